@@ -1,0 +1,1 @@
+"""Signal-free intersection control with flexible lane direction, in SUMO."""

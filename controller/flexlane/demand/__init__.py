@@ -1,0 +1,1 @@
+"""Arrivals from volumes, periods and turning counts. Internal."""
