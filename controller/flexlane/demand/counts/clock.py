@@ -1,0 +1,91 @@
+"""Times of day in any usual spelling, as minutes after midnight."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+from flexlane.demand.counts.dates import WrittenDate, find_date, read_date
+
+HOUR = 60  # min
+HALF_DAY = 12 * HOUR
+DAY = 24 * HOUR
+
+# What a bare number means in a column: 715 is 07:15, 7 is 07:00, or 0.302 is Excel's 07:15.
+Style = Literal["hhmm", "hours", "fraction"]
+
+_CLOCK = re.compile(
+    r"(?:(?P<hour>\d\d?)(?:[:.h] ?(?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)"
+    r"|(?P<digits>\d{1,4}|\d{6})(?:[.,]0)?)"
+    r" ?(?:(?P<half>[ap])\.? ?(?:m\.?)?|(?P<unit>h|hrs?|uhr))?"
+)
+_ZONE = re.compile(r"(?<=:\d\d:\d\d)(?:\.0+)? ?[-+]\d\d(?::?[03]0)?$| ?(?:z|utc|gmt|[ecmp][sd]t)$")
+_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?")
+_RANGE = re.compile(r" ?(?:[-–—~]|\bto\b) ?")
+_FRACTION = re.compile(r"(?:[01]|[2-6]\d{4})?(?:[.,]\d+)?")
+_PLACEHOLDER_DAYS = 719_163  # Up to 1970-01-01: the dates that programs put before a bare time.
+
+
+@dataclass(frozen=True)
+class Stamp:
+    minute: int
+    end: int | None = None  # where the cell gives a range
+    date: WrittenDate | None = None
+    either_half: bool = False  # written like 4:15, which a 12-hour clock could mean for 16:15
+
+
+@lru_cache(maxsize=65536)
+def read_stamp(cell: str, style: Style = "hhmm") -> Stamp | None:
+    if style == "fraction" and cell and _FRACTION.fullmatch(cell):
+        number = float(cell.replace(",", "."))
+        return Stamp(round((number if number <= 1 else number % 1) * DAY), date=read_date(cell))
+    date, rest = find_date(cell)
+    rest = _WEEKDAY.sub("", rest.lower()).strip(" ,*").removeprefix("t")
+    if date is None:
+        return _time_or_range(rest, style)
+    # Excel drops the time from a stamp at midnight.
+    stamp = _time_or_range(_ZONE.sub("", rest.lstrip("-_ ")) or "00:00", style)
+    real = (date.mdy or date.dmy or _PLACEHOLDER_DAYS + 1) > _PLACEHOLDER_DAYS
+    return stamp and Stamp(stamp.minute, stamp.end, date if real else None, stamp.either_half)
+
+
+@lru_cache(maxsize=8192)
+def _time_or_range(text: str, style: Style) -> Stamp | None:
+    times = [_time(part, style) for part in _RANGE.split(text.removesuffix("z"))]
+    first, last = times[0], times[-1]
+    if first is None or last is None or len(times) > 2:
+        return None
+    if len(times) == 1:
+        return first
+    if first.either_half and text.endswith(("m", "m.")):  # 4:00-4:15 PM
+        start = last.minute - (last.minute - first.minute) % HALF_DAY
+        first = Stamp(start % DAY)
+    return replace(first, end=last.minute)
+
+
+def _time(text: str, style: Style) -> Stamp | None:
+    text = re.sub(r"^(?:12(?::00)? ?)?noon$", "12:00 pm", text)
+    match = _CLOCK.fullmatch(re.sub(r"^(?:12(?::00)? ?)?midnight$", "12:00 am", text))
+    if match is None:
+        return None
+    digits, half = match["digits"], match["half"]
+    if digits is None:
+        hour, minute = int(match["hour"]), int(match["minute"])
+    elif len(digits) <= 2 and (half or match["unit"] or style == "hours"):
+        hour, minute = int(digits), 0
+    else:
+        hour, minute = divmod(int(digits[:4]), 100)
+    if minute >= HOUR or hour * HOUR + minute > DAY or (half == "a" and hour > 12):
+        return None
+    if half:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    # Spreadsheets that add up fractions of a day drift to times like 06:29:59.87.
+    rounding = int((match["second"] or "0")[:2]) >= 30
+    either_half = not half and 1 <= hour <= 12 and not text.startswith("0")
+    return Stamp(hour * HOUR + minute + rounding, either_half=either_half)
+
+
+def clock(minute: int, *, end: bool = False) -> str:
+    """HH:MM, with midnight as 24:00 at the end of a period."""
+    minute = minute % DAY or (DAY if end else 0)
+    return f"{minute // HOUR:02}:{minute % HOUR:02}"

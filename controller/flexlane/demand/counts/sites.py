@@ -1,0 +1,72 @@
+"""Tables, grouped by the site that they count."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flexlane.demand.counts.model import SeveralSitesError, Site
+from flexlane.demand.counts.sheet import cell_at
+from flexlane.demand.counts.tables import Table
+from flexlane.demand.counts.titles import could_name_a_site, is_total
+from flexlane.demand.counts.wording import listing
+from flexlane.errors import InputError
+
+
+def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, list[Table]]:
+    # Beside counts with times, a table without times is their summary.
+    tables = [table for table in tables if table.timed] or list(_by_row_label(tables))
+    counted = {table.title.site for table in tables}
+    tables += [table for table in lane_volumes if table.title.site not in counted]
+    named = {table.title.site for table in tables} - {""}
+    sheets = {t.sheet.name for t in tables if not t.title.site and could_name_a_site(t.sheet.name)}
+    groups: dict[str, list[Table]] = {}
+    for table in tables:
+        site = table.title.site
+        if not site and table.sheet.name in sheets and len(sheets) > 1:
+            site = table.sheet.name
+        elif not site and len(named) == 1:
+            site = next(iter(named))
+        groups.setdefault(site, []).append(table)
+    if "" in groups and len(groups) > 1:
+        groups["unnamed"] = groups.pop("")
+    return {Site(site, max(t.title.name for t in group)): group for site, group in groups.items()}
+
+
+def _by_row_label(tables: list[Table]) -> Iterator[Table]:
+    """Rows of hourly volumes, such as AM Peak and PM Peak, are chosen like sites."""
+    for table in tables:
+        layout = table.layout
+        spare = [i for i in range(layout.first_count) if i not in layout.fields.used]
+        groups: dict[str, list[int]] = {}
+        for index in table.rows:
+            cells = (cell_at(table.sheet.rows[index], i) for i in spare)
+            label = " ".join(c for c in cells if c and not c.isdigit() and not is_total(c))
+            groups.setdefault(label, []).append(index)
+        for label, rows in groups.items():
+            site = f"{table.title.site} {label if len(groups) > 1 else ''}".strip()
+            yield replace(table, title=replace(table.title, site=site), rows=rows)
+
+
+def choose_site(sites: list[Site], wanted: str | None, file_name: str) -> Site:
+    choices = listing((f"{s.id} ({s.name})" if s.name else s.id for s in sites), 20)
+    if wanted is None:
+        if len(sites) > 1:
+            raise SeveralSitesError(
+                f"{file_name} holds {len(sites)} sites: {choices}. Choose one with --site.", sites
+            )
+        return sites[0]
+    key = _plain(wanted)
+    matches = (
+        [site for site in sites if site.id == wanted]
+        or [site for site in sites if key in (_plain(site.id), _plain(site.name or site.id))]
+        or [site for site in sites if not site.id and key in file_name.casefold()]
+    )
+    if len(matches) == 1:
+        return matches[0]
+    if not sites[0].id:
+        raise InputError(f"{file_name} names no site. Leave out --site {wanted}.")
+    raise InputError(f"--site {wanted} is not one of the sites in {file_name}: {choices}.")
+
+
+def _plain(name: str) -> str:
+    """Spreadsheets turn 007 into 7, and data frames turn 7 into 7.0."""
+    return " ".join(name.casefold().split()).removesuffix(".0").lstrip("0") or "0"

@@ -1,0 +1,107 @@
+"""What the lines above a table say about it: site, date, vehicle class, interval length."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from flexlane.demand.counts.dates import WrittenDate, find_date
+from flexlane.demand.counts.labels import Label, read_label, words
+from flexlane.demand.counts.sheet import Row
+
+_SITE_KEY = r"(?:site|intersection|location|junction|signal|station|study name|int ?id)"
+_SITE = re.compile(
+    rf"(?:^|\t){_SITE_KEY}(?P<code> (?:code|id|no\.?|number|#))?(?: name)?"
+    r"(?: ?[:#]\s*|\t| (?=\d+$))(?P<value>[^\t:]+)(?:\t|$)",
+    re.IGNORECASE,
+)
+_KEY = re.compile(rf".*:|(?:{_SITE_KEY}(?: code| id| name)?|(?:\w+ )?(?:date|time))", re.IGNORECASE)
+_CROSSING = re.compile(r"[^\t:]+ (?:&|@|at) [^\t:]+")
+_NOT_THE_COUNT_DATE = re.compile(r"print|generat|export|creat|report date|revis|end date", re.I)
+_LENGTH = re.compile(
+    r"(?<!peak )\b(\d+)[- ]?min(?:ute)?s?\.? (?:count|interval|bin|volume)"
+    r"|(?:interval|bin size)(?: length)?\W+(\d+) ?min",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(r"peak|summary|hourly|totals?\b", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub|hour|hourly|hr|day|daily|am|pm|peak|period|site|count|approach|\d+) )*"
+    r"(?:(?:sub)?totals?|sum|average|avg|mean|max|maximum|phf|%)"
+    r"(?: (?:volumes?|hour|for|\d+|am|pm))*"
+)
+_PERIOD = re.compile(
+    r"\b(?:am|pm|md|midday|noon|morning|afternoon|evening|night|peak|day|weekday|weekend|hourly|"
+    r"summary|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?)\b"
+)
+
+
+@dataclass(frozen=True)
+class Title:
+    site: str = ""
+    name: str = ""
+    date: WrittenDate | None = None
+    counted: Label = Label()  # noqa: RUF009 (frozen)
+    minutes: int | None = None  # the interval length, where it is stated
+    summary: bool = False  # may head figures that repeat or add up another table's
+    afternoon: bool = False
+
+
+def read_title(lines: Sequence[Row], before: Title) -> Title:
+    """What the lines say; what they leave unsaid stays as it was for the table before."""
+    texts = ["\t".join(filter(None, line)) for line in lines]
+    whole = "\n".join(texts)
+    halves = {"am", "pm"} & set(words(whole))
+    title = replace(before, summary=bool(_SUMMARY.search(whole)), afternoon=halves == {"pm"})
+    site, name = _site(texts)
+    if site and site != before.site:
+        counted = Label() if before.site else before.counted
+        title = replace(title, site=site, name=name, counted=counted)
+    dates = (find_date(text)[0] for text in texts if not _NOT_THE_COUNT_DATE.search(text))
+    title = replace(title, date=next(filter(None, dates), before.date))
+    for text in texts:
+        if (label := read_label(text.replace("\t", ", "))).is_class and _names_one_kind(label):
+            title = replace(title, counted=Label(classes=label.classes, aside=label.aside))
+        if length := _LENGTH.search(text):
+            title = replace(title, minutes=int(length[1] or length[2]) or None)
+    return title
+
+
+def sheet_title(name: str) -> Title:
+    title = read_title([(name,)], Title())
+    return replace(title, site="", name="", minutes=None)
+
+
+def could_name_a_site(sheet_name: str) -> bool:
+    """Sheets named for a class, a date or a time of day are parts of one site's count."""
+    rest = _PERIOD.sub("", " ".join(words(find_date(sheet_name)[1])))
+    if rest == " ".join(words(sheet_name)):
+        return not read_label(sheet_name).is_class
+    return read_label(rest).unknown
+
+
+def _names_one_kind(label: Label) -> bool:
+    """A line that only says Total is more often an empty total row than a title."""
+    return label.aside != "exit counts" and words(label.text) != ["total"]
+
+
+def _site(texts: list[str]) -> tuple[str, str]:
+    found = [match for text in texts for match in _SITE.finditer(text)]
+    codes = [m["value"].strip() for m in found if m["code"] and m["value"].strip("0 ")]
+    names = [m["value"].strip() for m in found if not m["code"]]
+    names += [t for t in texts if _CROSSING.fullmatch(t) and not read_label(t).is_class]
+    name = names[0] if names else ""
+    return (codes[0], name) if codes else (name, "")
+
+
+@lru_cache(maxsize=65536)
+def is_remark(cell: str) -> bool:
+    """Whether a cell shows that its row is a total or a title line, even if it has a time."""
+    return bool(_KEY.fullmatch(cell)) or is_total(cell)
+
+
+def is_total(cell: str) -> bool:
+    return bool(_TOTAL.fullmatch(" ".join(words(cell[:40]))))
+
+
+def is_summary(cell: str) -> bool:
+    return bool(_SUMMARY.search(cell)) or is_total(cell)

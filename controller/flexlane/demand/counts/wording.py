@@ -1,0 +1,18 @@
+"""Small pieces of the messages."""
+
+from collections.abc import Iterable
+
+
+def listing(items: Iterable[str], most: int = 6) -> str:
+    """Join distinct items, cutting a long list short."""
+    distinct = list(dict.fromkeys(items))
+    rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(cell: str) -> str:
+    return repr(cell if len(cell) <= 40 else cell[:37] + "...")
