@@ -23,6 +23,10 @@ def test_windows_code_page(tmp_path: Path) -> None:
     assert read(tmp_path, TEXT.encode("cp1252")) == TEXT
 
 
+def test_lines_in_different_encodings(tmp_path: Path) -> None:
+    assert read(tmp_path, TEXT.encode("cp1252") + TEXT.encode()) == TEXT + TEXT
+
+
 def test_line_endings_are_normalised(tmp_path: Path) -> None:
     assert read(tmp_path, b"a\r\nb\rc\n\x1a") == "a\nb\nc\n"
 

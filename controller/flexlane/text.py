@@ -73,5 +73,8 @@ def _decode_narrow(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        # Line by line, because files pasted together from two programs mix encodings.
+        if len(lines := data.splitlines(keepends=True)) > 1:
+            return "".join(map(_decode_narrow, lines))
         # Legacy code pages agree on ASCII, so a wrong guess can spoil a name but no number.
         return data.decode("cp1252", errors="replace")

@@ -191,6 +191,8 @@ def test_unassigned_counts_and_an_unlabelled_total_row(read: Read) -> None:
         ",NB,NB,NB,SB,SB,SB\nTime,LT,TH,RT,LT,TH,RT",
         "Time,South Leg,,,North Approach,,\n,Left,Straight,Right,Left,Straight,Right",
         "Approach,South,,,North,,\nTime,L,S,R,L,S,R",
+        ",E 5th St Northbound,,,Rt 9 Southbound,,\nTime,L,T,R,L,T,R",
+        ",L Street NB,,,Southbound (Van Road),,\nLanes,1,2,0,1,1.5,0.5\nTime,L,T,R,L,T,R",
         "Time,NL,NT,NR,SL,ST,SR",
         "time,nblt,nbth,nbrt,sblt,sbth,sbrt",
         "Time,N/B Left Turn,N/B Thru,N/B Right Turn,South Bound Left,SB_T,SB-R",
@@ -283,7 +285,8 @@ def test_merged_site_and_date_cells(read: Read) -> None:
 
 
 def test_unknown_columns_are_reported(read: Read) -> None:
-    window = read("Time,NBL,NBT,NBQ,Weather\n07:00,1,2,30,dry")
+    window = read("Crew,Time,NBL,NBT,NBQ,Weather\nA,07:00,1,2,30,dry")
+    assert "not used: 'Crew'" in said(window)
     assert (window.total, window.left_out) == (3, {"in column 'NBQ'": 30})
 
 
@@ -297,7 +300,13 @@ def test_separators_and_encodings(read: Read, separator: str, encoding: str) -> 
 
 @pytest.mark.parametrize(
     ("separator", "cell", "count"),
-    [(",", '"1,204"', 1204), (";", "1.204", 1204), (";", "12,0", 12), (",", "12*", 12)],
+    [
+        (",", '"1,204"', 1204),
+        (";", "1.204", 1204),
+        (";", "12,0", 12),
+        (",", "12*", 12),
+        (",", "1.2E+01", 12),
+    ],
 )
 def test_spellings_of_a_number(read: Read, separator: str, cell: str, count: int) -> None:
     assert read(f"NBL{separator}NBT\n0{separator}{cell}").total == count

@@ -29,6 +29,7 @@ START = "Time,NBL,NBT,NBR\n07:00,1,2,3\n07:15,1,2,3\n"
         (START + ",1,2,4\n07:45,1,2,3", "line 4 have no time"),
         (START + "07:30,1,2,3\n07:35,1,2,3", "overlaps"),
         (START + '"07:30,1,2,3\n07:45,1,2,3\n08:00,1,2,3', "line 4 does not end"),
+        (START + "Time,NBL,SBT\n07:00,4,5\n07:15,4,5", "different counts on line 2 and line 5"),
         ("60 Minute Counts\n" + START, "overlaps"),
         ("Time,NBL,NBT,Total\n07:00,1,2,4", "is 4, but the turns add up to 3"),
         ("Time,NBL,NBT,NBT\n07:00,1,2,3", "two columns are named 'NBT'"),

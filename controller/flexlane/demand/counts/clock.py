@@ -32,6 +32,7 @@ class Stamp:
     end: int | None = None  # where the cell gives a range
     date: WrittenDate | None = None
     either_half: bool = False  # written like 4:15, which a 12-hour clock could mean for 16:15
+    marked: bool = False  # written with AM or PM
 
 
 @lru_cache(maxsize=65536)
@@ -46,7 +47,7 @@ def read_stamp(cell: str, style: Style = "hhmm") -> Stamp | None:
     # Excel drops the time from a stamp at midnight.
     stamp = _time_or_range(_ZONE.sub("", rest.lstrip("-_ ")) or "00:00", style)
     real = (date.mdy or date.dmy or _PLACEHOLDER_DAYS + 1) > _PLACEHOLDER_DAYS
-    return stamp and Stamp(stamp.minute, stamp.end, date if real else None, stamp.either_half)
+    return stamp and replace(stamp, date=date if real else None)
 
 
 @lru_cache(maxsize=8192)
@@ -81,8 +82,8 @@ def _time(text: str, style: Style) -> Stamp | None:
         hour = hour % 12 + (12 if half == "p" else 0)
     # Spreadsheets that add up fractions of a day drift to times like 06:29:59.87.
     rounding = int((match["second"] or "0")[:2]) >= 30
-    either_half = not half and 1 <= hour <= 12 and not text.startswith("0")
-    return Stamp(hour * HOUR + minute + rounding, either_half=either_half)
+    either_half = not half and 1 <= hour <= 12
+    return Stamp(hour * HOUR + minute + rounding, either_half=either_half, marked=bool(half))
 
 
 def clock(minute: int, *, end: bool = False) -> str:

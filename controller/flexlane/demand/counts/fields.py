@@ -20,6 +20,7 @@ _ROLES = {
         "date": r"(?:\w+ )?(?:date|datum)(?: (?!time).*)?|day",
         "time": r"(?:.* )?(?:\w*time\w*|start\w*|begin\w*|hhmm)(?: .*)?|from",
         "hour": r"hour|hr|hour of day",
+        "half": r"am pm",
         "minute": r"minute|min",
         "period": r"(?:.* )?(?:period|interval|bin|slot)(?: .*)?",
         "year": r"year",
@@ -41,6 +42,7 @@ class Fields:
     style: Style
     time_is_end: bool
     minute: int | None  # beside a column of hours
+    half: int | None  # AM or PM in a column of its own
     end: int | None
     date: tuple[int, ...]  # one column, or year, month and day
     site: int | None
@@ -57,7 +59,7 @@ class Fields:
 
     @property
     def used(self) -> set[int]:
-        single = (self.time, self.minute, self.end, self.site, self.name)
+        single = (self.time, self.minute, self.half, self.end, self.site, self.name)
         return {i for i in (*single, *self.date, *self.keys) if i is not None}
 
     def date_text(self, row: Row) -> str:
@@ -101,6 +103,7 @@ def find_fields(headings: dict[int, str], sample: Sequence[Row]) -> Fields:
         style=_style(cells[time], hours) if time is not None else "hhmm",
         time_is_end=time in having("end"),
         minute=_first(having("minute")) if time in having("hour") else None,
+        half=_first([i for i in having("half") + unnamed if _all_halves(cells[i])]),
         end=_first([i for i in having("end") if i != time and any(map(read_stamp, cells[i]))]),
         date=_date_columns({i: roles[i] for i in others}, cells),
         site=_first(places),
@@ -114,6 +117,10 @@ def find_fields(headings: dict[int, str], sample: Sequence[Row]) -> Fields:
 
 def _first(indices: list[int]) -> int | None:
     return indices[0] if indices else None
+
+
+def _all_halves(cells: list[str]) -> bool:
+    return all(cell.upper() in ("AM", "PM") for cell in cells)
 
 
 def _mostly_directions(cells: list[str]) -> bool:

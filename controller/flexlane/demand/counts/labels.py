@@ -67,6 +67,11 @@ _FILLER = _set(
 )
 _COMPACT = re.compile(f"({'|'.join(_BOUND)})({'|'.join(_TURNS)}|peds?|total)")
 _SHORT = re.compile(f"({'|'.join(_COMPASS)})(l|t|r|u|left|thru|through|right)")
+# Street names that would pass for turns or classes: 5th, Rt 9, L Street, Van Road.
+_STREET = re.compile(
+    r"\b\d+ (?:th|st|nd|rd)\b|(?<![nsew]b )(?<!bound )\b(?:rt|route) \d+(?= )"
+    r"|\b(?!on |[nsew]b |\w*bound )\w+ (?:st|street|ave|avenue|rd|road|blvd|dr|drive)\b"
+)
 _ORIGIN_TO_EXIT = re.compile(r"(?:from )?(\w+) to (\w+)")
 
 
@@ -128,6 +133,7 @@ def read_label(text: str) -> Label:
 def _tokens(text: str) -> list[str]:
     """The words, with pairs such as "north bound" joined and codes such as NBL taken apart."""
     joined = " ".join(words(text))
+    joined = _STREET.sub("street", "total" if joined == "in" else joined)
     joined = re.sub(r"\b(north|south) (east|west)", r"\1\2", joined)
     joined = re.sub(r"(?<=\w) (bound)\b|(?<=\b[nsew]) (b)\b", r"\1\2", joined)
     joined = re.sub(r"\bu turn", "uturn", joined).replace("motor cycle", "motorcycle")
@@ -162,11 +168,11 @@ def _turn(tokens: list[str]) -> str:
 
 def _classes(text: str) -> frozenset[str]:
     """One name for each class in a list such as "Cars - Heavy Trucks"."""
-    parts = re.split(r" - |[,&+/]| and ", text)
+    parts = map(_tokens, re.split(r" - |[,&+/]| and ", text))
     names = (
-        " ".join(w for w in words(part) if w in _CLASSES or w.isdigit())
+        " ".join(word for word in part if word in _CLASSES or word.isdigit())
         for part in parts
-        if not _CLASSES.isdisjoint(words(part))
+        if not _CLASSES.isdisjoint(part)
     )
     return frozenset(names)
 

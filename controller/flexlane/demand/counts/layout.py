@@ -1,5 +1,6 @@
 """A header, and the rows just below it, as the plan for reading a table."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -38,6 +39,12 @@ class Layout:
     @property
     def first_count(self) -> int:
         return self.labels[0][0]
+
+    @property
+    def ignored(self) -> list[str]:
+        """Headings of columns that play no part."""
+        used = self.fields.used | {index for index, _ in self.labels}
+        return [text for index, text in enumerate(self.headings) if text and index not in used]
 
     def columns(self, row: Row, counted: Label) -> Columns:
         """The meaning of a row, in a table whose title says that it counts `counted`."""
@@ -80,7 +87,8 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
     """Read the header whose row of turns is at `index`."""
     own, below = sheet.rows[index], sheet.rows[index + 1 : index + 1 + _SAMPLE_ROWS]
     nearby = sheet.rows[max(index - 2 * _ROWS_ABOVE, 0) : index]
-    above = list(takewhile(_is_heading, filter(any, reversed(nearby))))[:_ROWS_ABOVE][::-1]
+    upwards = (row for row in reversed(nearby) if any(row) and not _gives_lanes(row))
+    above = list(takewhile(_is_heading, upwards))[:_ROWS_ABOVE][::-1]
     if below and names_classes(below[0]) and _is_heading(below[0]):
         own, index = with_class_row(own, below[0]), index + 1
     body = takewhile(lambda row: not is_header(row), below)
@@ -111,6 +119,11 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
 
 def _is_heading(row: Row) -> bool:
     return sum(map(is_numeric, row)) < 3 and not is_header(row)
+
+
+def _gives_lanes(row: Row) -> bool:
+    """Some sheets put each turn's number of lanes between the directions and the turns."""
+    return all(re.fullmatch(r"(?:[0-5](?:\.\d+)?|.*lanes.*|x)?", cell.lower()) for cell in row)
 
 
 def _usual(numbers: list[int]) -> int:

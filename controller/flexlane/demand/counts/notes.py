@@ -83,6 +83,11 @@ def _on_columns(columns: list[Column]) -> Iterator[str]:
         yield f"There are no counts for {', '.join(absent)}."
 
 
+def on_ignored(headings: list[str]) -> Iterator[str]:
+    if names := listing(map(quoted, headings)):
+        yield f"These columns are not used: {names}."
+
+
 def on_rows(skipped: list[str], repeats: list[str], unread: list[str]) -> Iterator[str]:
     for places, what in (
         (skipped, "of totals or other figures without a time"),

@@ -9,7 +9,8 @@ UNREADABLE = -2
 _NOTHING = re.compile(r"[-–—*.x]*|n/?a|n\.a\.|#n/a|nan|null|none", re.IGNORECASE)
 _WHOLE = re.compile(r"\+?([0-9]{1,9})(?:[.,](?:0{0,2}|0{4,}))?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.' ’])([0-9]{3})(?:[.,]0{1,2})?")
-_NUMERIC = re.compile(r"[-+]?\d[\d.,' ]*[%*]?")
+_EXPONENT = re.compile(r"[0-9](?:\.[0-9]+)?[eE]\+?0?[0-8]")
+_NUMERIC = re.compile(r"[-+]?\d[\d.,' ]*(?:[%*]|[eE]\+?\d+)?")
 
 
 @lru_cache(maxsize=65536)
@@ -26,6 +27,8 @@ def read_count(cell: str, separator: str) -> int:
             return UNREADABLE  # 2.000 and 2,000 can each be two or two thousand there.
         if mark != "." or separator == ";":
             return int(cell.split(mark)[0] + tail)
+    if _EXPONENT.fullmatch(cell) and (number := float(cell)).is_integer():
+        return int(number)
     whole_part, _, decimals = cell.partition(".")
     if decimals == "000" and re.fullmatch(r"[0-9]{1,9}", whole_part):
         return int(whole_part)

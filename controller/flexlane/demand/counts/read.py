@@ -73,6 +73,7 @@ def read_counts(
             *notes.on_window(timeline, slots, peak=window is None),
             *notes.on_directions(tallies[0].added, directions),
             *notes.on_counts(tallies, left_out),
+            *notes.on_ignored(slots[0].readings[0].entry.table.layout.ignored),
             *notes.on_rows(skipped, timeline.repeats, unread),
             *on_faults_elsewhere(searched),
         ),

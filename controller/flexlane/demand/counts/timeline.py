@@ -79,6 +79,8 @@ def _slot(readings: list[Reading], repeats: list[str]) -> Slot:
     for other in chosen[1:]:
         if other.entry.length != first.length and not other.entry.length_is_assumed:
             clash = clash or _overlap(first, other.entry)
+    if len(chosen) > 1 and (pair := _doubled(tuple(reading.columns for reading in chosen))):
+        clash = clash or _clash(chosen[pair[0]], chosen[pair[1]])
     return Slot(first.start, first.length, chosen, max(highest, vehicles(chosen)), clash)
 
 
@@ -94,6 +96,18 @@ def _what(columns: Columns) -> object:
     if len(turns) == 1:
         return turns[0].bound, turns[0].label.turn, turns[0].label.classes, turns[0].left_out
     return frozenset((c.bound, c.label.classes, c.label.aside) for c in turns if c.bound)
+
+
+@lru_cache(maxsize=256)
+def _doubled(rows: tuple[Columns, ...]) -> tuple[int, int] | None:
+    """Two rows that overlap in part, as those of two unnamed sites with different arms do."""
+    owners: dict[object, int] = {}
+    for number, row in enumerate(rows):
+        for column in row.counts:
+            owner = owners.setdefault((column.bound, column.turn, column.label.classes), number)
+            if column.turn and owner != number:
+                return owner, number
+    return None
 
 
 def _counts(reading: Reading) -> list[tuple[str, str, int]]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from flexlane.demand.counts.clock import DAY, HALF_DAY, HOUR, Stamp, read_stamp
 from flexlane.demand.counts.dates import Calendar, WrittenDate, read_date
@@ -13,7 +13,7 @@ from flexlane.demand.counts.wording import quoted
 from flexlane.errors import InputError
 
 _LONGEST_STEP = 4 * HOUR  # Rows further apart are separate counts, not long intervals.
-_AFTERNOON = "The times have no AM or PM; those after noon were recognised by their place or title."
+_AFTERNOON = "Times without AM or PM are placed in the day by the rows or title before them."
 _ENDING = "The times mark the ends of the intervals."
 _ASSUMED = "The file gives no interval length, so the counts are taken as one hour's."
 
@@ -48,6 +48,8 @@ def read_stamps(table: Table) -> list[Stamp]:
     for index in table.rows:
         row = table.sheet.rows[index]
         stamp = read_stamp(cell_at(row, fields.time), fields.style) or stamp
+        if stamp.either_half and (half := cell_at(row, fields.half)):
+            stamp = read_stamp(f"{cell_at(row, fields.time)} {half}", fields.style) or stamp
         minute, end, date = stamp.minute, stamp.end, stamp.date
         if fields.minute is not None and cell_at(row, fields.minute).isdecimal():
             minute = minute - minute % HOUR + int(row[fields.minute])
@@ -60,7 +62,7 @@ def read_stamps(table: Table) -> list[Stamp]:
                     f"{quoted(text)} on {table.sheet.place(index)} is no date. "
                     "Write it as YYYY-MM-DD."
                 )
-        stamps.append(Stamp(minute, end, date, stamp.either_half))
+        stamps.append(Stamp(minute, end, date, stamp.either_half, stamp.marked))
     return stamps
 
 
@@ -101,6 +103,8 @@ def _refuse_serial_numbers(table: Table, stamps: list[Stamp]) -> None:
 
 def _on_24_hour_clock(stamps: list[Stamp], afternoon: bool) -> list[Stamp]:
     """Recognise a 12-hour clock without AM and PM: 12:45 then 1:00, or 8:45 then 4:00."""
+    if any(stamp.marked for stamp in stamps):
+        return list(accumulate(stamps, _following))
     if not all(stamp.either_half for stamp in stamps):
         return stamps
     result = []
@@ -113,6 +117,14 @@ def _on_24_hour_clock(stamps: list[Stamp], afternoon: bool) -> list[Stamp]:
         later = (replace(s, minute=s.minute % HALF_DAY + HALF_DAY) for s in group[noon:])
         result += [*group[:noon], *later]
     return result
+
+
+def _following(before: Stamp, stamp: Stamp) -> Stamp:
+    """Where only some times say AM or PM, the others run on from them."""
+    step = (stamp.minute - before.minute) % HALF_DAY
+    if stamp.either_half and step <= HOUR:
+        return replace(stamp, minute=(before.minute + step) % DAY)
+    return stamp
 
 
 def _first_after_noon(minutes: list[int]) -> int | None:

@@ -16,7 +16,7 @@ _SITE = re.compile(
     re.IGNORECASE,
 )
 _KEY = re.compile(rf".*:|(?:{_SITE_KEY}(?: code| id| name)?|(?:\w+ )?(?:date|time))", re.IGNORECASE)
-_CROSSING = re.compile(r"[^\t:]+ (?:&|@|at) [^\t:]+")
+_CROSSING = re.compile(r"(?!.* by )[^\t:]+ (?:&|@|at) [^\t:]+")
 _NOT_THE_COUNT_DATE = re.compile(r"print|generat|export|creat|report date|revis|end date", re.I)
 _LENGTH = re.compile(
     r"(?<!peak )\b(\d+)[- ]?min(?:ute)?s?\.? (?:count|interval|bin|volume)"
@@ -50,7 +50,7 @@ def read_title(lines: Sequence[Row], before: Title) -> Title:
     """What the lines say; what they leave unsaid stays as it was for the table before."""
     texts = ["\t".join(filter(None, line)) for line in lines]
     whole = "\n".join(texts)
-    halves = {"am", "pm"} & set(words(whole))
+    halves = {"am", "pm"} & set(words(re.sub(r"(?i)\d ?[ap]m", "", whole)))  # not those of times
     title = replace(before, summary=bool(_SUMMARY.search(whole)), afternoon=halves == {"pm"})
     site, name = _site(texts)
     if site and site != before.site:
@@ -88,7 +88,7 @@ def _site(texts: list[str]) -> tuple[str, str]:
     found = [match for text in texts for match in _SITE.finditer(text)]
     codes = [m["value"].strip() for m in found if m["code"] and m["value"].strip("0 ")]
     names = [m["value"].strip() for m in found if not m["code"]]
-    names += [t for t in texts if _CROSSING.fullmatch(t) and not read_label(t).is_class]
+    names += [t for t in texts[::-1] if _CROSSING.fullmatch(t) and not read_label(t).is_class]
     name = names[0] if names else ""
     return (codes[0], name) if codes else (name, "")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from flexlane.demand.counts.header import names_turns
-from flexlane.demand.counts.labels import Label, words
+from flexlane.demand.counts.labels import Label
 from flexlane.demand.counts.layout import find_layout
 from flexlane.demand.counts.model import Directions
 from flexlane.demand.counts.sheet import Row, Sheet, cell_at
@@ -71,8 +71,12 @@ def _lane_tables(
         layout = find_layout(volumes, 0, directions)
     except InputError as error:
         raise InputError(f"In the header on {sheet.place(rows.start)}, {error}.") from None
-    labels = tuple(pair for pair in layout.labels if words(pair[1].text) not in (["ped"], ["hold"]))
-    layout = replace(layout, labels=labels)
+    # PED and HOLD are signal phases, not counts.
+    headings = tuple(
+        "" if h.upper() in ("RECORDNAME", "PED", "HOLD") else h for h in layout.headings
+    )
+    labels = tuple((index, label) for index, label in layout.labels if cell_at(headings, index))
+    layout = replace(layout, headings=headings, labels=labels)
     for index in wanted:
         site = cell_at(sheet.rows[index], layout.fields.site)
         counted = _RECORDS[sheet.rows[index][column].lower()]
