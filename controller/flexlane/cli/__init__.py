@@ -1,1 +1,52 @@
-"""The command line. Internal."""
+"""The command line. Internal. Commands import what they need when they run, to keep --help quick."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from flexlane.cli.counts import counts
+from flexlane.cli.run import run
+from flexlane.errors import InputError, SimulatorError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+app.command()(counts)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"flexlane {version('flexlane')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+    ] = False,
+) -> None:
+    """Take automated vehicles through an intersection without signals, in SUMO.
+
+    Exit status: 0 good, 2 bad input, 3 a collision or an unfinished vehicle.
+    """
+
+
+def main() -> None:
+    # Starting a thread per core costs more than our small matrices gain.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
+    try:
+        app()
+    except (InputError, SimulatorError) as error:
+        print(f"flexlane: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

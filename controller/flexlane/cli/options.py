@@ -1,0 +1,77 @@
+"""Flags that set scenario fields, and building the scenario from them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from flexlane.errors import InputError
+from flexlane.methods import NAMES
+
+if TYPE_CHECKING:
+    from flexlane.scenario import Scenario
+
+ScenarioOption = Annotated[
+    Path | None, Option("--scenario", metavar="F.toml", help="Scenario file; flags override it.")
+]
+MethodOption = Annotated[
+    str | None, Option(metavar="M", help=f"{', '.join(NAMES)}, or module:Class. [flexible]")
+]
+SplitOption = Annotated[
+    str | None, Option(metavar="R,S,L", help="Shares of right, straight, left. [0.33,0.33,0.34]")
+]
+SetOption = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Any scenario field, such as lanes=4 or mix.bus=0.1."
+    ),
+]
+CountsOption = Annotated[Path | None, Option(metavar="FILE", help="Replay these turning counts.")]
+ScaleOption = Annotated[float | None, Option(help="Growth factor for the demand. [1]")]
+SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own SUMO network.")]
+JunctionOption = Annotated[str | None, Option(metavar="ID", help="The junction or its signal.")]
+OpenLanesOption = Annotated[
+    bool, Option("--open-lanes", help="Rebuild the junction so that any lane may turn any way.")
+]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    """KEY=VALUE pairs as fields. A value is TOML, or else plain text; dots make tables."""
+    import tomllib
+
+    fields: dict[str, Any] = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write KEY=VALUE, such as --set lanes=4")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            value = text
+        *tables, last = key.strip().split(".")
+        table = fields
+        for name in tables:
+            table = table.setdefault(name, {})
+            if not isinstance(table, dict):
+                raise InputError(f"--set {setting}: {name} already has a value")
+        table[last] = value
+    return fields
+
+
+def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
+    """The scenario fields that the user set on the command line."""
+    from flexlane.scenario_file import settle
+
+    chosen = {
+        key: value for key, value in flags.items() if value is not None and value is not False
+    }
+    return settle({**parse_settings(settings), **chosen}, Path.cwd())
+
+
+def make_scenario(file: Path | None, fields: dict[str, Any]) -> Scenario:
+    from flexlane.scenario import Scenario
+    from flexlane.scenario_file import load_scenario
+
+    return load_scenario(file, **fields) if file else Scenario(**fields)

@@ -1,0 +1,118 @@
+"""flexlane run"""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from flexlane.cli import counts as selectors
+from flexlane.cli import options
+
+if TYPE_CHECKING:
+    from flexlane.scenario import Scenario
+
+
+def run(
+    scenario: options.ScenarioOption = None,
+    method: options.MethodOption = None,
+    volume: Annotated[float | None, Option(metavar="V", help="veh/h over all arms. [3000]")] = None,
+    split: options.SplitOption = None,
+    seed: Annotated[int | None, Option(metavar="N", help="[1]")] = None,
+    vehicles: Annotated[int | None, Option(metavar="N", help="[200]")] = None,
+    duration: Annotated[
+        float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
+    ] = None,
+    warmup: Annotated[
+        int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="The run folder. [out/...]")] = None,
+    fcd: Annotated[bool, Option("--fcd", help="Write SUMO's fcd.xml at every step.")] = False,
+    gui: Annotated[bool, Option("--gui", help="Watch in sumo-gui.")] = False,
+    traci: Annotated[bool, Option("--traci", help="Run SUMO in its own process (slower).")] = False,
+    solver: Annotated[str | None, Option(help="osqp, daqp or cvxpy. [by method]")] = None,
+    plant: Annotated[str | None, Option(help="sumo or bicycle. [sumo]")] = None,
+    speed_noise: Annotated[float | None, Option(help="Standard deviation, m/s.")] = None,
+    position_noise: Annotated[float | None, Option(help="In what the controller sees, m.")] = None,
+    command_delay: Annotated[float | None, Option(help="Seconds.")] = None,
+    packet_loss: Annotated[float | None, Option(help="Share of messages lost.")] = None,
+    breakdown: Annotated[
+        float | None, Option(metavar="T", help="At this time a vehicle stops for 60 s.")
+    ] = None,
+    counts: options.CountsOption = None,
+    site: selectors.SiteOption = None,
+    date: selectors.DateOption = None,
+    start: selectors.FromOption = None,
+    end: selectors.ToOption = None,
+    directions: selectors.DirectionsOption = None,
+    date_order: selectors.DateOrderOption = None,
+    sheet: selectors.SheetOption = None,
+    scale: options.ScaleOption = None,
+    sumocfg: options.SumocfgOption = None,
+    junction: options.JunctionOption = None,
+    open_lanes: options.OpenLanesOption = False,
+    settings: options.SetOption = None,
+) -> None:
+    """Simulate one scenario and write its run folder."""
+    flags = dict(locals())
+    for key in ("scenario", "out", "fcd", "gui", "traci"):
+        del flags[key]
+    chosen = options.make_scenario(scenario, options.given(**flags))
+
+    from flexlane import runner
+    from flexlane.results.wording import describe
+
+    with _progress_bar(chosen.method) as progress:
+        result = runner.run(
+            chosen,
+            out=out or _default_folder(chosen),
+            fcd=fcd,
+            gui=gui,
+            traci=traci,
+            progress=progress,
+        )
+    print(describe(chosen, result.summary))
+    print(
+        f"Results are in {result.folder}; for pictures and a replay: flexlane report {shlex.quote(str(result.folder))}"
+    )
+    # Closing the window is a way to say "seen enough", and no failure.
+    raise typer.Exit({"ok": 0, "closed": 0, "interrupted": 130}.get(result.summary["status"], 3))
+
+
+def _default_folder(scenario: Scenario) -> Path:
+    """Its name differs for different settings, so that one run never replaces another's results."""
+    import hashlib
+
+    source = scenario.sumocfg or scenario.counts
+    demand = source.stem if source else "periods" if scenario.periods else f"{scenario.volume:g}"
+    rest = scenario.model_dump_json(exclude_defaults=True, exclude={"method", "seed", "volume"})
+    mark = "" if rest == "{}" else "-" + hashlib.sha256(rest.encode()).hexdigest()[:6]
+    name = f"{scenario.method.rsplit(':', 1)[-1]}-{demand}-seed{scenario.seed}{mark}"
+    return Path("out", re.sub(r"[^\w.-]", "_", name))
+
+
+@contextlib.contextmanager
+def _progress_bar(label: str) -> Iterator[Callable[[int, int | None], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("vehicles"),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda arrived, total: bar.update(task, completed=arrived, total=total)

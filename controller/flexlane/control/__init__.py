@@ -1,0 +1,1 @@
+"""The controller that all methods share. Pure and internal."""

@@ -1,0 +1,102 @@
+"""Putting together the controller that a scenario asks for."""
+
+from collections.abc import Collection
+from functools import partial
+
+from flexlane.continuous.booking import Booker
+from flexlane.continuous.first_come import FirstCome
+from flexlane.continuous.plugin import PluginMethod, load_scheduler
+from flexlane.continuous.rolling import Rolling, Search
+from flexlane.control.controller import Controller, Log
+from flexlane.control.margins import Margins
+from flexlane.control.watch import Watch
+from flexlane.errors import InputError
+from flexlane.formation.grid import Grid
+from flexlane.formation.joining import Joining
+from flexlane.formation.layers import Layers
+from flexlane.formation.method import Formation
+from flexlane.formation.moves import Moves
+from flexlane.formation.trajectories import Trajectories
+from flexlane.junction.conflicts import Conflicts
+from flexlane.junction.layout import Junction, Movement, fixed_lanes
+from flexlane.junction.sweep import chord_poses
+from flexlane.methods import LAYERED
+from flexlane.motion.bicycle import steered_poses
+from flexlane.motion.crossing import Crossings
+from flexlane.motion.method import Method
+from flexlane.motion.smoothing import Smoother
+from flexlane.motion.solvers import SOLVERS
+from flexlane.motion.vehicle import Vehicle, VehicleType
+from flexlane.scenario import Scenario
+
+
+def make_controller(
+    scenario: Scenario, junction: Junction, types: Collection[VehicleType], margins: Margins
+) -> Controller:
+    """`types` hold the limits to plan with."""
+    rules, log = margins.rules, Log()
+    posing = steered_poses if scenario.plant == "bicycle" else chord_poses
+    bodies = [kind.body for kind in types]
+    conflicts = Conflicts(junction, bodies, scenario.clearance, posing, margins.lateral_error)
+    solver = scenario.solver
+    if solver == "auto":
+        solver = "osqp" if scenario.method in LAYERED else "daqp"
+    fixed = scenario.method in ("fixed", "fcfs") and not scenario.sumocfg
+    booker = Booker(
+        Crossings(conflicts, rules),
+        Smoother(SOLVERS[solver], rules),
+        partial(_fixed_lanes if fixed else _any_lane, junction),
+        rules.steps(scenario.booking_horizon),
+    )
+    watch = Watch(rules.step, margins.alarm, filtered=scenario.position_noise > 0)
+    return Controller(_method(scenario, booker, types, log), booker, watch, log)
+
+
+def _any_lane(junction: Junction, vehicle: Vehicle) -> dict[int, Movement]:
+    return junction.options(vehicle.arm, vehicle.turn)
+
+
+def _fixed_lanes(junction: Junction, vehicle: Vehicle) -> dict[int, Movement]:
+    options = junction.options(vehicle.arm, vehicle.turn)
+    return {lane: options[lane] for lane in fixed_lanes(vehicle.turn, len(options))}
+
+
+def _method(scenario: Scenario, booker: Booker, types: Collection[VehicleType], log: Log) -> Method:
+    steps = booker.crossings.rules.steps
+    if scenario.method in LAYERED:
+        return _formation(scenario, booker, types, log)
+    if scenario.method == "fcfs":
+        return FirstCome(booker)
+    if scenario.method == "continuous":
+        search = Search(
+            steps(scenario.reorder_interval),
+            scenario.reorder_vehicles,
+            scenario.reorder_trials,
+            steps(scenario.max_postponement),
+        )
+        return Rolling(booker, search)
+    scheduler = load_scheduler(scenario.method)
+    return PluginMethod(scheduler, booker, steps(scenario.reorder_interval), log.fall_back)
+
+
+def _formation(
+    scenario: Scenario, booker: Booker, types: Collection[VehicleType], log: Log
+) -> Formation:
+    rules = booker.crossings.rules
+    grid = Grid(
+        scenario.formation_speed, scenario.row_gap, scenario.rows_per_layer,
+        round(scenario.cycle / rules.step), rules.step, scenario.connectivity == 8,
+        scenario.min_speed,
+    )  # fmt: skip
+    moves = Moves(grid, rules, booker.smoother, types)
+    layers = Layers(grid, booker.crossings, booker.lanes, types)
+    # Up to two cycles to reach the grid, then one for each lane change, and at least one.
+    cycles = 2 + max(scenario.lanes - 1 if scenario.method == "fixed" else 1, 1)
+    needed = cycles * scenario.cycle * scenario.formation_speed - layers.gate
+    if scenario.arm_length < needed:
+        raise InputError(
+            f"the paper's grid cannot work: arm_length = {scenario.arm_length:g} m is too short"
+            f" for {cycles} cycles; make it {needed:.0f} m or more, or use method continuous"
+        )
+    joining = Joining(grid, layers, moves, Trajectories(grid, layers, booker.smoother))
+    return Formation(joining, scenario.cbs_nodes, log.tally)

@@ -1,0 +1,81 @@
+"""The margins that a scenario's plant and declared disturbances call for."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from flexlane.motion.rules import Rules, whole_steps
+from flexlane.motion.vehicle import VehicleType
+from flexlane.scenario import Scenario
+
+TRIM_GAIN = 1.0  # 1/s: speed correction per metre off plan
+POSITION_WEIGHT = 0.1  # of each observed position in the estimate
+_SIGMAS = 5.0
+_UNHEARD = 1e-4  # the accepted chance that a plan arrives after it should have begun
+_ROUNDING = 0.03  # m that covers solver and time-step errors
+_STEERING_DRIFT = 0.15  # m along the road
+_STEERING_ERROR = 0.03  # m across it, beyond what the sweeps hold
+
+
+@dataclass(frozen=True)
+class Margins:
+    rules: Rules
+    lateral_error: float  # m
+    alarm: float  # m/s below its planned speed at which a vehicle counts as broken down
+    speed_reserve: float  # m/s
+    accel_share: float
+
+    def derate(self, kind: VehicleType) -> VehicleType:
+        """The limits to plan with: what is left is for correcting errors."""
+        return replace(
+            kind,
+            max_speed=max(
+                kind.max_speed - self.speed_reserve, min(self.rules.crossing_speed, kind.max_speed)
+            ),
+            max_accel=kind.max_accel * self.accel_share,
+            max_decel=kind.max_decel * self.accel_share,
+        )
+
+
+def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
+    step, steered = scenario.step, scenario.plant == "bicycle"
+    declared = scenario if scenario.adapt_margins else Scenario()
+    repeats = (
+        math.ceil(math.log(_UNHEARD, declared.packet_loss) - 1e-9) - 1
+        if declared.packet_loss
+        else 0
+    )
+    lead = whole_steps(declared.command_delay, step) + repeats
+    # The position error is a random walk that the trim, when it is heard, pulls back.
+    walk = 1 / (2 * TRIM_GAIN * step * (1 - declared.packet_loss)) + lead
+    seen = declared.position_noise**2 * POSITION_WEIGHT / (2 - POSITION_WEIGHT)
+    error = _SIGMAS * math.sqrt((declared.speed_noise * step) ** 2 * walk + seen)
+    error += _STEERING_DRIFT * steered
+    # The alarm must not ring for the noise that there is, whatever the margins.
+    alarm = (
+        0.05 + 6 * scenario.speed_noise + 1.5 * TRIM_GAIN * scenario.position_noise + 0.3 * steered
+    )
+    noticing = math.floor(alarm / (min(kind.max_decel for kind in types) * step))
+    noticing *= scenario.adapt_margins
+    encroachment = whole_steps(scenario.encroachment_time, step)
+    reaction = max(whole_steps(scenario.reaction_time, step), 1) + lead + noticing
+    spare = scenario.lane_width - max(kind.width for kind in types) - scenario.clearance - 0.1
+    tail_clear = spare / 2 / scenario.lane_width
+    rules = Rules(
+        step=step,
+        gap=scenario.clearance + _ROUNDING + 2 * error,
+        tracking_error=error,
+        encroachment_steps=encroachment,
+        reaction_steps=max(reaction, encroachment),
+        hardest_braking=max(kind.max_decel for kind in types),
+        lead_steps=lead,
+        lane_change_steps=whole_steps(scenario.lane_change_time, step),
+        tail_factor=2.0 if steered else 1.0,
+        tail_clear=tail_clear,
+        tail_settled=tail_clear if steered else min(tail_clear, 0.03 / scenario.lane_width),
+        crossing_speed=scenario.formation_speed,
+        max_lateral_accel=scenario.max_lateral_accel or math.inf,
+    )
+    noisy = bool(declared.speed_noise or declared.position_noise or lead)
+    reserve = 2 * declared.speed_noise + 0.5 * declared.position_noise + 0.1 * steered
+    return Margins(rules, _STEERING_ERROR * steered, alarm, reserve, 0.9 if noisy else 1.0)

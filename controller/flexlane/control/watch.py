@@ -1,0 +1,65 @@
+"""Comparing what vehicles are seen to do with their plans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flexlane.control.margins import POSITION_WEIGHT, TRIM_GAIN
+from flexlane.motion.plan import POSITION, SPEED, Plan
+
+_MAX_TRIM = 1.0  # m/s
+_EXACT = 1e-3  # m
+
+
+@dataclass(slots=True)
+class _Track:
+    first: int
+    positions: list[float]
+    speeds: list[float]
+    estimate: float  # of the position
+    speed: float
+
+
+class Watch:
+    def __init__(self, step: float, alarm: float, filtered: bool) -> None:
+        self._step, self._alarm, self._filtered = step, alarm, filtered
+        self._tracks: dict[str, _Track] = {}
+        self.drifts: dict[str, float] = {}  # m ahead of plan, for those who are off it
+
+    def expect(self, plan: Plan) -> None:
+        positions, speeds = plan.track[POSITION].tolist(), plan.track[SPEED].tolist()
+        old = self._tracks.get(plan.vehicle.id)
+        estimate = old.estimate if old else positions[0] - speeds[0] * self._step
+        self._tracks[plan.vehicle.id] = _Track(plan.first, positions, speeds, estimate, speeds[0])
+
+    def forget(self, vehicle: str) -> None:
+        del self._tracks[vehicle]
+
+    def observe(
+        self, now: int, vehicles: Sequence[str], positions: Sequence[float], speeds: Sequence[float]
+    ) -> list[str]:
+        """Take in one step's observations. Returns the vehicles far slower than planned."""
+        self.drifts, slow = {}, []
+        for vehicle, position, speed in zip(vehicles, positions, speeds, strict=True):
+            track = self._tracks[vehicle]
+            if self._filtered:
+                expected = track.estimate + speed * self._step
+                position = expected + POSITION_WEIGHT * (position - expected)
+            track.estimate, track.speed = position, speed
+            column = min(max(now - track.first, 0), len(track.speeds) - 1)
+            drift = position - track.positions[column]
+            if not -_EXACT < drift < _EXACT:
+                self.drifts[vehicle] = drift
+                if track.speeds[column] - speed > self._alarm:
+                    slow.append(vehicle)
+        return slow
+
+    def seen(self, vehicle: str) -> tuple[float, float]:
+        """Position and speed."""
+        return self._tracks[vehicle].estimate, self._tracks[vehicle].speed
+
+    def trims(self) -> dict[str, float]:
+        """The speed corrections that bring vehicles back onto their plans."""
+        return {
+            vehicle: min(max(-TRIM_GAIN * drift, -_MAX_TRIM), _MAX_TRIM)
+            for vehicle, drift in self.drifts.items()
+        }

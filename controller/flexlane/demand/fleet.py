@@ -1,0 +1,46 @@
+"""The vehicle types of a scenario."""
+
+from dataclasses import replace
+
+from flexlane.errors import InputError
+from flexlane.motion.vehicle import VehicleType
+from flexlane.scenario import Scenario
+
+# Length, width, acceleration and braking. The scenario's own limits cap the last two.
+_BUILT_IN = {
+    "van": (6.0, 2.0, 3.5, 8.0),
+    "bus": (12.0, 2.5, 1.2, 5.0),
+    "truck": (12.0, 2.5, 1.0, 5.0),
+}
+
+
+def shares(scenario: Scenario) -> dict[str, float]:
+    """Each type's share of the vehicles; cars make up the rest."""
+    mix = {"car": 1 - sum(scenario.mix.values()), **dict(sorted(scenario.mix.items()))}
+    total = sum(share for share in mix.values() if share > 1e-9)
+    return {name: share / total for name, share in mix.items() if share > 1e-9}
+
+
+def fleet(scenario: Scenario) -> dict[str, VehicleType]:
+    return {name: _vehicle_type(name, scenario) for name in shares(scenario)}
+
+
+def _vehicle_type(name: str, scenario: Scenario) -> VehicleType:
+    car = scenario.vehicle_length, scenario.vehicle_width, scenario.max_accel, scenario.max_decel
+    length, width, accel, decel = _BUILT_IN.get(name, car)
+    accel, decel = min(accel, scenario.max_accel), min(decel, scenario.max_decel)
+    kind = VehicleType(name, length, width, scenario.max_speed, accel, decel)
+    if name in scenario.types:
+        kind = replace(kind, **scenario.types[name].model_dump(exclude_none=True))
+    needed = max(scenario.entry_speed, scenario.formation_speed)
+    if not needed <= kind.max_speed <= scenario.max_speed:
+        raise InputError(
+            f"types.{name}.max_speed = {kind.max_speed:g} must lie between the entry and formation"
+            f" speeds ({needed:g}) and the road's max_speed ({scenario.max_speed:g})"
+        )
+    if kind.width + scenario.clearance + 0.2 > scenario.lane_width:
+        raise InputError(
+            f"two of type {name}, {kind.width:g} m wide, cannot keep {scenario.clearance:g} m apart"
+            f" side by side; set lane_width to {kind.width + scenario.clearance + 0.2:g} or more"
+        )
+    return kind

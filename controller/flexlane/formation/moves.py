@@ -1,0 +1,104 @@
+"""What each grid move looks like on the road, and so which two cannot be made together."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from flexlane.errors import InputError
+from flexlane.formation.grid import EIGHT_CONNECTED, Cell, Grid, Move
+from flexlane.motion.following import first_breach
+from flexlane.motion.plan import TAIL, LaneChange, Plan, State, make_plan
+from flexlane.motion.qp import SpeedProblem
+from flexlane.motion.rules import Rules
+from flexlane.motion.smoothing import Smoother
+from flexlane.motion.vehicle import Vehicle, VehicleType
+
+_FAR = -10_000.0  # m: a station well before the junction
+_LANE = 3  # far enough from the kerb for any neighbour
+
+
+class Moves:
+    """Each move is driven from and to the formation speed, and judged by the following rule."""
+
+    def __init__(
+        self, grid: Grid, rules: Rules, smoother: Smoother, types: Iterable[VehicleType]
+    ) -> None:
+        self._grid, self._rules, self._smoother = grid, rules, smoother
+        self._types = {kind.name: kind for kind in types}
+        self._plans: dict[tuple[str, Cell, Move], Plan] = {}
+        self._clashes: dict[tuple[str | int, ...], bool] = {}
+        self.unfinished = cache(self._unfinished)
+        if fault := self._fault(grid):
+            raise InputError(f"the paper's grid cannot work: {fault}. {self._advice()}")
+
+    def clash(self, a: str, a_from: Cell, a_to: Cell, b: str, b_from: Cell, b_to: Cell) -> bool:
+        row, lane = a_from
+        if abs(b_from[1] - lane) > 2:
+            return False
+        key = (
+            a, a_to[0] - row, a_to[1] - lane,
+            b, b_from[0] - row, b_from[1] - lane, b_to[0] - b_from[0], b_to[1] - b_from[1],
+        )  # fmt: skip
+        if key not in self._clashes:
+            one, other = self._plan(a, (0, 0), key[1:3]), self._plan(b, key[4:6], key[6:8])
+            self._clashes[key] = first_breach(one, other, self._rules) is not None
+        return self._clashes[key]
+
+    def _unfinished(self, kind: str, room: float) -> frozenset[Move]:
+        """The moves after which the rear would not be in lane within `room` metres."""
+        rules = self._rules
+        fading = math.exp(-room / (self._types[kind].length * rules.tail_factor))
+        return frozenset(
+            move
+            for move in EIGHT_CONNECTED
+            if abs(self._plan(kind, (0, 0), move).value(TAIL, self._grid.cycle_steps) - _LANE - move[1])
+            * fading > 0.8 * rules.tail_settled
+        )  # fmt: skip
+
+    def _plan(self, kind: str, cell: Cell, move: Move) -> Plan:
+        if (kind, cell, move) not in self._plans:
+            grid, lane = self._grid, _LANE + cell[1]
+            speeds = self._smoother.alone(self._problem(grid, self._types[kind], move[0]))
+            assert speeds is not None
+            vehicle = Vehicle("", self._types[kind], 0, "")
+            state = State(vehicle, 0, _FAR + grid.position(cell[0], 0), grid.formation_speed, lane)
+            speeds = np.pad(speeds, (0, grid.cycle_steps), mode="edge")
+            changes = (LaneChange(0, lane, lane + move[1]),) if move[1] else ()
+            plan = make_plan(state, speeds, changes, self._rules)
+            self._plans[kind, cell, move] = plan
+        return self._plans[kind, cell, move]
+
+    def _problem(self, grid: Grid, kind: VehicleType, rows_back: int) -> SpeedProblem:
+        speed, steps = grid.formation_speed, grid.cycle_steps
+        waypoint = steps, grid.position(rows_back, steps)
+        return SpeedProblem(kind, grid.step, speed, speed, (waypoint,), (0, steps, grid.min_speed))
+
+    def _fault(self, grid: Grid) -> str | None:
+        rules, speed = self._rules, grid.formation_speed
+        for kind in self._types.values():
+            needed = max(other.length for other in self._types.values()) + rules.gap
+            needed += speed * rules.reaction_steps * rules.step
+            needed += speed**2 / 2 * max(1 / kind.max_decel - 1 / rules.hardest_braking, 0)
+            if grid.row_gap < needed:
+                return f"row_gap = {grid.row_gap:g} m is less than the {needed:.1f} m that type {kind.name} needs to follow safely"
+            for rows_back, way in ((-1, "gain"), (1, "drop back")):
+                if self._smoother.alone(self._problem(grid, kind, rows_back)) is None:
+                    return (
+                        f"within its speed and acceleration limits, type {kind.name} cannot {way}"
+                        f" one row ({grid.row_gap:g} m) in one cycle"
+                        f" ({grid.cycle_steps * grid.step:g} s)"
+                    )
+        return None
+
+    def _advice(self) -> str:
+        """The nearest row gap and cycle that would hold every type."""
+        grid = self._grid
+        for row_gap in grid.row_gap + 2.5 * np.arange(12):
+            for cycle in range(math.ceil(grid.cycle_steps * grid.step), 21):
+                steps = round(cycle / grid.step)
+                if not self._fault(replace(grid, row_gap=float(row_gap), cycle_steps=steps)):
+                    return f"It would with row_gap = {row_gap:g} and cycle = {cycle}."
+        return "Set formation_speed well between min_speed and max_speed, or use method continuous."

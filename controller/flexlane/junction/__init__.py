@@ -1,0 +1,1 @@
+"""Paths, movements and swept-body conflicts. Pure and internal."""

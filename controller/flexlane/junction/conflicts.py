@@ -1,0 +1,97 @@
+"""Conflicts between movements, derived from swept bodies (the paper's section 3.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.junction.layout import Junction, Movement
+from flexlane.junction.sweep import SPACING, Body, Posing, Sweep, chord_poses, last_contact
+
+Passage = tuple[Movement, Body]
+Kind = Literal["crossing", "diverging", "merging"]
+
+_SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
+_EXIT_MARGIN = 2.0  # m that the longest body's rear is past the junction when sweeps end
+
+
+@dataclass(frozen=True, eq=False)
+class Precedence:
+    """What lets one body go first: per pose of the second, the station that it must be past."""
+
+    start: float  # the second body's station in the first entry
+    near: Floats  # ... to keep the clearance
+    touch: Floats  # ... not to overlap
+
+
+class Conflicts:
+    """The sweeps of one junction, and how they meet. Computed when first asked for."""
+
+    def __init__(
+        self,
+        junction: Junction,
+        bodies: Iterable[Body],
+        clearance: float,
+        posing: Posing = chord_poses,
+        lateral_error: float = 0.0,
+    ) -> None:
+        self.junction = junction
+        self.bodies = sorted(set(bodies))
+        self.overrun = self.bodies[-1].length + _EXIT_MARGIN  # m into the exit lane
+        self._posing = posing
+        self._touch = _SAMPLING_PAD + 2 * lateral_error
+        self._near = clearance + self._touch
+        self._sweeps: dict[Passage, Sweep] = {}
+        self._precedences: dict[tuple[Passage, Passage], Precedence | None] = {}
+        self._gates: dict[tuple[Movement, Body], float] = {}
+
+    def sweep(self, passage: Passage) -> Sweep:
+        if passage not in self._sweeps:
+            movement, body = passage
+            end = movement.length + self.overrun
+            self._sweeps[passage] = Sweep.of(movement.path, body, -self.overrun, end, self._posing)
+        return self._sweeps[passage]
+
+    def precedence(self, first: Passage, second: Passage) -> Precedence | None:
+        """None if the two never come within the clearance."""
+        if (first, second) not in self._precedences:
+            ahead, behind = self.sweep(first), self.sweep(second)
+            near = last_contact(ahead, behind, self._near)
+            self._precedences[first, second] = (
+                Precedence(behind.start, near, last_contact(ahead, behind, self._touch))
+                if np.isfinite(near).any()
+                else None
+            )
+        return self._precedences[first, second]
+
+    def kind(self, one: Passage, other: Passage) -> Kind | None:
+        """An entry of the paper's conflict matrix."""
+        if one[0].entry == other[0].entry:
+            return "diverging"
+        if one[0].exit_lane == other[0].exit_lane:
+            return "merging"
+        return "crossing" if self.precedence(one, other) else None
+
+    def gate(self, passage: Passage) -> float:
+        """The station before which a body is out of reach of all other lanes' traffic.
+
+        It is the stop line unless long vehicles sweep across the end of the approach.
+        """
+        if passage not in self._gates:
+            tables = [
+                self.precedence((movement, body), passage)
+                for movement in self.junction.movements
+                if movement.entry != passage[0].entry
+                for body in self.bodies
+            ]
+            reached = [
+                table.start + SPACING * (int(np.isfinite(table.near).argmax()) - 1)
+                for table in tables
+                if table
+            ]
+            self._gates[passage] = min([0.0, *reached])
+        return self._gates[passage]

@@ -1,0 +1,18 @@
+"""The names of the methods. Internal."""
+
+import re
+
+LAYERED = ("flexible", "fixed")
+LAYERLESS = ("continuous", "fcfs")
+SIGNALS = ("signal", "signal-actuated", "signal-delay", "signal-webster")
+NAMES = (*LAYERED, *LAYERLESS, *SIGNALS, "native")
+
+
+def is_plugin(method: str) -> bool:
+    """Whether `method` has the form module:Class or file.py:Class."""
+    return re.fullmatch(r".+:[^\W\d]\w*", method) is not None
+
+
+def is_controlled(method: str) -> bool:
+    """Whether flexlane drives the vehicles, as opposed to SUMO."""
+    return method not in SIGNALS and method != "native"

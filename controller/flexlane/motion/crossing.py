@@ -1,0 +1,193 @@
+"""Ways of crossing the junction, and the time that two of them must keep apart."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexlane.compiled import Floats, Ints, compiled
+from flexlane.junction.conflicts import Conflicts, Passage
+from flexlane.junction.layout import Movement
+from flexlane.junction.sweep import SPACING
+from flexlane.motion.rules import Rules
+from flexlane.motion.vehicle import VehicleType
+
+NO_CONFLICT = -10_000  # the headway of two crossings that never meet
+_UNKNOWN = -20_000
+
+# A body on its way: the step of its first position, its positions, and its last speed.
+Run = tuple[int, Floats, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """A vehicle type's speeds along one movement, from the gate until control ends."""
+
+    index: int
+    movement: Movement
+    type: VehicleType
+    gate: float  # station, m
+    speeds: Floats
+    positions: Floats
+
+    @property
+    def passage(self) -> Passage:
+        return self.movement, self.type.body
+
+    @property
+    def speed(self) -> float:
+        """At the gate."""
+        return float(self.speeds[0])
+
+
+class Crossings:
+    """The crossings in use at one junction."""
+
+    def __init__(self, conflicts: Conflicts, rules: Rules) -> None:
+        self.conflicts, self.rules = conflicts, rules
+        self._known: dict[tuple[Movement, VehicleType, float], Crossing] = {}
+        self._listed: list[Crossing] = []
+        self._headways = np.full((64, 64), _UNKNOWN, dtype=np.int64)
+
+    def get(self, movement: Movement, kind: VehicleType, share: float = 1.0) -> Crossing:
+        """The crossing that passes the gate at `share` of the speed that the movement allows."""
+        key = movement, kind, share
+        if key not in self._known:
+            self._known[key] = self._drive(movement, kind, share)
+            self._listed.append(self._known[key])
+            if len(self._listed) > len(self._headways):
+                more = len(self._headways)
+                self._headways = np.pad(self._headways, (0, more), constant_values=_UNKNOWN)
+        return self._known[key]
+
+    def headways(self, firsts: Sequence[int] | Ints, seconds: Sequence[int] | Ints) -> Ints:
+        """Per pair of crossing indices: the least steps between their slots, in that order.
+
+        It is negative where the first passes the shared ground first even when it starts later.
+        """
+        rows, columns = np.asarray(firsts, dtype=np.int64), np.asarray(seconds, dtype=np.int64)
+        table: Ints = self._headways[rows[:, None], columns]
+        if table.size and table.min() == _UNKNOWN:
+            for i, j in np.argwhere(table == _UNKNOWN):
+                if self._headways[rows[i], columns[j]] == _UNKNOWN:
+                    pair = self._listed[rows[i]], self._listed[columns[j]]
+                    self._headways[rows[i], columns[j]] = self._headway(*pair)
+            table = self._headways[rows[:, None], columns]
+        return table
+
+    def goes_first(self, first: Crossing, ahead: Run, second: Crossing, behind: Run) -> bool:
+        """Whether the run `ahead` clears all shared ground in time for the run `behind`."""
+        table = self.conflicts.precedence(first.passage, second.passage)
+        if table is None:
+            return True
+        rules = self.rules
+        if not _clears(
+            ahead, behind, second.gate, table.start, table.near, table.touch,
+            rules.step, rules.encroachment_steps, rules.tracking_error,
+        ):  # fmt: skip
+            return False
+        return first.movement.exit_lane != second.movement.exit_lane or _follows_out(
+            ahead, behind, (first.movement.length, second.movement.length),
+            first.type.length + rules.gap, (first.type.max_decel, second.type.max_decel),
+            rules.step, rules.reaction_steps,
+        )  # fmt: skip
+
+    def _headway(self, first: Crossing, second: Crossing) -> int:
+        if self.conflicts.precedence(first.passage, second.passage) is None:
+            return NO_CONFLICT
+        ahead = 0, first.positions, float(first.speeds[-1])
+        low, high = -len(second.positions), 4 * len(first.positions) + self.rules.steps(30)
+        while high - low > 1:
+            middle = (low + high) // 2
+            behind = middle, second.positions, float(second.speeds[-1])
+            low, high = (
+                (low, middle) if self.goes_first(first, ahead, second, behind) else (middle, high)
+            )
+        if first.movement.entry == second.movement.entry:
+            clear = second.gate + first.type.length + self.rules.gap
+            high = max(
+                high, int(np.searchsorted(first.positions, clear)) + self.rules.reaction_steps
+            )
+        return high
+
+    def _drive(self, movement: Movement, kind: VehicleType, share: float) -> Crossing:
+        """Speed up to the turn's speed, hold it through the turn, then speed up to leave."""
+        rules, passage = self.rules, (movement, kind.body)
+        sweep, gate = self.conflicts.sweep(passage), self.conflicts.gate(passage)
+        gate -= rules.tracking_error if gate < 0 else 0
+        leaving = min(rules.crossing_speed, kind.max_speed, movement.exit_limit)
+        curvature = np.where(
+            sweep.start + SPACING * np.arange(len(sweep.boxes)) < gate, 0, sweep.curvature
+        )
+        ahead = np.maximum.accumulate(curvature[::-1])[::-1]
+        allowed = np.sqrt(rules.max_lateral_accel / np.maximum(ahead, 1e-9))
+        inside = min(leaving, movement.speed_limit, float(allowed[0]))
+        speeds, positions = [inside * share], [gate]
+        while positions[-1] < movement.length + self.conflicts.overrun or speeds[-1] < leaving:
+            pose = max(int((positions[-1] - sweep.start) / SPACING), 0)
+            cap = inside if positions[-1] < movement.length else leaving
+            cap = min(cap, allowed[pose] if pose < len(allowed) else math.inf)
+            speeds.append(min(speeds[-1] + kind.max_accel * rules.step, cap))
+            positions.append(positions[-1] + speeds[-1] * rules.step)
+        index = len(self._listed)
+        return Crossing(index, movement, kind, gate, np.array(speeds), np.array(positions))
+
+
+@compiled
+def _position(run: Run, at: int, step: float) -> float:
+    first, positions, last_speed = run
+    beyond = at - first - len(positions) + 1
+    if beyond > 0:
+        return float(positions[-1] + beyond * step * last_speed)
+    return float(positions[at - first]) if at >= first else -np.inf
+
+
+@compiled
+def _clears(
+    ahead: Run,
+    behind: Run,
+    gate: float,
+    start: float,
+    near: Floats,
+    touch: Floats,
+    step: float,
+    encroachment: int,
+    error: float,
+) -> bool:
+    first, positions, _ = behind
+    for k in range(int(np.searchsorted(positions, gate - 0.01)), len(positions)):
+        now = _position(ahead, first + k, step) - error - SPACING
+        then = _position(ahead, first + k - encroachment, step) - error - SPACING
+        low = max(math.floor((positions[k] - error - start) / SPACING), 0)
+        high = min(math.ceil((positions[k] + error - start) / SPACING), len(near) - 1)
+        for pose in range(low, high + 1):
+            if now < near[pose] or then < touch[pose]:
+                return False
+    return True
+
+
+@compiled
+def _follows_out(
+    ahead: Run,
+    behind: Run,
+    lengths: tuple[float, float],
+    spacing: float,
+    decels: tuple[float, float],
+    step: float,
+    reaction: int,
+) -> bool:
+    """Whether a follower on the exit lane is where SUMO's car following can take it over."""
+    entered = behind[0] + int(np.searchsorted(behind[1], lengths[1]))
+    for at in range(entered, max(ahead[0] + len(ahead[1]), behind[0] + len(behind[1]))):
+        leader, follower = _position(ahead, at - reaction, step), _position(behind, at, step)
+        if leader < lengths[0]:
+            return False
+        leader_speed = (_position(ahead, at, step) - _position(ahead, at - 1, step)) / step
+        speed = (_position(behind, at + 1, step) - follower) / step
+        closing = speed**2 / (2 * decels[1]) - leader_speed**2 / (2 * max(decels))
+        if follower - lengths[1] + spacing + max(closing, 0.0) > leader - lengths[0]:
+            return False
+    return True

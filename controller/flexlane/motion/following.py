@@ -1,0 +1,106 @@
+"""The rule between two vehicles that share a lane on an approach.
+
+With the leader taken as it was one reaction time ago, the follower's front stays a gap behind the
+leader's rear, and, while the leader is before the stop line, the follower could stop a gap behind
+the place where the leader would stop. So a leader may brake its hardest at any moment.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from flexlane.compiled import Floats, compiled
+from flexlane.motion.plan import LANES, POSITION, REACH, REST, SPEED, Plan
+from flexlane.motion.rules import Rules
+
+FRONT_CEILING, REACH_CEILING = 0, 1
+_TOLERANCE = 2e-3  # m of solver error
+_GONE = 1.5  # m past the stop line at which a rear is the junction's business
+
+
+def first_breach(plan: Plan, other: Plan, rules: Rules) -> int | None:
+    """The first step, from where `plan` is new, at which the two are too close."""
+    if not plan.lanes_used & other.lanes_used:
+        return None
+    lengths = plan.vehicle.type.length, other.vehicle.type.length
+    step = _breach(
+        plan.track, plan.first, other.track, other.first,
+        max(plan.begins, other.first), lengths, rules.reaction_steps, rules.gap,
+    )  # fmt: skip
+    return step if step >= 0 else None
+
+
+def lane_ceilings(
+    leaders: Iterable[Plan], lanes: int, start: int, steps: int, rules: Rules
+) -> Floats:
+    """Limits on a follower's position and reach, indexed by lane, kind of limit and step."""
+    ceilings = np.full((lanes, 2, steps + 1), np.inf)
+    for plan in leaders:
+        length = plan.vehicle.type.length
+        _lower(ceilings, plan.track, start - plan.first, length, rules.reaction_steps, rules.gap)
+    return ceilings
+
+
+@compiled
+def _column(track: Floats, offset: int) -> int:
+    return min(max(offset, 0), int(track.shape[1]) - 1)
+
+
+@compiled
+def _limits(track: Floats, then: int, length: float, gap: float) -> tuple[float, float]:
+    """What a leader in column `then` allows its follower's position and reach."""
+    front = track[POSITION, then]
+    return (
+        front - length - gap if front - length < gap + _GONE else np.inf,
+        track[REST, then] - gap if front < 0 else np.inf,
+    )
+
+
+@compiled
+def _breach(
+    a: Floats,
+    a_first: int,
+    b: Floats,
+    b_first: int,
+    start: int,
+    lengths: tuple[float, float],
+    reaction: int,
+    gap: float,
+) -> int:
+    unbroken = True  # the two have shared a lane at every step so far
+    end = max(a_first + a.shape[1], b_first + b.shape[1], start + 1) + reaction
+    for step in range(start, end):
+        a_now, a_then = _column(a, step - a_first), _column(a, step - reaction - a_first)
+        b_now, b_then = _column(b, step - b_first), _column(b, step - reaction - b_first)
+        a_lanes = int(a[LANES, a_now]) | int(a[LANES, a_then])
+        if not a_lanes & (int(b[LANES, b_now]) | int(b[LANES, b_then])):
+            unbroken = False
+            continue
+        if a[POSITION, a_now] > b[POSITION, b_now]:
+            follower, now, limits = b, b_now, _limits(a, a_then, lengths[0], gap)
+        else:
+            follower, now, limits = a, a_now, _limits(b, b_then, lengths[1], gap)
+        if limits[0] == np.inf:
+            break
+        # An emergency stop can end a little inside the margins; that must not bar driving off.
+        if unbroken and follower[SPEED, now] == 0 and min(a_now, b_now) > 0:
+            continue
+        if max(follower[POSITION, now] - limits[0], follower[REACH, now] - limits[1]) > _TOLERANCE:
+            return step
+    return -1
+
+
+@compiled
+def _lower(
+    ceilings: Floats, track: Floats, offset: int, length: float, reaction: int, gap: float
+) -> None:
+    for k in range(ceilings.shape[2]):
+        then = _column(track, offset + k - reaction)
+        front, reach = _limits(track, then, length, gap)
+        if front == np.inf:
+            return
+        lanes = int(track[LANES, _column(track, offset + k)]) | int(track[LANES, then])
+        for lane in range(ceilings.shape[0]):
+            if lanes >> lane & 1:
+                ceilings[lane, FRONT_CEILING, k] = min(ceilings[lane, FRONT_CEILING, k], front)
+                ceilings[lane, REACH_CEILING, k] = min(ceilings[lane, REACH_CEILING, k], reach)

@@ -1,0 +1,30 @@
+"""The margins that every plan keeps."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rules:
+    step: float = 0.1  # dt, s
+    gap: float = 0.53  # m between the bumpers of standing vehicles
+    tracking_error: float = 0.0  # m that a vehicle may be ahead of or behind its plan
+    encroachment_steps: int = 3  # before a body may enter ground that another has left
+    reaction_steps: int = 3  # from a leader's first braking until its follower brakes
+    hardest_braking: float = 10.0  # m/s² that a leader may brake without notice
+    lead_steps: int = 0  # from making a plan until it takes effect
+    lane_change_steps: int = 20
+    lane_change_speed: float = 4.0  # m/s: slower vehicles are not asked to change lane
+    tail_factor: float = 1.0  # body lengths over which the rear catches up sideways, by 1/e
+    tail_clear: float = 0.15  # lanes that the rear may lag without reaching into the old lane
+    tail_settled: float = 0.015  # lanes that the rear may still lag at the junction
+    crossing_speed: float = 10.0  # m/s at the stop line, at most
+    max_lateral_accel: float = math.inf  # m/s²
+
+    def steps(self, seconds: float) -> int:
+        return whole_steps(seconds, self.step)
+
+
+def whole_steps(seconds: float, step: float) -> int:
+    """The fewest steps that last at least `seconds`."""
+    return math.ceil(seconds / step - 1e-9)

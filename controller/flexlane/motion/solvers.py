@@ -1,0 +1,64 @@
+"""Three ways to solve a `SpeedProblem`. Each starts cold, so no result depends on call order."""
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.motion.qp import Solver, SpeedProblem
+
+_DAQP_EQUALITY = 5
+
+
+def with_osqp(problem: SpeedProblem) -> Floats | None:
+    import osqp
+    from scipy import sparse
+
+    hessian, rows, lower, upper = problem.matrices()
+    size = len(hessian)
+    solver = osqp.OSQP(algebra="builtin")
+    solver.setup(
+        sparse.csc_matrix(np.triu(hessian)), np.zeros(size),
+        sparse.csc_matrix(np.concatenate([np.eye(size), rows])), lower, upper,
+        verbose=False, eps_abs=1e-5, eps_rel=1e-7, max_iter=10_000,
+        adaptive_rho_interval=50,  # in iterations; the alternative goes by the clock
+    )  # fmt: skip
+    result = solver.solve(raise_error=False)
+    return np.array(result.x) if result.info.status.startswith("solved") else None
+
+
+def with_daqp(problem: SpeedProblem) -> Floats | None:
+    """An active-set method: exact, and quick even where hardly any trajectory is feasible."""
+    import daqp
+
+    hessian, rows, lower, upper = problem.matrices()
+    sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.int32)
+    speeds, _, status, _ = daqp.solve(hessian, np.zeros(len(hessian)), rows, upper, lower, sense)
+    return np.asarray(speeds) if status > 0 else None
+
+
+def with_cvxpy(problem: SpeedProblem) -> Floats | None:
+    """The reference: the problem as the paper writes it, with unknowns at every step."""
+    import cvxpy as cp
+
+    n, dt, knots = problem.steps, problem.step, problem.knots
+    s, v, a = cp.Variable(n + 1), cp.Variable(n + 1), cp.Variable(n)
+    lower, upper = problem.speed_bounds()
+    constraints = [
+        s[0] == 0,
+        s[1:] == s[:-1] + v[1:] * dt,
+        v[1:] == v[:-1] + a * dt,
+        a == a[np.repeat(knots[:-1], np.diff(knots))],
+        v[knots] >= lower,
+        v[knots] <= upper,
+        a >= -problem.type.max_decel,
+        a <= problem.type.max_accel,
+        *(s[at] == distance for at, distance in problem.waypoints),
+        *(s[at] + c * v[at] <= d for at, c, d in problem.cuts),
+    ]
+    try:
+        cp.Problem(cp.Minimize(cp.sum_squares(a)), constraints).solve(solver=cp.CLARABEL)
+    except cp.SolverError:
+        return None
+    return None if v.value is None else np.array(v.value[knots])
+
+
+SOLVERS: dict[str, Solver] = {"osqp": with_osqp, "daqp": with_daqp, "cvxpy": with_cvxpy}

@@ -1,0 +1,1 @@
+"""The audit, metrics, plots and replay. Internal."""

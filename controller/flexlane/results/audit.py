@@ -1,0 +1,186 @@
+"""The audit of what SUMO really did. It sees poses and speeds, and knows nothing of plans."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.results import bodies, meters
+from flexlane.results.frame import Frame
+from flexlane.results.trace import INTERVAL, TraceWriter
+
+_OFF_ROAD = -1e9  # SUMO's position for a vehicle that is teleporting
+_NOISE_SIGMAS = 9  # of speed noise by which two steps' speeds may differ beyond the limits
+
+
+@dataclass(frozen=True)
+class Limits:
+    step: float
+    clearance: float
+    encroachment_time: float
+    lane_change_time: float
+    lane_width: float  # zero where lanes are not audited
+    junction_length: float
+    speed_noise: float = 0.0
+    lateral_error: float = 0.0
+    enforced: bool = True  # False where SUMO drives: its drivers do not know our margins
+    count_contacts: bool = True
+
+
+class Subject(NamedTuple):
+    length: float
+    width: float
+    max_speed: float
+    max_accel: float
+    max_decel: float
+    pivot: float = 0.0  # m from the front bumper back to the point that follows the lane
+
+
+class Record(NamedTuple):
+    """One vehicle's measurements. Times are seconds from the first step; NaN is never."""
+
+    trace_id: int
+    length: float
+    width: float
+    depart: float
+    stop_line: float
+    arrival: float
+    lane: float
+    stops: int
+    lane_changes: int
+    energy: float
+    lateral_accel: float
+    clearance: float
+
+
+class Audit:
+    def __init__(self, limits: Limits, trace: Path, begin: float = 0.0) -> None:
+        self.limits, self._begin = limits, begin
+        self.records: dict[str, Record] = {}
+        self.contacts: set[frozenset[str]] = set()
+        self.violations: dict[str, set[frozenset[str]]] = {
+            rule: set()
+            for rule in ("clearance", "encroachment", "speed", "acceleration", "lane_change")
+        }
+        self._trace, self._trace_every = TraceWriter(trace), max(round(INTERVAL / limits.step), 1)
+        self._slots: dict[str, int] = {}
+        self._names: list[str] = []
+        self._free: list[int] = []
+        lag = math.floor(limits.encroachment_time / limits.step + 1e-9)
+        change = max(math.ceil(limits.lane_change_time / limits.step - 1e-9) - 1, 1)
+        self._meters, self._sizes = np.empty((0, meters.COLUMNS)), np.empty((0, 2))
+        self._outlines, self._offsets = np.empty((0, lag + 1, 4, 2)), np.empty((0, change))
+        self._clearances = np.empty(0)
+        self._watched, self._numbers = np.empty(0, np.int64), np.empty(0, np.int64)
+        self._met, self._ids, self._order = 0, list[str](), np.empty(0, np.int64)
+        slack = _NOISE_SIGMAS * limits.speed_noise
+        self._meter_limits = tuple(
+            map(
+                float,
+                (
+                    limits.step,
+                    limits.lane_width,
+                    limits.junction_length,
+                    slack,
+                    limits.lateral_error,
+                ),
+            )
+        )
+
+    def meet(self, vehicle: str, subject: Subject) -> None:
+        if not self._free:
+            self._grow()
+        slot = self._slots[vehicle] = self._free.pop()
+        self._names[slot], self._numbers[slot], self._met = vehicle, self._met, self._met + 1
+        self._meters[slot] = np.nan
+        self._meters[slot, : meters.LINE_X] = subject[2:]
+        self._meters[slot, meters.STOPS :] = 0
+        self._sizes[slot], self._clearances[slot], self._watched[slot] = subject[:2], bodies.NEAR, 0
+        self._outlines[slot] = self._offsets[slot] = np.nan
+
+    def watch(self, vehicle: str, watched: bool) -> None:
+        """The rules apply to watched vehicles, and between them and any other."""
+        self._watched[self._slots[vehicle]] = watched
+
+    def set_stop_line(self, vehicle: str, point: Floats, direction: Floats) -> None:
+        line = *point, *direction / math.hypot(*direction)
+        self._meters[self._slots[vehicle], meters.LINE_X : meters.SPEED] = line
+
+    def record(self, frame: Frame) -> None:
+        for vehicle in frame.arrived:
+            if vehicle in self._slots:
+                self._close(vehicle, frame.step)
+        if not frame.ids:
+            return
+        if frame.departed or frame.arrived:
+            self._order = np.array([self._slots[vehicle] for vehicle in frame.ids], dtype=np.int64)
+        slots, poses, limits = self._order, frame.poses, self.limits
+        if not limits.lane_width:
+            shown = poses[0] > _OFF_ROAD
+            slots, poses = slots[shown], np.ascontiguousarray(poses[:, shown])
+            if not len(slots):
+                return
+        stations = meters.measure(
+            frame.step, slots, poses, self._watched, self._meters, self._offsets, self._meter_limits
+        )
+        faults = bodies.compare(
+            frame.step, slots, poses, self._sizes, self._watched, self._outlines, self._clearances,
+            limits.clearance, limits.encroachment_time,
+        )  # fmt: skip
+        for one, other, fault in faults.tolist():
+            self._report(fault, frozenset((self._names[one], self._names[other])))
+        if frame.step % self._trace_every == 0:
+            self._trace.add(
+                self._begin + frame.step * limits.step, self._numbers[slots], poses, stations
+            )
+
+    def finish(self) -> None:
+        for vehicle in list(self._slots):
+            self._close(vehicle, math.nan)
+        self._trace.close()
+
+    def _report(self, fault: int, pair: frozenset[str]) -> None:
+        if fault == bodies.TOUCHING and self.limits.count_contacts:
+            self.contacts.add(pair)
+        if self.limits.enforced:
+            self.violations["encroachment" if fault == bodies.TOO_SOON else "clearance"].add(pair)
+
+    def _close(self, vehicle: str, step: float) -> None:
+        slot, dt = self._slots.pop(vehicle), self.limits.step
+        row, clearance = self._meters[slot].tolist(), float(self._clearances[slot])
+        self.records[vehicle] = Record(
+            int(self._numbers[slot]), *self._sizes[slot].tolist(),
+            *(self._begin + at * dt for at in (row[meters.FIRST_STEP], row[meters.LINE_STEP], step)),
+            row[meters.LINE_LANE], int(row[meters.STOPS]), int(row[meters.LANE_CHANGES]),
+            row[meters.ENERGY], row[meters.LATERAL], clearance if clearance < bodies.NEAR else math.nan,
+        )  # fmt: skip
+        columns = {
+            "speed": meters.SPEEDING,
+            "acceleration": meters.JOLTING,
+            "lane_change": meters.SWERVING,
+        }
+        for rule, column in columns.items():
+            if row[column] and self.limits.enforced:
+                self.violations[rule].add(frozenset((vehicle,)))
+        self._free.append(slot)
+
+    def _grow(self) -> None:
+        size, more = len(self._names), len(self._names) + 64
+        for name in (
+            "_meters",
+            "_sizes",
+            "_outlines",
+            "_offsets",
+            "_clearances",
+            "_watched",
+            "_numbers",
+        ):
+            table = getattr(self, name)
+            setattr(
+                self, name, np.concatenate([table, np.zeros((more, *table.shape[1:]), table.dtype)])
+            )
+        self._names += [""] * more
+        self._free = list(range(size + more - 1, size - 1, -1))

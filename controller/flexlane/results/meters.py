@@ -1,0 +1,80 @@
+"""The audit's running measurements of each vehicle by itself."""
+
+import math
+
+import numpy as np
+
+from flexlane.compiled import Floats, Ints, compiled
+
+# The columns of the table of meters; a row is a slot.
+(
+    MAX_SPEED, MAX_ACCEL, MAX_DECEL, PIVOT,  # as in audit.Subject
+    LINE_X, LINE_Y, AHEAD_X, AHEAD_Y,  # the stop line: a point on it and the direction of travel
+    SPEED, ANGLE, STATION, LANE,  # at the last step
+    FIRST_STEP, LINE_STEP, LINE_LANE, STOPS, LANE_CHANGES, ENERGY, LATERAL,
+    SPEEDING, JOLTING, SWERVING,  # steps that broke the speed, acceleration or lane change rule
+) = range(22)  # fmt: skip
+COLUMNS = 22
+STANDING = 0.1  # m/s, SUMO's threshold too
+
+
+@compiled
+def measure(
+    step: int,
+    slots: Ints,
+    poses: Floats,
+    watched: Ints,
+    meters: Floats,
+    offsets: Floats,
+    limits: tuple[float, float, float, float, float],
+) -> Floats:
+    """Update the meters by one step. Returns the vehicles' stations.
+
+    `offsets` holds, per slot, a ring of sideways positions one step short of a lane change.
+    """
+    dt, lane_width, junction_length, speed_slack, lateral_slack = limits
+    stations = np.empty(len(slots))
+    for i in range(len(slots)):
+        row, speed, angle = meters[slots[i]], poses[3, i], poses[2, i]
+        if np.isnan(row[FIRST_STEP]):
+            row[FIRST_STEP], row[SPEED], row[ANGLE] = step, speed, angle
+        accel = (speed - row[SPEED]) / dt
+        if watched[slots[i]]:
+            row[SPEEDING] += speed > max(row[MAX_SPEED], row[SPEED]) + 1e-3 or speed < 0
+            slack = 1e-3 + speed_slack / dt
+            row[JOLTING] += not -row[MAX_DECEL] - slack <= accel <= row[MAX_ACCEL] + slack
+        if np.isnan(row[LINE_STEP]):
+            row[ENERGY] += accel * accel * dt
+            row[STOPS] += speed < STANDING <= row[SPEED]
+            dx, dy = poses[0, i] - row[LINE_X], poses[1, i] - row[LINE_Y]
+            station = dx * row[AHEAD_X] + dy * row[AHEAD_Y]
+            if station > 1e-6:
+                row[LINE_STEP] = step - min(station / max(speed * dt, 1e-9), 1.0)
+            if lane_width:
+                sway = math.sin(math.radians(angle) - math.atan2(row[AHEAD_X], row[AHEAD_Y]))
+                offset = dy * row[AHEAD_X] - dx * row[AHEAD_Y] + row[PIVOT] * sway
+                _track_lane(
+                    row, offsets[slots[i]], step, offset, station, lane_width, lateral_slack
+                )
+            row[STATION] = station
+        else:
+            row[STATION] += speed * dt
+            if row[STATION] < junction_length:
+                turned = math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180))
+                row[LATERAL] = max(row[LATERAL], speed * turned / dt)
+        row[SPEED], row[ANGLE], stations[i] = speed, angle, row[STATION]
+    return stations
+
+
+@compiled
+def _track_lane(
+    row: Floats, ring: Floats, step: int, offset: float, station: float, width: float, slack: float
+) -> None:
+    if station > 1e-6:  # at the last step before the line it must have been on a lane's centre
+        row[LINE_LANE] = row[LANE]
+        row[SWERVING] += abs(ring[(step - 1) % len(ring)] - row[LANE] * width) > 0.02 + slack
+        return
+    lane = round(offset / width)
+    row[LANE_CHANGES] += abs(lane - row[LANE]) if not np.isnan(row[LANE]) else 0
+    row[SWERVING] += abs(offset - ring[step % len(ring)]) > width - 0.005 + slack
+    row[LANE], ring[step % len(ring)] = lane, offset

@@ -1,0 +1,98 @@
+"""The figures of summary.json; docs/outputs.md defines them."""
+
+import math
+import platform
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexlane.results.audit import Audit
+from flexlane.results.trips import Row, read_elements, rounded
+
+_MEANS = {
+    "delay_mean_s": "delay_s",
+    "trip_time_mean_s": "trip_time_s",
+    "time_loss_mean_s": "time_loss_s",
+    "entry_wait_mean_s": "entry_wait_s",
+    "stops_mean": "stops",
+    "lane_changes_mean": "lane_changes",
+    "control_energy_mean_m2_s3": "control_energy_m2_s3",
+    "fuel_mean_g": "fuel_g",
+    "co2_mean_g": "co2_g",
+}
+_PEAKS = {
+    "lateral_accel_max_m_s2": "lateral_accel_m_s2",
+    "timing_error_max_s": "timing_error_s",
+    "lateral_error_approach_max_m": "lateral_error_approach_m",
+    "lateral_error_turn_max_m": "lateral_error_turn_m",
+}
+_PACKAGES = ("flexlane", "eclipse-sumo", "libsumo", "osqp", "daqp", "numpy", "numba")
+
+
+def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
+    measured = [row for row in rows if row.measured]
+    return {
+        "vehicles": len(rows),
+        "completed": sum(row.completed for row in rows),
+        "measured": len(measured),
+        "travel_time_mean_s": _over(measured, "travel_time_s", np.mean),
+        "travel_time_p95_s": _over(measured, "travel_time_s", lambda v: np.percentile(v, 95)),
+        "travel_time_max_s": _over(measured, "travel_time_s", np.max),
+        "throughput_veh_h": _throughput(rows),
+        **{key: _over(measured, column, np.mean) for key, column in _MEANS.items()},
+        **{key: _over(rows, column, lambda v: np.abs(v).max()) for key, column in _PEAKS.items()},
+    }
+
+
+def safety_figures(rows: Sequence[Row], audit: Audit, collisions: Path) -> dict[str, Any]:
+    reported = {
+        frozenset((each.attrib["collider"], each.attrib["victim"]))
+        for each in read_elements(collisions, "collision")
+    }
+    return {
+        "collisions": len(reported | audit.contacts),
+        "collisions_sumo": len(reported),
+        "collisions_body": len(audit.contacts),
+        "min_clearance_m": _over(rows, "min_clearance_m", np.min),
+        "violations": sum(map(len, audit.violations.values())),
+        "violations_by_rule": {
+            rule: sorted(sorted(group) for group in groups)[:20]
+            for rule, groups in audit.violations.items()
+            if groups
+        },
+    }
+
+
+def timing_figures(cycles: Sequence[float], others: Sequence[float]) -> dict[str, Any]:
+    typical = cycles or others
+    return {
+        "plan_time_p99_ms": rounded(float(np.percentile(typical, 99)) * 1000) if typical else 0.0,
+        "plan_time_max_ms": rounded(max([*cycles, *others], default=0.0) * 1000),
+    }
+
+
+def versions() -> dict[str, str]:
+    found = {name.removeprefix("eclipse-"): version(name) for name in _PACKAGES}
+    return {**found, "python": platform.python_version()}
+
+
+def _over(rows: Sequence[Row], column: str, statistic: Callable[[list[float]], Any]) -> Any:
+    values = [value for row in rows if (value := getattr(row, column)) is not None]
+    return rounded(float(statistic(values))) if values else None
+
+
+def _throughput(rows: Sequence[Row]) -> Any:
+    """Stop line crossings per hour, while the measured vehicles would have crossed undelayed."""
+    free = [
+        row.stop_line_s - (row.delay_s or 0)
+        for row in rows
+        if row.measured and row.stop_line_s is not None
+    ]
+    start, end = min(free, default=0.0), max(free, default=0.0)
+    if math.isclose(start, end):
+        return None
+    crossed = sum(row.stop_line_s is not None and start < row.stop_line_s <= end for row in rows)
+    return rounded(crossed / (end - start) * 3600)

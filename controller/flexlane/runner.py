@@ -1,0 +1,152 @@
+"""One run, from scenario to results."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+from threadpoolctl import threadpool_limits
+
+from flexlane.control.controller import Log
+from flexlane.motion.rules import whole_steps
+from flexlane.results import folder as names
+from flexlane.results import summary as figures
+from flexlane.results.trips import Row, make_rows, write_rows
+from flexlane.scenario import Scenario
+from flexlane.scenario_file import save_scenario
+from flexlane.sumo import gui as window
+from flexlane.sumo.built_in import BuiltInWorld
+from flexlane.sumo.link import connect, require_display
+from flexlane.sumo.loop import Ending, Progress, simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from flexlane.sumo.own_network import OwnWorld
+
+_PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
+_COUNTS = (
+    "cycles",
+    "cycles_adopted",
+    "regroupings",
+    "replans",
+    "breakdowns_noticed",
+    "off_lane_crossings",
+)
+
+
+@dataclass(frozen=True)
+class Result:
+    scenario: Scenario
+    summary: dict[str, Any]  # as in summary.json
+    folder: Path | None
+    _rows: list[Row] = field(repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every vehicle arrived and the audit found nothing."""
+        return bool(self.summary["status"] == "ok")
+
+    @property
+    def vehicles(self) -> pd.DataFrame:
+        """A row per vehicle, as in vehicles.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows, columns=list(Row._fields))
+
+
+def run(
+    scenario: Scenario | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    fcd: bool = False,
+    gui: bool = False,
+    traci: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate a scenario, and write its run folder to `out` if that is given.
+
+    `traci` runs SUMO in a process of its own, as `gui` does. `progress` is called with the number
+    of vehicles that have arrived and their total. Raises `InputError` or `SimulatorError` if the
+    run cannot start; whatever happens after that is in the summary's `status`.
+    """
+    scenario, folder = scenario or Scenario(), None if out is None else Path(out)
+    if folder:
+        names.check_target(folder)
+    if gui:
+        require_display()
+    # SUMO works in a folder of our own: it cannot take every path, and a run that fails to start
+    # must leave earlier results as they were. The matrices are too small to gain from threads.
+    with TemporaryDirectory(prefix="flexlane-") as name, threadpool_limits(1):
+        work = Path(name)
+        world = _world(scenario, work)
+        arguments = world.arguments + (window.arguments(work, world.step) if gui else [])
+        if fcd:
+            arguments += ["--fcd-output", str(work / names.FCD), "--precision", "4"]
+        with connect(arguments, work, gui, traci) as link:
+            world.start(link)
+            if gui:
+                window.look_at(link, world.centre)
+            ending = simulate(link, world, whole_steps(_patience(scenario), world.step), progress)
+        world.audit.finish()
+        rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
+        summary = _summarise(scenario, world, rows, ending, work)
+        if folder:
+            write_rows(rows, work / names.VEHICLES)
+            save_scenario(scenario, work / names.SCENARIO)
+            (work / names.SUMMARY).write_text(
+                json.dumps(summary, indent=2) + "\n", encoding="utf-8"
+            )
+            names.publish(work, folder)
+    return Result(scenario, summary, folder, rows)
+
+
+def _world(scenario: Scenario, work: Path) -> BuiltInWorld | OwnWorld:
+    if scenario.sumocfg is None:
+        return BuiltInWorld(scenario, work)
+    from flexlane.sumo.own_network import OwnWorld
+
+    return OwnWorld(scenario, work)
+
+
+def _patience(scenario: Scenario) -> float:
+    trip = 2 * scenario.arm_length / scenario.formation_speed + scenario.booking_horizon
+    signal = 4 * (scenario.green_time + scenario.yellow_time)
+    return _PATIENCE + trip + signal + scenario.breakdown_duration
+
+
+def _summarise(
+    scenario: Scenario, world: BuiltInWorld | OwnWorld, rows: list[Row], ending: Ending, work: Path
+) -> dict[str, Any]:
+    log = world.controller.log if world.controller else Log()
+    traffic = figures.traffic_figures(rows)
+    safety = figures.safety_figures(rows, world.audit, work / names.COLLISIONS)
+    facts, status = world.facts(), ending.status
+    if safety["collisions"]:
+        status = "collision"
+    elif safety["violations"]:
+        status = "unsafe"
+    elif status == "finished":
+        status = "ok" if traffic["completed"] == traffic["vehicles"] else "unfinished"
+    return {
+        "format": names.FORMAT,
+        "method": scenario.method,
+        "seed": scenario.seed,
+        "status": status,
+        "reason": ending.reason,
+        **traffic,
+        **safety,
+        **figures.timing_figures(log.cycle_times, log.other_times),
+        **{key: log.tally[key] for key in _COUNTS},
+        "fallbacks": log.fallbacks.total(),
+        "fallbacks_by_kind": dict(sorted((+log.fallbacks).items())),
+        "fallback_messages": log.messages,
+        **facts,
+        "centre": list(world.centre),
+        "notes": world.notes,
+        "versions": figures.versions(),
+    }

@@ -1,0 +1,1 @@
+"""Everything that touches SUMO; the only importer of traci and libsumo. Internal."""

@@ -1,0 +1,90 @@
+"""One step of control: observe, plan, check, command."""
+
+from flexlane.control.controller import Controller
+from flexlane.motion.plan import SPEED, Plan
+from flexlane.motion.vehicle import VehicleType
+from flexlane.sumo.disturbances import Breakdown, Disturbances
+from flexlane.sumo.link import Link
+from flexlane.sumo.pilots import Pilot, Plant
+
+
+class Dispatch:
+    def __init__(
+        self,
+        link: Link,
+        controller: Controller,
+        plant: Plant,
+        disturbances: Disturbances,
+        breakdown: Breakdown,
+    ) -> None:
+        self.controller, self.pilots = controller, dict[str, Pilot]()
+        self._link, self._plant = link, plant
+        self._disturbances, self._breakdown = disturbances, breakdown
+        self.slots: dict[str, float] = {}  # s: when each vehicle's last plan had it at the line
+
+    def take(self, plan: Plan, kind: VehicleType, origin: float) -> None:
+        """Take control of a vehicle that is at its plan's first step."""
+        speeds = plan.track[SPEED].tolist()
+        pilot = Pilot(
+            plan.vehicle.id, kind, plan, speeds, plan.state(0).lane, speeds[0], origin=origin
+        )
+        self.pilots[pilot.id] = pilot
+        self._plant.take(pilot)
+
+    def hand_back(self, vehicle: str, present: bool = True) -> None:
+        pilot = self.pilots.pop(vehicle)
+        self.slots[vehicle] = (
+            self.controller.book.plans[vehicle].time_at(0.0) * self.controller.rules.step
+        )
+        self.controller.release(vehicle)
+        if present:
+            self._plant.hand_back(pilot)
+
+    def step(self, now: int) -> list[str]:
+        """Returns the vehicles whose plans have ended, and that SUMO drives again."""
+        plans = self.controller.book.plans
+        done = [name for name in self.pilots if now >= plans[name].last and plans[name].crossing]
+        for name in done:
+            self.hand_back(name)
+        names, pilots = list(self.pilots), list(self.pilots.values())
+        positions = self._disturbances.blur(self._plant.positions(pilots))
+        unready = [self._breakdown.vehicle] if self._breakdown.vehicle else []
+        fresh = self.controller.update(now, names, positions, self._link.speeds(names), unready)
+        self._send(fresh)
+        self._command(now, pilots)
+        return done
+
+    def _send(self, fresh: list[Plan]) -> None:
+        if not self._disturbances.active:
+            for plan in fresh:
+                if pilot := self.pilots.get(plan.vehicle.id):
+                    pilot.hear(plan)
+            return
+        plans, trims = self.controller.book.plans, self.controller.watch.trims()
+        messages = [(name, plans[name], trims.get(name, 0.0)) for name in self.pilots]
+        for pilot in self.pilots.values():
+            pilot.trim = 0.0
+        for name, plan, trim in self._disturbances.transmit(messages):
+            if pilot := self.pilots.get(name):
+                pilot.hear(plan)
+                pilot.trim = trim
+
+    def _command(self, now: int, pilots: list[Pilot]) -> None:
+        halting = self._breakdown.speed(now, self.pilots)
+        broken, plant, rules = self._breakdown.vehicle, self._plant, self.controller.rules
+        speeds = [
+            pilot.speeds[min(max(now + 1 - pilot.plan.first, 0), len(pilot.speeds) - 1)]
+            for pilot in pilots
+        ]
+        exact = not self._disturbances.active
+        if not exact:
+            speeds = self._disturbances.speeds(pilots, speeds)
+        for pilot, speed in zip(pilots, speeds, strict=True):
+            if halting is not None and pilot.id == broken:
+                speed = pilot.motor = halting
+            elif (pilot.plan.changes or not exact) and pilot.next_lane(now, rules) is not None:
+                plant.change_lane(pilot, now)
+            plant.move(pilot, speed)
+            pilot.speed = speed
+            if exact:
+                pilot.motor = speed

@@ -1,0 +1,28 @@
+"""How sumo-gui opens: on the junction, at about the pace of real time."""
+
+from pathlib import Path
+
+from flexlane.sumo import xml
+from flexlane.sumo.link import Link
+
+_HALF_VIEW = 70.0  # m
+
+
+def arguments(folder: Path, step: float) -> list[str]:
+    settings = folder / "view.xml"
+    shapes = xml.element("vehicles", {"vehicleQuality": 2, "vehicleMode": 0, "showBlinker": 0})
+    ground = xml.element("background", {"backgroundColor": "232,238,226"})
+    xml.write(
+        settings, "viewsettings", [xml.element("scheme", {"name": "real world"}, ground, shapes)]
+    )
+    return [
+        *("--gui-settings-file", str(settings), "--delay", str(round(700 * step))),
+        *("--start", "--quit-on-end", "--window-size", "1100,850"),
+    ]
+
+
+def look_at(link: Link, centre: tuple[float, float]) -> None:
+    x, y = centre
+    link.api.gui.setBoundary(
+        "View #0", x - _HALF_VIEW, y - _HALF_VIEW, x + _HALF_VIEW, y + _HALF_VIEW
+    )

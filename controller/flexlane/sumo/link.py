@@ -1,0 +1,186 @@
+"""The connection to SUMO: libsumo in this process, or TraCI to another. Both give one result."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexlane.errors import InputError, SimulatorError
+from flexlane.results.frame import Frame
+from flexlane.sumo import binaries
+
+_SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
+_LOG = "sumo.log"
+_START_TIME = 120  # s for SUMO to load its files
+
+
+class Link:
+    """`api` has TraCI's domains: vehicle, lane, simulation and so on."""
+
+    def __init__(self, api: Any, errors: tuple[type[Exception], ...]) -> None:
+        self.api, self.errors = api, errors
+        self._present: dict[str, None] = {}
+
+    def advance(self, step: int) -> Frame:
+        """Make one step, and read where everyone is."""
+        self.api.simulationStep()
+        departed = self.api.simulation.getDepartedIDList()
+        arrived = self.api.simulation.getArrivedIDList()
+        self._present.update(dict.fromkeys(departed))
+        for vehicle in arrived:
+            self._present.pop(vehicle, None)
+        ids = list(self._present)
+        return Frame(step, ids, self._poses(ids, departed), departed, arrived)
+
+    def speeds(self, ids: Sequence[str]) -> list[float]:
+        return list(map(self.api.vehicle.getSpeed, ids))
+
+    def odometers(self, ids: Sequence[str]) -> list[float]:
+        return list(map(self.api.vehicle.getDistance, ids))
+
+    def failure(self, error: Exception) -> str | None:
+        """Why SUMO stopped, or None if the user closed its window."""
+        return f"SUMO stopped: {error}"
+
+    def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
+        vehicle, poses = self.api.vehicle, np.empty((4, len(ids)))
+        points = chain.from_iterable(map(vehicle.getPosition, ids))
+        poses[:2] = np.fromiter(points, float, 2 * len(ids)).reshape(-1, 2).T
+        poses[2], poses[3] = list(map(vehicle.getAngle, ids)), self.speeds(ids)
+        return poses
+
+
+class _SocketLink(Link):
+    """A call over the socket is slow, so each step's readings come by subscription."""
+
+    def __init__(
+        self,
+        api: Any,
+        errors: tuple[type[Exception], ...],
+        process: "subprocess.Popen[bytes]",
+        log: Path,
+        gui: bool,
+    ) -> None:
+        super().__init__(api, errors)
+        self._process, self._log, self._gui = process, log, gui
+        self._readings: dict[str, dict[int, Any]] = {}
+
+    def speeds(self, ids: Sequence[str]) -> list[float]:
+        return [self._readings[vehicle][_SPEED] for vehicle in ids]
+
+    def odometers(self, ids: Sequence[str]) -> list[float]:
+        return [self._readings[vehicle][_DISTANCE] for vehicle in ids]
+
+    def failure(self, error: Exception) -> str | None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        status, output = self._process.poll(), self._log.read_text(errors="replace")
+        if self._gui and not status and "Error" not in output and type(error) is not self.errors[1]:
+            return None
+        if status and status < 0:
+            return f"SUMO was killed by signal {-status}"
+        return f"SUMO stopped: {binaries.explain(output) if 'Error' in output else error}"
+
+    def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
+        for vehicle in departed:
+            if vehicle in self._present:
+                self.api.vehicle.subscribe(vehicle, (_POSITION, _ANGLE, _SPEED, _DISTANCE))
+        self._readings = self.api.vehicle.getAllSubscriptionResults()
+        rows = [self._readings[vehicle] for vehicle in ids]
+        poses = np.array([(*row[_POSITION], row[_ANGLE], row[_SPEED]) for row in rows])
+        return np.ascontiguousarray(poses.reshape(-1, 4).T)
+
+
+def require_display() -> None:
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise InputError(
+            "sumo-gui needs a display, and DISPLAY is not set. Run without --gui (GUI=1), then"
+            " watch the run in a browser with: flexlane report RUN_FOLDER"
+        )
+
+
+@contextlib.contextmanager
+def connect(arguments: list[str], folder: Path, gui: bool, socket: bool) -> Iterator[Link]:
+    """Start SUMO; on leaving, it has written its files and is gone."""
+    library = None if gui or socket else _libsumo()
+    if library is None:
+        with _over_socket(arguments, folder, gui) as link:
+            yield link
+        return
+    errors = library.FatalTraCIError, library.TraCIException
+    if library.isLoaded():
+        raise SimulatorError(
+            "libsumo holds one simulation per process; run in processes, or pass traci=True"
+        )
+    try:
+        library.start(["sumo", *arguments, "--no-warnings", "--error-log", str(folder / _LOG)])
+    except errors as error:
+        log = (folder / _LOG).read_text(errors="replace") if (folder / _LOG).exists() else ""
+        with contextlib.suppress(*errors):
+            library.close()
+        raise InputError(f"SUMO refused its input: {binaries.explain(log) or error}") from None
+    try:
+        yield Link(library, errors)
+    finally:
+        with contextlib.suppress(*errors):
+            library.close()
+
+
+def _libsumo() -> Any:
+    """The library, or None where it does not load."""
+    os.environ["SUMO_HOME"], before = str(binaries.home()), os.environ.get("SUMO_HOME")
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            import libsumo
+    except ImportError:
+        return None
+    finally:
+        if before is not None:
+            os.environ["SUMO_HOME"] = before
+    return libsumo
+
+
+@contextlib.contextmanager
+def _over_socket(arguments: list[str], folder: Path, gui: bool) -> Iterator[Link]:
+    import traci
+    from sumolib.miscutils import getFreeSocketPort
+    from traci import connection
+
+    # Importing libsumo swaps traci's exception classes, so take those that the connection raises.
+    errors = connection.FatalTraCIError, connection.TraCIException, OSError
+    port, log = getFreeSocketPort(), folder / _LOG
+    command = [binaries.program("sumo-gui" if gui else "sumo"), *arguments, "--no-warnings"]
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [*command, "--remote-port", str(port)], env=binaries.environment(), stdout=output,
+            stderr=output, start_new_session=True,  # Ctrl-C is for us: we close SUMO in order
+        )  # fmt: skip
+    try:
+        deadline = time.monotonic() + _START_TIME
+        while True:
+            try:
+                api = traci.connection.Connection("127.0.0.1", port, None, None, False)
+                api.getVersion()
+                break
+            except errors:
+                if process.poll() is not None or time.monotonic() > deadline:
+                    reason = binaries.explain(log.read_text(errors="replace"))
+                    raise SimulatorError(f"SUMO did not start: {reason}") from None
+                time.sleep(0.05)
+        try:
+            yield _SocketLink(api, errors, process, log, gui)
+        finally:
+            with contextlib.suppress(Exception):
+                api.close(wait=False)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(5)
+    finally:
+        process.kill()
+        process.wait()

@@ -1,0 +1,130 @@
+"""The built-in road: four arms at right angles, where lane i leads to lane i."""
+
+import math
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xml.etree import ElementTree
+
+from flexlane.demand.arrivals import ARMS
+from flexlane.junction.layout import TURNS, Junction, Movement, fixed_lanes
+from flexlane.junction.layout import Path as CentreLine
+from flexlane.methods import SIGNALS
+from flexlane.scenario import Scenario
+from flexlane.sumo import xml
+from flexlane.sumo.binaries import run_tool
+
+CENTRE = "centre"
+_DIRECTIONS = ((0, 1), (1, 0), (0, -1), (-1, 0))
+_KERB_RADIUS = 4.0  # m, netconvert's default
+
+
+def edges(arm: int, turn: str) -> tuple[str, str]:
+    return f"{ARMS[arm]}_in", f"{ARMS[(arm + 3 - TURNS.index(turn)) % len(ARMS)]}_out"
+
+
+def links(scenario: Scenario) -> Iterator[tuple[int, str, int]]:
+    """Arm, turn and lane of each connection, in the order of the paper's movement numbers."""
+    for arm in range(len(ARMS)):
+        for turn in TURNS:
+            signal = scenario.method in SIGNALS
+            for lane in fixed_lanes(turn, scenario.lanes) if signal else range(scenario.lanes):
+                yield arm, turn, lane
+
+
+def build_network(scenario: Scenario, target: Path, signal: ElementTree.Element | None) -> Junction:
+    """Write the network with netconvert, and read back its lanes' real shapes."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        xml.write(folder / "nodes.xml", "nodes", _nodes(scenario, signal is not None))
+        xml.write(folder / "edges.xml", "edges", _edges(scenario))
+        xml.write(folder / "links.xml", "connections", _connections(scenario, {"contPos": 0}))
+        arguments = ["-n", "nodes.xml", "-e", "edges.xml", "-x", "links.xml", "-o", "net.xml"]
+        if signal is not None:
+            controlled = list(_connections(scenario, {"tl": CENTRE}))
+            for index, connection in enumerate(controlled):
+                connection.set("linkIndex", str(index))
+            xml.write(folder / "signal.xml", "tlLogics", [signal, *controlled])
+            arguments += ["--tllogic-files", "signal.xml"]
+        arguments += ["--no-turnarounds", "--offset.disable-normalization", "--precision", "3"]
+        arguments += [
+            "--junctions.limit-turn-speed",
+            "-1",
+            "--junctions.internal-link-detail",
+            "16",
+        ]
+        run_tool("netconvert", [*arguments, "--xml-validation", "never"], folder)
+        # Parsing drops netconvert's header, which holds the time of day.
+        network = ElementTree.parse(folder / "net.xml")
+    network.write(target, encoding="UTF-8", xml_declaration=True)
+    return _read_junction(network.getroot(), scenario)
+
+
+def limit_turns(target: Path, junction: Junction, speed: Callable[[Movement], float]) -> None:
+    """Set the speed limit on each turn, for the vehicles that SUMO drives."""
+    network = ElementTree.parse(target)
+    lanes, vias = _lanes_and_vias(network.getroot())
+    for movement in junction.movements:
+        if movement.turn != "straight":
+            via = vias[*edges(movement.arm, movement.turn), movement.lane]
+            lanes[via].set("speed", f"{speed(movement):.3f}")
+    network.write(target, encoding="UTF-8", xml_declaration=True)
+
+
+def _nodes(scenario: Scenario, signal: bool) -> Iterator[ElementTree.Element]:
+    # SUMO finds junction collisions reliably at a priority junction, but not at an unregulated one.
+    kind = "traffic_light" if signal else "priority"
+    yield xml.element("node", {"id": CENTRE, "x": 0, "y": 0, "type": kind})
+    reach = scenario.arm_length + scenario.lanes * scenario.lane_width + _KERB_RADIUS
+    for name, (x, y) in zip(ARMS, _DIRECTIONS, strict=True):
+        yield xml.element("node", {"id": name, "x": x * reach, "y": y * reach})
+
+
+def _edges(scenario: Scenario) -> Iterator[ElementTree.Element]:
+    road = {"numLanes": scenario.lanes, "speed": scenario.max_speed, "width": scenario.lane_width}
+    for name in ARMS:
+        yield xml.element("edge", {"id": f"{name}_in", "from": name, "to": CENTRE, **road})
+        yield xml.element("edge", {"id": f"{name}_out", "from": CENTRE, "to": name, **road})
+
+
+def _connections(scenario: Scenario, extra: dict[str, object]) -> Iterator[ElementTree.Element]:
+    for arm, turn, lane in links(scenario):
+        origin, target = edges(arm, turn)
+        ends = {"from": origin, "to": target, "fromLane": lane, "toLane": lane}
+        yield xml.element("connection", {**ends, **extra})
+
+
+def _lanes_and_vias(
+    root: ElementTree.Element,
+) -> tuple[dict[str, ElementTree.Element], dict[tuple[str, str, int], str]]:
+    vias = {
+        (each.attrib["from"], each.attrib["to"], int(each.attrib["fromLane"])): each.attrib["via"]
+        for each in root.iter("connection")
+        if "via" in each.attrib
+    }
+    return {lane.attrib["id"]: lane for lane in root.iter("lane")}, vias
+
+
+def _read_junction(root: ElementTree.Element, scenario: Scenario) -> Junction:
+    lanes, vias = _lanes_and_vias(root)
+
+    def piece(name: str) -> tuple[float, list[tuple[float, float]]]:
+        corners = (corner.split(",") for corner in lanes[name].attrib["shape"].split())
+        return float(lanes[name].attrib["length"]), [(float(x), float(y)) for x, y in corners]
+
+    movements = []
+    for index, (arm, turn, lane) in enumerate(links(scenario)):
+        origin, target = edges(arm, turn)
+        pieces = [
+            piece(f"{origin}_{lane}"),
+            piece(vias[origin, target, lane]),
+            piece(f"{target}_{lane}"),
+        ]
+        assert math.isclose(pieces[0][0], scenario.arm_length, abs_tol=1e-3)
+        movements.append(
+            Movement(
+                index, arm, turn, lane, f"{target}_{lane}", pieces[1][0], scenario.max_speed,
+                scenario.max_speed, CentreLine.along(pieces, -pieces[0][0]),
+            )
+        )  # fmt: skip
+    return Junction(tuple(movements))

@@ -1,0 +1,84 @@
+"""The vehicles' side of the loop: each follows the last plan that it heard."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from flexlane.motion.plan import SPEED, Plan
+from flexlane.motion.rules import Rules
+from flexlane.motion.vehicle import VehicleType
+from flexlane.sumo.link import Link
+
+_FULL_CONTROL = 96  # speed mode: SUMO checks nothing
+SUMO_DRIVES = 31
+
+
+@dataclass(slots=True)
+class Pilot:
+    id: str
+    type: VehicleType  # its true limits
+    plan: Plan
+    speeds: list[float]
+    lane: int  # the last that it steered for
+    motor: float  # the speed that it last set, without noise
+    speed: float = -1.0  # with noise
+    origin: float = 0.0  # the odometer's reading at the stop line
+    changed: int = -(10**9)  # the step at which its last lane change began
+    trim: float = 0.0
+
+    def hear(self, plan: Plan) -> None:
+        if plan is not self.plan:
+            self.plan, self.speeds = plan, plan.track[SPEED].tolist()
+
+    def next_lane(self, now: int, rules: Rules) -> int | None:
+        """The lane to start for at this step, if any."""
+        plan, wanted = self.plan, self.plan.lane
+        for change in reversed(plan.changes):
+            if change.start > now:
+                wanted = change.origin
+        if wanted == self.lane or now < self.changed + rules.lane_change_steps:
+            return None
+        self.lane += 1 if wanted > self.lane else -1
+        self.changed = now
+        return self.lane
+
+
+class Plant(Protocol):
+    """What turns a pilot's speed and lane into motion in SUMO."""
+
+    def take(self, pilot: Pilot) -> None: ...
+
+    def positions(self, pilots: Sequence[Pilot]) -> list[float]:
+        """Stations of the front bumpers."""
+
+    def move(self, pilot: Pilot, speed: float) -> None: ...
+
+    def change_lane(self, pilot: Pilot, now: int) -> None: ...
+
+    def hand_back(self, pilot: Pilot) -> None: ...
+
+
+class SumoPlant:
+    """SUMO moves the vehicle exactly as commanded."""
+
+    def __init__(self, link: Link, rules: Rules) -> None:
+        self._link, self._vehicle, self._rules = link, link.api.vehicle, rules
+
+    def take(self, pilot: Pilot) -> None:
+        self._vehicle.setSpeedMode(pilot.id, _FULL_CONTROL)
+        self._vehicle.setLaneChangeMode(pilot.id, 0)
+
+    def positions(self, pilots: Sequence[Pilot]) -> list[float]:
+        readings = self._link.odometers([pilot.id for pilot in pilots])
+        return [reading - pilot.origin for reading, pilot in zip(readings, pilots, strict=True)]
+
+    def move(self, pilot: Pilot, speed: float) -> None:
+        if speed != pilot.speed:
+            self._vehicle.setSpeed(pilot.id, speed)
+
+    def change_lane(self, pilot: Pilot, now: int) -> None:
+        self._vehicle.changeLane(pilot.id, pilot.lane, 3 * self._rules.step)
+
+    def hand_back(self, pilot: Pilot) -> None:
+        self._vehicle.setSpeed(pilot.id, -1)
+        self._vehicle.setSpeedMode(pilot.id, SUMO_DRIVES)

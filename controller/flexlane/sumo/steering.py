@@ -1,0 +1,88 @@
+"""The bicycle plant: flexlane moves each vehicle, and SUMO shows and checks the poses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.junction.layout import Junction
+from flexlane.motion import bicycle
+from flexlane.motion.plan import POSITION
+from flexlane.motion.rules import Rules
+from flexlane.sumo.link import Link
+from flexlane.sumo.pilots import Pilot, SumoPlant
+
+_ON_ROUTE_EXACTLY = 3  # moveToXY's keepRoute: map to the route, but keep the given point
+_BEYOND = 250.0  # m of reference line past the junction
+_SHORTEST_CHANGE = 4.0  # body lengths
+
+
+@dataclass
+class _Chassis:
+    stations: Floats  # of the rear axle, along the reference line
+    points: Floats
+    line: Floats
+    pose: Floats
+    lane: int
+
+
+class BicyclePlant(SumoPlant):
+    def __init__(self, link: Link, rules: Rules, junction: Junction) -> None:
+        super().__init__(link, rules)
+        self._junction = junction
+        self._chassis: dict[str, _Chassis] = {}
+        # Per vehicle, the rear axle's largest offset from its line: on the approach, and after.
+        self.errors: dict[str, list[float]] = {}
+
+    def take(self, pilot: Pilot) -> None:
+        super().take(pilot)
+        start = pilot.plan.value(POSITION, pilot.plan.first) - bicycle.nose(pilot.type.body)
+        stations = np.arange(start, _BEYOND, bicycle.SPACING)
+        points = self._centre(pilot, pilot.lane, stations)
+        line = bicycle.reference_line(points)
+        self._chassis[pilot.id] = _Chassis(
+            stations, points, line, np.array([*line[0], 0]), pilot.lane
+        )
+        self.errors[pilot.id] = [0.0, 0.0]
+
+    def positions(self, pilots: Sequence[Pilot]) -> list[float]:
+        return [self._position(pilot) for pilot in pilots]
+
+    def move(self, pilot: Pilot, speed: float) -> None:
+        chassis, body, step = self._chassis[pilot.id], pilot.type.body, self._rules.step
+        _, error = bicycle.drive(chassis.pose, chassis.line, bicycle.wheelbase(body), speed * step)
+        errors, inside = self.errors[pilot.id], self._position(pilot) > 0
+        errors[inside] = max(errors[inside], abs(error))
+        x, y, heading = bicycle.front_pose(chassis.pose, body)
+        self._vehicle.moveToXY(
+            pilot.id, "", -1, x, y, (90 - math.degrees(heading)) % 360, _ON_ROUTE_EXACTLY
+        )
+        super().move(pilot, speed)
+
+    def change_lane(self, pilot: Pilot, now: int) -> None:
+        """Bend the line ahead into the new lane, over the road that the plan covers meanwhile."""
+        chassis, plan = self._chassis[pilot.id], pilot.plan
+        covered = plan.value(POSITION, now + self._rules.lane_change_steps) - plan.value(
+            POSITION, now
+        )
+        start = self._position(pilot) - bicycle.nose(pilot.type.body) + bicycle.PREVIEW
+        end = start + max(covered, _SHORTEST_CHANGE * pilot.type.length)
+        share = bicycle.bezier((start, 0), (end, 1), chassis.stations)[:, None]
+        new = self._centre(pilot, pilot.lane, chassis.stations)
+        chassis.points = chassis.points + share * (new - chassis.points)
+        chassis.line = bicycle.reference_line(chassis.points)
+
+    def hand_back(self, pilot: Pilot) -> None:
+        super().hand_back(pilot)
+        del self._chassis[pilot.id]
+
+    def _position(self, pilot: Pilot) -> float:
+        chassis = self._chassis[pilot.id]
+        axle = chassis.stations[0] + chassis.pose[3] * bicycle.SPACING
+        return float(axle) + bicycle.nose(pilot.type.body)
+
+    def _centre(self, pilot: Pilot, lane: int, stations: Floats) -> Floats:
+        vehicle = pilot.plan.vehicle
+        return self._junction.options(vehicle.arm, vehicle.turn)[lane].path.at(stations)
