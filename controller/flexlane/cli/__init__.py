@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flexlane.cli.counts import counts
-from flexlane.cli.run import run
+from flexlane.cli import counts, run
 from flexlane.errors import InputError, SimulatorError
 
 app = typer.Typer(
@@ -17,8 +16,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(run)
-app.command()(counts)
+app.command()(run.run)
+app.command()(counts.counts)
 
 
 def _show_version(wanted: bool) -> None:
