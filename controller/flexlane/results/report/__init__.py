@@ -1,0 +1,57 @@
+"""Pictures of a sweep; pictures and a replay of one run, or of two side by side."""
+
+import os
+from pathlib import Path
+
+from flexlane.errors import InputError
+from flexlane.results.folder import REPORT
+from flexlane.results.report import files
+from flexlane.results.report.animation import write_animation
+from flexlane.results.report.delays import draw_delays
+from flexlane.results.report.recording import Recording, read_recording
+from flexlane.results.report.replay import write_replay
+from flexlane.results.report.scene import make_scenes
+from flexlane.results.report.speeds import draw_speeds
+from flexlane.results.report.style import house_style
+from flexlane.results.report.sweep_figure import write_sweep_figure
+from flexlane.results.report.sweep_table import read_sweep
+from flexlane.results.report.time_space import draw_time_space
+
+__all__ = ["report"]
+
+_CHARTS = {"time-space.png": draw_time_space, "speed.png": draw_speeds, "delay.png": draw_delays}
+
+
+def report(
+    folder: str | os.PathLike[str],
+    other: str | os.PathLike[str] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    gif: bool = False,
+) -> list[Path]:
+    """Draw a run folder or a sweep folder into `out`, by default its `report`; return the files.
+
+    `other` is a second run to show beside the first, and `gif` adds a short animation of the
+    junction. Raises `InputError` for a folder that cannot be read or written.
+    """
+    folders = [Path(each) for each in (folder, other) if each is not None]
+    target = folders[0] / REPORT if out is None else Path(out)
+    if sweeps := [each for each in folders if files.is_sweep(each)]:
+        if other is not None or gif:
+            raise InputError(
+                f"{sweeps[0]} is a sweep; a second folder and --gif need the folders of single runs"
+            )
+        sweep = read_sweep(sweeps[0])
+        with files.writing_to(target), house_style():
+            return write_sweep_figure(sweep, target)
+    runs = [read_recording(each) for each in folders]
+    with files.writing_to(target), house_style():
+        return _report_runs(runs, target, gif)
+
+
+def _report_runs(runs: list[Recording], target: Path, gif: bool) -> list[Path]:
+    scenes = make_scenes(runs)
+    for name, draw in _CHARTS.items():
+        draw(runs).savefig(target / name)
+    written = [*(target / name for name in _CHARTS), write_replay(scenes, target / "replay.html")]
+    return [*written, write_animation(scenes, target / "replay.gif")] if gif else written

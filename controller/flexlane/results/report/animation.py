@@ -1,0 +1,95 @@
+"""replay.gif: a short loop of the junction at a busy time."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib import get_data_path
+from PIL import Image, ImageDraw, ImageFont
+
+from flexlane.results.report import sketch, style
+from flexlane.results.report.recording import busiest
+from flexlane.results.report.scene import Scene, moving_in_close_up
+from flexlane.results.report.sketch import SIZE
+
+SPAN = 18.0  # s of traffic
+MAX_BYTES = 2_000_000
+_FRAME_TIME = 0.05  # s on the screen
+_PACE = 2  # times real time
+_HEADER, _FOOTER, _GAP, _MARGIN = 38, 30, 6, 10  # px
+
+
+def write_animation(scenes: Sequence[Scene], path: Path) -> Path:
+    start, end = busiest([moving_in_close_up(scene) for scene in scenes], SPAN)
+    count = max(1, round((end - start) / (_FRAME_TIME * _PACE)))
+    frames = _frames(scenes, (start + np.arange(count) * _FRAME_TIME * _PACE).tolist())
+    while True:
+        frames[0].save(
+            path, save_all=True, append_images=frames[1:], duration=1000 * _FRAME_TIME, loop=0
+        )
+        if (size := path.stat().st_size) <= MAX_BYTES or len(frames) == 1:
+            return path
+        # Dense traffic gets a shorter loop, which looks better than a coarser one.
+        frames = frames[: max(1, int(0.97 * len(frames) * MAX_BYTES / size))]
+
+
+def _frames(scenes: Sequence[Scene], times: list[float]) -> list[Image.Image]:
+    tracks = [
+        [(v, t) for v, t in scene.tracks if t["time"][0] <= times[-1] and t["time"][-1] >= times[0]]
+        for scene in scenes
+    ]
+    turns = style.turns_among(vehicle.turn for each in tracks for vehicle, _ in each)
+    surround, palette, font = _surround(scenes, turns), _palette(turns), _font(12)
+    roads = [sketch.draw_roads(scene) for scene in scenes]
+    frames = []
+    for time in times:
+        frame = surround.copy()
+        for index, (road, traffic) in enumerate(zip(roads, tracks, strict=True)):
+            frame.paste(sketch.draw_traffic(road, traffic, time), (index * (SIZE + _GAP), _HEADER))
+        corner = frame.width - _MARGIN, frame.height - _FOOTER / 2
+        ImageDraw.Draw(frame).text(corner, f"{time:.0f} s · {_PACE}×", style.MUTED, font, "rm")
+        frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
+    return frames
+
+
+def _surround(scenes: Sequence[Scene], turns: Sequence[str]) -> Image.Image:
+    size = len(scenes) * (SIZE + _GAP) - _GAP, _HEADER + SIZE + _FOOTER
+    image = Image.new("RGB", size, "white")
+    pen = ImageDraw.Draw(image)
+    for index, scene in enumerate(scenes):
+        _draw_heading(pen, scene, index * (SIZE + _GAP))
+    x, y, font = float(_MARGIN), image.height - _FOOTER / 2, _font(12)
+    for turn in turns:
+        pen.rounded_rectangle((x, y - 3, x + 13, y + 3), 2, style.turn_colour(turn))
+        pen.text((x + 18, y), turn, style.INK, font, "lm")
+        x += 28 + font.getlength(turn)
+    return image
+
+
+def _draw_heading(pen: ImageDraw.ImageDraw, scene: Scene, left: int) -> None:
+    # The mean delay of a run that went wrong would flatter it.
+    remark = scene.warning.split(",")[0] or scene.subtitle
+    small, bold, baseline = _font(13), _font(16, "-Bold"), _HEADER - 13
+    room = SIZE - 3 * _MARGIN - small.getlength(remark)
+    shortened = (style.label(scene.title, width) for width in range(len(scene.title), 2, -1))
+    title = next((text for text in shortened if bold.getlength(text) <= room), scene.title)
+    pen.text((left + _MARGIN, baseline), title, style.INK, bold, "ls")
+    pen.text((left + SIZE - _MARGIN, baseline), remark, style.MUTED, small, "rs")
+
+
+def _font(size: int, weight: str = "") -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(Path(get_data_path(), "fonts/ttf", f"DejaVuSans{weight}.ttf"), size)
+
+
+def _palette(turns: Sequence[str]) -> Image.Image:
+    """Few colours, the same in all frames: nothing flickers, and only what moves is stored."""
+    ramps = [("white", style.INK, np.linspace(0, 1, 9))]
+    ramps += [(style.ASPHALT, end, np.linspace(0, 1, 5)) for end in (style.MARKING, style.GROUND)]
+    ramps += [(style.PATH, style.PATH, np.zeros(1))]
+    for colour in map(style.turn_colour, turns):
+        ramps.append((style.ASPHALT, colour, np.array([*sketch.TRAIL_SHADES, 0.75, 1])))
+        ramps.append((colour, "black", np.array([sketch.WINDSCREEN_SHADE])))
+    colours = {sketch.blend(base, end, share) for base, end, shares in ramps for share in shares}
+    image = Image.new("P", (1, 1))
+    image.putpalette([channel for colour in sorted(colours) for channel in colour])
+    return image

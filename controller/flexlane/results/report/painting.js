@@ -1,0 +1,93 @@
+// Paints one scene. A view is its middle, and the metres from there to the nearest edge.
+
+const TRAIL_TIME = 2; // s
+const TRAIL_PIECES = 10;
+const SMALLEST_BODY = 3; // px; from far away a vehicle would vanish otherwise
+
+function pixelsPerMetre(canvas, view) {
+  return Math.min(canvas.clientWidth, canvas.clientHeight) / (2 * view.reach);
+}
+
+// One path for each kind of line, since a town has thousands of lines and a few kinds.
+function roadLayers(roads) {
+  const layers = new Map();
+  roads.forEach(([colour, width, dashed, points], index) => {
+    // Outlines stay apart: joined, two that wind opposite ways would cancel where they overlap.
+    const key = width ? [colour, width, dashed].join() : index;
+    if (!layers.has(key)) layers.set(key, { colour, width, dashed, path: new Path2D() });
+    const { path } = layers.get(key);
+    points.forEach(([x, y], i) => (i ? path.lineTo(x, y) : path.moveTo(x, y)));
+  });
+  return [...layers.values()];
+}
+
+function paint({ canvas, scene, layers }, { view, time, trails }) {
+  const ratio = window.devicePixelRatio;
+  const width = Math.round(canvas.clientWidth * ratio);
+  const height = Math.round(canvas.clientHeight * ratio);
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = canvas.getContext("2d");
+  const scale = pixelsPerMetre(canvas, view);
+  const dots = scale * ratio;
+  pen.resetTransform();
+  pen.fillStyle = data.ground;
+  pen.fillRect(0, 0, width, height);
+  pen.setTransform(dots, 0, 0, -dots, width / 2 - view.x * dots, height / 2 + view.y * dots);
+  pen.lineJoin = "round";
+  for (const layer of layers) paintRoad(pen, layer);
+  const tracks = tracksAt(scene, time);
+  if (trails) for (const track of tracks) paintTrail(pen, scene, track, time);
+  for (const track of tracks) paintBody(pen, track, poseAt(scene, track, time), scale);
+  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+  paintScaleBar(pen, scale, canvas.clientHeight - 14);
+  return tracks.length;
+}
+
+function paintRoad(pen, { colour, width, dashed, path }) {
+  pen.fillStyle = pen.strokeStyle = colour;
+  pen.setLineDash(dashed ? [data.dash, data.dash] : []);
+  pen.lineWidth = width || 0.3; // An outline's stroke closes the seam between it and its lanes.
+  if (!width) pen.fill(path);
+  pen.stroke(path);
+  pen.setLineDash([]);
+}
+
+function paintTrail(pen, scene, track, time) {
+  pen.strokeStyle = data.colours[track.turn];
+  pen.lineWidth = 0.4 * track.width;
+  let from = middleAt(scene, track, time);
+  for (let piece = 1; piece <= TRAIL_PIECES; piece++) {
+    const to = middleAt(scene, track, time - (TRAIL_TIME * piece) / TRAIL_PIECES);
+    pen.globalAlpha = 0.6 * (1 - (piece - 1) / TRAIL_PIECES);
+    pen.beginPath();
+    pen.moveTo(...from);
+    pen.lineTo(...to);
+    pen.stroke();
+    from = to;
+  }
+  pen.globalAlpha = 1;
+}
+
+function paintBody(pen, track, pose, scale) {
+  const length = Math.max(track.length, SMALLEST_BODY / scale);
+  const width = Math.max(track.width, SMALLEST_BODY / scale);
+  pen.save();
+  pen.transform(pose.east, pose.north, -pose.north, pose.east, pose.x, pose.y);
+  pen.fillStyle = data.colours[track.turn];
+  pen.beginPath();
+  pen.roundRect(-length, -width / 2, length, width, 0.2 * width);
+  pen.fill();
+  pen.fillStyle = "rgba(0, 0, 0, 0.45)"; // The windscreen shows which way a standing car faces.
+  pen.fillRect(-Math.min(0.36 * length, 1.8), -0.38 * width, Math.min(0.14 * length, 0.7), 0.76 * width);
+  pen.restore();
+}
+
+function paintScaleBar(pen, scale, bottom) {
+  const metres = [1, 2, 5, 10, 20, 50, 100, 200, 500].find((each) => each * scale >= 50) ?? 1000;
+  pen.fillStyle = "rgba(255, 255, 255, 0.8)";
+  pen.fillRect(8, bottom - 21, metres * scale + 12, 28);
+  pen.fillStyle = "#1f2933";
+  pen.fillRect(14, bottom, metres * scale, 2);
+  pen.font = "12px system-ui, sans-serif";
+  pen.fillText(`${metres} m`, 14, bottom - 6);
+}

@@ -1,0 +1,134 @@
+"""A run folder, read for drawing."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlane.results import folder as names
+from flexlane.results.report.files import number, read_description, read_table, reading
+from flexlane.results.report.style import label
+from flexlane.results.trace import INTERVAL, RECORD
+
+Records = NDArray[np.void]  # of trace.RECORD
+_CHUNK = 1_000_000  # records in memory at once; a town's trace may not fit as a whole
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    id: str
+    arm: str  # empty if it does not pass the junction
+    turn: str
+    measured: bool
+    stop_line: float  # s; NaN if it did not get there
+    delay: float  # s; likewise
+    length: float  # m
+    width: float
+    trace_id: int | None  # None if it never entered
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    folder: Path
+    method: str
+    warning: str  # empty for a good run
+    mean_delay: float | None  # s
+    centre: tuple[float, float]
+    vehicles: list[Vehicle]
+    trace: Records  # in order of time, mapped from disk
+    interval: float  # s between a vehicle's records
+
+    def chunks(self, start: float = -math.inf, end: float = math.inf) -> Iterator[Records]:
+        """The trace between two times; always at least one array, so that they can be joined."""
+        yield self.trace[:0]
+        for first in range(0, len(self.trace), _CHUNK):
+            chunk = self.trace[first : first + _CHUNK]
+            if chunk["time"][0] <= end and chunk["time"][-1] >= start:
+                yield chunk[(chunk["time"] >= start) & (chunk["time"] <= end)]
+
+    def tracks(self, records: Records) -> Iterator[tuple[Vehicle, Records]]:
+        """Records as unbroken stretches of one vehicle; one that leaves and returns has two."""
+        known = {vehicle.trace_id: vehicle for vehicle in self.vehicles}
+        records = records[np.argsort(records["vehicle"], kind="stable")]
+        breaks = (np.diff(records["vehicle"]) != 0) | (
+            np.diff(records["time"]) > 1.5 * self.interval
+        )
+        for track in np.split(records, np.flatnonzero(breaks) + 1):
+            if len(track) and (vehicle := known.get(int(track["vehicle"][0]))):
+                yield vehicle, track
+
+
+def read_recording(folder: Path) -> Recording:
+    summary = read_description(folder / names.SUMMARY, names.FORMAT)
+    with reading(folder / names.VEHICLES):
+        vehicles = [_vehicle(row) for row in read_table(folder / names.VEHICLES)]
+    with reading(folder / names.TRACE):
+        trace = np.asarray(np.load(folder / names.TRACE, mmap_mode="r"))
+        if trace.dtype != RECORD or trace.ndim != 1:
+            raise ValueError("it holds other fields than a trace")
+    with reading(folder / names.SUMMARY):
+        x, y = map(float, summary["centre"])
+        method, delay = str(summary["method"]), summary["delay_mean_s"]
+        return Recording(
+            folder, method, _warning(summary), delay, (x, y), vehicles, trace, _interval(trace)
+        )
+
+
+def titles(runs: Sequence[Recording]) -> list[str]:
+    """The methods, with the folders where that is needed to tell the runs apart."""
+    if len({label(run.method) for run in runs}) == len(runs):
+        return [label(run.method) for run in runs]
+    folders = [run.folder.resolve() for run in runs]
+    same_name = len({folder.name for folder in folders}) < len(runs)
+    return [
+        f"{label(run.method)} ({label(str(folder) if same_name else folder.name)})"
+        for run, folder in zip(runs, folders, strict=True)
+    ]
+
+
+def warnings(runs: Sequence[Recording]) -> list[str]:
+    pairs = zip(runs, titles(runs), strict=True)
+    return [f"{title}: {run.warning}." for run, title in pairs if run.warning]
+
+
+def busiest(moments: Sequence[NDArray[np.float64]], span: float) -> tuple[float, float]:
+    """The `span` seconds that hold most of each run's moments; less if they all fit in less."""
+    every = np.concatenate(moments)
+    if not len(every):
+        return 0.0, span
+    first, last = float(every.min()), float(every.max())
+    if last - first <= span:
+        return first, last
+    starts = np.arange(first, last - span, 1.0)
+    counts = [
+        np.searchsorted(times, starts + span) - np.searchsorted(times, starts)
+        for times in map(np.sort, moments)
+    ]
+    # Square roots favour a time at which both runs are busy over one at which either peaks.
+    start = float(starts[np.sqrt(counts).sum(axis=0).argmax()])
+    return start, start + span
+
+
+def _vehicle(row: Mapping[str, str]) -> Vehicle:
+    figures = (number(row[key]) for key in ("stop_line_s", "delay_s", "length_m", "width_m"))
+    stop_line, delay, length, width = figures
+    trace_id = int(row["trace_id"]) if row["trace_id"] else None
+    measured = row["measured"].lower() == "true"
+    return Vehicle(
+        row["id"], row["arm"], row["turn"], measured, stop_line, delay, length, width, trace_id
+    )
+
+
+def _warning(summary: Mapping[str, Any]) -> str:
+    if summary["status"] == "ok":
+        return ""
+    return "status {status}, {completed} of {vehicles} vehicles arrived".format_map(summary)
+
+
+def _interval(trace: Records) -> float:
+    gaps = np.diff(np.unique(trace["time"][:_CHUNK]))
+    return round(float(gaps.min()), 6) if len(gaps) else INTERVAL

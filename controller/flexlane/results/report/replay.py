@@ -1,0 +1,74 @@
+"""replay.html: the page, its script and the runs in one file."""
+
+import base64
+import html
+import json
+import zlib
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from flexlane.results.report import style
+from flexlane.results.report.recording import Records
+from flexlane.results.report.roads import DASH
+from flexlane.results.report.scene import CLOSE_UP, Scene, first_in_close_up
+
+# What one count of a 16-bit integer stands for. 2 cm reaches 655 m, just beyond the scene.
+_UNITS = {"x": 0.02, "y": 0.02, "angle": 360 / 4096, "speed": 0.05}
+_SCRIPTS = ("motion.js", "painting.js", "controls.js")
+
+
+def write_replay(scenes: Sequence[Scene], path: Path) -> Path:
+    turns = style.turns_among(vehicle.turn for scene in scenes for vehicle, _ in scene.tracks)
+    data = {
+        "units": _UNITS,
+        "ground": style.GROUND,
+        "dash": DASH,
+        "closeUp": CLOSE_UP,
+        "opening": first_in_close_up(scenes),
+        "colours": {turn: style.turn_colour(turn) for turn in turns},
+        "scenes": [_describe(scene) for scene in scenes],
+    }
+    page = Template(_resource("replay.html")).substitute(
+        title=html.escape(" and ".join(scene.title for scene in scenes)),
+        style=_resource("replay.css"),
+        # With no "<" in it, no id can end the element that holds the data.
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        script="\n".join(map(_resource, _SCRIPTS)),
+    )
+    path.write_text(page, encoding="utf-8")
+    return path
+
+
+def _resource(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _describe(scene: Scene) -> dict[str, Any]:
+    return {
+        "title": scene.title,
+        "subtitle": scene.subtitle,
+        "notes": ([f"This run has {scene.warning}."] if scene.warning else []) + scene.limits,
+        "interval": scene.interval,
+        "roads": [
+            [shape.colour, shape.width, shape.dashed, shape.points.round(2).tolist()]
+            for shape in scene.roads
+        ],
+        "tracks": [
+            [v.id, style.turn_name(v.turn), v.length, v.width, round(t["time"][0], 3), len(t)]
+            for v, t in scene.tracks
+        ],
+        "poses": {field: _pack([t for _, t in scene.tracks], field) for field in _UNITS},
+    }
+
+
+def _pack(tracks: Sequence[Records], field: str) -> str:
+    """Differences between neighbours, which repeat and so compress well. They wrap at 16 bits."""
+    values = np.concatenate([np.zeros(0), *(track[field] for track in tracks)])
+    counts = np.rint(np.nan_to_num(values) / _UNITS[field]).astype(np.int64)
+    differences = np.diff(counts, prepend=0).astype("<i2")
+    return base64.b64encode(zlib.compress(differences.tobytes())).decode()

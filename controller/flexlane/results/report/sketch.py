@@ -1,0 +1,106 @@
+"""One scene's close-up as a picture, for the animation."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from PIL import Image, ImageColor, ImageDraw
+
+from flexlane.results.report import style
+from flexlane.results.report.recording import Records, Vehicle
+from flexlane.results.report.roads import DASH, Points, Shape, leftward
+from flexlane.results.report.scene import Scene
+
+SIZE = 440  # px
+HALF_WIDTH = 44.0  # m
+WINDSCREEN_SHADE = 0.45
+TRAIL_SHADES = (0.5, 0.36, 0.24, 0.12)  # from the body backwards
+_TRAIL_TIME = 1.2  # s
+_FINE = 3  # Pillow draws no smooth edges, so we draw larger and shrink.
+
+Colour = tuple[int, ...]
+
+
+def blend(base: str, other: str, share: float) -> Colour:
+    pairs = zip(ImageColor.getrgb(base), ImageColor.getrgb(other), strict=True)
+    return tuple(round(a + (b - a) * share) for a, b in pairs)
+
+
+def draw_roads(scene: Scene) -> Image.Image:
+    image = Image.new("RGB", (SIZE * _FINE,) * 2, style.GROUND)
+    pen = ImageDraw.Draw(image)
+    for shape in scene.roads:
+        if not shape.width:
+            pen.polygon(_pixels(shape.points), shape.colour)
+            continue
+        for line in _dashes(shape) if shape.dashed else [shape.points]:
+            pen.polygon(_pixels(_ribbon(line, shape.width)), shape.colour)
+    return image
+
+
+def draw_traffic(
+    roads: Image.Image, tracks: Sequence[tuple[Vehicle, Records]], time: float
+) -> Image.Image:
+    image = roads.copy()
+    pen = ImageDraw.Draw(image)
+    moments = time - np.linspace(0, _TRAIL_TIME, 2 * len(TRAIL_SHADES) + 1)
+    present = [
+        (vehicle, *_poses(track, moments))
+        for vehicle, track in tracks
+        if track["time"][0] <= time <= track["time"][-1]
+    ]
+    present = [each for each in present if np.abs(each[1]).min(axis=0).max() < 1.5 * HALF_WIDTH]
+    for vehicle, fronts, headings in present:
+        _draw_trail(pen, vehicle, fronts - headings * vehicle.length / 2)
+    for vehicle, fronts, headings in present:
+        _draw_body(pen, vehicle, fronts[0], headings[0])
+    return image.reduce(_FINE)
+
+
+def _poses(track: Records, times: Points) -> tuple[Points, Points]:
+    """The front bumper and the unit vector of the heading at each time."""
+    first, last = np.searchsorted(track["time"], (times.min(), times.max()))
+    track = track[max(first - 1, 0) : last + 1]
+    fields = track["x"], track["y"], np.unwrap(np.radians(track["angle"]))
+    x, y, angle = (np.interp(times, track["time"], field) for field in fields)
+    return np.column_stack((x, y)), np.column_stack((np.sin(angle), np.cos(angle)))
+
+
+def _draw_trail(pen: ImageDraw.ImageDraw, vehicle: Vehicle, middles: Points) -> None:
+    side = leftward(middles) * 0.2 * vehicle.width
+    for index, shade in enumerate(TRAIL_SHADES):
+        piece = slice(2 * index, 2 * index + 3)
+        outline = np.vstack(((middles + side)[piece], (middles - side)[piece][::-1]))
+        pen.polygon(_pixels(outline), blend(style.ASPHALT, style.turn_colour(vehicle.turn), shade))
+
+
+def _draw_body(pen: ImageDraw.ImageDraw, vehicle: Vehicle, front: Points, heading: Points) -> None:
+    def mirrored(*half: tuple[float, float]) -> list[float]:
+        outline = np.array([*half, *((back, -aside) for back, aside in reversed(half))])
+        return _pixels(front + outline @ np.array([-heading, (-heading[1], heading[0])]))
+
+    colour = style.turn_colour(vehicle.turn)
+    length, side, corner = vehicle.length, vehicle.width / 2, 0.14 * vehicle.width
+    nose, tail = (0, side - corner), (length, side - corner)
+    pen.polygon(mirrored(nose, (corner, side), (length - corner, side), tail), colour)
+    cabin = min(length, 5.0)
+    windscreen = mirrored((0.22 * cabin, 0.72 * side), (0.36 * cabin, 0.64 * side))
+    pen.polygon(windscreen, blend(colour, "black", WINDSCREEN_SHADE))
+
+
+def _ribbon(line: Points, width: float) -> Points:
+    side = leftward(line) * width / 2
+    return np.vstack((line + side, (line - side)[::-1]))
+
+
+def _dashes(shape: Shape) -> Iterator[Points]:
+    along = np.append(0.0, np.linalg.norm(np.diff(shape.points, axis=0), axis=1).cumsum())
+    marks = np.arange(0, along[-1], DASH)
+    points = np.column_stack([np.interp(marks, along, axis) for axis in shape.points.T])
+    for ends in itertools.islice(itertools.pairwise(points), 0, None, 2):
+        if np.abs(ends[0]).max() < HALF_WIDTH + DASH:
+            yield np.array(ends)
+
+
+def _pixels(points: Points) -> list[float]:
+    return list(((points * (1, -1) / HALF_WIDTH + 1) * SIZE * _FINE / 2).ravel().tolist())

@@ -1,0 +1,126 @@
+"""Colours, text and figure layout that all pictures share."""
+
+import textwrap
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+INK, MUTED = "#1f2933", "#616e7c"
+GROUND, PATH, ASPHALT, MARKING = "#eef1ec", "#cfd4d2", "#39414b", "#c9cfd6"
+NO_TURN = "other traffic"
+TURN_COLOURS = {
+    "right": "#f0524f",
+    "straight": "#2fbf71",
+    "left": "#3d9bff",
+    "u-turn": "#c77dff",
+    NO_TURN: "#a0a7b0",
+}
+
+Look = tuple[str, str]  # colour and marker, so that lines differ in greyscale too
+_METHOD_LOOKS = {
+    "flexible": ("#d62f2f", "o"),
+    "fixed": ("#1f6fc5", "s"),
+    "continuous": ("#14934f", "D"),
+    "fcfs": ("#17b8c9", "P"),
+    "signal": ("#22272e", "^"),
+    "signal-actuated": ("#ee9a00", "v"),
+    "signal-delay": ("#8c4fc2", "<"),
+    "signal-webster": ("#8c5a3c", ">"),
+    "native": ("#8b949e", "h"),
+}
+_SPARE_LOOKS = (
+    ("#e35fb0", "*"), ("#9aa500", "p"), ("#0b5563", "d"), ("#ff8a65", "8"), ("#7c8cf8", "H"),
+    ("#7a1240", "o"), ("#5fcf9a", "s"), ("#b8935a", "^"), ("#3b2a8c", "v"),
+)  # fmt: skip
+_SETTINGS: dict[str, Any] = {
+    "text.parse_math": False,  # A $ in a user's name is a dollar sign.
+    "font.size": 10,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": MUTED,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e9ed",
+    "legend.frameon": False,
+    "savefig.dpi": 140,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box.
+        yield
+
+
+def label(text: str, width: int = 40) -> str:
+    """A user's text on one line. The middle goes first, since names tend to differ at the ends."""
+    text = "".join(each if each.isprintable() else " " for each in text)
+    return text if len(text) <= width else f"{text[: width // 3]}…{text[-(2 * width // 3) :]}"
+
+
+def turn_name(turn: str) -> str:
+    return turn if turn in TURN_COLOURS else NO_TURN
+
+
+def turn_colour(turn: str) -> str:
+    return TURN_COLOURS[turn_name(turn)]
+
+
+def turns_among(turns: Iterable[str]) -> list[str]:
+    present = set(map(turn_name, turns))
+    return [turn for turn in TURN_COLOURS if turn in present]
+
+
+def method_looks(methods: Iterable[str]) -> dict[str, Look]:
+    """In a fixed order. A plug-in's look follows from its name, unless another has taken it."""
+    wanted = set(methods)
+    looks = {method: look for method, look in _METHOD_LOOKS.items() if method in wanted}
+    for method in sorted(wanted - looks.keys()):
+        first = zlib.crc32(method.encode()) % len(_SPARE_LOOKS)
+        choices = _SPARE_LOOKS[first:] + _SPARE_LOOKS[:first]
+        looks[method] = next((look for look in choices if look not in looks.values()), choices[0])
+    return looks
+
+
+def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """`count` panels of `size` inches with one vertical scale, and room for legend and caption."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure((max(size[0] * columns, 7.5), size[1] * rows + 1), layout="constrained")
+    axes = [figure.add_subplot(rows, columns, 1)]
+    axes += [figure.add_subplot(rows, columns, i + 1, sharey=axes[0]) for i in range(1, count)]
+    return figure, axes
+
+
+def add_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    if labels:
+        fitting = max(1, int(figure.get_figwidth() / (0.7 + 0.08 * max(map(len, labels)))))
+        rows = -(-len(labels) // fitting)
+        figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows))
+
+
+def add_turn_legend(figure: Figure, turns: Iterable[str]) -> None:
+    names = turns_among(turns)
+    add_legend(figure, [Line2D([], [], color=turn_colour(n), linewidth=3) for n in names], names)
+
+
+def add_caption(figure: Figure, sentences: Iterable[str]) -> None:
+    text = textwrap.fill(" ".join(sentences), int(figure.get_figwidth() * 14.5))
+    figure.supxlabel(text, x=0.01, ha="left", fontsize=8.5, color=MUTED)
+
+
+def say_empty(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", color=MUTED)

@@ -1,0 +1,87 @@
+"""A sweep's runs, arranged in panels and points. Only seeds are ever averaged."""
+
+import math
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from flexlane.errors import InputError
+from flexlane.results.report.files import RUNS, SWEEP, number, read_description, read_table, reading
+
+FORMAT = 1
+# On a user's network it can be that no vehicle passes the junction, and so has a travel time.
+_MEASURES = {"travel_time_mean_s": "Mean travel time", "time_loss_mean_s": "Mean time loss"}
+
+Settings = tuple[tuple[str, str], ...]  # fields and their values
+
+
+@dataclass(frozen=True)
+class Point:
+    method: str
+    place: str  # the value of the sweep's axis
+    values: tuple[float, ...]  # s, one for each good run
+    failed: int
+
+    @property
+    def mean(self) -> float:
+        return statistics.fmean(self.values) if self.values else math.nan
+
+    @property
+    def deviation(self) -> float:
+        return statistics.stdev(self.values) if len(self.values) > 1 else math.nan
+
+
+@dataclass(frozen=True)
+class Sweep:
+    measure: str
+    axis: str  # the field along the horizontal axis
+    places: list[str]  # its numbers, in order; none if the axis is the method
+    shared: Settings  # the demand, where all runs have the same
+    panels: dict[Settings, list[Point]]
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for points in self.panels.values() for point in points]
+
+
+def read_sweep(folder: Path) -> Sweep:
+    description = read_description(folder / SWEEP, FORMAT)
+    with reading(folder / SWEEP):
+        varied = [str(field) for field in description["varied"] if field not in ("method", "seed")]
+    with reading(folder / RUNS):
+        if not (folder / RUNS).exists() or not (rows := read_table(folder / RUNS)):
+            raise InputError(f"{folder} holds no runs yet; give its flexlane sweep command again")
+        return _arrange(rows, list(dict.fromkeys(["volume", "split", *varied])))
+
+
+def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str]) -> Sweep:
+    values = {field: list(dict.fromkeys(row[field] for row in rows)) for field in fields}
+    changing = [field for field in fields if len(values[field]) > 1]
+    axis = next((field for field in changing if _are_numbers(values[field])), "method")
+    places = sorted(values[axis], key=float) if axis != "method" else []
+    column = next((key for key in _MEASURES if any(row.get(key) for row in rows)), None)
+    column = column or next(iter(_MEASURES))
+    cells: dict[Settings, dict[tuple[str, str], list[Mapping[str, str]]]] = {}
+    for row in rows:
+        settings = tuple((field, row[field]) for field in changing if field != axis)
+        cells.setdefault(settings, {}).setdefault((row["method"], row[axis]), []).append(row)
+    panels = {
+        settings: [_point(method, place, runs, column) for (method, place), runs in cell.items()]
+        for settings, cell in cells.items()
+    }
+    shared = tuple((f, values[f][0]) for f in fields if f not in changing and values[f][0])
+    return Sweep(_MEASURES[column], axis, places, shared, panels)
+
+
+def _point(method: str, place: str, runs: Sequence[Mapping[str, str]], column: str) -> Point:
+    """A failed run's figure covers only the vehicles that got through, so it is left out."""
+    figures = [number(run.get(column, "")) for run in runs if run["status"] == "ok"]
+    return Point(method, place, tuple(filter(math.isfinite, figures)), len(runs) - len(figures))
+
+
+def _are_numbers(cells: Sequence[str]) -> bool:
+    try:
+        return all(math.isfinite(float(cell)) for cell in cells)
+    except ValueError:
+        return False

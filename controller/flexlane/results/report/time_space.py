@@ -1,0 +1,67 @@
+"""Time-space diagrams, one per arm."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from flexlane.results.report import style
+from flexlane.results.report.approaches import Approach, approaches
+from flexlane.results.report.recording import Recording, busiest, titles, warnings
+
+SPAN = 360.0  # s; over more, the lines merge into a blot
+_COMPASS = {"north": 0, "east": 1, "south": 2, "west": 3}
+
+
+def draw_time_space(runs: Sequence[Recording]) -> Figure:
+    start, end, cut = _window(runs)
+    lines = [_approaches_between(run, start, end) for run in runs]
+    arms = sorted(
+        {vehicle.arm for run in runs for vehicle in run.vehicles if vehicle.arm},
+        key=lambda arm: (_COMPASS.get(arm, len(_COMPASS)), arm),
+    )
+    cells = list(itertools.product(arms or [""], zip(titles(runs), lines, strict=True)))
+    figure, panels = style.panels(len(cells), 2, (6.4, 3.2))
+    for axes, (arm, (title, drawn)) in zip(panels, cells, strict=True):
+        _draw_arm(axes, [line for line in drawn if line.vehicle.arm == arm])
+        axes.set_title(f"{title}: from {style.label(arm, 24)}" if arm else title)
+        axes.set_xlim(start, max(end, start + 1))
+    style.add_turn_legend(figure, (line.vehicle.turn for each in lines for line in each))
+    caption = ["A line per vehicle, all lanes together: lines that cross are in different lanes."]
+    caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut
+    style.add_caption(figure, caption + warnings(runs))
+    return figure
+
+
+def _window(runs: Sequence[Recording]) -> tuple[float, float, bool]:
+    ends = [run.trace["time"][[0, -1]] for run in runs if len(run.trace)]
+    start, end = (float(np.min(ends)), float(np.max(ends))) if ends else (0.0, 1.0)
+    if end - start <= SPAN:
+        return start, end, False
+    crossings = [
+        np.array([each.stop_line for each in run.vehicles if math.isfinite(each.stop_line)])
+        for run in runs
+    ]
+    if any(map(len, crossings)):
+        start = max(start, min(sum(busiest(crossings, SPAN)) / 2 - SPAN / 2, end - SPAN))
+    return start, start + SPAN, True
+
+
+def _approaches_between(run: Recording, start: float, end: float) -> list[Approach]:
+    present = {each for chunk in run.chunks(start, end) for each in np.unique(chunk["vehicle"])}
+    return list(approaches(run, [v for v in run.vehicles if v.arm and v.trace_id in present]))
+
+
+def _draw_arm(axes: Axes, lines: Sequence[Approach]) -> None:
+    curves = [np.column_stack((line.time, line.station)) for line in lines]
+    colours = [style.turn_colour(line.vehicle.turn) for line in lines]
+    axes.add_collection(LineCollection(curves, colors=colours, linewidths=0.8))
+    axes.axhline(0, color=style.INK, linewidth=0.8, linestyle="--")
+    axes.set(xlabel="Time (s)", ylabel="Distance past the stop line (m)", ymargin=0)
+    axes.autoscale_view()
+    if not lines:
+        style.say_empty(axes, "No vehicle approached")
