@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from flexlane.scenario import Scenario
     from flexlane.scenario_file import load_scenario
     from flexlane.scheduling import Request, Scheduler, Slot, Traffic
+    from flexlane.sweeps.api import CapacityResult, SweepResult, capacity, sweep
 
 __all__ = [
+    "CapacityResult",
     "InputError",
     "Request",
     "Result",
@@ -21,9 +23,12 @@ __all__ = [
     "Scheduler",
     "SimulatorError",
     "Slot",
+    "SweepResult",
     "Traffic",
+    "capacity",
     "load_scenario",
     "run",
+    "sweep",
 ]
 
 # Each name is imported when it is first used, so that `flexlane --help` stays quick.
@@ -33,6 +38,7 @@ _HOMES = {
     "scenario": ("Scenario",),
     "scenario_file": ("load_scenario",),
     "scheduling": ("Request", "Scheduler", "Slot", "Traffic"),
+    "sweeps.api": ("CapacityResult", "SweepResult", "capacity", "sweep"),
 }
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flexlane.cli import counts, report, run
+from flexlane.cli import capacity, counts, report, run, sweep
 from flexlane.errors import InputError, SimulatorError
 
 app = typer.Typer(
@@ -17,6 +17,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run.run)
+app.command()(sweep.sweep)
+app.command()(capacity.capacity)
 app.command()(report.report)
 app.command()(counts.counts)
 

@@ -1,0 +1,144 @@
+"""flexlane sweep"""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import shlex
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from flexlane.cli import counts as selectors
+from flexlane.cli import options
+from flexlane.errors import InputError
+from flexlane.sweeps import TIMEOUT
+
+JobsOption = Annotated[int | None, Option(metavar="N", help="Runs at a time. [all cores]")]
+OutOption = Annotated[Path | None, Option(metavar="DIR", help="The results' folder. [out/...]")]
+SchedulerOption = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
+TimeoutOption = Annotated[float, Option(metavar="S", help="Seconds that one run may take.")]
+
+
+def sweep(
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE.toml]", help="Sweep file; flags override it.")
+    ] = None,
+    methods: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="Names, or module:Class. [flexible,fixed,signal]"),
+    ] = None,
+    volumes: Annotated[
+        list[str] | None, Option(metavar="V,V", help="veh/h over all arms. [1000 to 5000]")
+    ] = None,
+    splits: Annotated[
+        list[str] | None, Option(metavar="R,S,L", help="Repeat for more. [the paper's four]")
+    ] = None,
+    seeds: Annotated[int | None, Option(metavar="N", help="Run seeds 1 to N. [10]")] = None,
+    jobs: JobsOption = None,
+    out: OutOption = None,
+    scheduler: SchedulerOption = None,
+    timeout: TimeoutOption = TIMEOUT,
+    vehicles: Annotated[int | None, Option(metavar="N", help="[200]")] = None,
+    duration: Annotated[
+        float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
+    ] = None,
+    warmup: Annotated[
+        int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
+    ] = None,
+    counts: options.CountsOption = None,
+    site: selectors.SiteOption = None,
+    date: selectors.DateOption = None,
+    start: selectors.FromOption = None,
+    end: selectors.ToOption = None,
+    directions: selectors.DirectionsOption = None,
+    date_order: selectors.DateOrderOption = None,
+    sheet: selectors.SheetOption = None,
+    scale: Annotated[
+        list[str] | None, Option(metavar="F,F", help="Growth factors for the demand. [1]")
+    ] = None,
+    sumocfg: options.SumocfgOption = None,
+    junction: options.JunctionOption = None,
+    open_lanes: options.OpenLanesOption = False,
+    settings: options.SetOption = None,
+) -> None:
+    """Run many scenarios into CSV tables; by default, the paper's experiment.
+
+    The same command resumes a sweep that was stopped.
+    """
+    fixed = options.given(
+        settings, vehicles=vehicles, duration=duration, warmup=warmup, counts=counts, site=site,
+        date=date, start=start, end=end, directions=directions, date_order=date_order, sheet=sheet,
+        sumocfg=sumocfg, junction=junction, open_lanes=open_lanes,
+    )  # fmt: skip
+    lists = {
+        "method": _items(methods),
+        "volume": _numbers("--volumes", volumes),
+        "split": splits,
+        "scale": _numbers("--scale", scale),
+    }
+    vary = {key: values for key, values in lists.items() if values is not None}
+
+    from flexlane.sweeps import wording
+    from flexlane.sweeps.api import combine
+    from flexlane.sweeps.batch import Batch, Options
+    from flexlane.sweeps.design import make_design
+    from flexlane.sweeps.grid import expand
+    from flexlane.sweeps.progress import Meter
+
+    design = combine(file, make_design(Path.cwd(), fixed, vary, (), seeds))
+    runs = expand(design)
+    name = file.stem if file else "sweep" if fixed or vary else "paper-sweep"
+    out = out or default_folder(name, {**fixed, **vary})
+    tell(wording.describe_plan(runs))
+    with resumable(out), Meter() as meter:
+        how = Options(out, jobs, scheduler, timeout, meter, tell)
+        with Batch(design.varied, how) as batch:
+            outcomes, result = batch.complete(runs, announce_reuse=True), batch.result()
+    if all(outcome["status"] == "refused" for outcome in outcomes):
+        raise InputError(f"every run was refused: {outcomes[0]['reason']}")
+    print(wording.describe_cells(result._summary))
+    if not result.ok:
+        tell(wording.describe_failures(runs, outcomes))
+    print(f"Results are in {out}; for the figure: flexlane report {shlex.quote(str(out))}")
+    raise typer.Exit(0 if result.ok else 3)
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def default_folder(name: str, flags: dict[str, Any]) -> Path:
+    """Its name differs for different flags, so that one study never replaces another's tables."""
+    import hashlib
+
+    mark = "-" + hashlib.sha256(repr(sorted(flags.items())).encode()).hexdigest()[:6]
+    return Path("out", re.sub(r"[^\w.-]", "_", name) + (mark if flags else ""))
+
+
+@contextlib.contextmanager
+def resumable(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"Interrupted. Finished runs are kept in {out}; the same command resumes.")
+        raise typer.Exit(130) from None
+
+
+def _items(lists: list[str] | None) -> list[str] | None:
+    if lists is None:
+        return None
+    return [item.strip() for item in ",".join(lists).split(",") if item.strip()]
+
+
+def _numbers(flag: str, lists: list[str] | None) -> list[float] | None:
+    items = _items(lists)
+    try:
+        return None if items is None else [float(item) for item in items]
+    except ValueError:
+        given = ",".join(lists or ())
+        raise InputError(f"{flag} {given}: give numbers with commas between them") from None

@@ -1,0 +1,34 @@
+"""Faults that a scenario alone does not show, found before any run starts."""
+
+from collections.abc import Iterable
+
+from flexlane.demand.arrivals import make_demand
+from flexlane.errors import InputError
+from flexlane.methods import is_plugin
+from flexlane.sweeps.pool import Pool
+from flexlane.sweeps.tasks import Task
+
+_DEMAND_FIELDS = {
+    *("volume", "vehicles", "duration", "warmup", "periods", "scale", "counts", "site", "date"),
+    *("start", "end", "directions", "date_order", "sheet"),
+}
+
+
+def check_demand(tasks: Iterable[Task]) -> list[str]:
+    """Returns the notes on how counts were read, for which a sweep's tables have no place."""
+    demands = {
+        task.scenario.model_dump_json(include=_DEMAND_FIELDS): task.scenario
+        for task in tasks
+        if not task.scenario.sumocfg
+    }
+    notes = (note for scenario in demands.values() for note in make_demand(scenario).notes)
+    return list(dict.fromkeys(notes))
+
+
+def check_plugins(tasks: Iterable[Task], pool: Pool, timeout: float) -> None:
+    """Each is loaded in a worker, since loading it may crash or hang."""
+    for method, task in {task.scenario.method: task for task in tasks}.items():
+        if is_plugin(method):
+            outcome = pool.ask({**task.request(), "load_only": True}, timeout)
+            if outcome["status"] == "refused":
+                raise InputError(outcome["reason"])

@@ -1,0 +1,121 @@
+"""runs.csv and summary.csv; docs/sweeps.md defines their columns."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flexlane.results.trips import rounded
+from flexlane.scenario import Scenario
+from flexlane.sweeps.fields import Fields
+from flexlane.sweeps.grid import Label, Run
+from flexlane.sweeps.tasks import Outcome
+
+Finished = Sequence[tuple[Run, Outcome]]
+Seeds = dict[int, Outcome]
+
+_NOT_FIGURES = ("format", "method", "seed", "status", "reason")
+_MAIN_FIGURES = (
+    *("travel_time_mean_s", "travel_time_p95_s", "travel_time_max_s"),
+    *("delay_mean_s", "time_loss_mean_s", "throughput_veh_h"),
+)
+_PAIRED = {"travel_time": "travel_time_mean_s", "time_loss": "time_loss_mean_s"}
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[str]
+    rows: list[Fields]  # a missing key is an empty cell
+
+
+def runs_table(labels: Sequence[str], finished: Finished) -> Table:
+    # A varied field keeps its name, so the figure of the same name gives way.
+    names = {key: f"{key}_result" if key in labels else key for key in _figures(finished)}
+    rows = [
+        {
+            **run.labels,
+            "seed": run.seed,
+            "status": outcome["status"],
+            "reason": " ".join(outcome["reason"].split()),
+            **{name: outcome.get(key) for key, name in names.items()},
+        }
+        for run, outcome in finished
+    ]
+    return Table([*labels[:3], "seed", *labels[3:], "status", "reason", *names.values()], rows)
+
+
+def summary_table(labels: Sequence[str], finished: Finished) -> Table:
+    cells: dict[tuple[Label, ...], Seeds] = defaultdict(dict)
+    for run, outcome in finished:
+        cells[tuple(run.labels.values())][run.seed] = outcome
+    methods = list(dict.fromkeys(cell[0] for cell in cells))
+    means = [key for key in _figures(finished) if "_mean" in key]
+    figures = list(dict.fromkeys([*_MAIN_FIGURES, *means]))
+    rows = []
+    for cell, seeds in cells.items():
+        row = {**dict(zip(labels, cell, strict=True)), **_cell(seeds, figures)}
+        for method in methods if len(methods) > 1 else ():
+            others = cells.get((method, *cell[1:]), {}) if method != cell[0] else {}
+            row.update(_differences(seeds, others, method))
+        rows.append(row)
+    return Table(list(rows[0]) if rows else [*labels, *_cell({}, figures)], rows)
+
+
+def _figures(finished: Finished) -> list[str]:
+    """The summaries' scalars. One that echoes a scenario field and is always empty is dropped."""
+    kinds: dict[str, set[type]] = defaultdict(set)
+    for _, outcome in finished:
+        for key, value in outcome.items():
+            kinds[key].add(type(value))
+    return [
+        key
+        for key, seen in kinds.items()
+        if key not in _NOT_FIGURES
+        and not seen & {dict, list}
+        and not (seen == {type(None)} and key in Scenario.model_fields)
+    ]
+
+
+def _failed(seeds: Seeds) -> int:
+    return sum(outcome["status"] != "ok" for outcome in seeds.values())
+
+
+def _cell(seeds: Seeds, figures: Sequence[str]) -> Fields:
+    def known(key: str) -> list[Any]:
+        return [value for outcome in seeds.values() if (value := outcome.get(key)) is not None]
+
+    row: Fields = {
+        "runs": len(seeds),
+        "failed": _failed(seeds),
+        "collisions": sum(known("collisions")) if known("collisions") else None,
+        "min_clearance_m": min(known("min_clearance_m"), default=None),
+    }
+    for figure in figures:
+        # The runs that fail tend to be the hard ones, so a mean of the rest would flatter.
+        values = [] if row["failed"] else known(figure)
+        row[figure], row[f"{figure}_sd"], row[f"{figure}_ci95"] = _estimate(values)
+    return row
+
+
+def _differences(ours: Seeds, theirs: Seeds, method: Label) -> Fields:
+    shared = [] if _failed(ours) or _failed(theirs) else [seed for seed in ours if seed in theirs]
+    row: Fields = {}
+    for name, figure in _PAIRED.items():
+        pairs = [(ours[seed].get(figure), theirs[seed].get(figure)) for seed in shared]
+        gaps = [own - other for own, other in pairs if own is not None and other is not None]
+        column = f"{name}_vs_{method}_s"
+        row[column], _, row[f"{column}_ci95"] = _estimate(gaps)
+    return row
+
+
+def _estimate(values: Sequence[float]) -> tuple[float | None, float | None, float | None]:
+    """The mean, the sample standard deviation, and half the width of Student's 95% interval."""
+    if len(values) < 2:
+        return rounded(float(values[0])) if values else None, None, None
+    from scipy.special import stdtrit
+
+    deviation = statistics.stdev(values)
+    half_width = float(stdtrit(len(values) - 1, 0.975)) * deviation / math.sqrt(len(values))
+    return rounded(statistics.fmean(values)), rounded(deviation), rounded(half_width)

@@ -1,0 +1,75 @@
+"""A run as it is handed to a worker, under a key that covers all that decides its result."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Protocol
+
+from flexlane.scenario import Scenario
+from flexlane.sweeps.fields import Fields
+from flexlane.sweeps.inputs import Inputs, find_inputs
+
+Outcome = dict[str, Any]  # a run's summary, or only its status and reason
+
+_LIBRARIES = ("numpy", "numba", "scipy", "osqp", "daqp")
+_NOT_IN_A_RUN = {"cli", "report", "sweeps"}  # folders
+
+
+@dataclass(frozen=True)
+class Task:
+    key: str
+    scenario: Scenario
+    inputs: Inputs
+
+    def request(self, place: Callable[[Path], str] = str) -> Fields:
+        """What a worker needs. `place` says where it finds a file."""
+        inputs, fields = self.inputs, self.scenario.model_dump(mode="json")
+        for key, file in (("counts", inputs.counts), ("sumocfg", inputs.sumocfg)):
+            fields[key] = place(file) if file else None
+        if inputs.script:
+            fields["method"] = f"{place(inputs.script)}:{self.scenario.method.rsplit(':', 1)[1]}"
+        folder = inputs.plugin.folder
+        return {
+            "scenario": fields,
+            "plugin_folder": place(folder) if folder else None,
+            "plugin_files": [place(file) for file in inputs.plugin.files] if folder else [],
+        }
+
+
+class Executor(Protocol):
+    def outcomes(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
+        """One for each task, as they finish."""
+
+    def close(self) -> None:
+        """Stop whatever still runs."""
+
+
+class TaskMaker:
+    """Reads each input file once, however many runs use it."""
+
+    def __init__(self) -> None:
+        self._software = [release(), *map(version, _LIBRARIES)]
+        self._inputs: dict[tuple[object, ...], Inputs] = {}
+
+    def make(self, scenario: Scenario) -> Task:
+        sources = scenario.counts, scenario.sumocfg, scenario.method
+        if sources not in self._inputs:
+            self._inputs[sources] = find_inputs(scenario)
+        inputs = self._inputs[sources]
+        # Files count by their contents, so that a study still resumes after its folder has moved.
+        fields = Task("", scenario, inputs).request(lambda file: file.name)["scenario"]
+        text = json.dumps([self._software, fields, list(inputs.digests.values())])
+        return Task(hashlib.sha256(text.encode()).hexdigest(), scenario, inputs)
+
+
+def release() -> str:
+    """The source counts too, since a checkout changes without a new version number."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for parts in sorted(file.relative_to(package).parts for file in package.rglob("[!.]*.py")):
+        if _NOT_IN_A_RUN.isdisjoint(parts):
+            digest.update(package.joinpath(*parts).read_bytes().replace(b"\r\n", b"\n"))
+    source = digest.hexdigest()[:12]
+    return f"flexlane {version('flexlane')} (source {source}) with SUMO {version('eclipse-sumo')}"

@@ -1,0 +1,73 @@
+"""What the commands print."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from flexlane.sweeps.capacity import TRAVEL_TIME_LIMIT, CapacityResult, Trial
+from flexlane.sweeps.fields import Fields
+from flexlane.sweeps.grid import Run
+from flexlane.sweeps.search import MAX_VOLUME, STEP
+from flexlane.sweeps.tables import Table
+from flexlane.sweeps.tasks import Outcome
+
+_MOST_CELLS = 80
+_MOST_FAILURES = 5
+
+
+def describe_plan(runs: Sequence[Run]) -> str:
+    sizes = {key: len({run.labels[key] for run in runs}) for key in runs[0].labels}
+    axes = [f"{key} ({size})" for key, size in sizes.items() if size > 1]
+    seeds = _count(len({run.seed for run in runs}), "seed")
+    return f"{_count(len(runs), 'run')}: {seeds}" + (f" for each {', '.join(axes)}" if axes else "")
+
+
+def describe_cells(summary: Table) -> str:
+    if len(summary.rows) > _MOST_CELLS:
+        return f"The {len(summary.rows)} cells are in summary.csv."
+    labels = summary.columns[: summary.columns.index("runs")]
+    shown = [key for key in labels if any(row[key] is not None for row in summary.rows)]
+    lines = [[*shown, "runs", "failed", "travel time, s", "time loss, s"]]
+    for row in summary.rows:
+        texts = ["" if row[key] is None else f"{row[key]!s:.40}" for key in lines[0][:-2]]
+        lines.append([*texts, _mean(row, "travel_time_mean_s"), _mean(row, "time_loss_mean_s")])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def describe_failures(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> str:
+    failed = [pair for pair in zip(runs, outcomes, strict=True) if pair[1]["status"] != "ok"]
+    tally = Counter(outcome["status"] for _, outcome in failed)
+    kinds = ", ".join(f"{count} {status}" for status, count in tally.items())
+    lines = [f"{len(failed)} of {len(runs)} runs failed ({kinds}); their cells have no means."]
+    for run, outcome in failed[:_MOST_FAILURES]:
+        lines.append(": ".join(filter(None, (f"  {run}", outcome["status"], outcome["reason"]))))
+    if len(failed) > _MOST_FAILURES:
+        lines.append("  The others are in runs.csv.")
+    return "\n".join(lines)
+
+
+def describe_trial(trial: Trial) -> str:
+    finding = trial.failure or f"mean travel time {trial.travel_time_mean_s:.1f} s"
+    verdict = "passes" if trial.passed else "fails "
+    return f"{trial.volume:6} veh/h  {_count(trial.seeds, 'seed'):8}  {verdict}  {finding}"
+
+
+def describe_capacity(method: str, result: CapacityResult) -> str:
+    line = f"Capacity of {method}: {result.capacity} veh/h"
+    above = next((each for each in result.trials if each.volume == result.capacity + STEP), None)
+    if above is None:
+        return f"{line} or more; the search ends at {MAX_VOLUME} veh/h"
+    if above.failure:
+        return f"{line}, limited by a failed run and not by travel time"
+    return f"{line} (mean travel time at most {TRAVEL_TIME_LIMIT:g} s)"
+
+
+def _mean(row: Fields, figure: str) -> str:
+    mean, half_width = row[figure], row[f"{figure}_ci95"]
+    if mean is None:
+        return "-"
+    return f"{mean:.1f}" + ("" if half_width is None else f" +/- {half_width:.1f}")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,61 @@
+"""A process that makes runs one after another: a line of JSON in, a line of JSON out."""
+
+import contextlib
+import faulthandler
+import json
+import os
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from flexlane.continuous.plugin import load_scheduler
+from flexlane.errors import InputError
+from flexlane.runner import run
+from flexlane.scenario import Scenario
+
+
+def main() -> None:
+    # SUMO and schedulers may print or read; neither must touch the conversation with the parent.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    faulthandler.enable()
+    print("ready", file=answers, flush=True)
+    for line in requests:
+        print(json.dumps(_answer(json.loads(line))), file=answers, flush=True)
+
+
+def _answer(request: dict[str, Any]) -> dict[str, Any]:
+    try:
+        with _fresh_plugin(request["plugin_folder"], request["plugin_files"]):
+            scenario = Scenario(**request["scenario"])
+            if request.get("load_only"):
+                load_scheduler(scenario.method)
+                return {"status": "ok", "reason": ""}
+            return run(scenario).summary
+    except InputError as error:
+        return {"status": "refused", "reason": str(error)}
+    except Exception as error:
+        return {"status": "crashed", "reason": f"{type(error).__name__}: {error}"}
+
+
+@contextlib.contextmanager
+def _fresh_plugin(folder: str | None, files: list[str]) -> Iterator[None]:
+    """Import a scheduler anew for each run, or its module's state would carry over to the next."""
+    if folder is None:
+        yield
+        return
+    path, before = list(sys.path), set(sys.modules)
+    ours = set(map(os.path.normpath, files))
+    sys.path.insert(0, folder)
+    try:
+        yield
+    finally:
+        sys.path[:] = path
+        for name in set(sys.modules) - before:
+            if os.path.normpath(getattr(sys.modules[name], "__file__", None) or "") in ours:
+                del sys.modules[name]
+
+
+if __name__ == "__main__":
+    main()
