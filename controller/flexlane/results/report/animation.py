@@ -12,7 +12,7 @@ from flexlane.results.report.recording import busiest
 from flexlane.results.report.scene import Scene, moving_in_close_up
 from flexlane.results.report.sketch import SIZE
 
-SPAN = 18.0  # s of traffic
+SPAN = 24.0  # s of traffic
 MAX_BYTES = 2_000_000
 _FRAME_TIME = 0.05  # s on the screen
 _PACE = 2  # times real time

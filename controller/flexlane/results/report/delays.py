@@ -15,9 +15,9 @@ from flexlane.results.report.recording import Recording, Vehicle, titles, warnin
 def draw_delays(runs: Sequence[Recording]) -> Figure:
     measured = [[each for each in run.vehicles if each.measured and each.arm] for run in runs]
     crossed = [[each for each in vehicles if math.isfinite(each.delay)] for vehicles in measured]
-    delays = [each.delay for vehicles in crossed for each in vehicles]
+    delays = [_binned(each.delay) for vehicles in crossed for each in vehicles]
     bounds = min([0, *delays]), max([1, *delays])
-    edges = MaxNLocator(40, steps=[1, 2, 5, 10]).tick_values(*bounds)
+    edges = MaxNLocator(60, steps=[1, 2, 5, 10]).tick_values(*bounds)
     figure, panels = style.panels(len(runs), 2, (6.0, 3.6))
     caption = ["Measured vehicles, stacked by turn. Delay includes waiting to enter."]
     for axes, title, wanted, found in zip(panels, titles(runs), measured, crossed, strict=True):
@@ -30,14 +30,21 @@ def draw_delays(runs: Sequence[Recording]) -> Figure:
     return figure
 
 
+def _binned(delay: float) -> float:
+    """Times are rounded to steps; a bar below zero for that would suggest seconds gained."""
+    return 0.0 if -0.1 <= delay < 0 else delay
+
+
 def _draw_run(axes: Axes, vehicles: Sequence[Vehicle], edges: list[float]) -> None:
-    axes.set(xlabel="Delay (s)", ylabel="Vehicles", xlim=(edges[0], edges[-1]))
+    axes.set(xlabel="Delay (s)", ylabel="Vehicles", xlim=(edges[0], edges[-1]), ymargin=0.22)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if not vehicles:
         style.say_empty(axes, "No measured vehicle reached the stop line")
         return
     turns = style.turns_among(each.turn for each in vehicles)
-    groups = [[v.delay for v in vehicles if style.turn_name(v.turn) == turn] for turn in turns]
+    groups = [
+        [_binned(v.delay) for v in vehicles if style.turn_name(v.turn) == turn] for turn in turns
+    ]
     axes.hist(groups, edges, stacked=True, color=list(map(style.turn_colour, turns)), rwidth=0.9)
     delays = [each.delay for each in vehicles]
     for name, value, dashes in (
@@ -45,5 +52,5 @@ def _draw_run(axes: Axes, vehicles: Sequence[Vehicle], edges: list[float]) -> No
         ("95th percentile", float(np.percentile(delays, 95)), ":"),
     ):
         text = f"{name} {value:.1f} s"
-        axes.axvline(value, color=style.INK, linewidth=1.1, linestyle=dashes, label=text)
-    axes.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
+        axes.axvline(value, ymax=0.84, color=style.INK, linewidth=1.1, linestyle=dashes, label=text)
+    axes.legend(loc="upper right")

@@ -66,7 +66,7 @@ def _elements(path: Path) -> Iterator[tuple[Element, int]]:
 def _points(text: str, centre: tuple[float, float]) -> Points:
     pairs = [[float(value) for value in point.split(",")[:2]] for point in text.split()]
     distinct = [pair for index, pair in enumerate(pairs) if not index or pair != pairs[index - 1]]
-    return np.array(distinct, dtype=np.float64).reshape(-1, 2) - np.array(centre)
+    return np.asarray(np.reshape(distinct, (-1, 2)) - np.array(centre), dtype=np.float64)
 
 
 def _is_near(points: Points, reach: float) -> bool:

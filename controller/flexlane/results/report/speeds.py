@@ -1,6 +1,7 @@
 """Speed along the road, a panel per turn."""
 
 import itertools
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -24,7 +25,7 @@ def draw_speeds(runs: Sequence[Recording]) -> Figure:
     first = min((np.nanmin(line.station) for each in lines for line in each), default=-BEYOND)
     for axes, ((title, drawn), turn) in zip(panels, cells, strict=True):
         _draw_turn(axes, [line for line in drawn if line.vehicle.turn == turn], turn)
-        axes.set_title(f"{title}: {turn}" if turn else title, wrap=True)
+        axes.set_title(textwrap.fill(f"{title}: {turn}" if turn else title, 44))
         axes.set_xlim(min(first, 0), BEYOND)
     top = max((line.speed.max() for each in lines for line in each), default=0)
     panels[0].set_ylim(0, 1.05 * max(top, 1))

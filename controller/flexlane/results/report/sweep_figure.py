@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def write_sweep_figure(sweep: Sweep, folder: Path) -> list[Path]:
         for page, figure in enumerate(draw_sweep(sweep), 1):
             pictures.append(folder / f"travel-time{f'-page{page}' * (page > 1)}.png")
             figure.savefig(pictures[-1])
-            figure.savefig(pages, format="pdf")  # type: ignore[arg-type]
+            figure.savefig(pages, format="pdf")
     return [*pictures, document]
 
 
@@ -47,7 +48,8 @@ def draw_sweep(sweep: Sweep) -> Iterator[Figure]:
 
 def _draw_page(sweep: Sweep, page: Sequence[Settings]) -> Figure:
     looks = style.method_looks(point.method for point in sweep.points)
-    columns = 2 if len(page) in (2, 4) else 3
+    # Where the last field has two values, each gets a column.
+    columns = 2 if len(page) == 4 or len({each[-1:] for each in page}) == 2 else 3
     figure, panels = style.panels(len(page), columns, (4.8, 3.4 if len(page) > 1 else 4.2))
     for axes, settings in zip(panels, page, strict=True):
         for method in looks:
@@ -80,9 +82,6 @@ def _draw_method(
         x, [point.mean for point in line], [point.deviation for point in line], label=method,
         color=colour, marker=marker, markersize=5, linewidth=1.5, elinewidth=0.9, capsize=3,
     )  # fmt: skip
-    for position, point in zip(x, line, strict=True):
-        if point.failed and point.values:
-            axes.plot(position, point.mean, marker, color=colour, markerfacecolor="white", zorder=3)
 
 
 def _mark_failures(
@@ -119,7 +118,8 @@ def _scale(panels: Sequence[Axes], sweep: Sweep) -> None:
     tops = [point.mean + point.deviation for point in drawn if math.isfinite(point.deviation)]
     low, high = min(means), max(*means, *tops, 1.0)
     logarithmic = low > 0 and max(means) > _LOGARITHMIC_FROM * low
-    room = 0.15 if any(point.failed for point in sweep.points) else 0.05
+    marks = Counter((s, p.place) for s, points in sweep.panels.items() for p in points if p.failed)
+    room = 0.05 + 0.08 * max(marks.values(), default=0)
     if logarithmic:
         panels[0].set(yscale="log", ylim=(0.8 * low, high * (high / low) ** room))
         panels[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -144,9 +144,11 @@ def _in_words(field: str, value: str) -> str:
 
 
 def _caption(sweep: Sweep) -> Iterator[str]:
+    if sweep.missing:
+        yield f"UNFINISHED SWEEP: {sweep.missing:,} runs are still to be made."
     counts = sorted({len(point.values) for point in sweep.points} - {0})
     if not counts:
-        yield "No run has a result."
+        yield "No point has a result."
     elif counts == [1]:
         yield "One seed for each point, so there are no error bars."
     else:
@@ -155,7 +157,4 @@ def _caption(sweep: Sweep) -> Iterator[str]:
     if sweep.shared and len(sweep.panels) > 1:
         yield f"All runs: {'; '.join(_in_words(*setting) for setting in sweep.shared)}."
     if failed := sum(point.failed for point in sweep.points):
-        yield (
-            f"×N: N runs failed there ({failed} in all) and are left out;"
-            " a hollow point is the mean of the rest, and may flatter the method."
-        )
+        yield f"×N in a method's colour: N runs failed there, so it has no point ({failed} in all)."

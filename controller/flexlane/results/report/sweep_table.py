@@ -20,7 +20,7 @@ Settings = tuple[tuple[str, str], ...]  # fields and their values
 class Point:
     method: str
     place: str  # the value of the sweep's axis
-    values: tuple[float, ...]  # s, one for each good run
+    values: tuple[float, ...]  # s, one for each seed; none if any run failed
     failed: int
 
     @property
@@ -39,6 +39,7 @@ class Sweep:
     places: list[str]  # its numbers, in order; none if the axis is the method
     shared: Settings  # the demand, where all runs have the same
     panels: dict[Settings, list[Point]]
+    missing: int  # runs that were planned and have not been made
 
     @property
     def points(self) -> list[Point]:
@@ -49,13 +50,14 @@ def read_sweep(folder: Path) -> Sweep:
     description = read_description(folder / SWEEP, FORMAT)
     with reading(folder / SWEEP):
         varied = [str(field) for field in description["varied"] if field not in ("method", "seed")]
+        planned = int(description.get("planned", 0))
     with reading(folder / RUNS):
         if not (folder / RUNS).exists() or not (rows := read_table(folder / RUNS)):
             raise InputError(f"{folder} holds no runs yet; give its flexlane sweep command again")
-        return _arrange(rows, list(dict.fromkeys(["volume", "split", *varied])))
+        return _arrange(rows, list(dict.fromkeys(["volume", "split", *varied])), planned)
 
 
-def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str]) -> Sweep:
+def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str], planned: int) -> Sweep:
     values = {field: list(dict.fromkeys(row[field] for row in rows)) for field in fields}
     changing = [field for field in fields if len(values[field]) > 1]
     axis = next((field for field in changing if _are_numbers(values[field])), "method")
@@ -71,13 +73,14 @@ def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str]) -> Sweep:
         for settings, cell in cells.items()
     }
     shared = tuple((f, values[f][0]) for f in fields if f not in changing and values[f][0])
-    return Sweep(_MEASURES[column], axis, places, shared, panels)
+    return Sweep(_MEASURES[column], axis, places, shared, panels, max(0, planned - len(rows)))
 
 
 def _point(method: str, place: str, runs: Sequence[Mapping[str, str]], column: str) -> Point:
-    """A failed run's figure covers only the vehicles that got through, so it is left out."""
-    figures = [number(run.get(column, "")) for run in runs if run["status"] == "ok"]
-    return Point(method, place, tuple(filter(math.isfinite, figures)), len(runs) - len(figures))
+    """As in summary.csv: failing runs tend to be hard, so a mean of the rest would flatter."""
+    failed = sum(run["status"] != "ok" for run in runs)
+    figures = [] if failed else [number(run.get(column, "")) for run in runs]
+    return Point(method, place, tuple(filter(math.isfinite, figures)), failed)
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:

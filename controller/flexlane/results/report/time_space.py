@@ -31,7 +31,7 @@ def draw_time_space(runs: Sequence[Recording]) -> Figure:
         axes.set_title(f"{title}: from {style.label(arm, 24)}" if arm else title)
         axes.set_xlim(start, max(end, start + 1))
     style.add_turn_legend(figure, (line.vehicle.turn for each in lines for line in each))
-    caption = ["A line per vehicle, all lanes together: lines that cross are in different lanes."]
+    caption = ["A line per vehicle, all lanes together, so lines can cross."]
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut
     style.add_caption(figure, caption + warnings(runs))
     return figure

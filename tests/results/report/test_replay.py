@@ -1,0 +1,170 @@
+"""The page in a real browser. What it paints is compared with the run's own files."""
+
+import base64
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image, ImageColor
+
+from flexlane.results.report import scene, style
+from flexlane.results.report.recording import read_recording
+from flexlane.results.report.replay import write_replay
+from results.report.chromium import PROGRAM, Browser, launch
+
+pytestmark = pytest.mark.skipif(PROGRAM is None, reason="Chromium is not on the PATH")
+CHANNELS = {"right": 0, "straight": 1, "left": 2}  # red, green, blue
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
+    with launch(tmp_path_factory.mktemp("profile")) as running:
+        yield running
+
+
+def show(browser: Browser, folder: Path, *runs: Path) -> None:
+    scenes = scene.make_scenes([read_recording(run) for run in runs])
+    browser.open(write_replay(scenes, folder / "replay.html"))
+    browser.wait_for("document.getElementById('clock').textContent")
+    assert not browser.seen("Runtime.exceptionThrown")
+
+
+def text(browser: Browser, selector: str) -> list[str]:
+    return browser.evaluate(f"[...document.querySelectorAll({selector!r})].map(e => e.textContent)")
+
+
+def clock(browser: Browser) -> float:
+    return float(text(browser, "#clock")[0].split()[0])
+
+
+def set_control(browser: Browser, name: str, value: float) -> None:
+    browser.evaluate(
+        f"{{const e = document.getElementById('{name}'); e.value = {value};"
+        " e.dispatchEvent(new Event('input'))}"
+    )
+    browser.settle()
+
+
+def picture(browser: Browser, panel: int = 0) -> np.ndarray:
+    address = browser.evaluate(f"document.querySelectorAll('canvas')[{panel}].toDataURL()")
+    image = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1])))
+    return np.asarray(image.convert("RGB"))
+
+
+def painted(pixels: np.ndarray, colour: str) -> np.ndarray:
+    """Metres east and north of the middle, in the opening view, of all pixels of that colour."""
+    rows, columns = np.nonzero((pixels == ImageColor.getrgb(colour)).all(axis=2))
+    height, width = pixels.shape[:2]
+    places = np.column_stack((columns + 0.5 - width / 2, height / 2 - rows - 0.5))
+    return places * 2 * scene.CLOSE_UP / min(height, width)
+
+
+def assert_shows(pixels: np.ndarray, run: Path, time: float) -> int:
+    """Every vehicle near the junction has its colour where the trace puts its body."""
+    trace = pd.DataFrame(np.load(run / "trace.npy"))
+    now = trace[np.isclose(trace.time, time) & (np.hypot(trace.x, trace.y) < 45)]
+    now = now.merge(pd.read_csv(run / "vehicles.csv"), left_on="vehicle", right_on="trace_id")
+    height, width = pixels.shape[:2]
+    scale = min(height, width) / (2 * scene.CLOSE_UP)
+    for car in now.itertuples():
+        x, y = car.x - 3 * np.sin(np.radians(car.angle)), car.y - 3 * np.cos(np.radians(car.angle))
+        colour = pixels[int(height / 2 - y * scale), int(width / 2 + x * scale)]
+        assert colour.argmax() == CHANNELS[car.turn] and colour.max() > 180, car.id
+    return len(now)
+
+
+def test_play_pause_and_speed(browser: Browser, fcfs_run: Path, tmp_path: Path) -> None:
+    show(browser, tmp_path, fcfs_run)
+    start, before = clock(browser), picture(browser)
+    browser.click("#play")
+    browser.wait_for(f"parseFloat(document.getElementById('clock').textContent) > {start + 0.3}")
+    browser.click("#play")
+    paused, after = clock(browser), picture(browser)
+    browser.settle()
+    assert (clock(browser), text(browser, "#play")) == (paused, ["Play"])
+    assert (before != after).any()
+
+    set_control(browser, "speed", 30)
+    browser.click("#play")
+    browser.wait_for("document.getElementById('play').textContent === 'Play'")
+    assert clock(browser) == pytest.approx(np.load(fcfs_run / "trace.npy")["time"][-1])
+    requests = [each["request"]["url"] for each in browser.seen("Network.requestWillBeSent")]
+    assert requests == [(tmp_path / "replay.html").as_uri()]
+
+
+def test_scrubbing_moves_two_runs_on_one_clock(
+    browser: Browser, fcfs_run: Path, signal_run: Path, tmp_path: Path
+) -> None:
+    show(browser, tmp_path, fcfs_run, signal_run)
+    assert text(browser, "h1") == ["fcfs", "signal"]
+    traces = [np.load(run / "trace.npy") for run in (fcfs_run, signal_run)]
+    browser.click("#scrub", across=0.5)
+    ends = traces[0]["time"][0], max(trace["time"][-1] for trace in traces)
+    assert clock(browser) == pytest.approx(np.mean(ends), abs=0.5)
+    for time in (26, 30):
+        set_control(browser, "scrub", time)
+        assert assert_shows(picture(browser, 0), fcfs_run, time) > 0
+        assert assert_shows(picture(browser, 1), signal_run, time) > 0
+        counts = [np.isclose(trace["time"], time).sum() for trace in traces]
+        assert text(browser, ".count") == [f"{count} on the road" for count in counts]
+
+
+def test_trails_pan_and_zoom(browser: Browser, fcfs_run: Path, tmp_path: Path) -> None:
+    def north_arm() -> tuple[float, float]:
+        """The pixel columns of its kerbs."""
+        road = np.flatnonzero((picture(browser)[5] != ImageColor.getrgb(style.GROUND)).any(axis=1))
+        return road[0], road[-1]
+
+    show(browser, tmp_path, fcfs_run)
+    set_control(browser, "scrub", 28)
+    with_trails = len(painted(picture(browser), style.ASPHALT))
+    browser.click("#trails")
+    assert len(painted(picture(browser), style.ASPHALT)) > with_trails + 100
+
+    left, right = north_arm()
+    scale = browser.box("canvas")["height"] / (2 * scene.CLOSE_UP)
+    assert (right - left) / scale == pytest.approx(6 * 3.5, abs=0.4)
+    browser.mouse("Pressed", 300, 300, button="left", clickCount=1)
+    browser.mouse("Moved", 400, 300, button="left", buttons=1)
+    browser.mouse("Released", 400, 300, button="left", clickCount=1)
+    assert north_arm() == pytest.approx((left + 100, right + 100), abs=1)
+    browser.click("#zoom-in")
+    assert np.ptp(north_arm()) == pytest.approx(1.5 * (right - left), abs=3)
+
+
+def test_a_town(browser: Browser, town_run: Path, tmp_path: Path) -> None:
+    show(browser, tmp_path, town_run)
+    assert text(browser, "h1") == [r"<i>$\oops$.py:Mine"]
+    assert text(browser, "#legend span") == ["right", "straight", "u-turn", "other traffic"]
+    assert "4 of 5 vehicles arrived" in text(browser, ".notes")[0]
+    assert "more than 600 m" in text(browser, ".notes")[0]
+
+    trace = np.load(town_run / "trace.npy")
+    bus = trace[(trace["vehicle"] == 0) & (trace["x"] < 50_780)][-2:]
+    set_control(browser, "scrub", bus["time"].mean())  # halfway between two records
+    body = painted(picture(browser), style.TURN_COLOURS["straight"])
+    front = bus["x"].mean() - 50_800, bus["y"].mean() - 70_800
+    assert (body[:, 0].max(), body[:, 1].mean()) == pytest.approx(front, abs=0.3)
+    assert np.ptp(body, axis=0) == pytest.approx((12, 2.5), abs=0.45)
+
+    box = browser.box("canvas")
+    x, y = body.mean(axis=0) * box["height"] / (2 * scene.CLOSE_UP)
+    browser.mouse("Moved", box["width"] / 2 + x, box["y"] + box["height"] / 2 - y)
+    assert text(browser, "#tip")[0].startswith("</script><b>bus · straight")
+
+    assert not len(painted(picture(browser), style.TURN_COLOURS[style.NO_TURN]))
+    browser.click("#overview")
+    assert len(painted(picture(browser), style.TURN_COLOURS[style.NO_TURN]))
+
+
+def test_a_long_run_states_where_it_is_cut(
+    browser: Browser, signal_run: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(scene, "MAX_RECORDS", 1000)
+    show(browser, tmp_path, signal_run)
+    end = np.load(signal_run / "trace.npy")["time"][1000]
+    assert f"stops at {end:.0f} s, at its limit of 1,000" in text(browser, ".notes")[0]
+    assert text(browser, "#clock")[0].endswith(f"/ {end - 0.2:.1f} s")
