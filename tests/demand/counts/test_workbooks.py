@@ -4,8 +4,10 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
-from flexlane.demand.counts import SeveralSitesError, read_counts
+from flexlane.demand.counts import SeveralSitesError, read_counts, workbook
+from flexlane.demand.counts.sheet import filled_width
 from flexlane.errors import InputError
 
 Rows = list[list[object]]
@@ -70,6 +72,63 @@ def test_sheets_that_disagree(tmp_path: Path) -> None:
 def test_a_formula_without_a_saved_result_is_not_zero(tmp_path: Path) -> None:
     with pytest.raises(InputError, match="'=2\\+3'"):
         read_counts(save(tmp_path, Data=table("=2+3")))
+
+
+@pytest.mark.parametrize(("value", "shown"), [("#DIV/0!", "#DIV/0!"), (True, "True")])
+def test_errors_and_truth_values_are_no_counts(tmp_path: Path, value: object, shown: str) -> None:
+    with pytest.raises(InputError, match=shown):
+        read_counts(save(tmp_path, Data=table(value)))
+
+
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
+@pytest.mark.parametrize("fast", [True, False])
+def test_both_xlsx_readers_give_the_same_cells(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch, epoch: datetime.datetime, fast: bool
+) -> None:
+    monkeypatch.delattr(workbook, "_read_with_openpyxl" if fast else "_read_with_calamine")
+    monkeypatch.setattr(workbook, "MAX_CELLS", 10_000 if fast else 0)
+    cells = {
+        "2025-05-13 00:00:00": datetime.date(2025, 5, 13),
+        "2025-05-13 07:15:00": datetime.datetime(2025, 5, 13, 7, 15),
+        "00:00:00": datetime.time(0),
+        "24:00": datetime.timedelta(hours=24),
+        "12345678901234": 12345678901234,
+        "1.5": 1.5,
+        "#DIV/0!": "#DIV/0!",
+    }
+    book = openpyxl.Workbook()
+    book.epoch, sheet = epoch, book.worksheets[0]
+    sheet["B2"] = "Northbound"
+    sheet.merge_cells("B2:D2")
+    sheet.append(list(cells.values()))
+    book.create_sheet("Hidden").sheet_state = "hidden"
+    book.create_sheet("Empty")
+    book.save(tmp_path / "cells.xlsx")
+    first, empty = workbook.read_workbook((tmp_path / "cells.xlsx").read_bytes(), None)
+    rows = [row[: filled_width(row)] for row in first.rows]
+    assert rows == [(), ("", "Northbound"), tuple(cells)]
+    assert (empty.name, empty.rows) == ("Empty", [])
+
+
+def test_a_stray_cell_far_away(tmp_path: Path) -> None:
+    def with_note_at(place: str) -> Path:
+        path = save(tmp_path, Data=table(10))
+        book = openpyxl.load_workbook(path)
+        book["Data"][place] = "checked"
+        book.save(path)
+        return path
+
+    (sheet,) = workbook.read_workbook(with_note_at("ZZ40000").read_bytes(), "Data")
+    assert (len(sheet.rows), sheet.rows[-1][701]) == (40_000, "checked")
+    for place in ("XFD5", "XFD100000"):
+        with pytest.raises(InputError, match="1,000 columns"):
+            read_counts(with_note_at(place))
+
+
+def test_the_limit_on_unpacked_size(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more"):
+        read_counts(save(tmp_path, Data=table(1)))
 
 
 def test_damaged_workbook(tmp_path: Path) -> None:

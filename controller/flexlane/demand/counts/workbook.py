@@ -1,6 +1,7 @@
 """Excel workbooks, old and new, as sheets."""
 
 import datetime
+import functools
 import io
 import re
 import warnings
@@ -8,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from flexlane.demand.counts.sheet import Row, RowCollector, Sheet
+from flexlane.demand.counts.sheet import MAX_CELLS, Row, RowCollector, Sheet
 from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
 
@@ -17,6 +18,9 @@ _XLSX_MARK = b"PK\x03\x04"
 # A compound document, or the bare Excel 2 to 4 worksheets that old count programs write.
 _XLS_MARKS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_ERROR_TYPE = re.compile(rb""" t=["']e["']""")
+# Row numbers, and of the cells' places only the rare ones: beyond column Z or a million rows.
+_OUTER_PLACE = re.compile(rb""" r=["'](\d+|[A-Z]{2,}+(?!\d{7})|[A-Z]++\d{7})""")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -41,9 +45,60 @@ def read_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
 
 
 def _read_xlsx(data: bytes, wanted: str | None) -> Iterator[Sheet]:
+    """Calamine is several times faster than openpyxl, but two kinds of workbook are beyond it."""
+    uncalculated = sprawling = errors = False
+    for xml in _worksheet_parts(data):
+        uncalculated |= bool(_FORMULA_WITHOUT_RESULT.search(xml))
+        sprawling |= _is_sprawling(xml)
+        errors |= bool(_ERROR_TYPE.search(xml))
+    if uncalculated or sprawling:
+        return _read_with_openpyxl(data, wanted, uncalculated)
+    return _read_with_calamine(_with_errors_as_text(data) if errors else data, wanted)
+
+
+def _read_with_calamine(data: bytes, wanted: str | None) -> Iterator[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet)
+    text = functools.lru_cache(maxsize=None, typed=True)(_text)  # Untyped, TRUE would pass for 1.
+    collector = RowCollector()
+    for name in _chosen({s.name: s.visible == SheetVisibleEnum.Visible for s in sheets}, wanted):
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        yield Sheet(name, collector.collect(map(text, _unpadded(row)) for row in rows))
+
+
+def _unpadded(row: list[Any]) -> list[Any]:
+    while row and row[-1] == "":
+        row.pop()
+    return row
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """Calamine reads #DIV/0! as an empty cell, which would count as 0."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(copy, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, _ERROR_TYPE.sub(b' t="str"', source.read(name)))
+    return copy.getvalue()
+
+
+def _is_sprawling(xml: bytes) -> bool:
+    """Calamine allocates the whole rectangle round the cells; one stray cell can make that vast."""
+    rows, columns = 1, 26
+    for place in set(_OUTER_PLACE.findall(xml)):
+        if place.isdigit():
+            rows = max(rows, int(place))
+        elif place.isalpha():
+            columns = max(columns, functools.reduce(lambda n, a: 26 * n + a - ord("@"), place, 0))
+        else:
+            return True
+    return rows * columns > MAX_CELLS
+
+
+def _read_with_openpyxl(data: bytes, wanted: str | None, uncalculated: bool) -> Iterator[Sheet]:
     import openpyxl
 
-    uncalculated = _has_uncalculated_formulas(data)
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if uncalculated else None
     collector = RowCollector()
@@ -61,15 +116,14 @@ def _values(worksheet: Any) -> Iterator[Any]:
     yield from worksheet.iter_rows(values_only=True)
 
 
-def _has_uncalculated_formulas(data: bytes) -> bool:
+def _worksheet_parts(data: bytes) -> Iterator[bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB. "
                 "Save the sheet as CSV."
             )
-        parts = (name for name in archive.namelist() if "worksheets/" in name)
-        return any(_FORMULA_WITHOUT_RESULT.search(archive.read(name)) for name in parts)
+        yield from (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
 
 
 def _read_xls(data: bytes, wanted: str | None) -> Iterator[Sheet]:
@@ -102,7 +156,10 @@ def _text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
-        return f"{value:.12g}"
+        # A long site number must keep all its digits.
+        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.12g}"
+    if type(value) is datetime.date:  # Calamine's form of midnight
+        value = datetime.datetime.combine(value, datetime.time())
     if isinstance(value, datetime.timedelta):
         minutes = round(value.total_seconds() / 60)
         return f"{minutes // 60}:{minutes % 60:02}"
