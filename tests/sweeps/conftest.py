@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
+
+from flexlane.cli import app
 
 # A scheduler is made once per run, so this one can log each run and spoil chosen ones.
 PROBE = """
@@ -46,6 +49,12 @@ class Study:
         self.folder = folder
         self.processes: list[subprocess.Popen[str]] = []
         (folder / "probe.py").write_text(PROBE.format(folder=str(folder)))
+
+    def command(self, *arguments: str, status: int = 0) -> str:
+        """Run in this process, which saves its imports. Returns all that was printed."""
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        assert done.exit_code == status, done.output
+        return done.output
 
     def start(self, *arguments: str) -> subprocess.Popen[str]:
         command = [sys.executable, "-m", "flexlane", *arguments]

@@ -21,20 +21,22 @@ def test_the_search_ends_on_the_confirmed_boundary(truth, scouting_error):
 
 def test_capacity_of_a_one_lane_signal(study):
     fields = {"method": "signal", "lanes": 1, "arm_length": 150}
-    process = study.start(
+    printed = study.command(
         *("capacity", "--seeds", "2", "--duration", "120", "--first-volume", "1000"),
         *("--jobs", "1", "--out", "out", *(f"--set={key}={each}" for key, each in fields.items())),
     )
-    assert process.wait() == 0, process.stderr.read()
     found = flexlane.capacity(
         Scenario(**fields), seeds=2, duration=120, first_volume=1000, jobs=1, out="out"
     )
-    assert f"Capacity of signal: {found.capacity} veh/h" in process.stdout.read()
+    assert f"Capacity of signal: {found.capacity} veh/h" in printed
 
     def travel_time(volume):
-        scenarios = [Scenario(**fields, volume=volume, duration=120, seed=seed) for seed in (1, 2)]
-        return sum(flexlane.run(each).summary["travel_time_mean_s"] for each in scenarios) / 2
+        times = found.sweep.runs.query(f"volume == {volume}")["travel_time_mean_s"].tolist()
+        assert len(times) == 2
+        return sum(times) / 2
 
+    alone = flexlane.run(Scenario(**fields, volume=found.capacity, duration=120, seed=2))
+    assert alone.summary["travel_time_mean_s"] in found.sweep.runs["travel_time_mean_s"].tolist()
     assert travel_time(found.capacity) <= 60 < travel_time(found.capacity + 500)
 
 

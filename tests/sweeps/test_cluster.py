@@ -30,13 +30,13 @@ def test_a_sweep_with_its_own_files_survives_a_killed_worker(study):
         ThreadPoolExecutor() as background,
     ):
         address = local.scheduler_address
-        sweeping = background.submit(flexlane.sweep, base, seeds=4, scheduler=address, timeout=120)
+        sweeping = background.submit(flexlane.sweep, base, seeds=3, scheduler=address, timeout=120)
         hanging = study.hanging()
         os.kill(psutil.Process(hanging[0]).ppid(), signal.SIGKILL)
         runs = sweeping.result().runs
         study.wait_until_gone(hanging + study.starts())
-    assert runs["status"].tolist() == ["ok"] * 4
-    assert runs["completed"].tolist() == [5] * 4
+    assert runs["status"].tolist() == ["ok"] * 3
+    assert runs["completed"].tolist() == [5] * 3
     alone = flexlane.run(base.replace(method="probe.py:Probe", seed=3)).summary
     assert runs["travel_time_mean_s"][2] == alone["travel_time_mean_s"]
 

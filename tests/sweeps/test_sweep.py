@@ -15,9 +15,7 @@ PROBED = ("sweep", "--methods", "probe.py:Probe", "--volumes", "2000", "--jobs",
 
 def test_rows_equal_single_runs_and_changed_settings_never_mix(study):
     arguments = ("sweep", "--methods", "fcfs,signal", "--volumes", "2000", "--seeds", "2", *FLAGS)
-    process = study.start(*arguments, "--jobs", "2")
-    assert process.wait() == 0, process.stderr.read()
-    assert "4/4 runs" in process.stderr.read()
+    assert "4/4 runs" in study.command(*arguments, "--jobs", "2")
     rows, times = study.table("out/runs.csv"), {}
     base = Scenario(volume=2000, split="0.25,0.5,0.25", **SMALL)
     for row in rows:
@@ -56,7 +54,7 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes_where_it_was(study):
     study.wait_until_gone(hanging)
     assert [row["seed"] for row in study.table("out/runs.csv")] == ["1", "2"]
 
-    assert study.start(*PROBED, "--seeds", "3").wait() == 0
+    assert "2 of 3 runs are already" in study.command(*PROBED, "--seeds", "3")
     assert [row["status"] for row in study.table("out/runs.csv")] == ["ok"] * 3
     assert len(study.starts()) == 3 + 2  # only the two runs that were cut off began twice
 
@@ -64,7 +62,7 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes_where_it_was(study):
 def test_a_crash_and_a_hang_are_failed_rows_and_the_rest_go_on(study):
     flexlane.run(Scenario(method="fcfs", **SMALL))  # compiling would outlast the timeout
     study.spoil("crash-1", "hang-2")
-    assert study.start(*PROBED, "--seeds", "4", "--timeout", "5").wait() == 3
+    study.command(*PROBED, "--seeds", "4", "--timeout", "5", status=3)
     rows = study.table("out/runs.csv")
     assert [row["status"] for row in rows] == ["crashed", "timeout", "ok", "ok"]
     assert "Segmentation fault" in rows[0]["reason"]

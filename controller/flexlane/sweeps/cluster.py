@@ -1,6 +1,7 @@
 """Running tasks on a Dask cluster, which need not share a disk with this machine."""
 
 import contextlib
+import logging
 import queue
 import uuid
 import warnings
@@ -50,7 +51,13 @@ class ClusterExecutor:
             if self._client.status == "running":
                 self._client.cancel(list(self._waiting))
                 self._client.run(remote.end, self._name, on_error="ignore")
-        self._client.close()
+        # A client that is closed while it tries to reconnect logs a long traceback.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled
 
     def _check_installations(self) -> None:
         try:

@@ -25,7 +25,7 @@ def read_sweep(path: Path) -> Design:
 def _design(table: dict[str, Any], folder: Path) -> Design:
     if not table:
         raise InputError("the file is empty; docs/sweeps.md has an example")
-    if table.get("format", FORMAT) != FORMAT:
+    if table.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(f"format = {table['format']!r:.80}: this release reads format {FORMAT}")
     if unknown := [key for key in table if key not in _KEYS]:
         raise InputError(f"unknown key '{unknown[0]}'; {_hint(unknown[0])}")

@@ -64,8 +64,8 @@ def _scenario(base: Fields, changes: Fields) -> Scenario:
     try:
         scenario = Scenario(**overlay(base, changes))
     except InputError as error:
-        where = f"\nin the runs with {describe(changes)}" if changes else ""
-        raise InputError(f"{error}{where}") from None
+        where = f"in the runs with {describe(changes)}:\n" if changes else ""
+        raise InputError(f"{where}{error}") from None
     # A scenario cannot tell a default from the same value given on purpose.
     for key in _unused(scenario):
         if key in changes and (key == "volume" or not scenario.periods):

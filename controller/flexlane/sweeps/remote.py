@@ -4,12 +4,9 @@ Runs are made in child processes here too: a Dask worker has threads, libsumo ho
 per process, and a crash must not take the Dask worker with it.
 """
 
-import io
+import base64
 import threading
-import zipfile
 from dataclasses import dataclass, field
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.pool import Pool
@@ -39,9 +36,7 @@ def run_task(sweep: str, expected: str, request: Fields, archive: bytes, timeout
     try:
         if visit.release != expected:
             return {"status": "refused", "reason": f"a worker has {visit.release}, not {expected}"}
-        with TemporaryDirectory(prefix="flexlane-inputs-") as folder:
-            zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-            return visit.pool.ask(_anchored(request, Path(folder)), timeout)
+        return visit.pool.ask({**request, "archive": base64.b64encode(archive).decode()}, timeout)
     finally:
         _leave(sweep, visit)
 
@@ -72,15 +67,3 @@ def _leave(sweep: str, visit: _Visit) -> None:
         visit.expiry = threading.Timer(_IDLE_TIME, end, (sweep, True))
         visit.expiry.daemon = True
         visit.expiry.start()
-
-
-def _anchored(request: Fields, folder: Path) -> Fields:
-    fields, plugin_folder = dict(request["scenario"]), request["plugin_folder"]
-    for key in ("counts", "sumocfg", *(["method"] if ".py:" in fields["method"] else [])):
-        if fields[key]:
-            fields[key] = str(folder / fields[key])
-    return {
-        "scenario": fields,
-        "plugin_folder": plugin_folder and str(folder / plugin_folder),
-        "plugin_files": [str(folder / name) for name in request["plugin_files"]],
-    }

@@ -1,11 +1,16 @@
 """A process that makes runs one after another: a line of JSON in, a line of JSON out."""
 
+import base64
 import contextlib
 import faulthandler
+import io
 import json
 import os
 import sys
+import zipfile
 from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from flexlane.continuous.plugin import load_scheduler
@@ -25,9 +30,12 @@ def main() -> None:
         print(json.dumps(_answer(json.loads(line))), file=answers, flush=True)
 
 
-def _answer(request: dict[str, Any]) -> dict[str, Any]:
+def _answer(received: dict[str, Any]) -> dict[str, Any]:
     try:
-        with _fresh_plugin(request["plugin_folder"], request["plugin_files"]):
+        with (
+            _unpacked(received) as request,
+            _fresh_plugin(request["plugin_folder"], request["plugin_files"]),
+        ):
             scenario = Scenario(**request["scenario"])
             if request.get("load_only"):
                 load_scheduler(scenario.method)
@@ -37,6 +45,24 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
         return {"status": "refused", "reason": str(error)}
     except Exception as error:
         return {"status": "crashed", "reason": f"{type(error).__name__}: {error}"}
+
+
+@contextlib.contextmanager
+def _unpacked(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A request from another machine brings its files, and its paths are names in that archive."""
+    if "archive" not in request:
+        yield request
+        return
+    with TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(base64.b64decode(request["archive"]))).extractall(folder)
+        fields, plugin_folder = dict(request["scenario"]), request["plugin_folder"]
+        for key in ("counts", "sumocfg", *(["method"] if ".py:" in fields["method"] else [])):
+            fields[key] = fields[key] and str(Path(folder, fields[key]))
+        yield {
+            "scenario": fields,
+            "plugin_folder": plugin_folder and str(Path(folder, plugin_folder)),
+            "plugin_files": [str(Path(folder, name)) for name in request["plugin_files"]],
+        }
 
 
 @contextlib.contextmanager
