@@ -21,14 +21,17 @@ FOLDER = Path({folder!r})
 class Probe:
     started = False
 
-    def choose(self, vehicle, traffic):
+    def schedule(self, traffic):
         if not self.started:
             self.started = True
             with (FOLDER / "starts").open("a") as log:
                 print(os.getpid(), file=log)
             self.begin(len((FOLDER / "starts").read_text().split()))
-        soonest = traffic.earliest(vehicle, vehicle.lane)
-        return Slot(vehicle.lane, traffic.next_free(vehicle, vehicle.lane, soonest))
+        slots = {{}}
+        for each in traffic.waiting:
+            soonest = traffic.earliest(each, each.lane)
+            slots[each.id] = Slot(each.lane, traffic.next_free(each, each.lane, soonest, slots))
+        return slots
 
     def begin(self, number):
         print("a scheduler may print")
@@ -70,9 +73,10 @@ class Study:
         """The process of each run that the probe has begun."""
         return [int(word) for word in (self.folder / "starts").read_text().split()]
 
-    def hanging(self) -> list[int]:
+    def hanging(self, ended: Callable[[], object] = lambda: False) -> list[int]:
         """Wait for a run to hang; returns its process and that one's child."""
-        self.wait_until((self.folder / "hanging").exists, 180)
+        self.wait_until(lambda: (self.folder / "hanging").exists() or ended(), 180)
+        assert (self.folder / "hanging").exists(), "the sweep ended before a run could hang"
         processes = [int(word) for word in (self.folder / "hanging").read_text().split()]
         (self.folder / "hanging").unlink()
         return processes

@@ -31,7 +31,7 @@ def test_a_sweep_with_its_own_files_survives_a_killed_worker(study):
     ):
         address = local.scheduler_address
         sweeping = background.submit(flexlane.sweep, base, seeds=3, scheduler=address, timeout=120)
-        hanging = study.hanging()
+        hanging = study.hanging(sweeping.done)
         os.kill(psutil.Process(hanging[0]).ppid(), signal.SIGKILL)
         runs = sweeping.result().runs
         study.wait_until_gone(hanging + study.starts())

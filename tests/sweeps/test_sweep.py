@@ -41,14 +41,14 @@ def test_rows_equal_single_runs_and_changed_settings_never_mix(study):
 def test_a_stopped_sweep_leaves_no_process_and_resumes_where_it_was(study):
     study.spoil("hang-2", "hang-4")
     process = study.start(*PROBED, "--seeds", "3")
-    hanging = study.hanging()
+    hanging = study.hanging(process.poll)
     with pytest.raises(InputError, match="another sweep is running"):
         flexlane.sweep(Scenario(**SMALL), out="out")
     process.kill()
     study.wait_until_gone(hanging)
 
     process = study.start(*PROBED, "--seeds", "3")
-    hanging = study.hanging()
+    hanging = study.hanging(process.poll)
     process.send_signal(signal.SIGINT)
     assert process.wait() == 130
     study.wait_until_gone(hanging)
