@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from flexlane.errors import InputError, SimulatorError
+    from flexlane.results.report import report
     from flexlane.runner import Result, run
     from flexlane.scenario import Scenario
     from flexlane.scenario_file import load_scenario
@@ -27,6 +28,7 @@ __all__ = [
     "Traffic",
     "capacity",
     "load_scenario",
+    "report",
     "run",
     "sweep",
 ]
@@ -34,6 +36,7 @@ __all__ = [
 # Each name is imported when it is first used, so that `flexlane --help` stays quick.
 _HOMES = {
     "errors": ("InputError", "SimulatorError"),
+    "results.report": ("report",),
     "runner": ("Result", "run"),
     "scenario": ("Scenario",),
     "scenario_file": ("load_scenario",),

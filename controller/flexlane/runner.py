@@ -26,7 +26,7 @@ from flexlane.sumo.loop import Ending, Progress, simulate
 if TYPE_CHECKING:
     import pandas as pd
 
-    from flexlane.sumo.own_network import OwnWorld
+    from flexlane.sumo.own.world import OwnWorld
 
 _PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
 _COUNTS = (
@@ -83,7 +83,7 @@ def run(
     # must leave earlier results as they were. The matrices are too small to gain from threads.
     with TemporaryDirectory(prefix="flexlane-") as name, threadpool_limits(1):
         work = Path(name)
-        world = _world(scenario, work)
+        world = _world(scenario, work, traci)
         arguments = world.arguments + (window.arguments(work, world.step) if gui else [])
         if fcd:
             arguments += ["--fcd-output", str(work / names.FCD), "--precision", "4"]
@@ -105,12 +105,12 @@ def run(
     return Result(scenario, summary, folder, rows)
 
 
-def _world(scenario: Scenario, work: Path) -> BuiltInWorld | OwnWorld:
+def _world(scenario: Scenario, work: Path, traci: bool) -> BuiltInWorld | OwnWorld:
     if scenario.sumocfg is None:
         return BuiltInWorld(scenario, work)
-    from flexlane.sumo.own_network import OwnWorld
+    from flexlane.sumo.own.world import OwnWorld
 
-    return OwnWorld(scenario, work)
+    return OwnWorld(scenario, work, traci)
 
 
 def _patience(scenario: Scenario) -> float:
@@ -124,7 +124,7 @@ def _summarise(
 ) -> dict[str, Any]:
     log = world.controller.log if world.controller else Log()
     traffic = figures.traffic_figures(rows)
-    safety = figures.safety_figures(rows, world.audit, work / names.COLLISIONS)
+    safety = figures.safety_figures(rows, world.audit, work / names.COLLISIONS, world.lanes_in_charge)
     facts, status = world.facts(), ending.status
     if safety["collisions"]:
         status = "collision"

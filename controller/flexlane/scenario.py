@@ -131,8 +131,10 @@ class Scenario(_Table):
     cbs_nodes: Whole = Field(40, ge=1, le=100_000)
 
     # The methods without layers
-    reorder_interval: Number = Field(2, ge=0.1, le=60)
-    reorder_vehicles: Whole = Field(48, ge=0, le=200)
+    reorder_interval: Number = Field(1, ge=0.1, le=4)
+    commit_time: Number = Field(8, ge=1, le=60)
+    entry_delay: Number = Field(20, ge=0, le=300)
+    keep_lanes: bool = False
     reorder_trials: Whole = Field(6000, ge=0, le=10_000_000)
     max_postponement: Number = Field(20, ge=0, le=300)
     booking_horizon: Number = Field(45, ge=5, le=300)

@@ -99,6 +99,8 @@ def _check_sources(scenario: Scenario) -> None:
         raise ValueError("with --sumocfg, --method native runs the network's own signal")
     elif stray := _changed(scenario, _BUILT_IN_ONLY):
         raise ValueError(f"{', '.join(stray)}: only for the built-in road, not with --sumocfg")
+    elif scenario.open_lanes and scenario.method == "native":
+        raise ValueError("method native runs your files untouched; leave out --open-lanes")
     if scenario.counts is None and (stray := _changed(scenario, _COUNT_SELECTORS)):
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
     if scenario.counts and (stray := _changed(scenario, ("volume", "split", "periods"))):

@@ -1,6 +1,6 @@
 """The protocol for your own scheduler; see docs/schedulers.md. Times are simulation seconds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -25,7 +25,7 @@ class Request:
     speed: float  # m/s
     lane: int
     lanes: tuple[int, ...]  # those from which it may cross
-    slot: Slot | None  # what it holds; None for a newcomer
+    slot: Slot | None  # None until it is booked
 
 
 class Traffic(Protocol):
@@ -36,28 +36,27 @@ class Traffic(Protocol):
         """Now."""
 
     @property
+    def waiting(self) -> Sequence[Request]:
+        """The vehicles without a slot, nearest first. Left so, each stops before the line."""
+
+    @property
     def booked(self) -> Sequence[Request]:
-        """Every vehicle that holds a slot, soonest first."""
+        """The vehicles with a slot, soonest first."""
 
     def earliest(self, vehicle: Request, lane: int) -> float:
-        """The soonest that it could cross from that lane behind the vehicles ahead of it there.
-
-        Infinite if it cannot get into the lane.
-        """
-
-    def next_free(self, vehicle: Request, lane: int, time: float) -> float:
-        """The first time from `time` on that conflicts with no other vehicle's slot."""
+        """The soonest that it could cross from that lane if it were alone on the road."""
 
     def headway(self, first: Request, first_lane: int, second: Request, second_lane: int) -> float:
         """The least time from the first's slot to the second's; -inf if they never meet."""
 
+    def next_free(
+        self, vehicle: Request, lane: int, time: float, also: Mapping[str, Slot] | None = None
+    ) -> float:
+        """The first time from `time` on that is clear of the booked slots, and of `also`."""
+
 
 class Scheduler(Protocol):
-    """Made once per run, without arguments.
+    """Made once per run, without arguments. It may also have `refused(vehicle_id, reason)`."""
 
-    Two more methods are optional: `revise(traffic) -> dict[str, Slot]`, called every
-    `reorder_interval` to move booked vehicles, and `refused(vehicle_id, reason)`.
-    """
-
-    def choose(self, vehicle: Request, traffic: Traffic) -> Slot | None:
-        """A slot for a newcomer, or None to keep it waiting and be asked again."""
+    def schedule(self, traffic: Traffic) -> Mapping[str, Slot]:
+        """Slots for any of the waiting vehicles, by id. Called every `reorder_interval`."""

@@ -30,8 +30,8 @@ class Model(NamedTuple):
 
 
 @compiled
-def anneal(model: Model, order: Ints, lanes: Ints, trials: int, seed: int) -> tuple[Ints, Ints]:
-    """The best lanes and slots found in `trials` changes to the given order and lanes."""
+def anneal(model: Model, order: Ints, lanes: Ints, trials: int, seed: int) -> tuple[Ints, Ints, Ints]:
+    """Per vehicle, the best place, lane and slot found in `trials` changes to the given order and lanes."""
     count, random = len(order), np.array([seed * 7919 + 1])
     # Rows by place in the order: vehicle, lane, crossing, slot, running latest slot, running cost.
     now = np.zeros((6, count), dtype=np.int64)
@@ -50,8 +50,8 @@ def anneal(model: Model, order: Ints, lanes: Ints, trials: int, seed: int) -> tu
                     _copy(now, best, 0)
             else:
                 _copy(now, trial, first)
-    by_vehicle = np.argsort(best[0])
-    return best[1][by_vehicle], best[3][by_vehicle]
+    places = np.argsort(best[0])
+    return places, best[1][places], best[3][places]
 
 
 @compiled

@@ -2,13 +2,14 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 
-from flexlane.continuous.routes import Route, ceilings_ahead, routes_to
+from flexlane.continuous.routes import Goal, Route, ceilings_ahead, routes_to
 from flexlane.junction.layout import Movement
-from flexlane.motion.check import Book, Refusal
+from flexlane.motion.check import Book
 from flexlane.motion.crossing import Crossing, Crossings
 from flexlane.motion.kinematics import best_time, least_distance
 from flexlane.motion.plan import Plan, State, make_plan
@@ -18,10 +19,22 @@ from flexlane.motion.smoothing import Smoother
 from flexlane.motion.vehicle import Vehicle
 
 LANE_CHANGE_COST = 0.2  # s that a lane change must save
-_SPEED_SHARES = (1.0, 0.75, 0.5, 0.25, 0.1)  # of the crossing speed, for those with a short run-up
+_SPEED_SHARES = (1.0, 0.75, 0.5, 0.25, 0.1)  # of the crossing speed, for a short run-up
 _ATTEMPTS = 8  # trajectories tried per booking
 
 LaneRule = Callable[[Vehicle], dict[int, Movement]]  # the lanes from which a vehicle may cross
+
+
+@dataclass(order=True)
+class _Option:
+    """Without a route, it stands for a lane's routes not yet worked out, at a bound on their cost."""
+
+    cost: int
+    order: int
+    slot: int = field(compare=False)
+    crossing: Crossing = field(compare=False)
+    route: Route | None = field(compare=False)
+    further: Iterator[Route] = field(compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,54 +57,47 @@ class Booker:
         reservations: Reservations,
         movements: Iterable[Movement],
         not_before: int = 0,
-        courteous: Callable[[Plan], bool] = lambda plan: True,
-        approach_only: bool = False,
+        fits: Callable[[Plan], bool] | None = None,
     ) -> Plan | None:
-        """The plan with the soonest slot that fits among the book's plans."""
-        rules, kind = self.crossings.rules, state.vehicle.type
-        crossings = [self.crossings.get(movement, kind) for movement in movements]
-        latest = (
-            max(min(self.free_slot(state, each) for each in crossings), not_before) + self.horizon
-        )
+        """The plan with the soonest slot that `fits`; by default, that passes the book's check."""
+        rules, order = self.crossings.rules, count()
+        crossings = [self.crossings.get(movement, state.vehicle.type) for movement in movements]
+        frees = [max(self.free_slot(state, crossing), not_before) for crossing in crossings]
+        latest = min(frees) + self.horizon
         ceilings = ceilings_ahead(state, book, latest - state.step)
-        # Entries are (cost, order, slot, route, further routes). A lane enters without a route, at
-        # a bound on its cost, so that routes are worked out only for lanes that can still win.
-        queue: list[tuple[int, int, int, Route | None, Iterator[Route]]] = []
-        for order, crossing in enumerate(crossings):
-            slot = reservations.soonest(crossing, max(self.free_slot(state, crossing), not_before))
-            cost = rules.steps(LANE_CHANGE_COST) * abs(crossing.movement.lane - state.lane)
-            queue.append(
-                (slot + cost, order, slot, None, routes_to(state, crossing, ceilings, rules))
-            )
-        heapq.heapify(queue)
-        attempts, order = 0, len(queue)
-        while queue and attempts < _ATTEMPTS:
-            cost, _, slot, route, further = heapq.heappop(queue)
-            if slot > latest:
-                continue
+        queue: list[_Option] = []
+        for crossing, free in zip(crossings, frees, strict=True):
+            lane, slot = crossing.movement.lane, reservations.soonest(crossing, free)
+            cost = slot + rules.steps(LANE_CHANGE_COST) * abs(lane - state.lane)
+            routes = routes_to(state, Goal(lane, crossing.gate, crossing.speed), ceilings, rules)
+            heapq.heappush(queue, _Option(cost, next(order), slot, crossing, None, routes))
+        attempts = 0
+        while queue and attempts < _ATTEMPTS and queue[0].slot <= latest:
+            option = heapq.heappop(queue)
+            route = option.route or next(option.further, None)
             if route is None:
-                if (route := next(further, None)) is None:
-                    continue
-                heapq.heappush(queue, (cost, order + 1, slot, None, further))
-                wish = max(route.earliest, slot)
+                continue
+            if option.route is None:
+                wish = max(state.step + len(route.speeds) - 1, option.slot)
             else:
-                plan = self.drive(state, route, slot)
-                if plan and courteous(plan) and not refusal(plan, book, approach_only):
+                plan = self.drive(state, route, option.crossing, option.slot)
+                if plan and (fits(plan) if fits else not book.check([plan])):
                     return plan
                 # Later is easier: by a step or two at first, then by more.
-                wish, attempts = slot + 1 + attempts**2, attempts + 1
+                wish, attempts = option.slot + 1 + attempts**2, attempts + 1
                 if plan and route.changes:
                     continue
-            if fitted := self._fit(state, route, reservations, wish):
-                heapq.heappush(
-                    queue, (cost + fitted[1] - slot, order, fitted[1], fitted[0], further)
-                )
-            order += 2
+            if fitted := self._fit(state, option.crossing.movement, reservations, wish):
+                cost = option.cost + fitted[0] - option.slot
+                heapq.heappush(queue, _Option(cost, next(order), *fitted, route, option.further))
+            if option.route is None:
+                option.order = next(order)
+                heapq.heappush(queue, option)
         return None
 
-    def drive(self, state: State, route: Route, slot: int) -> Plan | None:
+    def drive(self, state: State, route: Route, crossing: Crossing, slot: int) -> Plan | None:
         """The minimum-energy plan along a route that passes the gate at `slot`."""
-        crossing, rules = route.crossing, self.crossings.rules
+        rules = self.crossings.rules
         if slot - state.step < max(2, route.floor[1] + 1):
             return None
         waypoint = slot - state.step, round(crossing.gate - state.position, 6)
@@ -105,23 +111,17 @@ class Booker:
         return make_plan(state, speeds, route.changes, rules, crossing, slot)
 
     def _fit(
-        self, state: State, route: Route, reservations: Reservations, wish: int
-    ) -> tuple[Route, int] | None:
+        self, state: State, movement: Movement, reservations: Reservations, wish: int
+    ) -> tuple[int, Crossing] | None:
         """The first free slot from `wish` on, at the highest gate speed that the run-up allows."""
         kind, step = state.vehicle.type, self.crossings.rules.step
         for share in _SPEED_SHARES:
-            crossing = self.crossings.get(route.crossing.movement, kind, share)
+            crossing = self.crossings.get(movement, kind, share)
             slot = reservations.soonest(crossing, wish)
             time, room = (slot - state.step) * step, crossing.gate - state.position
-            reachable = crossing.speed <= state.speed + kind.max_accel * time
-            if reachable and least_distance(kind, time, state.speed, crossing.speed) <= 0.9 * room:
-                return (route if share == 1 else replace(route, crossing=crossing)), slot
-            if reachable and crossing.speed <= state.speed and time * state.speed <= room + 1:
-                return replace(route, crossing=crossing), slot
+            if (
+                crossing.speed <= state.speed + kind.max_accel * time
+                and least_distance(kind, time, state.speed, crossing.speed) <= 0.97 * room
+            ):
+                return slot, crossing
         return None
-
-
-def refusal(plan: Plan, book: Book, approach_only: bool) -> Refusal | None:
-    if approach_only:
-        return book.check_alone(plan) or book.check_approach(plan)
-    return book.check([plan])

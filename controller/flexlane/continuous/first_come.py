@@ -12,6 +12,7 @@ class FirstCome:
     """A slot may lie in a gap before earlier bookings, but no booking is ever moved."""
 
     cycle_steps = 0
+    books_late = False
 
     def __init__(self, booker: Booker) -> None:
         self.booker = booker

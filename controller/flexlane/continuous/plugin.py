@@ -3,37 +3,29 @@
 import importlib
 import importlib.util
 import math
-import numbers
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
+from numbers import Real
 from pathlib import Path
-from typing import Any
 
 from flexlane.continuous.booking import Booker
-from flexlane.continuous.first_come import FirstCome
-from flexlane.continuous.rebooking import rebook
-from flexlane.continuous.rolling import movable
+from flexlane.continuous.holding import first_holding_plan
+from flexlane.continuous.revision import Revision
 from flexlane.continuous.traffic import TrafficView
 from flexlane.errors import InputError
 from flexlane.motion.check import Book
-from flexlane.motion.crossing import Crossing
-from flexlane.motion.method import NoPlanError
 from flexlane.motion.plan import Plan, State
-from flexlane.motion.reservations import Reservations
 from flexlane.scheduling import Scheduler, Slot
 
-_SLACK = 1.0  # s after a proposed time within which a drivable slot counts as that proposal
-_PATIENCE = 60.0  # s that a scheduler may keep a newcomer waiting
-
-
-class _RefusedError(Exception):
-    """The arguments are the vehicle's id and the reason."""
+_SLACK = 0.5  # s after a proposed time within which a drivable slot counts as that proposal
+_PATIENCE = 60.0  # s that a scheduler may leave a vehicle standing
 
 
 def load_scheduler(method: str) -> Scheduler:
     """An instance of module:Class or file.py:Class. The working folder is searched too."""
     source, name = method.rsplit(":", 1)
-    sys.path.append(folder := str(Path(source).parent.absolute()))
+    if (folder := str(Path(source).parent.absolute())) not in sys.path:
+        sys.path.append(folder)  # for good: the scheduler may import its neighbours later
     try:
         if source.endswith(".py"):
             spec = importlib.util.spec_from_file_location(f"_scheduler_{Path(source).stem}", source)
@@ -47,15 +39,15 @@ def load_scheduler(method: str) -> Scheduler:
         raise InputError(
             f"cannot load scheduler {method}: {type(error).__name__}: {error}"
         ) from None
-    finally:
-        sys.path.remove(folder)
-    if not callable(getattr(scheduler, "choose", None)):
-        raise InputError(f"scheduler {method} needs a method choose(vehicle, traffic)")
+    if not callable(getattr(scheduler, "schedule", None)):
+        raise InputError(f"scheduler {method} needs a method schedule(traffic)")
     return scheduler
 
 
-class PluginMethod(FirstCome):
-    """A newcomer whose proposal fails is booked first come, first served instead."""
+class PluginMethod:
+    """A vehicle whose proposal is refused is booked first come, first served instead."""
+
+    books_late = True
 
     def __init__(
         self,
@@ -64,118 +56,88 @@ class PluginMethod(FirstCome):
         interval: int,
         fall_back: Callable[[str, str], None],
     ) -> None:
-        super().__init__(booker)
-        self._scheduler: Any = scheduler
-        self._fall_back = fall_back
-        self._first_asked: dict[str, int] = {}
-        self.cycle_steps = interval if hasattr(scheduler, "revise") else 0
+        self._scheduler, self._booker, self._fall_back = scheduler, booker, fall_back
+        self.cycle_steps = interval
+        self._standing: dict[str, int] = {}  # the step at which each waiting vehicle stopped
 
     def admit(self, state: State, book: Book) -> Plan | None:
-        # Asking is pointless while no slot at all can be driven to.
-        if not (default := super().admit(state, book)):
-            return None
-        name, traffic = state.vehicle.id, TrafficView(self.booker, book, state.step, state)
-        waited = (state.step - self._first_asked.pop(name, state.step)) * book.rules.step
-        try:
-            slot = self._scheduler.choose(traffic.request(state), traffic)
-            if slot is None and waited < _PATIENCE:
-                self._first_asked[name] = state.step - round(waited / book.rules.step)
-                return None
-            return self._book(state, slot, book)
-        except _RefusedError as refusal:
-            self._refuse(*refusal.args)
-        except (Exception, SystemExit) as error:
-            self._fall_back("scheduler_error", f"choose raised {type(error).__name__}: {error}")
-        return default
+        return first_holding_plan(state, book, self._booker)
 
     def revise(self, step: int, book: Book, drifts: Mapping[str, float]) -> list[Plan]:
+        revision = Revision(self._booker, book, step)
+        if not revision.unbooked:
+            return []
+        traffic = TrafficView(self._booker, revision)
         try:
-            slots = dict(self._scheduler.revise(TrafficView(self.booker, book, step, None)) or {})
+            slots = dict(self._scheduler.schedule(traffic))
         except (Exception, SystemExit) as error:
-            message = f"revise raised {type(error).__name__}: {error}"
-            raise NoPlanError("scheduler_error", message) from None
-        try:
-            return self._rebook(step, slots, book) if slots else []
-        except _RefusedError as refusal:
-            self._tell(*refusal.args)
-            raise NoPlanError("scheduler_refused", ": ".join(refusal.args)) from None
+            self._fall_back("scheduler_error", f"schedule raised {type(error).__name__}: {error}")
+            slots, refused = {}, set(revision.unbooked)
+        else:
+            refused = self._neglected(step, revision, slots)
+        for name in slots.keys() - revision.unbooked.keys():
+            self._refuse(str(name), "it is not among the waiting vehicles")
+        for name in [name for name in revision.unbooked if name in slots]:
+            outcome = self._proposed(name, slots[name], revision, traffic)
+            if isinstance(outcome, Plan):
+                revision.book(outcome)
+            else:
+                self._refuse(name, outcome)
+                refused.add(name)
+                self._first_come(name, revision)
+        for name in [name for name in revision.unbooked if name in refused - slots.keys()]:
+            self._first_come(name, revision)
+        return revision.finish({})
 
-    def _book(self, state: State, slot: object, book: Book) -> Plan:
-        crossing, step = self._read(state, slot)
-        reservations = Reservations(book.crossings, book)
-        _require_free(state, crossing, step, reservations, book)
-        plan = self.booker.soonest(state, book, reservations, [crossing.movement], step)
-        if not plan or plan.slot > step + book.rules.steps(_SLACK):
-            raise _RefusedError(state.vehicle.id, "the vehicles ahead leave no way to that slot")
-        return plan
+    def _first_come(self, name: str, revision: Revision) -> None:
+        movements = self._booker.lanes(revision.unbooked[name].vehicle).values()
+        if plan := revision.booking(name, movements, 0, revision.reservations):
+            revision.book(plan)
 
-    def _rebook(self, step: int, slots: dict[str, object], book: Book) -> list[Plan]:
-        states = {state.vehicle.id: state for state in movable(step, book)}
-        wishes = {
-            name: (plan.crossing, int(plan.slot))
-            for name in states
-            if (plan := book.plans[name]).crossing
+    def _neglected(self, step: int, revision: Revision, slots: Container[str]) -> set[str]:
+        """Those left standing without a proposal for too long; then nobody waits for a proposal."""
+        self._standing = {
+            name: self._standing.get(name, step)
+            for name, state in revision.unbooked.items()
+            if state.speed == 0 and name not in slots
         }
-        reservations = Reservations(book.crossings, (p for p in book if p.vehicle.id not in slots))
-        for name, slot in slots.items():
-            if name not in states:
-                raise _RefusedError(str(name), "it is not booked, or too near the junction to move")
-            wishes[name] = self._read(states[name], slot)
-            _require_free(states[name], *wishes[name], reservations, book)
-            reservations.hold(name, *wishes[name])
-        plans = rebook(self.booker, book, list(states.values()), wishes)
-        slack = book.rules.steps(_SLACK)
-        if plans is None or any(
-            plan.lane != wishes[plan.vehicle.id][0].movement.lane
-            or plan.slot > wishes[plan.vehicle.id][1] + slack
-            for plan in plans
-        ):
-            raise _RefusedError(
-                next(iter(slots)), "not all vehicles can drive to the revised slots"
-            )
-        return plans
+        patience = revision.draft.rules.steps(_PATIENCE)
+        for name, since in self._standing.items():
+            if step - since >= patience:
+                self._refuse(name, f"it stood for {_PATIENCE:g} s without a proposal")
+                return set(revision.unbooked)
+        return set()
 
-    def _read(self, state: State, slot: object) -> tuple[Crossing, int]:
-        name, lanes = state.vehicle.id, self.booker.lanes(state.vehicle)
-        if slot is None:
-            raise _RefusedError(name, f"it was kept waiting for {_PATIENCE:g} s")
-        if not (
-            isinstance(slot, Slot)
-            and isinstance(slot.time, numbers.Real)
-            and math.isfinite(slot.time)
-        ):
-            raise _RefusedError(name, f"{slot!r:.80} is not a Slot with a finite time")
+    def _proposed(
+        self, name: str, slot: object, revision: Revision, traffic: TrafficView
+    ) -> Plan | str:
+        """The plan for a proposal, or why there is none."""
+        state, rules = revision.unbooked[name], revision.draft.rules
+        lanes = tuple(self._booker.lanes(state.vehicle))
+        if not (isinstance(slot, Slot) and isinstance(slot.time, Real) and math.isfinite(slot.time)):
+            return f"{slot!r:.80} is not a Slot with a finite time"
         if slot.lane not in lanes:
-            raise _RefusedError(name, f"lane {slot.lane!r} is not one of {tuple(lanes)}")
-        rules = self.booker.crossings.rules
-        crossing = self.booker.crossings.get(lanes[slot.lane], state.vehicle.type)
-        free, step = self.booker.free_slot(state, crossing), rules.steps(slot.time)
-        if not free <= step <= free + self.booker.horizon:
-            raise _RefusedError(
-                name,
-                f"{slot.time:.1f} s is not between {free * rules.step:.1f} s, the soonest it can be"
-                " there, and booking_horizon later",
+            return f"lane {slot.lane!r} is not one of {lanes}"
+        crossing, step = traffic.crossing(name, slot.lane), rules.steps(slot.time)
+        alone = self._booker.free_slot(state, crossing)
+        if step < alone:
+            return f"it cannot be there at {slot.time:.1f} s; the soonest is {alone * rules.step:.1f} s"
+        if step > alone + self._booker.horizon:
+            return f"{slot.time:.1f} s is more than booking_horizon after the soonest it can be there"
+        # Earlier bookings may have slipped a little, and then so may this one.
+        latest = step + rules.steps(_SLACK)
+        if (free := revision.reservations.soonest(crossing, step)) > latest:
+            return (
+                f"{slot.time:.1f} s conflicts with another vehicle's slot; that lane is next free"
+                f" at {free * rules.step:.1f} s"
             )
-        return crossing, step
+        plan = revision.booking(name, [crossing.movement], step, revision.reservations)
+        return plan if plan and plan.slot <= latest else "the vehicles around it leave no way to that slot"
 
     def _refuse(self, vehicle: str, reason: str) -> None:
         self._fall_back("scheduler_refused", f"{vehicle}: {reason}")
-        self._tell(vehicle, reason)
-
-    def _tell(self, vehicle: str, reason: str) -> None:
         try:
-            if hasattr(self._scheduler, "refused"):
-                self._scheduler.refused(vehicle, reason)
+            if tell := getattr(self._scheduler, "refused", None):
+                tell(vehicle, reason)
         except (Exception, SystemExit) as error:
             self._fall_back("scheduler_error", f"refused raised {type(error).__name__}: {error}")
-
-
-def _require_free(
-    state: State, crossing: Crossing, step: int, reservations: Reservations, book: Book
-) -> None:
-    if (free := reservations.soonest(crossing, step)) != step:
-        raise _RefusedError(
-            state.vehicle.id,
-            f"{step * book.rules.step:.1f} s conflicts with another vehicle's slot; that lane is"
-            f" next free at {free * book.rules.step:.1f} s",
-        )

@@ -1,156 +1,68 @@
-"""Method `continuous`: book each newcomer at once, then keep improving order and lanes."""
+"""Method `continuous`: keep improving a tentative schedule, and book each vehicle late.
+
+Until it is booked a vehicle keeps pace on a plan that ends in a stop, and changes lane as the
+schedule wishes. So a wish that cannot be driven costs little: the next search starts from what
+the vehicles really did.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 
-import numpy as np
-
-from flexlane.continuous.annealing import Model, anneal
-from flexlane.continuous.booking import LANE_CHANGE_COST, Booker
-from flexlane.continuous.first_come import FirstCome
-from flexlane.continuous.rebooking import Wishes, rebook
+from flexlane.continuous.booking import Booker
+from flexlane.continuous.holding import GENTLE, first_holding_plan, stop_station
+from flexlane.continuous.revision import Revision
+from flexlane.continuous.tentative import Search, Wish, improve
 from flexlane.motion.check import Book
-from flexlane.motion.crossing import Crossing
-from flexlane.motion.kinematics import least_distance
-from flexlane.motion.method import NoPlanError
-from flexlane.motion.plan import POSITION, Plan, State
+from flexlane.motion.plan import Plan, State
 from flexlane.motion.reservations import Reservations
 
-_LEAST_GAIN = 0.5  # s of total delay worth new plans
-_TRIALS_PER_SECOND = 100  # of total delay: light traffic needs little search
-_LANE_CHANGE_ROOM = 4.0  # lane change times before its slot that a vehicle's lane is settled
 
+class Rolling:
+    books_late = True
 
-@dataclass(frozen=True)
-class Search:
-    interval: int  # steps between searches
-    vehicles: int  # how many of the rearmost take part
-    trials: int
-    postponement: int  # steps by which a vehicle's first slot may be put off in all
+    def __init__(self, booker: Booker, interval: int, search: Search) -> None:
+        self._booker, self.cycle_steps, self._search = booker, interval, search
+        self._wishes: dict[str, Wish] = {}
+        self._delays: dict[int, int] = {}  # per arm: the most steps that a wish now costs
 
-
-class Rolling(FirstCome):
-    """A plan's note is the latest slot promised to its vehicle."""
-
-    def __init__(self, booker: Booker, search: Search) -> None:
-        super().__init__(booker)
-        self.search = search
-        self.cycle_steps = search.interval if search.vehicles and search.trials else 0
+    def admit(self, state: State, book: Book) -> Plan | None:
+        """Newcomers wait outside rather than slow an arm until its lanes cannot be changed."""
+        if self._delays.get(state.vehicle.arm, 0) > self._search.entry_delay:
+            return None
+        return self._booked_at_once(state, book) or first_holding_plan(state, book, self._booker)
 
     def revise(self, step: int, book: Book, drifts: Mapping[str, float]) -> list[Plan]:
-        states = movable(step, book)[-self.search.vehicles :]
-        held = [book.plans[state.vehicle.id] for state in states]
-        least_gain = book.rules.steps(_LEAST_GAIN)
-        wishes = self._search(step, book, states, held) if len(states) > 1 else None
-        if not wishes or sum(plan.slot - wishes[plan.vehicle.id][1] for plan in held) < least_gain:
-            return []
-        plans = rebook(self.booker, book, states, wishes)
-        if plans is None:
-            raise NoPlanError("no_trajectory")
-        replaced = [book.plans[plan.vehicle.id] for plan in plans]
-        plans = [
-            replace(new, note=self._promise(old)) for new, old in zip(plans, replaced, strict=True)
-        ]
-        gain = sum(plan.slot for plan in replaced) - sum(plan.slot for plan in plans)
-        return plans if gain > 0 and all(p.slot <= self._promise(p) for p in plans) else []
+        revision = Revision(self._booker, book, step)
+        self._wishes = wishes = improve(self._wishes, revision, self._booker, self._search)
+        self._delays = {wish.crossing.movement.arm: wish.delay for wish in wishes.values()}
+        due = [name for name, wish in wishes.items() if self._is_due(revision.unbooked[name], wish)]
+        for name in sorted(due, key=lambda name: wishes[name].place):
+            self._book(revision.unbooked[name], wishes[name], revision)
+        return revision.finish({name: wish.crossing.movement.lane for name, wish in wishes.items()})
 
-    def _promise(self, plan: Plan) -> int:
-        return (
-            plan.note if isinstance(plan.note, int) else int(plan.slot) + self.search.postponement
-        )
-
-    def _search(
-        self, step: int, book: Book, states: list[State], held: list[Plan]
-    ) -> Wishes | None:
-        options = [self._options(state, plan) for state, plan in zip(states, held, strict=True)]
-        delay = sum(
-            plan.slot - self.booker.free_slot(state, choices[plan.lane])
-            for state, plan, choices in zip(states, held, options, strict=True)
-        )
-        if delay * book.rules.step < 2 * _LEAST_GAIN:
+    def _booked_at_once(self, state: State, book: Book) -> Plan | None:
+        """On a short approach, one whose way is clear should not brake for the next cycle."""
+        booker = self._booker
+        if not self._about_to_brake(state):
             return None
-        model = self._model(step, book, states, held, options)
-        order = np.argsort([plan.slot for plan in held], kind="stable")
-        trials = min(self.search.trials, int(delay * book.rules.step * _TRIALS_PER_SECOND))
-        lanes, slots = anneal(model, order, np.array([plan.lane for plan in held]), trials, step)
-        return {
-            state.vehicle.id: (choices[lane], step + slot)
-            for state, choices, lane, slot in zip(
-                states, options, lanes.tolist(), slots.tolist(), strict=True
-            )
-        }
+        movement = booker.lanes(state.vehicle)[state.lane]
+        plan = booker.soonest(state, book, Reservations(book.crossings, book), [movement])
+        alone = booker.free_slot(state, booker.crossings.get(movement, state.vehicle.type))
+        return plan if plan and plan.slot <= alone + self.cycle_steps else None
 
-    def _options(self, state: State, plan: Plan) -> dict[int, Crossing]:
-        """The lanes that the vehicle has the time and the speed to reach."""
-        assert plan.crossing
-        crossings = self.booker.crossings
-        rules, kind = crossings.rules, state.vehicle.type
-        spare = self.booker.free_slot(state, plan.crossing) - state.step
-        reach = spare / rules.lane_change_steps - _LANE_CHANGE_ROOM
-        if state.speed < rules.lane_change_speed:
-            reach = 0
-        movements = {**self.booker.lanes(state.vehicle), plan.lane: plan.crossing.movement}
-        return {
-            lane: crossings.get(movement, kind)
-            for lane, movement in movements.items()
-            if lane == plan.lane or abs(lane - state.lane) <= reach
-        }
+    def _is_due(self, state: State, wish: Wish) -> bool:
+        near = wish.slot - wish.delay - state.step <= self._search.commitment
+        return near or self._about_to_brake(state)
 
-    def _model(
-        self,
-        step: int,
-        book: Book,
-        states: list[State],
-        held: list[Plan],
-        options: list[dict[int, Crossing]],
-    ) -> Model:
-        names = {state.vehicle.id for state in states}
-        settled = [plan for plan in book if plan.vehicle.id not in names]
-        last_in_lane: dict[tuple[int, int], float] = {}
-        for plan in settled:
-            if plan.value(POSITION, step) >= states[0].position:
-                entry = plan.vehicle.arm, plan.lane
-                last_in_lane[entry] = max(plan.slot, last_in_lane.get(entry, 0))
-        indices = sorted({crossing.index for choices in options for crossing in choices.values()})
-        rows = {index: row for row, index in enumerate(indices)}
-        steps = max(self._promise(plan) for plan in held) - step + self.booker.horizon
-        table = np.full((3, len(states), 1 + max(map(max, options))), -1, dtype=np.int64)
-        cost = book.rules.steps(LANE_CHANGE_COST)
-        for number, (state, plan) in enumerate(zip(states, held, strict=True)):
-            for lane, crossing in options[number].items():
-                # A slot that took a retry to book is the best known bound on that lane's earliest.
-                free = min(self.booker.free_slot(state, crossing) + 1, plan.slot)
-                behind = min(last_in_lane.get(crossing.movement.entry, 0) + 1, step + steps)
-                table[:, number, lane] = (
-                    rows[crossing.index],
-                    max(free, behind) - step,
-                    cost * (abs(lane - state.lane) + (lane != plan.lane)),
-                )
-        return Model(
-            np.array([state.vehicle.arm for state in states]),
-            np.array([self._promise(plan) - step for plan in held]),
-            table[0], table[1], table[2],
-            book.crossings.headways(indices, indices),
-            Reservations(book.crossings, settled).soonest_table(indices, step, steps),
-        )  # fmt: skip
+    def _about_to_brake(self, state: State) -> bool:
+        booker, kind = self._booker, state.vehicle.type
+        braking = state.speed**2 / (2 * GENTLE * kind.max_decel)
+        ahead = 2 * self.cycle_steps * booker.crossings.rules.step * kind.max_speed
+        return state.position + braking + ahead >= stop_station(state, booker)
 
-
-def movable(step: int, book: Book) -> list[State]:
-    """Front first, the vehicles that could still stop and regain their crossing speed.
-
-    Whoever is ahead of a vehicle that could not, on the same arm, is left out too.
-    """
-    states, blocked = [], set()
-    for plan in sorted(book, key=lambda plan: plan.value(POSITION, step)):
-        crossing, arm = plan.crossing, plan.vehicle.arm
-        if crossing is None or arm in blocked:
-            continue
-        state = plan.state(step)
-        top = book.crossings.get(crossing.movement, crossing.type).speed
-        if least_distance(crossing.type, np.inf, state.speed, top) < 0.9 * (
-            crossing.gate - state.position
-        ):
-            states.append(state)
-        else:
-            blocked.add(arm)
-    return states[::-1]
+    def _book(self, state: State, wish: Wish, revision: Revision) -> None:
+        name, movement, taken = state.vehicle.id, wish.crossing.movement, revision.reservations
+        plan = revision.booking(name, [movement], wish.slot, taken)
+        if not plan and state.lane != movement.lane:
+            plan = revision.booking(name, [self._booker.lanes(state.vehicle)[state.lane]], 0, taken)
+        if plan:
+            revision.book(plan)

@@ -8,23 +8,30 @@ import numpy as np
 
 from flexlane.compiled import Floats
 from flexlane.motion.check import Book
-from flexlane.motion.crossing import Crossing
 from flexlane.motion.fastest import fastest
 from flexlane.motion.following import lane_ceilings
 from flexlane.motion.plan import LANES, POSITION, LaneChange, State
 from flexlane.motion.rules import Rules
 
-_WAITS = (0, 1, 2, 3, 4.5, 6, 8, 11)  # s before the first lane change
+STANDING_ROOM = 1.0  # m beyond the least gap at which a vehicle stops behind another
+_WAITS = (0, 1, 2, 3, 4.5, 6)  # s before the first lane change
 _PAUSES = (0, 2)  # s between two lane changes
+
+
+@dataclass(frozen=True)
+class Goal:
+    lane: int
+    station: float  # a crossing's gate, or where to stop
+    speed: float
+    decel: float = 0.0  # to plan with, if not the hardest
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    crossing: Crossing
     changes: tuple[LaneChange, ...]
     ceiling: Floats
     floor: tuple[int, int, float]  # as in SpeedProblem
-    earliest: int  # slot
+    speeds: Floats  # the fastest
 
 
 def ceilings_ahead(state: State, book: Book, steps: int) -> Floats:
@@ -41,17 +48,18 @@ def ceilings_ahead(state: State, book: Book, steps: int) -> Floats:
 
 def lanes_in_use(state: State, rules: Rules) -> list[int]:
     """The lanes in which the following rule binds the vehicle now."""
-    mask = state.lanes
-    if state.past:
-        mask |= int(state.past.value(LANES, state.step - rules.reaction_steps))
+    mask = state.lanes_lately(rules)
     return [lane for lane in range(mask.bit_length()) if mask >> lane & 1]
 
 
-def routes_to(state: State, crossing: Crossing, ceilings: Floats, rules: Rules) -> Iterator[Route]:
-    """The drivable routes into the crossing's lane, those that change lane soonest first."""
-    for changes in _lane_changes(state, crossing.movement.lane, rules):
+def routes_to(state: State, goal: Goal, ceilings: Floats, rules: Rules) -> Iterator[Route]:
+    """The drivable routes to a goal, those that change lane soonest first."""
+    for changes in _lane_changes(state, goal.lane, rules):
         ceiling = _ceiling(state, changes, ceilings, rules)
-        speeds, safe = fastest(state, ceiling, crossing.gate, crossing.speed, rules)
+        station = goal.station
+        if not goal.speed:
+            station = min(station, float(ceiling[:, -1].min()) - STANDING_ROOM)
+        speeds, safe = fastest(state, ceiling, station, goal.speed, rules, goal.decel)
         if not safe or len(speeds) == ceiling.shape[1]:
             continue
         floor = 0, 0, 0.0
@@ -59,10 +67,10 @@ def routes_to(state: State, crossing: Crossing, ceilings: Floats, rules: Rules) 
             first, last = changes[0].start, changes[-1].start + rules.lane_change_steps
             floor = first - state.step, last - state.step, rules.lane_change_speed
             if floor[1] >= len(speeds) - 1:
-                return
+                continue
             if speeds[floor[0] : floor[1] + 1].min() < floor[2]:
                 continue
-        yield Route(crossing, changes, ceiling, floor, state.step + len(speeds) - 1)
+        yield Route(changes, ceiling, floor, speeds)
 
 
 def _lane_changes(state: State, target: int, rules: Rules) -> Iterator[tuple[LaneChange, ...]]:

@@ -1,14 +1,16 @@
 """Putting together the controller that a scenario asks for."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from flexlane.continuous.booking import Booker
 from flexlane.continuous.first_come import FirstCome
 from flexlane.continuous.plugin import PluginMethod, load_scheduler
-from flexlane.continuous.rolling import Rolling, Search
+from flexlane.continuous.rolling import Rolling
+from flexlane.continuous.tentative import Search
 from flexlane.control.controller import Controller, Log
 from flexlane.control.margins import Margins
+from flexlane.control.rehearsal import rehearse
 from flexlane.control.watch import Watch
 from flexlane.errors import InputError
 from flexlane.formation.grid import Grid
@@ -31,13 +33,17 @@ from flexlane.scenario import Scenario
 
 
 def make_controller(
-    scenario: Scenario, junction: Junction, types: Collection[VehicleType], margins: Margins
+    scenario: Scenario,
+    junction: Junction,
+    uses: Sequence[tuple[Movement, VehicleType]],
+    margins: Margins,
 ) -> Controller:
-    """`types` hold the limits to plan with."""
+    """`uses` are the movements that each type may make. The types hold the limits to plan with."""
+    types = list(dict.fromkeys(kind for _, kind in uses))
     rules, log = margins.rules, Log()
     posing = steered_poses if scenario.plant == "bicycle" else chord_poses
-    bodies = [kind.body for kind in types]
-    conflicts = Conflicts(junction, bodies, scenario.clearance, posing, margins.lateral_error)
+    passages = [(movement, kind.body) for movement, kind in uses]
+    conflicts = Conflicts(junction, passages, scenario.clearance, posing, margins.lateral_error)
     solver = scenario.solver
     if solver == "auto":
         solver = "osqp" if scenario.method in LAYERED else "daqp"
@@ -48,6 +54,7 @@ def make_controller(
         partial(_fixed_lanes if fixed else _any_lane, junction),
         rules.steps(scenario.booking_horizon),
     )
+    rehearse(booker, uses)
     watch = Watch(rules.step, margins.alarm, filtered=scenario.position_noise > 0)
     return Controller(_method(scenario, booker, types, log), booker, watch, log)
 
@@ -67,16 +74,14 @@ def _method(scenario: Scenario, booker: Booker, types: Collection[VehicleType], 
         return _formation(scenario, booker, types, log)
     if scenario.method == "fcfs":
         return FirstCome(booker)
+    interval = steps(scenario.reorder_interval)
     if scenario.method == "continuous":
         search = Search(
-            steps(scenario.reorder_interval),
-            scenario.reorder_vehicles,
-            scenario.reorder_trials,
-            steps(scenario.max_postponement),
-        )
-        return Rolling(booker, search)
-    scheduler = load_scheduler(scenario.method)
-    return PluginMethod(scheduler, booker, steps(scenario.reorder_interval), log.fall_back)
+            scenario.reorder_trials, steps(scenario.max_postponement), steps(scenario.commit_time),
+            scenario.keep_lanes, steps(scenario.entry_delay),
+        )  # fmt: skip
+        return Rolling(booker, interval, search)
+    return PluginMethod(load_scheduler(scenario.method), booker, interval, log.fall_back)
 
 
 def _formation(

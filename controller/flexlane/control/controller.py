@@ -39,7 +39,6 @@ class Controller:
         self.book, self.watch, self.log = Book(booker.crossings), watch, log
         self.rules = booker.crossings.rules
         self._method, self._booker = method, booker
-        self._stalled: set[str] = set()
         self._stopping = False  # whether anyone may hold a stop plan
         self._fresh: list[Plan] = []
         self._busy = 0.0  # s spent planning since the last step ended
@@ -67,7 +66,7 @@ class Controller:
     def release(self, vehicle: str) -> None:
         self.book.remove(vehicle)
         self.watch.forget(vehicle)
-        self._stalled.discard(vehicle)
+        self.book.stalled.discard(vehicle)
 
     def update(
         self,
@@ -83,7 +82,7 @@ class Controller:
         """
         slow = self.watch.observe(now, vehicles, positions, speeds)
         began, step = perf_counter(), now + self.rules.lead_steps
-        self._stalled.intersection_update(unready)
+        self.book.stalled.intersection_update(unready)
         for vehicle in slow:
             self._stall(vehicle, now, step)
         restarting = self._stopping and now % self.rules.steps(_RESTART_INTERVAL) == 0
@@ -108,7 +107,7 @@ class Controller:
 
     def _restart(self, step: int) -> None:
         plans = self._guarded(
-            lambda: recovery.restart(step, self.book, self._booker, self._stalled)
+            lambda: recovery.restart(step, self.book, self._booker)
         )
         if plans and self._adopt(plans):
             self.log.tally["off_lane_crossings"] += sum(
@@ -122,15 +121,15 @@ class Controller:
         These plans are not open to refusal: the following rule has kept room for them.
         """
         old = self.book.plans[vehicle]
-        if vehicle in self._stalled and old.crossing is None and now < old.last:
+        if vehicle in self.book.stalled and old.crossing is None and now < old.last:
             return
         position, speed = self.watch.seen(vehicle)
         state = replace(old.state(now), position=position, speed=speed)
         stalled = braking_plan(state, old.vehicle.type.max_decel, self.rules)
         if old.crossing and stalled.track[POSITION, -1] > old.crossing.gate:
             return  # too late to stop before the junction: its own slot is its safest way
-        self._stalled.add(vehicle)
-        self._stopping = True
+        self.book.stalled.add(vehicle)
+        self._stopping = not self._method.books_late
         self.log.tally["breakdowns_noticed"] += 1
         self._impose([stalled])
         stops = recovery.stop_behind(stalled, step, self.book, self._booker)

@@ -48,6 +48,8 @@ class _UnreachableError(Exception):
 
 
 class Formation:
+    books_late = False
+
     def __init__(self, joining: Joining, node_limit: int, tally: Counter[str]) -> None:
         self._joining, self._layers = joining, joining.layers
         self._node_limit, self._tally = node_limit, tally

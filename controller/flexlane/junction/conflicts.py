@@ -10,13 +10,13 @@ import numpy as np
 
 from flexlane.compiled import Floats
 from flexlane.junction.layout import Junction, Movement
-from flexlane.junction.sweep import SPACING, Body, Posing, Sweep, chord_poses, last_contact
+from flexlane.junction.sweep import SPACING, Body, Posing, Sweep, chord_poses, last_contacts
 
 Passage = tuple[Movement, Body]
 Kind = Literal["crossing", "diverging", "merging"]
 
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
-_EXIT_MARGIN = 2.0  # m that the longest body's rear is past the junction when sweeps end
+EXIT_MARGIN = 2.0  # m that the longest body's rear is past the junction when sweeps end
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +34,15 @@ class Conflicts:
     def __init__(
         self,
         junction: Junction,
-        bodies: Iterable[Body],
+        passages: Iterable[Passage],
         clearance: float,
         posing: Posing = chord_poses,
         lateral_error: float = 0.0,
     ) -> None:
         self.junction = junction
-        self.bodies = sorted(set(bodies))
-        self.overrun = self.bodies[-1].length + _EXIT_MARGIN  # m into the exit lane
+        self.passages = list(dict.fromkeys(passages))  # those that traffic is expected to make
+        longest = max(body.length for _, body in self.passages)
+        self.overrun = longest + EXIT_MARGIN  # m into the exit lane
         self._posing = posing
         self._touch = _SAMPLING_PAD + 2 * lateral_error
         self._near = clearance + self._touch
@@ -60,12 +61,9 @@ class Conflicts:
         """None if the two never come within the clearance."""
         if (first, second) not in self._precedences:
             ahead, behind = self.sweep(first), self.sweep(second)
-            near = last_contact(ahead, behind, self._near)
-            self._precedences[first, second] = (
-                Precedence(behind.start, near, last_contact(ahead, behind, self._touch))
-                if np.isfinite(near).any()
-                else None
-            )
+            near, touch = last_contacts(ahead, behind, self._near, self._touch)
+            meet = np.isfinite(near).any()
+            self._precedences[first, second] = Precedence(behind.start, near, touch) if meet else None
         return self._precedences[first, second]
 
     def kind(self, one: Passage, other: Passage) -> Kind | None:
@@ -83,10 +81,9 @@ class Conflicts:
         """
         if passage not in self._gates:
             tables = [
-                self.precedence((movement, body), passage)
-                for movement in self.junction.movements
-                if movement.entry != passage[0].entry
-                for body in self.bodies
+                self.precedence(other, passage)
+                for other in self.passages
+                if other[0].entry != passage[0].entry
             ]
             reached = [
                 table.start + SPACING * (int(np.isfinite(table.near).argmax()) - 1)

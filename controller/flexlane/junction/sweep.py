@@ -12,7 +12,7 @@ from flexlane.compiled import Floats, compiled
 from flexlane.junction.layout import Path
 
 SPACING = 0.1  # m between sampled poses
-_SWING = 2.5  # no corner of a body moves more than this many times as fast as its front
+_HALF_BLOCK = 3
 
 
 @dataclass(frozen=True, order=True)
@@ -37,6 +37,7 @@ class Sweep:
     start: float  # the front bumper's station in the first pose
     boxes: Floats  # per pose: centre x and y, cos and sin of the heading, half length and width
     curvature: Floats  # per pose: the body's turn per metre driven, 1/m
+    stride: float  # m that any corner moves from one pose to the next, at most
 
     @classmethod
     def of(cls, path: Path, body: Body, start: float, end: float, posing: Posing) -> Sweep:
@@ -45,30 +46,48 @@ class Sweep:
         cos, sin, half = np.cos(heading), np.sin(heading), body.length / 2
         size = np.full((len(x), 2), (half, body.width / 2))
         boxes = np.column_stack([x - half * cos, y - half * sin, cos, sin, size])
-        return cls(start, boxes, np.abs(np.gradient(heading, SPACING)))
+        swing = np.abs(np.diff(heading)) * math.hypot(half, body.width / 2)
+        stride = float((np.hypot(*np.diff(boxes[:, :2], axis=0).T) + swing).max())
+        return cls(start, boxes, np.abs(np.gradient(heading, SPACING)), stride)
 
 
-def last_contact(first: Sweep, second: Sweep, distance: float) -> Floats:
-    """Per pose of `second`: the last station at which `first` is within `distance`, or -inf."""
-    return first.start + SPACING * _last_poses(first.boxes, second.boxes, distance)
+def last_contacts(first: Sweep, second: Sweep, far: float, near: float) -> Floats:
+    """Per pose of `second`, the last station at which `first` is within each of two distances.
+
+    There is a row per distance, with -inf where it never is.
+    """
+    poses = _last_poses(first.boxes, first.stride, second.boxes, second.stride, far, near)
+    return first.start + SPACING * poses
 
 
 @compiled
-def _last_poses(first: Floats, second: Floats, distance: float) -> Floats:
-    last = np.full(len(second), -np.inf)
-    j = 0
-    while j < len(second):
-        i, slack = len(first) - 1, np.inf
-        while i >= 0:
-            spare = box_distance(first[i], second[j]) - distance
-            if spare <= 0:
-                last[j], slack = i, 0.0
-                break
-            # Spend half of the spare distance on skipping each body's poses.
-            slack = min(slack, spare / 2)
-            i -= 1 + int(spare / 2 / (_SWING * SPACING))
-        j += 1 + int(slack / (_SWING * SPACING))
+def _last_poses(
+    first: Floats, first_stride: float, second: Floats, second_stride: float, far: float, near: float
+) -> Floats:
+    last = np.full((2, len(second)), -np.inf)
+    for block in range(0, len(second), 2 * _HALF_BLOCK + 1):
+        # One wide look from the middle of a block of poses bounds the search for all of them.
+        middle = second[min(block + _HALF_BLOCK, len(second) - 1)]
+        wide = far + _HALF_BLOCK * second_stride
+        top = _last_within(first, first_stride, len(first) - 1, middle, wide)
+        for j in range(block, min(block + 2 * _HALF_BLOCK + 1, len(second))):
+            i = top
+            for row, distance in enumerate((far, near)):
+                i = _last_within(first, first_stride, i, second[j], distance)
+                if i >= 0:
+                    last[row, j] = i
     return last
+
+
+@compiled
+def _last_within(boxes: Floats, stride: float, i: int, box: Floats, distance: float) -> int:
+    """The last of `boxes` up to number `i` that is within `distance` of `box`; negative if none."""
+    while i >= 0:
+        spare = box_distance(boxes[i], box) - distance
+        if spare <= 0:
+            break
+        i -= 1 + int(spare / stride)
+    return i
 
 
 @compiled

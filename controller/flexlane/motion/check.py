@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,6 +37,7 @@ class Book:
     def __init__(self, crossings: Crossings) -> None:
         self.crossings, self.rules = crossings, crossings.rules
         self.plans: dict[str, Plan] = {}
+        self.stalled: set[str] = set()  # broken down: they follow no new plan
         self._arms: dict[int, dict[str, Plan]] = {}
 
     def __iter__(self) -> Iterator[Plan]:
@@ -55,7 +56,7 @@ class Book:
     def draft(self, plans: Iterable[Plan] = ()) -> Book:
         """A copy to try plans in, with `plans` put in unchecked."""
         copy = Book(self.crossings)
-        copy.plans = dict(self.plans)
+        copy.plans, copy.stalled = dict(self.plans), self.stalled
         copy._arms = {arm: dict(held) for arm, held in self._arms.items()}
         for plan in plans:
             copy.put(plan)
@@ -101,10 +102,12 @@ class Book:
             return Refusal("lane change", name)
         return None
 
-    def check_approach(self, plan: Plan) -> Refusal | None:
+    def check_approach(self, plan: Plan, ignored: Container[str] = ()) -> Refusal | None:
         name = plan.vehicle.id
         for other_name, other in self._arms.get(plan.vehicle.arm, {}).items():
-            if other_name != name and first_breach(plan, other, self.rules) is not None:
+            if other_name == name or other_name in ignored:
+                continue
+            if first_breach(plan, other, self.rules) is not None:
                 return Refusal("following", name, other_name)
         return None
 

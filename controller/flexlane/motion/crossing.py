@@ -17,6 +17,7 @@ from flexlane.motion.vehicle import VehicleType
 
 NO_CONFLICT = -10_000  # the headway of two crossings that never meet
 _UNKNOWN = -20_000
+_TOLERANCE = 0.005  # m of solver error that must not tip a position into the next pose
 
 # A body on its way: the step of its first position, its positions, and its last speed.
 Run = tuple[int, Floats, float]
@@ -159,10 +160,10 @@ def _clears(
 ) -> bool:
     first, positions, _ = behind
     for k in range(int(np.searchsorted(positions, gate - 0.01)), len(positions)):
-        now = _position(ahead, first + k, step) - error - SPACING
-        then = _position(ahead, first + k - encroachment, step) - error - SPACING
-        low = max(math.floor((positions[k] - error - start) / SPACING), 0)
-        high = min(math.ceil((positions[k] + error - start) / SPACING), len(near) - 1)
+        now = _position(ahead, first + k, step) - error - SPACING + _TOLERANCE
+        then = _position(ahead, first + k - encroachment, step) - error - SPACING + _TOLERANCE
+        low = max(math.floor((positions[k] - error - start + _TOLERANCE) / SPACING), 0)
+        high = min(math.ceil((positions[k] + error - start - _TOLERANCE) / SPACING), len(near) - 1)
         for pose in range(low, high + 1):
             if now < near[pose] or then < touch[pose]:
                 return False

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, compiled
+from flexlane.compiled import Floats, Ints, compiled
 from flexlane.motion.following import FRONT_CEILING, REACH_CEILING
 from flexlane.motion.plan import State
 from flexlane.motion.rules import Rules
 
+_CUT_IN_ROOM = 0.3  # m
 _SLACK = 0.03  # m/s of rounding in the ceilings
 
 
@@ -34,6 +35,24 @@ def _stoppable(room: float, decel: float, step: float) -> float:
 
 
 @compiled
+def _arriving(room: float, end_speed: float, decel: float, step: float) -> float:
+    """The highest speed for the next step after which slowing to `end_speed` fits in `room`."""
+    overshoot = max(end_speed - decel * step / 2, 0.0) ** 2 / (2 * decel)
+    return max(_stoppable(room + overshoot, decel, step), end_speed)
+
+
+@compiled
+def _making_room(front: Floats, cuts: Ints, k: int, position: float, speed: float, step: float) -> float:
+    """The acceleration that falls back with the least effort before others cut in at `cuts`."""
+    accel = np.inf
+    for cut in cuts:
+        if cut >= k:
+            time = (cut - k + 1) * step
+            accel = min(accel, 3 * (front[cut] - _CUT_IN_ROOM - position - speed * time) / time**2)
+    return accel
+
+
+@compiled
 def _drive(
     position: float,
     speed: float,
@@ -45,18 +64,25 @@ def _drive(
 ) -> tuple[Floats, bool]:
     top, accel, decel, hardest, braking = limits
     steps = ceiling.shape[1] - 1
-    reach = ceiling[REACH_CEILING].copy()
-    for k in range(steps - 1, -1, -1):  # a vehicle's reach never shrinks
-        reach[k] = min(reach[k], reach[k + 1])
-    overshoot = max(end_speed - decel * step / 2, 0.0) ** 2 / (2 * decel)
+    front, reach = ceiling[FRONT_CEILING].copy(), ceiling[REACH_CEILING].copy()
+    cuts = np.nonzero(front[1:] < front[:-1] - 1e-6)[0] + 1
+    for k in range(steps - 1, -1, -1):  # neither a vehicle's position nor its reach ever shrinks
+        front[k], reach[k] = min(front[k], front[k + 1]), min(reach[k], reach[k + 1])
     speeds = np.empty(steps + 1)
     speeds[0], safe = speed, True
     for k in range(1, steps + 1):
-        wish = min(speed + accel * step, top, _stoppable(reach[k] - position, braking, step))
-        wish = min(wish, max(_stoppable(station + overshoot - position, decel, step), end_speed))
-        for later in range(int(wish / (decel * step)) + 1):
-            room = ceiling[FRONT_CEILING, min(k + later, steps)] - position
-            wish = min(wish, room / ((later + 1) * step) + later * decel * step / 2)
+        wish = min(speed + accel * step, top)
+        if decel < hardest:
+            early = min(
+                _arriving(station - position, end_speed, decel, step),
+                speed + step * _making_room(front, cuts, k, position, speed, step),
+            )
+            wish = min(wish, max(early, speed - decel * step))
+        wish = min(wish, _arriving(station - position, end_speed, hardest, step))
+        wish = min(wish, _stoppable(reach[k] - position, braking, step))
+        for later in range(int(wish / (hardest * step)) + 1):
+            room = front[min(k + later, steps)] - position
+            wish = min(wish, room / ((later + 1) * step) + later * hardest * step / 2)
         lowest = max(speed - hardest * step, 0.0)
         safe = safe and (wish >= lowest - _SLACK or lowest == 0)
         speed = max(wish, lowest) if max(wish, lowest) > 1e-3 else 0.0

@@ -18,6 +18,10 @@ class Method(Protocol):
     def cycle_steps(self) -> int:
         """Steps between calls of `revise`; zero for never."""
 
+    @property
+    def books_late(self) -> bool:
+        """Whether `revise` looks after vehicles with stop plans. If not, the controller does."""
+
     def admit(self, state: State, book: Book) -> Plan | None:
         """A first plan for a newcomer that leaves all others as they are, or None to wait."""
 

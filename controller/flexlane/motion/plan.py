@@ -33,12 +33,13 @@ class LaneChange:
     target: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Plan:
     """It leads through the junction or, without a crossing, to a stop that lasts for ever."""
 
     vehicle: Vehicle
     first: int  # the step of the track's first column, which may repeat an earlier plan
+    last: int
     begins: int  # the step from which this plan is new
     track: Floats
     changes: tuple[LaneChange, ...]
@@ -48,12 +49,9 @@ class Plan:
     slot: float = math.inf  # the step at which the front reaches the crossing's gate
     note: object = None  # whatever the method that made it wants to remember
 
-    @property
-    def last(self) -> int:
-        return self.first + int(self.track.shape[1]) - 1
-
     def value(self, row: int, step: int) -> float:
-        return float(self.track[row, min(max(step, self.first), self.last) - self.first])
+        column = step - self.first if self.first < step < self.last else -(step >= self.last)
+        return self.track.item(row, column)
 
     def time_at(self, station: float) -> float:
         """The step, with its fraction, at which the front passes a station."""
@@ -85,9 +83,13 @@ class State:
         earlier = self.past.changes if self.past else ()
         return tuple(change for change in earlier if change.start < self.step)[-1:]
 
-    @property
-    def lanes(self) -> int:
-        return (int(self.past.value(LANES, self.step)) if self.past else 0) | 1 << self.lane
+    def lanes_lately(self, rules: Rules) -> int:
+        """The mask of the lanes in which the following rule binds the vehicle now."""
+        mask = 1 << self.lane
+        for step in (self.step, self.step - rules.reaction_steps) if self.past else ():
+            assert self.past
+            mask |= int(self.past.value(LANES, step))
+        return mask
 
 
 def make_plan(
@@ -117,8 +119,8 @@ def make_plan(
     braking = min(kind.max_decel, rules.hardest_braking), max(kind.max_decel, rules.hardest_braking)
     used = _fill(track, kept, rules.step, kind.length, braking, rules.tail_factor, rules.tail_clear)
     lane = changes[-1].target if changes else state.lane
-    first = state.step - kept
-    return Plan(state.vehicle, first, state.step, track, changes, lane, used, crossing, slot, note)
+    first, last = state.step - kept, state.step + len(speeds) - 1
+    return Plan(state.vehicle, first, last, state.step, track, changes, lane, used, crossing, slot, note)
 
 
 def braking_plan(state: State, decel: float, rules: Rules) -> Plan:

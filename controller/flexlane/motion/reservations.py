@@ -1,7 +1,7 @@
 """Who crosses when, and which slots that leaves free."""
 
-import math
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -12,20 +12,18 @@ from flexlane.motion.plan import Plan
 
 class Reservations:
     def __init__(self, crossings: Crossings, plans: Iterable[Plan]) -> None:
-        self._crossings = crossings
-        self._held = {
-            plan.vehicle.id: (plan.crossing.index, math.floor(plan.slot), math.ceil(plan.slot))
-            for plan in plans
-            if plan.crossing
-        }
-        self._table: Ints | None = None
+        self._crossings, self.rules = crossings, crossings.rules
+        held = [(plan.crossing.index, plan.slot) for plan in plans if plan.crossing]
+        self._indices = np.array([index for index, _ in held], dtype=np.int64)
+        self._slots = np.array([slot for _, slot in held], dtype=float)
 
-    def hold(self, vehicle: str, crossing: Crossing, slot: int) -> None:
-        self._held[vehicle], self._table = (crossing.index, slot, slot), None
-
-    def release(self, vehicle: str) -> None:
-        if self._held.pop(vehicle, None):
-            self._table = None
+    def plus(self, more: Collection[tuple[Crossing, int]]) -> "Reservations":
+        if not more:
+            return self
+        grown = copy.copy(self)
+        grown._indices = np.append(self._indices, [crossing.index for crossing, _ in more])
+        grown._slots = np.append(self._slots, [slot for _, slot in more])
+        return grown
 
     def soonest(self, crossing: Crossing, not_before: int) -> int:
         """The first free slot."""
@@ -39,11 +37,10 @@ class Reservations:
 
     def _barred(self, indices: Sequence[int]) -> tuple[Ints, Ints]:
         """Per crossing and reservation: the ends of the open interval that is taken."""
-        if self._table is None:
-            self._table = np.array(list(self._held.values()), dtype=np.int64).reshape(-1, 3).T
-        held, floors, ceils = self._table
-        opens = floors - self._crossings.headways(indices, held)
-        return opens, np.ascontiguousarray(ceils + self._crossings.headways(held, indices).T)
+        held, headways = self._indices, self._crossings.headways
+        opens = np.floor(self._slots).astype(np.int64) - headways(indices, held)
+        closes = np.ceil(self._slots).astype(np.int64) + headways(held, indices).T
+        return opens, np.ascontiguousarray(closes)
 
 
 @compiled

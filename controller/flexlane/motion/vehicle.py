@@ -15,6 +15,9 @@ class VehicleType:
     max_accel: float  # a_max, m/s²
     max_decel: float  # -a_min, m/s²
 
+    def __hash__(self) -> int:
+        return hash((self.name, self.max_speed))  # types are keys in the hottest look-ups
+
     @cached_property
     def body(self) -> Body:
         return Body(self.length, self.width)

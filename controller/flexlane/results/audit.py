@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +29,12 @@ class Limits:
     lateral_error: float = 0.0
     enforced: bool = True  # False where SUMO drives: its drivers do not know our margins
     count_contacts: bool = True
+
+
+class Attention(IntEnum):
+    NONE = 0
+    CONTACT = 1  # its speed and acceleration are checked, and whether it touches anyone
+    MARGINS = 2  # also the clearance and encroachment between it and others at this level
 
 
 class Subject(NamedTuple):
@@ -101,9 +108,8 @@ class Audit:
         self._sizes[slot], self._clearances[slot], self._watched[slot] = subject[:2], bodies.NEAR, 0
         self._outlines[slot] = self._offsets[slot] = np.nan
 
-    def watch(self, vehicle: str, watched: bool) -> None:
-        """The rules apply to watched vehicles, and between them and any other."""
-        self._watched[self._slots[vehicle]] = watched
+    def watch(self, vehicle: str, level: Attention) -> None:
+        self._watched[self._slots[vehicle]] = level
 
     def set_stop_line(self, vehicle: str, point: Floats, direction: Floats) -> None:
         line = *point, *direction / math.hypot(*direction)
@@ -131,7 +137,7 @@ class Audit:
             limits.clearance, limits.encroachment_time,
         )  # fmt: skip
         for one, other, fault in faults.tolist():
-            self._report(fault, frozenset((self._names[one], self._names[other])))
+            self._report(fault, one, other)
         if frame.step % self._trace_every == 0:
             self._trace.add(
                 self._begin + frame.step * limits.step, self._numbers[slots], poses, stations
@@ -142,10 +148,11 @@ class Audit:
             self._close(vehicle, math.nan)
         self._trace.close()
 
-    def _report(self, fault: int, pair: frozenset[str]) -> None:
+    def _report(self, fault: int, one: int, other: int) -> None:
+        pair = frozenset((self._names[one], self._names[other]))
         if fault == bodies.TOUCHING and self.limits.count_contacts:
             self.contacts.add(pair)
-        if self.limits.enforced:
+        if self.limits.enforced and self._watched[one] == self._watched[other] == Attention.MARGINS:
             self.violations["encroachment" if fault == bodies.TOO_SOON else "clearance"].add(pair)
 
     def _close(self, vehicle: str, step: float) -> None:

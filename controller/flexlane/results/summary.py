@@ -1,8 +1,7 @@
 """The figures of summary.json; docs/outputs.md defines them."""
 
-import math
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -47,15 +46,19 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
     }
 
 
-def safety_figures(rows: Sequence[Row], audit: Audit, collisions: Path) -> dict[str, Any]:
-    reported = {
-        frozenset((each.attrib["collider"], each.attrib["victim"]))
-        for each in read_elements(collisions, "collision")
-    }
+def safety_figures(
+    rows: Sequence[Row], audit: Audit, collisions: Path, lanes: Container[str] | None
+) -> dict[str, Any]:
+    """In a user's network, only SUMO's reports on `lanes` concern the junction."""
+    reported, elsewhere = set[frozenset[str]](), set[frozenset[str]]()
+    for each in read_elements(collisions, "collision"):
+        here = lanes is None or each.attrib["lane"] in lanes
+        (reported if here else elsewhere).add(frozenset((each.attrib["collider"], each.attrib["victim"])))
     return {
         "collisions": len(reported | audit.contacts),
         "collisions_sumo": len(reported),
         "collisions_body": len(audit.contacts),
+        "collisions_elsewhere": len(elsewhere),
         "min_clearance_m": _over(rows, "min_clearance_m", np.min),
         "violations": sum(map(len, audit.violations.values())),
         "violations_by_rule": {
@@ -85,14 +88,14 @@ def _over(rows: Sequence[Row], column: str, statistic: Callable[[list[float]], A
 
 
 def _throughput(rows: Sequence[Row]) -> Any:
-    """Stop line crossings per hour, while the measured vehicles would have crossed undelayed."""
-    free = [
-        row.stop_line_s - (row.delay_s or 0)
-        for row in rows
-        if row.measured and row.stop_line_s is not None
-    ]
-    start, end = min(free, default=0.0), max(free, default=0.0)
-    if math.isclose(start, end):
+    """Stop line crossings per hour, in a window as long as the measured vehicles' arrivals.
+
+    It opens when as many have crossed as there are in the warm-up.
+    """
+    passing = [row for row in rows if row.stop_line_s is not None]
+    crossings = sorted(row.stop_line_s or 0.0 for row in passing)
+    wishes = [row.wished_depart_s or 0.0 for row in passing if row.measured]
+    if len(set(wishes)) < 2:
         return None
-    crossed = sum(row.stop_line_s is not None and start < row.stop_line_s <= end for row in rows)
-    return rounded(crossed / (end - start) * 3600)
+    start, span = crossings[len(passing) - len(wishes)], max(wishes) - min(wishes)
+    return rounded(sum(start < time <= start + span for time in crossings) / span * 3600)

@@ -11,8 +11,8 @@ RECORD = np.dtype(
     [
         ("time", "<f8"),  # s
         ("vehicle", "<i4"),  # the `trace_id` of vehicles.csv
-        ("x", "<f4"),  # m, the front bumper
-        ("y", "<f4"),
+        ("x", "<f8"),  # m, the front bumper
+        ("y", "<f8"),
         ("angle", "<f4"),  # degrees clockwise from north
         ("speed", "<f4"),  # m/s
         ("station", "<f4"),  # m past the stop line, negative before it; NaN if unknown

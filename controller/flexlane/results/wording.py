@@ -66,6 +66,8 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
             f" peak lateral acceleration {show('lateral_accel_max_m_s2', 'm/s²')}"
         ),
     )
+    if summary["collisions_elsewhere"]:
+        yield "Elsewhere", "{collisions_elsewhere} collisions of SUMO's drivers, away from the junction".format(**summary)
     if scenario.plant == "bicycle":
         yield (
             "Tracking",

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ from flexlane.motion import bicycle
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.vehicle import VehicleType
 from flexlane.results import folder as names
-from flexlane.results.audit import Audit, Limits, Subject
+from flexlane.results.audit import Attention, Audit, Limits, Subject
 from flexlane.results.frame import Frame
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
@@ -39,6 +39,7 @@ _TYPES_FILE = "types.rou.xml"
 
 class BuiltInWorld:
     centre = 0.0, 0.0
+    lanes_in_charge = None  # all of them
 
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._scenario, self._folder = scenario, folder
@@ -56,7 +57,7 @@ class BuiltInWorld:
                 name: margins.derate(kind) for name, kind in self._types.items()
             }
             self.controller = make_controller(
-                scenario, self._junction, self._planning_types.values(), margins
+                scenario, self._junction, list(product(self._junction.movements, self._planning_types.values())), margins
             )
         else:
             self._limit_signal_turns()
@@ -139,7 +140,7 @@ class BuiltInWorld:
                 kind.length, kind.width, kind.max_speed, kind.max_accel, kind.max_decel, steered
             ),
         )
-        self.audit.watch(name, True)
+        self.audit.watch(name, Attention.MARGINS)
         kerb_lane = self._junction.options(arrival.arm, "right")[0].path
         before, at = kerb_lane.at(np.array([-1.0, 0.0]))
         self.audit.set_stop_line(name, at, at - before)
@@ -163,7 +164,7 @@ class BuiltInWorld:
         scenario = self._scenario
         if scenario.max_lateral_accel is None:
             return scenario.formation_speed
-        sweep = Conflicts(self._junction, [body], 0).sweep((movement, body))
+        sweep = Conflicts(self._junction, [(movement, body)], 0).sweep((movement, body))
         allowed = math.sqrt(scenario.max_lateral_accel / max(sweep.curvature.max(), 1e-9))
         return min(allowed, scenario.formation_speed)
 
@@ -219,8 +220,9 @@ class BuiltInWorld:
             **files.OFFLINE,
         }
         if not rules:
-            # Without this a vehicle that cannot enter holds up those for the other lanes.
-            files.write_config(folder / names.CONFIG, {**options, "eager-insert": "true"})
+            # Or a vehicle that cannot enter holds up the other lanes, and so does a queue on the left.
+            options |= {"eager-insert": "true", "lanechange.overtake-right": "true"}
+            files.write_config(folder / names.CONFIG, options)
             return ["-c", str(folder / names.CONFIG)]
         options["lanechange.duration"] = rules.lane_change_steps * rules.step
         files.write_config(folder / names.CONFIG, options)

@@ -1,0 +1,139 @@
+"""The tentative schedule: a lane and a slot for each vehicle that is not booked yet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from flexlane.compiled import Ints
+from flexlane.continuous.annealing import Model, anneal
+from flexlane.continuous.booking import LANE_CHANGE_COST, Booker
+from flexlane.continuous.revision import Revision
+from flexlane.motion.check import Book
+from flexlane.motion.crossing import Crossing
+from flexlane.motion.plan import POSITION, State
+
+_WINDOW = 96  # vehicles in one search; those behind them keep their lanes until their turn
+_TRIALS_PER_SECOND = 100  # of total delay: light traffic needs little search
+_WEAVING_LOSS = 0.3  # s that a lane change is expected to lose among other vehicles
+_BLOCKED_LOSS = 25.0  # s expected in a lane behind a broken-down vehicle
+_NO_PROMISE = 2**30
+
+
+@dataclass(frozen=True)
+class Search:
+    """Times are in steps."""
+
+    trials: int
+    postponement: int  # by which a vehicle's first tentative slot may be put off in all
+    commitment: int  # from the gate, at full pace, at which a vehicle is booked
+    keep_lanes: bool
+    entry_delay: int = _NO_PROMISE  # of an arm's last vehicle, beyond which none enters there
+
+
+@dataclass(frozen=True)
+class Wish:
+    crossing: Crossing
+    slot: int
+    delay: int  # steps after the slot that it could make alone
+    place: int  # in the order of precedence
+    promise: int  # the latest slot that later searches should give
+
+
+def improve(
+    old: Mapping[str, Wish], revision: Revision, booker: Booker, search: Search
+) -> dict[str, Wish]:
+    """Search on from the last schedule, with newcomers at its end. The result is front first."""
+    states, book = list(revision.unbooked.values())[:_WINDOW], revision.draft
+    if not states:
+        return {}
+    step, olds = revision.step, [old.get(state.vehicle.id) for state in states]
+    options = [_options(state, book, booker, search) for state in states]
+    promises = [wish.promise - step if wish else _NO_PROMISE for wish in olds]
+    model = _model(states, options, promises, revision)
+    lanes = np.array([book.plans[state.vehicle.id].lane for state in states])
+    order = _order(states, olds, lanes.tolist())
+    found = anneal(model, order, lanes, 0, step)
+    alone = np.array([each[lane][1] for each, lane in zip(options, lanes.tolist(), strict=True)])
+    delay = float((found[2] + step - alone).sum()) * book.rules.step
+    if trials := min(search.trials, int(delay * _TRIALS_PER_SECOND)):
+        found = anneal(model, order, lanes, trials, step)
+    wishes = {}
+    for state, choices, wish, place, lane, slot in zip(
+        states, options, olds, found[0].tolist(), found[1].tolist(), (found[2] + step).tolist(), strict=True
+    ):
+        crossing, free = choices[lane]
+        promise = wish.promise if wish else slot + search.postponement
+        wishes[state.vehicle.id] = Wish(crossing, slot, slot - free, place, promise)
+    return wishes
+
+
+def _order(states: list[State], olds: list[Wish | None], lanes: list[int]) -> Ints:
+    """The last order of precedence, except that nobody goes before one ahead in its lane."""
+    ranks, last = [], dict[tuple[int, int], int]()
+    for number, (state, wish, lane) in enumerate(zip(states, olds, lanes, strict=True)):
+        rank, entry = wish.place if wish else _WINDOW + number, (state.vehicle.arm, lane)
+        last[entry] = max(rank, last.get(entry, 0))
+        ranks.append(last[entry])
+    return np.argsort(ranks, kind="stable")
+
+
+def _options(
+    state: State, book: Book, booker: Booker, search: Search
+) -> dict[int, tuple[Crossing, int]]:
+    """The lanes that it can reach before it is booked, each with the slot that it could make."""
+    rules, plan, kind = book.rules, book.plans[state.vehicle.id], state.vehicle.type
+    movements = booker.lanes(state.vehicle)
+    held = booker.crossings.get(movements[plan.lane], kind)
+    # What its plan loses to others until its lane changes are over is lost for good.
+    changed = plan.changes[-1].start + rules.lane_change_steps if plan.changes else 0
+    free = booker.free_slot(plan.state(changed) if changed > state.step else state, held)
+    options = {plan.lane: (held, free)}
+    reach = (free - state.step - search.commitment) / rules.lane_change_steps - 1
+    if not search.keep_lanes and reach >= 0 and state.speed >= rules.lane_change_speed:
+        for lane, movement in movements.items():
+            if lane != plan.lane and (changes := abs(lane - state.lane)) <= reach:
+                crossing = booker.crossings.get(movement, kind)
+                loss = changes * rules.steps(_WEAVING_LOSS)
+                options[lane] = crossing, booker.free_slot(state, crossing) + loss
+    return options
+
+
+def _model(
+    states: list[State],
+    options: list[dict[int, tuple[Crossing, int]]],
+    promises: list[int],
+    revision: Revision,
+) -> Model:
+    book, step = revision.draft, revision.step
+    last_booked: dict[tuple[int, int], int] = {}
+    for plan in book:
+        if plan.crossing:
+            entry = plan.vehicle.arm, plan.lane
+            last_booked[entry] = max(int(plan.slot), last_booked.get(entry, 0))
+    indices = sorted({crossing.index for choices in options for crossing, _ in choices.values()})
+    rows = {index: row for row, index in enumerate(indices)}
+    table = np.full((3, len(states), 1 + max(map(max, options))), -1, dtype=np.int64)
+    change_cost = book.rules.steps(LANE_CHANGE_COST)
+    for number, (state, choices) in enumerate(zip(states, options, strict=True)):
+        held = book.plans[state.vehicle.id].lane
+        for lane, (crossing, free) in choices.items():
+            earliest = max(free, last_booked.get((state.vehicle.arm, lane), 0) + 1)
+            if book.stalled and _is_blocked(state, lane, book):
+                earliest += book.rules.steps(_BLOCKED_LOSS)
+            cost = change_cost * (abs(lane - state.lane) + 1) * (lane != held)
+            table[:, number, lane] = rows[crossing.index], earliest - step, cost
+    headways = book.crossings.headways(indices, indices)
+    steps = max([step + 1, *(plan.last for plan in book if plan.crossing)]) - step + book.rules.reaction_steps + 1
+    soonest = revision.reservations.soonest_table(indices, step, steps)
+    arms = np.array([state.vehicle.arm for state in states])
+    return Model(arms, np.array(promises), table[0], table[1], table[2], headways, soonest)
+
+
+def _is_blocked(state: State, lane: int, book: Book) -> bool:
+    return any(
+        plan.vehicle.id in book.stalled
+        and plan.lanes_used >> lane & 1
+        and plan.value(POSITION, state.step) > state.position
+        for plan in book.on_arm(state.vehicle.arm)
+    )

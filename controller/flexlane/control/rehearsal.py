@@ -1,0 +1,28 @@
+"""Doing once, before the run, what is slow the first time, so that no planning step pays for it."""
+
+from collections.abc import Sequence
+
+from flexlane.continuous.booking import Booker
+from flexlane.continuous.holding import first_holding_plan
+from flexlane.continuous.rolling import Rolling
+from flexlane.continuous.tentative import Search
+from flexlane.junction.layout import Movement
+from flexlane.motion.check import Book
+from flexlane.motion.plan import State
+from flexlane.motion.vehicle import Vehicle, VehicleType
+
+_STATIONS = (-60.0, -80.0, -100.0)
+
+
+def rehearse(booker: Booker, uses: Sequence[tuple[Movement, VehicleType]]) -> None:
+    """Fill the tables of conflicts, and load the solver and the compiled loops with a small queue."""
+    crossings = booker.crossings
+    indices = [crossings.get(movement, kind).index for movement, kind in uses]
+    crossings.headways(indices, indices)
+    book, (movement, kind) = Book(crossings), uses[0]
+    for station in _STATIONS:
+        vehicle = Vehicle(str(station), kind, movement.arm, movement.turn)
+        if plan := first_holding_plan(State(vehicle, 0, station, 1.0, movement.lane), book, booker):
+            book.put(plan)
+    search = Search(trials=1, postponement=1, commitment=booker.horizon, keep_lanes=True)
+    Rolling(booker, 1, search).revise(1, book, {})

@@ -1,0 +1,1 @@
+"""Taking over one junction of a user's own SUMO network. Internal."""

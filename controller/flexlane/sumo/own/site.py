@@ -1,0 +1,221 @@
+"""Finding the junction in a network, and reading its movements, approaches and exits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import sumolib
+
+from flexlane.errors import InputError
+from flexlane.junction.layout import Junction, Movement
+from flexlane.junction.layout import Path as CentreLine
+
+EXIT_RANGE = 100.0  # m beyond the junction in which a queue matters
+TURN_NAMES = {"r": "right", "R": "right", "s": "straight", "l": "left", "L": "left"}
+_SHAPE_RANGE = 45.0  # m of lane shapes before and after the junction
+_MAX_MOVEMENTS = 120
+
+# sumolib's classes carry no types.
+Net = Node = Lane = Connection = Any
+
+
+@dataclass(frozen=True)
+class Way:
+    """A movement with what SUMO knows it by. Each entry lane is an arm of its own."""
+
+    movement: Movement
+    entry_lane: str
+    edges: tuple[str, str]
+    turn: str  # right, straight, left or u-turn
+    classes: frozenset[str]  # the vehicle classes that may use it
+
+
+@dataclass(frozen=True)
+class Approach:
+    """An entry lane, with the lanes before it that no other traffic crosses, joins or leaves."""
+
+    edge: str
+    starts: dict[str, float]  # per lane, the station at which it starts
+    speed_limit: float
+
+    @property
+    def length(self) -> float:
+        return -min(self.starts.values())
+
+
+@dataclass(frozen=True)
+class Exit:
+    """An exit lane with the lanes that follow it."""
+
+    starts: dict[str, float]  # per lane, the metres from the junction to its start
+    barrier: float  # m to the first place where SUMO's drivers may have to stop
+    speed_limit: float
+
+
+@dataclass(frozen=True)
+class Site:
+    id: str
+    centre: tuple[float, float]
+    signal: str | None
+    ways: dict[str, Way]  # by first internal lane, which is also its movement's turn
+    approaches: list[Approach]  # by arm
+    exits: dict[str, Exit]  # by exit lane
+    inner_lanes: list[str]
+    crosswalks: list[str]
+
+    @property
+    def junction(self) -> Junction:
+        return Junction(tuple(way.movement for way in self.ways.values()))
+
+
+def read_network(path: Path) -> Net:
+    try:
+        return sumolib.net.readNet(str(path), withInternal=True, withPedestrianConnections=True)
+    except Exception as error:
+        raise InputError(f"cannot read the network: {error}") from None
+
+
+def find_junction(net: Net, name: str | None) -> Node:
+    """By its id or its signal's; without a name, the only one with a signal."""
+    signals = {
+        node.getID(): sorted({each.getTLSID() for each in _links(node)} - {""})
+        for node in net.getNodes()
+    }
+    if name is not None and net.hasNode(name):
+        return net.getNode(name)
+    found = [node for node, ids in signals.items() if ids and name in (None, *ids)]
+    if len(found) == 1:
+        return net.getNode(found[0])
+    busy = [node.getID() for node in net.getNodes() if len({c.getFrom() for c in _links(node)}) > 2]
+    candidates = found or [node for node, ids in signals.items() if ids] or busy
+    listed = [f"{node} (signal {signals[node][0]})" if signals[node] not in ([], [node]) else node for node in candidates]
+    if name is None:
+        cause = f"the network has {len(found) or 'no'} junctions with signals"
+    else:
+        cause = f"signal '{name}' controls {len(found)} junctions" if found else f"there is no junction or signal '{name}'"
+    more = f" and {len(listed) - 30} more" if len(listed) > 30 else ""
+    raise InputError(f"{cause}; choose with --junction: {', '.join(listed[:30]) or 'there is none'}{more}")
+
+
+def read_site(net: Net, node: Node, control_range: float) -> Site:
+    links = _links(node)
+    if not links:
+        raise InputError(f"no road leads through junction {node.getID()}")
+    if not all(link.getViaLaneID() for link in links):
+        raise InputError("the network has no internal lanes; rebuild it without --no-internal-links")
+    if len(links) > _MAX_MOVEMENTS:
+        raise InputError(f"junction {node.getID()} has {len(links)} movements; the limit is {_MAX_MOVEMENTS}")
+    entries = list(dict.fromkeys(link.getFromLane() for link in links))
+    exits = {link.getToLane().getID(): _exit(net, link.getToLane(), node) for link in links}
+    ways = {}
+    for index, link in enumerate(links):
+        entry, target, inner = link.getFromLane(), link.getToLane(), _inner(net, link)
+        before, after = _run_of_lanes(net, entry, False), _run_of_lanes(net, target, True)
+        pieces = [(lane.getLength(), lane.getShape()) for lane in (*before[::-1], *inner, *after)]
+        movement = Movement(
+            index, entries.index(entry), link.getViaLaneID(), 0, target.getID(),
+            sum(lane.getLength() for lane in inner), min(lane.getSpeed() for lane in inner),
+            exits[target.getID()].speed_limit,
+            CentreLine.along(pieces, -sum(lane.getLength() for lane in before)),
+        )  # fmt: skip
+        classes = frozenset(entry.getPermissions() & target.getPermissions() & inner[0].getPermissions())
+        edges = link.getFrom().getID(), link.getTo().getID()
+        turn = TURN_NAMES.get(link.getDirection(), "u-turn")
+        ways[movement.turn] = Way(movement, entry.getID(), edges, turn, classes)
+    inside = [edge for edge in net.getEdges() if edge.getID().rsplit("_", 1)[0] == f":{node.getID()}"]
+    return Site(
+        node.getID(), tuple(node.getCoord()), links[0].getTLSID() or None, ways,
+        [_approach(net, lane, node, control_range) for lane in entries], exits,
+        [lane.getID() for link in links for lane in _inner(net, link)],
+        [edge.getID() for edge in inside if edge.getFunction() == "crossing"],
+    )  # fmt: skip
+
+
+def is_road(lane: Lane) -> bool:
+    return not lane.getEdge().getFunction() and bool(lane.getPermissions() - {"pedestrian"})
+
+
+def _links(node: Node) -> list[Connection]:
+    return [link for edge in node.getIncoming() for lane in edge.getLanes() for link in _onward(lane)]
+
+
+def _onward(lane: Lane) -> list[Connection]:
+    return [link for link in lane.getOutgoing() if is_road(lane) and is_road(link.getToLane())]
+
+
+def _feeding(lane: Lane) -> list[Connection]:
+    return [link for link in _links(lane.getEdge().getFromNode()) if link.getToLane() is lane]
+
+
+def _inner(net: Net, link: Connection) -> list[Lane]:
+    """A link's internal lanes: netconvert splits some turns in two."""
+    lanes = []
+    while via := link.getViaLaneID():
+        lanes.append(net.getLane(via))
+        link = lanes[-1].getOutgoing()[0]
+    return lanes
+
+
+def _run_of_lanes(net: Net, lane: Lane, onward: bool) -> list[Lane]:
+    """A lane and its straightest continuation, away from the junction, for a long body to stand on."""
+    lanes = [lane]
+    while sum(each.getLength() for each in lanes) < _SHAPE_RANGE:
+        links = [link for link in (_onward if onward else _feeding)(lanes[-1]) if link.getDirection() != "t"]
+        if not links:
+            break
+        link = min(links, key=lambda link: link.getDirection() != "s")
+        inner = _inner(net, link)
+        lanes += [*inner, link.getToLane()] if onward else [*inner[::-1], link.getFromLane()]
+    return lanes
+
+
+def _approach(net: Net, entry: Lane, node: Node, control_range: float) -> Approach:
+    lane, starts = entry, {entry.getID(): -entry.getLength()}
+    while (start := starts[lane.getID()]) > -control_range and len(feeding := _feeding(lane)) == 1:
+        link = feeding[0]
+        lanes = [*_inner(net, link)[::-1], link.getFromLane()]
+        if (
+            link.getJunction() is node
+            or link.getTLSID()
+            or len(_onward(link.getFromLane())) > 1
+            or _has_foes(link)
+            or any(not math.isclose(each.getSpeed(), entry.getSpeed()) for each in lanes)
+        ):
+            break
+        for lane in lanes:
+            starts[lane.getID()] = start = start - lane.getLength()
+    return Approach(entry.getEdge().getID(), starts, entry.getSpeed())
+
+
+def _has_foes(link: Connection) -> bool:
+    return "1" in link.getJunction()._foes.get(link.getJunctionIndex(), "") or link.getState() != "M"
+
+
+def _exit(net: Net, first: Lane, node: Node) -> Exit:
+    starts: dict[str, float] = {}
+    barriers, speeds = [math.inf], [first.getSpeed()]
+    for lane, start, stops in _downstream(net, first, 0.0, node):
+        starts.setdefault(lane.getID(), start)
+        barriers += [start + lane.getLength()] * stops
+        if start < _SHAPE_RANGE / 2:
+            speeds.append(lane.getSpeed())
+    return Exit(starts, min(barriers), min(speeds))
+
+
+def _downstream(net: Net, lane: Lane, start: float, node: Node) -> Iterator[tuple[Lane, float, bool]]:
+    """Lanes with their distances, and whether a vehicle may have to stop at their ends."""
+    end = start + lane.getLength()
+    links = [link for link in _onward(lane) if link.getDirection() != "t"]
+    onward = {link.getTo() for each in lane.getEdge().getLanes() for link in _onward(each) if link.getDirection() != "t" and each.getPermissions() >= lane.getPermissions()}
+    free = [link for link in links if link.getState() == "M" and not link.getTLSID() and link.getJunction() is not node]
+    yield lane, start, end < EXIT_RANGE and bool(onward - {link.getTo() for link in free})
+    for link in free if end < EXIT_RANGE else ():
+        at = end
+        for inner in _inner(net, link):
+            yield inner, at, False
+            at += inner.getLength()
+        yield from _downstream(net, link.getToLane(), at, node)
