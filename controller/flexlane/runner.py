@@ -124,7 +124,9 @@ def _summarise(
 ) -> dict[str, Any]:
     log = world.controller.log if world.controller else Log()
     traffic = figures.traffic_figures(rows)
-    safety = figures.safety_figures(rows, world.audit, work / names.COLLISIONS, world.lanes_in_charge)
+    safety = figures.safety_figures(
+        rows, world.audit, work / names.COLLISIONS, world.lanes_in_charge
+    )
     facts, status = world.facts(), ending.status
     if safety["collisions"]:
         status = "collision"

@@ -128,12 +128,12 @@ class Scenario(_Table):
     rows_per_layer: Whole = Field(2, ge=1, le=6)  # d_c / d_F
     cycle: Number = Field(4, ge=1, le=30)  # T_F
     connectivity: Literal[4, 8] = 8
-    cbs_nodes: Whole = Field(40, ge=1, le=100_000)
+    cbs_nodes: Whole = Field(10, ge=1, le=100_000)
 
     # The methods without layers
     reorder_interval: Number = Field(1, ge=0.1, le=4)
     commit_time: Number = Field(8, ge=1, le=60)
-    entry_delay: Number = Field(20, ge=0, le=300)
+    entry_delay: Number = Field(25, ge=0, le=300)
     keep_lanes: bool = False
     reorder_trials: Whole = Field(6000, ge=0, le=10_000_000)
     max_postponement: Number = Field(20, ge=0, le=300)

@@ -30,7 +30,9 @@ class Model(NamedTuple):
 
 
 @compiled
-def anneal(model: Model, order: Ints, lanes: Ints, trials: int, seed: int) -> tuple[Ints, Ints, Ints]:
+def anneal(
+    model: Model, order: Ints, lanes: Ints, trials: int, seed: int
+) -> tuple[Ints, Ints, Ints]:
     """Per vehicle, the best place, lane and slot found in `trials` changes to the given order and lanes."""
     count, random = len(order), np.array([seed * 7919 + 1])
     # Rows by place in the order: vehicle, lane, crossing, slot, running latest slot, running cost.

@@ -76,7 +76,9 @@ def safe_stop(state: State, book: Book, booker: Booker) -> Plan:
 
 def _ceilings(state: State, book: Book) -> Floats:
     kind, rules = state.vehicle.type, book.rules
-    own = rules.steps(best_time(kind, -state.position, state.speed, 0.0) + kind.max_speed / kind.max_decel)
+    own = rules.steps(
+        best_time(kind, -state.position, state.speed, 0.0) + kind.max_speed / kind.max_decel
+    )
     others = max((plan.last for plan in book.on_arm(state.vehicle.arm)), default=0) - state.step
     return ceilings_ahead(state, book, max(own, others) + rules.steps(_SPARE_TIME))
 
@@ -84,7 +86,9 @@ def _ceilings(state: State, book: Book) -> Floats:
 def _time_lost(state: State, route: Route, rules: Rules) -> float:
     """Against full pace, over the part of the route that is likely to be driven."""
     kind, speeds = state.vehicle.type, route.speeds[: rules.steps(_DRIVEN_TIME)]
-    pace = np.minimum(state.speed + kind.max_accel * rules.step * np.arange(len(speeds)), kind.max_speed)
+    pace = np.minimum(
+        state.speed + kind.max_accel * rules.step * np.arange(len(speeds)), kind.max_speed
+    )
     return float(pace.sum() - speeds.sum()) * rules.step / kind.max_speed
 
 
@@ -99,7 +103,12 @@ def _smoothed(state: State, route: Route, booker: Booker) -> Floats:
     if steps < rules.steps(_DRIVEN_TIME) or distance <= 0:
         return speeds
     problem = SpeedProblem(
-        state.vehicle.type, rules.step, state.speed, float(speeds[steps]), ((steps, distance),), route.floor
+        state.vehicle.type,
+        rules.step,
+        state.speed,
+        float(speeds[steps]),
+        ((steps, distance),),
+        route.floor,
     )
     smooth = booker.smoother.behind(problem, state.position, route.ceiling)
     return speeds if smooth is None else np.concatenate([smooth, speeds[steps + 1 :]])

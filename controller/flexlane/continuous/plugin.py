@@ -114,7 +114,9 @@ class PluginMethod:
         """The plan for a proposal, or why there is none."""
         state, rules = revision.unbooked[name], revision.draft.rules
         lanes = tuple(self._booker.lanes(state.vehicle))
-        if not (isinstance(slot, Slot) and isinstance(slot.time, Real) and math.isfinite(slot.time)):
+        if not (
+            isinstance(slot, Slot) and isinstance(slot.time, Real) and math.isfinite(slot.time)
+        ):
             return f"{slot!r:.80} is not a Slot with a finite time"
         if slot.lane not in lanes:
             return f"lane {slot.lane!r} is not one of {lanes}"
@@ -123,7 +125,9 @@ class PluginMethod:
         if step < alone:
             return f"it cannot be there at {slot.time:.1f} s; the soonest is {alone * rules.step:.1f} s"
         if step > alone + self._booker.horizon:
-            return f"{slot.time:.1f} s is more than booking_horizon after the soonest it can be there"
+            return (
+                f"{slot.time:.1f} s is more than booking_horizon after the soonest it can be there"
+            )
         # Earlier bookings may have slipped a little, and then so may this one.
         latest = step + rules.steps(_SLACK)
         if (free := revision.reservations.soonest(crossing, step)) > latest:
@@ -132,7 +136,11 @@ class PluginMethod:
                 f" at {free * rules.step:.1f} s"
             )
         plan = revision.booking(name, [crossing.movement], step, revision.reservations)
-        return plan if plan and plan.slot <= latest else "the vehicles around it leave no way to that slot"
+        return (
+            plan
+            if plan and plan.slot <= latest
+            else "the vehicles around it leave no way to that slot"
+        )
 
     def _refuse(self, vehicle: str, reason: str) -> None:
         self._fall_back("scheduler_refused", f"{vehicle}: {reason}")

@@ -96,7 +96,9 @@ class Revision:
     def _fits(self, plan: Plan, behind: dict[str, State]) -> bool:
         draft = self.draft
         refusal = (
-            draft.check_alone(plan) or draft.check_approach(plan, behind) or draft.check_junction(plan)
+            draft.check_alone(plan)
+            or draft.check_approach(plan, behind)
+            or draft.check_junction(plan)
         )
         return not refusal and all(self._leaves_room(plan, other) for other in behind.values())
 

@@ -60,7 +60,13 @@ def improve(
         found = anneal(model, order, lanes, trials, step)
     wishes = {}
     for state, choices, wish, place, lane, slot in zip(
-        states, options, olds, found[0].tolist(), found[1].tolist(), (found[2] + step).tolist(), strict=True
+        states,
+        options,
+        olds,
+        found[0].tolist(),
+        found[1].tolist(),
+        (found[2] + step).tolist(),
+        strict=True,
     ):
         crossing, free = choices[lane]
         promise = wish.promise if wish else slot + search.postponement
@@ -124,7 +130,12 @@ def _model(
             cost = change_cost * (abs(lane - state.lane) + 1) * (lane != held)
             table[:, number, lane] = rows[crossing.index], earliest - step, cost
     headways = book.crossings.headways(indices, indices)
-    steps = max([step + 1, *(plan.last for plan in book if plan.crossing)]) - step + book.rules.reaction_steps + 1
+    steps = (
+        max([step + 1, *(plan.last for plan in book if plan.crossing)])
+        - step
+        + book.rules.reaction_steps
+        + 1
+    )
     soonest = revision.reservations.soonest_table(indices, step, steps)
     arms = np.array([state.vehicle.arm for state in states])
     return Model(arms, np.array(promises), table[0], table[1], table[2], headways, soonest)

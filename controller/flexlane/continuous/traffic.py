@@ -41,7 +41,10 @@ class TrafficView:
             if name != vehicle.id
         ]
         taken = self._revision.reservations.plus(more)
-        return taken.soonest(self.crossing(vehicle.id, lane), self._rules.steps(time)) * self._rules.step
+        return (
+            taken.soonest(self.crossing(vehicle.id, lane), self._rules.steps(time))
+            * self._rules.step
+        )
 
     def crossing(self, name: str, lane: int) -> Crossing:
         vehicle = self._book.plans[name].vehicle

@@ -13,6 +13,7 @@ from flexlane.control.margins import Margins
 from flexlane.control.rehearsal import rehearse
 from flexlane.control.watch import Watch
 from flexlane.errors import InputError
+from flexlane.formation.footprints import ClashTable
 from flexlane.formation.grid import Grid
 from flexlane.formation.joining import Joining
 from flexlane.formation.layers import Layers
@@ -27,7 +28,7 @@ from flexlane.motion.bicycle import steered_poses
 from flexlane.motion.crossing import Crossings
 from flexlane.motion.method import Method
 from flexlane.motion.smoothing import Smoother
-from flexlane.motion.solvers import SOLVERS
+from flexlane.motion.solvers import make_solver
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.scenario import Scenario
 
@@ -50,7 +51,7 @@ def make_controller(
     fixed = scenario.method in ("fixed", "fcfs") and not scenario.sumocfg
     booker = Booker(
         Crossings(conflicts, rules),
-        Smoother(SOLVERS[solver], rules),
+        Smoother(make_solver(solver), rules),
         partial(_fixed_lanes if fixed else _any_lane, junction),
         rules.steps(scenario.booking_horizon),
     )
@@ -103,5 +104,6 @@ def _formation(
             f"the paper's grid cannot work: arm_length = {scenario.arm_length:g} m is too short"
             f" for {cycles} cycles; make it {needed:.0f} m or more, or use method continuous"
         )
-    joining = Joining(grid, layers, moves, Trajectories(grid, layers, booker.smoother))
+    table = ClashTable(moves.clash, scenario.lanes)
+    joining = Joining(grid, layers, moves, table, Trajectories(grid, layers, booker.smoother))
     return Formation(joining, scenario.cbs_nodes, log.tally)

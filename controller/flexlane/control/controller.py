@@ -1,7 +1,7 @@
 """The invariant: every controlled vehicle always holds a plan, through the junction or to a stop."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import TypeVar
@@ -71,20 +71,19 @@ class Controller:
     def update(
         self,
         now: int,
-        vehicles: Sequence[str],
-        positions: Sequence[float],
-        speeds: Sequence[float],
+        positions: Iterable[tuple[str, float]],
+        speeds: Mapping[str, float],
         unready: Collection[str],
     ) -> list[Plan]:
         """Observe, plan and check. Returns the plans adopted since the last call.
 
         `unready` vehicles are not asking for a new plan; that matters only once they have stalled.
         """
-        slow = self.watch.observe(now, vehicles, positions, speeds)
+        slow = self.watch.observe(now, positions, speeds)
         began, step = perf_counter(), now + self.rules.lead_steps
         self.book.stalled.intersection_update(unready)
         for vehicle in slow:
-            self._stall(vehicle, now, step)
+            self._stall(vehicle, speeds[vehicle], now, step)
         restarting = self._stopping and now % self.rules.steps(_RESTART_INTERVAL) == 0
         if restarting:
             self._restart(step)
@@ -106,16 +105,14 @@ class Controller:
             self.log.tally["replans"] += len(plans)
 
     def _restart(self, step: int) -> None:
-        plans = self._guarded(
-            lambda: recovery.restart(step, self.book, self._booker)
-        )
+        plans = self._guarded(lambda: recovery.restart(step, self.book, self._booker))
         if plans and self._adopt(plans):
             self.log.tally["off_lane_crossings"] += sum(
                 plan.lane not in self._booker.lanes(plan.vehicle) for plan in plans
             )
         self._stopping = any(plan.crossing is None for plan in self.book)
 
-    def _stall(self, vehicle: str, now: int, step: int) -> None:
+    def _stall(self, vehicle: str, speed: float, now: int, step: int) -> None:
         """Assume that the vehicle brakes to a stop, and stop all who would run into it.
 
         These plans are not open to refusal: the following rule has kept room for them.
@@ -123,8 +120,7 @@ class Controller:
         old = self.book.plans[vehicle]
         if vehicle in self.book.stalled and old.crossing is None and now < old.last:
             return
-        position, speed = self.watch.seen(vehicle)
-        state = replace(old.state(now), position=position, speed=speed)
+        state = replace(old.state(now), position=self.watch.position(vehicle), speed=speed)
         stalled = braking_plan(state, old.vehicle.type.max_decel, self.rules)
         if old.crossing and stalled.track[POSITION, -1] > old.crossing.gate:
             return  # too late to stop before the junction: its own slot is its safest way

@@ -13,6 +13,8 @@ POSITION_WEIGHT = 0.1  # of each observed position in the estimate
 _SIGMAS = 5.0
 _UNHEARD = 1e-4  # the accepted chance that a plan arrives after it should have begun
 _ROUNDING = 0.03  # m that covers solver and time-step errors
+_LANE_CHANGE_SPEED = 4.0  # m/s; a steered vehicle needs twice that
+_STEERING_TIME = 1.2  # a steered lane change follows a curve, which a faster plan drives sooner
 _STEERING_DRIFT = 0.15  # m along the road
 _STEERING_ERROR = 0.03  # m across it, beyond what the sweeps hold
 
@@ -69,7 +71,12 @@ def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
         reaction_steps=max(reaction, encroachment),
         hardest_braking=max(kind.max_decel for kind in types),
         lead_steps=lead,
-        lane_change_steps=whole_steps(scenario.lane_change_time, step),
+        lane_change_steps=whole_steps(
+            scenario.lane_change_time * (_STEERING_TIME if steered else 1), step
+        ),
+        lane_change_speed=min(
+            _LANE_CHANGE_SPEED * (2 if steered else 1), 0.8 * scenario.formation_speed
+        ),
         tail_factor=2.0 if steered else 1.0,
         tail_clear=tail_clear,
         tail_settled=tail_clear if steered else min(tail_clear, 0.03 / scenario.lane_width),

@@ -1,6 +1,6 @@
 """Comparing what vehicles are seen to do with their plans."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from flexlane.control.margins import POSITION_WEIGHT, TRIM_GAIN
@@ -13,10 +13,10 @@ _EXACT = 1e-3  # m
 @dataclass(slots=True)
 class _Track:
     first: int
+    steps: int
     positions: list[float]
     speeds: list[float]
     estimate: float  # of the position
-    speed: float
 
 
 class Watch:
@@ -29,33 +29,33 @@ class Watch:
         positions, speeds = plan.track[POSITION].tolist(), plan.track[SPEED].tolist()
         old = self._tracks.get(plan.vehicle.id)
         estimate = old.estimate if old else positions[0] - speeds[0] * self._step
-        self._tracks[plan.vehicle.id] = _Track(plan.first, positions, speeds, estimate, speeds[0])
+        self._tracks[plan.vehicle.id] = _Track(plan.first, len(speeds), positions, speeds, estimate)
 
     def forget(self, vehicle: str) -> None:
         del self._tracks[vehicle]
 
     def observe(
-        self, now: int, vehicles: Sequence[str], positions: Sequence[float], speeds: Sequence[float]
+        self, now: int, positions: Iterable[tuple[str, float]], speeds: Mapping[str, float]
     ) -> list[str]:
         """Take in one step's observations. Returns the vehicles far slower than planned."""
         self.drifts, slow = {}, []
-        for vehicle, position, speed in zip(vehicles, positions, speeds, strict=True):
+        for vehicle, position in positions:
             track = self._tracks[vehicle]
             if self._filtered:
-                expected = track.estimate + speed * self._step
+                expected = track.estimate + speeds[vehicle] * self._step
                 position = expected + POSITION_WEIGHT * (position - expected)
-            track.estimate, track.speed = position, speed
-            column = min(max(now - track.first, 0), len(track.speeds) - 1)
-            drift = position - track.positions[column]
+            column = now - track.first
+            if not 0 <= column < track.steps:
+                column = 0 if column < 0 else -1
+            track.estimate, drift = position, position - track.positions[column]
             if not -_EXACT < drift < _EXACT:
                 self.drifts[vehicle] = drift
-                if track.speeds[column] - speed > self._alarm:
+                if track.speeds[column] - speeds[vehicle] > self._alarm:
                     slow.append(vehicle)
         return slow
 
-    def seen(self, vehicle: str) -> tuple[float, float]:
-        """Position and speed."""
-        return self._tracks[vehicle].estimate, self._tracks[vehicle].speed
+    def position(self, vehicle: str) -> float:
+        return self._tracks[vehicle].estimate
 
     def trims(self) -> dict[str, float]:
         """The speed corrections that bring vehicles back onto their plans."""

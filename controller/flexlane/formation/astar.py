@@ -1,14 +1,13 @@
 """A* for one vehicle on the relative grid, in space and time."""
 
 import heapq
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from flexlane.formation.grid import EIGHT_CONNECTED, FOUR_CONNECTED, Cell, Move, moves_between
+from flexlane.formation.footprints import Footprints, Masks
+from flexlane.formation.grid import EIGHT_CONNECTED, FOUR_CONNECTED, Cell, Move, Path
 
-Path = tuple[Cell, ...]  # a cell per tick; the vehicle then stays in the last
 Constraint = tuple[int, Cell | None, Cell]  # in this cycle, not from there (or anywhere) to here
-Crowding = Callable[[int, Cell, Cell], int]  # (cycle, from, to) -> conflicts with other vehicles
 
 
 @dataclass(frozen=True)
@@ -19,66 +18,71 @@ class Agent:
     lanes: int
     diagonal: bool
     kind: str = ""  # the vehicle type, for the table of conflicts
-    first: Cell | None = None  # where the first cycle must end, if that is settled
     not_last: Collection[Move] = ()  # moves that the last cycle has no room for
+    first: Cell | None = None  # where the first cycle must end, if that is settled
     held: Path = ()  # the path of its present plan
-
-
-def cell_at(path: Path, tick: int) -> Cell:
-    return path[tick] if tick < len(path) else path[-1]
 
 
 def find_path(
     agent: Agent,
     constraints: Collection[Constraint],
-    crowding: Crowding,
-    horizon: int = 0,
+    footprints: Footprints,
+    barred: Masks,
     strict: bool = False,
 ) -> Path | None:
     """The path that settles at the goal soonest; of those, the least crowded and restless.
 
-    Others move until tick `horizon`. If `strict`, the path must not conflict with them at all.
+    `barred` are the moves that conflict with other vehicles. If `strict`, it makes none of them.
     """
     goal, moves = agent.goal, EIGHT_CONNECTED if agent.diagonal else FOUR_CONNECTED
-    settle = 1 if agent.first else 0
-    for cycle, origin, cell in constraints:
-        if cell == goal and origin in (None, goal):
-            settle = max(settle, cycle + 1)
-    for cycle in range(horizon if strict else 0):
-        if crowding(cycle, goal, goal):
-            settle = max(settle, cycle + 1)
-    # Entries: least arrival tick, conflicts, moves made and still needed, -tick, path, and whether
-    # the last move's conflicts are counted yet. Counting is slow, and most entries never need it.
-    queue: list[tuple[int, int, int, int, Path, bool]] = [(settle, 0, 0, 0, (agent.start,), True)]
+    settle = _first_rest(agent, constraints, footprints, barred if strict else ())
     if settle > agent.deadline:
         return None
+    # Entries: least arrival tick, conflicts, moves made and still needed, -tick, moves made, path.
+    queue: list[tuple[int, int, int, int, int, Path]] = [(settle, 0, 0, 0, 0, (agent.start,))]
     seen = set()
     while queue:
-        arrival, conflicts, effort, back, path, counted = heapq.heappop(queue)
+        _, conflicts, _, back, made, path = heapq.heappop(queue)
         tick, cell = -back, path[-1]
-        if (tick, cell) in seen:
-            continue
-        if not counted and (found := crowding(tick - 1, path[-2], cell)):
-            if not strict:
-                heapq.heappush(queue, (arrival, conflicts + found, effort, back, path, True))
-            continue
         if cell == goal and tick >= settle:
             return path
+        if (tick, cell) in seen:
+            continue
         seen.add((tick, cell))
-        effort -= moves_between(cell, goal, False) if tick else 0
-        for move in moves:
-            target = cell[0] + move[0], cell[1] + move[1]
-            if agent.first and not tick:
-                target = agent.first
+        crowded = barred[min(tick, len(barred) - 1)] >> footprints.bit(cell, cell) - 4 & 0o777
+        for rows_back, left in moves if tick or not agent.first else [_forced(agent)]:
+            target = cell[0] + rows_back, cell[1] + left
             rows, lanes = abs(goal[0] - target[0]), abs(goal[1] - target[1])
-            arrival = max(tick + 1 + (max(rows, lanes) if agent.diagonal else rows + lanes), settle)
+            arrival = tick + 1 + (max(rows, lanes) if agent.diagonal else rows + lanes)
+            conflict = crowded >> 3 * rows_back + left + 4 & 1
             if (
                 arrival <= agent.deadline
                 and 0 <= target[1] < agent.lanes
-                and not (tick + 1 == agent.deadline and move in agent.not_last)
+                and not (strict and conflict)
+                and not (tick + 1 == agent.deadline and (rows_back, left) in agent.not_last)
                 and (tick, None, target) not in constraints
                 and (tick, cell, target) not in constraints
             ):
-                total = effort + abs(move[0]) + abs(move[1]) + rows + lanes
-                heapq.heappush(queue, (arrival, conflicts, total, back - 1, (*path, target), False))
+                effort = made + abs(rows_back) + abs(left)
+                rank = max(arrival, settle), conflicts + conflict, effort + rows + lanes
+                heapq.heappush(queue, (*rank, back - 1, effort, (*path, target)))
     return None
+
+
+def _forced(agent: Agent) -> Move:
+    assert agent.first
+    return agent.first[0] - agent.start[0], agent.first[1] - agent.start[1]
+
+
+def _first_rest(
+    agent: Agent, constraints: Collection[Constraint], footprints: Footprints, barred: Masks
+) -> int:
+    """The first tick from which nothing forbids staying at the goal."""
+    goal, stay = agent.goal, footprints.bit(agent.goal, agent.goal)
+    cycles = [
+        cycle for cycle, origin, cell in constraints if cell == goal and origin in (None, goal)
+    ]
+    cycles += [cycle for cycle, mask in enumerate(barred) if mask >> stay & 1]
+    if barred and barred[-1] >> stay & 1:
+        return agent.deadline + 1
+    return max(cycles, default=0 if agent.first else -1) + 1

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 Cell = tuple[int, int]  # row, lane
 Move = tuple[int, int]  # rows back, lanes to the left
+Path = tuple[Cell, ...]  # a cell per tick; the vehicle then stays in the last
 
 FOUR_CONNECTED: tuple[Move, ...] = ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1))
 EIGHT_CONNECTED: tuple[Move, ...] = (*FOUR_CONNECTED, (-1, -1), (-1, 1), (1, -1), (1, 1))
@@ -45,6 +46,10 @@ class Grid:
         """N^y of equation (7): how many rows a vehicle can advance in `distance` metres."""
         cycle = self.formation_speed * self.cycle_steps * self.step
         return math.floor(distance / (cycle + self.row_gap) + 1e-9)
+
+
+def cell_at(path: Path, tick: int) -> Cell:
+    return path[tick] if tick < len(path) else path[-1]
 
 
 def moves_between(start: Cell, goal: Cell, diagonal: bool) -> int:

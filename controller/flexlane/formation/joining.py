@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 
 from flexlane.formation.astar import Agent, find_path
-from flexlane.formation.cbs import crowding
+from flexlane.formation.footprints import ClashTable, Footprints
 from flexlane.formation.grid import Grid
 from flexlane.formation.iga import Place
 from flexlane.formation.layers import Layers
@@ -27,6 +26,7 @@ class Joining:
     grid: Grid
     layers: Layers
     moves: Moves
+    table: ClashTable
     trajectories: Trajectories
 
     def plan(self, state: State, book: Book) -> Plan | None:
@@ -38,12 +38,17 @@ class Joining:
             if isinstance(plan.note, Course)
         ]
         rows = [row for row in rows if all(path[0] != (row, state.lane) for _, path in others)]
-        others = [each for each in others if rows and max(each[1])[0] >= min(rows) - 12]
-        crowded = partial(crowding, others, self.moves.clash, state.vehicle.type.name)
-        horizon = max((len(path) for _, path in others), default=0)
+        if not rows:
+            return None
+        reach = self.layers.cycles_left(self.layers.last_layer(rows[-1], tick), tick)
+        front = min([rows[0] - reach, *(min(path)[0] for _, path in others)])
+        footprints = Footprints(self.table, front)
+        barred = footprints.barred_by(others, state.vehicle.type.name)
         for row, place in islice(self._places(state, book, tick, rows), _SEARCHES):
-            agent = self.agent(state.vehicle, (row, state.lane), tick, place, book)
-            if row not in rows or not (path := find_path(agent, (), crowded, horizon, strict=True)):
+            agent = self.agent(state.vehicle, (row, state.lane), tick, place)
+            if row not in rows or not (
+                path := find_path(agent, (), footprints, barred, strict=True)
+            ):
                 continue
             nominal = round(self.grid.row_at(state.position, state.step))
             before = min(max(nominal, row - 1), row + 1), state.lane
@@ -54,16 +59,13 @@ class Joining:
             rows.remove(row)  # most likely it is the way to this first cell that is barred
         return None
 
-    def agent(
-        self, vehicle: Vehicle, cell: tuple[int, int], tick: int, place: Place, book: Book
-    ) -> Agent:
+    def agent(self, vehicle: Vehicle, cell: tuple[int, int], tick: int, place: Place) -> Agent:
         grid, layers = self.grid, self.layers
         goal, cycles = layers.goal(place), layers.cycles_left(place.layer, tick)
         room = layers.gate - grid.position(goal[0], (tick + cycles) * grid.cycle_steps)
-        lanes = book.crossings.conflicts.junction.lane_count(vehicle.arm)
         not_last = self.moves.unfinished(vehicle.type.name, round(room, 3))
         return Agent(
-            cell, goal, max(cycles, 0), lanes, grid.diagonal, vehicle.type.name, None, not_last
+            cell, goal, max(cycles, 0), self.table.lanes, grid.diagonal, vehicle.type.name, not_last
         )
 
     def _first_cells(self, state: State) -> tuple[int, list[int]]:
@@ -98,8 +100,6 @@ class Joining:
         self, state: State, book: Book, tick: int, rows: list[int]
     ) -> Iterator[tuple[int, Place]]:
         """First rows and the free places that they lead to: soonest, then least lane change."""
-        if not rows:
-            return
         layers, reservations = self.layers, Reservations(book.crossings, book)
         taken: dict[int, int] = {}
         for plan in book:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from flexlane.formation import cbs, iga
-from flexlane.formation.astar import Agent, Path
+from flexlane.formation.astar import Agent
+from flexlane.formation.grid import Path
 from flexlane.formation.iga import Candidate, Place
 from flexlane.formation.joining import Joining
 from flexlane.formation.trajectories import Course
@@ -18,6 +19,8 @@ from flexlane.motion.reservations import Reservations
 _ROUNDS = 6  # runs of IGA per cycle
 _ON_PLAN = 0.02  # m of drift within which the QP would only repeat its last answer
 _TIE = 1e-3  # makes the held lane win among equal lane changes
+
+_Searched = dict[tuple[tuple[str, Place], ...], cbs.Outcome]  # by the goals on one arm
 
 
 @dataclass
@@ -63,6 +66,7 @@ class Formation:
         members = self._members(tick, book)
         off_grid = Reservations(book.crossings, (p for p in book if p.vehicle.id not in members))
         reason = "no_layer"
+        searched: _Searched = {}
         for round_number in range(_ROUNDS):
             self._tally["regroupings"] += round_number > 0
             places = self._group(
@@ -71,7 +75,7 @@ class Formation:
             if len(places) < len(members):
                 break
             try:
-                paths = self._paths(tick, members, places, book)
+                paths = self._paths(tick, members, places, searched)
                 return self._plans(step, members, places, paths, book, drifts)
             except _UnreachableError as failure:
                 reason = failure.reason
@@ -136,23 +140,26 @@ class Formation:
         return iga.group(candidates, layers.conflicts, layers.lingering)
 
     def _paths(
-        self, tick: int, members: dict[str, _Member], places: dict[str, Place], book: Book
+        self, tick: int, members: dict[str, _Member], places: dict[str, Place], searched: _Searched
     ) -> dict[str, Path]:
         """CBS for each arm on which a goal has changed."""
         paths, culprits = {}, []
         arms = {m.plan.vehicle.arm for name, m in members.items() if places[name] != m.course.place}
         for arm in sorted(arms):
             names = [name for name, member in members.items() if member.plan.vehicle.arm == arm]
-            agents = [self._agent(tick, members[name], places[name], book) for name in names]
-            outcome = cbs.search(agents, self._joining.moves.clash, self._node_limit)
+            goals = tuple((name, places[name]) for name in names)
+            if goals not in searched:
+                agents = [self._agent(tick, members[name], place) for name, place in goals]
+                searched[goals] = cbs.search(agents, self._joining.table, self._node_limit)
+            outcome = searched[goals]
             paths.update(zip(names, outcome.paths or (), strict=False))
             culprits += [names[number] for number in outcome.culprits]
         if culprits:
             raise _UnreachableError("search_exhausted", culprits)
         return paths
 
-    def _agent(self, tick: int, member: _Member, place: Place, book: Book) -> Agent:
-        agent = self._joining.agent(member.plan.vehicle, member.held[0], tick, place, book)
+    def _agent(self, tick: int, member: _Member, place: Place) -> Agent:
+        agent = self._joining.agent(member.plan.vehicle, member.held[0], tick, place)
         if member.course.joined > tick + 1:  # still too far off the grid to be steered on it
             return replace(agent, held=member.held, deadline=0)
         return replace(agent, held=member.held, first=member.held[1] if member.joining else None)

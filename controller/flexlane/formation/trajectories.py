@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from flexlane.compiled import Floats
-from flexlane.formation.astar import Path
-from flexlane.formation.grid import Grid
+from flexlane.formation.grid import Grid, Path
 from flexlane.formation.iga import Place
 from flexlane.formation.layers import Layers
 from flexlane.motion.check import Book

@@ -63,7 +63,9 @@ class Conflicts:
             ahead, behind = self.sweep(first), self.sweep(second)
             near, touch = last_contacts(ahead, behind, self._near, self._touch)
             meet = np.isfinite(near).any()
-            self._precedences[first, second] = Precedence(behind.start, near, touch) if meet else None
+            self._precedences[first, second] = (
+                Precedence(behind.start, near, touch) if meet else None
+            )
         return self._precedences[first, second]
 
     def kind(self, one: Passage, other: Passage) -> Kind | None:

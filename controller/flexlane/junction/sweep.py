@@ -62,7 +62,12 @@ def last_contacts(first: Sweep, second: Sweep, far: float, near: float) -> Float
 
 @compiled
 def _last_poses(
-    first: Floats, first_stride: float, second: Floats, second_stride: float, far: float, near: float
+    first: Floats,
+    first_stride: float,
+    second: Floats,
+    second_stride: float,
+    far: float,
+    near: float,
 ) -> Floats:
     last = np.full((2, len(second)), -np.inf)
     for block in range(0, len(second), 2 * _HALF_BLOCK + 1):

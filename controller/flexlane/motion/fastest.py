@@ -42,7 +42,9 @@ def _arriving(room: float, end_speed: float, decel: float, step: float) -> float
 
 
 @compiled
-def _making_room(front: Floats, cuts: Ints, k: int, position: float, speed: float, step: float) -> float:
+def _making_room(
+    front: Floats, cuts: Ints, k: int, position: float, speed: float, step: float
+) -> float:
     """The acceleration that falls back with the least effort before others cut in at `cuts`."""
     accel = np.inf
     for cut in cuts:

@@ -120,7 +120,9 @@ def make_plan(
     used = _fill(track, kept, rules.step, kind.length, braking, rules.tail_factor, rules.tail_clear)
     lane = changes[-1].target if changes else state.lane
     first, last = state.step - kept, state.step + len(speeds) - 1
-    return Plan(state.vehicle, first, last, state.step, track, changes, lane, used, crossing, slot, note)
+    return Plan(
+        state.vehicle, first, last, state.step, track, changes, lane, used, crossing, slot, note
+    )
 
 
 def braking_plan(state: State, decel: float, rules: Rules) -> Plan:

@@ -1,28 +1,51 @@
 """Three ways to solve a `SpeedProblem`. Each starts cold, so no result depends on call order."""
 
+from typing import Any
+
 import numpy as np
 
 from flexlane.compiled import Floats
 from flexlane.motion.qp import Solver, SpeedProblem
 
 _DAQP_EQUALITY = 5
+_OSQP_RHO = 0.1
+_OSQP_SETUPS = 400
 
 
-def with_osqp(problem: SpeedProblem) -> Floats | None:
+class WithOsqp:
+    """Setting OSQP up takes longer than solving, so problems that differ in bounds share a setup."""
+
+    def __init__(self) -> None:
+        self._setups: dict[tuple[float, ...], Any] = {}
+
+    def __call__(self, problem: SpeedProblem) -> Floats | None:
+        hessian, rows, lower, upper = problem.matrices()
+        key = problem.step, *(at for at, _ in problem.waypoints)
+        solver = None if problem.cuts else self._setups.pop(key, None)
+        solver = solver or _set_up_osqp(hessian, rows)
+        if not problem.cuts:
+            self._setups[key] = solver
+            if len(self._setups) > _OSQP_SETUPS:
+                del self._setups[next(iter(self._setups))]
+        solver.update_settings(rho=_OSQP_RHO)  # it adapts during a solve
+        solver.update(l=lower, u=upper)
+        result = solver.solve(raise_error=False)
+        return np.array(result.x) if result.info.status.startswith("solved") else None
+
+
+def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
     import osqp
     from scipy import sparse
 
-    hessian, rows, lower, upper = problem.matrices()
-    size = len(hessian)
+    constraints = sparse.csc_matrix(np.concatenate([np.eye(len(hessian)), rows]))
+    bounds = np.ones(len(hessian) + len(rows))
     solver = osqp.OSQP(algebra="builtin")
     solver.setup(
-        sparse.csc_matrix(np.triu(hessian)), np.zeros(size),
-        sparse.csc_matrix(np.concatenate([np.eye(size), rows])), lower, upper,
-        verbose=False, eps_abs=1e-5, eps_rel=1e-7, max_iter=10_000,
+        sparse.csc_matrix(np.triu(hessian)), np.zeros(len(hessian)), constraints, -bounds, bounds,
+        verbose=False, warm_starting=False, eps_abs=1e-5, eps_rel=1e-7, max_iter=4000,
         adaptive_rho_interval=50,  # in iterations; the alternative goes by the clock
     )  # fmt: skip
-    result = solver.solve(raise_error=False)
-    return np.array(result.x) if result.info.status.startswith("solved") else None
+    return solver
 
 
 def with_daqp(problem: SpeedProblem) -> Floats | None:
@@ -61,4 +84,5 @@ def with_cvxpy(problem: SpeedProblem) -> Floats | None:
     return None if v.value is None else np.array(v.value[knots])
 
 
-SOLVERS: dict[str, Solver] = {"osqp": with_osqp, "daqp": with_daqp, "cvxpy": with_cvxpy}
+def make_solver(name: str) -> Solver:
+    return WithOsqp() if name == "osqp" else {"daqp": with_daqp, "cvxpy": with_cvxpy}[name]

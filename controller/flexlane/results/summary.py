@@ -53,7 +53,9 @@ def safety_figures(
     reported, elsewhere = set[frozenset[str]](), set[frozenset[str]]()
     for each in read_elements(collisions, "collision"):
         here = lanes is None or each.attrib["lane"] in lanes
-        (reported if here else elsewhere).add(frozenset((each.attrib["collider"], each.attrib["victim"])))
+        (reported if here else elsewhere).add(
+            frozenset((each.attrib["collider"], each.attrib["victim"]))
+        )
     return {
         "collisions": len(reported | audit.contacts),
         "collisions_sumo": len(reported),

@@ -67,7 +67,12 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
         ),
     )
     if summary["collisions_elsewhere"]:
-        yield "Elsewhere", "{collisions_elsewhere} collisions of SUMO's drivers, away from the junction".format(**summary)
+        yield (
+            "Elsewhere",
+            "{collisions_elsewhere} collisions of SUMO's drivers, away from the junction".format(
+                **summary
+            ),
+        )
     if scenario.plant == "bicycle":
         yield (
             "Tracking",

@@ -57,7 +57,10 @@ class BuiltInWorld:
                 name: margins.derate(kind) for name, kind in self._types.items()
             }
             self.controller = make_controller(
-                scenario, self._junction, list(product(self._junction.movements, self._planning_types.values())), margins
+                scenario,
+                self._junction,
+                list(product(self._junction.movements, self._planning_types.values())),
+                margins,
             )
         else:
             self._limit_signal_turns()

@@ -46,10 +46,11 @@ class Dispatch:
         done = [name for name in self.pilots if now >= plans[name].last and plans[name].crossing]
         for name in done:
             self.hand_back(name)
-        names, pilots = list(self.pilots), list(self.pilots.values())
+        pilots = list(self.pilots.values())
         positions = self._disturbances.blur(self._plant.positions(pilots))
         unready = [self._breakdown.vehicle] if self._breakdown.vehicle else []
-        fresh = self.controller.update(now, names, positions, self._link.speeds(names), unready)
+        seen = zip(self.pilots, positions, strict=True)
+        fresh = self.controller.update(now, seen, self._link.speeds, unready)
         self._send(fresh)
         self._command(now, pilots)
         return done
@@ -73,7 +74,7 @@ class Dispatch:
         halting = self._breakdown.speed(now, self.pilots)
         broken, plant, rules = self._breakdown.vehicle, self._plant, self.controller.rules
         speeds = [
-            pilot.speeds[min(max(now + 1 - pilot.plan.first, 0), len(pilot.speeds) - 1)]
+            pilot.speeds[now + 1 - pilot.plan.first if now < pilot.plan.last else -1]
             for pilot in pilots
         ]
         exact = not self._disturbances.active
@@ -82,7 +83,7 @@ class Dispatch:
         for pilot, speed in zip(pilots, speeds, strict=True):
             if halting is not None and pilot.id == broken:
                 speed = pilot.motor = halting
-            elif (pilot.plan.changes or not exact) and pilot.next_lane(now, rules) is not None:
+            elif now >= pilot.turning and pilot.next_lane(now, rules) is not None:
                 plant.change_lane(pilot, now)
             plant.move(pilot, speed)
             pilot.speed = speed

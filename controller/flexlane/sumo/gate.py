@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from flexlane.demand.arrivals import Arrival, Demand
 from flexlane.motion.plan import Plan, State
+from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.results.frame import Frame
 from flexlane.scenario import Scenario
@@ -65,7 +66,7 @@ class Gate:
             return
         controller, scenario = self._dispatch.controller, self._scenario
         vehicle = Vehicle(arrival.id, self._planning_types[arrival.type], arrival.arm, arrival.turn)
-        start = step + controller.rules.lead_steps
+        start = step + whole_steps(scenario.command_delay, scenario.step)
         state = State(vehicle, start, -scenario.arm_length, scenario.entry_speed, arrival.lane)
         if not controller.has_room(state):
             return

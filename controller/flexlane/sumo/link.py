@@ -27,6 +27,7 @@ class Link:
     def __init__(self, api: Any, errors: tuple[type[Exception], ...]) -> None:
         self.api, self.errors = api, errors
         self._present: dict[str, None] = {}
+        self.speeds: dict[str, float] = {}  # at the last step
 
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
@@ -37,10 +38,9 @@ class Link:
         for vehicle in arrived:
             self._present.pop(vehicle, None)
         ids = list(self._present)
-        return Frame(step, ids, self._poses(ids, departed), departed, arrived)
-
-    def speeds(self, ids: Sequence[str]) -> list[float]:
-        return list(map(self.api.vehicle.getSpeed, ids))
+        poses = self._poses(ids, departed)
+        self.speeds = dict(zip(ids, poses[3].tolist(), strict=True))
+        return Frame(step, ids, poses, departed, arrived)
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
         return list(map(self.api.vehicle.getDistance, ids))
@@ -53,7 +53,7 @@ class Link:
         vehicle, poses = self.api.vehicle, np.empty((4, len(ids)))
         points = chain.from_iterable(map(vehicle.getPosition, ids))
         poses[:2] = np.fromiter(points, float, 2 * len(ids)).reshape(-1, 2).T
-        poses[2], poses[3] = list(map(vehicle.getAngle, ids)), self.speeds(ids)
+        poses[2], poses[3] = list(map(vehicle.getAngle, ids)), list(map(vehicle.getSpeed, ids))
         return poses
 
 
@@ -71,9 +71,6 @@ class _SocketLink(Link):
         super().__init__(api, errors)
         self._process, self._log, self._gui = process, log, gui
         self._readings: dict[str, dict[int, Any]] = {}
-
-    def speeds(self, ids: Sequence[str]) -> list[float]:
-        return [self._readings[vehicle][_SPEED] for vehicle in ids]
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
         return [self._readings[vehicle][_DISTANCE] for vehicle in ids]

@@ -1,5 +1,6 @@
 """The vehicles' side of the loop: each follows the last plan that it heard."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -24,18 +25,21 @@ class Pilot:
     speed: float = -1.0  # with noise
     origin: float = 0.0  # the odometer's reading at the stop line
     changed: int = -(10**9)  # the step at which its last lane change began
+    turning: float = 0  # the step at which a lane change may next be due
     trim: float = 0.0
 
     def hear(self, plan: Plan) -> None:
         if plan is not self.plan:
             self.plan, self.speeds = plan, plan.track[SPEED].tolist()
+            self.turning = 0
 
     def next_lane(self, now: int, rules: Rules) -> int | None:
         """The lane to start for at this step, if any."""
-        plan, wanted = self.plan, self.plan.lane
-        for change in reversed(plan.changes):
-            if change.start > now:
-                wanted = change.origin
+        plan = self.plan
+        coming = next((change for change in plan.changes if change.start > now), None)
+        wanted = coming.origin if coming else plan.lane
+        if wanted == self.lane:
+            self.turning = coming.start if coming else math.inf
         if wanted == self.lane or now < self.changed + rules.lane_change_steps:
             return None
         self.lane += 1 if wanted > self.lane else -1

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexlane.compiled import Floats
-from flexlane.junction.layout import Junction
+from flexlane.junction.layout import Junction, Movement
 from flexlane.motion import bicycle
 from flexlane.motion.plan import POSITION
 from flexlane.motion.rules import Rules
 from flexlane.sumo.link import Link
+from flexlane.sumo.network import edges
 from flexlane.sumo.pilots import Pilot, SumoPlant
 
-_ON_ROUTE_EXACTLY = 3  # moveToXY's keepRoute: map to the route, but keep the given point
+_BY_ROUTE, _BY_LANE = 3, 2  # how moveToXY finds the lane under a point; both keep the point
 _BEYOND = 250.0  # m of reference line past the junction
 _SHORTEST_CHANGE = 4.0  # body lengths
 
@@ -31,7 +32,7 @@ class _Chassis:
 class BicyclePlant(SumoPlant):
     def __init__(self, link: Link, rules: Rules, junction: Junction) -> None:
         super().__init__(link, rules)
-        self._junction = junction
+        self._junction, self._inner_lanes = junction, dict[Movement, str]()
         self._chassis: dict[str, _Chassis] = {}
         # Per vehicle, the rear axle's largest offset from its line: on the approach, and after.
         self.errors: dict[str, list[float]] = {}
@@ -56,8 +57,9 @@ class BicyclePlant(SumoPlant):
         errors, inside = self.errors[pilot.id], self._position(pilot) > 0
         errors[inside] = max(errors[inside], abs(error))
         x, y, heading = bicycle.front_pose(chassis.pose, body)
+        edge, index, matching = self._lane_under(pilot, self._position(pilot))
         self._vehicle.moveToXY(
-            pilot.id, "", -1, x, y, (90 - math.degrees(heading)) % 360, _ON_ROUTE_EXACTLY
+            pilot.id, edge, index, x, y, (90 - math.degrees(heading)) % 360, matching
         )
         super().move(pilot, speed)
 
@@ -77,6 +79,25 @@ class BicyclePlant(SumoPlant):
     def hand_back(self, pilot: Pilot) -> None:
         super().hand_back(pilot)
         del self._chassis[pilot.id]
+
+    def _lane_under(self, pilot: Pilot, position: float) -> tuple[str, int, int]:
+        """Matching by route knows only one lane's way through the junction; there we name ours."""
+        if position < 0:
+            return "", -1, _BY_ROUTE
+        vehicle = pilot.plan.vehicle
+        movement = self._junction.options(vehicle.arm, vehicle.turn)[pilot.lane]
+        if position > movement.length + pilot.type.length / 2:
+            return "", -1, _BY_ROUTE
+        if movement not in self._inner_lanes:
+            links = self._link.api.lane.getLinks(
+                f"{edges(vehicle.arm, vehicle.turn)[0]}_{pilot.lane}"
+            )
+            self._inner_lanes[movement] = next(
+                link[4] for link in links if link[0] == movement.exit_lane
+            )
+        lane = self._inner_lanes[movement] if position < movement.length else movement.exit_lane
+        edge, index = lane.rsplit("_", 1)
+        return edge, int(index), _BY_LANE
 
     def _position(self, pilot: Pilot) -> float:
         chassis = self._chassis[pilot.id]

@@ -36,7 +36,10 @@ class Config:
     def time(self, key: str, default: float) -> float:
         """An option in seconds; SUMO also takes h:m:s and d:h:m:s."""
         parts = self.options.get(key, str(default)).split(":")
-        return sum(float(part) * unit for part, unit in zip(parts[::-1], (1, 60, 3600, 86400), strict=False))
+        return sum(
+            float(part) * unit
+            for part, unit in zip(parts[::-1], (1, 60, 3600, 86400), strict=False)
+        )
 
 
 def read_config(path: Path, work: Path) -> Config:
@@ -64,7 +67,9 @@ def read_config(path: Path, work: Path) -> Config:
     if options.get("mesosim") == "true":
         raise InputError(f"{path} uses the mesoscopic model, which has no vehicle positions")
     if files["net-file"][0].stat().st_size > MAX_NETWORK_BYTES:
-        raise InputError(f"{files['net-file'][0]} is over the limit of 500 MB; cut it with netconvert")
+        raise InputError(
+            f"{files['net-file'][0]} is over the limit of 500 MB; cut it with netconvert"
+        )
     return Config(options, files)
 
 
@@ -92,7 +97,11 @@ def quiet_copy(path: Path, work: Path, without_signal: str | None = None, depth:
             element.set("href", str(quiet_copy(included, work, without_signal, depth + 1)))
         for key, value in element.attrib.items():
             named = element.get("key", "") if element.tag == "param" and key == "value" else ""
-            if key == _OUTPUT_ATTRIBUTES.get(element.tag) or named == "file" or named.endswith(".file"):
+            if (
+                key == _OUTPUT_ATTRIBUTES.get(element.tag)
+                or named == "file"
+                or named.endswith(".file")
+            ):
                 element.set(key, "NUL")
             elif key in ("file", "edgesFile", "imgFile") and value:
                 element.set(key, str(path.parent / value))

@@ -11,7 +11,9 @@ _SLOW = 0.6  # of the speed at which a vehicle leaves: below it, one ahead count
 _BRAKING = -1.5  # m/s²; SUMO's dawdling alone stays above this
 
 
-def has_room(api: Any, exit_: Exit, crossing: Crossing, sooner: Iterable[Crossing], ours: Any, rules: Rules) -> bool:
+def has_room(
+    api: Any, exit_: Exit, crossing: Crossing, sooner: Iterable[Crossing], ours: Any, rules: Rules
+) -> bool:
     """Whether a vehicle could stop clear of the junction behind any queue that is forming.
 
     `sooner` are the crossings of those on their way to this exit before it; `ours` holds their ids.

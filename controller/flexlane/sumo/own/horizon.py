@@ -34,4 +34,6 @@ class Horizon:
         simulation = self._api.simulation
         if present:
             return False
-        return simulation.getMinExpectedNumber() == 0 or (self._closed and not simulation.getPendingVehicles())
+        return simulation.getMinExpectedNumber() == 0 or (
+            self._closed and not simulation.getPendingVehicles()
+        )

@@ -32,17 +32,26 @@ class Limits:
             crossing_speed=math.inf,
             max_lateral_accel=scenario.max_lateral_accel or LATERAL_ACCEL,
         )
-        self.margins: Margins = replace(margins, rules=rules, lateral_error=_ROUNDING_ERROR * self._rounded)
+        self.margins: Margins = replace(
+            margins, rules=rules, lateral_error=_ROUNDING_ERROR * self._rounded
+        )
         self.site = self._with_exit_speeds(site, survey, types)
         uses = (
-            (way.movement, self.planning_type(driver.type, site.approaches[way.movement.arm].speed_limit, 1.0))
+            (
+                way.movement,
+                self.planning_type(driver.type, site.approaches[way.movement.arm].speed_limit, 1.0),
+            )
             for way in self.site.ways.values()
             for driver in survey.users.get(way.edges, {}).values()
             if driver.vehicle_class in way.classes or driver.vehicle_class == "ignoring"
         )
-        self.uses: list[tuple[Movement, VehicleType]] = list({(m, k.body): (m, k) for m, k in uses}.values())
+        self.uses: list[tuple[Movement, VehicleType]] = list(
+            {(m, k.body): (m, k) for m, k in uses}.values()
+        )
 
-    def planning_type(self, kind: VehicleType, speed_limit: float, speed_factor: float) -> VehicleType:
+    def planning_type(
+        self, kind: VehicleType, speed_limit: float, speed_factor: float
+    ) -> VehicleType:
         """Rounded on the safe side, so that like vehicles share their tables.
 
         A driver who would speed keeps to the limit; one who would stay below it still does.
@@ -51,7 +60,9 @@ class Limits:
         length, width = kind.length, kind.width
         if self._rounded:
             length, width = math.ceil(length * 2 - 1e-9) / 2, math.ceil(width * 5 - 1e-9) / 5
-        accel, decel = (math.floor(rate * 10 + 1e-9) / 10 or rate for rate in (kind.max_accel, kind.max_decel))
+        accel, decel = (
+            math.floor(rate * 10 + 1e-9) / 10 or rate for rate in (kind.max_accel, kind.max_decel)
+        )
         top = min(kind.max_speed, speed_limit) * share
         return VehicleType("", length, width, top, accel, decel)
 
@@ -67,6 +78,8 @@ class Limits:
                     f" {way.movement.exit_lane}, and the longest needs {held:.1f} m to stand clear"
                     " of it; join the two junctions (netconvert --junctions.join), or choose another"
                 )
-            speed = min(way.movement.exit_limit, max(math.sqrt(decel * max(barrier - held, 0)), 2.0))
+            speed = min(
+                way.movement.exit_limit, max(math.sqrt(decel * max(barrier - held, 0)), 2.0)
+            )
             ways[name] = replace(way, movement=replace(way.movement, exit_limit=speed))
         return replace(site, ways=ways)

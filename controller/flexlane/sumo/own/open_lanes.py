@@ -13,9 +13,26 @@ def open_lanes(node: Node, network: Path) -> None:
     """Rewrite `network` in place. The junction loses its signal, whose links would not fit."""
     folder = network.parent
     xml.write(folder / "open.con.xml", "connections", _connections(node))
-    xml.write(folder / "open.nod.xml", "nodes", [xml.element("node", {"id": node.getID(), "type": "priority"})])
-    arguments = ["-s", network.name, "-x", "open.con.xml", "-n", "open.nod.xml", "-o", "open.net.xml"]
-    run_tool("netconvert", [*arguments, "--offset.disable-normalization", "--xml-validation", "never"], folder)
+    xml.write(
+        folder / "open.nod.xml",
+        "nodes",
+        [xml.element("node", {"id": node.getID(), "type": "priority"})],
+    )
+    arguments = [
+        "-s",
+        network.name,
+        "-x",
+        "open.con.xml",
+        "-n",
+        "open.nod.xml",
+        "-o",
+        "open.net.xml",
+    ]
+    run_tool(
+        "netconvert",
+        [*arguments, "--offset.disable-normalization", "--xml-validation", "never"],
+        folder,
+    )
     (folder / "open.net.xml").replace(network)
 
 
@@ -35,8 +52,13 @@ def _connections(node: Node) -> Iterator[Element]:
             served = {link.getFromLane() for link in links}
             for place, lane in enumerate(entries):
                 if exits and lane not in served:
-                    ends = {"fromLane": lane.getIndex(), "toLane": exits[min(place, len(exits) - 1)].getIndex()}
-                    yield xml.element("connection", {"from": edge.getID(), "to": target.getID(), **ends})
+                    ends = {
+                        "fromLane": lane.getIndex(),
+                        "toLane": exits[min(place, len(exits) - 1)].getIndex(),
+                    }
+                    yield xml.element(
+                        "connection", {"from": edge.getID(), "to": target.getID(), **ends}
+                    )
 
 
 def _car_lanes(lanes: list[Lane]) -> list[Lane]:

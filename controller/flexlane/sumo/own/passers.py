@@ -83,11 +83,16 @@ class Passers:
         if lane == passer.lane:
             return
         passer.lane, passer.arm = lane, None
-        if lane in self._places and self._site.approaches[self._places[lane][0]].edge == passer.edges[0]:
+        if (
+            lane in self._places
+            and self._site.approaches[self._places[lane][0]].edge == passer.edges[0]
+        ):
             passer.arm, start = self._places[lane]
             passer.station = start + self._vehicles.getLanePosition(passer.id)
             passer.origin = reading - passer.station
         elif lane and lane not in self._inner and passer.station < 0:
             edge = passer.edges[0]
-            if (distance := self._vehicles.getDrivingDistance(passer.id, edge, self._lengths[edge])) >= 0:
+            if (
+                distance := self._vehicles.getDrivingDistance(passer.id, edge, self._lengths[edge])
+            ) >= 0:
                 passer.station, passer.origin = -distance, reading + distance

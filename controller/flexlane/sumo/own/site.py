@@ -92,13 +92,22 @@ def find_junction(net: Net, name: str | None) -> Node:
         return net.getNode(found[0])
     busy = [node.getID() for node in net.getNodes() if len({c.getFrom() for c in _links(node)}) > 2]
     candidates = found or [node for node, ids in signals.items() if ids] or busy
-    listed = [f"{node} (signal {signals[node][0]})" if signals[node] not in ([], [node]) else node for node in candidates]
+    listed = [
+        f"{node} (signal {signals[node][0]})" if signals[node] not in ([], [node]) else node
+        for node in candidates
+    ]
     if name is None:
         cause = f"the network has {len(found) or 'no'} junctions with signals"
     else:
-        cause = f"signal '{name}' controls {len(found)} junctions" if found else f"there is no junction or signal '{name}'"
+        cause = (
+            f"signal '{name}' controls {len(found)} junctions"
+            if found
+            else f"there is no junction or signal '{name}'"
+        )
     more = f" and {len(listed) - 30} more" if len(listed) > 30 else ""
-    raise InputError(f"{cause}; choose with --junction: {', '.join(listed[:30]) or 'there is none'}{more}")
+    raise InputError(
+        f"{cause}; choose with --junction: {', '.join(listed[:30]) or 'there is none'}{more}"
+    )
 
 
 def read_site(net: Net, node: Node, control_range: float) -> Site:
@@ -106,9 +115,13 @@ def read_site(net: Net, node: Node, control_range: float) -> Site:
     if not links:
         raise InputError(f"no road leads through junction {node.getID()}")
     if not all(link.getViaLaneID() for link in links):
-        raise InputError("the network has no internal lanes; rebuild it without --no-internal-links")
+        raise InputError(
+            "the network has no internal lanes; rebuild it without --no-internal-links"
+        )
     if len(links) > _MAX_MOVEMENTS:
-        raise InputError(f"junction {node.getID()} has {len(links)} movements; the limit is {_MAX_MOVEMENTS}")
+        raise InputError(
+            f"junction {node.getID()} has {len(links)} movements; the limit is {_MAX_MOVEMENTS}"
+        )
     entries = list(dict.fromkeys(link.getFromLane() for link in links))
     exits = {link.getToLane().getID(): _exit(net, link.getToLane(), node) for link in links}
     ways = {}
@@ -122,11 +135,15 @@ def read_site(net: Net, node: Node, control_range: float) -> Site:
             exits[target.getID()].speed_limit,
             CentreLine.along(pieces, -sum(lane.getLength() for lane in before)),
         )  # fmt: skip
-        classes = frozenset(entry.getPermissions() & target.getPermissions() & inner[0].getPermissions())
+        classes = frozenset(
+            entry.getPermissions() & target.getPermissions() & inner[0].getPermissions()
+        )
         edges = link.getFrom().getID(), link.getTo().getID()
         turn = TURN_NAMES.get(link.getDirection(), "u-turn")
         ways[movement.turn] = Way(movement, entry.getID(), edges, turn, classes)
-    inside = [edge for edge in net.getEdges() if edge.getID().rsplit("_", 1)[0] == f":{node.getID()}"]
+    inside = [
+        edge for edge in net.getEdges() if edge.getID().rsplit("_", 1)[0] == f":{node.getID()}"
+    ]
     return Site(
         node.getID(), tuple(node.getCoord()), links[0].getTLSID() or None, ways,
         [_approach(net, lane, node, control_range) for lane in entries], exits,
@@ -140,7 +157,9 @@ def is_road(lane: Lane) -> bool:
 
 
 def _links(node: Node) -> list[Connection]:
-    return [link for edge in node.getIncoming() for lane in edge.getLanes() for link in _onward(lane)]
+    return [
+        link for edge in node.getIncoming() for lane in edge.getLanes() for link in _onward(lane)
+    ]
 
 
 def _onward(lane: Lane) -> list[Connection]:
@@ -164,7 +183,11 @@ def _run_of_lanes(net: Net, lane: Lane, onward: bool) -> list[Lane]:
     """A lane and its straightest continuation, away from the junction, for a long body to stand on."""
     lanes = [lane]
     while sum(each.getLength() for each in lanes) < _SHAPE_RANGE:
-        links = [link for link in (_onward if onward else _feeding)(lanes[-1]) if link.getDirection() != "t"]
+        links = [
+            link
+            for link in (_onward if onward else _feeding)(lanes[-1])
+            if link.getDirection() != "t"
+        ]
         if not links:
             break
         link = min(links, key=lambda link: link.getDirection() != "s")
@@ -192,7 +215,9 @@ def _approach(net: Net, entry: Lane, node: Node, control_range: float) -> Approa
 
 
 def _has_foes(link: Connection) -> bool:
-    return "1" in link.getJunction()._foes.get(link.getJunctionIndex(), "") or link.getState() != "M"
+    return (
+        "1" in link.getJunction()._foes.get(link.getJunctionIndex(), "") or link.getState() != "M"
+    )
 
 
 def _exit(net: Net, first: Lane, node: Node) -> Exit:
@@ -206,12 +231,23 @@ def _exit(net: Net, first: Lane, node: Node) -> Exit:
     return Exit(starts, min(barriers), min(speeds))
 
 
-def _downstream(net: Net, lane: Lane, start: float, node: Node) -> Iterator[tuple[Lane, float, bool]]:
+def _downstream(
+    net: Net, lane: Lane, start: float, node: Node
+) -> Iterator[tuple[Lane, float, bool]]:
     """Lanes with their distances, and whether a vehicle may have to stop at their ends."""
     end = start + lane.getLength()
     links = [link for link in _onward(lane) if link.getDirection() != "t"]
-    onward = {link.getTo() for each in lane.getEdge().getLanes() for link in _onward(each) if link.getDirection() != "t" and each.getPermissions() >= lane.getPermissions()}
-    free = [link for link in links if link.getState() == "M" and not link.getTLSID() and link.getJunction() is not node]
+    onward = {
+        link.getTo()
+        for each in lane.getEdge().getLanes()
+        for link in _onward(each)
+        if link.getDirection() != "t" and each.getPermissions() >= lane.getPermissions()
+    }
+    free = [
+        link
+        for link in links
+        if link.getState() == "M" and not link.getTLSID() and link.getJunction() is not node
+    ]
     yield lane, start, end < EXIT_RANGE and bool(onward - {link.getTo() for link in free})
     for link in free if end < EXIT_RANGE else ():
         at = end

@@ -31,7 +31,13 @@ _SUMO_CHANGES_LANE = 1621
 
 class Takeover:
     def __init__(
-        self, link: Link, dispatch: Dispatch, passers: Passers, limits: Limits, audit: Audit, control_range: float
+        self,
+        link: Link,
+        dispatch: Dispatch,
+        passers: Passers,
+        limits: Limits,
+        audit: Audit,
+        control_range: float,
     ) -> None:
         self._api, self._vehicles = link.api, link.api.vehicle
         self._dispatch, self._passers, self._limits, self._audit = dispatch, passers, limits, audit
@@ -58,7 +64,9 @@ class Takeover:
             elif passer.station <= 0 and not intruded and now % _RETRY_STEPS == 0:
                 self._try_to_take(passer, now, blocked, foreign)
             if passer.id in pilots:
-                self._audit.watch(passer.id, Attention.MARGINS if passer.station > 0 else Attention.CONTACT)
+                self._audit.watch(
+                    passer.id, Attention.MARGINS if passer.station > 0 else Attention.CONTACT
+                )
             elif passer.station <= 0:
                 self._cap(passer)
                 if (arm_ahead := self._arm(passer)) is not None:
@@ -108,10 +116,13 @@ class Takeover:
         """Where an approach is too short to wait on, vehicles are taken over a little before it."""
         hold = self._hold(passer)
         return passer.station > hold - _FRINGE and any(
-            each.edge == passer.edges[0] and each.length < 1 - hold for each in self._site.approaches
+            each.edge == passer.edges[0] and each.length < 1 - hold
+            for each in self._site.approaches
         )
 
-    def _try_to_take(self, passer: Passer, now: int, blocked: set[int], foreign: list[float]) -> None:
+    def _try_to_take(
+        self, passer: Passer, now: int, blocked: set[int], foreign: list[float]
+    ) -> None:
         name, arm = passer.id, self._arm(passer)
         if arm is None or arm in blocked or not max(foreign[arm], -self._range) <= passer.station:
             return
@@ -169,7 +180,9 @@ class Takeover:
         """Whether it has a stop to make before the junction."""
         approach = self._site.approaches[crossing.movement.arm]
         edges = {lane.rsplit("_", 1)[0] for lane in (*approach.starts, passer.lane)}
-        return any(stop.lane.rsplit("_", 1)[0] in edges for stop in self._vehicles.getStops(passer.id, 1))
+        return any(
+            stop.lane.rsplit("_", 1)[0] in edges for stop in self._vehicles.getStops(passer.id, 1)
+        )
 
     def _has_room(self, crossing: Crossing, now: int, slot: float) -> bool:
         """Those who can no longer stop before the junction have first claim on the exit."""
@@ -182,7 +195,9 @@ class Takeover:
             and plan.slot != slot
             and plan.value(REACH, now) > plan.crossing.gate - _HOLD
         ]
-        return has_room(self._api, self._site.exits[lane], crossing, sooner, self._dispatch.pilots, self._rules)
+        return has_room(
+            self._api, self._site.exits[lane], crossing, sooner, self._dispatch.pilots, self._rules
+        )
 
     def _cap(self, passer: Passer) -> None:
         """Keep a vehicle that SUMO drives able to stop, and within the speed that plans allow."""
@@ -208,13 +223,19 @@ class Takeover:
             conflicts = self._book.crossings.conflicts
             ways = [way for way in self._site.ways.values() if way.edges[0] == key[0]]
             used = {movement for movement, other in conflicts.passages if other == body}
-            movements = [way.movement for way in ways if way.movement in used] or [way.movement for way in ways]
-            self._holds[key] = min(conflicts.gate((movement, body)) for movement in movements) - _HOLD
+            movements = [way.movement for way in ways if way.movement in used] or [
+                way.movement for way in ways
+            ]
+            self._holds[key] = (
+                min(conflicts.gate((movement, body)) for movement in movements) - _HOLD
+            )
         return self._holds[key]
 
     def _type(self, name: str, speed_limit: float) -> VehicleType:
         if (name, speed_limit) not in self._types:
             driver = read_driver(self._api, self._vehicles.getTypeID(name))
             factor = self._vehicles.getSpeedFactor(name)
-            self._types[name, speed_limit] = self._limits.planning_type(driver.type, speed_limit, factor)
+            self._types[name, speed_limit] = self._limits.planning_type(
+                driver.type, speed_limit, factor
+            )
         return self._types[name, speed_limit]

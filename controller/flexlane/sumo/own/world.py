@@ -66,7 +66,10 @@ class OwnWorld:
         files.write_config(folder / "launch.sumocfg", self._launch)
         self.arguments = ["-c", str(folder / "launch.sumocfg")]
         site, controlled = self._site, self.controller is not None
-        self.lanes_in_charge = {*site.inner_lanes, *chain(*(each.starts for each in (*site.approaches, *site.exits.values())))}
+        self.lanes_in_charge = {
+            *site.inner_lanes,
+            *chain(*(each.starts for each in (*site.approaches, *site.exits.values()))),
+        }
         longest = max(way.movement.length for way in site.ways.values())
         limits = AuditLimits(
             self.step, scenario.clearance, scenario.encroachment_time, scenario.lane_change_time,
@@ -87,10 +90,21 @@ class OwnWorld:
         if controller := self.controller:
             if site.signal:
                 lights = link.api.trafficlight
-                lights.setRedYellowGreenState(site.signal, "O" * len(lights.getRedYellowGreenState(site.signal)))
+                lights.setRedYellowGreenState(
+                    site.signal, "O" * len(lights.getRedYellowGreenState(site.signal))
+                )
             plant = SumoPlant(link, controller.rules)
-            self._dispatch = Dispatch(link, controller, plant, Disturbances(scenario), Breakdown(scenario))
-            self._takeover = Takeover(link, self._dispatch, self._passers, self._limits, self.audit, scenario.control_range)
+            self._dispatch = Dispatch(
+                link, controller, plant, Disturbances(scenario), Breakdown(scenario)
+            )
+            self._takeover = Takeover(
+                link,
+                self._dispatch,
+                self._passers,
+                self._limits,
+                self.audit,
+                scenario.control_range,
+            )
 
     def before(self, step: int) -> None:
         """SUMO inserts the vehicles."""
@@ -117,7 +131,11 @@ class OwnWorld:
         for passer in near:
             if not takeover:
                 self.audit.watch(passer.id, Attention(self._passers.is_inside(passer)))
-            left = passer.station > 0 and passer.id not in pilots and not self._passers.is_inside(passer)
+            left = (
+                passer.station > 0
+                and passer.id not in pilots
+                and not self._passers.is_inside(passer)
+            )
             if left or passer.id in through:
                 self._passers.look(passer.id)
                 if takeover:
@@ -139,15 +157,25 @@ class OwnWorld:
         for number, name in enumerate(sorted(wishes, key=wishes.__getitem__)):
             trip = self._trips.get(name) or Trip(name, "", "", "", None, 0.0, True, math.nan)
             planned = self.begin + slots[name] if name in slots else None
-            trips.append(trip._replace(wished_depart=wishes[name], measured=number >= warmup, planned_time=planned))
+            trips.append(
+                trip._replace(
+                    wished_depart=wishes[name], measured=number >= warmup, planned_time=planned
+                )
+            )
         self._write_record(trips)
         return trips
 
     def facts(self) -> dict[str, object]:
         if self._teleports:
-            self.notes.append(f"SUMO teleported vehicles {self._teleports} times, which flatters these figures.")
+            self.notes.append(
+                f"SUMO teleported vehicles {self._teleports} times, which flatters these figures."
+            )
         early = self._takeover.tally["handed_back_early"] if self._takeover else 0
-        return {"junction_id": self._site.id, "teleports": self._teleports, "handed_back_early": early}
+        return {
+            "junction_id": self._site.id,
+            "teleports": self._teleports,
+            "handed_back_early": early,
+        }
 
     def _prepare_network(self) -> None:
         scenario, network = self._scenario, self._folder / names.NETWORK
@@ -170,11 +198,18 @@ class OwnWorld:
     def _options(self) -> dict[str, object]:
         """Seed 1 is the configuration's own seed, so `native` repeats a plain run of it."""
         config, scenario = self._config, self._scenario
-        additional = [quiet_copy(path, self._folder, self._removed_signal) for path in config.files.get("additional-files", ())]
+        additional = [
+            quiet_copy(path, self._folder, self._removed_signal)
+            for path in config.files.get("additional-files", ())
+        ]
         paths = {**config.files, "additional-files": additional, "net-file": [Path(names.NETWORK)]}
         return {
             **config.options,
-            **{key: ",".join(quote(str(path)) for path in each) for key, each in paths.items() if each},
+            **{
+                key: ",".join(quote(str(path)) for path in each)
+                for key, each in paths.items()
+                if each
+            },
             **files.OFFLINE,
             "random": "false",
             "seed": (int(config.options.get("seed", _SUMO_SEED)) + scenario.seed - 1) % 2**31,
@@ -184,14 +219,18 @@ class OwnWorld:
     def _prepare_control(self, options: dict[str, object]) -> None:
         quick = {**options, **_PLANNED, "step-length": 1, "no-step-log": "true"}
         files.write_config(self._folder / "survey.sumocfg", quick)
-        with connect(["-c", str(self._folder / "survey.sumocfg")], self._folder, False, self._socket) as link:
+        with connect(
+            ["-c", str(self._folder / "survey.sumocfg")], self._folder, False, self._socket
+        ) as link:
             try:
                 survey = take_survey(link, self._site, self._end)
             except link.errors as error:
                 raise InputError(f"SUMO cannot run {self._scenario.sumocfg}: {error}") from None
         self._limits, self.expected = Limits(self._scenario, self._site, survey), survey.vehicles
         self._site = self._limits.site
-        self.controller = make_controller(self._scenario, self._site.junction, self._limits.uses, self._limits.margins)
+        self.controller = make_controller(
+            self._scenario, self._site.junction, self._limits.uses, self._limits.margins
+        )
         self.notes.append(f"Junction {self._site.id} is taken over.")
 
     def _meet(self, name: str) -> None:
@@ -200,7 +239,9 @@ class OwnWorld:
         if type_id not in self._drivers:
             self._drivers[type_id] = read_driver(self._api, type_id)
         kind = self._drivers[type_id].type
-        self.audit.meet(name, Subject(kind.length, kind.width, kind.max_speed, kind.max_accel, kind.max_decel))
+        self.audit.meet(
+            name, Subject(kind.length, kind.width, kind.max_speed, kind.max_accel, kind.max_decel)
+        )
         self._routes[name] = " ".join(route)
         arm, turn, best = "", "", math.nan
         if passer := self._passers.look(name):
@@ -208,15 +249,23 @@ class OwnWorld:
             turn = next(way.turn for way in self._site.ways.values() if way.edges == passer.edges)
             lanes = [f"{edge}_0" for edge in route[: route.index(arm) + 1]]
             lengths = np.array([self._api.lane.getLength(lane) for lane in lanes])
-            speeds = np.minimum([self._api.lane.getMaxSpeed(lane) for lane in lanes], kind.max_speed)
-            best = (passer.origin - vehicles.getDistance(name)) * float((lengths / speeds).sum() / lengths.sum())
-        self._trips[name] = Trip(name, type_id, arm, turn, vehicles.getLaneIndex(name), 0.0, True, best)
+            speeds = np.minimum(
+                [self._api.lane.getMaxSpeed(lane) for lane in lanes], kind.max_speed
+            )
+            best = (passer.origin - vehicles.getDistance(name)) * float(
+                (lengths / speeds).sum() / lengths.sum()
+            )
+        self._trips[name] = Trip(
+            name, type_id, arm, turn, vehicles.getLaneIndex(name), 0.0, True, best
+        )
 
     def _mark_line(self, passer: Passer) -> None:
         """Tell the audit where the vehicle's stop line is, once it is near."""
         reach = max(_LINE_RANGE * self.step, _LINE_RANGE / 4)
         known = passer.id in self._lines
-        if passer.station < -reach or (known and (passer.arm is None or self._lines[passer.id] == passer.lane)):
+        if passer.station < -reach or (
+            known and (passer.arm is None or self._lines[passer.id] == passer.lane)
+        ):
             return
         self._lines[passer.id] = passer.lane
         ways = [way for way in self._site.ways.values() if way.edges[0] == passer.edges[0]]
@@ -227,8 +276,15 @@ class OwnWorld:
     def _write_record(self, trips: list[Trip]) -> None:
         """The demand as it was drawn and routed, with a configuration to view it by."""
         xml.write(self._folder / names.DEMAND, "routes", self._demand_elements(trips))
-        kept = {key: value for key, value in self._launch.items() if key not in (*self._config.files, "scale", "end")}
-        files.write_config(self._folder / names.CONFIG, {"net-file": names.NETWORK, "route-files": names.DEMAND, **kept})
+        kept = {
+            key: value
+            for key, value in self._launch.items()
+            if key not in (*self._config.files, "scale", "end")
+        }
+        files.write_config(
+            self._folder / names.CONFIG,
+            {"net-file": names.NETWORK, "route-files": names.DEMAND, **kept},
+        )
 
     def _demand_elements(self, trips: list[Trip]) -> Iterator[Element]:
         for name, driver in self._drivers.items():
@@ -241,4 +297,8 @@ class OwnWorld:
         for trip in trips:
             if trip.id in self._routes:
                 route = xml.element("route", {"edges": self._routes[trip.id]})
-                yield xml.element("vehicle", {"id": trip.id, "type": trip.type, "depart": trip.wished_depart}, route)
+                yield xml.element(
+                    "vehicle",
+                    {"id": trip.id, "type": trip.type, "depart": trip.wished_depart},
+                    route,
+                )

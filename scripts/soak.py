@@ -1,0 +1,96 @@
+"""Run seeded random scenarios until enough controlled vehicles have passed, and report failures.
+
+python scripts/soak.py [--vehicles N] [--first N] [--jobs N]
+"""
+
+import argparse
+import os
+import random
+import sys
+import time
+from collections import Counter
+from multiprocessing import Pool
+
+import flexlane
+
+METHODS = ("flexible", "fixed", "fcfs", "continuous")
+SPLITS = ((0.33, 0.33, 0.34), (0.25, 0.25, 0.5), (0.25, 0.5, 0.25), (0, 0, 1), (1, 0, 0), (0, 1, 0))
+MIXES = ({"van": 0.3}, {"bus": 0.1}, {"van": 0.2, "bus": 0.1, "truck": 0.1}, {"truck": 0.5})
+
+
+def draw(number: int) -> dict[str, object]:
+    """The fields of scenario `number`. Each unusual setting comes up in some of the draws."""
+    dice = random.Random(number)
+    method = dice.choices(METHODS, (2, 1, 3, 4))[0]
+    layered, lanes = method in METHODS[:2], dice.choice((1, 2, 3, 3, 3, 4))
+    load = dice.choice((0.2, 0.4, 0.6, 0.8, 1.2))
+    fields: dict[str, object] = {
+        "method": method,
+        "seed": number,
+        "lanes": lanes,
+        "volume": round(load * lanes * (2000 if layered else 4500)),
+        "split": dice.choice(SPLITS),
+        "vehicles": dice.choice((150, 300, 600)),
+        "arm_length": dice.choice((200, 250, 400) if layered else (80, 120, 200, 300, 400)),
+    }
+    if dice.random() < 0.3:
+        fields["mix"] = dice.choice(MIXES)
+        if layered and fields["mix"] != MIXES[0]:
+            fields |= {"row_gap": 27.5, "cycle": 9, "arm_length": 500}
+    if dice.random() < 0.25:
+        fields["speed_noise"] = dice.choice((0, 0.1, 0.2))
+        fields["position_noise"] = dice.choice((0, 0.2, 0.5))
+        fields["command_delay"] = dice.choice((0, 0.1, 0.2))
+        fields["packet_loss"] = dice.choice((0, 0.05, 0.1))
+    if dice.random() < 0.25:
+        fields["breakdown"] = dice.randrange(15, 60)
+    if dice.random() < 0.12:
+        fields["plant"] = "bicycle"
+    if dice.random() < 0.15 and not layered:
+        fields |= {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3, "lane_change_time": 3}
+    if dice.random() < 0.15:
+        fields["entry_lane"] = "turn"
+    if dice.random() < 0.1:
+        fields["entry_speed"] = dice.choice((0, 5, 15))
+    if dice.random() < 0.2 and layered:
+        fields["connectivity"] = 4
+    return fields
+
+
+def attempt(number: int) -> tuple[int, str, int, str]:
+    """The scenario's number, its outcome, its vehicles, and what went wrong."""
+    try:
+        summary = flexlane.run(flexlane.Scenario(**draw(number))).summary
+    except flexlane.InputError as error:
+        return number, "refused", 0, str(error)
+    error = summary["fallback_messages"].get("error")
+    outcome = "error" if error and summary["status"] == "ok" else summary["status"]
+    detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''}"
+    return number, outcome, summary["vehicles"], detail.strip()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--vehicles", type=int, default=200_000)
+    parser.add_argument("--first", type=int, default=0, help="the first scenario's number")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    began, outcomes, vehicles = time.monotonic(), Counter[str](), 0
+    numbers = range(arguments.first, arguments.first + arguments.vehicles)
+    with Pool(arguments.jobs) as pool:
+        for number, outcome, simulated, detail in pool.imap(attempt, numbers):
+            outcomes[outcome] += 1
+            vehicles += simulated
+            if outcome not in ("ok", "refused"):
+                print(f"scenario {number}: {outcome}: {detail}\n  {draw(number)}", flush=True)
+            if outcomes.total() % 50 == 0:
+                print(f"{vehicles:,} vehicles so far", flush=True)
+            if vehicles >= arguments.vehicles:
+                break
+    minutes = (time.monotonic() - began) / 60
+    print(f"{vehicles:,} controlled vehicles in {minutes:.0f} minutes; scenarios: {dict(outcomes)}")
+    return int(outcomes.total() > outcomes["ok"] + outcomes["refused"])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
