@@ -26,7 +26,8 @@ class Rolling:
 
     def admit(self, state: State, book: Book) -> Plan | None:
         """Newcomers wait outside rather than slow an arm until its lanes cannot be changed."""
-        if self._delays.get(state.vehicle.arm, 0) > self._search.entry_delay:
+        arm = state.vehicle.arm
+        if book.on_arm(arm) and self._delays.get(arm, 0) > self._search.entry_delay:
             return None
         return self._booked_at_once(state, book) or first_holding_plan(state, book, self._booker)
 

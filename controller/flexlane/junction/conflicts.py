@@ -16,7 +16,8 @@ Passage = tuple[Movement, Body]
 Kind = Literal["crossing", "diverging", "merging"]
 
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
-EXIT_MARGIN = 2.0  # m that the longest body's rear is past the junction when sweeps end
+_LEAST_OVERHANG = 0.15  # m; less is sampling error
+EXIT_MARGIN = 2.0  # m that the longest body's rear is past the junction when control ends, at least
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Conflicts:
     def sweep(self, passage: Passage) -> Sweep:
         if passage not in self._sweeps:
             movement, body = passage
-            end = movement.length + self.overrun
+            end = movement.length + 2 * self.overrun  # tails swing out over the exit lanes too
             self._sweeps[passage] = Sweep.of(movement.path, body, -self.overrun, end, self._posing)
         return self._sweeps[passage]
 
@@ -75,6 +76,25 @@ class Conflicts:
         if one[0].exit_lane == other[0].exit_lane:
             return "merging"
         return "crossing" if self.precedence(one, other) else None
+
+    def release(self, passage: Passage) -> float:
+        """The station from which a body is clear of the junction and of all that sweeps it."""
+        movement = passage[0]
+        tables = [self.precedence(passage, each) for each in self.passages if each[0].exit_lane != movement.exit_lane]
+        return max([movement.length + self.overrun, *(float(table.near.max()) + SPACING for table in tables if table)])
+
+    def overhang(self, passage: Passage, stations: Floats) -> Floats:
+        """How far behind its place on the centre line the rear seems to a follower on the approach.
+
+        A long body that turns tightly sticks out backwards by metres.
+        """
+        widest = max((body for _, body in self.passages), key=lambda body: body.width)
+        table = self.precedence(passage, (passage[0], widest))
+        assert table
+        passed = np.maximum.accumulate(table.near[: round(-table.start / SPACING) + 1])
+        poses = np.searchsorted(passed, stations)
+        extra = stations - passage[1].length - self._near - (table.start + SPACING * poses)
+        return np.where((poses < len(passed)) & (extra > _LEAST_OVERHANG), extra + SPACING, 0.0)
 
     def gate(self, passage: Passage) -> float:
         """The station before which a body is out of reach of all other lanes' traffic.

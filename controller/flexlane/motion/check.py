@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,7 +43,7 @@ class Book:
     def __iter__(self) -> Iterator[Plan]:
         return iter(self.plans.values())
 
-    def on_arm(self, arm: int) -> Iterable[Plan]:
+    def on_arm(self, arm: int) -> Collection[Plan]:
         return self._arms.get(arm, {}).values()
 
     def put(self, plan: Plan) -> None:

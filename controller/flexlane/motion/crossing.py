@@ -33,6 +33,7 @@ class Crossing:
     gate: float  # station, m
     speeds: Floats
     positions: Floats
+    overhang: Floats | None  # per position, if there is any: see Conflicts.overhang
 
     @property
     def passage(self) -> Passage:
@@ -108,9 +109,10 @@ class Crossings:
                 (low, middle) if self.goes_first(first, ahead, second, behind) else (middle, high)
             )
         if first.movement.entry == second.movement.entry:
+            fronts = first.positions - (0 if first.overhang is None else first.overhang)
             clear = second.gate + first.type.length + self.rules.gap
             high = max(
-                high, int(np.searchsorted(first.positions, clear)) + self.rules.reaction_steps
+                high, int(np.argmax(fronts >= clear)) + self.rules.reaction_steps
             )
         return high
 
@@ -127,14 +129,18 @@ class Crossings:
         allowed = np.sqrt(rules.max_lateral_accel / np.maximum(ahead, 1e-9))
         inside = min(leaving, movement.speed_limit, float(allowed[0]))
         speeds, positions = [inside * share], [gate]
-        while positions[-1] < movement.length + self.conflicts.overrun or speeds[-1] < leaving:
+        release = self.conflicts.release(passage)
+        while positions[-1] < release or speeds[-1] < leaving:
             pose = max(int((positions[-1] - sweep.start) / SPACING), 0)
             cap = inside if positions[-1] < movement.length else leaving
             cap = min(cap, allowed[pose] if pose < len(allowed) else math.inf)
             speeds.append(min(speeds[-1] + kind.max_accel * rules.step, cap))
             positions.append(positions[-1] + speeds[-1] * rules.step)
-        index = len(self._listed)
-        return Crossing(index, movement, kind, gate, np.array(speeds), np.array(positions))
+        overhang = self.conflicts.overhang(passage, np.array(positions))
+        return Crossing(
+            len(self._listed), movement, kind, gate, np.array(speeds), np.array(positions),
+            overhang if overhang.any() else None,
+        )  # fmt: skip
 
 
 @compiled

@@ -90,6 +90,6 @@ def _drive(
         speed = max(wish, lowest) if max(wish, lowest) > 1e-3 else 0.0
         position += speed * step
         speeds[k] = speed
-        if position >= station - 1e-6 and (end_speed > 0 or speed == 0):
+        if position >= station - 1e-6 if end_speed else speed == 0 and position > station - 0.01:
             return speeds[: k + 1], safe
     return speeds, safe

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
-from flexlane.motion.plan import LANES, POSITION, REACH, REST, SPEED, Plan
+from flexlane.motion.plan import LANES, POSITION, REACH, REAR, REST, SPEED, Plan
 from flexlane.motion.rules import Rules
 
 FRONT_CEILING, REACH_CEILING = 0, 1
@@ -22,10 +22,9 @@ def first_breach(plan: Plan, other: Plan, rules: Rules) -> int | None:
     """The first step, from where `plan` is new, at which the two are too close."""
     if not plan.lanes_used & other.lanes_used:
         return None
-    lengths = plan.vehicle.type.length, other.vehicle.type.length
     step = _breach(
         plan.track, plan.first, other.track, other.first,
-        max(plan.begins, other.first), lengths, rules.reaction_steps, rules.gap,
+        max(plan.begins, other.first), rules.reaction_steps, rules.gap,
     )  # fmt: skip
     return step if step >= 0 else None
 
@@ -36,8 +35,7 @@ def lane_ceilings(
     """Limits on a follower's position and reach, indexed by lane, kind of limit and step."""
     ceilings = np.full((lanes, 2, steps + 1), np.inf)
     for plan in leaders:
-        length = plan.vehicle.type.length
-        _lower(ceilings, plan.track, start - plan.first, length, rules.reaction_steps, rules.gap)
+        _lower(ceilings, plan.track, start - plan.first, rules.reaction_steps, rules.gap)
     return ceilings
 
 
@@ -47,11 +45,11 @@ def _column(track: Floats, offset: int) -> int:
 
 
 @compiled
-def _limits(track: Floats, then: int, length: float, gap: float) -> tuple[float, float]:
+def _limits(track: Floats, then: int, gap: float) -> tuple[float, float]:
     """What a leader in column `then` allows its follower's position and reach."""
-    front = track[POSITION, then]
+    front, rear = track[POSITION, then], track[REAR, then]
     return (
-        front - length - gap if front - length < gap + _GONE else np.inf,
+        rear - gap if rear < gap + _GONE else np.inf,
         track[REST, then] - gap if front < 0 else np.inf,
     )
 
@@ -63,7 +61,6 @@ def _breach(
     b: Floats,
     b_first: int,
     start: int,
-    lengths: tuple[float, float],
     reaction: int,
     gap: float,
 ) -> int:
@@ -77,9 +74,9 @@ def _breach(
             unbroken = False
             continue
         if a[POSITION, a_now] > b[POSITION, b_now]:
-            follower, now, limits = b, b_now, _limits(a, a_then, lengths[0], gap)
+            follower, now, limits = b, b_now, _limits(a, a_then, gap)
         else:
-            follower, now, limits = a, a_now, _limits(b, b_then, lengths[1], gap)
+            follower, now, limits = a, a_now, _limits(b, b_then, gap)
         if limits[0] == np.inf:
             break
         # An emergency stop can end a little inside the margins; that must not bar driving off.
@@ -92,11 +89,11 @@ def _breach(
 
 @compiled
 def _lower(
-    ceilings: Floats, track: Floats, offset: int, length: float, reaction: int, gap: float
+    ceilings: Floats, track: Floats, offset: int, reaction: int, gap: float
 ) -> None:
     for k in range(ceilings.shape[2]):
         then = _column(track, offset + k - reaction)
-        front, reach = _limits(track, then, length, gap)
+        front, reach = _limits(track, then, gap)
         if front == np.inf:
             return
         lanes = int(track[LANES, _column(track, offset + k)]) | int(track[LANES, then])

@@ -23,7 +23,8 @@ TAIL = 3  # the same for the rear, which lags in a lane change
 LANES = 4  # bit mask of the lanes that the body is in
 REACH = 5  # where the front would come to rest if the vehicle braked now
 REST = 6  # where the rear would come to rest if it broke down now
-ROWS = 7
+REAR = 7  # the station that the rear has cleared
+ROWS = 8
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,8 @@ def make_plan(
     track[TAIL, kept] = past.value(TAIL, state.step) if past else state.lane
     braking = min(kind.max_decel, rules.hardest_braking), max(kind.max_decel, rules.hardest_braking)
     used = _fill(track, kept, rules.step, kind.length, braking, rules.tail_factor, rules.tail_clear)
+    if crossing and crossing.overhang is not None:
+        new[REAR] -= np.interp(new[POSITION], crossing.positions, crossing.overhang, left=0)
     lane = changes[-1].target if changes else state.lane
     first, last = state.step - kept, state.step + len(speeds) - 1
     return Plan(
@@ -159,7 +162,8 @@ def _fill(
         high = math.ceil(max(front - 1e-9, track[TAIL, k] - tail_clear))
         track[LANES, k] = (2 << high) - (1 << low)
         track[REACH, k] = track[POSITION, k] + stopping_distance(speed, braking[0], step)
-        track[REST, k] = track[POSITION, k] - length + stopping_distance(speed, braking[1], step)
+        track[REAR, k] = track[POSITION, k] - length
+        track[REST, k] = track[REAR, k] + stopping_distance(speed, braking[1], step)
     used = 0
     for k in range(track.shape[1]):
         used |= int(track[LANES, k])

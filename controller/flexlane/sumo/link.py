@@ -119,9 +119,9 @@ def connect(arguments: list[str], folder: Path, gui: bool, socket: bool) -> Iter
     try:
         library.start(["sumo", *arguments, "--no-warnings", "--error-log", str(folder / _LOG)])
     except errors as error:
-        log = (folder / _LOG).read_text(errors="replace") if (folder / _LOG).exists() else ""
         with contextlib.suppress(*errors):
             library.close()
+        log = (folder / _LOG).read_text(errors="replace") if (folder / _LOG).exists() else ""
         raise InputError(f"SUMO refused its input: {binaries.explain(log) or error}") from None
     try:
         yield Link(library, errors)

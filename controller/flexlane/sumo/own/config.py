@@ -2,6 +2,8 @@
 
 import gzip
 import os
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -21,6 +23,9 @@ _OUTPUT_ATTRIBUTES = {
     "timedEvent": "dest",
     "calibrator": "output",
 }
+_MAX_INCLUDES = 8
+# A null byte means UTF-16, which cannot be searched this way.
+_NEEDS_CHANGE = re.compile(rb"file|dest|output|include|tlLogic|waut|trailer|flexible|locomotive|\0")
 _SIGNAL_KEYS = {"tlLogic": "id", "wautJunction": "junctionID", "timedEvent": "source"}
 
 
@@ -47,7 +52,7 @@ def read_config(path: Path, work: Path) -> Config:
     if not path.is_file():
         raise InputError(f"cannot read the SUMO configuration {path}: there is no such file")
     saved = work / "given.sumocfg"
-    run_tool("sumo", ["-c", path.name, "--save-configuration", str(saved)], path.parent)
+    run_tool("sumo", [*_as_arguments(path), "--save-configuration", str(saved)], path.parent)
     options = {
         option.tag: option.attrib["value"]
         for section in ElementTree.parse(saved).getroot()
@@ -79,35 +84,74 @@ def open_xml(path: Path) -> IO[bytes] | gzip.GzipFile:
     return gzip.open(path) if zipped else path.open("rb")
 
 
-def quiet_copy(path: Path, work: Path, without_signal: str | None = None, depth: int = 0) -> Path:
-    """A copy of an additional file whose detectors write nowhere, and without one signal's programs."""
+def adapted(path: Path, work: Path, controlled: bool, without_signal: str | None, depth: int = 0) -> Path:
+    """An additional or route file as the run needs it: the file itself, or else a changed copy.
+
+    Detectors write nowhere, one signal's programs may go, and in a controlled run articulated
+    vehicles are rigid, because SUMO reports only their cab's heading.
+    """
     try:
+        with open_xml(path) as file:
+            if not any(_NEEDS_CHANGE.search(chunk) for chunk in _chunks(file)):
+                return path
         with open_xml(path) as file:
             tree = ElementTree.parse(file)
     except (ElementTree.ParseError, OSError, EOFError, ValueError) as error:
         raise InputError(f"cannot read {path}: {error}") from None
     root = tree.getroot()
-    root.attrib.clear()
+    root.attrib = {key: value for key, value in root.attrib.items() if "{" not in key}  # no schema
     for child in list(root):
         if without_signal and child.get(_SIGNAL_KEYS.get(child.tag, "")) == without_signal:
             root.remove(child)
     for element in root.iter():
-        if element.tag == "include" and depth < 8:
+        _redirect_files(element, path.parent)
+        if element.tag == "vType" and controlled:
+            _make_rigid(element)
+        if element.tag == "include" and depth < _MAX_INCLUDES:
             included = path.parent / element.get("href", "")
-            element.set("href", str(quiet_copy(included, work, without_signal, depth + 1)))
-        for key, value in element.attrib.items():
-            named = element.get("key", "") if element.tag == "param" and key == "value" else ""
-            if (
-                key == _OUTPUT_ATTRIBUTES.get(element.tag)
-                or named == "file"
-                or named.endswith(".file")
-            ):
-                element.set(key, "NUL")
-            elif key in ("file", "edgesFile", "imgFile") and value:
-                element.set(key, str(path.parent / value))
-    copy = work / f"additional-{len(list(work.glob('additional-*')))}.xml"
+            element.set("href", str(adapted(included, work, controlled, without_signal, depth + 1)))
+    copy = work / f"adapted-{len(list(work.glob('adapted-*')))}.xml"
     tree.write(copy, encoding="UTF-8", xml_declaration=True)
     return copy
+
+
+def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    while chunk := file.read(1 << 20) + file.readline():
+        yield chunk
+
+
+def _redirect_files(element: ElementTree.Element, folder: Path) -> None:
+    for key, value in element.attrib.items():
+        named = element.get("key", "") if element.tag == "param" and key == "value" else ""
+        if key == _OUTPUT_ATTRIBUTES.get(element.tag) or named.split(".")[-1] == "file":
+            element.set(key, "NUL")
+        elif key in ("file", "edgesFile", "imgFile") and value:
+            element.set(key, str(folder / value))
+
+
+def _make_rigid(kind: ElementTree.Element) -> None:
+    shape = kind.get("guiShape", "truck/trailer" if kind.get("vClass") == "trailer" else "")
+    if shape in ("truck/trailer", "truck/semitrailer", "bus/flexible"):
+        kind.set("guiShape", shape.split("/")[0])
+    for parameter in kind.findall("param[@key='locomotiveLength']"):
+        kind.remove(parameter)
+
+
+def _as_arguments(path: Path) -> list[str]:
+    """The file's options, less those that only sumo-gui knows."""
+    try:
+        with open_xml(path) as file:
+            elements = list(ElementTree.parse(file).iter())
+    except (ElementTree.ParseError, OSError, EOFError, ValueError, LookupError) as error:
+        raise InputError(f"{path} is not a SUMO configuration: {error}") from None
+    if elements[0].tag in ("net", "routes", "additional"):
+        raise InputError(f"{path} is a {elements[0].tag} file; --sumocfg takes a .sumocfg file")
+    values = {each.tag: each.get("value", each.get("v", "")) for each in elements}
+    return [
+        f"{'--' if len(key) > 1 else '-'}{key}={value}"
+        for key, value in values.items()
+        if value and not key.startswith(("osg", "save-"))
+    ]
 
 
 def _locate(name: str, config: Path, work: Path) -> Path:

@@ -19,7 +19,7 @@ _ROUNDING_ERROR = 0.05  # m by which a rounded body's sweep may miss the true on
 
 class Limits:
     def __init__(self, scenario: Scenario, site: Site, survey: Survey) -> None:
-        drivers = [driver for users in survey.users.values() for driver in users.values()]
+        drivers = list(survey.drivers.values())
         self._rounded = len({driver.type.body for driver in drivers}) > _EXACT_BODIES
         types = [self.planning_type(driver.type, math.inf, 1.0) for driver in drivers]
         # SUMO's drivers take over at the exit, or when someone cuts in: keep the gaps they expect.
@@ -42,7 +42,8 @@ class Limits:
                 self.planning_type(driver.type, site.approaches[way.movement.arm].speed_limit, 1.0),
             )
             for way in self.site.ways.values()
-            for driver in survey.users.get(way.edges, {}).values()
+            if way.edges in survey.turns or way.turn != "u-turn"
+            for driver in drivers
             if driver.vehicle_class in way.classes or driver.vehicle_class == "ignoring"
         )
         self.uses: list[tuple[Movement, VehicleType]] = list(
@@ -72,7 +73,7 @@ class Limits:
         decel, ways = min(kind.max_decel for kind in types), {}
         for name, way in site.ways.items():
             barrier = site.exits[way.movement.exit_lane].barrier
-            if way.edges in survey.users and barrier < held:
+            if way.edges in survey.turns and barrier < held:
                 raise InputError(
                     f"vehicles may have to stop {barrier:.1f} m after junction {site.id}, on lane"
                     f" {way.movement.exit_lane}, and the longest needs {held:.1f} m to stand clear"

@@ -27,8 +27,8 @@ class Driver:
 
 @dataclass
 class Survey:
-    # Per pair of edges through the junction, the types that take it.
-    users: dict[tuple[str, str], dict[str, Driver]] = field(default_factory=dict)
+    turns: set[tuple[str, str]] = field(default_factory=set)  # the pairs of edges in use
+    drivers: dict[str, Driver] = field(default_factory=dict)  # the types that may take them
     vehicles: int = 0
 
 
@@ -59,12 +59,17 @@ def take_survey(link: Link, site: Site, end: float) -> Survey:
         idle = 0 if departed or not present else idle + 1
         for name in sorted(departed):
             survey.vehicles += 1
-            for pair in turns.intersection(pairwise(api.vehicle.getRoute(name))):
-                kind = api.vehicle.getTypeID(name)
-                if kind not in survey.users.setdefault(pair, {}):
-                    survey.users[pair][kind] = _road_driver(api, kind, site)
-    if not survey.users:
+            if taken := turns.intersection(pairwise(api.vehicle.getRoute(name))):
+                survey.turns |= taken
+                if (kind := api.vehicle.getTypeID(name)) not in survey.drivers:
+                    survey.drivers[kind] = _road_driver(api, kind, site)
+    if not survey.turns:
         raise InputError(f"no vehicle passes junction {site.id}; choose another with --junction")
+    # Types and routes may be drawn at random, so another run can bring any type that is defined.
+    allowed = set().union(*(way.classes for way in site.ways.values())) - {*_RAIL, "pedestrian"}
+    for kind in api.vehicletype.getIDList():
+        if not kind.startswith("DEFAULT_") and api.vehicletype.getVehicleClass(kind) in allowed:
+            survey.drivers.setdefault(kind, read_driver(api, kind))
     return survey
 
 

@@ -23,7 +23,7 @@ from flexlane.sumo import files, xml
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link, connect
-from flexlane.sumo.own.config import open_xml, quiet_copy, read_config
+from flexlane.sumo.own.config import adapted, open_xml, read_config
 from flexlane.sumo.own.horizon import Horizon
 from flexlane.sumo.own.limits import Limits
 from flexlane.sumo.own.open_lanes import open_lanes
@@ -198,11 +198,12 @@ class OwnWorld:
     def _options(self) -> dict[str, object]:
         """Seed 1 is the configuration's own seed, so `native` repeats a plain run of it."""
         config, scenario = self._config, self._scenario
-        additional = [
-            quiet_copy(path, self._folder, self._removed_signal)
-            for path in config.files.get("additional-files", ())
-        ]
-        paths = {**config.files, "additional-files": additional, "net-file": [Path(names.NETWORK)]}
+        paths = {**config.files, "net-file": [Path(names.NETWORK)]}
+        for key in ("additional-files", "route-files"):
+            paths[key] = [
+                adapted(path, self._folder, scenario.method != "native", self._removed_signal)
+                for path in paths.get(key, ())
+            ]
         return {
             **config.options,
             **{
