@@ -36,7 +36,7 @@ def draw(number: int) -> dict[str, object]:
     if dice.random() < 0.3:
         fields["mix"] = dice.choice(MIXES)
         if layered and fields["mix"] != MIXES[0]:
-            fields |= {"row_gap": 27.5, "cycle": 9, "arm_length": 500}
+            fields |= {"row_gap": 30, "cycle": 10, "arm_length": 600}
     if dice.random() < 0.25:
         fields["speed_noise"] = dice.choice((0, 0.1, 0.2))
         fields["position_noise"] = dice.choice((0, 0.2, 0.5))
@@ -44,7 +44,7 @@ def draw(number: int) -> dict[str, object]:
         fields["packet_loss"] = dice.choice((0, 0.05, 0.1))
     if dice.random() < 0.25:
         fields["breakdown"] = dice.randrange(15, 60)
-    if dice.random() < 0.12:
+    if dice.random() < 0.15 and fields.get("mix", MIXES[0]) == MIXES[0]:
         fields["plant"] = "bicycle"
     if dice.random() < 0.15 and not layered:
         fields |= {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3, "lane_change_time": 3}

@@ -1,4 +1,4 @@
-"""The command line. Internal. Commands import what they need when they run, to keep --help quick."""
+"""The command line. Internal. Commands import what they need as they run: --help stays quick."""
 
 import os
 import signal

@@ -79,9 +79,8 @@ def run(
             progress=progress,
         )
     print(describe(chosen, result.summary))
-    print(
-        f"Results are in {result.folder}; for pictures and a replay: flexlane report {shlex.quote(str(result.folder))}"
-    )
+    folder = shlex.quote(str(result.folder))
+    print(f"Results are in {folder}; for pictures and a replay: flexlane report {folder}")
     # Closing the window is a way to say "seen enough", and no failure.
     raise typer.Exit({"ok": 0, "closed": 0, "interrupted": 130}.get(result.summary["status"], 3))
 

@@ -33,7 +33,7 @@ class Model(NamedTuple):
 def anneal(
     model: Model, order: Ints, lanes: Ints, trials: int, seed: int
 ) -> tuple[Ints, Ints, Ints]:
-    """Per vehicle, the best place, lane and slot found in `trials` changes to the given order and lanes."""
+    """Per vehicle, the best place, lane and slot found in `trials` changes to a solution."""
     count, random = len(order), np.array([seed * 7919 + 1])
     # Rows by place in the order: vehicle, lane, crossing, slot, running latest slot, running cost.
     now = np.zeros((6, count), dtype=np.int64)

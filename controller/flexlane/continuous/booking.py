@@ -27,7 +27,7 @@ LaneRule = Callable[[Vehicle], dict[int, Movement]]  # the lanes from which a ve
 
 @dataclass(order=True)
 class _Option:
-    """Without a route, it stands for a lane's routes not yet worked out, at a bound on their cost."""
+    """Without a route, it stands for a lane's further routes, at a bound on their cost."""
 
     cost: int
     order: int
@@ -72,20 +72,26 @@ class Booker:
             routes = routes_to(state, Goal(lane, crossing.gate, crossing.speed), ceilings, rules)
             heapq.heappush(queue, _Option(cost, next(order), slot, crossing, None, routes))
         attempts = 0
+        too_soon: dict[int, int] = {}  # per lane, the last slot that no trajectory was found for
         while queue and attempts < _ATTEMPTS and queue[0].slot <= latest:
             option = heapq.heappop(queue)
             route = option.route or next(option.further, None)
             if route is None:
                 continue
-            if option.route is None:
-                wish = max(state.step + len(route.speeds) - 1, option.slot)
+            lane = option.crossing.movement.lane
+            if option.route is None or option.slot <= too_soon.get(lane, 0):
+                wish = max(
+                    state.step + len(route.speeds) - 1, option.slot, too_soon.get(lane, 0) + 1
+                )
             else:
                 plan = self.drive(state, route, option.crossing, option.slot)
                 if plan and (fits(plan) if fits else not book.check([plan])):
                     return plan
                 # Later is easier: by a step or two at first, then by more.
                 wish, attempts = option.slot + 1 + attempts**2, attempts + 1
-                if plan and route.changes:
+                if not plan:
+                    too_soon[lane] = wish - 1
+                elif route.changes:
                     continue
             if fitted := self._fit(state, option.crossing.movement, reservations, wish):
                 cost = option.cost + fitted[0] - option.slot

@@ -11,7 +11,6 @@ from flexlane.motion.check import Book
 from flexlane.motion.fastest import fastest
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import Plan, State, braking_plan, make_plan
-
 from flexlane.motion.qp import SpeedProblem
 from flexlane.motion.rules import Rules
 

@@ -123,7 +123,7 @@ class PluginMethod:
         crossing, step = traffic.crossing(name, slot.lane), rules.steps(slot.time)
         alone = self._booker.free_slot(state, crossing)
         if step < alone:
-            return f"it cannot be there at {slot.time:.1f} s; the soonest is {alone * rules.step:.1f} s"
+            return f"{slot.time:.1f} s is before its soonest, {alone * rules.step:.1f} s"
         if step > alone + self._booker.horizon:
             return (
                 f"{slot.time:.1f} s is more than booking_horizon after the soonest it can be there"

@@ -10,7 +10,7 @@ from flexlane.compiled import Floats
 from flexlane.motion.check import Book
 from flexlane.motion.fastest import fastest
 from flexlane.motion.following import lane_ceilings
-from flexlane.motion.plan import LANES, POSITION, LaneChange, State
+from flexlane.motion.plan import POSITION, LaneChange, State
 from flexlane.motion.rules import Rules
 
 STANDING_ROOM = 1.0  # m beyond the least gap at which a vehicle stops behind another

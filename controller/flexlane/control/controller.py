@@ -1,4 +1,4 @@
-"""The invariant: every controlled vehicle always holds a plan, through the junction or to a stop."""
+"""The invariant: each controlled vehicle always holds a plan through the junction or to a stop."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -81,7 +81,9 @@ class Controller:
         """
         slow = self.watch.observe(now, positions, speeds)
         began, step = perf_counter(), now + self.rules.lead_steps
-        self.book.stalled.intersection_update(unready)
+        for vehicle in sorted(self.book.stalled.difference(unready)):
+            self.book.stalled.remove(vehicle)
+            self._impose([self._halt(vehicle, speeds[vehicle], now)])
         for vehicle in slow:
             self._stall(vehicle, speeds[vehicle], now, step)
         restarting = self._stopping and now % self.rules.steps(_RESTART_INTERVAL) == 0
@@ -120,8 +122,7 @@ class Controller:
         old = self.book.plans[vehicle]
         if vehicle in self.book.stalled and old.crossing is None and now < old.last:
             return
-        state = replace(old.state(now), position=self.watch.position(vehicle), speed=speed)
-        stalled = braking_plan(state, old.vehicle.type.max_decel, self.rules)
+        stalled = self._halt(vehicle, speed, now)
         if old.crossing and stalled.track[POSITION, -1] > old.crossing.gate:
             return  # too late to stop before the junction: its own slot is its safest way
         self.book.stalled.add(vehicle)
@@ -131,6 +132,17 @@ class Controller:
         stops = recovery.stop_behind(stalled, step, self.book, self._booker)
         self.log.fallbacks["safe_stop"] += len(stops)
         self._impose(stops)
+
+    def _halt(self, vehicle: str, speed: float, now: int) -> Plan:
+        """The hardest stop from where the vehicle is seen."""
+        planned = self.book.plans[vehicle].state(now)
+        state = replace(planned, position=self.watch.position(vehicle), speed=speed)
+        return braking_plan(state, self.rules.hardest_braking, self.rules)
+
+    def can_admit(self, state: State) -> bool:
+        """Whether a newcomer could enter an empty road, at some step of a cycle."""
+        steps = range(0, self._method.cycle_steps + 1, 2)
+        return any(self._method.admit(replace(state, step=step), self.book) for step in steps)
 
     def _guarded(self, propose: Callable[[], Answer]) -> Answer | None:
         """Whatever goes wrong in a method or a solver, the plans in the book still hold."""

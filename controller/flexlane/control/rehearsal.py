@@ -15,7 +15,7 @@ _STATIONS = (-60.0, -80.0, -100.0)
 
 
 def rehearse(booker: Booker, uses: Sequence[tuple[Movement, VehicleType]]) -> None:
-    """Fill the tables of conflicts, and load the solver and the compiled loops with a small queue."""
+    """Fill the tables of conflicts; load the solver and the compiled loops by planning a queue."""
     crossings = booker.crossings
     indices = [crossings.get(movement, kind).index for movement, kind in uses]
     crossings.headways(indices, indices)

@@ -12,6 +12,7 @@ _BUILT_IN = {
     "bus": (12.0, 2.5, 1.2, 5.0),
     "truck": (12.0, 2.5, 1.0, 5.0),
 }
+_LONGEST_STEERED = 6.0  # m
 
 
 def shares(scenario: Scenario) -> dict[str, float]:
@@ -42,5 +43,10 @@ def _vehicle_type(name: str, scenario: Scenario) -> VehicleType:
         raise InputError(
             f"two of type {name}, {kind.width:g} m wide, cannot keep {scenario.clearance:g} m apart"
             f" side by side; set lane_width to {kind.width + scenario.clearance + 0.2:g} or more"
+        )
+    if scenario.plant == "bicycle" and kind.length > _LONGEST_STEERED:
+        raise InputError(
+            f"plant bicycle steers vehicles up to {_LONGEST_STEERED:g} m; type {name},"
+            f" {kind.length:g} m long, would swing too far off its lane for SUMO to check it"
         )
     return kind

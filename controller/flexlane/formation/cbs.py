@@ -125,7 +125,7 @@ def _conflicts(
 
 
 def _start_checked(agents: Sequence[Agent], paths: Sequence[Path], pair: tuple[int, int]) -> bool:
-    """A newcomer's first move is off the grid; against a held move, the plan check has judged it."""
+    """A newcomer's first move is off the grid; against a held move it has passed the check."""
     return any(agents[i].first for i in pair) and all(
         agents[i].held and cell_at(paths[i], 1) == cell_at(agents[i].held, 1) for i in pair
     )

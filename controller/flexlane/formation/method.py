@@ -143,7 +143,7 @@ class Formation:
         self, tick: int, members: dict[str, _Member], places: dict[str, Place], searched: _Searched
     ) -> dict[str, Path]:
         """CBS for each arm on which a goal has changed."""
-        paths, culprits = {}, []
+        paths, culprits = dict[str, Path](), list[str]()
         arms = {m.plan.vehicle.arm for name, m in members.items() if places[name] != m.course.place}
         for arm in sorted(arms):
             names = [name for name, member in members.items() if member.plan.vehicle.arm == arm]

@@ -51,12 +51,15 @@ class Moves:
         """The moves after which the rear would not be in lane within `room` metres."""
         rules = self._rules
         fading = math.exp(-room / (self._types[kind].length * rules.tail_factor))
-        return frozenset(
-            move
+        lags = {
+            move: self._plan(kind, (0, 0), move).value(TAIL, self._grid.cycle_steps)
+            - _LANE
+            - move[1]
             for move in EIGHT_CONNECTED
-            if abs(self._plan(kind, (0, 0), move).value(TAIL, self._grid.cycle_steps) - _LANE - move[1])
-            * fading > 0.8 * rules.tail_settled
-        )  # fmt: skip
+        }
+        return frozenset(
+            move for move in lags if abs(lags[move]) * fading > 0.8 * rules.tail_settled
+        )
 
     def _plan(self, kind: str, cell: Cell, move: Move) -> Plan:
         if (kind, cell, move) not in self._plans:
@@ -83,7 +86,10 @@ class Moves:
             needed += speed * rules.reaction_steps * rules.step
             needed += speed**2 / 2 * max(1 / kind.max_decel - 1 / rules.hardest_braking, 0)
             if grid.row_gap < needed:
-                return f"row_gap = {grid.row_gap:g} m is less than the {needed:.1f} m that type {kind.name} needs to follow safely"
+                return (
+                    f"row_gap = {grid.row_gap:g} m is less than the {needed:.1f} m that type"
+                    f" {kind.name} needs to follow safely"
+                )
             for rows_back, way in ((-1, "gain"), (1, "drop back")):
                 if self._smoother.alone(self._problem(grid, kind, rows_back)) is None:
                     return (

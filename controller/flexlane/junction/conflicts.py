@@ -61,13 +61,23 @@ class Conflicts:
     def precedence(self, first: Passage, second: Passage) -> Precedence | None:
         """None if the two never come within the clearance."""
         if (first, second) not in self._precedences:
-            ahead, behind = self.sweep(first), self.sweep(second)
-            near, touch = last_contacts(ahead, behind, self._near, self._touch)
-            meet = np.isfinite(near).any()
-            self._precedences[first, second] = (
-                Precedence(behind.start, near, touch) if meet else None
-            )
+            self._precedences[first, second] = self._meet(first, second)
         return self._precedences[first, second]
+
+    def _meet(self, first: Passage, second: Passage) -> Precedence | None:
+        """Neighbours on the roads outside the junction keep whatever room their lanes give them."""
+        ahead, behind = self.sweep(first), self.sweep(second)
+        contacts = last_contacts(ahead, behind, self._near, self._touch)
+        if first[0].exit_lane != second[0].exit_lane:
+            left = behind.pose_at(second[0].length + second[1].length)
+            inside = ahead.part(0, ahead.pose_at(first[0].length + first[1].length))
+            contacts[:, left:] = last_contacts(
+                inside, behind.part(left, None), self._near, self._touch
+            )
+        if first[0].entry != second[0].entry:
+            before = contacts[:, : behind.pose_at(0.0)]
+            before[before < 0] = -np.inf
+        return Precedence(behind.start, *contacts) if np.isfinite(contacts[0]).any() else None
 
     def kind(self, one: Passage, other: Passage) -> Kind | None:
         """An entry of the paper's conflict matrix."""
@@ -80,8 +90,17 @@ class Conflicts:
     def release(self, passage: Passage) -> float:
         """The station from which a body is clear of the junction and of all that sweeps it."""
         movement = passage[0]
-        tables = [self.precedence(passage, each) for each in self.passages if each[0].exit_lane != movement.exit_lane]
-        return max([movement.length + self.overrun, *(float(table.near.max()) + SPACING for table in tables if table)])
+        tables = [
+            self.precedence(passage, each)
+            for each in self.passages
+            if each[0].exit_lane != movement.exit_lane
+        ]
+        return max(
+            [
+                movement.length + self.overrun,
+                *(float(table.near.max()) + SPACING for table in tables if table),
+            ]
+        )
 
     def overhang(self, passage: Passage, stations: Floats) -> Floats:
         """How far behind its place on the centre line the rear seems to a follower on the approach.

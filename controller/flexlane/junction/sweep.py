@@ -50,6 +50,15 @@ class Sweep:
         stride = float((np.hypot(*np.diff(boxes[:, :2], axis=0).T) + swing).max())
         return cls(start, boxes, np.abs(np.gradient(heading, SPACING)), stride)
 
+    def pose_at(self, station: float) -> int:
+        return math.ceil((station - self.start) / SPACING - 1e-9)
+
+    def part(self, first: int, stop: int | None) -> Sweep:
+        poses = slice(first, stop)
+        return Sweep(
+            self.start + first * SPACING, self.boxes[poses], self.curvature[poses], self.stride
+        )
+
 
 def last_contacts(first: Sweep, second: Sweep, far: float, near: float) -> Floats:
     """Per pose of `second`, the last station at which `first` is within each of two distances.

@@ -37,7 +37,8 @@ def bezier(start: tuple[float, float], end: tuple[float, float], stations: Float
     lanes without a kink, and its parameter grows evenly with the station.
     """
     t = ((stations - start[0]) / (end[0] - start[0])).clip(0, 1)
-    return (1 - t) ** 2 * (1 + 2 * t) * start[1] + t**2 * (3 - 2 * t) * end[1]
+    offsets: Floats = (1 - t) ** 2 * (1 + 2 * t) * start[1] + t**2 * (3 - 2 * t) * end[1]
+    return offsets
 
 
 def reference_line(points: Floats) -> Floats:

@@ -111,9 +111,7 @@ class Crossings:
         if first.movement.entry == second.movement.entry:
             fronts = first.positions - (0 if first.overhang is None else first.overhang)
             clear = second.gate + first.type.length + self.rules.gap
-            high = max(
-                high, int(np.argmax(fronts >= clear)) + self.rules.reaction_steps
-            )
+            high = max(high, int(np.argmax(fronts >= clear)) + self.rules.reaction_steps)
         return high
 
     def _drive(self, movement: Movement, kind: VehicleType, share: float) -> Crossing:
@@ -122,15 +120,17 @@ class Crossings:
         sweep, gate = self.conflicts.sweep(passage), self.conflicts.gate(passage)
         gate -= rules.tracking_error if gate < 0 else 0
         leaving = min(rules.crossing_speed, kind.max_speed, movement.exit_limit)
-        curvature = np.where(
-            sweep.start + SPACING * np.arange(len(sweep.boxes)) < gate, 0, sweep.curvature
-        )
+        stations = sweep.start + SPACING * np.arange(len(sweep.boxes))
+        turning = (stations >= gate) & (stations <= movement.length + kind.length)
+        curvature = np.where(turning, sweep.curvature, 0)
         ahead = np.maximum.accumulate(curvature[::-1])[::-1]
         allowed = np.sqrt(rules.max_lateral_accel / np.maximum(ahead, 1e-9))
         inside = min(leaving, movement.speed_limit, float(allowed[0]))
         speeds, positions = [inside * share], [gate]
         release = self.conflicts.release(passage)
-        while positions[-1] < release or speeds[-1] < leaving:
+        # Where all leave at one speed, SUMO's drivers never have to slow down on the exit.
+        common = leaving if math.isfinite(rules.crossing_speed) else 0.0
+        while positions[-1] < release or speeds[-1] < common:
             pose = max(int((positions[-1] - sweep.start) / SPACING), 0)
             cap = inside if positions[-1] < movement.length else leaving
             cap = min(cap, allowed[pose] if pose < len(allowed) else math.inf)

@@ -88,9 +88,7 @@ def _breach(
 
 
 @compiled
-def _lower(
-    ceilings: Floats, track: Floats, offset: int, reaction: int, gap: float
-) -> None:
+def _lower(ceilings: Floats, track: Floats, offset: int, reaction: int, gap: float) -> None:
     for k in range(ceilings.shape[2]):
         then = _column(track, offset + k - reaction)
         front, reach = _limits(track, then, gap)

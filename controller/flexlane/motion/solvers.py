@@ -13,7 +13,7 @@ _OSQP_SETUPS = 400
 
 
 class WithOsqp:
-    """Setting OSQP up takes longer than solving, so problems that differ in bounds share a setup."""
+    """Setting OSQP up takes longer than solving, so problems of one shape share a setup."""
 
     def __init__(self) -> None:
         self._setups: dict[tuple[float, ...], Any] = {}

@@ -82,20 +82,12 @@ class Audit:
         self._outlines, self._offsets = np.empty((0, lag + 1, 4, 2)), np.empty((0, change))
         self._clearances = np.empty(0)
         self._watched, self._numbers = np.empty(0, np.int64), np.empty(0, np.int64)
-        self._met, self._ids, self._order = 0, list[str](), np.empty(0, np.int64)
+        self._met, self._order = 0, np.empty(0, np.int64)
         slack = _NOISE_SIGMAS * limits.speed_noise
-        self._meter_limits = tuple(
-            map(
-                float,
-                (
-                    limits.step,
-                    limits.lane_width,
-                    limits.junction_length,
-                    slack,
-                    limits.lateral_error,
-                ),
-            )
-        )
+        self._meter_limits = (
+            float(limits.step), float(limits.lane_width), float(limits.junction_length),
+            float(slack), float(limits.lateral_error),
+        )  # fmt: skip
 
     def meet(self, vehicle: str, subject: Subject) -> None:
         if not self._free:
@@ -158,11 +150,14 @@ class Audit:
     def _close(self, vehicle: str, step: float) -> None:
         slot, dt = self._slots.pop(vehicle), self.limits.step
         row, clearance = self._meters[slot].tolist(), float(self._clearances[slot])
+        length, width = self._sizes[slot].tolist()
+        steps = row[meters.FIRST_STEP], row[meters.LINE_STEP], step
+        depart, stop_line, arrival = (self._begin + at * dt for at in steps)
         self.records[vehicle] = Record(
-            int(self._numbers[slot]), *self._sizes[slot].tolist(),
-            *(self._begin + at * dt for at in (row[meters.FIRST_STEP], row[meters.LINE_STEP], step)),
+            int(self._numbers[slot]), length, width, depart, stop_line, arrival,
             row[meters.LINE_LANE], int(row[meters.STOPS]), int(row[meters.LANE_CHANGES]),
-            row[meters.ENERGY], row[meters.LATERAL], clearance if clearance < bodies.NEAR else math.nan,
+            row[meters.ENERGY], row[meters.LATERAL],
+            clearance if clearance < bodies.NEAR else math.nan,
         )  # fmt: skip
         columns = {
             "speed": meters.SPEEDING,

@@ -15,6 +15,28 @@ _VERDICTS = {
     "closed": "ENDED EARLY",
     "interrupted": "ENDED EARLY",
 }
+_LINES = {
+    "Vehicles": "{completed} of {vehicles} arrived; {measured} are measured",
+    "Travel time": "mean {travel_time_mean_s}, 95th percentile {travel_time_p95_s},"
+    " longest {travel_time_max_s}",
+    "Delay": "mean {delay_mean_s}, of which {entry_wait_mean_s} waiting to enter",
+    "Whole trip": "mean {trip_time_mean_s}, time loss {time_loss_mean_s}",
+    "Throughput": "{throughput_veh_h}",
+    "Safety": "{collisions} collisions, least clearance {min_clearance_m},"
+    " peak lateral acceleration {lateral_accel_max_m_s2}",
+}
+_TRACKING = (
+    "lateral error up to {lateral_error_approach_max_m} on the approach and"
+    " {lateral_error_turn_max_m} in turns; up to {timing_error_max_s} off time at the line"
+)
+_UNITS = {
+    "error_max_s": "{:.2f} s",
+    "_s": "{:,.1f} s",
+    "_ms": "{:,.0f} ms",
+    "_m": "{:.2f} m",
+    "_veh_h": "{:,.0f} veh/h",
+    "_m_s2": "{:.1f} m/s²",
+}
 
 
 def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
@@ -39,58 +61,24 @@ def _demand(scenario: Scenario) -> str:
 
 
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    def show(key: str, unit: str, digits: int = 1) -> str:
-        return "n/a" if summary[key] is None else f"{summary[key]:,.{digits}f} {unit}"
-
-    yield "Vehicles", "{completed} of {vehicles} arrived; {measured} are measured".format(**summary)
-    yield (
-        "Travel time",
-        (
-            f"mean {show('travel_time_mean_s', 's')}, 95th percentile"
-            f" {show('travel_time_p95_s', 's')}, longest {show('travel_time_max_s', 's')}"
-        ),
-    )
-    yield (
-        "Delay",
-        f"mean {show('delay_mean_s', 's')}, of which {show('entry_wait_mean_s', 's')} waiting to enter",
-    )
-    yield (
-        "Whole trip",
-        f"mean {show('trip_time_mean_s', 's')}, time loss {show('time_loss_mean_s', 's')}",
-    )
-    yield "Throughput", show("throughput_veh_h", "veh/h", 0)
-    yield (
-        "Safety",
-        (
-            f"{summary['collisions']} collisions, least clearance {show('min_clearance_m', 'm', 2)},"
-            f" peak lateral acceleration {show('lateral_accel_max_m_s2', 'm/s²')}"
-        ),
-    )
+    shown = {key: _show(key, value) for key, value in summary.items()}
+    lines = dict(_LINES)
     if summary["collisions_elsewhere"]:
-        yield (
-            "Elsewhere",
-            "{collisions_elsewhere} collisions of SUMO's drivers, away from the junction".format(
-                **summary
-            ),
-        )
-    if scenario.plant == "bicycle":
-        yield (
-            "Tracking",
-            (
-                f"lateral error up to {show('lateral_error_approach_max_m', 'm', 2)} on the approach and"
-                f" {show('lateral_error_turn_max_m', 'm', 2)} in turns;"
-                f" up to {show('timing_error_max_s', 's', 2)} off time at the line"
-            ),
-        )
+        lines["Elsewhere"] = "{collisions_elsewhere} collisions among SUMO's own drivers"
+    if summary["lateral_error_turn_max_m"] is not None:
+        lines["Tracking"] = _TRACKING
+    yield from ((label, line.format(**shown)) for label, line in lines.items())
     if breakdown := summary.get("breakdown"):
         yield "Breakdown", "{vehicle} at {time_s:g} s".format(**breakdown)
     if is_controlled(scenario.method):
         cycles = "{cycles_adopted} of {cycles} cycles adopted, " if summary["cycles"] else ""
         kinds = ", ".join(f"{count} {kind}" for kind, count in summary["fallbacks_by_kind"].items())
-        yield (
-            "Planning",
-            (
-                f"{cycles.format(**summary)}{summary['fallbacks']} fallbacks{f' ({kinds})' * bool(kinds)};"
-                f" slowest step {show('plan_time_max_ms', 'ms', 0)}"
-            ),
-        )
+        fallbacks = "{fallbacks} fallbacks" + (f" ({kinds})" if kinds else "")
+        yield "Planning", f"{cycles}{fallbacks}; slowest step {{plan_time_max_ms}}".format(**shown)
+
+
+def _show(key: str, value: Any) -> str:
+    for ending, form in _UNITS.items():
+        if key.endswith(ending):
+            return "n/a" if value is None else form.format(value)
+    return str(value)

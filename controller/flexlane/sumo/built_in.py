@@ -16,10 +16,11 @@ from flexlane.errors import InputError
 from flexlane.junction.conflicts import Conflicts
 from flexlane.junction.layout import Movement
 from flexlane.junction.sweep import Body
-from flexlane.methods import SIGNALS, is_controlled
+from flexlane.methods import is_controlled
 from flexlane.motion import bicycle
 from flexlane.motion.kinematics import best_time
-from flexlane.motion.vehicle import VehicleType
+from flexlane.motion.plan import State
+from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.results import folder as names
 from flexlane.results.audit import Attention, Audit, Limits, Subject
 from flexlane.results.frame import Frame
@@ -49,7 +50,6 @@ class BuiltInWorld:
         controlled = is_controlled(scenario.method)
         signal = None if controlled else signals.program(scenario, self._demand)
         self._junction = build_network(scenario, folder / names.NETWORK, signal)
-        self._check_room()
         self.controller: Controller | None = None
         if controlled:
             margins = margins_for(scenario, self._types.values())
@@ -64,6 +64,7 @@ class BuiltInWorld:
             )
         else:
             self._limit_signal_turns()
+        self._check_room()
         self.arguments = self._write_files()
         self._dispatch: Dispatch | None = None
         self._gate: Gate | None = None
@@ -186,21 +187,25 @@ class BuiltInWorld:
         )
 
     def _check_room(self) -> None:
+        """Refuse a road on which some vehicle could not even get through alone."""
         scenario = self._scenario
-        for kind in self._types.values():
-            needed = scenario.entry_speed**2 / (2 * kind.max_decel) + 2 * kind.length
-            if scenario.method in ("fcfs", *SIGNALS):
-                speed = max(scenario.entry_speed, scenario.formation_speed)
-                needed += (
-                    (scenario.lanes - 1)
-                    * scenario.lane_change_time
-                    * speed
-                    * (scenario.entry_lane == "random")
+        ways = {(each.type, each.turn, each.lane) for each in self._demand.arrivals}
+        for name, turn, lane in sorted(ways):
+            kind = self._types[name]
+            fits = (
+                scenario.entry_speed**2 / (2 * kind.max_decel) + 2 * kind.length
+                < scenario.arm_length
+            )
+            if fits and self.controller:
+                vehicle = Vehicle("", self._planning_types[name], 0, turn)
+                fits = self.controller.can_admit(
+                    State(vehicle, 0, -scenario.arm_length, scenario.entry_speed, lane)
                 )
-            if scenario.arm_length < needed:
+            if not fits:
                 raise InputError(
-                    f"arm_length = {scenario.arm_length:g} m leaves type {kind.name} no room to"
-                    f" reach its lane and stop; make it {math.ceil(needed)} m or more"
+                    f"arm_length = {scenario.arm_length:g} m is too short for method"
+                    f" {scenario.method}: type {name}, entering lane {lane} at"
+                    f" {scenario.entry_speed:g} m/s, cannot get ready to go {turn}; lengthen them"
                 )
 
     def _write_files(self) -> list[str]:
@@ -223,7 +228,7 @@ class BuiltInWorld:
             **files.OFFLINE,
         }
         if not rules:
-            # Or a vehicle that cannot enter holds up the other lanes, and so does a queue on the left.
+            # Else a blocked entry, or a queue on the left, would hold up the other lanes.
             options |= {"eager-insert": "true", "lanechange.overtake-right": "true"}
             files.write_config(folder / names.CONFIG, options)
             return ["-c", str(folder / names.CONFIG)]

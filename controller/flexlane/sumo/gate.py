@@ -47,7 +47,8 @@ class Gate:
         for arrival, _ in self._entering.get(step, ()):
             vehicles.add(
                 arrival.id, route_id(arrival.arm, arrival.turn), arrival.type, depart="now",
-                departLane=str(arrival.lane), departPos="0", departSpeed=str(self._scenario.entry_speed),
+                departLane=str(arrival.lane), departPos="0",
+                departSpeed=str(self._scenario.entry_speed),
             )  # fmt: skip
             vehicles.setColor(arrival.id, (*COLOURS[arrival.turn], 255))
             vehicles.setLaneChangeMode(arrival.id, 0)

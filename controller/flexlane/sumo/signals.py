@@ -54,11 +54,14 @@ def webster_greens(flow_ratios: Iterable[float], yellow: float) -> list[float]:
 def _flow_ratios(scenario: Scenario, demand: Demand) -> list[float]:
     """Per phase, the busiest lane's flow over its saturation flow."""
     types, busy = fleet(scenario), Counter[tuple[int, str]]()
+    speeds = {
+        "right": scenario.formation_speed,
+        "straight": scenario.max_speed,
+        "left": scenario.formation_speed,
+    }
     for arrival in demand.arrivals:
         spacing = types[arrival.type].length + _STANDING_GAP
-        busy[arrival.arm, arrival.turn] += round(
-            100 * (_TIME_GAP + spacing / scenario.formation_speed)
-        )
+        busy[arrival.arm, arrival.turn] += round(100 * (_TIME_GAP + spacing / speeds[arrival.turn]))
     span = max(demand.arrivals[-1].step * scenario.step, 1)
     return [
         max(busy[arm, turn] for arm in arms) / 100 / span / len(fixed_lanes(turn, scenario.lanes))

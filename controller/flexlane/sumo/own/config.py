@@ -84,7 +84,9 @@ def open_xml(path: Path) -> IO[bytes] | gzip.GzipFile:
     return gzip.open(path) if zipped else path.open("rb")
 
 
-def adapted(path: Path, work: Path, controlled: bool, without_signal: str | None, depth: int = 0) -> Path:
+def adapted(
+    path: Path, work: Path, controlled: bool, without_signal: str | None, depth: int = 0
+) -> Path:
     """An additional or route file as the run needs it: the file itself, or else a changed copy.
 
     Detectors write nowhere, one signal's programs may go, and in a controlled run articulated

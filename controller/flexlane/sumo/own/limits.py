@@ -76,8 +76,8 @@ class Limits:
             if way.edges in survey.turns and barrier < held:
                 raise InputError(
                     f"vehicles may have to stop {barrier:.1f} m after junction {site.id}, on lane"
-                    f" {way.movement.exit_lane}, and the longest needs {held:.1f} m to stand clear"
-                    " of it; join the two junctions (netconvert --junctions.join), or choose another"
+                    f" {way.movement.exit_lane}, and the longest needs {held:.1f} m to"
+                    " stand clear; join the two junctions (netconvert --junctions.join), or choose another"
                 )
             speed = min(
                 way.movement.exit_limit, max(math.sqrt(decel * max(barrier - held, 0)), 2.0)

@@ -59,7 +59,7 @@ class Passers:
         return changed
 
     def near(self) -> list[Passer]:
-        """Those within reach of the junction or inside it, front first, with their places updated."""
+        """Those within reach of the junction or inside it, front first, with places updated."""
         near, passers = [], list(self.all.values())
         for passer, reading in zip(passers, self._link.odometers(list(self.all)), strict=True):
             passer.station = reading - passer.origin

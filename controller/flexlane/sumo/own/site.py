@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import sumolib
 
@@ -20,7 +20,10 @@ _SHAPE_RANGE = 45.0  # m of lane shapes before and after the junction
 _MAX_MOVEMENTS = 120
 
 # sumolib's classes carry no types.
-Net = Node = Lane = Connection = Any
+Net: TypeAlias = Any
+Node: TypeAlias = Any
+Lane: TypeAlias = Any
+Connection: TypeAlias = Any
 
 
 @dataclass(frozen=True)
@@ -180,7 +183,7 @@ def _inner(net: Net, link: Connection) -> list[Lane]:
 
 
 def _run_of_lanes(net: Net, lane: Lane, onward: bool) -> list[Lane]:
-    """A lane and its straightest continuation, away from the junction, for a long body to stand on."""
+    """A lane and its straightest continuation away from the junction."""
     lanes = [lane]
     while sum(each.getLength() for each in lanes) < _SHAPE_RANGE:
         links = [

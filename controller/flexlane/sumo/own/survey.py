@@ -12,6 +12,8 @@ from flexlane.sumo.own.horizon import Horizon
 from flexlane.sumo.own.site import Site
 
 _RAIL = ("rail", "rail_urban", "rail_electric", "rail_fast", "tram", "subway", "cable_car")
+_PATIENCE = 60  # s
+_FROZEN = 600  # s of red that mean that a signal does not cycle
 _IDLE = 1800  # steps of a second without a departure, after which nothing more is learnt
 
 
@@ -47,6 +49,8 @@ def passage(route: Sequence[str], turns: set[tuple[str, str]]) -> int | None:
 def take_survey(link: Link, site: Site, end: float) -> Survey:
     api, survey, idle = link.api, Survey(), 0
     horizon, turns = Horizon(api, end), {way.edges for way in site.ways.values()}
+    if site.signal:
+        api.trafficlight.setProgram(site.signal, "off")
     while not horizon.is_over(present := api.vehicle.getIDCount()) and idle < _IDLE:
         api.simulationStep()
         horizon.update()
@@ -55,6 +59,8 @@ def take_survey(link: Link, site: Site, end: float) -> Survey:
                 f"pedestrians use crossing {used[0]} of junction {site.id}, and flexlane cannot"
                 " schedule them; only --method native can run these files"
             )
+        if api.simulation.getTime() % _PATIENCE < 1:
+            _refuse_frozen_signals(api, site)
         departed = set(api.simulation.getDepartedIDList()) - set(api.simulation.getArrivedIDList())
         idle = 0 if departed or not present else idle + 1
         for name in sorted(departed):
@@ -71,6 +77,22 @@ def take_survey(link: Link, site: Site, end: float) -> Survey:
         if not kind.startswith("DEFAULT_") and api.vehicletype.getVehicleClass(kind) in allowed:
             survey.drivers.setdefault(kind, read_driver(api, kind))
     return survey
+
+
+def _refuse_frozen_signals(api: Any, site: Site) -> None:
+    lights = api.trafficlight
+    for signal in lights.getIDList():
+        left = lights.getNextSwitch(signal) - api.simulation.getTime()
+        if signal == site.signal or left < _FROZEN:
+            continue
+        for lane, state in zip(
+            lights.getControlledLanes(signal), lights.getRedYellowGreenState(signal), strict=False
+        ):
+            if state == "r" and api.lane.getWaitingTime(lane) > _PATIENCE:
+                raise InputError(
+                    f"another signal, {signal}, holds lane {lane} at red for {left:.0f} s more, so"
+                    " its vehicles could arrive only by teleporting; give it a program that cycles"
+                )
 
 
 def _road_driver(api: Any, name: str, site: Site) -> Driver:

@@ -64,9 +64,10 @@ class Takeover:
             elif passer.station <= 0 and not intruded and now % _RETRY_STEPS == 0:
                 self._try_to_take(passer, now, blocked, foreign)
             if passer.id in pilots:
-                self._audit.watch(
-                    passer.id, Attention.MARGINS if passer.station > 0 else Attention.CONTACT
-                )
+                vehicle = self._book.plans[passer.id].vehicle
+                length = self._site.ways[vehicle.turn].movement.length + vehicle.type.length
+                inside = 0 < passer.station < length
+                self._audit.watch(passer.id, Attention.MARGINS if inside else Attention.CONTACT)
             elif passer.station <= 0:
                 self._cap(passer)
                 if (arm_ahead := self._arm(passer)) is not None:
@@ -216,7 +217,7 @@ class Takeover:
             self.uncap(name)
 
     def _hold(self, passer: Passer) -> float:
-        """The station at which it is out of reach of all crossing traffic, in any lane of its edge."""
+        """The station at which no crossing traffic can reach it, in any lane of its edge."""
         body = self._type(passer.id, math.inf).body
         key = passer.edges[0], body.length, body.width
         if key not in self._holds:

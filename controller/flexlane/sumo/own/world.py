@@ -3,7 +3,6 @@
 import math
 import shutil
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
@@ -54,7 +53,8 @@ class OwnWorld:
         self._config = config = read_config(scenario.sumocfg, folder)
         self.begin, self._end = config.time("begin", 0), config.time("end", -1)
         self._prepare_network()
-        self.centre, self.expected = self._site.centre, None
+        self.centre = self._site.centre
+        self.expected: int | None = None
         self.controller: Controller | None = None
         options = self._options()
         self.step = config.time("step-length", 1)
@@ -66,10 +66,10 @@ class OwnWorld:
         files.write_config(folder / "launch.sumocfg", self._launch)
         self.arguments = ["-c", str(folder / "launch.sumocfg")]
         site, controlled = self._site, self.controller is not None
-        self.lanes_in_charge = {
-            *site.inner_lanes,
-            *chain(*(each.starts for each in (*site.approaches, *site.exits.values()))),
-        }
+        self.lanes_in_charge = set(site.inner_lanes).union(
+            *(each.starts for each in site.approaches),
+            *(each.starts for each in site.exits.values()),
+        )
         longest = max(way.movement.length for way in site.ways.values())
         limits = AuditLimits(
             self.step, scenario.clearance, scenario.encroachment_time, scenario.lane_change_time,
@@ -291,9 +291,9 @@ class OwnWorld:
         for name, driver in self._drivers.items():
             kind = driver.type
             yield xml.element("vType", {
-                "id": name, "vClass": driver.vehicle_class, "length": kind.length, "width": kind.width,
-                "maxSpeed": kind.max_speed, "accel": kind.max_accel, "decel": kind.max_decel,
-                "minGap": driver.min_gap, "tau": driver.time_gap,
+                "id": name, "vClass": driver.vehicle_class, "length": kind.length,
+                "width": kind.width, "maxSpeed": kind.max_speed, "accel": kind.max_accel,
+                "decel": kind.max_decel, "minGap": driver.min_gap, "tau": driver.time_gap,
             })  # fmt: skip
         for trip in trips:
             if trip.id in self._routes:
