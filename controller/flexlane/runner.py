@@ -86,7 +86,7 @@ def run(
         world = _world(scenario, work, traci)
         arguments = world.arguments + (window.arguments(work, world.step) if gui else [])
         if fcd:
-            arguments += ["--fcd-output", str(work / names.FCD), "--precision", "4"]
+            arguments += ["--fcd-output", str(work / names.FCD)]
         with connect(arguments, work, gui, traci) as link:
             world.start(link)
             if gui:

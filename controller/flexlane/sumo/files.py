@@ -22,6 +22,7 @@ OUTPUTS = {
     "collision-output": names.COLLISIONS,
     "device.emissions.probability": 1,
     "no-step-log": "true",
+    "precision": 4,
 }
 STRICT = {
     "collision.check-junctions": "true",
@@ -57,7 +58,8 @@ def type_elements(types: Mapping[str, VehicleType], rules: Rules | None) -> Iter
             "speedDev": 0,
         }
         if rules:
-            attributes |= {"minGap": rules.gap, "tau": rules.reaction_steps * rules.step}
+            # A step more, since SUMO's drivers dip below their time gap as they close up.
+            attributes |= {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
         yield xml.element("vType", attributes)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
@@ -16,6 +17,11 @@ from flexlane.sumo.binaries import run_tool
 
 CENTRE = "centre"
 _DIRECTIONS = ((0, 1), (1, 0), (0, -1), (-1, 0))
+_NETCONVERT = (
+    *("--no-turnarounds", "--offset.disable-normalization", "--precision", "3"),
+    *("--junctions.limit-turn-speed", "-1", "--junctions.internal-link-detail", "16"),
+    *("--xml-validation", "never"),
+)
 _KERB_RADIUS = 4.0  # m, netconvert's default
 
 
@@ -34,30 +40,32 @@ def links(scenario: Scenario) -> Iterator[tuple[int, str, int]]:
 
 def build_network(scenario: Scenario, target: Path, signal: ElementTree.Element | None) -> Junction:
     """Write the network with netconvert, and read back its lanes' real shapes."""
+    inputs = {
+        "node-files": xml.text("nodes", _nodes(scenario, signal is not None)),
+        "edge-files": xml.text("edges", _edges(scenario)),
+        "connection-files": xml.text("connections", _connections(scenario, {"contPos": 0})),
+    }
+    if signal is not None:
+        controlled = list(_connections(scenario, {"tl": CENTRE}))
+        for index, connection in enumerate(controlled):
+            connection.set("linkIndex", str(index))
+        inputs["tllogic-files"] = xml.text("tlLogics", [signal, *controlled])
+    target.write_bytes(network := _convert(tuple(inputs.items())))
+    return _read_junction(ElementTree.fromstring(network), scenario)
+
+
+@lru_cache(maxsize=8)  # a sweep asks for the same few networks again and again
+def _convert(inputs: tuple[tuple[str, str], ...]) -> bytes:
     with TemporaryDirectory() as name:
-        folder = Path(name)
-        xml.write(folder / "nodes.xml", "nodes", _nodes(scenario, signal is not None))
-        xml.write(folder / "edges.xml", "edges", _edges(scenario))
-        xml.write(folder / "links.xml", "connections", _connections(scenario, {"contPos": 0}))
-        arguments = ["-n", "nodes.xml", "-e", "edges.xml", "-x", "links.xml", "-o", "net.xml"]
-        if signal is not None:
-            controlled = list(_connections(scenario, {"tl": CENTRE}))
-            for index, connection in enumerate(controlled):
-                connection.set("linkIndex", str(index))
-            xml.write(folder / "signal.xml", "tlLogics", [signal, *controlled])
-            arguments += ["--tllogic-files", "signal.xml"]
-        arguments += ["--no-turnarounds", "--offset.disable-normalization", "--precision", "3"]
-        arguments += [
-            "--junctions.limit-turn-speed",
-            "-1",
-            "--junctions.internal-link-detail",
-            "16",
-        ]
-        run_tool("netconvert", [*arguments, "--xml-validation", "never"], folder)
+        folder, arguments = Path(name), ["-o", "net.xml", *_NETCONVERT]
+        for option, text in inputs:
+            (folder / f"{option}.xml").write_text(text, encoding="utf-8")
+            arguments += [f"--{option}", f"{option}.xml"]
+        run_tool("netconvert", arguments, folder)
         # Parsing drops netconvert's header, which holds the time of day.
-        network = ElementTree.parse(folder / "net.xml")
-    network.write(target, encoding="UTF-8", xml_declaration=True)
-    return _read_junction(network.getroot(), scenario)
+        root = ElementTree.parse(folder / "net.xml").getroot()
+    network: bytes = ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    return network
 
 
 def limit_turns(target: Path, junction: Junction, speed: Callable[[Movement], float]) -> None:

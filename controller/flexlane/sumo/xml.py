@@ -13,6 +13,10 @@ def element(tag: str, attributes: Mapping[str, object] = {}, *children: Element)
     return node
 
 
+def text(root: str, children: Iterable[Element]) -> str:
+    return ElementTree.tostring(element(root, {}, *children), encoding="unicode")
+
+
 def write(path: Path, root: str, children: Iterable[Element], comment: str = "") -> None:
     """Children are written as they come, so a long file takes no memory."""
     with path.open("w", encoding="utf-8", newline="\n") as file:

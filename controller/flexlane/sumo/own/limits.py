@@ -77,7 +77,8 @@ class Limits:
                 raise InputError(
                     f"vehicles may have to stop {barrier:.1f} m after junction {site.id}, on lane"
                     f" {way.movement.exit_lane}, and the longest needs {held:.1f} m to"
-                    " stand clear; join the two junctions (netconvert --junctions.join), or choose another"
+                    " stand clear; join the two junctions (netconvert --junctions.join),"
+                    " or choose another"
                 )
             speed = min(
                 way.movement.exit_limit, max(math.sqrt(decel * max(barrier - held, 0)), 2.0)

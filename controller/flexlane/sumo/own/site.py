@@ -113,6 +113,17 @@ def find_junction(net: Net, name: str | None) -> Node:
     )
 
 
+def refuse_shared_signal(net: Net, signal: str) -> None:
+    nodes = [
+        node for node in net.getNodes() if any(link.getTLSID() == signal for link in _links(node))
+    ]
+    if len(nodes) > 1:
+        raise InputError(
+            f"signal {signal} controls {len(nodes)} junctions together, and flexlane takes over one;"
+            " join them (netconvert --junctions.join), or give each a signal of its own"
+        )
+
+
 def read_site(net: Net, node: Node, control_range: float) -> Site:
     links = _links(node)
     if not links:

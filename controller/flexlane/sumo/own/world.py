@@ -27,7 +27,7 @@ from flexlane.sumo.own.horizon import Horizon
 from flexlane.sumo.own.limits import Limits
 from flexlane.sumo.own.open_lanes import open_lanes
 from flexlane.sumo.own.passers import Passer, Passers
-from flexlane.sumo.own.site import find_junction, read_network, read_site
+from flexlane.sumo.own.site import find_junction, read_network, read_site, refuse_shared_signal
 from flexlane.sumo.own.survey import Driver, read_driver, take_survey
 from flexlane.sumo.own.takeover import Takeover
 from flexlane.sumo.pilots import SumoPlant
@@ -188,8 +188,8 @@ class OwnWorld:
         node = find_junction(net, scenario.junction)
         self._site = read_site(net, node, scenario.control_range)
         self._removed_signal = self._site.signal if scenario.open_lanes else None
-        if scenario.method != "native" and self._site.signal:
-            find_junction(net, self._site.signal)  # refuses a signal that several junctions share
+        if scenario.method != "native" and (signal := self._site.signal):
+            refuse_shared_signal(net, signal)
         if scenario.open_lanes:
             open_lanes(node, network)
             net = read_network(network)
