@@ -36,7 +36,9 @@ Arm = Literal["north", "east", "south", "west"]
 
 
 class _Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True
+    )
 
 
 class Flow(_Table):
@@ -128,7 +130,7 @@ class Scenario(_Table):
     rows_per_layer: Whole = Field(2, ge=1, le=6)  # d_c / d_F
     cycle: Number = Field(4, ge=1, le=30)  # T_F
     connectivity: Literal[4, 8] = 8
-    cbs_nodes: Whole = Field(10, ge=1, le=100_000)
+    cbs_nodes: Whole = Field(30, ge=1, le=100_000)
 
     # The methods without layers
     reorder_interval: Number = Field(1, ge=0.1, le=4)

@@ -74,4 +74,9 @@ def make_scenario(file: Path | None, fields: dict[str, Any]) -> Scenario:
     from flexlane.scenario import Scenario
     from flexlane.scenario_file import load_scenario
 
-    return load_scenario(file, **fields) if file else Scenario(**fields)
+    scenario = load_scenario(file, **fields) if file else Scenario(**fields)
+    # A scenario cannot tell a value that was asked for from the same value by default.
+    source = next((key for key in ("counts", "sumocfg", "periods") if getattr(scenario, key)), None)
+    if source and "volume" in fields:
+        raise InputError(f"volume and {source} both set the demand; to grow it use --scale")
+    return scenario

@@ -12,6 +12,7 @@ from flexlane.junction.layout import Movement
 from flexlane.motion.check import Book
 from flexlane.motion.crossing import Crossing, Crossings
 from flexlane.motion.kinematics import best_time, least_distance
+from flexlane.motion.method import FallBack
 from flexlane.motion.plan import Plan, State, make_plan
 from flexlane.motion.qp import SpeedProblem
 from flexlane.motion.reservations import Reservations
@@ -43,6 +44,7 @@ class Booker:
     smoother: Smoother
     lanes: LaneRule
     horizon: int  # steps of delay beyond which nothing is booked
+    fall_back: FallBack
 
     def free_slot(self, state: State, crossing: Crossing) -> int:
         """The slot that the vehicle could make alone on the road."""

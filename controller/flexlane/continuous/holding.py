@@ -58,6 +58,7 @@ def first_holding_plan(state: State, book: Book, booker: Booker) -> Plan | None:
 
 def safe_stop(state: State, book: Book, booker: Booker) -> Plan:
     """A stop without a further lane change. The following rule guarantees that there is one."""
+    booker.fall_back("safe_stop", "")
     rules, kind = book.rules, state.vehicle.type
     wanted = min(booker.lanes(state.vehicle), key=lambda lane: abs(lane - state.lane))
     ceilings, own = _ceilings(state, book), lanes_in_use(state, rules)

@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 import math
 import sys
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Container, Mapping
 from numbers import Real
 from pathlib import Path
 
@@ -49,14 +49,8 @@ class PluginMethod:
 
     books_late = True
 
-    def __init__(
-        self,
-        scheduler: Scheduler,
-        booker: Booker,
-        interval: int,
-        fall_back: Callable[[str, str], None],
-    ) -> None:
-        self._scheduler, self._booker, self._fall_back = scheduler, booker, fall_back
+    def __init__(self, scheduler: Scheduler, booker: Booker, interval: int) -> None:
+        self._scheduler, self._booker, self._fall_back = scheduler, booker, booker.fall_back
         self.cycle_steps = interval
         self._standing: dict[str, int] = {}  # the step at which each waiting vehicle stopped
 

@@ -9,7 +9,7 @@ from flexlane.continuous.holding import holding_plans, safe_stop
 from flexlane.junction.layout import Movement
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach
-from flexlane.motion.plan import POSITION, SPEED, Plan, State, make_plan
+from flexlane.motion.plan import SPEED, Plan, State, make_plan
 from flexlane.motion.reservations import Reservations
 
 _YIELD_DECEL = 2.5  # m/s² that a lane change may ask of the vehicle behind
@@ -24,9 +24,7 @@ class Revision:
     def __init__(self, booker: Booker, book: Book, step: int) -> None:
         self._booker, self.draft, self.step = booker, book.draft(), step
         self.reservations = Reservations(book.crossings, book)
-        open_plans = [p for p in book if not p.crossing and p.vehicle.id not in book.stalled]
-        open_plans.sort(key=lambda plan: -plan.value(POSITION, step))
-        self.unbooked = {plan.vehicle.id: plan.state(step) for plan in open_plans}  # front first
+        self.unbooked = {plan.vehicle.id: plan.state(step) for plan in book.waiting(step)}
         self._new: dict[str, Plan] = {}
 
     def booking(
@@ -94,13 +92,9 @@ class Revision:
         }
 
     def _fits(self, plan: Plan, behind: dict[str, State]) -> bool:
-        draft = self.draft
-        refusal = (
-            draft.check_alone(plan)
-            or draft.check_approach(plan, behind)
-            or draft.check_junction(plan)
-        )
-        return not refusal and all(self._leaves_room(plan, other) for other in behind.values())
+        if self.draft.check([plan], behind):
+            return False
+        return all(self._leaves_room(plan, other) for other in behind.values())
 
     def _leaves_room(self, plan: Plan, other: State) -> bool:
         """Whether a vehicle behind could let this plan's lane changes happen by easing off."""

@@ -12,7 +12,6 @@ from flexlane.control.controller import Controller, Log
 from flexlane.control.margins import Margins
 from flexlane.control.rehearsal import rehearse
 from flexlane.control.watch import Watch
-from flexlane.errors import InputError
 from flexlane.formation.footprints import ClashTable
 from flexlane.formation.grid import Grid
 from flexlane.formation.joining import Joining
@@ -51,12 +50,15 @@ def make_controller(
     fixed = scenario.method in ("fixed", "fcfs") and not scenario.sumocfg
     booker = Booker(
         Crossings(conflicts, rules),
-        Smoother(make_solver(solver), rules),
+        Smoother(make_solver(solver), rules, log.fall_back),
         partial(_fixed_lanes if fixed else _any_lane, junction),
         rules.steps(scenario.booking_horizon),
+        log.fall_back,
     )
     rehearse(booker, uses)
-    watch = Watch(rules.step, margins.alarm, filtered=scenario.position_noise > 0)
+    watch = Watch(
+        rules.step, margins.alarm, margins.lag_alarm, filtered=scenario.position_noise > 0
+    )
     return Controller(_method(scenario, booker, types, log), booker, watch, log)
 
 
@@ -82,7 +84,7 @@ def _method(scenario: Scenario, booker: Booker, types: Collection[VehicleType], 
             scenario.keep_lanes, steps(scenario.entry_delay),
         )  # fmt: skip
         return Rolling(booker, interval, search)
-    return PluginMethod(load_scheduler(scenario.method), booker, interval, log.fall_back)
+    return PluginMethod(load_scheduler(scenario.method), booker, interval)
 
 
 def _formation(
@@ -96,14 +98,6 @@ def _formation(
     )  # fmt: skip
     moves = Moves(grid, rules, booker.smoother, types)
     layers = Layers(grid, booker.crossings, booker.lanes, types)
-    # Up to two cycles to reach the grid, then one for each lane change, and at least one.
-    cycles = 2 + max(scenario.lanes - 1 if scenario.method == "fixed" else 1, 1)
-    needed = cycles * scenario.cycle * scenario.formation_speed - layers.gate
-    if scenario.arm_length < needed:
-        raise InputError(
-            f"the paper's grid cannot work: arm_length = {scenario.arm_length:g} m is too short"
-            f" for {cycles} cycles; make it {needed:.0f} m or more, or use method continuous"
-        )
     table = ClashTable(moves.clash, scenario.lanes)
     joining = Joining(grid, layers, moves, table, Trajectories(grid, layers, booker.smoother))
     return Formation(joining, scenario.cbs_nodes, log.tally)

@@ -83,7 +83,8 @@ class Controller:
         began, step = perf_counter(), now + self.rules.lead_steps
         for vehicle in sorted(self.book.stalled.difference(unready)):
             self.book.stalled.remove(vehicle)
-            self._impose([self._halt(vehicle, speeds[vehicle], now)])
+            if speeds[vehicle] == 0:  # it starts again from where it really stands
+                self._impose([self._halt(vehicle, 0.0, now)])
         for vehicle in slow:
             self._stall(vehicle, speeds[vehicle], now, step)
         restarting = self._stopping and now % self.rules.steps(_RESTART_INTERVAL) == 0
@@ -120,18 +121,18 @@ class Controller:
         These plans are not open to refusal: the following rule has kept room for them.
         """
         old = self.book.plans[vehicle]
-        if vehicle in self.book.stalled and old.crossing is None and now < old.last:
+        if vehicle in self.book.stalled:
             return
         stalled = self._halt(vehicle, speed, now)
         if old.crossing and stalled.track[POSITION, -1] > old.crossing.gate:
-            return  # too late to stop before the junction: its own slot is its safest way
+            # Too late to stop before the junction: its own slot is its safest way.
+            self.log.fall_back("late_in_junction", f"{vehicle} fell behind its plan")
+            return
         self.book.stalled.add(vehicle)
         self._stopping = not self._method.books_late
         self.log.tally["breakdowns_noticed"] += 1
         self._impose([stalled])
-        stops = recovery.stop_behind(stalled, step, self.book, self._booker)
-        self.log.fallbacks["safe_stop"] += len(stops)
-        self._impose(stops)
+        self._impose(recovery.stop_behind(stalled, step, self.book, self._booker))
 
     def _halt(self, vehicle: str, speed: float, now: int) -> Plan:
         """The hardest stop from where the vehicle is seen."""

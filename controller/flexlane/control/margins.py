@@ -24,6 +24,7 @@ class Margins:
     rules: Rules
     lateral_error: float  # m
     alarm: float  # m/s below its planned speed at which a vehicle counts as broken down
+    lag_alarm: float  # m behind its plan at which it does so too, however slow it was
     speed_reserve: float  # m/s
     accel_share: float
 
@@ -39,24 +40,30 @@ class Margins:
         )
 
 
+def _lead(scenario: Scenario, step: float) -> int:
+    """Steps for a plan to arrive: the delay, and enough repeats to outlast the losses."""
+    tries = (
+        math.ceil(math.log(_UNHEARD, scenario.packet_loss) - 1e-9) if scenario.packet_loss else 1
+    )
+    return whole_steps(scenario.command_delay, step) + tries - 1
+
+
+def _tracking_error(scenario: Scenario, step: float) -> float:
+    """The position error is a random walk that the trim, when it is heard, pulls back."""
+    walk = 1 / (2 * TRIM_GAIN * step * (1 - scenario.packet_loss)) + _lead(scenario, step)
+    seen = scenario.position_noise**2 * POSITION_WEIGHT / (2 - POSITION_WEIGHT)
+    return _SIGMAS * math.sqrt((scenario.speed_noise * step) ** 2 * walk + seen)
+
+
 def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
     step, steered = scenario.step, scenario.plant == "bicycle"
     declared = scenario if scenario.adapt_margins else Scenario()
-    repeats = (
-        math.ceil(math.log(_UNHEARD, declared.packet_loss) - 1e-9) - 1
-        if declared.packet_loss
-        else 0
-    )
-    lead = whole_steps(declared.command_delay, step) + repeats
-    # The position error is a random walk that the trim, when it is heard, pulls back.
-    walk = 1 / (2 * TRIM_GAIN * step * (1 - declared.packet_loss)) + lead
-    seen = declared.position_noise**2 * POSITION_WEIGHT / (2 - POSITION_WEIGHT)
-    error = _SIGMAS * math.sqrt((declared.speed_noise * step) ** 2 * walk + seen)
-    error += _STEERING_DRIFT * steered
+    lead, error = _lead(declared, step), _tracking_error(declared, step) + _STEERING_DRIFT * steered
     # The alarm must not ring for the noise that there is, whatever the margins.
     alarm = (
         0.05 + 6 * scenario.speed_noise + 1.5 * TRIM_GAIN * scenario.position_noise + 0.3 * steered
     )
+    lag_alarm = 1.3 * _tracking_error(scenario, step) + 0.1 + 2 * _STEERING_DRIFT * steered
     noticing = math.floor(alarm / (min(kind.max_decel for kind in types) * step))
     noticing *= scenario.adapt_margins
     encroachment = whole_steps(scenario.encroachment_time, step)
@@ -85,4 +92,6 @@ def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
     )
     noisy = bool(declared.speed_noise or declared.position_noise or lead)
     reserve = 2 * declared.speed_noise + 0.5 * declared.position_noise + 0.1 * steered
-    return Margins(rules, _STEERING_ERROR * steered, alarm, reserve, 0.9 if noisy else 1.0)
+    return Margins(
+        rules, _STEERING_ERROR * steered, alarm, lag_alarm, reserve, 0.9 if noisy else 1.0
+    )

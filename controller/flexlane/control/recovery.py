@@ -29,9 +29,8 @@ def stop_behind(stalled: Plan, step: int, book: Book, booker: Booker) -> list[Pl
 
 def restart(step: int, book: Book, booker: Booker) -> list[Plan]:
     """Plans through the junction for those with stop plans that can have one, front first."""
-    waiting = [plan for plan in book if not plan.crossing and plan.vehicle.id not in book.stalled]
     draft, plans = book.draft(), []
-    for old in sorted(waiting, key=lambda plan: -plan.value(POSITION, step)):
+    for old in book.waiting(step):
         state, reservations = old.state(step), Reservations(book.crossings, draft)
         plan = booker.soonest(state, draft, reservations, booker.lanes(old.vehicle).values())
         # Stranded in a lane that does not serve its turn, a vehicle crosses from where it is.

@@ -20,8 +20,9 @@ class _Track:
 
 
 class Watch:
-    def __init__(self, step: float, alarm: float, filtered: bool) -> None:
+    def __init__(self, step: float, alarm: float, lag_alarm: float, filtered: bool) -> None:
         self._step, self._alarm, self._filtered = step, alarm, filtered
+        self._lag_alarm = lag_alarm
         self._tracks: dict[str, _Track] = {}
         self.drifts: dict[str, float] = {}  # m ahead of plan, for those who are off it
 
@@ -37,7 +38,7 @@ class Watch:
     def observe(
         self, now: int, positions: Iterable[tuple[str, float]], speeds: Mapping[str, float]
     ) -> list[str]:
-        """Take in one step's observations. Returns the vehicles far slower than planned."""
+        """Take in one step's observations. Returns the vehicles far too slow or far behind."""
         self.drifts, slow = {}, []
         for vehicle, position in positions:
             track = self._tracks[vehicle]
@@ -50,7 +51,7 @@ class Watch:
             track.estimate, drift = position, position - track.positions[column]
             if not -_EXACT < drift < _EXACT:
                 self.drifts[vehicle] = drift
-                if track.speeds[column] - speeds[vehicle] > self._alarm:
+                if track.speeds[column] - speeds[vehicle] > self._alarm or drift < -self._lag_alarm:
                     slow.append(vehicle)
         return slow
 

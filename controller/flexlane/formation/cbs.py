@@ -67,7 +67,7 @@ def search(agents: Sequence[Agent], table: ClashTable, node_limit: int) -> Outco
         if not node.conflicts:
             return Outcome(node.paths)
         best = min(best, node, key=lambda node: len(node.conflicts))
-        for child in _children(node, agents, footprints):
+        for child in _children(node, agents, footprints) if expanded < node_limit else ():
             rank = (child.cost, len(child.conflicts))[:: -1 if greedy else 1]
             heapq.heappush(tree, (rank[0], rank[1], next(ties), child))
     return Outcome(None, tuple({number for _, *pair in best.conflicts for number in pair}))

@@ -43,7 +43,7 @@ class Grid:
         return math.floor(self.step_at(row, gate) / self.cycle_steps)
 
     def rows_gained(self, distance: float) -> int:
-        """N^y of equation (7): how many rows a vehicle can advance in `distance` metres."""
+        """N^y of equation (6): how many rows a vehicle can advance in `distance` metres."""
         cycle = self.formation_speed * self.cycle_steps * self.step
         return math.floor(distance / (cycle + self.row_gap) + 1e-9)
 

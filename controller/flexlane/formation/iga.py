@@ -28,7 +28,7 @@ class Place(NamedTuple):
 class _Occupation(NamedTuple):
     """One conflict-free choice of lanes for the members of a layer."""
 
-    difference: float  # e of equation (3)
+    difference: float  # e of equation (2)
     lanes: tuple[int, ...]
     movements: tuple[int, ...]
     barred: int  # the movements in conflict with these

@@ -63,7 +63,7 @@ class Layers:
         return self._grid.step_at(layer * self._grid.rows_per_layer, crossing.gate)
 
     def first_layer(self, row: int, tick: int) -> int:
-        """The most forward layer within reach of a row, by equation (7)."""
+        """The most forward layer within reach of a row, by equation (6)."""
         grid = self._grid
         distance = self.gate - grid.position(row, tick * grid.cycle_steps)
         return -((grid.rows_gained(distance) - row) // grid.rows_per_layer)

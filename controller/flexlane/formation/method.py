@@ -72,10 +72,12 @@ class Formation:
             places = self._group(
                 tick, members, off_grid if len(members) < len(book.plans) else None
             )
-            if len(places) < len(members):
+            withdrawn = all(members[name].course.place == place for name, place in places.items())
+            if len(places) < len(members) or (round_number and withdrawn):
                 break
+            nodes = self._node_limit // 3 if round_number else self._node_limit
             try:
-                paths = self._paths(tick, members, places, searched)
+                paths = self._paths(tick, members, places, searched, nodes)
                 return self._plans(step, members, places, paths, book, drifts)
             except _UnreachableError as failure:
                 reason = failure.reason
@@ -140,7 +142,12 @@ class Formation:
         return iga.group(candidates, layers.conflicts, layers.lingering)
 
     def _paths(
-        self, tick: int, members: dict[str, _Member], places: dict[str, Place], searched: _Searched
+        self,
+        tick: int,
+        members: dict[str, _Member],
+        places: dict[str, Place],
+        searched: _Searched,
+        nodes: int,
     ) -> dict[str, Path]:
         """CBS for each arm on which a goal has changed."""
         paths, culprits = dict[str, Path](), list[str]()
@@ -150,7 +157,7 @@ class Formation:
             goals = tuple((name, places[name]) for name in names)
             if goals not in searched:
                 agents = [self._agent(tick, members[name], place) for name, place in goals]
-                searched[goals] = cbs.search(agents, self._joining.table, self._node_limit)
+                searched[goals] = cbs.search(agents, self._joining.table, nodes)
             outcome = searched[goals]
             paths.update(zip(names, outcome.paths or (), strict=False))
             culprits += [names[number] for number in outcome.culprits]

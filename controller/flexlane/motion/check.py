@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,7 @@ from flexlane.motion.following import first_breach
 from flexlane.motion.plan import FRONT, POSITION, SPEED, TAIL, Plan
 
 _TOLERANCE = 1e-6
+_DRIFT = 0.1  # m
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Refusal:
 
     def __str__(self) -> str:
         return {
-            "limits": f"{self.vehicle} would break its speed or acceleration limits",
+            "limits": f"{self.vehicle} would break its limits of motion",
             "lane change": f"{self.vehicle} would not finish its lane change before the junction",
             "following": f"{self.vehicle} would come too close to {self.other} on the approach",
             "junction": f"{self.vehicle} would come too close to {self.other} in the junction",
@@ -62,45 +64,72 @@ class Book:
             copy.put(plan)
         return copy
 
-    def check(self, plans: list[Plan]) -> Refusal | None:
-        """Why these plans may not replace their vehicles' present ones, or None if they may."""
+    def check(self, plans: list[Plan], ignored: Container[str] = ()) -> Refusal | None:
+        """Why these plans may not replace their vehicles' present ones, or None if they may.
+
+        On the approach they need not keep clear of the `ignored`, who are about to get new plans.
+        """
         draft = self.draft(plans) if len(plans) > 1 else self
         for plan in plans:
-            refusal = (
-                draft.check_alone(plan) or draft.check_approach(plan) or draft.check_junction(plan)
-            )
-            if refusal:
+            name = plan.vehicle.id
+            if not (self._continues(plan) and self._is_drivable(plan)):
+                return Refusal("limits", name)
+            if not self._changes_lane_in_time(plan):
+                return Refusal("lane change", name)
+            if refusal := draft.check_approach(plan, ignored) or draft.check_junction(plan):
                 return refusal
         return None
 
-    def check_alone(self, plan: Plan) -> Refusal | None:
-        kind, rules, name = plan.vehicle.type, self.rules, plan.vehicle.id
-        speeds = plan.track[SPEED, plan.begins - plan.first :]
-        limits = kind.max_speed, kind.max_accel * rules.step, kind.max_decel * rules.step
-        if not _within(speeds, *limits):
-            return Refusal("limits", name)
-        if plan.crossing is None:
-            options = self.crossings.conflicts.junction.options(plan.vehicle.arm, plan.vehicle.turn)
-            gate = min(self.crossings.get(movement, kind).gate for movement in options.values())
-            stops = speeds[-1] == 0 and plan.track[POSITION, -1] <= gate
-            return None if stops else Refusal("limits", name)
-        movement, slot = plan.crossing.movement, int(plan.slot)
-        reached = plan.value(POSITION, slot) + (plan.slot - slot) * rules.step * plan.crossing.speed
-        through = plan.track[POSITION, -1] >= plan.crossing.positions[-1] - 0.05
-        if abs(reached - plan.crossing.gate) > 0.01 or not through:
-            return Refusal("limits", name)
-        if (
-            (movement.arm, movement.turn) != (plan.vehicle.arm, plan.vehicle.turn)
-            or (plan.lane, plan.value(FRONT, slot)) != (movement.lane, movement.lane)
-            or abs(plan.value(TAIL, slot) - movement.lane) > rules.tail_settled
-            or any(abs(change.target - change.origin) != 1 for change in plan.changes)
-            or any(
-                later.start - earlier.start < rules.lane_change_steps
-                for earlier, later in zip(plan.changes, plan.changes[1:], strict=False)
-            )
+    def _continues(self, plan: Plan) -> bool:
+        """Whether it begins where the vehicle's present plan is, give or take its drift."""
+        held, step = self.plans.get(plan.vehicle.id, plan), plan.begins
+        slacks = (POSITION, 2 * self.rules.tracking_error + _DRIFT), (SPEED, 0.0), (FRONT, 0.0)
+        return all(
+            abs(plan.value(row, step) - held.value(row, step)) <= slack + _TOLERANCE
+            for row, slack in slacks
+        )
+
+    def _is_drivable(self, plan: Plan) -> bool:
+        """Whether it keeps the limits, and either stops before the gate or makes its crossing."""
+        vehicle, rules, crossing = plan.vehicle, self.rules, plan.crossing
+        kind, speeds = vehicle.type, plan.track[SPEED, plan.begins - plan.first :]
+        if not _within(
+            speeds, kind.max_speed, kind.max_accel * rules.step, kind.max_decel * rules.step
         ):
-            return Refusal("lane change", name)
-        return None
+            return False
+        options = self.crossings.conflicts.junction.options(vehicle.arm, vehicle.turn)
+        end = plan.value(POSITION, plan.last)
+        if plan.lane not in options:
+            return False
+        if crossing is None:
+            return (
+                bool(speeds[-1] == 0) and end <= self.crossings.get(options[plan.lane], kind).gate
+            )
+        slot = int(plan.slot)
+        reached = plan.value(POSITION, slot) + (plan.slot - slot) * rules.step * crossing.speed
+        return abs(reached - crossing.gate) <= 0.01 and end >= crossing.positions[-1] - 0.05
+
+    def _changes_lane_in_time(self, plan: Plan) -> bool:
+        """One lane at a time, each taking its time, and the last over before the gate."""
+        rules, vehicle = self.rules, plan.vehicle
+        if any(abs(change.target - change.origin) != 1 for change in plan.changes) or any(
+            later.start - earlier.start < rules.lane_change_steps
+            for earlier, later in pairwise(plan.changes)
+        ):
+            return False
+        if plan.crossing is None:
+            return True
+        movement, slot = plan.crossing.movement, int(plan.slot)
+        return (
+            (movement.arm, movement.turn, movement.lane) == (vehicle.arm, vehicle.turn, plan.lane)
+            and plan.value(FRONT, slot) == plan.lane
+            and abs(plan.value(TAIL, slot) - plan.lane) <= rules.tail_settled
+        )
+
+    def waiting(self, step: int) -> list[Plan]:
+        """Front first, the stop plans of the vehicles that could take a new plan."""
+        plans = (plan for plan in self if not plan.crossing and plan.vehicle.id not in self.stalled)
+        return sorted(plans, key=lambda plan: -plan.value(POSITION, step))
 
     def check_approach(self, plan: Plan, ignored: Container[str] = ()) -> Refusal | None:
         name = plan.vehicle.id

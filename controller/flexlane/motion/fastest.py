@@ -21,7 +21,7 @@ def fastest(
     They end there, or with the ceiling. `decel` is the braking to plan with, if not the hardest.
     """
     kind = state.vehicle.type
-    braking = min(kind.max_decel, rules.hardest_braking)
+    braking = rules.braking(kind)
     limits = kind.max_speed, kind.max_accel, decel or kind.max_decel, kind.max_decel, braking
     return _drive(state.position, state.speed, ceiling, station, speed, limits, rules.step)
 

@@ -1,10 +1,12 @@
 """What the controller asks of a method."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from flexlane.motion.check import Book
 from flexlane.motion.plan import Plan, State
+
+FallBack = Callable[[str, str], None]  # counts a fallback by its kind, with a message or ""
 
 
 class NoPlanError(Exception):

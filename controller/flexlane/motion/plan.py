@@ -117,7 +117,7 @@ def make_plan(
         new[FRONT] += (change.target - change.origin) * done.clip(0, 1)
     track[POSITION, kept] = state.position
     track[TAIL, kept] = past.value(TAIL, state.step) if past else state.lane
-    braking = min(kind.max_decel, rules.hardest_braking), max(kind.max_decel, rules.hardest_braking)
+    braking = rules.braking(kind), max(kind.max_decel, rules.hardest_braking)
     used = _fill(track, kept, rules.step, kind.length, braking, rules.tail_factor, rules.tail_clear)
     if crossing and crossing.overhang is not None:
         new[REAR] -= np.interp(new[POSITION], crossing.positions, crossing.overhang, left=0)

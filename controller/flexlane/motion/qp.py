@@ -49,7 +49,7 @@ class SpeedProblem:
     def speed_bounds(self) -> tuple[Floats, Floats]:
         """At the knots."""
         knots = self.knots
-        lower, upper = np.zeros(len(knots)), np.full(len(knots), self.type.max_speed)
+        lower, upper = np.zeros(len(knots)), np.full(len(knots), float(self.type.max_speed))
         first, last, speed = self.floor
         if speed:
             covered = slice(
@@ -74,12 +74,16 @@ class SpeedProblem:
         return hessian, np.concatenate([slopes, rows]), lower, upper
 
 
+class SolverError(Exception):
+    """A solver gave up, or gave an answer that breaks the constraints."""
+
+
 # Gives the speeds at the knots, or None if it finds the problem infeasible.
 Solver = Callable[[SpeedProblem], Floats | None]
 
 
 def solve(problem: SpeedProblem, solver: Solver) -> Floats | None:
-    """The speed at every step, or None. No solver's word is taken for feasibility."""
+    """The speed at every step, or None if infeasible. No solver's answer is taken on trust."""
     at_knots = solver(problem)
     if at_knots is None:
         return None
@@ -91,7 +95,9 @@ def solve(problem: SpeedProblem, solver: Solver) -> Floats | None:
     on_time = all(
         abs(covered[at - 1] - far) <= _WAYPOINT_TOLERANCE for at, far in problem.waypoints
     )
-    return speeds if on_time and abs(speeds[-1] - problem.end_speed) < 1e-9 else None
+    if not (on_time and abs(speeds[-1] - problem.end_speed) < 1e-9):
+        raise SolverError("its answer misses a waypoint or the last speed")
+    return speeds
 
 
 @lru_cache(maxsize=512)

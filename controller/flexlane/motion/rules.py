@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from flexlane.motion.vehicle import VehicleType
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -20,6 +22,10 @@ class Rules:
     tail_settled: float = 0.015  # lanes that the rear may still lag at the junction
     crossing_speed: float = 10.0  # m/s at the stop line, at most
     max_lateral_accel: float = math.inf  # m/s²
+
+    def braking(self, kind: VehicleType) -> float:
+        """What a follower counts on: never more than its leader is assumed to brake."""
+        return min(kind.max_decel, self.hardest_braking)
 
     def steps(self, seconds: float) -> int:
         return whole_steps(seconds, self.step)

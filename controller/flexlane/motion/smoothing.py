@@ -6,6 +6,7 @@ import numpy as np
 
 from flexlane.compiled import Floats, compiled
 from flexlane.motion.following import FRONT_CEILING, REACH_CEILING
+from flexlane.motion.method import FallBack
 from flexlane.motion.qp import Solver, SpeedProblem, solve
 from flexlane.motion.rules import Rules
 
@@ -17,16 +18,25 @@ _CUT_DEPTH = 0.03  # m inside the ceiling, so that few rounds are needed
 class Smoother:
     """Solves speed problems, remembering the answers to those that recur."""
 
-    def __init__(self, solver: Solver, rules: Rules) -> None:
-        self._solver, self._rules = solver, rules
-        self.alone = lru_cache(maxsize=2048)(partial(solve, solver=solver))
+    def __init__(self, solver: Solver, rules: Rules, fall_back: FallBack) -> None:
+        self._rules, self._fall_back = rules, fall_back
+        self._solve = partial(solve, solver=solver)
+        self._recall = lru_cache(maxsize=2048)(self._solve)
+
+    def alone(self, problem: SpeedProblem) -> Floats | None:
+        """The speeds, or None. To a planner, a solver's failure is a way that is not open."""
+        try:
+            return (self._solve if problem.cuts else self._recall)(problem)
+        except Exception as error:
+            self._fall_back("solver_failure", f"{type(error).__name__}: {error}")
+            return None
 
     def behind(self, problem: SpeedProblem, position: float, ceiling: Floats) -> Floats | None:
         """Solve from `position` under a ceiling on position and reach.
 
         The reach is convex in speed, so tangents are added where it is broken, until it holds.
         """
-        braking = min(problem.type.max_decel, self._rules.hardest_braking)
+        braking = self._rules.braking(problem.type)
         speeds = self.alone(problem)
         for _ in range(_ROUNDS):
             if speeds is None:
@@ -35,7 +45,7 @@ class Smoother:
             if not len(cuts):
                 return speeds
             problem = problem.with_cuts([(int(at), c, d) for at, c, d in cuts.tolist()])
-            speeds = solve(problem, self._solver)
+            speeds = self.alone(problem)
         return None
 
 

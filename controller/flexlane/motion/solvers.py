@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from flexlane.compiled import Floats
-from flexlane.motion.qp import Solver, SpeedProblem
+from flexlane.motion.qp import Solver, SolverError, SpeedProblem
 
 _DAQP_EQUALITY = 5
+_DAQP_INFEASIBLE = -1
 _OSQP_RHO = 0.1
 _OSQP_SETUPS = 400
 
@@ -30,7 +31,11 @@ class WithOsqp:
         solver.update_settings(rho=_OSQP_RHO)  # it adapts during a solve
         solver.update(l=lower, u=upper)
         result = solver.solve(raise_error=False)
-        return np.array(result.x) if result.info.status.startswith("solved") else None
+        if "primal infeasible" in result.info.status:
+            return None
+        if not result.info.status.startswith("solved"):
+            raise SolverError(f"OSQP: {result.info.status}")
+        return np.array(result.x)
 
 
 def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
@@ -55,11 +60,13 @@ def with_daqp(problem: SpeedProblem) -> Floats | None:
     hessian, rows, lower, upper = problem.matrices()
     sense = np.where(lower == upper, _DAQP_EQUALITY, 0).astype(np.int32)
     speeds, _, status, _ = daqp.solve(hessian, np.zeros(len(hessian)), rows, upper, lower, sense)
+    if status < _DAQP_INFEASIBLE:
+        raise SolverError(f"DAQP: exit flag {status}")
     return np.asarray(speeds) if status > 0 else None
 
 
 def with_cvxpy(problem: SpeedProblem) -> Floats | None:
-    """The reference: the problem as the paper writes it, with unknowns at every step."""
+    """The reference: the same problem written plainly, with unknowns at every step."""
     import cvxpy as cp
 
     n, dt, knots = problem.steps, problem.step, problem.knots
@@ -77,10 +84,7 @@ def with_cvxpy(problem: SpeedProblem) -> Floats | None:
         *(s[at] == distance for at, distance in problem.waypoints),
         *(s[at] + c * v[at] <= d for at, c, d in problem.cuts),
     ]
-    try:
-        cp.Problem(cp.Minimize(cp.sum_squares(a)), constraints).solve(solver=cp.CLARABEL)
-    except cp.SolverError:
-        return None
+    cp.Problem(cp.Minimize(cp.sum_squares(a)), constraints).solve(solver=cp.CLARABEL)
     return None if v.value is None else np.array(v.value[knots])
 
 

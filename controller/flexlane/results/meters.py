@@ -76,5 +76,5 @@ def _track_lane(
         return
     lane = round(offset / width)
     row[LANE_CHANGES] += abs(lane - row[LANE]) if not np.isnan(row[LANE]) else 0
-    row[SWERVING] += abs(offset - ring[step % len(ring)]) > width - 0.005 + slack
+    row[SWERVING] += abs(offset - ring[step % len(ring)]) > width - 0.005
     row[LANE], ring[step % len(ring)] = lane, offset

@@ -159,7 +159,7 @@ class BuiltInWorld:
             lane_width=scenario.lane_width,
             junction_length=max(movement.length for movement in self._junction.movements),
             speed_noise=scenario.speed_noise,
-            lateral_error=0.3 if scenario.plant == "bicycle" else 0.0,
+            lateral_error=0.2 if scenario.plant == "bicycle" else 0.0,
             enforced=controlled,
             count_contacts=True,
         )

@@ -64,7 +64,6 @@ class Breakdown:
         )
         self._standing = whole_steps(scenario.breakdown_duration, scenario.step)
         self._speed = 0.0
-        self._plan: Plan | None = None
         self.vehicle: str | None = None  # while it is broken down
         self.record: dict[str, object] | None = None
 
@@ -72,7 +71,8 @@ class Breakdown:
         """The broken-down vehicle's speed for the next step, if there is one."""
         if self._due is not None and now >= self._due:
             self._choose(now, pilots)
-        if self.vehicle is None:
+        if self.vehicle is None or self.vehicle not in pilots:
+            self.vehicle = None
             return None
         if self._speed == 0:
             self._standing -= 1

@@ -26,7 +26,6 @@ class _Chassis:
     points: Floats
     line: Floats
     pose: Floats
-    lane: int
 
 
 class BicyclePlant(SumoPlant):
@@ -43,9 +42,7 @@ class BicyclePlant(SumoPlant):
         stations = np.arange(start, _BEYOND, bicycle.SPACING)
         points = self._centre(pilot, pilot.lane, stations)
         line = bicycle.reference_line(points)
-        self._chassis[pilot.id] = _Chassis(
-            stations, points, line, np.array([*line[0], 0]), pilot.lane
-        )
+        self._chassis[pilot.id] = _Chassis(stations, points, line, np.array([*line[0], 0]))
         self.errors[pilot.id] = [0.0, 0.0]
 
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:

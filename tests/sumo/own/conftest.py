@@ -21,9 +21,8 @@ def star(tmp_path):
         for n, (bearing, inbound, outbound) in enumerate(arms):
             for name, far, turn in ((f"m{n}", first_edge, 0), (f"e{n}", 220, bend)):
                 angle = math.radians(bearing + turn)
-                nodes.append(
-                    f'<node id="{name}" x="{far * math.sin(angle):.2f}" y="{far * math.cos(angle):.2f}"/>'
-                )
+                x, y = far * math.sin(angle), far * math.cos(angle)
+                nodes.append(f'<node id="{name}" x="{x:.2f}" y="{y:.2f}"/>')
             for name, ends, lanes in (
                 (f"far{n}", f'from="e{n}" to="m{n}"', 1),
                 (f"in{n}", f'from="m{n}" to="C"', inbound),

@@ -2,9 +2,9 @@
 
 from xml.etree import ElementTree
 
-import fcd
 import pytest
 
+import fcd
 from flexlane import InputError, Scenario, load_scenario, run
 from flexlane.sumo.binaries import run_tool
 
@@ -28,7 +28,8 @@ SHAPES = {
     "bicycle lanes": {
         "arms": CROSS,
         "options": ["--bikelanes.guess", "--bikelanes.guess.min-speed", "1"],
-        "routes": '{}<flow id="b" type="DEFAULT_BIKETYPE" from="in0" to="out2" begin="3600" end="3700" number="8"/>',
+        "routes": '{}<flow id="b" type="DEFAULT_BIKETYPE" from="in0" to="out2"'
+        ' begin="3600" end="3700" number="8"/>',
     },
 }
 
@@ -57,7 +58,8 @@ def test_junctions_of_other_shapes_run_safely(star, shape, method):
 
 def test_it_beats_the_signal_and_leaves_the_files_alone(star, tmp_path):
     (tmp_path / "a.add.xml").write_text(
-        '<additional><inductionLoop id="d" lane="in0_0" pos="5" period="60" file="d.xml"/></additional>'
+        '<additional><inductionLoop id="d" lane="in0_0" pos="5" period="60" file="d.xml"/>'
+        "</additional>"
     )
     config = star(
         CROSS, config='<additional-files value="a.add.xml"/><summary-output value="o.xml"/>'

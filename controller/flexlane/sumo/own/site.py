@@ -119,7 +119,7 @@ def refuse_shared_signal(net: Net, signal: str) -> None:
     ]
     if len(nodes) > 1:
         raise InputError(
-            f"signal {signal} controls {len(nodes)} junctions together, and flexlane takes over one;"
+            f"signal {signal} controls {len(nodes)} junctions together, and one is the limit;"
             " join them (netconvert --junctions.join), or give each a signal of its own"
         )
 

@@ -1,0 +1,72 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from flexlane import InputError, Scenario, load_scenario, run
+from flexlane.scenario_file import save_scenario
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("volum = 3000", "unknown key 'volum'; did you mean 'volume'"),
+        ("split = [0.5, 0.4, 0.3]", "sum to 1.2"),
+        ("split = [0.5, 0.5]", "three shares"),
+        ("split = [1.5, -0.5, 0]", "negative"),
+        ("split = [nan, 0.5, 0.5]", "split"),
+        ("volume = -5", "volume = -5: should be greater"),
+        ("volume = nan", "finite"),
+        ("volume = true", "should be a number"),
+        ("vehicles = 2000000", "1000000"),
+        ("method = 'magic'", "choose one of flexible"),
+        ("format = 2", "reads format 1"),
+        ("formation_speed = 25", "above max_speed"),
+        ("cycle = 4.05", "multiple of step"),
+        ("mix = { tank = 0.1 }", "no vehicle type 'tank'"),
+        ("mix = { bus = 0.7, van = 0.7 }", "sum to 1.4"),
+        ("site = '4'", "--counts"),
+        ("sumocfg = 'a.sumocfg'", "needs the paper's grid"),
+        ("method = 'native'", "--sumocfg"),
+        ("volume = ", "not valid TOML"),
+        ("max_accel = 2", "cannot gain one row.*It would with row_gap = 17.5 and cycle = 5"),
+        ("mix = { bus = 0.1 }", "type bus.*It would with row_gap = 22.5 and cycle = 7"),
+        ("max_lateral_accel = 3", "lower formation_speed"),
+        ("arm_length = 50\nmethod = 'fixed'", "too short"),
+        ("lane_width = 2.5\nvehicle_width = 2.2", "set lane_width to 2.9"),
+        ("warmup = 200", "leaves none"),
+    ],
+)
+def test_a_bad_scenario_is_refused_with_its_cause(tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        run(load_scenario(tmp_path / "s.toml"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
+    (tmp_path / "s.toml").write_bytes("# débit\r\nvolume = 1200\r\n".encode(encoding))
+    assert load_scenario(tmp_path / "s.toml") == Scenario(volume=1200)
+
+
+@pytest.mark.parametrize("name", ["paper", "comfort", "tidal", "mixed-fleet"])
+def test_the_shipped_scenarios_survive_saving(tmp_path, name):
+    scenario = load_scenario(ROOT / "scenarios" / f"{name}.toml")
+    save_scenario(scenario, tmp_path / "s.toml")
+    assert load_scenario(tmp_path / "s.toml") == scenario
+    assert (scenario == Scenario()) == (name == "paper")
+
+
+def test_paths_count_from_the_file_and_arguments_override_it(tmp_path):
+    (tmp_path / "s.toml").write_text('counts = "c.csv"\nstart = 07:30:00\nseed = 2')
+    scenario = load_scenario(tmp_path / "s.toml", seed=5)
+    assert (scenario.counts, scenario.start, scenario.seed) == (tmp_path / "c.csv", "07:30", 5)
+
+
+def test_the_manual_lists_every_field():
+    listed = set(
+        re.findall(r"`(\w+)`", (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8"))
+    )
+    assert not set(Scenario.model_fields) - listed
