@@ -1,0 +1,55 @@
+# Every target sets up .venv by itself. Variables reach the commands as text, through the environment.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+TOOLS := .venv/.tools
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+flag = $(if $($(2)),--$(1)="$$$(2)")
+RUN = $(BIN)/flexlane run $(call flag,scenario,SCENARIO) $(call flag,method,METHOD) \
+	$(call flag,volume,VOLUME) $(call flag,split,SPLIT) $(call flag,seed,SEED) \
+	$(call flag,vehicles,VEHICLES) $(call flag,out,OUT)
+
+.PHONY: sim gui sweep test lint bench results soak
+
+sim: $(READY)
+	@$(RUN) $(if $(filter-out 0,$(GUI)),--gui)
+
+gui: $(READY)
+	@$(RUN) --gui
+
+sweep: $(READY)
+	$(BIN)/flexlane sweep scenarios/paper-sweep.toml --out out/paper-sweep $(call flag,jobs,JOBS)
+	$(BIN)/flexlane report out/paper-sweep
+
+test: $(TOOLS)
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: $(TOOLS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python scripts/optimum.py
+	$(BIN)/python scripts/speed.py
+
+results: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" sh scripts/results.sh
+
+soak: $(READY)
+	$(BIN)/python scripts/soak.py
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "flexlane needs Python 3.11 or later; name one with make PYTHON=python3.12")'
+	@echo "Setting up .venv; this takes a few minutes, once."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(INSTALL) -e .
+	@echo "Compiling the hot loops."
+	@$(BIN)/flexlane run --vehicles 20 --plant bicycle --out .venv/first-run > /dev/null
+	@touch $@
+
+$(TOOLS): $(READY)
+	@$(INSTALL) -e '.[dev]'
+	@touch $@

@@ -1,0 +1,81 @@
+"""Measure each speed figure beside its reference or target. Run it on an idle machine (Unix)."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from flexlane.sumo.binaries import program
+
+FLEXLANE = [sys.executable, "-m", "flexlane"]
+
+
+def measure(command: list[str]) -> tuple[float, float]:
+    """The whole process's seconds and peak megabytes."""
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    return time.perf_counter() - began, usage.ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+
+
+def run(folder: Path, flags: str) -> tuple[float, float, dict[str, Any]]:
+    seconds, megabytes = measure([*FLEXLANE, "run", *flags.split(), "--out", str(folder)])
+    return seconds, megabytes, json.loads((folder / "summary.json").read_text())
+
+
+def show(figure: str, measured: str, target: str) -> None:
+    print(f"| {figure} | {measured} | {target} |", flush=True)
+
+
+def show_cycles(label: str, summary: dict[str, Any]) -> None:
+    measured = "{plan_time_p99_ms:.0f} ms, {plan_time_max_ms:.0f} ms".format(**summary)
+    show(f"Planning cycle, {label}: 99th percentile, worst", measured, "100 ms, 400 ms")
+
+
+def main(folder: Path) -> None:
+    print("| Figure | Measured | Target |\n|---|---|---|")
+    run(folder, "--vehicles 20")  # compiles, if nothing has yet
+    show(
+        "`flexlane --help`",
+        f"{min(measure([*FLEXLANE, '--help'])[0] for _ in range(3)):.2f} s",
+        "0.3 s",
+    )
+    show("The default run", "{:.1f} s, {:.0f} MB".format(*run(folder, "")), "5 s, 500 MB")
+    quarter = "--volume 5000 --duration 900"
+    run(folder, f"--method signal {quarter}")
+    plain = min(measure([program("sumo"), "-c", str(folder / "run.sumocfg")])[0] for _ in range(2))
+    show("15 minutes at 5,000 veh/h, plain `sumo` on the signal run", f"{plain:.1f} s", "")
+    for method in ("continuous", "flexible"):
+        seconds, _, summary = run(folder, f"--method {method} {quarter}")
+        show(
+            f"The same under `{method}`",
+            f"{seconds:.1f} s, {seconds / plain:.1f} times",
+            "4 times; goal 1.5",
+        )
+    show_cycles("`flexible` at 5,000 veh/h", summary)
+    summary = run(folder, "--method continuous --volume 12000 --duration 900")[2]
+    show_cycles("`continuous` at 12,000 veh/h", summary)
+    show("Longest travel time in that run", "{travel_time_max_s:.1f} s".format(**summary), "90 s")
+    for method, volume, queue in (("continuous", 5000, ""), ("fixed", 10_000, ", queue outside")):
+        few, many = (
+            run(folder, f"--method {method} --volume {volume} --vehicles {n}") for n in (200, 2000)
+        )
+        measured = f"{many[0] / few[0]:.1f} times, {many[1] / few[1]:.2f} times"
+        show(
+            f"2,000 vehicles against 200, `{method}` at {volume:,}{queue}: time, memory",
+            measured,
+            "11, 1.5",
+        )
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as name:
+        main(Path(name))
