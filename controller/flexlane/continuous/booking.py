@@ -21,6 +21,7 @@ from flexlane.motion.vehicle import Vehicle
 
 LANE_CHANGE_COST = 0.2  # s that a lane change must save
 _SPEED_SHARES = (1.0, 0.75, 0.5, 0.25, 0.1)  # of the crossing speed, for a short run-up
+_LEAST_RUN_UP = 0.6  # m; with less, a standing vehicle crosses from rest
 _ATTEMPTS = 8  # trajectories tried per booking
 
 LaneRule = Callable[[Vehicle], dict[int, Movement]]  # the lanes from which a vehicle may cross
@@ -64,6 +65,9 @@ class Booker:
         """The plan with the soonest slot that `fits`; by default, that passes the book's check."""
         rules, order = self.crossings.rules, count()
         crossings = [self.crossings.get(movement, state.vehicle.type) for movement in movements]
+        if state.speed == 0 and crossings[0].gate - state.position < _LEAST_RUN_UP:
+            plan = self._from_rest(state, crossings, reservations, not_before)
+            return plan if plan and (fits(plan) if fits else not book.check([plan])) else None
         frees = [max(self.free_slot(state, crossing), not_before) for crossing in crossings]
         latest = min(frees) + self.horizon
         ceilings = ceilings_ahead(state, book, latest - state.step)
@@ -118,6 +122,17 @@ class Booker:
         speeds = np.concatenate([speeds, crossing.speeds[1:]])
         return make_plan(state, speeds, route.changes, rules, crossing, slot)
 
+    def _from_rest(
+        self, state: State, crossings: list[Crossing], reservations: Reservations, not_before: int
+    ) -> Plan | None:
+        """Wait on the spot, then drive off."""
+        for movement in (each.movement for each in crossings if each.movement.lane == state.lane):
+            crossing = self.crossings.from_rest(movement, state.vehicle.type, state.position)
+            slot = reservations.soonest(crossing, max(state.step, not_before))
+            speeds = np.concatenate([np.zeros(slot - state.step), crossing.speeds])
+            return make_plan(state, speeds, (), self.crossings.rules, crossing, slot)
+        return None
+
     def _fit(
         self, state: State, movement: Movement, reservations: Reservations, wish: int
     ) -> tuple[int, Crossing] | None:
@@ -127,6 +142,7 @@ class Booker:
             crossing = self.crossings.get(movement, kind, share)
             slot = reservations.soonest(crossing, wish)
             time, room = (slot - state.step) * step, crossing.gate - state.position
+            room -= 2 * step * max(crossing.speed - state.speed, 0)  # the QP's knots cost run-up
             if (
                 crossing.speed <= state.speed + kind.max_accel * time
                 and least_distance(kind, time, state.speed, crossing.speed) <= 0.97 * room

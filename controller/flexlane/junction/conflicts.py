@@ -17,7 +17,9 @@ Kind = Literal["crossing", "diverging", "merging"]
 
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
-EXIT_MARGIN = 2.0  # m that the longest body's rear is past the junction when control ends, at least
+_EXIT_MARGIN = (
+    2.0  # m that the longest body's rear is past the junction when control ends, at least
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Conflicts:
         self.junction = junction
         self.passages = list(dict.fromkeys(passages))  # those that traffic is expected to make
         longest = max(body.length for _, body in self.passages)
-        self.overrun = longest + EXIT_MARGIN  # m into the exit lane
+        self.overrun = longest + _EXIT_MARGIN  # m into the exit lane
         self._posing = posing
         self._touch = _SAMPLING_PAD + 2 * lateral_error
         self._near = clearance + self._touch

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -58,6 +59,7 @@ class Movement:
     speed_limit: float  # m/s inside the junction
     exit_limit: float  # m/s on the exit lane
     path: Path
+    exit_room: float = math.inf  # m of exit before a vehicle may have to stop
 
     @property
     def entry(self) -> tuple[int, int]:

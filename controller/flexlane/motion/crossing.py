@@ -16,6 +16,7 @@ from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import VehicleType
 
 NO_CONFLICT = -10_000  # the headway of two crossings that never meet
+STOPPING_ROOM = 2.0  # m from the end of control to a place where a vehicle may have to stop
 _UNKNOWN = -20_000
 _TOLERANCE = 0.005  # m of solver error that must not tip a position into the next pose
 
@@ -51,6 +52,7 @@ class Crossings:
     def __init__(self, conflicts: Conflicts, rules: Rules) -> None:
         self.conflicts, self.rules = conflicts, rules
         self._known: dict[tuple[Movement, VehicleType, float], Crossing] = {}
+        self._standing: dict[tuple[Movement, VehicleType, float], Crossing] = {}
         self._listed: list[Crossing] = []
         self._headways = np.full((64, 64), _UNKNOWN, dtype=np.int64)
 
@@ -58,12 +60,23 @@ class Crossings:
         """The crossing that passes the gate at `share` of the speed that the movement allows."""
         key = movement, kind, share
         if key not in self._known:
-            self._known[key] = self._drive(movement, kind, share)
-            self._listed.append(self._known[key])
-            if len(self._listed) > len(self._headways):
-                more = len(self._headways)
-                self._headways = np.pad(self._headways, (0, more), constant_values=_UNKNOWN)
+            gate = self.conflicts.gate((movement, kind.body))
+            gate -= self.rules.tracking_error if gate < 0 else 0
+            self._known[key] = self._add(self._drive(movement, kind, share, gate))
         return self._known[key]
+
+    def from_rest(self, movement: Movement, kind: VehicleType, station: float) -> Crossing:
+        """For a vehicle that stands with no run-up left: its gate is where it stands."""
+        key = movement, kind, station
+        if key not in self._standing:
+            self._standing[key] = self._add(self._drive(movement, kind, 0.0, station))
+        return self._standing[key]
+
+    def _add(self, crossing: Crossing) -> Crossing:
+        self._listed.append(crossing)
+        if len(self._listed) > (size := len(self._headways)):
+            self._headways = np.pad(self._headways, (0, size), constant_values=_UNKNOWN)
+        return crossing
 
     def headways(self, firsts: Sequence[int] | Ints, seconds: Sequence[int] | Ints) -> Ints:
         """Per pair of crossing indices: the least steps between their slots, in that order.
@@ -114,12 +127,15 @@ class Crossings:
             high = max(high, int(np.argmax(fronts >= clear)) + self.rules.reaction_steps)
         return high
 
-    def _drive(self, movement: Movement, kind: VehicleType, share: float) -> Crossing:
+    def _drive(self, movement: Movement, kind: VehicleType, share: float, gate: float) -> Crossing:
         """Speed up to the turn's speed, hold it through the turn, then speed up to leave."""
         rules, passage = self.rules, (movement, kind.body)
-        sweep, gate = self.conflicts.sweep(passage), self.conflicts.gate(passage)
-        gate -= rules.tracking_error if gate < 0 else 0
+        sweep = self.conflicts.sweep(passage)
+        # Control ends before the place where SUMO's driver may have to stop, and in time to do so.
+        barrier = movement.length + movement.exit_room
+        release = min(self.conflicts.release(passage), barrier - STOPPING_ROOM)
         leaving = min(rules.crossing_speed, kind.max_speed, movement.exit_limit)
+        leaving = min(leaving, math.sqrt(kind.max_decel * (barrier - release)))
         stations = sweep.start + SPACING * np.arange(len(sweep.boxes))
         turning = (stations >= gate) & (stations <= movement.length + kind.length)
         curvature = np.where(turning, sweep.curvature, 0)
@@ -127,7 +143,6 @@ class Crossings:
         allowed = np.sqrt(rules.max_lateral_accel / np.maximum(ahead, 1e-9))
         inside = min(leaving, movement.speed_limit, float(allowed[0]))
         speeds, positions = [inside * share], [gate]
-        release = self.conflicts.release(passage)
         # Where all leave at one speed, SUMO's drivers never have to slow down on the exit.
         common = leaving if math.isfinite(rules.crossing_speed) else 0.0
         while positions[-1] < release or speeds[-1] < common:

@@ -33,8 +33,8 @@ class Limits:
 
 class Attention(IntEnum):
     NONE = 0
-    CONTACT = 1  # its speed and acceleration are checked, and whether it touches anyone
-    MARGINS = 2  # also the clearance and encroachment between it and others at this level
+    LIMITS = 1  # its speed and acceleration are checked
+    MARGINS = 2  # also whether it touches anyone, and its margins to others at this level
 
 
 class Subject(NamedTuple):

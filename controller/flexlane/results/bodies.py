@@ -66,7 +66,7 @@ def compare(
     limit: float,
     lag_time: float,
 ) -> Ints:
-    """Record this step's outlines and compare all pairs of which at least one is watched.
+    """Record this step's outlines and compare all pairs of which at least one is watched at level 2.
 
     `outlines` holds, per slot, a ring of the last steps' outlines. `clearances` is lowered to each
     slot's least so far. Returns rows of (slot, slot, what is wrong).
@@ -94,7 +94,7 @@ def compare(
             if keys[j] - keys[i] > window:
                 break
             a, b = slots[i], slots[j]
-            if not (watched[a] or watched[b]):
+            if max(watched[a], watched[b]) < 2:
                 continue
             apart = math.sqrt(
                 (centres[i, 0] - centres[j, 0]) ** 2 + (centres[i, 1] - centres[j, 1]) ** 2

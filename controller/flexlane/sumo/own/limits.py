@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from flexlane.control.margins import Margins, margins_for
 from flexlane.errors import InputError
-from flexlane.junction.conflicts import EXIT_MARGIN
 from flexlane.junction.layout import Movement
+from flexlane.motion.crossing import STOPPING_ROOM
 from flexlane.motion.vehicle import VehicleType
 from flexlane.scenario import Scenario
 from flexlane.sumo.own.site import Site
@@ -35,7 +35,8 @@ class Limits:
         self.margins: Margins = replace(
             margins, rules=rules, lateral_error=_ROUNDING_ERROR * self._rounded
         )
-        self.site = self._with_exit_speeds(site, survey, types)
+        self.site = site
+        _refuse_short_exits(site, survey, max(kind.length for kind in types))
         uses = (
             (
                 way.movement,
@@ -67,21 +68,12 @@ class Limits:
         top = min(kind.max_speed, speed_limit) * share
         return VehicleType("", length, width, top, accel, decel)
 
-    def _with_exit_speeds(self, site: Site, survey: Survey, types: list[VehicleType]) -> Site:
-        """Where a vehicle may have to stop soon after the junction, it leaves slowly enough to."""
-        held = max(kind.length for kind in types) + EXIT_MARGIN + self.margins.rules.gap
-        decel, ways = min(kind.max_decel for kind in types), {}
-        for name, way in site.ways.items():
-            barrier = site.exits[way.movement.exit_lane].barrier
-            if way.edges in survey.turns and barrier < held:
-                raise InputError(
-                    f"vehicles may have to stop {barrier:.1f} m after junction {site.id}, on lane"
-                    f" {way.movement.exit_lane}, and the longest needs {held:.1f} m to"
-                    " stand clear; join the two junctions (netconvert --junctions.join),"
-                    " or choose another"
-                )
-            speed = min(
-                way.movement.exit_limit, max(math.sqrt(decel * max(barrier - held, 0)), 2.0)
+
+def _refuse_short_exits(site: Site, survey: Survey, longest: float) -> None:
+    for way in site.ways.values():
+        if way.edges in survey.turns and way.movement.exit_room < longest + STOPPING_ROOM:
+            raise InputError(
+                f"vehicles may have to stop {way.movement.exit_room:.1f} m after junction {site.id},"
+                f" on lane {way.movement.exit_lane}, where one of {longest:g} m would block it; join"
+                " the two junctions (netconvert --junctions.join), or choose another"
             )
-            ways[name] = replace(way, movement=replace(way.movement, exit_limit=speed))
-        return replace(site, ways=ways)

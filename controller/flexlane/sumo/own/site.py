@@ -24,6 +24,7 @@ Net: TypeAlias = Any
 Node: TypeAlias = Any
 Lane: TypeAlias = Any
 Connection: TypeAlias = Any
+Turns = set[tuple[str, str]]  # pairs of consecutive edges
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,8 @@ def refuse_shared_signal(net: Net, signal: str) -> None:
         )
 
 
-def read_site(net: Net, node: Node, control_range: float) -> Site:
+def read_site(net: Net, node: Node, control_range: float, used: Turns | None = None) -> Site:
+    """`used` are the turns that traffic makes, if known; the others cannot block an exit."""
     links = _links(node)
     if not links:
         raise InputError(f"no road leads through junction {node.getID()}")
@@ -137,7 +139,7 @@ def read_site(net: Net, node: Node, control_range: float) -> Site:
             f"junction {node.getID()} has {len(links)} movements; the limit is {_MAX_MOVEMENTS}"
         )
     entries = list(dict.fromkeys(link.getFromLane() for link in links))
-    exits = {link.getToLane().getID(): _exit(net, link.getToLane(), node) for link in links}
+    exits = {link.getToLane().getID(): _exit(net, link.getToLane(), node, used) for link in links}
     ways = {}
     for index, link in enumerate(links):
         entry, target, inner = link.getFromLane(), link.getToLane(), _inner(net, link)
@@ -148,6 +150,7 @@ def read_site(net: Net, node: Node, control_range: float) -> Site:
             sum(lane.getLength() for lane in inner), min(lane.getSpeed() for lane in inner),
             exits[target.getID()].speed_limit,
             CentreLine.along(pieces, -sum(lane.getLength() for lane in before)),
+            exits[target.getID()].barrier,
         )  # fmt: skip
         classes = frozenset(
             entry.getPermissions() & target.getPermissions() & inner[0].getPermissions()
@@ -234,10 +237,10 @@ def _has_foes(link: Connection) -> bool:
     )
 
 
-def _exit(net: Net, first: Lane, node: Node) -> Exit:
+def _exit(net: Net, first: Lane, node: Node, used: Turns | None) -> Exit:
     starts: dict[str, float] = {}
     barriers, speeds = [math.inf], [first.getSpeed()]
-    for lane, start, stops in _downstream(net, first, 0.0, node):
+    for lane, start, stops in _downstream(net, first, 0.0, node, used):
         starts.setdefault(lane.getID(), start)
         barriers += [start + lane.getLength()] * stops
         if start < _SHAPE_RANGE / 2:
@@ -246,26 +249,26 @@ def _exit(net: Net, first: Lane, node: Node) -> Exit:
 
 
 def _downstream(
-    net: Net, lane: Lane, start: float, node: Node
+    net: Net, lane: Lane, start: float, node: Node, used: Turns | None
 ) -> Iterator[tuple[Lane, float, bool]]:
     """Lanes with their distances, and whether a vehicle may have to stop at their ends."""
-    end = start + lane.getLength()
-    links = [link for link in _onward(lane) if link.getDirection() != "t"]
-    onward = {
+    end, edge = start + lane.getLength(), lane.getEdge()
+    wanted = {
         link.getTo()
-        for each in lane.getEdge().getLanes()
+        for each in edge.getLanes()
         for link in _onward(each)
-        if link.getDirection() != "t" and each.getPermissions() >= lane.getPermissions()
+        if each.getPermissions() & lane.getPermissions() - {"pedestrian"}
+        and (used is None or (edge.getID(), link.getTo().getID()) in used)
     }
     free = [
         link
-        for link in links
-        if link.getState() == "M" and not link.getTLSID() and link.getJunction() is not node
+        for link in _onward(lane)
+        if link.getTo() in wanted and link.getState() == "M" and link.getJunction() is not node
     ]
-    yield lane, start, end < EXIT_RANGE and bool(onward - {link.getTo() for link in free})
+    yield lane, start, end < EXIT_RANGE and bool(wanted - {link.getTo() for link in free})
     for link in free if end < EXIT_RANGE else ():
         at = end
         for inner in _inner(net, link):
             yield inner, at, False
             at += inner.getLength()
-        yield from _downstream(net, link.getToLane(), at, node)
+        yield from _downstream(net, link.getToLane(), at, node, used)

@@ -29,8 +29,8 @@ class Driver:
 
 @dataclass
 class Survey:
-    turns: set[tuple[str, str]] = field(default_factory=set)  # the pairs of edges in use
-    drivers: dict[str, Driver] = field(default_factory=dict)  # the types that may take them
+    turns: set[tuple[str, str]] = field(default_factory=set)  # all that its traffic makes
+    drivers: dict[str, Driver] = field(default_factory=dict)  # the types that may come
     vehicles: int = 0
 
 
@@ -65,7 +65,7 @@ def take_survey(link: Link, site: Site, end: float) -> Survey:
         idle = 0 if departed or not present else idle + 1
         for name in sorted(departed):
             survey.vehicles += 1
-            if taken := turns.intersection(pairwise(api.vehicle.getRoute(name))):
+            if turns.intersection(taken := set(pairwise(api.vehicle.getRoute(name)))):
                 survey.turns |= taken
                 if (kind := api.vehicle.getTypeID(name)) not in survey.drivers:
                     survey.drivers[kind] = _road_driver(api, kind, site)

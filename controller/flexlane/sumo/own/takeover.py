@@ -11,7 +11,7 @@ from collections import Counter
 
 from flexlane.continuous.holding import RUN_UP
 from flexlane.motion.crossing import Crossing
-from flexlane.motion.plan import REACH, Plan, State
+from flexlane.motion.plan import POSITION, REACH, REAR, Plan, State
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.results.audit import Attention, Audit
 from flexlane.sumo.dispatch import Dispatch
@@ -67,10 +67,10 @@ class Takeover:
                 vehicle = self._book.plans[passer.id].vehicle
                 length = self._site.ways[vehicle.turn].movement.length + vehicle.type.length
                 inside = 0 < passer.station < length
-                self._audit.watch(passer.id, Attention.MARGINS if inside else Attention.CONTACT)
+                self._audit.watch(passer.id, Attention.MARGINS if inside else Attention.LIMITS)
             elif passer.station <= 0:
-                self._cap(passer)
-                if (arm_ahead := self._arm(passer)) is not None:
+                self._cap(passer, arm_ahead := self._arm(passer), now)
+                if arm_ahead is not None:
                     blocked.add(arm_ahead)
         done = self._dispatch.step(now)
         for name in done:
@@ -133,7 +133,7 @@ class Takeover:
         kind = self._type(name, self._site.approaches[arm].speed_limit)
         crossing = self._book.crossings.get(way.movement, kind)
         if (
-            speed > kind.max_speed + kind.max_decel * self._rules.step / 2
+            speed > kind.max_speed + 1e-6
             or self._has_errand(passer, crossing)
             or not self._is_clear(passer, arm, kind)
             or not self._has_room(crossing, now, math.inf)
@@ -200,16 +200,25 @@ class Takeover:
             self._api, self._site.exits[lane], crossing, sooner, self._dispatch.pilots, self._rules
         )
 
-    def _cap(self, passer: Passer) -> None:
+    def _cap(self, passer: Passer, arm: int | None, now: int) -> None:
         """Keep a vehicle that SUMO drives able to stop, and within the speed that plans allow."""
         name, vehicles, step = passer.id, self._vehicles, self._rules.step
-        limit = math.inf if passer.arm is None else self._site.approaches[passer.arm].speed_limit
+        limit = math.inf if arm is None else self._site.approaches[arm].speed_limit
         kind, speed = self._type(name, limit), vehicles.getSpeed(name)
-        room, decel = max(self._hold(passer) - passer.station, 0.0), 0.9 * kind.max_decel
+        # SUMO's driver does not know how far the tail of a long vehicle ahead swings back.
+        tails = [
+            plan.value(REAR, now) - self._rules.gap
+            for plan in (self._book.on_arm(arm) if arm is not None else ())
+            if plan.crossing
+            and plan.crossing.overhang is not None
+            and plan.value(POSITION, now) > 0
+        ]
+        room = max(min([self._hold(passer), *tails]) - passer.station, 0.0)
+        decel = 0.9 * kind.max_decel
         cap = max(math.sqrt(2 * decel * room) - decel * step / 2, 0.0)
         if not vehicles.getDistance(name) and speed > cap:
             vehicles.setPreviousSpeed(name, cap)  # SUMO inserted it too fast to stop in time
-        cap = min(cap, kind.max_speed) if passer.arm is not None else cap
+        cap = min(cap, kind.max_speed) if arm is not None else cap
         if cap < speed + (kind.max_accel + 0.1) * step:
             vehicles.setSpeed(name, cap)
             self._capped.add(name)

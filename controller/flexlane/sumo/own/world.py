@@ -130,7 +130,10 @@ class OwnWorld:
         through = takeover.step(frame.step, near) if takeover else []
         for passer in near:
             if not takeover:
-                self.audit.watch(passer.id, Attention(self._passers.is_inside(passer)))
+                self.audit.watch(
+                    passer.id,
+                    Attention.MARGINS if self._passers.is_inside(passer) else Attention.NONE,
+                )
             left = (
                 passer.station > 0
                 and passer.id not in pilots
@@ -184,7 +187,7 @@ class OwnWorld:
                 shutil.copyfileobj(source, target)
         except (OSError, EOFError) as error:
             raise InputError(f"cannot read {self._config.network}: {error}") from None
-        net = read_network(network)
+        net = self._net = read_network(network)
         node = find_junction(net, scenario.junction)
         self._site = read_site(net, node, scenario.control_range)
         self._removed_signal = self._site.signal if scenario.open_lanes else None
@@ -192,7 +195,7 @@ class OwnWorld:
             refuse_shared_signal(net, signal)
         if scenario.open_lanes:
             open_lanes(node, network)
-            net = read_network(network)
+            net = self._net = read_network(network)
             self._site = read_site(net, net.getNode(self._site.id), scenario.control_range)
 
     def _options(self) -> dict[str, object]:
@@ -227,8 +230,9 @@ class OwnWorld:
                 survey = take_survey(link, self._site, self._end)
             except link.errors as error:
                 raise InputError(f"SUMO cannot run {self._scenario.sumocfg}: {error}") from None
+        node = self._net.getNode(self._site.id)
+        self._site = read_site(self._net, node, self._scenario.control_range, survey.turns)
         self._limits, self.expected = Limits(self._scenario, self._site, survey), survey.vehicles
-        self._site = self._limits.site
         self.controller = make_controller(
             self._scenario, self._site.junction, self._limits.uses, self._limits.margins
         )
