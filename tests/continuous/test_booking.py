@@ -1,9 +1,9 @@
 import pytest
-from planning import state
 
 from flexlane.continuous.first_come import FirstCome
 from flexlane.motion.check import Book
 from flexlane.motion.plan import POSITION, SPEED
+from planning import state
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -146,12 +147,12 @@ class Book:
             return None
         run, goes_first = _run(plan), self.crossings.goes_first
         margin = self.rules.reaction_steps + self.rules.encroachment_steps
-        earliest, latest = plan.slot - margin, plan.last + margin
+        earliest, latest = plan.slot - margin, math.inf if mine.may_block else plan.last + margin
         for other_name, other in self.plans.items():
-            if other.slot > latest or other.last < earliest or other_name == name:
-                continue
             theirs = other.crossing
-            if theirs and not (
+            if not theirs or other.slot > latest or other_name == name:
+                continue
+            if (other.last >= earliest or theirs.may_block) and not (
                 goes_first(theirs, _run(other), mine, run)
                 or goes_first(mine, run, theirs, _run(other))
             ):
@@ -160,7 +161,8 @@ class Book:
 
 
 def _run(plan: Plan) -> Run:
-    return plan.first, plan.track[POSITION], plan.track[SPEED, -1]
+    assert plan.crossing
+    return plan.first, plan.track[POSITION], plan.crossing.onward_speed
 
 
 @compiled

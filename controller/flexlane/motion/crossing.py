@@ -16,7 +16,7 @@ from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import VehicleType
 
 NO_CONFLICT = -10_000  # the headway of two crossings that never meet
-STOPPING_ROOM = 2.0  # m from the end of control to a place where a vehicle may have to stop
+_STOPPING_ROOM = 2.0  # m from the end of control to a place where a vehicle may have to stop
 _UNKNOWN = -20_000
 _TOLERANCE = 0.005  # m of solver error that must not tip a position into the next pose
 
@@ -39,6 +39,16 @@ class Crossing:
     @property
     def passage(self) -> Passage:
         return self.movement, self.type.body
+
+    @property
+    def may_block(self) -> bool:
+        """Whether the vehicle may have to stop with its rear still in the junction."""
+        return self.movement.exit_room < self.type.length + _STOPPING_ROOM
+
+    @property
+    def onward_speed(self) -> float:
+        """What others may count on once control has ended."""
+        return 0.0 if self.may_block else float(self.speeds[-1])
 
     @property
     def speed(self) -> float:
@@ -113,11 +123,11 @@ class Crossings:
     def _headway(self, first: Crossing, second: Crossing) -> int:
         if self.conflicts.precedence(first.passage, second.passage) is None:
             return NO_CONFLICT
-        ahead = 0, first.positions, float(first.speeds[-1])
+        ahead = 0, first.positions, first.onward_speed
         low, high = -len(second.positions), 4 * len(first.positions) + self.rules.steps(30)
         while high - low > 1:
             middle = (low + high) // 2
-            behind = middle, second.positions, float(second.speeds[-1])
+            behind = middle, second.positions, second.onward_speed
             low, high = (
                 (low, middle) if self.goes_first(first, ahead, second, behind) else (middle, high)
             )
@@ -133,7 +143,7 @@ class Crossings:
         sweep = self.conflicts.sweep(passage)
         # Control ends before the place where SUMO's driver may have to stop, and in time to do so.
         barrier = movement.length + movement.exit_room
-        release = min(self.conflicts.release(passage), barrier - STOPPING_ROOM)
+        release = min(self.conflicts.release(passage), barrier - _STOPPING_ROOM)
         leaving = min(rules.crossing_speed, kind.max_speed, movement.exit_limit)
         leaving = min(leaving, math.sqrt(kind.max_decel * (barrier - release)))
         stations = sweep.start + SPACING * np.arange(len(sweep.boxes))

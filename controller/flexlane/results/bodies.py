@@ -66,7 +66,7 @@ def compare(
     limit: float,
     lag_time: float,
 ) -> Ints:
-    """Record this step's outlines and compare all pairs of which at least one is watched at level 2.
+    """Record this step's outlines and compare all pairs of which one is watched at level 2.
 
     `outlines` holds, per slot, a ring of the last steps' outlines. `clearances` is lowered to each
     slot's least so far. Returns rows of (slot, slot, what is wrong).

@@ -204,3 +204,8 @@ def test_a_bad_configuration_names_its_fault(tmp_path, text, message):
     (tmp_path / "s.sumocfg").write_text(text)
     with pytest.raises(InputError, match=message):
         run(Scenario(sumocfg=tmp_path / "s.sumocfg", method="native"))
+
+
+def test_a_long_vehicle_may_stand_in_the_junction_where_the_next_signal_is_too_near(star):
+    config = star(CROSS, options=["--tls.set", "m1", "--tls.red.time", "15"], first_edge=22)
+    assert_safe(run(Scenario(sumocfg=config, method="continuous", junction="C")))

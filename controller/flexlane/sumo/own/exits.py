@@ -1,6 +1,7 @@
 """Whether there is room beyond the junction."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Container, Iterable
 from typing import Any
 
 from flexlane.motion.crossing import Crossing
@@ -12,7 +13,12 @@ _BRAKING = -1.5  # m/s²; SUMO's dawdling alone stays above this
 
 
 def has_room(
-    api: Any, exit_: Exit, crossing: Crossing, sooner: Iterable[Crossing], ours: Any, rules: Rules
+    api: Any,
+    exit_: Exit,
+    crossing: Crossing,
+    sooner: Iterable[Crossing],
+    ours: Container[str],
+    rules: Rules,
 ) -> bool:
     """Whether a vehicle could stop clear of the junction behind any queue that is forming.
 
@@ -25,8 +31,10 @@ def has_room(
         for name in api.lane.getLastStepVehicleIDs(lane)
         if name not in ours
     ]
-    room = exit_.barrier
+    room = math.inf
     for position, name in sorted(present, reverse=True):
+        if position <= exit_.barrier:
+            room = min(room, exit_.barrier)
         pace = vehicles.getSpeed(name)
         if pace < _SLOW * speed or vehicles.getAcceleration(name) < _BRAKING:
             room = min(room, position + pace**2 / (2 * vehicles.getDecel(name)))
@@ -34,6 +42,6 @@ def has_room(
             if stop.lane in exit_.starts:
                 room = min(room, exit_.starts[stop.lane] + stop.endPos)
         room -= vehicles.getLength(name) + rules.gap
-    room -= sum(each.type.length + rules.gap for each in sooner)
+    room = min(room, exit_.barrier) - sum(each.type.length + rules.gap for each in sooner)
     released = float(crossing.positions[-1]) - crossing.movement.length
     return bool(room >= released + speed**2 / (2 * kind.max_decel))

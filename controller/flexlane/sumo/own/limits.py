@@ -4,9 +4,7 @@ import math
 from dataclasses import replace
 
 from flexlane.control.margins import Margins, margins_for
-from flexlane.errors import InputError
 from flexlane.junction.layout import Movement
-from flexlane.motion.crossing import STOPPING_ROOM
 from flexlane.motion.vehicle import VehicleType
 from flexlane.scenario import Scenario
 from flexlane.sumo.own.site import Site
@@ -36,7 +34,6 @@ class Limits:
             margins, rules=rules, lateral_error=_ROUNDING_ERROR * self._rounded
         )
         self.site = site
-        _refuse_short_exits(site, survey, max(kind.length for kind in types))
         uses = (
             (
                 way.movement,
@@ -67,13 +64,3 @@ class Limits:
         )
         top = min(kind.max_speed, speed_limit) * share
         return VehicleType("", length, width, top, accel, decel)
-
-
-def _refuse_short_exits(site: Site, survey: Survey, longest: float) -> None:
-    for way in site.ways.values():
-        if way.edges in survey.turns and way.movement.exit_room < longest + STOPPING_ROOM:
-            raise InputError(
-                f"vehicles may have to stop {way.movement.exit_room:.1f} m after junction {site.id},"
-                f" on lane {way.movement.exit_lane}, where one of {longest:g} m would block it; join"
-                " the two junctions (netconvert --junctions.join), or choose another"
-            )

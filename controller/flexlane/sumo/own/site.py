@@ -260,10 +260,13 @@ def _downstream(
         if each.getPermissions() & lane.getPermissions() - {"pedestrian"}
         and (used is None or (edge.getID(), link.getTo().getID()) in used)
     }
+    # A way back into the junction counts as a stop: its queue must not wait for itself.
     free = [
         link
         for link in _onward(lane)
-        if link.getTo() in wanted and link.getState() == "M" and link.getJunction() is not node
+        if link.getTo() in wanted
+        and link.getState() == "M"
+        and link.getTo().getToNode() is not node
     ]
     yield lane, start, end < EXIT_RANGE and bool(wanted - {link.getTo() for link in free})
     for link in free if end < EXIT_RANGE else ():

@@ -46,6 +46,7 @@ class Takeover:
         self._types: dict[tuple[str, float], VehicleType] = {}
         self._holds: dict[tuple[str, float, float], float] = {}
         self._capped: set[str] = set()
+        self._blockers: dict[str, float] = {}  # the odometer readings at which their rears are out
         self.tally = Counter[str]()
 
     def step(self, now: int, near: list[Passer]) -> list[str]:
@@ -53,6 +54,7 @@ class Takeover:
         pilots, blocked = self._dispatch.pilots, set[int]()
         # One that SUMO drives inside the junction keeps to no slot: nobody else may enter.
         intruded = any(self._passers.is_inside(each) and each.id not in pilots for each in near)
+        intruded = self._is_blocked() or intruded
         foreign = self._foreign_stations()
         for passer in near:
             if passer.id in pilots:
@@ -72,6 +74,10 @@ class Takeover:
                 self._cap(passer, arm_ahead := self._arm(passer), now)
                 if arm_ahead is not None:
                     blocked.add(arm_ahead)
+        for plan in self._book:  # from a step before its plan ends, so that no booking slips in
+            if (crossing := plan.crossing) and crossing.may_block and now + 1 >= plan.last:
+                clear = crossing.movement.length + crossing.type.length + self._rules.gap
+                self._blockers[plan.vehicle.id] = pilots[plan.vehicle.id].origin + clear
         done = self._dispatch.step(now)
         for name in done:
             self._restore(name)
@@ -91,6 +97,16 @@ class Takeover:
     def _restore(self, name: str) -> None:
         self._vehicles.setLaneChangeMode(name, _SUMO_CHANGES_LANE)
         self._audit.watch(name, Attention.NONE)
+
+    def _is_blocked(self) -> bool:
+        """Whether one that has left by a short exit still has its rear in the junction."""
+        present = self._vehicles.getIDList() if self._blockers else ()
+        self._blockers = {
+            name: clear
+            for name, clear in self._blockers.items()
+            if name in present and self._vehicles.getDistance(name) < clear
+        }
+        return bool(self._blockers)
 
     def _foreign_stations(self) -> list[float]:
         """Per arm, the foremost vehicle on it that will not pass the junction."""
