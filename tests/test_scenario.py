@@ -30,6 +30,7 @@ ROOT = Path(__file__).parents[1]
         ("site = '4'", "--counts"),
         ("sumocfg = 'a.sumocfg'", "needs the paper's grid"),
         ("method = 'native'", "--sumocfg"),
+        ("# nothing", "sets nothing"),
         ("volume = ", "not valid TOML"),
         ("max_accel = 2", "cannot gain one row.*It would with row_gap = 17.5 and cycle = 5"),
         ("mix = { bus = 0.1 }", "type bus.*It would with row_gap = 22.5 and cycle = 7"),
@@ -57,6 +58,12 @@ def test_the_shipped_scenarios_survive_saving(tmp_path, name):
     save_scenario(scenario, tmp_path / "s.toml")
     assert load_scenario(tmp_path / "s.toml") == scenario
     assert (scenario == Scenario()) == (name == "paper")
+
+
+def test_quoted_numbers_and_capitals_mean_the_same():
+    assert Scenario(format="1", connectivity="4", method="FCFS") == Scenario(
+        connectivity=4, method="fcfs"
+    )
 
 
 def test_paths_count_from_the_file_and_arguments_override_it(tmp_path):

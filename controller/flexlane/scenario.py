@@ -17,6 +17,7 @@ from pydantic import (
 
 from flexlane.errors import InputError
 from flexlane.scenario_checks import (
+    as_whole,
     check_method,
     check_scenario,
     check_split,
@@ -71,7 +72,7 @@ class TypeSettings(_Table):
 class Scenario(_Table):
     """One run. The defaults are the paper's; docs/scenarios.md describes each field."""
 
-    format: Literal[1] = 1
+    format: Annotated[Literal[1], BeforeValidator(as_whole)] = 1
     method: Annotated[str, AfterValidator(check_method)] = "flexible"
     seed: Whole = Field(1, ge=0, lt=2**31)
 
@@ -129,7 +130,7 @@ class Scenario(_Table):
     row_gap: Number = Field(17.5, ge=3, le=100)  # d_F
     rows_per_layer: Whole = Field(2, ge=1, le=6)  # d_c / d_F
     cycle: Number = Field(4, ge=1, le=30)  # T_F
-    connectivity: Literal[4, 8] = 8
+    connectivity: Annotated[Literal[4, 8], BeforeValidator(as_whole)] = 8
     cbs_nodes: Whole = Field(30, ge=1, le=100_000)
 
     # The methods without layers

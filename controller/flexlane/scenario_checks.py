@@ -30,6 +30,10 @@ def refuse_boolean(value: Any) -> Any:
     return value
 
 
+def as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
+
+
 def parse_split(value: Any) -> Any:
     shares = value.split(",") if isinstance(value, str) else value
     try:
@@ -48,7 +52,9 @@ def check_split(split: tuple[float, float, float]) -> tuple[float, float, float]
 
 
 def check_method(method: str) -> str:
-    if method not in NAMES and not is_plugin(method):
+    if method.strip().lower() in NAMES:
+        return method.strip().lower()
+    if not is_plugin(method):
         raise ValueError(f"choose one of {', '.join(NAMES)}, or a scheduler as module:Class")
     return method
 

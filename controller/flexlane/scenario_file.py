@@ -44,6 +44,8 @@ def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
     """Read a scenario file. Keyword arguments override its fields."""
     path = Path(path)
     fields = settle(read_toml(path, "scenario file"), path.parent)
+    if not fields:
+        raise InputError(f"{path} sets nothing; for the defaults, leave out the file")
     for given, replaced in (("vehicles", "duration"), ("duration", "vehicles")):
         if given in changes:
             fields.pop(replaced, None)

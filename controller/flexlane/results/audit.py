@@ -107,6 +107,10 @@ class Audit:
         line = *point, *direction / math.hypot(*direction)
         self._meters[self._slots[vehicle], meters.LINE_X : meters.SPEED] = line
 
+    def set_station(self, vehicle: str, station: float) -> None:
+        """For the trace alone, while the vehicle has no stop line yet."""
+        self._meters[self._slots[vehicle], meters.STATION] = station
+
     def record(self, frame: Frame) -> None:
         for vehicle in frame.arrived:
             if vehicle in self._slots:

@@ -56,7 +56,7 @@ def measure(
                 _track_lane(
                     row, offsets[slots[i]], step, offset, station, lane_width, lateral_slack
                 )
-            row[STATION] = station
+            row[STATION] = row[STATION] if np.isnan(station) else station
         else:
             row[STATION] += speed * dt
             if row[STATION] < junction_length:

@@ -45,7 +45,7 @@ class BuiltInWorld:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._scenario, self._folder = scenario, folder
         self._demand, self._types = make_demand(scenario), fleet(scenario)
-        self.step, self.begin = scenario.step, 0.0
+        self.step = scenario.step
         self.expected, self.notes = len(self._demand.arrivals), list(self._demand.notes)
         controlled = is_controlled(scenario.method)
         signal = None if controlled else signals.program(scenario, self._demand)

@@ -1,5 +1,7 @@
 """One step of control: observe, plan, check, command."""
 
+from collections.abc import Iterable
+
 from flexlane.control.controller import Controller
 from flexlane.motion.plan import SPEED, Plan
 from flexlane.motion.vehicle import VehicleType
@@ -31,14 +33,20 @@ class Dispatch:
         self.pilots[pilot.id] = pilot
         self._plant.take(pilot)
 
-    def hand_back(self, vehicle: str, present: bool = True) -> None:
-        pilot = self.pilots.pop(vehicle)
-        self.slots[vehicle] = (
-            self.controller.book.plans[vehicle].time_at(0.0) * self.controller.rules.step
-        )
-        self.controller.release(vehicle)
-        if present:
-            self._plant.hand_back(pilot)
+    def hand_back(self, vehicle: str) -> None:
+        self._plant.hand_back(self._drop(vehicle))
+
+    def forget(self, arrived: Iterable[str]) -> None:
+        """A short trip can end before its plan does."""
+        for vehicle in arrived:
+            if vehicle in self.pilots:
+                self._drop(vehicle)
+
+    def _drop(self, vehicle: str) -> Pilot:
+        controller = self.controller
+        self.slots[vehicle] = controller.book.plans[vehicle].time_at(0.0) * controller.rules.step
+        controller.release(vehicle)
+        return self.pilots.pop(vehicle)
 
     def step(self, now: int) -> list[str]:
         """Returns the vehicles whose plans have ended, and that SUMO drives again."""

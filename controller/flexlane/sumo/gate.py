@@ -56,9 +56,7 @@ class Gate:
     def after(self, frame: Frame) -> None:
         for arrival, plan in self._entering.pop(frame.step, ()):
             self._dispatch.take(plan, self._types[arrival.type], self._scenario.arm_length)
-        for vehicle in frame.arrived:
-            if vehicle in self._dispatch.pilots:  # a short exit ends before its plan does
-                self._dispatch.hand_back(vehicle, present=False)
+        self._dispatch.forget(frame.arrived)
         self._dispatch.step(frame.step)
 
     def _try(self, arrival: Arrival, step: int) -> None:

@@ -1,14 +1,11 @@
-"""Finding the junction in a network, and reading its movements, approaches and exits."""
+"""Reading a junction's movements, approaches and exits."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeAlias
-
-import sumolib
 
 from flexlane.errors import InputError
 from flexlane.junction.layout import Junction, Movement
@@ -76,58 +73,9 @@ class Site:
         return Junction(tuple(way.movement for way in self.ways.values()))
 
 
-def read_network(path: Path) -> Net:
-    try:
-        return sumolib.net.readNet(str(path), withInternal=True, withPedestrianConnections=True)
-    except Exception as error:
-        raise InputError(f"cannot read the network: {error}") from None
-
-
-def find_junction(net: Net, name: str | None) -> Node:
-    """By its id or its signal's; without a name, the only one with a signal."""
-    signals = {
-        node.getID(): sorted({each.getTLSID() for each in _links(node)} - {""})
-        for node in net.getNodes()
-    }
-    if name is not None and net.hasNode(name):
-        return net.getNode(name)
-    found = [node for node, ids in signals.items() if ids and name in (None, *ids)]
-    if len(found) == 1:
-        return net.getNode(found[0])
-    busy = [node.getID() for node in net.getNodes() if len({c.getFrom() for c in _links(node)}) > 2]
-    candidates = found or [node for node, ids in signals.items() if ids] or busy
-    listed = [
-        f"{node} (signal {signals[node][0]})" if signals[node] not in ([], [node]) else node
-        for node in candidates
-    ]
-    if name is None:
-        cause = f"the network has {len(found) or 'no'} junctions with signals"
-    else:
-        cause = (
-            f"signal '{name}' controls {len(found)} junctions"
-            if found
-            else f"there is no junction or signal '{name}'"
-        )
-    more = f" and {len(listed) - 30} more" if len(listed) > 30 else ""
-    raise InputError(
-        f"{cause}; choose with --junction: {', '.join(listed[:30]) or 'there is none'}{more}"
-    )
-
-
-def refuse_shared_signal(net: Net, signal: str) -> None:
-    nodes = [
-        node for node in net.getNodes() if any(link.getTLSID() == signal for link in _links(node))
-    ]
-    if len(nodes) > 1:
-        raise InputError(
-            f"signal {signal} controls {len(nodes)} junctions together, and one is the limit;"
-            " join them (netconvert --junctions.join), or give each a signal of its own"
-        )
-
-
 def read_site(net: Net, node: Node, control_range: float, used: Turns | None = None) -> Site:
     """`used` are the turns that traffic makes, if known; the others cannot block an exit."""
-    links = _links(node)
+    links = links_of(node)
     if not links:
         raise InputError(f"no road leads through junction {node.getID()}")
     if not all(link.getViaLaneID() for link in links):
@@ -169,22 +117,22 @@ def read_site(net: Net, node: Node, control_range: float, used: Turns | None = N
     )  # fmt: skip
 
 
-def is_road(lane: Lane) -> bool:
+def _is_road(lane: Lane) -> bool:
     return not lane.getEdge().getFunction() and bool(lane.getPermissions() - {"pedestrian"})
 
 
-def _links(node: Node) -> list[Connection]:
+def links_of(node: Node) -> list[Connection]:
     return [
         link for edge in node.getIncoming() for lane in edge.getLanes() for link in _onward(lane)
     ]
 
 
 def _onward(lane: Lane) -> list[Connection]:
-    return [link for link in lane.getOutgoing() if is_road(lane) and is_road(link.getToLane())]
+    return [link for link in lane.getOutgoing() if _is_road(lane) and _is_road(link.getToLane())]
 
 
 def _feeding(lane: Lane) -> list[Connection]:
-    return [link for link in _links(lane.getEdge().getFromNode()) if link.getToLane() is lane]
+    return [link for link in links_of(lane.getEdge().getFromNode()) if link.getToLane() is lane]
 
 
 def _inner(net: Net, link: Connection) -> list[Lane]:

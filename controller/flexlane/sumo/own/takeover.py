@@ -7,7 +7,6 @@ it goes back to SUMO.
 """
 
 import math
-from collections import Counter
 
 from flexlane.continuous.holding import RUN_UP
 from flexlane.motion.crossing import Crossing
@@ -47,7 +46,7 @@ class Takeover:
         self._holds: dict[tuple[str, float, float], float] = {}
         self._capped: set[str] = set()
         self._blockers: dict[str, float] = {}  # the odometer readings at which their rears are out
-        self.tally = Counter[str]()
+        self.handed_back_early = 0
 
     def step(self, now: int, near: list[Passer]) -> list[str]:
         """Returns the vehicles that are through the junction."""
@@ -87,7 +86,7 @@ class Takeover:
         self._dispatch.hand_back(name)
         self._dispatch.slots.pop(name)
         self._restore(name)
-        self.tally["handed_back_early"] += 1
+        self.handed_back_early += 1
 
     def uncap(self, name: str) -> None:
         if name in self._capped:
