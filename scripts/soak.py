@@ -21,22 +21,24 @@ MIXES = ({"van": 0.3}, {"bus": 0.1}, {"van": 0.2, "bus": 0.1, "truck": 0.1}, {"t
 def draw(number: int) -> dict[str, object]:
     """The fields of scenario `number`. Each unusual setting comes up in some of the draws."""
     dice = random.Random(number)
-    method = dice.choices(METHODS, (2, 1, 3, 4))[0]
+    method = dice.choices(METHODS, (2, 1, 4, 4))[0]
     layered, lanes = method in METHODS[:2], dice.choice((1, 2, 3, 3, 3, 4))
-    load = dice.choice((0.2, 0.4, 0.6, 0.8, 1.2))
+    load = dice.choices((0.25, 0.45, 0.7, 1.2), (3, 4, 3, 1))[0]
+    # Short arms are the harder case, and the quicker to simulate.
+    arms = dice.choices((160, 200, 250, 400) if layered else (90, 130, 200, 400), (3, 4, 3, 1))[0]
     fields: dict[str, object] = {
         "method": method,
         "seed": number,
         "lanes": lanes,
         "volume": round(load * lanes * (2000 if layered else 4500)),
         "split": dice.choice(SPLITS),
-        "vehicles": dice.choice((150, 300, 600)),
-        "arm_length": dice.choice((200, 250, 400) if layered else (80, 120, 200, 300, 400)),
+        "vehicles": dice.choice((150, 300) if load > 1 else (300, 600)),
+        "arm_length": arms,
     }
     if dice.random() < 0.3:
         fields["mix"] = dice.choice(MIXES)
         if layered and fields["mix"] != MIXES[0]:
-            fields |= {"row_gap": 30, "cycle": 10, "arm_length": 600}
+            fields |= {"row_gap": 30, "cycle": 10, "arm_length": 500, "vehicles": 100}
     if dice.random() < 0.25:
         fields["speed_noise"] = dice.choice((0, 0.1, 0.2))
         fields["position_noise"] = dice.choice((0, 0.2, 0.5))

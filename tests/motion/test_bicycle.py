@@ -39,5 +39,5 @@ def test_a_steered_front_swings_wider_than_sumos(crossings):
     steered, chord = (
         posing(path, CAR.body, stations) for posing in (bicycle.steered_poses, chord_poses)
     )
-    assert np.hypot(*(steered - chord)[:, :2].T).max() > 1
+    assert np.hypot(*(steered - chord)[:, :2].T).max() > 0.4
     assert math.dist(steered[-1, :2], chord[-1, :2]) < 0.1

@@ -84,7 +84,7 @@ def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
         lane_change_speed=min(
             _LANE_CHANGE_SPEED * (2 if steered else 1), 0.8 * scenario.formation_speed
         ),
-        tail_factor=2.0 if steered else 1.0,
+        tail_factor=1.6 if steered else 1.0,
         tail_clear=tail_clear,
         tail_settled=tail_clear if steered else min(tail_clear, 0.03 / scenario.lane_width),
         crossing_speed=scenario.formation_speed,

@@ -41,6 +41,14 @@ def bezier(start: tuple[float, float], end: tuple[float, float], stations: Float
     return offsets
 
 
+def axle_points(path: Path, body: Body, stations: Floats) -> Floats:
+    """The line for the rear axle, at its `stations`, that keeps the front axle on `path`.
+
+    With the rear axle on the path itself, the front would swing a metre wide in a turn.
+    """
+    return _trail(path.at(stations + wheelbase(body)), path.at(stations[:1])[0], wheelbase(body))
+
+
 def reference_line(points: Floats) -> Floats:
     step = np.gradient(points, axis=0)
     return np.column_stack([points, np.unwrap(np.arctan2(step[:, 1], step[:, 0]))])
@@ -54,7 +62,7 @@ def front_pose(pose: Floats, body: Body) -> tuple[float, float, float]:
 def steered_poses(path: Path, body: Body, stations: Floats) -> Floats:
     """The poses of a body that is steered along `path`; they are the same at any speed."""
     axle = np.arange(stations[0] - nose(body), stations[-1] + 2 * PREVIEW, SPACING)
-    line = reference_line(path.at(axle))
+    line = reference_line(axle_points(path, body, axle))
     pose = np.array([*line[0], 0.0])
     reached, poses = [stations[0]], [front_pose(pose, body)]
     while reached[-1] < stations[-1] and len(poses) < 4 * len(axle):
@@ -76,7 +84,7 @@ def drive(pose: Floats, line: Floats, wheelbase: float, advance: float) -> tuple
         # These gains hold a steady curve with no error, and damp an offset critically.
         feedback = wheelbase * (angle / PREVIEW - error / (2 * PREVIEW) ** 2)
         steer = min(max(math.atan(feedback), -MAX_STEER), MAX_STEER)
-        # A lane change makes the line longer than the road.
+        # A lane change makes the line longer than the road, and a turn shorter.
         stretch = math.hypot(
             line[nearest + 1, 0] - line[nearest, 0], line[nearest + 1, 1] - line[nearest, 1]
         )
@@ -88,6 +96,16 @@ def drive(pose: Floats, line: Floats, wheelbase: float, advance: float) -> tuple
         driven += distance
         error = _locate(pose, line)
     return driven, error
+
+
+@compiled
+def _trail(front: Floats, rear: Floats, wheelbase: float) -> Floats:
+    points, x, y = np.empty_like(front), rear[0], rear[1]
+    for i in range(len(front)):
+        share = wheelbase / math.hypot(front[i, 0] - x, front[i, 1] - y)
+        x, y = front[i, 0] + share * (x - front[i, 0]), front[i, 1] + share * (y - front[i, 1])
+        points[i, 0], points[i, 1] = x, y
+    return points
 
 
 @compiled

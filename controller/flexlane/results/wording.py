@@ -15,6 +15,7 @@ _VERDICTS = {
     "closed": "ENDED EARLY",
     "interrupted": "ENDED EARLY",
 }
+_ROUTINE = ("solver_failure",)  # fallbacks whose messages are for summary.json alone
 _LINES = {
     "Vehicles": "{completed} of {vehicles} arrived; {measured} are measured",
     "Travel time": "mean {travel_time_mean_s}, 95th percentile {travel_time_p95_s},"
@@ -42,7 +43,11 @@ _UNITS = {
 def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     lines = [f"{scenario.method}: {_demand(scenario)}, seed {scenario.seed}", *summary["notes"]]
     lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
-    lines += [f"  First {kind}: {text}" for kind, text in summary["fallback_messages"].items()]
+    lines += [
+        f"  First {kind}: {text}"
+        for kind, text in summary["fallback_messages"].items()
+        if kind not in _ROUTINE
+    ]
     if verdict := _VERDICTS.get(summary["status"]):
         lines.append(f"{verdict}: {summary['reason']}" if summary["reason"] else verdict)
     if summary["completed"] < summary["vehicles"]:

@@ -13,10 +13,16 @@ def arguments(folder: Path, step: float) -> list[str]:
     shapes = xml.element("vehicles", {"vehicleQuality": 2, "vehicleMode": 0, "showBlinker": 0})
     ground = xml.element("background", {"backgroundColor": "232,238,226"})
     xml.write(
-        settings, "viewsettings", [xml.element("scheme", {"name": "real world"}, ground, shapes)]
+        settings,
+        "viewsettings",
+        [
+            xml.element("scheme", {"name": "real world"}, ground, shapes),
+            xml.element("delay", {"value": round(700 * step)}),
+        ],
     )
     return [
-        *("--gui-settings-file", str(settings), "--delay", str(round(700 * step))),
+        "--gui-settings-file",
+        str(settings),
         *("--start", "--quit-on-end", "--window-size", "1100,850"),
     ]
 

@@ -103,4 +103,5 @@ class BicyclePlant(SumoPlant):
 
     def _centre(self, pilot: Pilot, lane: int, stations: Floats) -> Floats:
         vehicle = pilot.plan.vehicle
-        return self._junction.options(vehicle.arm, vehicle.turn)[lane].path.at(stations)
+        path = self._junction.options(vehicle.arm, vehicle.turn)[lane].path
+        return bicycle.axle_points(path, pilot.type.body, stations)
