@@ -84,7 +84,7 @@ def run(
     with TemporaryDirectory(prefix="flexlane-") as name, threadpool_limits(1):
         work = Path(name)
         world = _world(scenario, work, traci)
-        arguments = world.arguments + (window.arguments(work, world.step) if gui else [])
+        arguments = world.arguments + (window.arguments(work) if gui else [])
         if fcd:
             arguments += ["--fcd-output", str(work / names.FCD)]
         with connect(arguments, work, gui, traci) as link:

@@ -6,9 +6,10 @@ from flexlane.sumo import xml
 from flexlane.sumo.link import Link
 
 _HALF_VIEW = 70.0  # m
+_DELAY = 700  # ms per simulated second
 
 
-def arguments(folder: Path, step: float) -> list[str]:
+def arguments(folder: Path) -> list[str]:
     settings = folder / "view.xml"
     shapes = xml.element("vehicles", {"vehicleQuality": 2, "vehicleMode": 0, "showBlinker": 0})
     ground = xml.element("background", {"backgroundColor": "232,238,226"})
@@ -17,7 +18,7 @@ def arguments(folder: Path, step: float) -> list[str]:
         "viewsettings",
         [
             xml.element("scheme", {"name": "real world"}, ground, shapes),
-            xml.element("delay", {"value": round(700 * step)}),
+            xml.element("delay", {"value": _DELAY}),
         ],
     )
     return [

@@ -11,6 +11,7 @@ import numpy as np
 from flexlane.motion.vehicle import VehicleType
 from flexlane.results.trips import Trip
 from flexlane.sumo import xml
+from flexlane.sumo.files import COLOURS
 from flexlane.sumo.own.passers import Passer
 from flexlane.sumo.own.site import Site
 from flexlane.sumo.own.survey import Driver, read_driver
@@ -32,6 +33,8 @@ class Register:
         kind, arm, turn, best = self._drivers[type_id].type, "", "", math.nan
         if passer:
             arm, turn = passer.edges[0], self._turns[passer.edges]
+            if turn in COLOURS:
+                vehicles.setColor(name, (*COLOURS[turn], 255))
             pace = self._free_pace(route[: route.index(arm) + 1], kind)
             best = (passer.origin - vehicles.getDistance(name)) * pace
         self._routes[name] = " ".join(route)
