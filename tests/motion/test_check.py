@@ -77,10 +77,14 @@ def test_a_lane_change_must_be_over_before_the_line(crossings, start, kind):
 
 
 def test_plans_proposed_together_are_checked_against_each_other(crossings):
-    refusal = Book(crossings).check(
-        [through(crossings, "a", 4, 100), through(crossings, "b", 13, 100)]
-    )
-    assert str(refusal) == "a would come too close to b in the junction"
+    first, met = through(crossings, "a", 4, 100), 0
+    for slot in range(80, 120):
+        second = through(crossings, "b", 13, slot)
+        if any(body(first, step).intersects(body(second, step)) for step in range(100, 140)):
+            met += 1
+            refusal = Book(crossings).check([first, second])
+            assert str(refusal) == "a would come too close to b in the junction"
+    assert met
 
 
 def test_a_new_plan_must_begin_where_the_held_one_is(crossings):

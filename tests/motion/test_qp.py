@@ -18,7 +18,7 @@ def on_grid(rows_back, speed=10.0):
 
 
 problems = st.builds(
-    on_grid, st.lists(st.integers(-1, 1), min_size=1, max_size=5), st.floats(5, 16)
+    on_grid, st.lists(st.integers(-1, 1), min_size=1, max_size=5), st.floats(6, 16)
 )
 
 
@@ -45,6 +45,13 @@ def test_solutions_keep_their_bounds_and_waypoints(problem, name):
         assert problem.start_speed < 9.5  # only too slow a start keeps it from the first row
 
 
+def test_osqp_running_out_of_iterations_is_a_failure_and_not_an_answer():
+    barely_feasible = on_grid([-1, 1, 0], speed=5.0)
+    assert solve(barely_feasible, make_solver("daqp")) is not None
+    with pytest.raises(SolverError, match="maximum iterations"):
+        solve(barely_feasible, make_solver("osqp"))
+
+
 @pytest.mark.parametrize("name", ["osqp", "daqp", "cvxpy"])
 def test_one_row_forward_needs_full_acceleration_and_two_rows_back_cannot_be_done(name):
     assert np.diff(solve(on_grid([-1]), make_solver(name))).max() == pytest.approx(0.5, abs=1e-4)
@@ -52,9 +59,9 @@ def test_one_row_forward_needs_full_acceleration_and_two_rows_back_cannot_be_don
 
 
 def test_cuts_mean_the_same_to_every_solver():
-    problem = replace(on_grid([0, 0]), cuts=((33, 0.5, 34.0),))
+    problem = replace(on_grid([0, 0]), cuts=((33, 0.5, 37.0),))
     reference = solve(problem, make_solver("cvxpy"))
-    assert reference[1:34].sum() * 0.1 + 0.5 * reference[33] == pytest.approx(34, abs=1e-3)
+    assert reference[1:34].sum() * 0.1 + 0.5 * reference[33] == pytest.approx(37, abs=1e-3)
     for name in ("osqp", "daqp"):
         assert solve(problem, make_solver(name)) == pytest.approx(reference, abs=0.01)
 

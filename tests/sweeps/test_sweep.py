@@ -29,9 +29,8 @@ def test_rows_equal_single_runs_and_changed_settings_never_mix(study):
     manifest = json.loads((study.folder / "out/sweep.json").read_text())
     assert (manifest["format"], set(manifest["varied"])) == (1, {"method", "volume", "split"})
 
-    changed = flexlane.sweep(
-        base.replace(method="fcfs"), vary={"arm_length": [300, 50]}, seeds=1, jobs=1, out="out"
-    )
+    all_left = base.replace(method="fcfs", split="0,0,1")  # 50 m is too short to change lane twice
+    changed = flexlane.sweep(all_left, vary={"arm_length": [300, 50]}, seeds=1, jobs=1, out="out")
     assert changed.runs["status"].tolist() == ["ok", "refused"]
     assert changed.runs["travel_time_mean_s"][0] > float(rows[0]["travel_time_mean_s"]) + 4
     assert changed.summary["failed"].tolist() == [0, 1]
