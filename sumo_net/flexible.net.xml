@@ -118,9 +118,9 @@
         <lane id="east_in_2" index="2" speed="20.000" length="400.000" width="3.500" shape="414.500,1.750 14.500,1.750" />
     </edge>
     <edge id="east_out" from="centre" to="east" priority="-1">
-        <lane id="east_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="14.500,-8.750 414.500,-8.750" />
-        <lane id="east_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="14.500,-5.250 414.500,-5.250" />
-        <lane id="east_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="14.500,-1.750 414.500,-1.750" />
+        <lane id="east_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="14.500,-8.750 414.500,-8.750" changeLeft="emergency" changeRight="emergency" />
+        <lane id="east_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="14.500,-5.250 414.500,-5.250" changeLeft="emergency" changeRight="emergency" />
+        <lane id="east_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="14.500,-1.750 414.500,-1.750" changeLeft="emergency" changeRight="emergency" />
     </edge>
     <edge id="north_in" from="north" to="centre" priority="-1">
         <lane id="north_in_0" index="0" speed="20.000" length="400.000" width="3.500" shape="-8.750,414.500 -8.750,14.500" />
@@ -128,9 +128,9 @@
         <lane id="north_in_2" index="2" speed="20.000" length="400.000" width="3.500" shape="-1.750,414.500 -1.750,14.500" />
     </edge>
     <edge id="north_out" from="centre" to="north" priority="-1">
-        <lane id="north_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="8.750,14.500 8.750,414.500" />
-        <lane id="north_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="5.250,14.500 5.250,414.500" />
-        <lane id="north_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="1.750,14.500 1.750,414.500" />
+        <lane id="north_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="8.750,14.500 8.750,414.500" changeLeft="emergency" changeRight="emergency" />
+        <lane id="north_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="5.250,14.500 5.250,414.500" changeLeft="emergency" changeRight="emergency" />
+        <lane id="north_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="1.750,14.500 1.750,414.500" changeLeft="emergency" changeRight="emergency" />
     </edge>
     <edge id="south_in" from="south" to="centre" priority="-1">
         <lane id="south_in_0" index="0" speed="20.000" length="400.000" width="3.500" shape="8.750,-414.500 8.750,-14.500" />
@@ -138,9 +138,9 @@
         <lane id="south_in_2" index="2" speed="20.000" length="400.000" width="3.500" shape="1.750,-414.500 1.750,-14.500" />
     </edge>
     <edge id="south_out" from="centre" to="south" priority="-1">
-        <lane id="south_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="-8.750,-14.500 -8.750,-414.500" />
-        <lane id="south_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="-5.250,-14.500 -5.250,-414.500" />
-        <lane id="south_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="-1.750,-14.500 -1.750,-414.500" />
+        <lane id="south_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="-8.750,-14.500 -8.750,-414.500" changeLeft="emergency" changeRight="emergency" />
+        <lane id="south_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="-5.250,-14.500 -5.250,-414.500" changeLeft="emergency" changeRight="emergency" />
+        <lane id="south_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="-1.750,-14.500 -1.750,-414.500" changeLeft="emergency" changeRight="emergency" />
     </edge>
     <edge id="west_in" from="west" to="centre" priority="-1">
         <lane id="west_in_0" index="0" speed="20.000" length="400.000" width="3.500" shape="-414.500,-8.750 -14.500,-8.750" />
@@ -148,9 +148,9 @@
         <lane id="west_in_2" index="2" speed="20.000" length="400.000" width="3.500" shape="-414.500,-1.750 -14.500,-1.750" />
     </edge>
     <edge id="west_out" from="centre" to="west" priority="-1">
-        <lane id="west_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="-14.500,8.750 -414.500,8.750" />
-        <lane id="west_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="-14.500,5.250 -414.500,5.250" />
-        <lane id="west_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="-14.500,1.750 -414.500,1.750" />
+        <lane id="west_out_0" index="0" speed="20.000" length="400.000" width="3.500" shape="-14.500,8.750 -414.500,8.750" changeLeft="emergency" changeRight="emergency" />
+        <lane id="west_out_1" index="1" speed="20.000" length="400.000" width="3.500" shape="-14.500,5.250 -414.500,5.250" changeLeft="emergency" changeRight="emergency" />
+        <lane id="west_out_2" index="2" speed="20.000" length="400.000" width="3.500" shape="-14.500,1.750 -414.500,1.750" changeLeft="emergency" changeRight="emergency" />
     </edge>
 
     <junction id="centre" type="priority" x="0.000" y="0.000" incLanes="north_in_0 north_in_1 north_in_2 east_in_0 east_in_1 east_in_2 south_in_0 south_in_1 south_in_2 west_in_0 west_in_1 west_in_2" intLanes=":centre_0_0 :centre_1_0 :centre_2_0 :centre_3_0 :centre_4_0 :centre_5_0 :centre_6_0 :centre_7_0 :centre_8_0 :centre_9_0 :centre_10_0 :centre_11_0 :centre_12_0 :centre_13_0 :centre_14_0 :centre_15_0 :centre_16_0 :centre_17_0 :centre_18_0 :centre_19_0 :centre_20_0 :centre_21_0 :centre_22_0 :centre_23_0 :centre_24_0 :centre_25_0 :centre_26_0 :centre_27_0 :centre_28_0 :centre_29_0 :centre_30_0 :centre_31_0 :centre_32_0 :centre_33_0 :centre_34_0 :centre_35_0" shape="-10.500,14.500 10.500,14.500 10.944,12.278 11.500,11.500 12.278,10.944 13.278,10.611 14.500,10.500 14.500,-10.500 12.278,-10.944 11.500,-11.500 10.944,-12.278 10.611,-13.278 10.500,-14.500 -10.500,-14.500 -10.944,-12.278 -11.500,-11.500 -12.278,-10.944 -13.278,-10.611 -14.500,-10.500 -14.500,10.500 -12.278,10.944 -11.500,11.500 -10.944,12.278 -10.611,13.278">

@@ -1,5 +1,6 @@
 """The command line. Internal. Commands import what they need as they run: --help stays quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -46,6 +47,7 @@ def _options(
 def main() -> None:
     # Starting a thread per core costs more than our small matrices gain.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # a run makes many objects and few cycles
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
     try:
         app()

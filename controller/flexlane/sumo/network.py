@@ -92,7 +92,14 @@ def _edges(scenario: Scenario) -> Iterator[ElementTree.Element]:
     road = {"numLanes": scenario.lanes, "speed": scenario.max_speed, "width": scenario.lane_width}
     for name in ARMS:
         yield xml.element("edge", {"id": f"{name}_in", "from": name, "to": CENTRE, **road})
-        yield xml.element("edge", {"id": f"{name}_out", "from": CENTRE, "to": name, **road})
+        way_out = xml.element("edge", {"id": f"{name}_out", "from": CENTRE, "to": name, **road})
+        if scenario.method not in SIGNALS:
+            # Controlled vehicles keep their exit lane. Saying so spares SUMO looking for gaps.
+            solid = {"changeLeft": "emergency", "changeRight": "emergency"}
+            way_out.extend(
+                xml.element("lane", {"index": lane, **solid}) for lane in range(scenario.lanes)
+            )
+        yield way_out
 
 
 def _connections(scenario: Scenario, extra: dict[str, object]) -> Iterator[ElementTree.Element]:
