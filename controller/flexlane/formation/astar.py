@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache
 
 from flexlane.formation.footprints import Footprints, Masks
 from flexlane.formation.grid import EIGHT_CONNECTED, FOUR_CONNECTED, Cell, Move, Path
@@ -34,7 +35,7 @@ def find_path(
 
     `barred` are the moves that conflict with other vehicles. If `strict`, it makes none of them.
     """
-    goal, moves = agent.goal, EIGHT_CONNECTED if agent.diagonal else FOUR_CONNECTED
+    goal = agent.goal
     settle = _first_rest(agent, constraints, footprints, barred if strict else ())
     if settle > agent.deadline:
         return None
@@ -50,28 +51,44 @@ def find_path(
             continue
         seen.add((tick, cell))
         crowded = barred[min(tick, len(barred) - 1)] >> footprints.bit(cell, cell) - 4 & 0o777
-        for rows_back, left in moves if tick or not agent.first else [_forced(agent)]:
-            target = cell[0] + rows_back, cell[1] + left
-            rows, lanes = abs(goal[0] - target[0]), abs(goal[1] - target[1])
-            arrival = tick + 1 + (max(rows, lanes) if agent.diagonal else rows + lanes)
-            conflict = crowded >> 3 * rows_back + left + 4 & 1
+        for rows_back, left, bit, length, to_go, ticks in _moves(
+            goal[0] - cell[0], goal[1], cell[1], agent.lanes, agent.diagonal, agent.deadline - tick
+        ):
+            target, conflict = (cell[0] + rows_back, cell[1] + left), crowded >> bit & 1
             if (
-                arrival <= agent.deadline
-                and 0 <= target[1] < agent.lanes
-                and not (strict and conflict)
-                and not (tick + 1 == agent.deadline and (rows_back, left) in agent.not_last)
-                and (tick, None, target) not in constraints
-                and (tick, cell, target) not in constraints
+                (strict and conflict)
+                or (tick + 1, target) in seen
+                or (not tick and agent.first and target != agent.first)
+                or (tick + 1 == agent.deadline and (rows_back, left) in agent.not_last)
+                or (tick, None, target) in constraints
+                or (tick, cell, target) in constraints
             ):
-                effort = made + abs(rows_back) + abs(left)
-                rank = max(arrival, settle), conflicts + conflict, effort + rows + lanes
-                heapq.heappush(queue, (*rank, back - 1, effort, (*path, target)))
+                continue
+            arrival, effort = max(tick + ticks, settle), made + length
+            heapq.heappush(
+                queue,
+                (arrival, conflicts + conflict, effort + to_go, back - 1, effort, (*path, target)),
+            )
     return None
 
 
-def _forced(agent: Agent) -> Move:
-    assert agent.first
-    return agent.first[0] - agent.start[0], agent.first[1] - agent.start[1]
+@cache
+def _moves(
+    rows_to_go: int, goal_lane: int, lane: int, lanes: int, diagonal: bool, ticks_left: int
+) -> list[tuple[int, int, int, int, int, int]]:
+    """The moves that stay on the road and leave time to reach the goal.
+
+    Each comes with its bit among the nine, its length, the length still to go after it, and the
+    least ticks to the goal by way of it.
+    """
+    moves = []
+    for rows_back, left in EIGHT_CONNECTED if diagonal else FOUR_CONNECTED:
+        rows, across = abs(rows_to_go - rows_back), abs(goal_lane - lane - left)
+        ticks = 1 + (max(rows, across) if diagonal else rows + across)
+        if ticks <= ticks_left and 0 <= lane + left < lanes:
+            bit, length = 3 * rows_back + left + 4, abs(rows_back) + abs(left)
+            moves.append((rows_back, left, bit, length, rows + across, ticks))
+    return moves
 
 
 def _first_rest(

@@ -112,8 +112,13 @@ def _conflicts(
     agent, path = agents[number], paths[number]
     ticks = range(max(map(len, paths)))
     bits = [footprints.bit(cell_at(path, tick), cell_at(path, tick + 1)) for tick in ticks]
+    ever_made = sum(1 << bit for bit in set(bits))
     for other in others:
-        if other == number or (path is agent.held and paths[other] is agents[other].held):
+        if (
+            other == number
+            or (path is agent.held and paths[other] is agents[other].held)
+            or not ever_made & footprints.ever_barred(agent.kind, agents[other].kind, paths[other])
+        ):
             continue
         masks = footprints.barred(agent.kind, agents[other].kind, paths[other])
         for cycle, (bit, mask) in enumerate(

@@ -1,8 +1,9 @@
 """Sets of grid moves as bit masks, which makes looking for conflicts quick."""
 
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, reduce
 from itertools import pairwise
+from operator import or_
 
 from flexlane.formation.grid import EIGHT_CONNECTED, Cell, Path
 
@@ -42,7 +43,7 @@ class Footprints:
 
     def __init__(self, table: ClashTable, front_row: int) -> None:
         self._table, self._first_row = table, front_row - CLASH_ROWS
-        self.barred = cache(self._barred)
+        self.barred, self.ever_barred = cache(self._barred), cache(self._ever_barred)
 
     def bit(self, start: Cell, end: Cell) -> int:
         return self._table.bit(start, end, self._first_row)
@@ -50,11 +51,14 @@ class Footprints:
     def barred_by(self, others: Iterable[tuple[str, Path]], kind: str) -> Masks:
         """The moves that a vehicle of type `kind` cannot make among the others' paths."""
         each = [self.barred(kind, other, path) for other, path in others]
-        total = [0] * max(map(len, each), default=1)
-        for masks in each:
-            for cycle, mask in enumerate(masks + masks[-1:] * (len(total) - len(masks))):
-                total[cycle] |= mask
-        return tuple(total)
+        moving = [masks for masks in each if len(masks) > 1]
+        resting = reduce(or_, [masks[0] for masks in each if len(masks) == 1], 0)
+        cycles = max(map(len, moving), default=1)
+        padded = [masks + masks[-1:] * (cycles - len(masks)) for masks in moving]
+        return tuple(reduce(or_, masks) for masks in zip([resting] * cycles, *padded, strict=True))
+
+    def _ever_barred(self, kind: str, other: str, path: Path) -> int:
+        return reduce(or_, self.barred(kind, other, path))
 
     def _barred(self, kind: str, other: str, path: Path) -> Masks:
         table = self._table

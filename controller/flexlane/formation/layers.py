@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from flexlane.errors import InputError
 from flexlane.formation.grid import Cell, Grid, moves_between
@@ -9,6 +10,8 @@ from flexlane.formation.iga import Place
 from flexlane.junction.layout import Movement
 from flexlane.motion.crossing import NO_CONFLICT, Crossing, Crossings
 from flexlane.motion.vehicle import Vehicle, VehicleType
+
+_RECALLED = 2048
 
 
 class Layers:
@@ -22,6 +25,9 @@ class Layers:
         types: Iterable[VehicleType],
     ) -> None:
         self._grid = grid
+        # These few layers are asked about again and again.
+        self.slot = lru_cache(_RECALLED)(self._slot)
+        self.cycles_left = lru_cache(_RECALLED)(self._cycles_left)
         turns = {(each.arm, each.turn) for each in crossings.conflicts.junction.movements}
         self._options = {
             (kind.name, arm, turn): {
@@ -56,10 +62,10 @@ class Layers:
     def goal(self, place: Place) -> Cell:
         return place.layer * self._grid.rows_per_layer, place.lane
 
-    def cycles_left(self, layer: int, tick: int) -> int:
+    def _cycles_left(self, layer: int, tick: int) -> int:
         return self._grid.last_tick(layer * self._grid.rows_per_layer, self.gate) - tick
 
-    def slot(self, layer: int, crossing: Crossing) -> float:
+    def _slot(self, layer: int, crossing: Crossing) -> float:
         return self._grid.step_at(layer * self._grid.rows_per_layer, crossing.gate)
 
     def first_layer(self, row: int, tick: int) -> int:

@@ -40,17 +40,26 @@ class WithOsqp:
 
 def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
     import osqp
-    from scipy import sparse
 
-    constraints = sparse.csc_matrix(np.concatenate([np.eye(len(hessian)), rows]))
+    constraints = _sparse(np.concatenate([np.eye(len(hessian)), rows]))
     bounds = np.ones(len(hessian) + len(rows))
     solver = osqp.OSQP(algebra="builtin")
     solver.setup(
-        sparse.csc_matrix(np.triu(hessian)), np.zeros(len(hessian)), constraints, -bounds, bounds,
+        _sparse(np.triu(hessian)), np.zeros(len(hessian)), constraints, -bounds, bounds,
         verbose=False, warm_starting=False, eps_abs=1e-5, eps_rel=1e-7, max_iter=4000,
         adaptive_rho_interval=50,  # in iterations; the alternative goes by the clock
     )  # fmt: skip
     return solver
+
+
+def _sparse(dense: Floats) -> Any:
+    """SciPy's own conversion goes by way of another format, at several times the cost."""
+    from scipy import sparse
+
+    columns, rows = np.nonzero(dense.T)
+    starts = np.searchsorted(columns, np.arange(dense.shape[1] + 1))
+    parts = dense[rows, columns], rows.astype(np.int32), starts.astype(np.int32)
+    return sparse.csc_matrix(parts, shape=dense.shape)
 
 
 def with_daqp(problem: SpeedProblem) -> Floats | None:

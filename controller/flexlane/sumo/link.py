@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,9 @@ class Link:
         self.api, self.errors = api, errors
         self._present: dict[str, None] = {}
         self.speeds: dict[str, float] = {}  # at the last step
+        self._position, self._angle, self._speed, self._distance = (
+            _reader(api, name) for name in ("getPosition", "getAngle", "getSpeed", "getDistance")
+        )
 
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
@@ -43,18 +46,25 @@ class Link:
         return Frame(step, ids, poses, departed, arrived)
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
-        return list(map(self.api.vehicle.getDistance, ids))
+        return list(map(self._distance, ids))
 
     def failure(self, error: Exception) -> str | None:
         """Why SUMO stopped, or None if the user closed its window."""
         return f"SUMO stopped: {error}"
 
     def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
-        vehicle, poses = self.api.vehicle, np.empty((4, len(ids)))
-        points = chain.from_iterable(map(vehicle.getPosition, ids))
+        poses = np.empty((4, len(ids)))
+        points = chain.from_iterable(map(self._position, ids))
         poses[:2] = np.fromiter(points, float, 2 * len(ids)).reshape(-1, 2).T
-        poses[2], poses[3] = list(map(vehicle.getAngle, ids)), list(map(vehicle.getSpeed, ids))
+        poses[2], poses[3] = list(map(self._angle, ids)), list(map(self._speed, ids))
         return poses
+
+
+def _reader(api: Any, name: str) -> Callable[[str], Any]:
+    """libsumo wraps its getters in Python functions, which cost as much again as the getters."""
+    native = getattr(api, "_libsumo", None)
+    reader: Callable[[str], Any] = getattr(native, f"vehicle_{name}", getattr(api.vehicle, name))
+    return reader
 
 
 class _SocketLink(Link):
