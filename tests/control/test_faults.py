@@ -32,6 +32,13 @@ def test_all_disturbances_together_are_safe(method):
     assert 0.002 < summary["timing_error_max_s"] < 0.2
 
 
+@pytest.mark.parametrize(("method", "delay"), [("flexible", 0.5), ("fcfs", 2), ("continuous", 1)])
+def test_a_declared_delay_alone_puts_nobody_off_plan(method, delay):
+    summary = run(Scenario(method=method, command_delay=delay, **SMALL)).summary
+    assert (summary["status"], summary["breakdowns_noticed"]) == ("ok", 0)
+    assert summary["timing_error_max_s"] < 0.002
+
+
 def test_disturbances_are_seeded():
     one, other = (run(Scenario(method="fcfs", **DISTURBED, **SMALL)).vehicles for _ in range(2))
     assert one.equals(other)

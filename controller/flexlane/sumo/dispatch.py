@@ -70,7 +70,8 @@ class Dispatch:
                     pilot.hear(plan)
             return
         plans, trims = self.controller.book.plans, self.controller.watch.trims()
-        messages = [(name, plans[name], trims.get(name, 0.0)) for name in self.pilots]
+        # Also to those about to enter: their plans may change before they do.
+        messages = [(name, plan, trims.get(name, 0.0)) for name, plan in plans.items()]
         for pilot in self.pilots.values():
             pilot.trim = 0.0
         for name, plan, trim in self._disturbances.transmit(messages):
