@@ -42,7 +42,7 @@ def draw(number: int) -> dict[str, object]:
     if dice.random() < 0.25:
         fields["speed_noise"] = dice.choice((0, 0.1, 0.2))
         fields["position_noise"] = dice.choice((0, 0.2, 0.5))
-        fields["command_delay"] = dice.choice((0, 0.1, 0.2))
+        fields["command_delay"] = dice.choice((0, 0.2, 0.5))
         fields["packet_loss"] = dice.choice((0, 0.05, 0.1))
     if dice.random() < 0.25:
         fields["breakdown"] = dice.randrange(15, 60)
