@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from flexlane.errors import InputError, SimulatorError
-    from flexlane.results.report import report
+    from flexlane.reports import report
     from flexlane.runner import Result, run
     from flexlane.scenario import Scenario
     from flexlane.scenario_file import load_scenario
@@ -36,7 +36,7 @@ __all__ = [
 # Each name is imported when it is first used, so that `flexlane --help` stays quick.
 _HOMES = {
     "errors": ("InputError", "SimulatorError"),
-    "results.report": ("report",),
+    "reports": ("report",),
     "runner": ("Result", "run"),
     "scenario": ("Scenario",),
     "scenario_file": ("load_scenario",),

@@ -15,7 +15,7 @@ def report(
     out: Annotated[Path | None, Option(metavar="DIR", help="Where to write. [DIR/report]")] = None,
 ) -> None:
     """Draw a sweep's figure, or a run's diagrams and its replay for the browser."""
-    from flexlane.results import report as pictures
+    from flexlane import reports as pictures
 
     for path in pictures.report(folder, other, out=out, gif=gif):
         print(path)

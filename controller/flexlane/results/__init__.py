@@ -1,1 +1,1 @@
-"""The audit, metrics, plots and replay. Internal."""
+"""A run's tables, figures and folder. Internal."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from flexlane.results.audit import Audit
+from flexlane.audit.audit import Audit
 from flexlane.results.trips import Row, read_elements, rounded
 
 _MEANS = {

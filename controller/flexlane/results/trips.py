@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from flexlane.results.audit import Record
+from flexlane.audit.audit import Record
 
 _NEVER = Record._make([math.nan] * len(Record._fields))._replace(stops=0)
 

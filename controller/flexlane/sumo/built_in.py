@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from flexlane.audit.audit import Attention, Audit, Limits, Subject
+from flexlane.audit.frame import Frame
 from flexlane.control.assembly import make_controller
 from flexlane.control.controller import Controller
 from flexlane.control.margins import margins_for
@@ -22,8 +24,6 @@ from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import State
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.results import folder as names
-from flexlane.results.audit import Attention, Audit, Limits, Subject
-from flexlane.results.frame import Frame
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo import files, signals, xml

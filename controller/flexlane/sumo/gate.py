@@ -7,11 +7,11 @@ plan begins. The wait counts towards its travel time.
 from collections import defaultdict, deque
 from collections.abc import Mapping
 
+from flexlane.audit.frame import Frame
 from flexlane.demand.arrivals import Arrival, Demand
 from flexlane.motion.plan import Plan, State
 from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import Vehicle, VehicleType
-from flexlane.results.frame import Frame
 from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.files import COLOURS, route_id

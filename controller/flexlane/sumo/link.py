@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from flexlane.audit.frame import Frame
 from flexlane.errors import InputError, SimulatorError
-from flexlane.results.frame import Frame
 from flexlane.sumo import binaries
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers

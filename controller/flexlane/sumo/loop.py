@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Protocol
 
-from flexlane.results.frame import Frame
+from flexlane.audit.frame import Frame
 from flexlane.sumo.link import Link
 
 Progress = Callable[[int, int | None], None]  # vehicles arrived, and how many there are if known

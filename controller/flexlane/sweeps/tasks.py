@@ -15,7 +15,7 @@ from flexlane.sweeps.inputs import Inputs, find_inputs
 Outcome = dict[str, Any]  # a run's summary, or only its status and reason
 
 _LIBRARIES = ("numpy", "numba", "scipy", "osqp", "daqp")
-_NOT_IN_A_RUN = {"cli", "report", "sweeps"}  # folders
+_NOT_IN_A_RUN = {"cli", "reports", "sweeps"}  # folders
 
 
 @dataclass(frozen=True)

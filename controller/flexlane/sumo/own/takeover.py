@@ -8,11 +8,11 @@ it goes back to SUMO.
 
 import math
 
+from flexlane.audit.audit import Attention, Audit
 from flexlane.continuous.holding import RUN_UP
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, REACH, REAR, Plan, State
 from flexlane.motion.vehicle import Vehicle, VehicleType
-from flexlane.results.audit import Attention, Audit
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
 from flexlane.sumo.own.exits import has_room

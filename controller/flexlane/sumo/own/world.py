@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from flexlane.audit import audit
+from flexlane.audit.audit import Attention, Audit, Subject
+from flexlane.audit.frame import Frame
 from flexlane.control.assembly import make_controller
 from flexlane.control.controller import Controller
-from flexlane.results import audit
 from flexlane.results import folder as names
-from flexlane.results.audit import Attention, Audit, Subject
-from flexlane.results.frame import Frame
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from flexlane.results.report import style
-from flexlane.results.report.recording import Records
-from flexlane.results.report.roads import DASH
-from flexlane.results.report.scene import CLOSE_UP, Scene, first_in_close_up
+from flexlane.reports import style
+from flexlane.reports.recording import Records
+from flexlane.reports.roads import DASH
+from flexlane.reports.scene import CLOSE_UP, Scene, first_in_close_up
 
 # What one count of a 16-bit integer stands for. 2 cm reaches 655 m, just beyond the scene.
 _UNITS = {"x": 0.02, "y": 0.02, "angle": 360 / 4096, "speed": 0.05}

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
-from flexlane.results.report import sketch, style
-from flexlane.results.report.recording import busiest
-from flexlane.results.report.scene import Scene, moving_in_close_up
-from flexlane.results.report.sketch import SIZE
+from flexlane.reports import sketch, style
+from flexlane.reports.recording import busiest
+from flexlane.reports.scene import Scene, moving_in_close_up
+from flexlane.reports.sketch import SIZE
 
 SPAN = 24.0  # s of traffic
 MAX_BYTES = 2_000_000

@@ -4,18 +4,18 @@ import os
 from pathlib import Path
 
 from flexlane.errors import InputError
+from flexlane.reports import files
+from flexlane.reports.animation import write_animation
+from flexlane.reports.delays import draw_delays
+from flexlane.reports.recording import Recording, read_recording
+from flexlane.reports.replay import write_replay
+from flexlane.reports.scene import make_scenes
+from flexlane.reports.speeds import draw_speeds
+from flexlane.reports.style import house_style
+from flexlane.reports.sweep_figure import write_sweep_figure
+from flexlane.reports.sweep_table import read_sweep
+from flexlane.reports.time_space import draw_time_space
 from flexlane.results.folder import REPORT
-from flexlane.results.report import files
-from flexlane.results.report.animation import write_animation
-from flexlane.results.report.delays import draw_delays
-from flexlane.results.report.recording import Recording, read_recording
-from flexlane.results.report.replay import write_replay
-from flexlane.results.report.scene import make_scenes
-from flexlane.results.report.speeds import draw_speeds
-from flexlane.results.report.style import house_style
-from flexlane.results.report.sweep_figure import write_sweep_figure
-from flexlane.results.report.sweep_table import read_sweep
-from flexlane.results.report.time_space import draw_time_space
 
 __all__ = ["report"]
 

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, iterparse
 import numpy as np
 from numpy.typing import NDArray
 
-from flexlane.results.report import style
-from flexlane.results.report.files import reading
+from flexlane.reports import style
+from flexlane.reports.files import reading
 
 Points = NDArray[np.float64]  # rows of metres east and north of the centre
 DASH = 3.0  # m of paint, and of gap

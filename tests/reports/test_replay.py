@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 from PIL import Image, ImageColor
 
-from flexlane.results.report import scene, style
-from flexlane.results.report.recording import read_recording
-from flexlane.results.report.replay import write_replay
-from results.report.chromium import PROGRAM, Browser, launch
+from flexlane.reports import scene, style
+from flexlane.reports.recording import read_recording
+from flexlane.reports.replay import write_replay
+from reports.chromium import PROGRAM, Browser, launch
 
 pytestmark = pytest.mark.skipif(PROGRAM is None, reason="Chromium is not on the PATH")
 CHANNELS = {"right": 0, "straight": 1, "left": 2}  # red, green, blue

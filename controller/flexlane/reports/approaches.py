@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from flexlane.results.report.recording import Recording, Records, Vehicle
+from flexlane.reports.recording import Recording, Records, Vehicle
 
 BEFORE, BEYOND = 1000.0, 80.0  # m from the stop line; a town's routes are far longer
 

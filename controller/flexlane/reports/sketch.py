@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw
 
-from flexlane.results.report import style
-from flexlane.results.report.recording import Records, Vehicle
-from flexlane.results.report.roads import DASH, Points, Shape, leftward
-from flexlane.results.report.scene import Scene
+from flexlane.reports import style
+from flexlane.reports.recording import Records, Vehicle
+from flexlane.reports.roads import DASH, Points, Shape, leftward
+from flexlane.reports.scene import Scene
 
 SIZE = 440  # px
 HALF_WIDTH = 44.0  # m

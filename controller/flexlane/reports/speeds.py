@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from flexlane.results.report import style
-from flexlane.results.report.approaches import BEYOND, Approach, approaches
-from flexlane.results.report.recording import Recording, Vehicle, titles, warnings
+from flexlane.reports import style
+from flexlane.reports.approaches import BEYOND, Approach, approaches
+from flexlane.reports.recording import Recording, Vehicle, titles, warnings
 
 MAX_VEHICLES = 450
 

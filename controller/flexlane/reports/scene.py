@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlane.reports.recording import Recording, Records, Vehicle, titles
+from flexlane.reports.roads import Shape, read_roads
 from flexlane.results.folder import NETWORK
-from flexlane.results.report.recording import Recording, Records, Vehicle, titles
-from flexlane.results.report.roads import Shape, read_roads
 
 REACH = 600.0  # m from the centre, east-west and north-south
 CLOSE_UP = 55.0  # m from the centre that show the junction and the heads of its queues

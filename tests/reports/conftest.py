@@ -8,7 +8,7 @@ import pytest
 import sumo
 
 from flexlane import Scenario, run
-from flexlane.results.trace import RECORD
+from flexlane.audit.trace import RECORD
 from flexlane.results.trips import Row, write_rows
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexlane.audit import bodies, meters
+from flexlane.audit.frame import Frame
+from flexlane.audit.trace import INTERVAL, TraceWriter
 from flexlane.compiled import Floats
-from flexlane.results import bodies, meters
-from flexlane.results.frame import Frame
-from flexlane.results.trace import INTERVAL, TraceWriter
 
 _OFF_ROAD = -1e9  # SUMO's position for a vehicle that is teleporting
 _NOISE_SIGMAS = 9  # of speed noise by which two steps' speeds may differ beyond the limits

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 
 from flexlane.errors import InputError
 from flexlane.methods import NAMES
-from flexlane.results.report import report, style, sweep_figure
-from flexlane.results.report.sweep_table import read_sweep
+from flexlane.reports import report, style, sweep_figure
+from flexlane.reports.sweep_table import read_sweep
 
 SPLITS = ["0.33,0.33,0.34", "0.25,0.25,0.5", "0.25,0.5,0.25", "0.5,0.25,0.25"]
 

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from flexlane.results.report import style
-from flexlane.results.report.sweep_table import Point, Settings, Sweep
+from flexlane.reports import style
+from flexlane.reports.sweep_table import Point, Settings, Sweep
 
 PANELS_PER_PAGE = 12
 _LOGARITHMIC_FROM = 10  # highest mean over lowest; one jammed method would flatten all the others

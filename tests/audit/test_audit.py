@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 
 import fcd
 from flexlane import Scenario, run
+from flexlane.audit import bodies
+from flexlane.audit.audit import Attention, Audit, Limits, Subject
+from flexlane.audit.frame import Frame
 from flexlane.motion.check import Book
 from flexlane.motion.reservations import Reservations
-from flexlane.results import bodies
-from flexlane.results.audit import Attention, Audit, Limits, Subject
-from flexlane.results.frame import Frame
 from flexlane.results.trips import as_text
 from planning import seeded
 

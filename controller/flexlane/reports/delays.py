@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from flexlane.results.report import style
-from flexlane.results.report.recording import Recording, Vehicle, titles, warnings
+from flexlane.reports import style
+from flexlane.reports.recording import Recording, Vehicle, titles, warnings
 
 
 def draw_delays(runs: Sequence[Recording]) -> Figure:

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from flexlane.results.report import style
-from flexlane.results.report.approaches import Approach, approaches
-from flexlane.results.report.recording import Recording, busiest, titles, warnings
+from flexlane.reports import style
+from flexlane.reports.approaches import Approach, approaches
+from flexlane.reports.recording import Recording, busiest, titles, warnings
 
 SPAN = 360.0  # s; over more, the lines merge into a blot
 _COMPASS = {"north": 0, "east": 1, "south": 2, "west": 3}

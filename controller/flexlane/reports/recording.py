@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlane.audit.trace import INTERVAL, RECORD
+from flexlane.reports.files import number, read_description, read_table, reading
+from flexlane.reports.style import label
 from flexlane.results import folder as names
-from flexlane.results.report.files import number, read_description, read_table, reading
-from flexlane.results.report.style import label
-from flexlane.results.trace import INTERVAL, RECORD
 
 Records = NDArray[np.void]  # of trace.RECORD
 _CHUNK = 1_000_000  # records in memory at once; a town's trace may not fit as a whole

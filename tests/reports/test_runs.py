@@ -10,12 +10,12 @@ import pytest
 from PIL import Image, ImageColor
 
 from flexlane.errors import InputError
-from flexlane.results.report import animation, report, style, time_space
-from flexlane.results.report.delays import draw_delays
-from flexlane.results.report.recording import busiest, read_recording, titles
-from flexlane.results.report.roads import read_roads
-from flexlane.results.report.scene import make_scenes
-from flexlane.results.report.speeds import draw_speeds
+from flexlane.reports import animation, report, style, time_space
+from flexlane.reports.delays import draw_delays
+from flexlane.reports.recording import busiest, read_recording, titles
+from flexlane.reports.roads import read_roads
+from flexlane.reports.scene import make_scenes
+from flexlane.reports.speeds import draw_speeds
 
 FILES = ["time-space.png", "speed.png", "delay.png", "replay.html"]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from flexlane.errors import InputError
-from flexlane.results.report.files import RUNS, SWEEP, number, read_description, read_table, reading
+from flexlane.reports.files import RUNS, SWEEP, number, read_description, read_table, reading
 
 FORMAT = 1
 # On a user's network it can be that no vehicle passes the junction, and so has a travel time.
