@@ -34,9 +34,11 @@ lint: $(TOOLS)
 bench: $(READY)
 	$(BIN)/python scripts/optimum.py
 	$(BIN)/python scripts/speed.py
+	$(BIN)/python scripts/tables.py
 
 results: $(READY)
-	PATH="$(CURDIR)/$(BIN):$$PATH" sh scripts/results.sh
+	$(BIN)/python scripts/measure.py $(call flag,data,DATA)
+	$(BIN)/python scripts/tables.py
 
 soak: $(READY)
 	$(BIN)/python scripts/soak.py

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import cvxpy as cp
 import numpy as np
 
+from figures import save
 from flexlane import Scenario, run
 from flexlane.demand.arrivals import make_demand
 from flexlane.demand.fleet import fleet
@@ -66,16 +67,17 @@ def main() -> None:
         crossings = BuiltInWorld(
             Scenario(method="continuous"), Path(folder)
         ).controller.book.crossings
-    print("| veh/h | Optimum | `continuous` | Its distance | `fcfs` |\n|---|---|---|---|---|")
+    rows = []
     for volume in (5000, 12_000):
         cases = [Scenario(volume=volume, vehicles=VEHICLES, warmup=0, seed=seed) for seed in SEEDS]
         optimum = np.mean([least_delay(case, crossings) for case in cases])
         ours, first_come = (
             np.mean([delay(case, method) for case in cases]) for method in ("continuous", "fcfs")
         )
-        print(
-            f"| {volume:,} | {optimum:.2f} | {ours:.2f} | {ours - optimum:.2f} | {first_come:.2f} |"
-        )
+        delays = {"Optimum": optimum, "`continuous`": ours, "`fcfs`": first_come}
+        rows.append({"Volume": f"{volume:,} veh/h"} | {k: f"{v:.2f} s" for k, v in delays.items()})
+        print(rows[-1], flush=True)
+    save("optimum", rows)
 
 
 if __name__ == "__main__":

@@ -9,9 +9,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from figures import save
 from flexlane.sumo.binaries import program
 
 FLEXLANE = [sys.executable, "-m", "flexlane"]
+ROWS: list[dict[str, str]] = []
 
 
 def measure(command: list[str]) -> tuple[float, float]:
@@ -33,6 +35,7 @@ def run(folder: Path, flags: str) -> tuple[float, float, dict[str, Any]]:
 
 def show(figure: str, measured: str, target: str) -> None:
     print(f"| {figure} | {measured} | {target} |", flush=True)
+    ROWS.append({"Figure": figure, "Measured": measured, "Target": target})
 
 
 def show_cycles(label: str, summary: dict[str, Any]) -> None:
@@ -79,3 +82,4 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
         main(Path(name))
+    save("speed", ROWS)

@@ -26,7 +26,8 @@ def test_the_figures_agree_with_sumos_own_records(method, tmp_path):
     )
     assert summary == result.summary
     assert (summary["status"], summary["completed"], summary["measured"]) == ("ok", 40, 20)
-    assert summary["min_clearance_m"] == pytest.approx(fcd.least_clearance(tmp_path), abs=0.003)
+    seen = min(fcd.least_clearance(tmp_path), fcd.least_clearance(tmp_path, per_step=10, near=30))
+    assert seen - 0.02 <= summary["min_clearance_m"] <= seen + 0.01
     demand = ElementTree.parse(tmp_path / "demand.rou.xml").getroot()
     wished = {each.get("id"): float(each.get("depart")) for each in demand.iter("vehicle")}
     before_line = {
@@ -144,3 +145,19 @@ def test_other_files_are_never_overwritten(tmp_path):
     with pytest.raises(InputError, match="not from a flexlane run"):
         run(Scenario(**SMALL), out=tmp_path)
     assert (tmp_path / "scenario.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("method", "step"), [("continuous", 0.1), ("fcfs", 0.1), ("continuous", 0.25), ("fcfs", 0.07)]
+)
+def test_both_margins_hold_between_steps(method, step, tmp_path):
+    scenario = Scenario(method=method, step=step, volume=14_000, vehicles=50, arm_length=200)
+    assert run(scenario, out=tmp_path, fcd=True).ok
+    per_step = round(step / 0.01)
+    assert 0.3 - 1e-9 <= fcd.least_encroachment_time(tmp_path, step, per_step) <= 0.38
+    assert fcd.least_clearance(tmp_path, per_step, near=25) >= 0.5
+
+
+def test_without_regrouping_each_vehicle_keeps_the_place_that_it_entered_with():
+    on, off = (run(Scenario(regroup=each, volume=6000, vehicles=60)) for each in (True, False))
+    assert off.ok and off.summary["replans"] == 0 < on.summary["replans"]

@@ -5,7 +5,8 @@ import re
 LAYERED = ("flexible", "fixed")
 LAYERLESS = ("continuous", "fcfs")
 SIGNALS = ("signal", "signal-actuated", "signal-delay", "signal-webster")
-NAMES = (*LAYERED, *LAYERLESS, *SIGNALS, "native")
+NATIVE = ("native", "native-matched")
+NAMES = (*LAYERED, *LAYERLESS, *SIGNALS, *NATIVE)
 
 
 def is_plugin(method: str) -> bool:
@@ -15,4 +16,4 @@ def is_plugin(method: str) -> bool:
 
 def is_controlled(method: str) -> bool:
     """Whether flexlane drives the vehicles, as opposed to SUMO."""
-    return method not in SIGNALS and method != "native"
+    return method not in SIGNALS and method not in NATIVE

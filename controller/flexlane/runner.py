@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import json
 import os
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
+from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
-from flexlane.results.trips import Row, make_rows, write_rows
+from flexlane.results.overload import overload_note
+from flexlane.results.trips import Row, make_rows, rounded, write_rows
 from flexlane.scenario import Scenario
 from flexlane.scenario_file import save_scenario
 from flexlane.sumo import gui as window
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from flexlane.sumo.own.world import OwnWorld
 
 _PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
+_LEAST_SCHEDULED = 0.9  # the share of vehicles that a scheduler must book for a run to be its own
 _COUNTS = (
     "cycles",
     "cycles_adopted",
@@ -75,14 +78,13 @@ def run(
     run cannot start; whatever happens after that is in the summary's `status`.
     """
     scenario, folder = scenario or Scenario(), None if out is None else Path(out)
-    if folder:
-        names.check_target(folder)
     if gui:
         require_display()
-    # SUMO works in a folder of our own: it cannot take every path, and a run that fails to start
-    # must leave earlier results as they were. The matrices are too small to gain from threads.
-    with TemporaryDirectory(prefix="flexlane-") as name, threadpool_limits(1):
-        work = Path(name)
+    with (
+        names.claim(folder) if folder else nullcontext(),
+        names.workspace() as work,
+        threadpool_limits(1),  # the matrices are too small to gain from threads
+    ):
         world = _world(scenario, work, traci)
         arguments = world.arguments + (window.arguments(work) if gui else [])
         if fcd:
@@ -93,6 +95,8 @@ def run(
                 window.look_at(link, world.centre)
             ending = simulate(link, world, whole_steps(_patience(scenario), world.step), progress)
         world.audit.finish()
+        if ending.status in ("finished", "stuck"):
+            names.require_whole(work)
         rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
         summary = _summarise(scenario, world, rows, ending, work)
         if folder:
@@ -127,19 +131,27 @@ def _summarise(
     safety = figures.safety_figures(
         rows, world.audit, work / names.COLLISIONS, world.lanes_in_charge
     )
-    facts, status = world.facts(), ending.status
+    facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
+    share = _scheduler_share(rows, log) if is_plugin(scenario.method) else None
+    if status == "finished" and (note := overload_note(rows)):
+        notes.append(note)
     if safety["collisions"]:
         status = "collision"
     elif safety["violations"]:
         status = "unsafe"
     elif status == "finished":
         status = "ok" if traffic["completed"] == traffic["vehicles"] else "unfinished"
+    if share is not None and share < 1:
+        mixed = f"the fallback (first come, first served) booked {1 - share:.1%} of the vehicles"
+        notes.append(f"These figures are not all {scenario.method}'s: {mixed}.")
+        if status == "ok" and share < _LEAST_SCHEDULED:
+            status, reason = "fallback", mixed
     return {
         "format": names.FORMAT,
         "method": scenario.method,
         "seed": scenario.seed,
         "status": status,
-        "reason": ending.reason,
+        "reason": reason,
         **traffic,
         **safety,
         **figures.timing_figures(log.cycle_times, log.other_times),
@@ -147,8 +159,14 @@ def _summarise(
         "fallbacks": log.fallbacks.total(),
         "fallbacks_by_kind": dict(sorted((+log.fallbacks).items())),
         "fallback_messages": log.messages,
+        "scheduler_booked_share": rounded(share),
         **facts,
         "centre": list(world.centre),
-        "notes": world.notes,
+        "notes": notes,
         "versions": figures.versions(),
     }
+
+
+def _scheduler_share(rows: list[Row], log: Log) -> float | None:
+    crossed = [row.id in log.scheduled for row in rows if row.stop_line_s is not None]
+    return sum(crossed) / len(crossed) if crossed else None

@@ -132,6 +132,7 @@ class Scenario(_Table):
     cycle: Number = Field(4, ge=1, le=30)  # T_F
     connectivity: Annotated[Literal[4, 8], BeforeValidator(as_whole)] = 8
     cbs_nodes: Whole = Field(30, ge=1, le=100_000)
+    regroup: bool = True
 
     # The methods without layers
     reorder_interval: Number = Field(1, ge=0.1, le=4)
@@ -145,6 +146,7 @@ class Scenario(_Table):
     # Signals
     green_time: Number = Field(20, ge=5, le=300)
     yellow_time: Number = Field(3, ge=1, le=10)
+    short_gaps: bool = False
 
     # Plant and disturbances
     plant: Literal["sumo", "bicycle"] = "sumo"

@@ -7,7 +7,7 @@ import math
 import re
 from typing import TYPE_CHECKING, Any
 
-from flexlane.methods import LAYERED, NAMES, SIGNALS, is_plugin
+from flexlane.methods import LAYERED, NAMES, NATIVE, SIGNALS, is_plugin
 
 if TYPE_CHECKING:
     from pydantic import ValidationError
@@ -92,8 +92,10 @@ def _changed(scenario: Scenario, keys: tuple[str, ...]) -> list[str]:
 def _check_sources(scenario: Scenario) -> None:
     """Refuse settings that would otherwise be ignored in silence."""
     if scenario.sumocfg is None:
-        if scenario.method == "native":
-            raise ValueError("method native runs your own files; name them with --sumocfg")
+        if scenario.method in NATIVE:
+            raise ValueError(
+                f"method {scenario.method} runs your own files; name them with --sumocfg"
+            )
         if stray := _changed(scenario, ("junction", "open_lanes")):
             raise ValueError(f"{stray[0]} applies to your own network; name it with --sumocfg")
     elif scenario.method in LAYERED:
@@ -102,11 +104,15 @@ def _check_sources(scenario: Scenario) -> None:
             " long, equal approaches; with --sumocfg use --method continuous, fcfs or native"
         )
     elif scenario.method in SIGNALS:
-        raise ValueError("with --sumocfg, --method native runs the network's own signal")
+        raise ValueError("with --sumocfg, --method native-matched runs the network's own signal")
     elif stray := _changed(scenario, _BUILT_IN_ONLY):
         raise ValueError(f"{', '.join(stray)}: only for the built-in road, not with --sumocfg")
-    elif scenario.open_lanes and scenario.method == "native":
-        raise ValueError("method native runs your files untouched; leave out --open-lanes")
+    elif scenario.open_lanes and scenario.method in NATIVE:
+        raise ValueError(
+            f"method {scenario.method} keeps your junction as it is; leave out --open-lanes"
+        )
+    if scenario.short_gaps and scenario.sumocfg:
+        raise ValueError("short_gaps is for the built-in signals; set tau and minGap in your types")
     if scenario.counts is None and (stray := _changed(scenario, _COUNT_SELECTORS)):
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
     if scenario.counts and (stray := _changed(scenario, ("volume", "split", "periods"))):

@@ -8,6 +8,7 @@ from flexlane import Scenario, run
 from flexlane.audit import bodies
 from flexlane.audit.audit import Attention, Audit, Limits, Subject
 from flexlane.audit.frame import Frame
+from flexlane.motion import crossing
 from flexlane.motion.check import Book
 from flexlane.motion.reservations import Reservations
 from flexlane.results.trips import as_text
@@ -25,19 +26,21 @@ def test_distance_agrees_with_shapely(one, other):
     bodies.outline(*one, corners[0])
     bodies.outline(*other, corners[1])
     expected = fcd.rectangle(*one).distance(fcd.rectangle(*other))
-    assert bodies.distance(*corners) == pytest.approx(expected, abs=1e-6)
+    assert bodies.distance(*corners)[0] == pytest.approx(expected, abs=1e-6)
 
 
-def audited(tmp_path, **vehicles):
-    """Each vehicle drives east towards a line at x = 0, as step -> (x, y, speed)."""
-    audit = Audit(Limits(0.1, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")
+def audited(tmp_path, dt=0.1, **vehicles):
+    """Each vehicle drives east towards a line at x = 0, as step -> (x, y, speed[, angle])."""
+    audit = Audit(Limits(dt, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")
     for name in vehicles:
         audit.meet(name, Subject(5, 1.8, 20, 5, 10))
         audit.watch(name, Attention.MARGINS)
         audit.set_stop_line(name, np.zeros(2), np.array([1.0, 0]))
     for step in range(60):
-        x, y, speed = np.array([drive(step) for drive in vehicles.values()], dtype=float).T
-        rows = np.array([x, y, 0 * x + 90, speed])
+        x, y, speed, angle = np.array(
+            [(*drive(step), 90)[:4] for drive in vehicles.values()], float
+        ).T
+        rows = np.array([x, y, angle, speed])
         audit.record(Frame(step, list(vehicles), rows, list(vehicles) if step == 0 else [], []))
     audit.finish()
     return audit
@@ -64,6 +67,49 @@ def test_each_rule_fires_just_when_it_is_broken(tmp_path, other, broken):
     audit = audited(tmp_path, a=cruise, b=other)
     assert {rule for rule, groups in audit.violations.items() if groups} == broken
     assert not audit.contacts
+
+
+@pytest.mark.parametrize("dt", [0.02, 0.07, 0.1, 0.25])
+@pytest.mark.parametrize("phase", [0.0, 0.3, 0.6])
+@pytest.mark.parametrize(("lag", "broken"), [(0.265, True), (0.298, True), (0.302, False)])
+def test_crossing_ground_too_soon_is_caught_wherever_the_steps_fall(
+    tmp_path, dt, phase, lag, broken
+):
+    left = (8 + phase) * dt  # when the first one's rear leaves the other's path
+    audit = audited(
+        tmp_path,
+        dt,
+        a=lambda k: (105.9 + 10 * (k * dt - left), 0, 10),
+        b=lambda k: (100, -0.9 + 10 * (k * dt - left - lag), 10, 0),
+    )
+    assert bool(audit.violations["encroachment"]) == broken
+
+
+@pytest.mark.parametrize(("gap", "touch"), [(0.45, False), (-0.2, True)])
+def test_corners_that_pass_too_close_between_two_steps_are_caught(tmp_path, gap, touch):
+    def offset(k):
+        return 20 * 0.25 * (k - 20.5)
+
+    side = gap / 2**0.5
+    audit = audited(
+        tmp_path,
+        0.25,
+        a=lambda k: (505.9 + side + offset(k), 0, 20),
+        b=lambda k: (500, -0.9 - side + offset(k), 20, 0),
+    )
+    assert audit.violations["clearance"] and bool(audit.contacts) == touch
+    assert audit.records["a"].clearance == pytest.approx(max(gap, 0), abs=1e-3)
+
+
+def test_the_audit_catches_a_planner_whose_margin_is_less_than_half_a_step_short(monkeypatch):
+    real = crossing._clears
+    monkeypatch.setattr(
+        crossing,
+        "_clears",
+        lambda a, b, gate, tables, dt, lag, e: real(a, b, gate, tables, dt, lag - 0.4, e),
+    )
+    summary = run(Scenario(method="fcfs", volume=9000, vehicles=60, arm_length=200)).summary
+    assert (summary["status"], list(summary["violations_by_rule"])) == ("unsafe", ["encroachment"])
 
 
 def test_measurements_of_a_known_drive(tmp_path):

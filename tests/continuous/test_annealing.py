@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flexlane.continuous.annealing import Model, anneal
+from flexlane.motion.rules import SLOTS_PER_STEP
 from planning import CAR, seeded
 
 
@@ -14,7 +15,7 @@ def make_model(crossings, fleet):
     arms, turns, earliest = np.array(sorted(fleet, key=lambda vehicle: vehicle[2])).T.copy()
     options = (9 * arms + 3 * turns)[:, None] + np.arange(3)
     free = np.tile(np.arange(50), (36, 1))
-    headways = crossings.headways(indices, indices)
+    headways = (crossings.headways(indices, indices) * SLOTS_PER_STEP).astype(int)
     return Model(
         arms, earliest + 999, options, np.tile(earliest[:, None], 3), 0 * options, headways, free
     )
@@ -22,7 +23,7 @@ def make_model(crossings, fleet):
 
 def fleets(most):
     return st.lists(
-        st.tuples(st.integers(0, 3), st.integers(0, 2), st.integers(0, 30)),
+        st.tuples(st.integers(0, 3), st.integers(0, 2), st.integers(0, 120)),
         min_size=2,
         max_size=most,
     )

@@ -20,6 +20,7 @@ def test_the_example_is_never_refused(monkeypatch):
     monkeypatch.chdir(EXAMPLE.parent)
     summary = run(Scenario(method="soonest_first:SoonestFirst", volume=5000, vehicles=60)).summary
     assert (summary["status"], summary["fallbacks"]) == ("ok", 0)
+    assert (summary["scheduler_booked_share"], summary["notes"]) == (1, [])
     assert summary["travel_time_mean_s"] < 25
 
 
@@ -57,7 +58,8 @@ def test_a_careless_scheduler_is_refused_with_a_reason_and_harms_nobody(
     tmp_path, body, kind, reason
 ):
     summary = run(Scenario(method=scheduler(tmp_path, body), **SMALL)).summary
-    assert summary["status"] == "ok"
+    assert (summary["status"], summary["completed"]) == ("fallback", 30)
+    assert summary["scheduler_booked_share"] < 0.5
     assert reason in summary["fallback_messages"][kind]
     assert summary["fallbacks"] == summary["fallbacks_by_kind"][kind] > 0
 
@@ -73,3 +75,12 @@ def test_a_careless_scheduler_is_refused_with_a_reason_and_harms_nobody(
 def test_a_scheduler_that_cannot_be_loaded_is_bad_input(method, message):
     with pytest.raises(InputError, match=message):
         run(Scenario(method=method, **SMALL))
+
+
+def test_a_scheduler_that_fails_now_and_then_is_ok_with_its_share_stated(tmp_path):
+    path = tmp_path / "mine.py"
+    flaw = "slots.update({k: None for k in slots if k == 'v7'})\n        return slots"
+    path.write_text(EXAMPLE.read_text().replace("return slots", flaw))
+    summary = run(Scenario(method=f"{path}:SoonestFirst", volume=3000, vehicles=20)).summary
+    assert (summary["status"], summary["scheduler_booked_share"]) == ("ok", 0.95)
+    assert "booked 5.0% of the vehicles" in summary["notes"][0]

@@ -34,7 +34,7 @@ def test_at_the_headway_bodies_keep_their_margins_and_just_below_it_the_check_re
 ):
     first = through(crossings, "a", i, 100)
     indices = [first.crossing.index, through(crossings, "b", j, 100).crossing.index]
-    headway = int(crossings.headways(indices, indices)[0, 1])
+    headway = math.ceil(crossings.headways(indices, indices)[0, 1])
     assume(headway != NO_CONFLICT)
     book, second = Book(crossings), through(crossings, "b", j, 100 + headway)
     book.put(first)
@@ -42,7 +42,7 @@ def test_at_the_headway_bodies_keep_their_margins_and_just_below_it_the_check_re
     for step in range(90, 170):
         assert body(first, step).distance(body(second, step)) >= 0.5
         assert not body(first, step - 3).intersects(body(second, step))
-    assert book.check([through(crossings, "b", j, 100 + headway - 2)]).other == "a"
+    assert book.check([through(crossings, "b", j, 100 + headway - 3)]).other == "a"
 
 
 def test_every_pair_fits_between_two_layers(crossings):

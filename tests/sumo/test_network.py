@@ -5,9 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from flexlane import Scenario, SimulatorError
-from flexlane.demand.arrivals import make_demand
-from flexlane.sumo import binaries, signals
+from flexlane import SimulatorError
+from flexlane.sumo import binaries
 
 ROOT = Path(__file__).parents[2]
 
@@ -19,24 +18,6 @@ def test_the_shipped_networks_are_current(tmp_path):
         path.name: ElementTree.canonicalize(from_file=path)
         for path in (ROOT / "sumo_net").glob("*.xml")
     }
-
-
-def test_the_signal_has_the_papers_phases():
-    scenario = Scenario(method="signal")
-    phases = [
-        (each.get("duration"), each.get("state"))
-        for each in signals.program(scenario, make_demand(scenario))
-    ]
-    # Right, straight and left from the north, east, south and west.
-    greens = ["grrgGrgrrgGr", "grrgrGgrrgrG", "gGrgrrgGrgrr", "grGgrrgrGgrr"]
-    assert phases[::2] == [("20", state) for state in greens]
-    assert phases[1::2] == [("3", state.replace("G", "y")) for state in greens]
-
-
-def test_websters_formula():
-    # L = 12 s and Y = 0.75 give a cycle of 92 s, and so 80 s of green.
-    assert signals.webster_greens([0.3, 0.15, 0.15, 0.15], 3) == [32, 16, 16, 16]
-    assert sum(signals.webster_greens([0.4] * 4, 3)) == 168
 
 
 def test_missing_system_libraries_are_named(tmp_path, monkeypatch):

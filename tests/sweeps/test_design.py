@@ -68,7 +68,7 @@ def test_a_field_of_a_period_and_chosen_seeds_can_be_varied():
     [
         ({"counts": "a.csv"}, ["flexible", "fixed", "signal"]),
         ({"periods": [{"duration": 60}]}, ["flexible", "fixed", "signal"]),
-        ({"sumocfg": "a.sumocfg"}, ["continuous", "fcfs", "native"]),
+        ({"sumocfg": "a.sumocfg"}, ["continuous", "fcfs", "native", "native-matched"]),
     ],
 )
 def test_other_demand_gets_no_volume_or_split(source, methods):

@@ -56,7 +56,7 @@ class Record(NamedTuple):
     stop_line: float
     arrival: float
     lane: float
-    stops: int
+    stops: float
     lane_changes: int
     energy: float
     lateral_accel: float
@@ -76,10 +76,12 @@ class Audit:
         self._slots: dict[str, int] = {}
         self._names: list[str] = []
         self._free: list[int] = []
-        lag = math.floor(limits.encroachment_time / limits.step + 1e-9)
+        lag = limits.encroachment_time / limits.step * limits.enforced
+        self._earlier = bodies.moments_within(lag)
         change = max(math.ceil(limits.lane_change_time / limits.step - 1e-9) - 1, 1)
         self._meters, self._sizes = np.empty((0, meters.COLUMNS)), np.empty((0, 2))
-        self._outlines, self._offsets = np.empty((0, lag + 1, 4, 2)), np.empty((0, change))
+        self._moves = np.empty((0, math.ceil(lag - 1e-9) + 1, 2, 4, 2))
+        self._offsets = np.empty((0, change))
         self._clearances = np.empty(0)
         self._watched, self._numbers = np.empty(0, np.int64), np.empty(0, np.int64)
         self._met, self._order = 0, np.empty(0, np.int64)
@@ -98,7 +100,7 @@ class Audit:
         self._meters[slot, : meters.LINE_X] = subject[2:]
         self._meters[slot, meters.STOPS :] = 0
         self._sizes[slot], self._clearances[slot], self._watched[slot] = subject[:2], bodies.NEAR, 0
-        self._outlines[slot] = self._offsets[slot] = np.nan
+        self._moves[slot] = self._offsets[slot] = np.nan
 
     def watch(self, vehicle: str, level: Attention) -> None:
         self._watched[self._slots[vehicle]] = level
@@ -122,16 +124,23 @@ class Audit:
         slots, poses, limits = self._order, frame.poses, self.limits
         if not limits.lane_width:
             shown = poses[0] > _OFF_ROAD
+            self._moves[slots[~shown]] = np.nan
             slots, poses = slots[shown], np.ascontiguousarray(poses[:, shown])
             if not len(slots):
                 return
         stations = meters.measure(
             frame.step, slots, poses, self._watched, self._meters, self._offsets, self._meter_limits
         )
+        bodies.record_moves(frame.step, slots, poses, self._sizes, self._moves, limits.step)
         faults = bodies.compare(
-            frame.step, slots, poses, self._sizes, self._watched, self._outlines, self._clearances,
-            limits.clearance, limits.encroachment_time,
-        )  # fmt: skip
+            frame.step,
+            slots,
+            self._watched,
+            self._moves,
+            self._clearances,
+            limits.clearance,
+            self._earlier,
+        )
         for one, other, fault in faults.tolist():
             self._report(fault, one, other)
         if frame.step % self._trace_every == 0:
@@ -178,7 +187,7 @@ class Audit:
         for name in (
             "_meters",
             "_sizes",
-            "_outlines",
+            "_moves",
             "_offsets",
             "_clearances",
             "_watched",

@@ -12,13 +12,15 @@ import numpy as np
 
 from flexlane.compiled import Ints, compiled
 
-_LATE_WEIGHT = 20  # cost per step beyond a vehicle's promise
-_REACH = 12  # places that one trial moves a vehicle at most
-_HOT, _COLD = 14.0, 1.0  # temperatures, in steps of total delay
+_LATE_WEIGHT = 20  # cost per slot beyond a vehicle's promise
+_REACH = 36  # places that one trial moves a vehicle at most
+# Temperatures, in slots of total delay. A jam is worth shaking hard; light traffic needs polishing.
+_HOT, _COLD = (56.0, 110.0), (4.0, 35.0)  # each without delay, and from `_JAM` on
+_JAM = 160  # slots of mean delay
 
 
 class Model(NamedTuple):
-    """Times are steps from now."""
+    """Times are counted in slots from now."""
 
     arms: Ints  # per vehicle
     latest: Ints  # per vehicle: the slot that it was promised at the latest
@@ -26,7 +28,7 @@ class Model(NamedTuple):
     earliest: Ints  # per vehicle and lane
     costs: Ints  # per vehicle and lane, added to the slot
     headways: Ints  # per first and second crossing
-    soonest: Ints  # per crossing and step: the first slot that the settled vehicles leave free
+    soonest: Ints  # per crossing and slot: the first slot that the settled vehicles leave free
 
 
 @compiled
@@ -41,10 +43,15 @@ def anneal(
     longest = model.headways.max()
     _schedule(model, now, 0, longest, np.inf)
     best, trial = now.copy(), now.copy()
+    delay = np.mean(
+        np.array([now[3, i] - model.earliest[now[0, i], now[1, i]] for i in range(count)])
+    )
+    jam = min(delay / _JAM, 1.0)
+    hot, cold = _HOT[0] + jam * (_HOT[1] - _HOT[0]), _COLD[0] + jam * (_COLD[1] - _COLD[0])
     for done in range(trials):
         first = _change(model, trial, random)
         if first < count:
-            heat = _HOT * (_COLD / _HOT) ** (done / trials)
+            heat = hot * (cold / hot) ** (done / trials)
             limit = now[5, -1] - heat * math.log((_draw(random, 1 << 20) + 1) / (1 << 20))
             if _schedule(model, trial, first, longest, limit):
                 _copy(trial, now, first)

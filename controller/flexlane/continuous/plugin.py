@@ -49,7 +49,11 @@ class PluginMethod:
 
     books_late = True
 
-    def __init__(self, scheduler: Scheduler, booker: Booker, interval: int) -> None:
+    def __init__(
+        self, scheduler: Scheduler, booker: Booker, interval: int, booked: set[str]
+    ) -> None:
+        """`booked` is kept as the vehicles whose slots are the scheduler's own."""
+        self._booked = booked
         self._scheduler, self._booker, self._fall_back = scheduler, booker, booker.fall_back
         self.cycle_steps = interval
         self._standing: dict[str, int] = {}  # the step at which each waiting vehicle stopped
@@ -75,6 +79,7 @@ class PluginMethod:
             outcome = self._proposed(name, slots[name], revision, traffic)
             if isinstance(outcome, Plan):
                 revision.book(outcome)
+                self._booked.add(name)
             else:
                 self._refuse(name, outcome)
                 refused.add(name)
@@ -87,6 +92,7 @@ class PluginMethod:
         movements = self._booker.lanes(revision.unbooked[name].vehicle).values()
         if plan := revision.booking(name, movements, 0, revision.reservations):
             revision.book(plan)
+            self._booked.discard(name)
 
     def _neglected(self, step: int, revision: Revision, slots: Container[str]) -> set[str]:
         """Those left standing without a proposal for too long; then nobody waits for a proposal."""
@@ -114,7 +120,7 @@ class PluginMethod:
             return f"{slot!r:.80} is not a Slot with a finite time"
         if slot.lane not in lanes:
             return f"lane {slot.lane!r} is not one of {lanes}"
-        crossing, step = traffic.crossing(name, slot.lane), rules.steps(slot.time)
+        crossing, step = traffic.crossing(name, slot.lane), rules.slot(slot.time)
         alone = self._booker.free_slot(state, crossing)
         if step < alone:
             return f"{slot.time:.1f} s is before its soonest, {alone * rules.step:.1f} s"

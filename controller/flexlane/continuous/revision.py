@@ -28,7 +28,7 @@ class Revision:
         self._new: dict[str, Plan] = {}
 
     def booking(
-        self, name: str, movements: Iterable[Movement], not_before: int, taken: Reservations
+        self, name: str, movements: Iterable[Movement], not_before: float, taken: Reservations
     ) -> Plan | None:
         """The vehicle's soonest plan through the junction among the `taken` slots."""
         state = self.unbooked[name]
@@ -39,7 +39,7 @@ class Revision:
 
     def book(self, plan: Plan) -> None:
         assert plan.crossing
-        self.reservations = self.reservations.plus([(plan.crossing, int(plan.slot))])
+        self.reservations = self.reservations.plus([(plan.crossing, plan.slot)])
         del self.unbooked[plan.vehicle.id]
         self._put(plan)
 

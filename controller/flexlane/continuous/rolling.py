@@ -22,7 +22,7 @@ class Rolling:
     def __init__(self, booker: Booker, interval: int, search: Search) -> None:
         self._booker, self.cycle_steps, self._search = booker, interval, search
         self._wishes: dict[str, Wish] = {}
-        self._delays: dict[int, int] = {}  # per arm: the most steps that a wish now costs
+        self._delays: dict[int, float] = {}  # per arm: the most steps that a wish now costs
 
     def admit(self, state: State, book: Book) -> Plan | None:
         """Newcomers wait outside rather than slow an arm until its lanes cannot be changed."""

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexlane.compiled import Ints
+from flexlane.compiled import Floats, Ints
 from flexlane.continuous.annealing import Model, anneal
 from flexlane.continuous.booking import LANE_CHANGE_COST, Booker
 from flexlane.continuous.revision import Revision
 from flexlane.motion.check import Book
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, State
+from flexlane.motion.rules import SLOTS_PER_STEP
 
 _WINDOW = 96  # vehicles in one search; those behind them keep their lanes until their turn
 _TRIALS_PER_SECOND = 100  # of total delay: light traffic needs little search
@@ -34,10 +35,10 @@ class Search:
 @dataclass(frozen=True)
 class Wish:
     crossing: Crossing
-    slot: int
-    delay: int  # steps after the slot that it could make alone
+    slot: float
+    delay: float  # steps after the slot that it could make alone
     place: int  # in the order of precedence
-    promise: int  # the latest slot that later searches should give
+    promise: float  # the latest slot that later searches should give
 
 
 def improve(
@@ -55,7 +56,7 @@ def improve(
     order = _order(states, olds, lanes.tolist())
     found = anneal(model, order, lanes, 0, step)
     alone = np.array([each[lane][1] for each, lane in zip(options, lanes.tolist(), strict=True)])
-    delay = float((found[2] + step - alone).sum()) * book.rules.step
+    delay = float((found[2] / SLOTS_PER_STEP + step - alone).sum()) * book.rules.step
     if trials := min(search.trials, int(delay * _TRIALS_PER_SECOND)):
         found = anneal(model, order, lanes, trials, step)
     wishes = {}
@@ -65,7 +66,7 @@ def improve(
         olds,
         found[0].tolist(),
         found[1].tolist(),
-        (found[2] + step).tolist(),
+        (found[2] / SLOTS_PER_STEP + step).tolist(),
         strict=True,
     ):
         crossing, free = choices[lane]
@@ -108,7 +109,7 @@ def _options(
 def _model(
     states: list[State],
     options: list[dict[int, tuple[Crossing, int]]],
-    promises: list[int],
+    promises: list[float],
     revision: Revision,
 ) -> Model:
     book, step = revision.draft, revision.step
@@ -129,7 +130,8 @@ def _model(
                 earliest += book.rules.steps(_BLOCKED_LOSS)
             cost = change_cost * (abs(lane - state.lane) + 1) * (lane != held)
             table[:, number, lane] = rows[crossing.index], earliest - step, cost
-    headways = book.crossings.headways(indices, indices)
+    table[1:] *= SLOTS_PER_STEP
+    headways = _in_slots(book.crossings.headways(indices, indices))
     steps = (
         max([step + 1, *(plan.last for plan in book if plan.crossing)])
         - step
@@ -138,7 +140,11 @@ def _model(
     )
     soonest = revision.reservations.soonest_table(indices, step, steps)
     arms = np.array([state.vehicle.arm for state in states])
-    return Model(arms, np.array(promises), table[0], table[1], table[2], headways, soonest)
+    return Model(arms, _in_slots(promises), table[0], table[1], table[2], headways, soonest)
+
+
+def _in_slots(steps: Floats | list[float]) -> Ints:
+    return (np.asarray(steps) * SLOTS_PER_STEP).astype(np.int64)
 
 
 def _is_blocked(state: State, lane: int, book: Book) -> bool:

@@ -29,20 +29,20 @@ class TrafficView:
 
     def headway(self, first: Request, first_lane: int, second: Request, second_lane: int) -> float:
         one, other = self.crossing(first.id, first_lane), self.crossing(second.id, second_lane)
-        steps = int(self._book.crossings.headways([one.index], [other.index])[0, 0])
+        steps = float(self._book.crossings.headways([one.index], [other.index])[0, 0])
         return -math.inf if steps == NO_CONFLICT else steps * self._rules.step
 
     def next_free(
         self, vehicle: Request, lane: int, time: float, also: Mapping[str, Slot] | None = None
     ) -> float:
         more = [
-            (self.crossing(name, slot.lane), self._rules.steps(slot.time))
+            (self.crossing(name, slot.lane), self._rules.slot(slot.time))
             for name, slot in (also or {}).items()
             if name != vehicle.id
         ]
         taken = self._revision.reservations.plus(more)
         return (
-            taken.soonest(self.crossing(vehicle.id, lane), self._rules.steps(time))
+            taken.soonest(self.crossing(vehicle.id, lane), self._rules.slot(time))
             * self._rules.step
         )
 

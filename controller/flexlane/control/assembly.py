@@ -19,7 +19,7 @@ from flexlane.formation.layers import Layers
 from flexlane.formation.method import Formation
 from flexlane.formation.moves import Moves
 from flexlane.formation.trajectories import Trajectories
-from flexlane.junction.conflicts import Conflicts
+from flexlane.junction.conflicts import Conflicts, Pace
 from flexlane.junction.layout import Junction, Movement, fixed_lanes
 from flexlane.junction.sweep import chord_poses
 from flexlane.methods import LAYERED
@@ -43,7 +43,10 @@ def make_controller(
     rules, log = margins.rules, Log()
     posing = steered_poses if scenario.plant == "bicycle" else chord_poses
     passages = [(movement, kind.body) for movement, kind in uses]
-    conflicts = Conflicts(junction, passages, scenario.clearance, posing, margins.lateral_error)
+    pace = Pace(rules.step, rules.crossing_speed, rules.max_lateral_accel)
+    conflicts = Conflicts(
+        junction, passages, scenario.clearance, posing, margins.lateral_error, pace
+    )
     solver = scenario.solver
     if solver == "auto":
         solver = "osqp" if scenario.method in LAYERED else "daqp"
@@ -84,7 +87,7 @@ def _method(scenario: Scenario, booker: Booker, types: Collection[VehicleType], 
             scenario.keep_lanes, steps(scenario.entry_delay),
         )  # fmt: skip
         return Rolling(booker, interval, search)
-    return PluginMethod(load_scheduler(scenario.method), booker, interval)
+    return PluginMethod(load_scheduler(scenario.method), booker, interval, log.scheduled)
 
 
 def _formation(
@@ -100,4 +103,4 @@ def _formation(
     layers = Layers(grid, booker.crossings, booker.lanes, types)
     table = ClashTable(moves.clash, scenario.lanes)
     joining = Joining(grid, layers, moves, table, Trajectories(grid, layers, booker.smoother))
-    return Formation(joining, scenario.cbs_nodes, log.tally)
+    return Formation(joining, scenario.cbs_nodes, log.tally, scenario.regroup)

@@ -25,6 +25,7 @@ class Log:
     tally: Counter[str] = field(default_factory=Counter)
     fallbacks: Counter[str] = field(default_factory=Counter)
     messages: dict[str, str] = field(default_factory=dict)  # the first of each kind of fallback
+    scheduled: set[str] = field(default_factory=set)  # booked by a user's scheduler itself
     cycle_times: list[float] = field(default_factory=list)  # s, of steps that ran a cycle
     other_times: list[float] = field(default_factory=list)  # s, of other steps that planned
 

@@ -74,7 +74,7 @@ def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
         step=step,
         gap=scenario.clearance + _ROUNDING + 2 * error,
         tracking_error=error,
-        encroachment_steps=encroachment,
+        encroachment_steps=scenario.encroachment_time / step,
         reaction_steps=max(reaction, encroachment),
         hardest_braking=max(kind.max_decel for kind in types),
         lead_steps=lead,

@@ -85,7 +85,7 @@ class Layers:
         return max(moves_between(cell, self.goal(place), self._grid.diagonal), 1) <= cycles
 
     def _masks(
-        self, every: list[Crossing], headways: list[list[int]], steps: float
+        self, every: list[Crossing], headways: list[list[float]], steps: float
     ) -> dict[int, int]:
         """Per crossing, those that cannot pass the stop line `steps` after it."""
         pace = self._grid.formation_speed * self._grid.step
@@ -93,7 +93,7 @@ class Layers:
             first.index: sum(
                 1 << second.index
                 for second, headway in zip(every, row, strict=True)
-                if headway > math.floor(steps + (second.gate - first.gate) / pace + 1e-6)
+                if headway > steps + (second.gate - first.gate) / pace + 1e-6
             )
             for first, row in zip(every, headways, strict=True)
         }

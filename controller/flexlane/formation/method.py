@@ -53,10 +53,12 @@ class _UnreachableError(Exception):
 class Formation:
     books_late = False
 
-    def __init__(self, joining: Joining, node_limit: int, tally: Counter[str]) -> None:
+    def __init__(
+        self, joining: Joining, node_limit: int, tally: Counter[str], regroup: bool
+    ) -> None:
         self._joining, self._layers = joining, joining.layers
         self._node_limit, self._tally = node_limit, tally
-        self.cycle_steps = joining.grid.cycle_steps
+        self.cycle_steps, self._regroup = joining.grid.cycle_steps, regroup
 
     def admit(self, state: State, book: Book) -> Plan | None:
         return self._joining.plan(state, book)
@@ -64,6 +66,12 @@ class Formation:
     def revise(self, step: int, book: Book, drifts: Mapping[str, float]) -> list[Plan]:
         tick = step // self.cycle_steps
         members = self._members(tick, book)
+        if not self._regroup:  # all keep the places that they got on joining
+            held = {name: member.course.place for name, member in members.items()}
+            try:
+                return self._plans(step, members, held, {}, book, drifts)
+            except _UnreachableError as failure:
+                raise NoPlanError(failure.reason) from None
         off_grid = Reservations(book.crossings, (p for p in book if p.vehicle.id not in members))
         reason = "no_layer"
         searched: _Searched = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -31,6 +32,22 @@ class Precedence:
     touch: Floats  # ... not to overlap
 
 
+@dataclass(frozen=True)
+class Pace:
+    """What bounds the distance that a body covers in one step."""
+
+    step: float  # s
+    speed: float  # m/s
+    lateral_accel: float = math.inf  # m/s²
+
+    def advances(self, movement: Movement, body: Body, sweep: Sweep) -> Floats:
+        top = min(self.speed, max(movement.speed_limit, movement.exit_limit))
+        turning = (sweep.stations >= 0) & (sweep.stations <= movement.length + body.length)
+        curvature = np.where(turning, sweep.curvature, 0).clip(1e-9)
+        speeds: Floats = np.minimum(np.sqrt(self.lateral_accel / curvature), top)
+        return speeds * self.step
+
+
 class Conflicts:
     """The sweeps of one junction, and how they meet. Computed when first asked for."""
 
@@ -41,12 +58,13 @@ class Conflicts:
         clearance: float,
         posing: Posing = chord_poses,
         lateral_error: float = 0.0,
+        pace: Pace | None = None,
     ) -> None:
         self.junction = junction
         self.passages = list(dict.fromkeys(passages))  # those that traffic is expected to make
         longest = max(body.length for _, body in self.passages)
         self.overrun = longest + _EXIT_MARGIN  # m into the exit lane
-        self._posing = posing
+        self._posing, self._pace = posing, pace
         self._touch = _SAMPLING_PAD + 2 * lateral_error
         self._near = clearance + self._touch
         self._sweeps: dict[Passage, Sweep] = {}
@@ -57,7 +75,10 @@ class Conflicts:
         if passage not in self._sweeps:
             movement, body = passage
             end = movement.length + 2 * self.overrun  # tails swing out over the exit lanes too
-            self._sweeps[passage] = Sweep.of(movement.path, body, -self.overrun, end, self._posing)
+            sweep = Sweep.of(movement.path, body, -self.overrun, end, self._posing)
+            if self._pace:
+                sweep = sweep.widened(self._pace.advances(movement, body, sweep))
+            self._sweeps[passage] = sweep
         return self._sweeps[passage]
 
     def precedence(self, first: Passage, second: Passage) -> Precedence | None:

@@ -50,6 +50,33 @@ class Sweep:
         stride = float((np.hypot(*np.diff(boxes[:, :2], axis=0).T) + swing).max())
         return cls(start, boxes, np.abs(np.gradient(heading, SPACING)), stride)
 
+    def widened(self, advances: Floats) -> Sweep:
+        """Grown to hold a body that moves in straight lines from each step's pose to the next.
+
+        `advances` are, per pose, the most metres that a step takes the body there.
+        """
+        x, y, cos, sin, half_length, half_width = self.boxes.T
+        ahead, poses = cos + 1j * sin, np.arange(len(x))
+        sides = np.array([[1, 1], [1, -1], [-1, -1], [-1, 1]]).T[:, :, None]
+        corners = x + 1j * y + ahead * (sides[0] * half_length + 1j * sides[1] * half_width)
+        reach = np.ceil(advances / 2 / SPACING - 1e-9).astype(int)
+        reach = np.minimum(reach, np.minimum(poses, poses[::-1]))
+        sag = ((corners[:, poses - reach] + corners[:, poses + reach]) / 2 - corners) / ahead
+        growth = np.abs([sag.real, sag.imag]).max(axis=1)
+        # A step need not be centred on the pose where the path bends most.
+        grown = growth.copy()
+        for shift in range(1, int(reach.max()) + 1):
+            faded = growth * (1 - shift / (2 * np.maximum(reach, 1))).clip(0)
+            grown[:, shift:] = np.maximum(grown[:, shift:], faded[:, :-shift])
+            grown[:, :-shift] = np.maximum(grown[:, :-shift], faded[:, shift:])
+        boxes = np.column_stack([self.boxes[:, :4], self.boxes[:, 4:] + grown.T])
+        stride = self.stride + float(np.abs(np.diff(grown)).sum(axis=0).max())
+        return Sweep(self.start, boxes, self.curvature, stride)
+
+    @property
+    def stations(self) -> Floats:
+        return self.start + SPACING * np.arange(len(self.boxes))
+
     def pose_at(self, station: float) -> int:
         return math.ceil((station - self.start) / SPACING - 1e-9)
 

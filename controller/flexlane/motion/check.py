@@ -162,7 +162,7 @@ class Book:
 
 def _run(plan: Plan) -> Run:
     assert plan.crossing
-    return plan.first, plan.track[POSITION], plan.crossing.onward_speed
+    return float(plan.first), plan.track[POSITION], plan.crossing.onward_speed
 
 
 @compiled

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from flexlane.compiled import Ints, compiled
+from flexlane.compiled import Floats, Ints, compiled
 from flexlane.motion.crossing import Crossing, Crossings
 from flexlane.motion.plan import Plan
+from flexlane.motion.rules import SLOTS_PER_STEP
 
 
 class Reservations:
@@ -17,7 +18,7 @@ class Reservations:
         self._indices = np.array([index for index, _ in held], dtype=np.int64)
         self._slots = np.array([slot for _, slot in held], dtype=float)
 
-    def plus(self, more: Collection[tuple[Crossing, int]]) -> "Reservations":
+    def plus(self, more: Collection[tuple[Crossing, float]]) -> "Reservations":
         if not more:
             return self
         grown = copy.copy(self)
@@ -25,26 +26,29 @@ class Reservations:
         grown._slots = np.append(self._slots, [slot for _, slot in more])
         return grown
 
-    def soonest(self, crossing: Crossing, not_before: int) -> int:
+    def soonest(self, crossing: Crossing, not_before: float) -> float:
         """The first free slot."""
         opens, closes = self._barred([crossing.index])
-        return _soonest(opens[0], closes[0], not_before)
+        return _soonest(opens[0], closes[0], float(not_before))
 
     def soonest_table(self, indices: Sequence[int], start: int, steps: int) -> Ints:
-        """Per crossing and step: the first free slot from then on. All count from `start`."""
-        opens, closes = self._barred(indices)
-        return _soonest_table(opens - start, closes - start, steps)
+        """Per crossing and slot: the first free one from then on. All count from `start`."""
+        opens, closes = (
+            ((ends - start) * SLOTS_PER_STEP).astype(np.int64) for ends in self._barred(indices)
+        )
+        return _soonest_table(opens, closes, steps * SLOTS_PER_STEP)
 
-    def _barred(self, indices: Sequence[int]) -> tuple[Ints, Ints]:
+    def _barred(self, indices: Sequence[int]) -> tuple[Floats, Floats]:
         """Per crossing and reservation: the ends of the open interval that is taken."""
         held, headways = self._indices, self._crossings.headways
-        opens = np.floor(self._slots).astype(np.int64) - headways(indices, held)
-        closes = np.ceil(self._slots).astype(np.int64) + headways(held, indices).T
+        slots = self._slots * SLOTS_PER_STEP  # the paper's layers may lie between two slots
+        opens = np.floor(slots) / SLOTS_PER_STEP - headways(indices, held)
+        closes = np.ceil(slots) / SLOTS_PER_STEP + headways(held, indices).T
         return opens, np.ascontiguousarray(closes)
 
 
 @compiled
-def _soonest(opens: Ints, closes: Ints, slot: int) -> int:
+def _soonest(opens: Floats, closes: Floats, slot: float) -> float:
     for i in np.argsort(opens):
         if opens[i] < slot < closes[i]:
             slot = closes[i]

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from flexlane.motion.vehicle import VehicleType
 
+# Slots are finer than steps: rounding each headway up to a step would cost 4% of the capacity.
+SLOTS_PER_STEP = 4
+
 
 @dataclass(frozen=True)
 class Rules:
     step: float = 0.1  # dt, s
     gap: float = 0.53  # m between the bumpers of standing vehicles
     tracking_error: float = 0.0  # m that a vehicle may be ahead of or behind its plan
-    encroachment_steps: int = 3  # before a body may enter ground that another has left
+    encroachment_steps: float = 3.0  # before a body may enter ground that another has left
     reaction_steps: int = 3  # from a leader's first braking until its follower brakes
     hardest_braking: float = 10.0  # m/s² that a leader may brake without notice
     lead_steps: int = 0  # from making a plan until it takes effect
@@ -29,6 +32,10 @@ class Rules:
 
     def steps(self, seconds: float) -> int:
         return whole_steps(seconds, self.step)
+
+    def slot(self, seconds: float) -> float:
+        """The first slot, in steps, that is not before a time."""
+        return whole_steps(seconds, self.step / SLOTS_PER_STEP) / SLOTS_PER_STEP
 
 
 def whole_steps(seconds: float, step: float) -> int:

@@ -35,6 +35,7 @@ _METHOD_LOOKS = {
     "signal-delay": ("#8c4fc2", "<"),
     "signal-webster": ("#8c5a3c", ">"),
     "native": ("#8b949e", "h"),
+    "native-matched": ("#4d5560", "X"),
 }
 _SPARE_LOOKS = (
     ("#e35fb0", "*"), ("#9aa500", "p"), ("#0b5563", "d"), ("#ff8a65", "8"), ("#7c8cf8", "H"),

@@ -1,10 +1,14 @@
 """The files of a run folder, and putting them in place without losing anything."""
 
+import contextlib
+import errno
 import os
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
 
-from flexlane.errors import InputError
+from flexlane.errors import InputError, is_out_of_room
 
 FORMAT = 1
 MARK = "A run folder of flexlane"  # a comment in CONFIG
@@ -19,11 +23,56 @@ TRIPS = "tripinfo.xml"
 COLLISIONS = "collisions.xml"
 TRACE = "trace.npy"
 FCD = "fcd.xml"
-FILES = (CONFIG, VEHICLES, SCENARIO, NETWORK, DEMAND, TRIPS, COLLISIONS, TRACE, FCD, SUMMARY)
+DETECTORS = "detectors.add.xml"
+FILES = (
+    CONFIG,
+    VEHICLES,
+    SCENARIO,
+    NETWORK,
+    DEMAND,
+    TRIPS,
+    COLLISIONS,
+    TRACE,
+    FCD,
+    DETECTORS,
+    SUMMARY,
+)
 REPORT = "report"  # the subfolder that `flexlane report` fills
+REPORT_FILES = ("time-space.png", "speed.png", "delay.png", "replay.html", "replay.gif")
+_LOCK, _STAGE = ".flexlane.lock", ".flexlane.new"
 
 
-def check_target(folder: Path) -> None:
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[None]:
+    """Keep other runs out of a folder. If no run is published in it, it is left as it was."""
+    from filelock import FileLock, Timeout
+
+    _check_target(folder)
+    made = [path for path in (folder, *folder.parents) if not path.exists()]
+    lock = FileLock(folder / _LOCK, timeout=0)
+    try:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"another run is writing to {folder}; wait for it, or choose another --out"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot write results to {folder}: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):  # Windows deletes it only on release
+                (folder / _LOCK).unlink()
+            lock.release()
+    finally:
+        for path in made:
+            with contextlib.suppress(OSError):
+                path.rmdir()
+
+
+def _check_target(folder: Path) -> None:
     """Refuse a folder that cannot be written, or in which a run would overwrite other files."""
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -43,14 +92,56 @@ def check_target(folder: Path) -> None:
 
 
 def publish(work: Path, folder: Path) -> None:
-    """Replace the run in `folder` by the one in `work`. The summary goes first and comes last."""
+    """Replace the run in `folder`, and its report, by the run in `work`.
+
+    All is first copied beside the old files, so a full disk leaves those whole. Renaming needs no
+    room. The summary goes first and comes last, so a mix of two runs never passes for one.
+    """
+    stage = folder / _STAGE
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        shutil.rmtree(stage, ignore_errors=True)
+        stage.mkdir()
+        present = [name for name in FILES if (work / name).exists()]
+        for name in present:
+            shutil.move(work / name, stage / name)
         (folder / SUMMARY).unlink(missing_ok=True)
+        for name in REPORT_FILES if (folder / REPORT).is_dir() else ():
+            (folder / REPORT / name).unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # it may hold the user's own files
+            (folder / REPORT).rmdir()
         for name in FILES:
-            if (work / name).exists():
-                shutil.move(work / name, folder / name)
+            if name in present:
+                (stage / name).replace(folder / name)
             else:
                 (folder / name).unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write results to {folder}: {error.strerror}") from None
+        raise InputError(
+            f"cannot write results to {folder}: {error.strerror}; make room or choose another --out"
+        ) from None
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def workspace() -> Iterator[Path]:
+    """A folder for SUMO to work in: it cannot take every path, and a run may fail to start."""
+    try:
+        with TemporaryDirectory(prefix="flexlane-") as name:
+            yield Path(name)
+    except OSError as error:
+        if not is_out_of_room(error):
+            raise
+        raise InputError(
+            f"cannot write the run's working files in {gettempdir()}: {error.strerror}; make room,"
+            " or name another folder in TMPDIR"
+        ) from None
+
+
+def require_whole(work: Path) -> None:
+    """SUMO says nothing when it cannot write: its files just lack their ends."""
+    for name, root in ((TRIPS, "tripinfos"), (COLLISIONS, "collisions"), (FCD, "fcd-export")):
+        if (path := work / name).exists():
+            with path.open("rb") as file:
+                file.seek(max(path.stat().st_size - 64, 0))
+                if f"</{root}>".encode() not in file.read():
+                    raise OSError(errno.ENOSPC, f"no room for all of {name}")

@@ -28,6 +28,7 @@ _PEAKS = {
     "lateral_error_approach_max_m": "lateral_error_approach_m",
     "lateral_error_turn_max_m": "lateral_error_turn_m",
 }
+_LEAST_CROSSINGS = 10
 _PACKAGES = ("flexlane", "eclipse-sumo", "libsumo", "osqp", "daqp", "numpy", "numba")
 
 
@@ -59,7 +60,7 @@ def safety_figures(
     return {
         "collisions": len(reported | audit.contacts),
         "collisions_sumo": len(reported),
-        "collisions_body": len(audit.contacts),
+        "collisions_body": len(audit.contacts) if audit.limits.count_contacts else None,
         "collisions_elsewhere": len(elsewhere),
         "min_clearance_m": _over(rows, "min_clearance_m", np.min),
         "violations": sum(map(len, audit.violations.values())),
@@ -74,8 +75,8 @@ def safety_figures(
 def timing_figures(cycles: Sequence[float], others: Sequence[float]) -> dict[str, Any]:
     typical = cycles or others
     return {
-        "plan_time_p99_ms": rounded(float(np.percentile(typical, 99)) * 1000) if typical else 0.0,
-        "plan_time_max_ms": rounded(max([*cycles, *others], default=0.0) * 1000),
+        "plan_time_p99_ms": rounded(float(np.percentile(typical, 99)) * 1000) if typical else None,
+        "plan_time_max_ms": rounded(max([*cycles, *others]) * 1000) if typical else None,
     }
 
 
@@ -92,7 +93,8 @@ def _over(rows: Sequence[Row], column: str, statistic: Callable[[list[float]], A
 def _throughput(rows: Sequence[Row]) -> Any:
     """Stop line crossings per hour, in a window as long as the measured vehicles' arrivals.
 
-    It opens when as many have crossed as there are in the warm-up.
+    It opens when as many have crossed as there are in the warm-up. A window with only a few
+    crossings measures no rate.
     """
     passing = [row for row in rows if row.stop_line_s is not None]
     crossings = sorted(row.stop_line_s or 0.0 for row in passing)
@@ -100,4 +102,5 @@ def _throughput(rows: Sequence[Row]) -> Any:
     if len(set(wishes)) < 2:
         return None
     start, span = crossings[len(passing) - len(wishes)], max(wishes) - min(wishes)
-    return rounded(sum(start < time <= start + span for time in crossings) / span * 3600)
+    count = sum(start < time <= start + span for time in crossings)
+    return rounded(count / span * 3600) if count >= _LEAST_CROSSINGS else None

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from flexlane.audit.audit import Record
 
-_NEVER = Record._make([math.nan] * len(Record._fields))._replace(stops=0)
+_NEVER = Record._make([math.nan] * len(Record._fields))
 
 
 class Trip(NamedTuple):
@@ -47,7 +47,7 @@ class Row(NamedTuple):
     delay_s: float | None
     trip_time_s: float | None
     time_loss_s: float | None
-    stops: int
+    stops: int | None
     lane_changes: int | None
     control_energy_m2_s3: float | None
     lateral_accel_m_s2: float | None
@@ -87,6 +87,8 @@ def _row(trip: Trip, seen: Record, costs: Sequence[float]) -> Row:
     wait, travel = seen.depart - trip.wished_depart, seen.stop_line - trip.wished_depart
     planned = math.nan if trip.planned_time is None else trip.planned_time
     in_lane = not math.isnan(seen.lane)
+    if math.isnan(seen.stop_line):  # these are measured up to the line, or beyond it
+        seen = seen._replace(stops=math.nan, energy=math.nan, lateral_accel=math.nan)
     values: list[Any] = [
         trip.id, trip.type, trip.arm, trip.turn, trip.entry_lane,
         int(seen.lane) if in_lane else None, trip.measured, not math.isnan(seen.arrival),

@@ -9,6 +9,7 @@ from flexlane.scenario import Scenario
 _VERDICTS = {
     "collision": "COLLISION: vehicles touched; see collisions.xml and summary.json",
     "unsafe": "UNSAFE: a safety margin was broken; see violations_by_rule in summary.json",
+    "fallback": "FALLBACK",
     "unfinished": "UNFINISHED: some vehicles never arrived",
     "stuck": "STUCK",
     "crashed": "CRASHED",
@@ -75,6 +76,11 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     yield from ((label, line.format(**shown)) for label, line in lines.items())
     if breakdown := summary.get("breakdown"):
         yield "Breakdown", "{vehicle} at {time_s:g} s".format(**breakdown)
+    if summary["scheduler_booked_share"] is not None:
+        yield (
+            "Scheduler",
+            "booked {scheduler_booked_share:.1%} of the vehicles itself".format(**summary),
+        )
     if is_controlled(scenario.method):
         cycles = "{cycles_adopted} of {cycles} cycles adopted, " if summary["cycles"] else ""
         kinds = ", ".join(f"{count} {kind}" for kind, count in summary["fallbacks_by_kind"].items())

@@ -1,7 +1,6 @@
 """A run on the built-in road."""
 
 import bisect
-import math
 from itertools import chain, product
 from pathlib import Path
 
@@ -15,9 +14,6 @@ from flexlane.control.margins import margins_for
 from flexlane.demand.arrivals import ARMS, make_demand
 from flexlane.demand.fleet import fleet
 from flexlane.errors import InputError
-from flexlane.junction.conflicts import Conflicts
-from flexlane.junction.layout import Movement
-from flexlane.junction.sweep import Body
 from flexlane.methods import is_controlled
 from flexlane.motion import bicycle
 from flexlane.motion.kinematics import best_time
@@ -31,11 +27,14 @@ from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.gate import Gate
 from flexlane.sumo.link import Link
-from flexlane.sumo.network import build_network, limit_turns
+from flexlane.sumo.network import build_network, turn_speed
 from flexlane.sumo.pilots import SumoPlant
 from flexlane.sumo.steering import BicyclePlant
+from flexlane.sumo.untangling import Untangling
 
 _TYPES_FILE = "types.rou.xml"
+# All but SUMO's check for lane changes, by which it discards some vehicles on a short arm.
+_INSERTION_CHECKS = "collision leaderGap followerGap junction stop arrivalSpeed speedLimit"
 
 
 class BuiltInWorld:
@@ -62,12 +61,11 @@ class BuiltInWorld:
                 list(product(self._junction.movements, self._planning_types.values())),
                 margins,
             )
-        else:
-            self._limit_signal_turns()
         self._check_room()
         self.arguments = self._write_files()
         self._dispatch: Dispatch | None = None
         self._gate: Gate | None = None
+        self._untangling: Untangling | None = None
         self._steering: BicyclePlant | None = None
         self._breakdown = Breakdown(scenario)
         self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
@@ -85,10 +83,14 @@ class BuiltInWorld:
             self._gate = Gate(
                 scenario, self._demand, link, self._dispatch, self._types, self._planning_types
             )
+        else:
+            self._untangling = Untangling(link.api, self._scenario, self._arrivals)
 
     def before(self, step: int) -> None:
         if self._gate:
             self._gate.before(step)
+        if self._untangling:
+            self._untangling.step(step)
 
     def after(self, frame: Frame) -> None:
         for name in frame.departed:
@@ -132,6 +134,10 @@ class BuiltInWorld:
             self.notes.append(
                 "No breakdown took place: no controlled vehicle was on an approach from then on."
             )
+        if self._untangling and (count := self._untangling.count):
+            self.notes.append(
+                f"SUMO's drivers blocked each other at the line; {count} were helped across it."
+            )
         return {"breakdown": self._breakdown.record}
 
     def _meet(self, name: str) -> None:
@@ -164,26 +170,11 @@ class BuiltInWorld:
             count_contacts=True,
         )
 
-    def _turn_speed(self, movement: Movement, body: Body) -> float:
-        scenario = self._scenario
-        if scenario.max_lateral_accel is None:
-            return scenario.formation_speed
-        sweep = Conflicts(self._junction, [(movement, body)], 0).sweep((movement, body))
-        allowed = math.sqrt(scenario.max_lateral_accel / max(sweep.curvature.max(), 1e-9))
-        return min(allowed, scenario.formation_speed)
-
     def _best_speed(self, kind: VehicleType, turn: str) -> float:
         """At the line, on the turn's widest path that the network has."""
         return max(
-            self._turn_speed(each, kind.body) for each in self._junction.options(0, turn).values()
-        )
-
-    def _limit_signal_turns(self) -> None:
-        shortest = min(kind.body for kind in self._types.values())
-        limit_turns(
-            self._folder / names.NETWORK,
-            self._junction,
-            lambda each: self._turn_speed(each, shortest),
+            turn_speed(self._scenario, each, kind.body)
+            for each in self._junction.options(0, turn).values()
         )
 
     def _check_room(self) -> None:
@@ -212,7 +203,10 @@ class BuiltInWorld:
         """Returns SUMO's arguments."""
         scenario, folder = self._scenario, self._folder
         rules = self.controller.rules if self.controller else None
-        shared = [*files.type_elements(self._types, rules), *files.route_elements()]
+        shared = [
+            *files.type_elements(scenario, self._types, rules),
+            *files.route_elements(),
+        ]
         xml.write(
             folder / names.DEMAND,
             "routes",
@@ -230,6 +224,10 @@ class BuiltInWorld:
         if not rules:
             # Else a blocked entry, or a queue on the left, would hold up the other lanes.
             options |= {"eager-insert": "true", "lanechange.overtake-right": "true"}
+            options["insertion-checks"] = _INSERTION_CHECKS
+            if detectors := list(signals.detectors(scenario)):
+                xml.write(folder / names.DETECTORS, "additional", detectors)
+                options["additional-files"] = names.DETECTORS
             files.write_config(folder / names.CONFIG, options)
             return ["-c", str(folder / names.CONFIG)]
         options["lanechange.duration"] = rules.lane_change_steps * rules.step

@@ -41,8 +41,20 @@ def route_id(arm: int, turn: str) -> str:
     return f"{ARMS[arm]}_{turn}"
 
 
-def type_elements(types: Mapping[str, VehicleType], rules: Rules | None) -> Iterator[Element]:
-    """With `rules`, the types follow as closely as plans do once SUMO takes them over."""
+def driver_gaps(scenario: Scenario, rules: Rules | None) -> dict[str, float]:
+    """SUMO's attributes for the gaps that its drivers keep."""
+    if rules:
+        # As closely as plans follow, and a step more: the drivers dip below it as they close up.
+        return {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
+    if scenario.short_gaps:
+        time_gap = max(scenario.reaction_time, scenario.encroachment_time, scenario.step)
+        return {"minGap": scenario.clearance, "tau": time_gap}
+    return {"minGap": 2.5, "tau": 1.0}  # its defaults
+
+
+def type_elements(
+    scenario: Scenario, types: Mapping[str, VehicleType], rules: Rules | None
+) -> Iterator[Element]:
     for kind in types.values():
         attributes: dict[str, object] = {
             "id": kind.name,
@@ -57,10 +69,7 @@ def type_elements(types: Mapping[str, VehicleType], rules: Rules | None) -> Iter
             "speedFactor": 1,
             "speedDev": 0,
         }
-        if rules:
-            # A step more, since SUMO's drivers dip below their time gap as they close up.
-            attributes |= {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
-        yield xml.element("vType", attributes)
+        yield xml.element("vType", {**attributes, **driver_gaps(scenario, rules)})
 
 
 def route_elements() -> Iterator[Element]:

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Protocol
 
 from flexlane.audit.frame import Frame
+from flexlane.errors import is_out_of_room
 from flexlane.sumo.link import Link
 
 Progress = Callable[[int, int | None], None]  # vehicles arrived, and how many there are if known
@@ -55,6 +56,8 @@ def simulate(link: Link, world: World, patience: int, progress: Progress | None)
     except KeyboardInterrupt:
         return Ending("interrupted", "interrupted")
     except link.errors as error:
+        if is_out_of_room(error):
+            raise
         reason = link.failure(error)
         return Ending("crashed", reason) if reason else Ending("closed", "the window was closed")
     return Ending("finished")

@@ -1,15 +1,17 @@
 """The built-in road: four arms at right angles, where lane i leads to lane i."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 
 from flexlane.demand.arrivals import ARMS
+from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import TURNS, Junction, Movement, fixed_lanes
 from flexlane.junction.layout import Path as CentreLine
+from flexlane.junction.sweep import Body, Sweep, chord_poses
 from flexlane.methods import SIGNALS
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
@@ -51,7 +53,18 @@ def build_network(scenario: Scenario, target: Path, signal: ElementTree.Element 
             connection.set("linkIndex", str(index))
         inputs["tllogic-files"] = xml.text("tlLogics", [signal, *controlled])
     target.write_bytes(network := _convert(tuple(inputs.items())))
-    return _read_junction(ElementTree.fromstring(network), scenario)
+    junction = _read_junction(ElementTree.fromstring(network), scenario)
+    if signal is not None:
+        _limit_turns(target, junction, scenario)
+    return junction
+
+
+def turn_speed(scenario: Scenario, movement: Movement, body: Body) -> float:
+    if scenario.max_lateral_accel is None:
+        return scenario.formation_speed
+    sweep = Sweep.of(movement.path, body, 0.0, movement.length + body.length, chord_poses)
+    allowed = math.sqrt(scenario.max_lateral_accel / max(sweep.curvature.max(), 1e-9))
+    return min(allowed, scenario.formation_speed)
 
 
 @lru_cache(maxsize=8)  # a sweep asks for the same few networks again and again
@@ -68,14 +81,15 @@ def _convert(inputs: tuple[tuple[str, str], ...]) -> bytes:
     return network
 
 
-def limit_turns(target: Path, junction: Junction, speed: Callable[[Movement], float]) -> None:
+def _limit_turns(target: Path, junction: Junction, scenario: Scenario) -> None:
     """Set the speed limit on each turn, for the vehicles that SUMO drives."""
     network = ElementTree.parse(target)
+    shortest = min(kind.body for kind in fleet(scenario).values())
     lanes, vias = _lanes_and_vias(network.getroot())
     for movement in junction.movements:
         if movement.turn != "straight":
             via = vias[*edges(movement.arm, movement.turn), movement.lane]
-            lanes[via].set("speed", f"{speed(movement):.3f}")
+            lanes[via].set("speed", f"{turn_speed(scenario, movement, shortest):.3f}")
     network.write(target, encoding="UTF-8", xml_declaration=True)
 
 

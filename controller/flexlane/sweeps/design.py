@@ -15,7 +15,7 @@ PAPER_METHODS = ("flexible", "fixed", "signal")
 PAPER_VOLUMES = (1000, 2000, 3000, 4000, 5000)
 PAPER_SPLITS = ((0.33, 0.33, 0.34), (0.25, 0.25, 0.5), (0.25, 0.5, 0.25), (0.5, 0.25, 0.25))
 PAPER_SEEDS = 10
-OWN_NETWORK_METHODS = ("continuous", "fcfs", "native")
+OWN_NETWORK_METHODS = ("continuous", "fcfs", "native", "native-matched")
 DEMAND_SOURCES = ("counts", "periods", "sumocfg")
 
 

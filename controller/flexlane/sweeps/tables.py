@@ -95,7 +95,7 @@ def _cell(seeds: Seeds, figures: Sequence[str]) -> Fields:
     for figure in figures:
         # The runs that fail tend to be the hard ones, so a mean of the rest would flatter.
         values = [] if row["failed"] else known(figure)
-        row[figure], row[f"{figure}_sd"], row[f"{figure}_ci95"] = _estimate(values)
+        row[figure], row[f"{figure}_sd"], row[f"{figure}_ci95"] = estimate(values)
     return row
 
 
@@ -106,11 +106,11 @@ def _differences(ours: Seeds, theirs: Seeds, method: Label) -> Fields:
         pairs = [(ours[seed].get(figure), theirs[seed].get(figure)) for seed in shared]
         gaps = [own - other for own, other in pairs if own is not None and other is not None]
         column = f"{name}_vs_{method}_s"
-        row[column], _, row[f"{column}_ci95"] = _estimate(gaps)
+        row[column], _, row[f"{column}_ci95"] = estimate(gaps)
     return row
 
 
-def _estimate(values: Sequence[float]) -> tuple[float | None, float | None, float | None]:
+def estimate(values: Sequence[float]) -> tuple[float | None, float | None, float | None]:
     """The mean, the sample standard deviation, and half the width of Student's 95% interval."""
     if len(values) < 2:
         return rounded(float(values[0])) if values else None, None, None

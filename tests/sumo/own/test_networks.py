@@ -209,3 +209,32 @@ def test_a_bad_configuration_names_its_fault(tmp_path, text, message):
 def test_a_long_vehicle_may_stand_in_the_junction_where_the_next_signal_is_too_near(star):
     config = star(CROSS, options=["--tls.set", "m1", "--tls.red.time", "15"], first_edge=22)
     assert_safe(run(Scenario(sumocfg=config, method="continuous", junction="C")))
+
+
+def test_native_matched_has_the_very_vehicles_and_routes_of_a_controlled_run(grid, tmp_path):
+    (tmp_path / "g.rou.xml").write_text(
+        '<routes><vTypeDistribution id="any"><vType id="a"/><vType id="b" length="7"/>'
+        '</vTypeDistribution><routeDistribution id="either">'
+        '<route id="p" edges="left0A0 A0B0 B0right0"/><route id="q" edges="left0A0 A0A1 A1top0"/>'
+        "</routeDistribution>"
+        '<flow id="f" type="any" route="either" end="90" probability="0.2" departLane="random"/>'
+        '<flow id="g" type="any" from="bottom0A0" to="B1right1" end="90" period="exp(0.4)"'
+        ' departLane="random" departSpeed="random"/></routes>'
+    )
+
+    def drawn(method):
+        result = run(Scenario(sumocfg=grid, method=method, junction="A0"), out=tmp_path / method)
+        factors = {
+            trip.get("id"): trip.get("speedFactor")
+            for trip in ElementTree.parse(result.folder / "tripinfo.xml").getroot()
+        }
+        vehicles = ElementTree.parse(result.folder / "demand.rou.xml").iter("vehicle")
+        return {
+            each.get("id"): (each.attrib, each[0].attrib, factors[each.get("id")])
+            for each in vehicles
+        }
+
+    ours = drawn("continuous")
+    assert len(ours) > 30
+    assert drawn("native-matched") == ours == drawn("fcfs")
+    assert drawn("native") != ours

@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from flexlane.errors import InputError
+from flexlane.methods import is_controlled
 from flexlane.results import folder as names
 from flexlane.scenario import Scenario
 from flexlane.sumo import files
@@ -33,9 +34,9 @@ class Launch:
         assert scenario.sumocfg
         self._scenario, self._folder = scenario, folder
         self._config = config = read_config(scenario.sumocfg, folder)
-        self.controlled = scenario.method != "native"
+        self.controlled, self.matched = is_controlled(scenario.method), scenario.method != "native"
         self.begin, self.end = config.time("begin", 0), config.time("end", -1)
-        self.step = scenario.step if self.controlled else config.time("step-length", 1)
+        self.step = scenario.step if self.matched else config.time("step-length", 1)
         self._options = self._given_options(removed_signal=self._prepare_network())
 
     def arguments(self) -> list[str]:
@@ -68,7 +69,7 @@ class Launch:
         return ["-c", str(self._folder / name)]
 
     def _run_options(self) -> dict[str, object]:
-        planned = {**_PLANNED, **files.STRICT, "step-length": self.step} if self.controlled else {}
+        planned = {**_PLANNED, **files.STRICT, "step-length": self.step} if self.matched else {}
         return {**self._options, **planned, **files.OUTPUTS}
 
     def _prepare_network(self) -> str | None:
@@ -97,7 +98,7 @@ class Launch:
         paths = {**config.files, "net-file": [Path(names.NETWORK)]}
         for key in ("additional-files", "route-files"):
             paths[key] = [
-                adapted(path, self._folder, self.controlled, removed_signal)
+                adapted(path, self._folder, self.matched, removed_signal)
                 for path in paths.get(key, ())
             ]
         return {

@@ -1,0 +1,114 @@
+"""Make the runs behind docs/results.md into out/, and keep their figures in docs/data.
+
+    python scripts/measure.py [STUDY ...] [--data FOLDER]
+
+It resumes where it stopped. FOLDER holds the public networks and counts that docs/results.md
+names; without it, their figures stay as they are.
+"""
+
+import argparse
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+import flexlane
+from figures import ROOT, read, save
+
+SWEEPS = (
+    *("methods", "splits", "regrouping", "paper", "comfort"),
+    *("tidal", "ingredients", "faults", "limits", "stress"),
+)
+# Each search starts near its answer, which saves runs and does not change it.
+CAPACITIES = (
+    ({"method": "continuous"}, 18_000),
+    ({"method": "fcfs"}, 13_000),
+    ({"method": "signal-delay", "short_gaps": True}, 10_000),
+    ({"method": "signal-delay"}, 6500),
+    ({"method": "flexible"}, 5000),
+    ({"method": "fixed"}, 2500),
+)
+COUNTS = {
+    "Utah DOT site 7204": {"counts": "counts/utah_7204_5min.csv"},
+    "Bullhead City site 75": {"counts": "counts/bullhead_utdf8.csv", "site": "75"},
+}
+NETWORKS = {"ingolstadt1": "ingolstadt1/ingolstadt1.sumocfg"}
+NETWORK_CASES = (
+    *({"method": name} for name in ("native", "native-matched", "fcfs", "continuous")),
+    {"method": "continuous", "open_lanes": True},
+)
+KEPT = (
+    *("status", "vehicles", "travel_time_mean_s", "time_loss_mean_s", "throughput_veh_h"),
+    *("lateral_error_approach_max_m", "lateral_error_turn_max_m"),
+)
+OUT = Path("out")
+
+
+def runs_of(result: flexlane.SweepResult, **labels: object) -> Iterator[dict[str, object]]:
+    """Each run's settings, and the figures that the tables use."""
+    for row in read(result.folder / "runs.csv"):
+        settings = list(row)[: list(row).index("status")]
+        yield {**labels, **{key: row.get(key, "") for key in (*settings, *KEPT)}}
+
+
+def sweep(name: str) -> None:
+    result = flexlane.sweep(ROOT / "scenarios" / f"{name}-sweep.toml", out=OUT / f"{name}-sweep")
+    save(name, runs_of(result))
+
+
+def capacities() -> None:
+    rows = []
+    for fields, first in CAPACITIES:
+        out = OUT / "-".join(["capacity", fields["method"], *list(fields)[1:]])
+        found = flexlane.capacity(flexlane.Scenario(**fields), first_volume=first, out=out)
+        rows += runs_of(found.sweep, short_gaps="short_gaps" in fields, capacity=found.capacity)
+    save("capacity", rows)
+
+
+def counts(data: Path) -> None:
+    rows = []
+    for name, fields in COUNTS.items():
+        scenario = flexlane.Scenario(**{**fields, "counts": data / fields["counts"]})
+        out = OUT / f"counts-{scenario.counts.stem}"
+        methods = ["continuous", "flexible", "signal-delay"]
+        rows += runs_of(flexlane.sweep(scenario, methods=methods, out=out), demand=name)
+    save("counts", rows)
+
+
+def networks(data: Path) -> None:
+    rows = []
+    for name, path in NETWORKS.items():
+        result = flexlane.sweep(
+            settings={"sumocfg": data / path}, cases=NETWORK_CASES, out=OUT / f"network-{name}"
+        )
+        rows += runs_of(result, network=name)
+    save("networks", rows)
+
+
+def pictures() -> None:
+    sweep("paper")
+    flexlane.report(OUT / "paper-sweep")
+    shutil.copy(OUT / "paper-sweep" / "report" / "travel-time.png", ROOT / "docs")
+    for method in ("continuous", "signal"):
+        flexlane.run(flexlane.Scenario(method=method, volume=5000), out=OUT / method)
+    flexlane.report(OUT / "continuous", OUT / "signal", gif=True)
+    shutil.copy(OUT / "continuous" / "report" / "replay.gif", ROOT / "docs")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*")
+    parser.add_argument("--data", type=Path)
+    arguments = parser.parse_args()
+    studies = {name: lambda name=name: sweep(name) for name in SWEEPS}
+    studies |= {"capacity": capacities, "pictures": pictures}
+    if data := arguments.data:
+        studies |= {"counts": lambda: counts(data), "networks": lambda: networks(data)}
+    if unknown := set(arguments.studies) - set(studies):
+        parser.error(f"no study {min(unknown)}; there are {', '.join(studies)}")
+    for name in arguments.studies or studies:
+        print(f"Measuring {name}", flush=True)
+        studies[name]()
+
+
+if __name__ == "__main__":
+    main()

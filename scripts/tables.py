@@ -1,0 +1,266 @@
+"""Write the tables of docs/results.md and the README from the CSV files in docs/data.
+
+A table stands between `<!-- table NAME -->` and `<!-- end -->`.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from figures import DATA, ROOT, read
+from flexlane.sweeps.tables import estimate
+
+PAGES = (ROOT / "docs" / "results.md", ROOT / "README.md")
+SEEDS, CAPACITY_SEEDS = range(1, 11), range(1, 4)
+TRAVEL, LOSS = "travel_time_mean_s", "time_loss_mean_s"
+VOLUMES = ("1000", "2000", "3000", "4000", "5000")
+EVEN = "0.33,0.33,0.34"
+SPLITS = (EVEN, "0.25,0.25,0.5", "0.25,0.5,0.25", "0.5,0.25,0.25")
+SHORT_GAPS = "`signal-delay` with `short_gaps`"
+DISTURBANCES = {
+    "speed_noise": "Speed noise, m/s",
+    "position_noise": "Position noise, m",
+    "command_delay": "Delay, s",
+    "packet_loss": "Share of messages lost",
+}
+
+Runs = list[dict[str, str]]
+Rows = Iterable[Sequence[object]]
+
+
+def runs(study: str, **settings: object) -> Runs:
+    return [
+        row
+        for row in read(DATA / f"{study}.csv")
+        if all(row[key] == str(value) for key, value in settings.items())
+    ]
+
+
+def by_seed(cell: Runs, figure: str, seeds: range = SEEDS) -> list[float]:
+    """Refuses to compare on other seeds than everyone else's, or to publish a failed run."""
+    cell = sorted(cell, key=lambda row: int(row["seed"]))
+    if [(int(row["seed"]), row["status"]) for row in cell] != [(seed, "ok") for seed in seeds]:
+        raise ValueError(f"a figure needs one run that is ok for each seed of {seeds}: {cell}")
+    return [float(row[figure]) for row in cell]
+
+
+def interval(values: Sequence[float], sign: str = "") -> str:
+    middle, _, half_width = estimate(values)
+    return f"{middle:{sign}.1f} ± {half_width:.{1 if half_width >= 0.095 else 2}f}"
+
+
+def mean(cell: Runs, figure: str = TRAVEL, seeds: range = SEEDS) -> str:
+    return interval(by_seed(cell, figure, seeds))
+
+
+def gaps(one: Runs, other: Runs, figure: str = TRAVEL) -> list[float]:
+    return [a - b for a, b in zip(by_seed(one, figure), by_seed(other, figure), strict=True)]
+
+
+def veh_h(volumes: Iterable[str]) -> list[str]:
+    return [f"{int(volume):,} veh/h" for volume in volumes]
+
+
+def at_even_split(method: str, volume: str) -> Runs:
+    if method in ("`flexible`", "`fixed`", "`signal`"):
+        return runs("paper", **settings_of(method, False), volume=volume, split=EVEN)
+    return runs("methods", **settings_of(method), volume=volume)
+
+
+def settings_of(method: str, gaps_too: bool = True) -> dict[str, object]:
+    return {
+        "method": method.split("`")[1],
+        **({"short_gaps": method == SHORT_GAPS} if gaps_too else {}),
+    }
+
+
+def capacity_of(method: str) -> int:
+    return int(runs("capacity", **settings_of(method))[0]["capacity"])
+
+
+def headline() -> Rows:
+    names = {
+        "`continuous`": ": any lane, and a crossing time for each vehicle",
+        "`fcfs`": ": fixed lanes, first come, first served",
+        SHORT_GAPS: ": the best signal, with automated vehicles' gaps",
+        "`signal-delay`": ": the best signal, with human drivers' gaps",
+        "`flexible`": ": the paper's method",
+        "`fixed`": ": the paper's method on fixed lanes",
+    }
+    yield "Method", "Travel time, s", "Capacity, veh/h"
+    for name in sorted(names, key=lambda name: sum(by_seed(at_even_split(name, "5000"), TRAVEL))):
+        yield name + names[name], mean(at_even_split(name, "5000")), f"{capacity_of(name):,}"
+
+
+def paper() -> Rows:
+    yield "Split", "Method", *veh_h(VOLUMES)
+    for split in SPLITS:
+        for method in ("flexible", "fixed", "signal"):
+            cells = (runs("paper", method=method, split=split, volume=each) for each in VOLUMES)
+            shown = split.replace(",", ", ") if method == "flexible" else ""
+            yield shown, f"`{method}`", *map(mean, cells)
+
+
+def claims() -> Rows:
+    yield "The paper's claim", "Cells where it holds", "Too close to call", "Where it fails"
+    for claim, winner, losers, volumes in (
+        ("Flexible lanes are the fastest of the three", "flexible", ("fixed", "signal"), VOLUMES),
+        ("Fixed lanes beat the signal up to 3,000 veh/h", "fixed", ("signal",), VOLUMES[:3]),
+        ("The signal beats fixed lanes above 3,000 veh/h", "signal", ("fixed",), VOLUMES[3:]),
+    ):
+        verdicts = []
+        for cell in ({"split": s, "volume": v} for s in SPLITS for v in volumes):
+            ours = runs("paper", method=winner, **cell)
+            leads = [estimate(gaps(runs("paper", method=each, **cell), ours)) for each in losers]
+            verdicts.append(min((lead > half) - (lead < -half) for lead, _, half in leads))
+        yield claim, *(verdicts.count(verdict) for verdict in (1, 0, -1))
+
+
+def regrouping() -> Rows:
+    yield "Volume", "With IGA and CBS", "Without", "Difference"
+    for volume in ("3000", "5000"):
+        on, off = (runs("regrouping", volume=volume, regroup=each) for each in (True, False))
+        yield *veh_h([volume]), mean(on), mean(off), interval(gaps(on, off), "+")
+
+
+def methods() -> Rows:
+    yield "Method", *veh_h(VOLUMES)
+    signals = ("`signal-delay`", "`signal-actuated`", "`signal-webster`")
+    for name in ("`continuous`", "`fcfs`", SHORT_GAPS, *signals):
+        yield name, *(mean(at_even_split(name, volume)) for volume in VOLUMES)
+    differences = (
+        gaps(at_even_split("`flexible`", volume), at_even_split("`signal-delay`", volume))
+        for volume in VOLUMES
+    )
+    yield "`flexible` less `signal-delay`", *(interval(each, "+") for each in differences)
+
+
+def crossed(study: str, names: Sequence[str], key: str, columns: Mapping[str, str]) -> Rows:
+    yield "Method", *columns.values()
+    for name in names:
+        yield f"`{name}`", *(mean(runs(study, method=name, **{key: each})) for each in columns)
+
+
+def splits() -> Rows:
+    columns = {split: split.replace(",", ", ") for split in SPLITS}
+    return crossed("splits", ("continuous", "signal-delay"), "split", columns)
+
+
+def comfort() -> Rows:
+    columns = dict(zip(VOLUMES[::2], veh_h(VOLUMES[::2]), strict=True))
+    return crossed("comfort", ("continuous", "fcfs", "signal-delay", "signal"), "volume", columns)
+
+
+def capacity() -> Rows:
+    yield "Method", "Capacity, veh/h", "Travel time there", "At 500 veh/h more"
+    for name in ("`continuous`", "`fcfs`", SHORT_GAPS, "`signal-delay`", "`flexible`", "`fixed`"):
+        found = capacity_of(name)
+        cells = (runs("capacity", **settings_of(name), volume=found + more) for more in (0, 500))
+        yield name, f"{found:,}", *(mean(cell, TRAVEL, CAPACITY_SEEDS) for cell in cells)
+
+
+def ingredients() -> Rows:
+    yield "Idea", *veh_h(("5000", "15000"))
+    for idea, method, keep in (
+        ("A crossing time for each vehicle (`fcfs`)", "fcfs", False),
+        ("And a better order (`continuous` with `keep_lanes`)", "continuous", True),
+        ("And any lane for any turn (`continuous`)", "continuous", False),
+    ):
+        cells = (
+            runs("ingredients", method=method, keep_lanes=keep, volume=v) for v in (5000, 15000)
+        )
+        yield idea, *map(mean, cells)
+
+
+def faults() -> Rows:
+    calm = {"plant": "sumo", "speed_noise": 0, "breakdown": ""}
+    yield "Method", "Ordinary", "Bicycle plant", "Disturbed", "Breakdown"
+    for method in ("continuous", "fcfs", "flexible", "fixed"):
+        changes = ({}, {"plant": "bicycle"}, {"speed_noise": 0.2}, {"breakdown": 80})
+        yield f"`{method}`", *(mean(runs("faults", method=method, **calm | c)) for c in changes)
+
+
+def tracking() -> Rows:
+    keys = "lateral_error_approach_max_m", "lateral_error_turn_max_m"
+    yield "On the approach", "In turns"
+    yield [f"{max(float(run[k]) for run in runs('faults', plant='bicycle')):.3f} m" for k in keys]
+
+
+def limits() -> Rows:
+    yield "Method", "Margins", *DISTURBANCES.values()
+    for method in ("continuous", "flexible"):
+        for adapted in (True, False):
+            made = runs("limits", method=method, adapt_margins=adapted)
+            cells = (_limit([run for run in made if float(run[key])], key) for key in DISTURBANCES)
+            yield f"`{method}`", "Adapted" if adapted else "Not adapted", *cells
+
+
+def _limit(made: Runs, key: str) -> str:
+    made = sorted(made, key=lambda run: float(run[key]))
+    bad = next((place for place, run in enumerate(made) if run["status"] != "ok"), None)
+    if bad is None:
+        return f"`ok` at {made[-1][key]}, the most allowed"
+    failure = f"`{made[bad]['status']}` at {made[bad][key]}"
+    return f"`ok` at {made[bad - 1][key]}, {failure}" if bad else f"{failure}, the least tried"
+
+
+def demands() -> Rows:
+    names = ("continuous", "fcfs", "signal-delay", "flexible", "fixed")
+    yield "Demand", *(f"`{name}`" for name in names)
+    yield "`tidal.toml`, invented", *(mean(runs("tidal", method=name)) for name in names)
+    for demand in dict.fromkeys(run["demand"] for run in runs("counts")):
+        cells = [runs("counts", demand=demand, method=name) for name in names]
+        label = f"{demand}, {int(cells[0][0]['vehicles']):,} vehicles in the peak hour"
+        yield label, *(mean(cell) if cell else "Not run" for cell in cells)
+
+
+def networks() -> Rows:
+    matched = runs("networks", method="native-matched")
+    yield "Method", "Time loss, s", "Less `native-matched`", "As a share of it"
+    for method, opened in dict.fromkeys(
+        (run["method"], run["open_lanes"]) for run in runs("networks")
+    ):
+        cell = runs("networks", method=method, open_lanes=opened)
+        share = sum(by_seed(cell, LOSS)) / sum(by_seed(matched, LOSS))
+        gain = "" if cell == matched else interval(gaps(cell, matched, LOSS), "+")
+        yield (
+            f"`{method}{' --open-lanes' * (opened == 'True')}`",
+            mean(cell, LOSS),
+            gain,
+            f"{share:.2f}",
+        )
+
+
+def as_measured(study: str) -> Callable[[], Rows]:
+    return lambda: [list(runs(study)[0]), *(list(row.values()) for row in runs(study))]
+
+
+TABLES = {
+    **{
+        table.__name__: table
+        for table in (
+            *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
+            *(ingredients, faults, tracking, limits, demands, networks),
+        )
+    },
+    **{study: as_measured(study) for study in ("optimum", "speed", "soak")},
+}
+
+
+def markdown(rows: Rows) -> str:
+    head, *body = (f"| {' | '.join(map(str, row))} |" for row in rows)
+    return "\n".join([head, "|---" * (head.count(" | ") + 1) + "|", *body])
+
+
+def filled(page: Path) -> str:
+    return re.sub(
+        r"(<!-- table (\w+) -->).*?(<!-- end -->)",
+        lambda match: f"{match[1]}\n{markdown(TABLES[match[2]]())}\n{match[3]}",
+        page.read_text(encoding="utf-8"),
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    for each in PAGES:
+        each.write_text(filled(each), encoding="utf-8")

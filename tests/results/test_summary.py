@@ -1,0 +1,30 @@
+"""A result never looks better than it is."""
+
+import pytest
+
+from flexlane import Scenario, run
+from flexlane.results.wording import describe
+
+
+def test_what_cannot_be_measured_is_null():
+    result = run(Scenario(method="signal", vehicles=4, volume=6000, arm_length=100))
+    keys = ("throughput_veh_h", "plan_time_p99_ms", "plan_time_max_ms", "scheduler_booked_share")
+    assert [result.summary[key] for key in keys] == [None] * 4
+    assert "Throughput   n/a" in describe(result.scenario, result.summary)
+
+
+@pytest.mark.parametrize(
+    ("method", "volume", "above"),
+    [
+        ("fixed", 5000, True),
+        ("fixed", 2000, False),
+        ("signal", 3000, False),
+        ("signal-delay", 10_000, True),
+        ("continuous", 8000, False),
+    ],
+)
+def test_demand_above_capacity_is_said(method, volume, above):
+    result = run(Scenario(method=method, volume=volume, step=0.2))
+    assert result.ok
+    assert any("above capacity" in note for note in result.summary["notes"]) == above
+    assert ("above capacity" in describe(result.scenario, result.summary)) == above

@@ -1,0 +1,116 @@
+"""The built-in signals, set up as their advocate would."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from flexlane import Scenario, run
+from flexlane.demand.arrivals import make_demand
+from flexlane.sumo import signals
+from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.saturation import Discharge, measure_discharge
+from flexlane.sumo.untangling import Untangling
+
+
+def test_the_signal_has_the_papers_phases():
+    scenario = Scenario(method="signal")
+    phases = [
+        (each.get("duration"), each.get("state"))
+        for each in signals.program(scenario, make_demand(scenario))
+    ]
+    # Right, straight and left from the north, east, south and west.
+    greens = ["grrgGrgrrgGr", "grrgrGgrrgrG", "gGrgrrgGrgrr", "grGgrrgrGgrr"]
+    assert phases[::2] == [("20", state) for state in greens]
+    assert phases[1::2] == [("3", state.replace("G", "y")) for state in greens]
+
+
+def test_greens_follow_the_flow_ratios_in_a_cycle_no_longer_than_websters():
+    def greens(ratios, span):
+        loads = [[signals.Load(ratio / 2, Discharge(2.0, 3.0))] for ratio in ratios]
+        return signals.webster_greens(loads, 3, span)
+
+    # L = 12 s and Y = 0.75 give Webster's cycle of 92 s, and so 80 s of green.
+    first, *others = greens([0.3, 0.15, 0.15, 0.15], 36_000)
+    assert others == pytest.approx([first / 2] * 3, abs=0.1)
+    assert 70 < first + sum(others) <= 80
+    assert sum(greens([0.24] * 4, 150)) < 100 < sum(greens([0.24] * 4, 36_000)) <= 168
+
+
+@pytest.mark.parametrize("fields", [{}, {"max_accel": 2, "max_decel": 3}, {"short_gaps": True}])
+def test_the_measured_discharge_predicts_a_saturated_green_of_another_length(fields):
+    flow = {"duration": 100, "west": {"volume": 6000, "split": (0, 1, 0)}}
+    scenario = Scenario(method="signal", periods=[flow], entry_lane="turn", green_time=17, **fields)
+    found = measure_discharge(scenario, make_demand(scenario))[1]
+    crossings = run(scenario.replace(step=0.1, arm_length=250)).vehicles.stop_line_s
+    assert crossings.between(80, 102).sum() == pytest.approx(
+        (20 - found.lost_time) / found.headway, abs=1.5
+    )
+
+
+def test_webster_beats_the_plain_signal_at_5000():
+    plain, timed = (
+        np.mean(
+            [
+                run(Scenario(method=name, volume=5000, seed=seed)).summary["delay_mean_s"]
+                for seed in (1, 2, 3)
+            ]
+        )
+        for name in ("signal", "signal-webster")
+    )
+    assert timed < plain
+
+
+@pytest.mark.parametrize("method", ["signal-actuated", "signal-delay"])
+def test_right_turns_that_are_always_green_prolong_nobodys_green(method, tmp_path):
+    def switches(right_turns):
+        flows = {arm: {"volume": 200, "split": (0, 0.5, 0.5)} for arm in ("north", "east")}
+        scenario = Scenario(
+            method=method, periods=[{"duration": 150, **flows}], entry_lane="turn", arm_length=150
+        )
+        run(scenario, out=tmp_path)
+        (tmp_path / "more.xml").write_text(
+            '<additional><timedEvent type="SaveTLSSwitchStates" source="centre"'
+            ' dest="lights.xml"/></additional>'
+        )
+        (tmp_path / "rights.xml").write_text(
+            '<routes><flow id="r" type="car" route="south_right" departLane="0" departSpeed="5"'
+            f' begin="0" end="150" number="{right_turns}"/></routes>'
+        )
+        extra = ",".join(path.name for path in tmp_path.glob("*.add.xml"))
+        files = ["-r", "demand.rou.xml,rights.xml", "-a", f"more.xml,{extra}".strip(",")]
+        run_tool("sumo", ["-c", "run.sumocfg", *files, "--end", "150"], tmp_path)
+        return [each.get("time") for each in ElementTree.parse(tmp_path / "lights.xml").getroot()]
+
+    alone = switches(1)
+    assert len(alone) > 6
+    assert switches(75) == alone
+
+
+def test_short_gaps_help_the_signal_and_change_no_vehicle():
+    scenario = Scenario(method="signal-delay", volume=7000, vehicles=120, arm_length=200)
+    human, short = run(scenario), run(scenario.replace(short_gaps=True))
+    assert short.ok and short.summary["delay_mean_s"] < 0.8 * human.summary["delay_mean_s"]
+    demand = ["id", "arm", "turn", "entry_lane", "wished_depart_s"]
+    assert short.vehicles[demand].equals(human.vehicles[demand])
+
+
+@pytest.mark.parametrize("lanes", [1, 2])
+def test_turns_that_share_a_lane_share_a_phase(lanes):
+    fields = {"lanes": lanes, "volume": 900 * lanes, "vehicles": 60, "arm_length": 200}
+    plain, adapted = (run(Scenario(method=m, **fields)) for m in ("signal", "signal-actuated"))
+    assert adapted.ok and adapted.summary["delay_mean_s"] < 0.7 * plain.summary["delay_mean_s"]
+
+
+def test_drivers_who_block_each_other_at_the_line_are_freed(monkeypatch):
+    flow = {"duration": 400, "west": {"volume": 2200, "split": (0.1, 0.7, 0.2)}}
+    scenario = Scenario(method="signal", periods=[flow], arm_length=200, step=0.25)
+    summary = run(scenario).summary
+    assert (summary["status"], summary["collisions"]) == ("ok", 0)
+    assert any("blocked each other" in note for note in summary["notes"])
+    monkeypatch.setattr(Untangling, "step", lambda self, now: None)
+    assert run(scenario).summary["status"] == "stuck"
+
+
+def test_sumo_discards_nobody_on_a_short_arm():
+    assert run(Scenario(method="signal", arm_length=50, lanes=5, vehicles=60)).ok

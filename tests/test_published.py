@@ -1,0 +1,35 @@
+"""The manual's figures are the data's."""
+
+import re
+
+import pytest
+
+import tables
+
+
+@pytest.mark.parametrize("page", tables.PAGES, ids=lambda page: page.name)
+def test_every_table_is_what_the_csv_files_give(page):
+    text = page.read_text(encoding="utf-8")
+    assert "<!-- table" in text
+    assert text == tables.filled(page)
+
+
+def test_the_results_page_has_no_table_of_its_own():
+    text = tables.PAGES[0].read_text(encoding="utf-8")
+    assert "\n|" not in re.sub(r"<!-- table.*?<!-- end -->", "", text, flags=re.DOTALL)
+
+
+def cell(seeds, status="ok"):
+    return [{"seed": str(seed), "status": status, tables.TRAVEL: str(seed)} for seed in seeds]
+
+
+def test_a_figure_is_a_mean_with_students_interval():
+    assert tables.mean(cell(range(1, 11))) == "5.5 ± 2.2"
+
+
+@pytest.mark.parametrize(
+    "runs", [cell(range(1, 4)), cell(range(2, 12)), cell(range(1, 11), "stuck")]
+)
+def test_other_seeds_or_a_failed_run_are_not_published(runs):
+    with pytest.raises(ValueError, match="one run that is ok for each seed"):
+        tables.mean(runs)
