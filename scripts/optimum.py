@@ -17,7 +17,7 @@ from flexlane.demand.arrivals import make_demand
 from flexlane.demand.fleet import fleet
 from flexlane.motion.crossing import NO_CONFLICT, Crossings
 from flexlane.motion.kinematics import best_time
-from flexlane.sumo.built_in import BuiltInWorld
+from flexlane.sumo.world import World
 
 VEHICLES, SEEDS = 10, range(1, 11)
 HORIZON = 150  # steps of delay that no vehicle of an optimal small case comes near
@@ -64,9 +64,9 @@ def delay(scenario: Scenario, method: str) -> float:
 
 def main() -> None:
     with TemporaryDirectory() as folder:
-        crossings = BuiltInWorld(
-            Scenario(method="continuous"), Path(folder)
-        ).controller.book.crossings
+        crossings = (
+            World(Scenario(method="continuous"), Path(folder)).zones[0].controller.book.crossings
+        )
     rows = []
     for volume in (5000, 12_000):
         cases = [Scenario(volume=volume, vehicles=VEHICLES, warmup=0, seed=seed) for seed in SEEDS]

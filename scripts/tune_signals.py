@@ -12,9 +12,9 @@ from tempfile import TemporaryDirectory
 
 from flexlane import Scenario
 from flexlane.results.trips import read_elements
-from flexlane.sumo import signals
 from flexlane.sumo.binaries import run_tool
-from flexlane.sumo.built_in import BuiltInWorld
+from flexlane.sumo.generated import signals
+from flexlane.sumo.world import World
 
 GRIDS = {
     "signal-actuated": {"max-gap": (1, 1.5, 2), "detector-gap": (0.5, 1), "maxDur": (30, 60)},
@@ -43,7 +43,7 @@ def time_loss(method: str, tuning: dict[str, float], traffic: dict[str, float], 
     signals.TUNING[method] = tuning
     with TemporaryDirectory() as name:
         folder = Path(name)
-        BuiltInWorld(Scenario(method=method, seed=seed, **traffic), folder)
+        World(Scenario(method=method, seed=seed, **traffic), folder)
         run_tool("sumo", ["-c", "run.sumocfg", "--device.emissions.probability", "0"], folder)
         return statistics.fmean(
             float(trip.get("timeLoss")) + float(trip.get("departDelay"))

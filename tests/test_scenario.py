@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from flexlane import InputError, Scenario, load_scenario, run
-from flexlane.scenario_file import save_scenario
+from flexlane.scenario.file import save_scenario
 
 ROOT = Path(__file__).parents[1]
 

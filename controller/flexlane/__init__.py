@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from flexlane.reports import report
     from flexlane.runner import Result, run
     from flexlane.scenario import Scenario
-    from flexlane.scenario_file import load_scenario
+    from flexlane.scenario.file import load_scenario
     from flexlane.scheduling import Request, Scheduler, Slot, Traffic
     from flexlane.sweeps.api import CapacityResult, SweepResult, capacity, sweep
 
@@ -39,7 +39,7 @@ _HOMES = {
     "reports": ("report",),
     "runner": ("Result", "run"),
     "scenario": ("Scenario",),
-    "scenario_file": ("load_scenario",),
+    "scenario.file": ("load_scenario",),
     "scheduling": ("Request", "Scheduler", "Slot", "Traffic"),
     "sweeps.api": ("CapacityResult", "SweepResult", "capacity", "sweep"),
 }

@@ -19,16 +19,14 @@ from flexlane.results import summary as figures
 from flexlane.results.overload import overload_note
 from flexlane.results.trips import Row, make_rows, rounded, write_rows
 from flexlane.scenario import Scenario
-from flexlane.scenario_file import save_scenario
+from flexlane.scenario.file import save_scenario
 from flexlane.sumo import gui as window
-from flexlane.sumo.built_in import BuiltInWorld
 from flexlane.sumo.link import connect, require_display
 from flexlane.sumo.loop import Ending, Progress, simulate
+from flexlane.sumo.world import World
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from flexlane.sumo.own.world import OwnWorld
 
 _PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
 _LEAST_SCHEDULED = 0.9  # the share of vehicles that a scheduler must book for a run to be its own
@@ -85,15 +83,20 @@ def run(
         names.workspace() as work,
         threadpool_limits(1),  # the matrices are too small to gain from threads
     ):
-        world = _world(scenario, work, traci)
+        world = World(scenario, work, traci)
         arguments = world.arguments + (window.arguments(work) if gui else [])
         if fcd:
             arguments += ["--fcd-output", str(work / names.FCD)]
         with connect(arguments, work, gui, traci) as link:
             world.start(link)
             if gui:
-                window.look_at(link, world.centre)
-            ending = simulate(link, world, whole_steps(_patience(scenario), world.step), progress)
+                window.look_at(link, world.site.node.place)
+            ending = simulate(
+                link,
+                world,
+                whole_steps(_patience(scenario) + world.source.patience, world.source.step),
+                progress,
+            )
         world.audit.finish()
         if ending.status in ("finished", "stuck"):
             names.require_whole(work)
@@ -109,14 +112,6 @@ def run(
     return Result(scenario, summary, folder, rows)
 
 
-def _world(scenario: Scenario, work: Path, traci: bool) -> BuiltInWorld | OwnWorld:
-    if scenario.sumocfg is None:
-        return BuiltInWorld(scenario, work)
-    from flexlane.sumo.own.world import OwnWorld
-
-    return OwnWorld(scenario, work, traci)
-
-
 def _patience(scenario: Scenario) -> float:
     trip = 2 * scenario.arm_length / scenario.formation_speed + scenario.booking_horizon
     signal = 4 * (scenario.green_time + scenario.yellow_time)
@@ -124,12 +119,12 @@ def _patience(scenario: Scenario) -> float:
 
 
 def _summarise(
-    scenario: Scenario, world: BuiltInWorld | OwnWorld, rows: list[Row], ending: Ending, work: Path
+    scenario: Scenario, world: World, rows: list[Row], ending: Ending, work: Path
 ) -> dict[str, Any]:
-    log = world.controller.log if world.controller else Log()
+    log = world.log
     traffic = figures.traffic_figures(rows)
     safety = figures.safety_figures(
-        rows, world.audit, work / names.COLLISIONS, world.lanes_in_charge
+        rows, world.audit, work / names.COLLISIONS, world.source.concerns_site
     )
     facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
     share = _scheduler_share(rows, log) if is_plugin(scenario.method) else None
@@ -161,7 +156,7 @@ def _summarise(
         "fallback_messages": log.messages,
         "scheduler_booked_share": rounded(share),
         **facts,
-        "centre": list(world.centre),
+        "centre": list(world.site.node.place),
         "notes": notes,
         "versions": figures.versions(),
     }

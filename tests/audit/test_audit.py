@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import fcd
 from flexlane import Scenario, run
 from flexlane.audit import bodies
-from flexlane.audit.audit import Attention, Audit, Limits, Subject
+from flexlane.audit.audit import Attention, Audit, Criteria, Subject
 from flexlane.audit.frame import Frame
 from flexlane.motion import crossing
 from flexlane.motion.check import Book
@@ -31,7 +31,7 @@ def test_distance_agrees_with_shapely(one, other):
 
 def audited(tmp_path, dt=0.1, **vehicles):
     """Each vehicle drives east towards a line at x = 0, as step -> (x, y, speed[, angle])."""
-    audit = Audit(Limits(dt, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")
+    audit = Audit(Criteria(dt, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")
     for name in vehicles:
         audit.meet(name, Subject(5, 1.8, 20, 5, 10))
         audit.watch(name, Attention.MARGINS)

@@ -10,7 +10,7 @@ from shapely import LineString
 
 from fcd import rectangle
 from flexlane.junction.layout import TURNS, fixed_lanes
-from flexlane.junction.sweep import SPACING, box_distance
+from flexlane.junction.swept_path import SPACING, box_distance
 from planning import BUS, CAR, seeded
 
 
@@ -61,7 +61,7 @@ def test_bodies_conflict_where_centre_lines_do_and_in_eight_more_pairs(crossings
 def test_precedence_tables_agree_with_trying_every_pose(crossings, first, second):
     conflicts = crossings.conflicts
     passages = [(conflicts.junction.movements[index], CAR.body) for index in (first, second)]
-    ahead, behind = map(conflicts.sweep, passages)
+    ahead, behind = map(conflicts.swept, passages)
     table = conflicts.precedence(*passages)
     for pose in range(behind.pose_at(0), behind.pose_at(passages[1][0].length), 7):
         near = [
@@ -74,7 +74,7 @@ def test_precedence_tables_agree_with_trying_every_pose(crossings, first, second
 def test_cars_wait_at_the_line_but_further_back_where_buses_swing(crossings, make_world):
     conflicts = crossings.conflicts
     assert {conflicts.gate(passage) for passage in conflicts.passages} == {0}
-    mixed = make_world(method="fcfs", mix={"bus": 0.1}).controller.book.crossings.conflicts
+    mixed = make_world(method="fcfs", mix={"bus": 0.1}).zones[0].controller.book.crossings.conflicts
     assert min(mixed.gate(passage) for passage in mixed.passages) < -1
     kerb_turn = mixed.junction.movements[0], BUS.body
     assert mixed.overhang(kerb_turn, np.arange(0.0, 20)).max() > 1

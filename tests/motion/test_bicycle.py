@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from flexlane.junction.sweep import chord_poses
+from flexlane.junction.swept_path import chord_poses
 from flexlane.motion import bicycle
 from planning import CAR
 

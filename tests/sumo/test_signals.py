@@ -7,10 +7,10 @@ import pytest
 
 from flexlane import Scenario, run
 from flexlane.demand.arrivals import make_demand
-from flexlane.sumo import signals
 from flexlane.sumo.binaries import run_tool
-from flexlane.sumo.saturation import Discharge, measure_discharge
-from flexlane.sumo.untangling import Untangling
+from flexlane.sumo.generated import signals
+from flexlane.sumo.generated.saturation import Discharge, measure_discharge
+from flexlane.sumo.generated.untangling import Untangling
 
 
 def test_the_signal_has_the_papers_phases():

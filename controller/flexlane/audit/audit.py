@@ -14,18 +14,27 @@ from flexlane.audit.trace import INTERVAL, TraceWriter
 from flexlane.compiled import Floats
 
 _OFF_ROAD = -1e9  # SUMO's position for a vehicle that is teleporting
+_LATERAL_TOLERANCE = 1.05  # a lane's shape is a polygon, which a step samples unevenly
 _NOISE_SIGMAS = 9  # of speed noise by which two steps' speeds may differ beyond the limits
+_OWN_RULES = {
+    "speed": meters.SPEEDING,
+    "acceleration": meters.JOLTING,
+    "lane_change": meters.SWERVING,
+    "lateral_acceleration": meters.SKIDDING,
+}
 
 
 @dataclass(frozen=True)
-class Limits:
+class Criteria:
     step: float
     clearance: float
     encroachment_time: float
     lane_change_time: float
     lane_width: float  # zero where lanes are not audited
     junction_length: float
+    lateral_accel: float = math.inf
     speed_noise: float = 0.0
+    speed_trim: float = 0.0  # m/s by which a vehicle may exceed its plan to make up ground
     lateral_error: float = 0.0
     enforced: bool = True  # False where SUMO drives: its drivers do not know our margins
     count_contacts: bool = True
@@ -34,7 +43,8 @@ class Limits:
 class Attention(IntEnum):
     NONE = 0
     LIMITS = 1  # its speed and acceleration are checked
-    MARGINS = 2  # also whether it touches anyone, and its margins to others at this level
+    CONTACT = 2  # also whether it touches anyone
+    MARGINS = 3  # also its lateral acceleration, and its margins to all whose limits are checked
 
 
 class Subject(NamedTuple):
@@ -64,13 +74,12 @@ class Record(NamedTuple):
 
 
 class Audit:
-    def __init__(self, limits: Limits, trace: Path, begin: float = 0.0) -> None:
+    def __init__(self, limits: Criteria, trace: Path, begin: float = 0.0) -> None:
         self.limits, self._begin = limits, begin
         self.records: dict[str, Record] = {}
         self.contacts: set[frozenset[str]] = set()
         self.violations: dict[str, set[frozenset[str]]] = {
-            rule: set()
-            for rule in ("clearance", "encroachment", "speed", "acceleration", "lane_change")
+            rule: set() for rule in ("clearance", "encroachment", *_OWN_RULES)
         }
         self._trace, self._trace_every = TraceWriter(trace), max(round(INTERVAL / limits.step), 1)
         self._slots: dict[str, int] = {}
@@ -86,10 +95,15 @@ class Audit:
         self._watched, self._numbers = np.empty(0, np.int64), np.empty(0, np.int64)
         self._met, self._order = 0, np.empty(0, np.int64)
         slack = _NOISE_SIGMAS * limits.speed_noise
-        self._meter_limits = (
-            float(limits.step), float(limits.lane_width), float(limits.junction_length),
-            float(slack), float(limits.lateral_error),
-        )  # fmt: skip
+        self._meter_limits = meters.Limits(
+            step=float(limits.step),
+            lane_width=float(limits.lane_width),
+            junction_length=float(limits.junction_length),
+            speed_slack=float(slack),
+            lateral_slack=float(limits.lateral_error),
+            lateral_accel=float(limits.lateral_accel) * _LATERAL_TOLERANCE,
+            overspeed=float(slack + limits.speed_trim),
+        )
 
     def meet(self, vehicle: str, subject: Subject) -> None:
         if not self._free:
@@ -108,10 +122,6 @@ class Audit:
     def set_stop_line(self, vehicle: str, point: Floats, direction: Floats) -> None:
         line = *point, *direction / math.hypot(*direction)
         self._meters[self._slots[vehicle], meters.LINE_X : meters.SPEED] = line
-
-    def set_station(self, vehicle: str, station: float) -> None:
-        """For the trace alone, while the vehicle has no stop line yet."""
-        self._meters[self._slots[vehicle], meters.STATION] = station
 
     def record(self, frame: Frame) -> None:
         for vehicle in frame.arrived:
@@ -157,7 +167,8 @@ class Audit:
         pair = frozenset((self._names[one], self._names[other]))
         if fault == bodies.TOUCHING and self.limits.count_contacts:
             self.contacts.add(pair)
-        if self.limits.enforced and self._watched[one] == self._watched[other] == Attention.MARGINS:
+        least, most = sorted((self._watched[one], self._watched[other]))
+        if self.limits.enforced and least >= Attention.LIMITS and most == Attention.MARGINS:
             self.violations["encroachment" if fault == bodies.TOO_SOON else "clearance"].add(pair)
 
     def _close(self, vehicle: str, step: float) -> None:
@@ -167,17 +178,20 @@ class Audit:
         steps = row[meters.FIRST_STEP], row[meters.LINE_STEP], step
         depart, stop_line, arrival = (self._begin + at * dt for at in steps)
         self.records[vehicle] = Record(
-            int(self._numbers[slot]), length, width, depart, stop_line, arrival,
-            row[meters.LINE_LANE], int(row[meters.STOPS]), int(row[meters.LANE_CHANGES]),
-            row[meters.ENERGY], row[meters.LATERAL],
-            clearance if clearance < bodies.NEAR else math.nan,
-        )  # fmt: skip
-        columns = {
-            "speed": meters.SPEEDING,
-            "acceleration": meters.JOLTING,
-            "lane_change": meters.SWERVING,
-        }
-        for rule, column in columns.items():
+            trace_id=int(self._numbers[slot]),
+            length=length,
+            width=width,
+            depart=depart,
+            stop_line=stop_line,
+            arrival=arrival,
+            lane=row[meters.LINE_LANE],
+            stops=int(row[meters.STOPS]),
+            lane_changes=int(row[meters.LANE_CHANGES]),
+            energy=row[meters.ENERGY],
+            lateral_accel=row[meters.LATERAL],
+            clearance=clearance if clearance < bodies.NEAR else math.nan,
+        )
+        for rule, column in _OWN_RULES.items():
             if row[column] and self.limits.enforced:
                 self.violations[rule].add(frozenset((vehicle,)))
         self._free.append(slot)

@@ -1,6 +1,7 @@
 """The audit's running measurements of each vehicle by itself."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,21 @@ from flexlane.compiled import Floats, Ints, compiled
     LINE_X, LINE_Y, AHEAD_X, AHEAD_Y,  # the stop line: a point on it and the direction of travel
     SPEED, ANGLE, STATION, LANE,  # at the last step
     FIRST_STEP, LINE_STEP, LINE_LANE, STOPS, LANE_CHANGES, ENERGY, LATERAL,
-    SPEEDING, JOLTING, SWERVING,  # steps that broke the speed, acceleration or lane change rule
-) = range(22)  # fmt: skip
-COLUMNS = 22
+    SPEEDING, JOLTING, SWERVING, SKIDDING,  # steps that broke each of a vehicle's own rules
+) = range(23)  # fmt: skip
+COLUMNS = 23
 STANDING = 0.1  # m/s, SUMO's threshold too
+_MARGINS = 3  # as in audit.Attention
+
+
+class Limits(NamedTuple):
+    step: float
+    lane_width: float  # zero where lanes are not audited
+    junction_length: float
+    speed_slack: float  # m/s by which two steps' speeds may differ beyond the limits
+    lateral_slack: float  # m off a lane's centre
+    lateral_accel: float
+    overspeed: float  # m/s of noise and trim, which do not count against the lateral limit
 
 
 @compiled
@@ -26,13 +38,13 @@ def measure(
     watched: Ints,
     meters: Floats,
     offsets: Floats,
-    limits: tuple[float, float, float, float, float],
+    limits: Limits,
 ) -> Floats:
     """Update the meters by one step. Returns the vehicles' stations.
 
     `offsets` holds, per slot, a ring of sideways positions one step short of a lane change.
     """
-    dt, lane_width, junction_length, speed_slack, lateral_slack = limits
+    dt, lane_width, junction_length, speed_slack, lateral_slack, lateral_limit, overspeed = limits
     stations = np.empty(len(slots))
     for i in range(len(slots)):
         row, speed, angle = meters[slots[i]], poses[3, i], poses[2, i]
@@ -59,9 +71,14 @@ def measure(
             row[STATION] = row[STATION] if np.isnan(station) else station
         else:
             row[STATION] += speed * dt
-            if row[STATION] < junction_length:
-                turned = math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180))
-                row[LATERAL] = max(row[LATERAL], speed * turned / dt)
+        # On the built-in road all are watched all the way, so there the line tells who is inside.
+        inside = (
+            row[LINE_STEP] <= step - 1 and row[STATION] < junction_length if lane_width else True
+        )
+        if inside and watched[slots[i]] == _MARGINS and speed > 0:
+            lateral = speed * math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180)) / dt
+            row[LATERAL] = max(row[LATERAL], lateral)
+            row[SKIDDING] += lateral * max(1 - overspeed / speed, 0.0) ** 2 > lateral_limit
         row[SPEED], row[ANGLE], stations[i] = speed, angle, row[STATION]
     return stations
 

@@ -31,6 +31,8 @@ SetOption = Annotated[
 CountsOption = Annotated[Path | None, Option(metavar="FILE", help="Replay these turning counts.")]
 ScaleOption = Annotated[float | None, Option(help="Growth factor for the demand. [1]")]
 SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own SUMO network.")]
+NetOption = Annotated[Path | None, Option(metavar="FILE", help="A network, in place of --sumocfg.")]
+RoutesOption = Annotated[str | None, Option(metavar="FILE[,FILE]", help="The traffic on --net.")]
 JunctionOption = Annotated[str | None, Option(metavar="ID", help="The junction or its signal.")]
 OpenLanesOption = Annotated[
     bool, Option("--open-lanes", help="Rebuild the junction so that any lane may turn any way.")
@@ -62,7 +64,7 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
 
 def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
     """The scenario fields that the user set on the command line."""
-    from flexlane.scenario_file import settle
+    from flexlane.scenario.file import settle
 
     chosen = {
         key: value for key, value in flags.items() if value is not None and value is not False
@@ -72,11 +74,13 @@ def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
 
 def make_scenario(file: Path | None, fields: dict[str, Any]) -> Scenario:
     from flexlane.scenario import Scenario
-    from flexlane.scenario_file import load_scenario
+    from flexlane.scenario.file import load_scenario
 
     scenario = load_scenario(file, **fields) if file else Scenario(**fields)
     # A scenario cannot tell a value that was asked for from the same value by default.
-    source = next((key for key in ("counts", "sumocfg", "periods") if getattr(scenario, key)), None)
+    source = next(
+        (key for key in ("counts", "sumocfg", "net", "periods") if getattr(scenario, key)), None
+    )
     if source and "volume" in fields:
         raise InputError(f"volume and {source} both set the demand; to grow it use --scale")
     return scenario

@@ -56,6 +56,8 @@ def run(
     sheet: selectors.SheetOption = None,
     scale: options.ScaleOption = None,
     sumocfg: options.SumocfgOption = None,
+    net: options.NetOption = None,
+    routes: options.RoutesOption = None,
     junction: options.JunctionOption = None,
     open_lanes: options.OpenLanesOption = False,
     settings: options.SetOption = None,
@@ -89,7 +91,7 @@ def _default_folder(scenario: Scenario) -> Path:
     """Its name differs for different settings, so that one run never replaces another's results."""
     import hashlib
 
-    source = scenario.sumocfg or scenario.counts
+    source = scenario.own_network or scenario.counts
     demand = source.stem if source else "periods" if scenario.periods else f"{scenario.volume:g}"
     rest = scenario.model_dump_json(exclude_defaults=True, exclude={"method", "seed", "volume"})
     mark = "" if rest == "{}" else "-" + hashlib.sha256(rest.encode()).hexdigest()[:6]

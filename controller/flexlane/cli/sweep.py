@@ -62,6 +62,8 @@ def sweep(
         list[str] | None, Option(metavar="F,F", help="Growth factors for the demand. [1]")
     ] = None,
     sumocfg: options.SumocfgOption = None,
+    net: options.NetOption = None,
+    routes: options.RoutesOption = None,
     junction: options.JunctionOption = None,
     open_lanes: options.OpenLanesOption = False,
     settings: options.SetOption = None,
@@ -71,10 +73,24 @@ def sweep(
     The same command resumes a sweep that was stopped.
     """
     fixed = options.given(
-        settings, vehicles=vehicles, duration=duration, warmup=warmup, counts=counts, site=site,
-        date=date, start=start, end=end, directions=directions, date_order=date_order, sheet=sheet,
-        sumocfg=sumocfg, junction=junction, open_lanes=open_lanes,
-    )  # fmt: skip
+        settings,
+        vehicles=vehicles,
+        duration=duration,
+        warmup=warmup,
+        counts=counts,
+        site=site,
+        date=date,
+        start=start,
+        end=end,
+        directions=directions,
+        date_order=date_order,
+        sheet=sheet,
+        sumocfg=sumocfg,
+        net=net,
+        routes=routes,
+        junction=junction,
+        open_lanes=open_lanes,
+    )
     lists = {
         "method": _items(methods),
         "volume": _numbers("--volumes", volumes),

@@ -8,8 +8,8 @@ from collections.abc import Container, Mapping
 from numbers import Real
 from pathlib import Path
 
-from flexlane.continuous.booking import Booker
-from flexlane.continuous.holding import first_holding_plan
+from flexlane.booking.booker import Booker
+from flexlane.booking.holding import first_holding_plan
 from flexlane.continuous.revision import Revision
 from flexlane.continuous.traffic import TrafficView
 from flexlane.errors import InputError

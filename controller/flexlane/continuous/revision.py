@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from flexlane.continuous.booking import Booker
-from flexlane.continuous.holding import holding_plans, safe_stop
+from flexlane.booking.booker import Booker
+from flexlane.booking.holding import holding_plans, safe_stop
 from flexlane.junction.layout import Movement
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach

@@ -7,8 +7,8 @@ the vehicles really did.
 
 from collections.abc import Mapping
 
-from flexlane.continuous.booking import Booker
-from flexlane.continuous.holding import GENTLE, first_holding_plan, stop_station
+from flexlane.booking.booker import Booker
+from flexlane.booking.holding import GENTLE, first_holding_plan, stop_station
 from flexlane.continuous.revision import Revision
 from flexlane.continuous.tentative import Search, Wish, improve
 from flexlane.motion.check import Book

@@ -1,13 +1,14 @@
 """The tentative schedule: a lane and a slot for each vehicle that is not booked yet."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from flexlane.booking.booker import LANE_CHANGE_COST, Booker
 from flexlane.compiled import Floats, Ints
 from flexlane.continuous.annealing import Model, anneal
-from flexlane.continuous.booking import LANE_CHANGE_COST, Booker
 from flexlane.continuous.revision import Revision
 from flexlane.motion.check import Book
 from flexlane.motion.crossing import Crossing
@@ -91,13 +92,18 @@ def _options(
     """The lanes that it can reach before it is booked, each with the slot that it could make."""
     rules, plan, kind = book.rules, book.plans[state.vehicle.id], state.vehicle.type
     movements = booker.lanes(state.vehicle)
-    held = booker.crossings.get(movements[plan.lane], kind)
+    held = booker.gate_crossing(state, movements[plan.lane])
     # What its plan loses to others until its lane changes are over is lost for good.
     changed = plan.changes[-1].start + rules.lane_change_steps if plan.changes else 0
     free = booker.free_slot(plan.state(changed) if changed > state.step else state, held)
     options = {plan.lane: (held, free)}
     reach = (free - state.step - search.commitment) / rules.lane_change_steps - 1
-    if not search.keep_lanes and reach >= 0 and state.speed >= rules.lane_change_speed:
+    arm = state.vehicle.arm
+    first = max(
+        book.crossings.conflicts.junction.arms[arm].changes_from, book.crowded.get(arm, -math.inf)
+    )
+    free_to_change = not search.keep_lanes and state.position >= first
+    if free_to_change and reach >= 0 and state.speed >= rules.lane_change_speed:
         for lane, movement in movements.items():
             if lane != plan.lane and (changes := abs(lane - state.lane)) <= reach:
                 crossing = booker.crossings.get(movement, kind)
@@ -135,7 +141,7 @@ def _model(
     steps = (
         max([step + 1, *(plan.last for plan in book if plan.crossing)])
         - step
-        + book.rules.reaction_steps
+        + book.rules.exit_steps
         + 1
     )
     soonest = revision.reservations.soonest_table(indices, step, steps)
@@ -144,7 +150,7 @@ def _model(
 
 
 def _in_slots(steps: Floats | list[float]) -> Ints:
-    return (np.asarray(steps) * SLOTS_PER_STEP).astype(np.int64)
+    return np.asarray(np.multiply(steps, SLOTS_PER_STEP), dtype=np.int64)
 
 
 def _is_blocked(state: State, lane: int, book: Book) -> bool:

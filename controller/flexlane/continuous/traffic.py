@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import cached_property
 
-from flexlane.continuous.booking import Booker
+from flexlane.booking.booker import Booker
 from flexlane.continuous.revision import Revision
 from flexlane.motion.crossing import NO_CONFLICT, Crossing
 from flexlane.motion.plan import Plan

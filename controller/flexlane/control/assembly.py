@@ -1,10 +1,11 @@
 """Putting together the controller that a scenario asks for."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from flexlane.continuous.booking import Booker
-from flexlane.continuous.first_come import FirstCome
+from flexlane.booking.booker import Booker
+from flexlane.booking.first_come import FirstCome
 from flexlane.continuous.plugin import PluginMethod, load_scheduler
 from flexlane.continuous.rolling import Rolling
 from flexlane.continuous.tentative import Search
@@ -21,7 +22,7 @@ from flexlane.formation.moves import Moves
 from flexlane.formation.trajectories import Trajectories
 from flexlane.junction.conflicts import Conflicts, Pace
 from flexlane.junction.layout import Junction, Movement, fixed_lanes
-from flexlane.junction.sweep import chord_poses
+from flexlane.junction.swept_path import chord_poses
 from flexlane.methods import LAYERED
 from flexlane.motion.bicycle import steered_poses
 from flexlane.motion.crossing import Crossings
@@ -31,16 +32,18 @@ from flexlane.motion.solvers import make_solver
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.scenario import Scenario
 
+Uses = Sequence[tuple[Movement, VehicleType]]
+
 
 def make_controller(
     scenario: Scenario,
     junction: Junction,
-    uses: Sequence[tuple[Movement, VehicleType]],
+    uses: Uses,
     margins: Margins,
+    log: Log,
 ) -> Controller:
     """`uses` are the movements that each type may make. The types hold the limits to plan with."""
-    types = list(dict.fromkeys(kind for _, kind in uses))
-    rules, log = margins.rules, Log()
+    rules = margins.rules
     posing = steered_poses if scenario.plant == "bicycle" else chord_poses
     passages = [(movement, kind.body) for movement, kind in uses]
     pace = Pace(rules.step, rules.crossing_speed, rules.max_lateral_accel)
@@ -50,7 +53,7 @@ def make_controller(
     solver = scenario.solver
     if solver == "auto":
         solver = "osqp" if scenario.method in LAYERED else "daqp"
-    fixed = scenario.method in ("fixed", "fcfs") and not scenario.sumocfg
+    fixed = scenario.method in ("fixed", "fcfs") and not scenario.own_network
     booker = Booker(
         Crossings(conflicts, rules),
         Smoother(make_solver(solver), rules, log.fall_back),
@@ -62,45 +65,57 @@ def make_controller(
     watch = Watch(
         rules.step, margins.alarm, margins.lag_alarm, filtered=scenario.position_noise > 0
     )
-    return Controller(_method(scenario, booker, types, log), booker, watch, log)
+    return Controller(_method(scenario, booker, uses, log), booker, watch, log)
 
 
 def _any_lane(junction: Junction, vehicle: Vehicle) -> dict[int, Movement]:
-    return junction.options(vehicle.arm, vehicle.turn)
+    return vehicle.options(junction)
 
 
 def _fixed_lanes(junction: Junction, vehicle: Vehicle) -> dict[int, Movement]:
-    options = junction.options(vehicle.arm, vehicle.turn)
+    options = vehicle.options(junction)
     return {lane: options[lane] for lane in fixed_lanes(vehicle.turn, len(options))}
 
 
-def _method(scenario: Scenario, booker: Booker, types: Collection[VehicleType], log: Log) -> Method:
+def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Method:
     steps = booker.crossings.rules.steps
     if scenario.method in LAYERED:
-        return _formation(scenario, booker, types, log)
+        return _formation(scenario, booker, uses, log)
     if scenario.method == "fcfs":
         return FirstCome(booker)
     interval = steps(scenario.reorder_interval)
     if scenario.method == "continuous":
         search = Search(
-            scenario.reorder_trials, steps(scenario.max_postponement), steps(scenario.commit_time),
-            scenario.keep_lanes, steps(scenario.entry_delay),
-        )  # fmt: skip
+            trials=scenario.reorder_trials,
+            postponement=steps(scenario.max_postponement),
+            commitment=steps(scenario.commit_time),
+            keep_lanes=scenario.keep_lanes,
+        )
+        if not scenario.own_network:  # only the built-in road has an outside to wait in
+            search = replace(search, entry_delay=steps(scenario.entry_delay))
         return Rolling(booker, interval, search)
     return PluginMethod(load_scheduler(scenario.method), booker, interval, log.scheduled)
 
 
-def _formation(
-    scenario: Scenario, booker: Booker, types: Collection[VehicleType], log: Log
-) -> Formation:
+def _formation(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Formation:
     rules = booker.crossings.rules
     grid = Grid(
-        scenario.formation_speed, scenario.row_gap, scenario.rows_per_layer,
-        round(scenario.cycle / rules.step), rules.step, scenario.connectivity == 8,
-        scenario.min_speed,
-    )  # fmt: skip
-    moves = Moves(grid, rules, booker.smoother, types)
-    layers = Layers(grid, booker.crossings, booker.lanes, types)
-    table = ClashTable(moves.clash, scenario.lanes)
-    joining = Joining(grid, layers, moves, table, Trajectories(grid, layers, booker.smoother))
+        formation_speed=scenario.formation_speed,
+        row_gap=scenario.row_gap,
+        rows_per_layer=scenario.rows_per_layer,
+        cycle_steps=round(scenario.cycle / rules.step),
+        step=rules.step,
+        diagonal=scenario.connectivity == 8,
+        min_speed=scenario.min_speed,
+    )
+    moves = Moves(grid, rules, booker.smoother, dict.fromkeys(kind for _, kind in uses))
+    allowed = (
+        (movement, kind)
+        for movement, kind in uses
+        if movement.lane in booker.lanes(Vehicle("", kind, movement.arm, movement.turn))
+    )
+    layers = Layers(grid, booker.crossings, booker.lanes, allowed)
+    lanes = tuple(arm.lanes for arm in booker.crossings.conflicts.junction.arms)
+    trajectories = Trajectories(grid, layers, booker.smoother)
+    joining = Joining(grid, layers, moves, ClashTable(moves.clash, max(lanes)), trajectories, lanes)
     return Formation(joining, scenario.cbs_nodes, log.tally, scenario.regroup)

@@ -8,7 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from flexlane.continuous.booking import Booker
+from flexlane.booking.booker import Booker
+from flexlane.booking.first_come import FirstCome
 from flexlane.control import recovery
 from flexlane.control.watch import Watch
 from flexlane.motion.check import Book
@@ -55,10 +56,16 @@ class Controller:
                     return False
         return True
 
-    def admit(self, state: State) -> Plan | None:
-        """A newcomer's first plan, or None if it has to wait."""
+    def admit(self, state: State, insist: bool = False) -> Plan | None:
+        """A newcomer's first plan, or None if it has to wait.
+
+        With `insist`, one that the method has no plan for is booked first come, first served.
+        """
         began = perf_counter()
         plan = self._guarded(lambda: self._method.admit(state, self.book))
+        if insist and not plan:
+            plan = self._guarded(lambda: FirstCome(self._booker).admit(state, self.book))
+            self.log.tally["booked_near_line"] += bool(plan)
         if not (plan and self._adopt([plan])):
             plan = None
         self._busy += perf_counter() - began
@@ -125,7 +132,9 @@ class Controller:
         if vehicle in self.book.stalled:
             return
         stalled = self._halt(vehicle, speed, now)
-        if old.crossing and stalled.track[POSITION, -1] > old.crossing.gate:
+        if old.crossing and stalled.track[POSITION, -1] > max(
+            old.crossing.gate, self.book.crossings.gate(old.crossing.passage)
+        ):
             # Too late to stop before the junction: its own slot is its safest way.
             self.log.fall_back("late_in_junction", f"{vehicle} fell behind its plan")
             return

@@ -55,7 +55,10 @@ def _tracking_error(scenario: Scenario, step: float) -> float:
     return _SIGMAS * math.sqrt((scenario.speed_noise * step) ** 2 * walk + seen)
 
 
-def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
+def margins_for(
+    scenario: Scenario, types: Collection[VehicleType], lane_width: float = 0.0
+) -> Margins:
+    lane_width = lane_width or scenario.lane_width
     step, steered = scenario.step, scenario.plant == "bicycle"
     declared = scenario if scenario.adapt_margins else Scenario()
     lead, error = _lead(declared, step), _tracking_error(declared, step) + _STEERING_DRIFT * steered
@@ -68,14 +71,16 @@ def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
     noticing *= scenario.adapt_margins
     encroachment = whole_steps(scenario.encroachment_time, step)
     reaction = max(whole_steps(scenario.reaction_time, step), 1) + lead + noticing
-    spare = scenario.lane_width - max(kind.width for kind in types) - scenario.clearance - 0.1
-    tail_clear = spare / 2 / scenario.lane_width
+    spare = lane_width - max(kind.width for kind in types) - scenario.clearance - 0.1
+    tail_clear = max(spare, 0.1) / 2 / lane_width
     rules = Rules(
         step=step,
         gap=scenario.clearance + _ROUNDING + 2 * error,
         tracking_error=error,
         encroachment_steps=scenario.encroachment_time / step,
         reaction_steps=max(reaction, encroachment),
+        exit_gap=scenario.clearance + _ROUNDING + 2 * error,
+        exit_steps=max(reaction, encroachment),
         hardest_braking=max(kind.max_decel for kind in types),
         lead_steps=lead,
         lane_change_steps=whole_steps(
@@ -86,7 +91,7 @@ def margins_for(scenario: Scenario, types: Collection[VehicleType]) -> Margins:
         ),
         tail_factor=1.6 if steered else 1.0,
         tail_clear=tail_clear,
-        tail_settled=tail_clear if steered else min(tail_clear, 0.03 / scenario.lane_width),
+        tail_settled=tail_clear if steered else min(tail_clear, 0.03 / lane_width),
         crossing_speed=scenario.formation_speed,
         max_lateral_accel=scenario.max_lateral_accel or math.inf,
     )

@@ -1,7 +1,7 @@
 """Plans for when a vehicle has left its own: stopping those behind, and starting them again."""
 
-from flexlane.continuous.booking import Booker
-from flexlane.continuous.holding import safe_stop
+from flexlane.booking.booker import Booker
+from flexlane.booking.holding import safe_stop
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach
 from flexlane.motion.plan import POSITION, Plan
@@ -34,9 +34,7 @@ def restart(step: int, book: Book, booker: Booker) -> list[Plan]:
         state, reservations = old.state(step), Reservations(book.crossings, draft)
         plan = booker.soonest(state, draft, reservations, booker.lanes(old.vehicle).values())
         # Stranded in a lane that does not serve its turn, a vehicle crosses from where it is.
-        own = book.crossings.conflicts.junction.movement(
-            old.vehicle.arm, old.vehicle.turn, state.lane
-        )
+        own = old.vehicle.options(book.crossings.conflicts.junction).get(state.lane)
         clear = not any(
             other.crossing is None and other.value(POSITION, step) > state.position
             for other in draft.on_arm(old.vehicle.arm)

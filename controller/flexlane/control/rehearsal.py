@@ -1,9 +1,10 @@
 """Doing once, before the run, what is slow the first time, so that no planning step pays for it."""
 
+import math
 from collections.abc import Sequence
 
-from flexlane.continuous.booking import Booker
-from flexlane.continuous.holding import first_holding_plan
+from flexlane.booking.booker import Booker
+from flexlane.booking.holding import first_holding_plan
 from flexlane.continuous.rolling import Rolling
 from flexlane.continuous.tentative import Search
 from flexlane.junction.layout import Movement
@@ -18,10 +19,11 @@ def rehearse(booker: Booker, uses: Sequence[tuple[Movement, VehicleType]]) -> No
     """Fill the tables of conflicts; load the solver and the compiled loops by planning a queue."""
     crossings = booker.crossings
     indices = [crossings.get(movement, kind).index for movement, kind in uses]
-    crossings.headways(indices, indices)
+    if math.isfinite(crossings.rules.crossing_speed):  # else each driver has crossings of its own
+        crossings.headways(indices, indices)
     book, (movement, kind) = Book(crossings), uses[0]
     for station in _STATIONS:
-        vehicle = Vehicle(str(station), kind, movement.arm, movement.turn)
+        vehicle = Vehicle(str(station), kind, movement.arm, movement.turn, (movement,))
         if plan := first_holding_plan(State(vehicle, 0, station, 1.0, movement.lane), book, booker):
             book.put(plan)
     search = Search(trials=1, postponement=1, commitment=booker.horizon, keep_lanes=True)

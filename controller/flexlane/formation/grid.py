@@ -7,12 +7,22 @@ higher rows follow it. Every `rows_per_layer`-th row is a layer. Ticks are one c
 import math
 from dataclasses import dataclass
 
+from flexlane.errors import InputError
+
 Cell = tuple[int, int]  # row, lane
 Move = tuple[int, int]  # rows back, lanes to the left
 Path = tuple[Cell, ...]  # a cell per tick; the vehicle then stays in the last
 
 FOUR_CONNECTED: tuple[Move, ...] = ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1))
 EIGHT_CONNECTED: tuple[Move, ...] = (*FOUR_CONNECTED, (-1, -1), (-1, 1), (1, -1), (1, 1))
+
+
+class GridError(InputError):
+    """The grid does not suit the road or the vehicles."""
+
+    def __init__(self, message: str, remedy: dict[str, float] | None = None) -> None:
+        super().__init__(message)
+        self.remedy = remedy or {}  # scenario fields to try instead
 
 
 @dataclass(frozen=True)

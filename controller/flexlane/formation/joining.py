@@ -28,6 +28,7 @@ class Joining:
     moves: Moves
     table: ClashTable
     trajectories: Trajectories
+    lane_counts: tuple[int, ...]  # by arm
 
     def plan(self, state: State, book: Book) -> Plan | None:
         """The plan for the first layer with a free lane that the newcomer finds a path to."""
@@ -63,10 +64,9 @@ class Joining:
         grid, layers = self.grid, self.layers
         goal, cycles = layers.goal(place), layers.cycles_left(place.layer, tick)
         room = layers.gate - grid.position(goal[0], (tick + cycles) * grid.cycle_steps)
+        lanes = self.lane_counts[vehicle.arm]
         not_last = self.moves.unfinished(vehicle.type.name, round(room, 3))
-        return Agent(
-            cell, goal, max(cycles, 0), self.table.lanes, grid.diagonal, vehicle.type.name, not_last
-        )
+        return Agent(cell, goal, max(cycles, 0), lanes, grid.diagonal, vehicle.type.name, not_last)
 
     def _first_cells(self, state: State) -> tuple[int, list[int]]:
         """The first tick by which the newcomer can be on the grid, and its rows then, front first.

@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from flexlane.errors import InputError
-from flexlane.formation.grid import Cell, Grid, moves_between
+from flexlane.formation.grid import Cell, Grid, GridError, moves_between
 from flexlane.formation.iga import Place
 from flexlane.junction.layout import Movement
 from flexlane.motion.crossing import NO_CONFLICT, Crossing, Crossings
@@ -22,28 +21,22 @@ class Layers:
         grid: Grid,
         crossings: Crossings,
         lanes: Callable[[Vehicle], dict[int, Movement]],
-        types: Iterable[VehicleType],
+        uses: Iterable[tuple[Movement, VehicleType]],
     ) -> None:
         self._grid = grid
         # These few layers are asked about again and again.
         self.slot = lru_cache(_RECALLED)(self._slot)
         self.cycles_left = lru_cache(_RECALLED)(self._cycles_left)
-        turns = {(each.arm, each.turn) for each in crossings.conflicts.junction.movements}
-        self._options = {
-            (kind.name, arm, turn): {
-                lane: crossings.get(movement, kind)
-                for lane, movement in lanes(Vehicle("", kind, arm, turn)).items()
-            }
-            for kind in types
-            for arm, turn in sorted(turns)
-        }
-        every = [crossing for options in self._options.values() for crossing in options.values()]
+        self._crossings, self._lanes = crossings, lanes
+        self.options = lru_cache(_RECALLED)(self._options)
+        every = list(dict.fromkeys(crossings.get(movement, kind) for movement, kind in uses))
         slowest = min(crossing.speed for crossing in every)
         if slowest < grid.formation_speed:
-            raise InputError(
+            raise GridError(
                 f"the paper's methods cross at formation_speed = {grid.formation_speed:g}, but"
-                f" max_lateral_accel allows {slowest:.1f} m/s on the tightest turn; lower"
-                " formation_speed to that, or use method continuous or fcfs"
+                f" max_lateral_accel and the speed limits allow {slowest:.1f} m/s on the tightest turn; lower"
+                " formation_speed to that, or use method continuous or fcfs",
+                {"formation_speed": max(math.floor(slowest * 10) / 10, 2.0)},
             )
         self.gate = min(crossing.gate for crossing in every)
         self._indices = [crossing.index for crossing in every]
@@ -56,8 +49,11 @@ class Layers:
         masks = (self._masks(every, headways, n * grid.layer_steps) for n in range(1, depth + 1))
         self.lingering = [each for each in masks if any(each.values())]
 
-    def options(self, vehicle: Vehicle) -> dict[int, Crossing]:
-        return self._options[vehicle.type.name, vehicle.arm, vehicle.turn]
+    def _options(self, vehicle: Vehicle) -> dict[int, Crossing]:
+        """Only the crossings that the layers know can be part of one."""
+        lanes = self._lanes(vehicle).items()
+        found = {lane: self._crossings.get(movement, vehicle.type) for lane, movement in lanes}
+        return {lane: each for lane, each in found.items() if each.index in self.conflicts}
 
     def goal(self, place: Place) -> Cell:
         return place.layer * self._grid.rows_per_layer, place.lane

@@ -7,8 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from flexlane.errors import InputError
-from flexlane.formation.grid import EIGHT_CONNECTED, Cell, Grid, Move
+from flexlane.formation.grid import EIGHT_CONNECTED, Cell, Grid, GridError, Move
 from flexlane.motion.following import first_breach
 from flexlane.motion.plan import TAIL, LaneChange, Plan, State, make_plan
 from flexlane.motion.qp import SpeedProblem
@@ -32,7 +31,12 @@ class Moves:
         self._clashes: dict[tuple[str | int, ...], bool] = {}
         self.unfinished = cache(self._unfinished)
         if fault := self._fault(grid):
-            raise InputError(f"the paper's grid cannot work: {fault}. {self._advice()}")
+            advice = "Set formation_speed well between min_speed and max_speed, or use method continuous."
+            remedy = {"formation_speed": round(0.7 * grid.formation_speed, 1)}
+            if nearest := self._nearest():
+                advice = "It would with row_gap = {:g} and cycle = {:g}.".format(*nearest)
+                remedy = dict(zip(("row_gap", "cycle"), nearest, strict=True))
+            raise GridError(f"the paper's grid cannot work: {fault}. {advice}", remedy)
 
     def clash(self, a: str, a_from: Cell, a_to: Cell, b: str, b_from: Cell, b_to: Cell) -> bool:
         row, lane = a_from
@@ -99,12 +103,12 @@ class Moves:
                     )
         return None
 
-    def _advice(self) -> str:
+    def _nearest(self) -> tuple[float, float] | None:
         """The nearest row gap and cycle that would hold every type."""
         grid = self._grid
         for row_gap in grid.row_gap + 2.5 * np.arange(12):
             for cycle in range(math.ceil(grid.cycle_steps * grid.step), 21):
                 steps = round(cycle / grid.step)
                 if not self._fault(replace(grid, row_gap=float(row_gap), cycle_steps=steps)):
-                    return f"It would with row_gap = {row_gap:g} and cycle = {cycle}."
-        return "Set formation_speed well between min_speed and max_speed, or use method continuous."
+                    return float(row_gap), float(cycle)
+        return None

@@ -86,7 +86,7 @@ class Trajectories:
 def _ceiling(plan: Plan, problem: SpeedProblem, book: Book) -> Floats:
     """The limits set by each vehicle at the steps when it is ahead in one of the plan's lanes."""
     steps = np.arange(problem.steps + 1) + plan.begins
-    lanes = book.crossings.conflicts.junction.lane_count(plan.vehicle.arm)
+    lanes = plan.lanes_used.bit_length()
     masks = _row(plan, LANES, steps).astype(int)
     masks |= _row(plan, LANES, steps - book.rules.reaction_steps).astype(int)
     outside = (masks >> np.arange(lanes)[:, None, None] & 1) == 0

@@ -11,16 +11,22 @@ import numpy as np
 
 from flexlane.compiled import Floats
 from flexlane.junction.layout import Junction, Movement
-from flexlane.junction.sweep import SPACING, Body, Posing, Sweep, chord_poses, last_contacts
+from flexlane.junction.swept_path import (
+    SPACING,
+    Body,
+    Posing,
+    SweptPath,
+    chord_poses,
+    last_contacts,
+)
 
 Passage = tuple[Movement, Body]
 Kind = Literal["crossing", "diverging", "merging"]
 
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
-_EXIT_MARGIN = (
-    2.0  # m that the longest body's rear is past the junction when control ends, at least
-)
+_EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
+_SPEEDING = 1.3  # times a speed limit; few drivers go faster
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +46,10 @@ class Pace:
     speed: float  # m/s
     lateral_accel: float = math.inf  # m/s²
 
-    def advances(self, movement: Movement, body: Body, sweep: Sweep) -> Floats:
-        top = min(self.speed, max(movement.speed_limit, movement.exit_limit))
-        turning = (sweep.stations >= 0) & (sweep.stations <= movement.length + body.length)
-        curvature = np.where(turning, sweep.curvature, 0).clip(1e-9)
+    def advances(self, movement: Movement, body: Body, swept: SweptPath) -> Floats:
+        top = min(self.speed, _SPEEDING * max(speed for _, speed in movement.limits))
+        turning = (swept.stations >= 0) & (swept.stations <= movement.length + body.length)
+        curvature = np.where(turning, swept.curvature, 0).clip(1e-9)
         speeds: Floats = np.minimum(np.sqrt(self.lateral_accel / curvature), top)
         return speeds * self.step
 
@@ -67,19 +73,20 @@ class Conflicts:
         self._posing, self._pace = posing, pace
         self._touch = _SAMPLING_PAD + 2 * lateral_error
         self._near = clearance + self._touch
-        self._sweeps: dict[Passage, Sweep] = {}
+        self._swept: dict[Passage, SweptPath] = {}
         self._precedences: dict[tuple[Passage, Passage], Precedence | None] = {}
         self._gates: dict[tuple[Movement, Body], float] = {}
+        self._releases: dict[Passage, float] = {}
 
-    def sweep(self, passage: Passage) -> Sweep:
-        if passage not in self._sweeps:
+    def swept(self, passage: Passage) -> SweptPath:
+        if passage not in self._swept:
             movement, body = passage
             end = movement.length + 2 * self.overrun  # tails swing out over the exit lanes too
-            sweep = Sweep.of(movement.path, body, -self.overrun, end, self._posing)
+            swept = SweptPath.of(movement.path, body, -self.overrun, end, self._posing)
             if self._pace:
-                sweep = sweep.widened(self._pace.advances(movement, body, sweep))
-            self._sweeps[passage] = sweep
-        return self._sweeps[passage]
+                swept = swept.widened(self._pace.advances(movement, body, swept))
+            self._swept[passage] = swept
+        return self._swept[passage]
 
     def precedence(self, first: Passage, second: Passage) -> Precedence | None:
         """None if the two never come within the clearance."""
@@ -89,7 +96,7 @@ class Conflicts:
 
     def _meet(self, first: Passage, second: Passage) -> Precedence | None:
         """Neighbours on the roads outside the junction keep whatever room their lanes give them."""
-        ahead, behind = self.sweep(first), self.sweep(second)
+        ahead, behind = self.swept(first), self.swept(second)
         contacts = last_contacts(ahead, behind, self._near, self._touch)
         if first[0].exit_lane != second[0].exit_lane:
             left = behind.pose_at(second[0].length + second[1].length)
@@ -112,18 +119,35 @@ class Conflicts:
 
     def release(self, passage: Passage) -> float:
         """The station from which a body is clear of the junction and of all that sweeps it."""
-        movement = passage[0]
-        tables = [
-            self.precedence(passage, each)
-            for each in self.passages
-            if each[0].exit_lane != movement.exit_lane
-        ]
-        return max(
-            [
-                movement.length + self.overrun,
-                *(float(table.near.max()) + SPACING for table in tables if table),
-            ]
-        )
+        if passage not in self._releases:
+            (movement, body), swept = passage, self.swept(passage)
+            least = movement.length + body.length + _EXIT_MARGIN
+            beyond = swept.part(swept.pose_at(least), None)
+            others = (each for each in self.passages if each[0].exit_lane != movement.exit_lane)
+            reached = self._reached(beyond, others)
+            self._releases[passage] = float(reached.max(initial=least - SPACING)) + SPACING
+        return self._releases[passage]
+
+    def _reached(self, part: SweptPath, others: Iterable[Passage]) -> Floats:
+        """The stations of `part` that any of `others` comes near while it is in the junction."""
+        met = np.zeros(len(part.boxes), dtype=bool)
+        for other in others:
+            swept = self.swept(other)
+            inside = swept.part(
+                swept.pose_at(0.0), swept.pose_at(other[0].length + other[1].length)
+            )
+            met |= np.isfinite(last_contacts(inside, part, self._near, self._touch)[0])
+        stations: Floats = part.stations[met]
+        return stations
+
+    def passed_by(self, passage: Passage, holder: Passage, start: float, end: float) -> float:
+        """The station from which `passage` is past a holder that may be anywhere between two
+        stations of its own; -inf if it never comes near."""
+        if (table := self.precedence(passage, holder)) is None:
+            return -math.inf
+        first, last = ((station - table.start) / SPACING for station in (start, min(end, 1e6)))
+        poses = slice(max(math.floor(first), 0), max(math.ceil(last) + 1, 0))
+        return float(table.near[poses].max(initial=-math.inf))
 
     def overhang(self, passage: Passage, stations: Floats) -> Floats:
         """How far behind its place on the centre line the rear seems to a follower on the approach.
@@ -141,18 +165,11 @@ class Conflicts:
     def gate(self, passage: Passage) -> float:
         """The station before which a body is out of reach of all other lanes' traffic.
 
-        It is the stop line unless long vehicles sweep across the end of the approach.
+        It is the stop line unless long vehicles swept across the end of the approach.
         """
         if passage not in self._gates:
-            tables = [
-                self.precedence(other, passage)
-                for other in self.passages
-                if other[0].entry != passage[0].entry
-            ]
-            reached = [
-                table.start + SPACING * (int(np.isfinite(table.near).argmax()) - 1)
-                for table in tables
-                if table
-            ]
-            self._gates[passage] = min([0.0, *reached])
+            swept = self.swept(passage)
+            others = (each for each in self.passages if each[0].entry != passage[0].entry)
+            reached = self._reached(swept.part(0, swept.pose_at(0.0) + 1), others)
+            self._gates[passage] = min(float(reached.min(initial=SPACING)) - SPACING, 0.0)
         return self._gates[passage]

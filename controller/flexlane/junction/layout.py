@@ -25,11 +25,13 @@ class Path:
     @classmethod
     def along(cls, lanes: Iterable[tuple[float, Sequence[Point]]], start: float) -> Path:
         """Join lanes given as (length, shape). As in SUMO, a length need not match its shape."""
-        stations, points = [], []
+        stations, points = list[Floats](), list[Floats]()
         for length, shape in lanes:
             corners = np.array(shape, dtype=float)
             run = np.r_[0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T))]
             stations.append(start + run * length / max(run[-1], 1e-9))
+            if points and math.dist(points[-1][-1], corners[0]) > 0.005:
+                stations[-1][0] += 1e-4  # a vehicle jumps where two lanes do not meet
             points.append(corners)
             start += length
         every, first = np.unique(np.concatenate(stations).round(6), return_index=True)
@@ -52,33 +54,38 @@ class Movement:
 
     index: int  # the paper's M, less one
     arm: int  # r, less one
-    turn: str  # t; in a user's network, the exit lane
+    turn: str  # t: right, straight, left or u-turn
     lane: int  # l, less one: counted from the kerb
     exit_lane: str
     length: float  # m from the stop line to the exit lane
-    speed_limit: float  # m/s inside the junction
-    exit_limit: float  # m/s on the exit lane
+    limits: tuple[tuple[float, float], ...]  # a station, and the speed limit from there on
     path: Path
     exit_room: float = math.inf  # m of exit before a vehicle may have to stop
+
+    def limits_at(self, stations: Floats) -> Floats:
+        starts, speeds = np.array(self.limits).T
+        found: Floats = speeds[(np.searchsorted(starts, stations, "right") - 1).clip(0)]
+        return found
 
     @property
     def entry(self) -> tuple[int, int]:
         return self.arm, self.lane
 
 
+@dataclass(frozen=True)
+class Arm:
+    lanes: int
+    changes_from: float = -math.inf  # the station from which a lane change may begin
+
+
 @dataclass(frozen=True, eq=False)
 class Junction:
     movements: tuple[Movement, ...]
-
-    def movement(self, arm: int, turn: str, lane: int) -> Movement | None:
-        return self.options(arm, turn).get(lane)
+    arms: tuple[Arm, ...]
 
     def options(self, arm: int, turn: str) -> dict[int, Movement]:
         """The movements, by entry lane, that make this turn from this arm."""
         return self._by_turn.get((arm, turn), {})
-
-    def lane_count(self, arm: int) -> int:
-        return self._lane_counts[arm]
 
     @cached_property
     def _by_turn(self) -> dict[tuple[int, str], dict[int, Movement]]:
@@ -86,11 +93,6 @@ class Junction:
         for movement in self.movements:
             table.setdefault((movement.arm, movement.turn), {})[movement.lane] = movement
         return table
-
-    @cached_property
-    def _lane_counts(self) -> dict[int, int]:
-        by_lane = sorted(self.movements, key=lambda movement: movement.lane)
-        return {movement.arm: movement.lane + 1 for movement in by_lane}
 
 
 def fixed_lanes(turn: str, lanes: int) -> range:

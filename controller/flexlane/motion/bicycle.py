@@ -12,7 +12,7 @@ import numpy as np
 
 from flexlane.compiled import Floats, compiled
 from flexlane.junction.layout import Path
-from flexlane.junction.sweep import Body
+from flexlane.junction.swept_path import Body
 
 SPACING = 0.1  # m between the points of a reference line
 MAX_STEER = math.radians(45)  # the limit of δ

@@ -41,6 +41,8 @@ class Book:
         self.crossings, self.rules = crossings, crossings.rules
         self.plans: dict[str, Plan] = {}
         self.stalled: set[str] = set()  # broken down: they follow no new plan
+        # Per arm, the station behind which vehicles without plans are too near for a lane change.
+        self.crowded: dict[int, float] = {}
         self._arms: dict[int, dict[str, Plan]] = {}
 
     def __iter__(self) -> Iterator[Plan]:
@@ -59,7 +61,7 @@ class Book:
     def draft(self, plans: Iterable[Plan] = ()) -> Book:
         """A copy to try plans in, with `plans` put in unchecked."""
         copy = Book(self.crossings)
-        copy.plans, copy.stalled = dict(self.plans), self.stalled
+        copy.plans, copy.stalled, copy.crowded = dict(self.plans), self.stalled, self.crowded
         copy._arms = {arm: dict(held) for arm, held in self._arms.items()}
         for plan in plans:
             copy.put(plan)
@@ -98,7 +100,7 @@ class Book:
             speeds, kind.max_speed, kind.max_accel * rules.step, kind.max_decel * rules.step
         ):
             return False
-        options = self.crossings.conflicts.junction.options(vehicle.arm, vehicle.turn)
+        options = vehicle.options(self.crossings.conflicts.junction)
         end = plan.value(POSITION, plan.last)
         if plan.lane not in options:
             return False
@@ -118,11 +120,19 @@ class Book:
             for earlier, later in pairwise(plan.changes)
         ):
             return False
+        junction = self.crossings.conflicts.junction
+        options, first = vehicle.options(junction), junction.arms[vehicle.arm].changes_from
+        if any(
+            change.target not in options or plan.value(POSITION, change.start) < first
+            for change in plan.changes
+            if change.start >= plan.begins
+        ):
+            return False
         if plan.crossing is None:
             return True
-        movement, slot = plan.crossing.movement, int(plan.slot)
+        slot = int(plan.slot)
         return (
-            (movement.arm, movement.turn, movement.lane) == (vehicle.arm, vehicle.turn, plan.lane)
+            plan.crossing.movement is options[plan.lane]
             and plan.value(FRONT, slot) == plan.lane
             and abs(plan.value(TAIL, slot) - plan.lane) <= rules.tail_settled
         )
@@ -146,7 +156,9 @@ class Book:
         if mine is None:
             return None
         run, goes_first = _run(plan), self.crossings.goes_first
-        margin = self.rules.reaction_steps + self.rules.encroachment_steps
+        margin = (
+            max(self.rules.reaction_steps, self.rules.exit_steps) + self.rules.encroachment_steps
+        )
         earliest, latest = plan.slot - margin, math.inf if mine.may_block else plan.last + margin
         for other_name, other in self.plans.items():
             theirs = other.crossing

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,8 @@ import numpy as np
 from flexlane.compiled import Floats, Ints, compiled
 from flexlane.junction.conflicts import Conflicts, Passage
 from flexlane.junction.layout import Movement
-from flexlane.junction.sweep import SPACING
+from flexlane.junction.swept_path import SPACING
+from flexlane.motion.crossing_speeds import Stretch, crossing_speeds
 from flexlane.motion.rules import SLOTS_PER_STEP, Rules
 from flexlane.motion.vehicle import VehicleType
 
@@ -38,15 +39,11 @@ class Crossing:
     speeds: Floats
     positions: Floats
     overhang: Floats | None  # per position, if there is any: see Conflicts.overhang
+    may_block: bool  # whether the vehicle may have to stop where it is still in others' way
 
     @property
     def passage(self) -> Passage:
         return self.movement, self.type.body
-
-    @property
-    def may_block(self) -> bool:
-        """Whether the vehicle may have to stop with its rear still in the junction."""
-        return self.movement.exit_room < self.type.length + _STOPPING_ROOM
 
     @property
     def onward_speed(self) -> float:
@@ -76,30 +73,50 @@ class Crossings:
     def __init__(self, conflicts: Conflicts, rules: Rules) -> None:
         self.conflicts, self.rules = conflicts, rules
         self._known: dict[tuple[Movement, VehicleType, float], Crossing] = {}
-        self._standing: dict[tuple[Movement, VehicleType, float], Crossing] = {}
+        self._alike: dict[tuple[object, ...], Crossing] = {}
+        self._single_use: list[int] = []
         self._listed: list[Crossing] = []
         self._headways = np.full((64, 64), float(_UNKNOWN))
 
-    def get(self, movement: Movement, kind: VehicleType, share: float = 1.0) -> Crossing:
-        """The crossing that passes the gate at `share` of the speed that the movement allows."""
-        key = movement, kind, share
+    def gate(self, passage: Passage) -> float:
+        gate = self.conflicts.gate(passage)
+        return gate - self.rules.tracking_error if gate < 0 else gate
+
+    def get(self, movement: Movement, kind: VehicleType, speed: float = math.inf) -> Crossing:
+        """The crossing that passes the gate as fast as the movement allows, up to `speed`."""
+        key = movement, kind, speed
         if key not in self._known:
-            gate = self.conflicts.gate((movement, kind.body))
-            gate -= self.rules.tracking_error if gate < 0 else 0
-            self._known[key] = self._add(self._drive(movement, kind, share, gate))
+            gate = self.gate((movement, kind.body))
+            made = self._drive(len(self._listed), movement, kind, gate, speed)
+            # Drivers who differ only in their top speed mostly cross alike, and share headways.
+            alike = movement, kind.name, kind.body, kind.max_decel, made.speeds.tobytes()
+            if alike not in self._alike:
+                self._alike[alike] = self._list(made)
+            self._known[key] = self._alike[alike]
         return self._known[key]
 
-    def from_rest(self, movement: Movement, kind: VehicleType, station: float) -> Crossing:
-        """For a vehicle that stands with no run-up left: its gate is where it stands."""
-        key = movement, kind, station
-        if key not in self._standing:
-            self._standing[key] = self._add(self._drive(movement, kind, 0.0, station))
-        return self._standing[key]
+    def from_here(
+        self,
+        movement: Movement,
+        kind: VehicleType,
+        station: float,
+        speed: float,
+        held: Container[int],
+    ) -> Crossing:
+        """For a vehicle with no run-up left: its gate is where it is.
 
-    def _add(self, crossing: Crossing) -> Crossing:
-        self._listed.append(crossing)
+        It takes the index of an earlier such crossing that is not among the `held`.
+        """
+        index = next((each for each in self._single_use if each not in held), len(self._listed))
+        if index == len(self._listed):
+            self._single_use.append(index)
+        return self._list(self._drive(index, movement, kind, station, speed))
+
+    def _list(self, crossing: Crossing) -> Crossing:
+        self._listed[crossing.index : crossing.index + 1] = [crossing]
         if len(self._listed) > (size := len(self._headways)):
             self._headways = np.pad(self._headways, (0, size), constant_values=_UNKNOWN)
+        self._headways[crossing.index] = self._headways[:, crossing.index] = _UNKNOWN
         return crossing
 
     def headways(self, firsts: Sequence[int] | Ints, seconds: Sequence[int] | Ints) -> Floats:
@@ -140,12 +157,12 @@ class Crossings:
             behind,
             lengths=(first.movement.length, second.movement.length),
             spacing=first.type.length
-            + rules.gap
+            + rules.exit_gap
             + (error - rules.tracking_error)
             + _TOLERANCE * any_slot,
             decels=(first.type.max_decel, second.type.max_decel),
             step=rules.step,
-            reaction=rules.reaction_steps,
+            reaction=rules.exit_steps,
             stride=1 / SLOTS_PER_STEP if any_slot else 1.0,
         )
 
@@ -167,34 +184,27 @@ class Crossings:
             high = max(high, math.ceil((steps + self.rules.reaction_steps) * SLOTS_PER_STEP))
         return high / SLOTS_PER_STEP
 
-    def _drive(self, movement: Movement, kind: VehicleType, share: float, gate: float) -> Crossing:
-        """Speed up to the turn's speed, hold it through the turn, then speed up to leave."""
-        rules, passage = self.rules, (movement, kind.body)
-        sweep = self.conflicts.sweep(passage)
+    def _drive(
+        self, index: int, movement: Movement, kind: VehicleType, gate: float, speed: float
+    ) -> Crossing:
+        passage = movement, kind.body
         # Control ends before the place where SUMO's driver may have to stop, and in time to do so.
-        barrier = movement.length + movement.exit_room
-        release = min(self.conflicts.release(passage), barrier - _STOPPING_ROOM)
-        leaving = min(rules.crossing_speed, kind.max_speed, movement.exit_limit)
-        leaving = min(leaving, math.sqrt(kind.max_decel * (barrier - release)))
-        turning = (sweep.stations >= gate) & (sweep.stations <= movement.length + kind.length)
-        curvature = np.where(turning, sweep.curvature, 0)
-        ahead = np.maximum.accumulate(curvature[::-1])[::-1]
-        allowed = np.sqrt(rules.max_lateral_accel / np.maximum(ahead, 1e-9))
-        inside = min(leaving, movement.speed_limit, float(allowed[0]))
-        speeds, positions = [inside * share], [gate]
-        # Where all leave at one speed, SUMO's drivers never have to slow down on the exit.
-        common = leaving if math.isfinite(rules.crossing_speed) else 0.0
-        while positions[-1] < release or speeds[-1] < common:
-            pose = max(int((positions[-1] - sweep.start) / SPACING), 0)
-            cap = inside if positions[-1] < movement.length else leaving
-            cap = min(cap, allowed[pose] if pose < len(allowed) else math.inf)
-            speeds.append(min(speeds[-1] + kind.max_accel * rules.step, cap))
-            positions.append(positions[-1] + speeds[-1] * rules.step)
-        overhang = self.conflicts.overhang(passage, np.array(positions))
+        clear = self.conflicts.release(passage)
+        release = max(min(clear, movement.length + movement.exit_room - _STOPPING_ROOM), 1.0)
+        swept = self.conflicts.swept(passage)
+        speeds = crossing_speeds(movement, kind, swept, Stretch(gate, speed, release), self.rules)
+        positions = np.cumsum(np.append(gate, speeds[1:] * self.rules.step))
+        overhang = self.conflicts.overhang(passage, positions)
         return Crossing(
-            len(self._listed), movement, kind, gate, np.array(speeds), np.array(positions),
-            overhang if overhang.any() else None,
-        )  # fmt: skip
+            index=index,
+            movement=movement,
+            type=kind,
+            gate=gate,
+            speeds=speeds,
+            positions=positions,
+            overhang=overhang if overhang.any() else None,
+            may_block=release < clear,
+        )
 
 
 @compiled

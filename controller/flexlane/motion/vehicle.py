@@ -1,9 +1,11 @@
 """Vehicles and their types."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from flexlane.junction.sweep import Body
+from flexlane.junction.layout import Junction, Movement
+from flexlane.junction.swept_path import Body
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class VehicleType:
     max_speed: float  # v_max, m/s
     max_accel: float  # a_max, m/s²
     max_decel: float  # -a_min, m/s²
+    speed_factor: float = 1.0  # the share of a speed limit at which it drives
 
     def __hash__(self) -> int:
         return hash((self.name, self.max_speed))  # types are keys in the hottest look-ups
@@ -29,3 +32,13 @@ class Vehicle:
     type: VehicleType
     arm: int
     turn: str
+    movements: tuple[Movement, ...] = ()  # those open to it, if not all that make its turn
+    # Where its lane forks from others upstream: until its rear is past that station, it is also in
+    # a lane of this number, beyond the arm's own.
+    fork: tuple[float, int] = (-math.inf, 0)
+
+    def options(self, junction: Junction) -> dict[int, Movement]:
+        """By entry lane."""
+        if self.movements:
+            return {movement.lane: movement for movement in self.movements}
+        return junction.options(self.arm, self.turn)

@@ -1,7 +1,7 @@
 """The figures of summary.json; docs/outputs.md defines them."""
 
 import platform
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -48,15 +48,17 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 def safety_figures(
-    rows: Sequence[Row], audit: Audit, collisions: Path, lanes: Container[str] | None
+    rows: Sequence[Row],
+    audit: Audit,
+    collisions: Path,
+    concerns_site: Callable[[str, Sequence[str], float], bool],
 ) -> dict[str, Any]:
-    """In a user's network, only SUMO's reports on `lanes` concern the junction."""
+    """`concerns_site` takes the lane, the vehicles and the time of a collision that SUMO reports."""
     reported, elsewhere = set[frozenset[str]](), set[frozenset[str]]()
     for each in read_elements(collisions, "collision"):
-        here = lanes is None or each.attrib["lane"] in lanes
-        (reported if here else elsewhere).add(
-            frozenset((each.attrib["collider"], each.attrib["victim"]))
-        )
+        pair = each.attrib["collider"], each.attrib["victim"]
+        here = concerns_site(each.attrib["lane"], pair, float(each.attrib["time"]))
+        (reported if here else elsewhere).add(frozenset(pair))
     return {
         "collisions": len(reported | audit.contacts),
         "collisions_sumo": len(reported),

@@ -58,7 +58,7 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
 
 def _demand(scenario: Scenario) -> str:
     growth = "" if scenario.scale == 1 else f" × {scenario.scale:g}"
-    if source := scenario.sumocfg or scenario.counts:
+    if source := scenario.own_network or scenario.counts:
         return source.name + growth
     if scenario.periods:
         return f"{len(scenario.periods)} periods{growth}"

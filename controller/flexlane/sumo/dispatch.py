@@ -1,9 +1,11 @@
 """One step of control: observe, plan, check, command."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 
 from flexlane.control.controller import Controller
-from flexlane.motion.plan import SPEED, Plan
+from flexlane.junction.layout import Movement
+from flexlane.motion.plan import POSITION, SPEED, Plan
 from flexlane.motion.vehicle import VehicleType
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link
@@ -18,11 +20,15 @@ class Dispatch:
         plant: Plant,
         disturbances: Disturbances,
         breakdown: Breakdown,
+        line_of: Callable[[Movement], float | None],
     ) -> None:
+        """`line_of` gives the station on a movement at which travel times are taken, if any."""
         self.controller, self.pilots = controller, dict[str, Pilot]()
         self._link, self._plant = link, plant
         self._disturbances, self._breakdown = disturbances, breakdown
-        self.slots: dict[str, float] = {}  # s: when each vehicle's last plan had it at the line
+        self._line_of, self._now = line_of, 0
+        self.times_at_line: dict[str, float] = {}  # s: by the plan with which each first crossed it
+        self.spans: dict[str, list[list[float]]] = {}  # s: from when to when each was under control
 
     def take(self, plan: Plan, kind: VehicleType, origin: float) -> None:
         """Take control of a vehicle that is at its plan's first step."""
@@ -31,10 +37,16 @@ class Dispatch:
             plan.vehicle.id, kind, plan, speeds, plan.state(0).lane, speeds[0], origin=origin
         )
         self.pilots[pilot.id] = pilot
+        self.spans.setdefault(pilot.id, []).append(
+            [plan.first * self.controller.rules.step, math.inf]
+        )
         self._plant.take(pilot)
 
     def hand_back(self, vehicle: str) -> None:
         self._plant.hand_back(self._drop(vehicle))
+
+    def is_broken(self, vehicle: str) -> bool:
+        return vehicle == self._breakdown.vehicle or vehicle in self.controller.book.stalled
 
     def forget(self, arrived: Iterable[str]) -> None:
         """A short trip can end before its plan does."""
@@ -44,13 +56,17 @@ class Dispatch:
 
     def _drop(self, vehicle: str) -> Pilot:
         controller = self.controller
-        self.slots[vehicle] = controller.book.plans[vehicle].time_at(0.0) * controller.rules.step
+        plan, step = controller.book.plans[vehicle], controller.rules.step
+        line = self._line_of(plan.crossing.movement) if plan.crossing else None
+        if line is not None and plan.value(POSITION, self._now + 1) > line:
+            self.times_at_line.setdefault(vehicle, plan.time_at(line) * step)
+        self.spans[vehicle][-1][1] = self._now * step
         controller.release(vehicle)
         return self.pilots.pop(vehicle)
 
     def step(self, now: int) -> list[str]:
         """Returns the vehicles whose plans have ended, and that SUMO drives again."""
-        plans = self.controller.book.plans
+        plans, self._now = self.controller.book.plans, now
         done = [name for name in self.pilots if now >= plans[name].last and plans[name].crossing]
         for name in done:
             self.hand_back(name)
@@ -94,7 +110,7 @@ class Dispatch:
                 speed = pilot.motor = halting
             elif now >= pilot.turning and pilot.next_lane(now, rules) is not None:
                 plant.change_lane(pilot, now)
-            plant.move(pilot, speed)
+            plant.move(pilot, speed, now)
             pilot.speed = speed
             if exact:
                 pilot.motor = speed

@@ -16,9 +16,9 @@ Message = tuple[str, Plan, float]  # vehicle, its plan, and its speed trim
 
 
 class Disturbances:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, zone: int) -> None:
         self._scenario, self._step = scenario, scenario.step
-        self._random = np.random.default_rng([scenario.seed, _STREAM])
+        self._random = np.random.default_rng([scenario.seed, _STREAM + zone])
         delay = whole_steps(scenario.command_delay, scenario.step)
         self._in_flight: deque[list[Message]] = deque([[] for _ in range(delay)])
         self.active = scenario.plant != "sumo" or any(
@@ -57,12 +57,11 @@ class Disturbances:
 class Breakdown:
     """One vehicle brakes its hardest, unannounced, and stands."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self._due = (
-            None if scenario.breakdown is None else whole_steps(scenario.breakdown, scenario.step)
-        )
-        self._standing = whole_steps(scenario.breakdown_duration, scenario.step)
+    def __init__(self, time: float | None, duration: float, approach: float, step: float) -> None:
+        """It happens `time` seconds into the run, about halfway along `approach` metres."""
+        self._step, self._approach = step, approach
+        self._due = None if time is None else whole_steps(time, step)
+        self._standing = whole_steps(duration, step)
         self._speed = 0.0
         self.vehicle: str | None = None  # while it is broken down
         self.record: dict[str, object] | None = None
@@ -76,9 +75,7 @@ class Breakdown:
             return None
         if self._speed == 0:
             self._standing -= 1
-        self._speed = max(
-            self._speed - pilots[self.vehicle].type.max_decel * self._scenario.step, 0
-        )
+        self._speed = max(self._speed - pilots[self.vehicle].type.max_decel * self._step, 0)
         if self._standing < 0:
             self.vehicle = None
             return None
@@ -86,7 +83,7 @@ class Breakdown:
 
     def _choose(self, now: int, pilots: Mapping[str, Pilot]) -> None:
         """The moving vehicle nearest the middle of its approach that will stop on the approach."""
-        middle = -self._scenario.arm_length / 2
+        middle = -self._approach / 2
         able = [
             pilot
             for pilot in pilots.values()
@@ -95,4 +92,4 @@ class Breakdown:
         if able:
             pilot = min(able, key=lambda pilot: abs(pilot.plan.value(POSITION, now) - middle))
             self.vehicle, self._speed, self._due = pilot.id, pilot.motor, None
-            self.record = {"vehicle": pilot.id, "time_s": round(now * self._scenario.step, 3)}
+            self.record = {"vehicle": pilot.id, "time_s": round(now * self._step, 3)}

@@ -17,6 +17,7 @@ from flexlane.errors import InputError, SimulatorError
 from flexlane.sumo import binaries
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
+_REROUTE_STEPS = 10  # between looks for new routes
 _LOG = "sumo.log"
 _START_TIME = 120  # s for SUMO to load its files
 
@@ -28,6 +29,11 @@ class Link:
         self.api, self.errors = api, errors
         self._present: dict[str, None] = {}
         self.speeds: dict[str, float] = {}  # at the last step
+        # After `follow_changes`, those that in the last step:
+        self.teleported: Sequence[str] = ()  # left the road
+        self.appeared: Sequence[str] = ()  # departed, or came back onto it
+        self.rerouted: Sequence[str] = ()  # were found to have a new route
+        self._routes: dict[str, str] | None = None
         self._position, self._angle, self._speed, self._distance = (
             _reader(api, name) for name in ("getPosition", "getAngle", "getSpeed", "getDistance")
         )
@@ -37,13 +43,38 @@ class Link:
         self.api.simulationStep()
         departed = self.api.simulation.getDepartedIDList()
         arrived = self.api.simulation.getArrivedIDList()
+        if step == 0:  # a saved state has vehicles on the road from the start
+            departed = tuple(dict.fromkeys([*self.api.vehicle.getIDList(), *departed]))
         self._present.update(dict.fromkeys(departed))
         for vehicle in arrived:
             self._present.pop(vehicle, None)
         ids = list(self._present)
         poses = self._poses(ids, departed)
         self.speeds = dict(zip(ids, poses[3].tolist(), strict=True))
+        if self._routes is not None:
+            self._note_changes(step, departed, self._routes)
         return Frame(step, ids, poses, departed, arrived)
+
+    def follow_changes(self) -> None:
+        """From now on, also note teleports and new routes."""
+        self._routes = {}
+
+    def _note_changes(self, step: int, departed: Sequence[str], routes: dict[str, str]) -> None:
+        simulation = self.api.simulation
+        self.teleported = simulation.getStartingTeleportIDList()
+        self.appeared = (*departed, *simulation.getEndingTeleportIDList())
+        self.rerouted = ()
+        if step % _REROUTE_STEPS == 0:
+            self._routes = {name: self.api.vehicle.getRouteID(name) for name in self._present}
+            self.rerouted = [
+                name for name, route in self._routes.items() if routes.get(name, route) != route
+            ]
+        elif departed:
+            routes.update(
+                (name, self.api.vehicle.getRouteID(name))
+                for name in departed
+                if name in self._present
+            )
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
         return list(map(self._distance, ids))
@@ -166,9 +197,12 @@ def _over_socket(arguments: list[str], folder: Path, gui: bool) -> Iterator[Link
     command = [binaries.program("sumo-gui" if gui else "sumo"), *arguments, "--no-warnings"]
     with log.open("wb") as output:
         process = subprocess.Popen(
-            [*command, "--remote-port", str(port)], env=binaries.environment(), stdout=output,
-            stderr=output, start_new_session=True,  # Ctrl-C is for us: we close SUMO in order
-        )  # fmt: skip
+            [*command, "--remote-port", str(port)],
+            env=binaries.environment(),
+            stdout=output,
+            stderr=output,
+            start_new_session=True,  # Ctrl-C is for us: we close SUMO in order
+        )
     try:
         deadline = time.monotonic() + _START_TIME
         while True:

@@ -46,6 +46,8 @@ def simulate(link: Link, world: World, patience: int, progress: Progress | None)
                 arrived, last_news = arrived + len(frame.arrived), step
                 if progress:
                     progress(arrived, world.expected)
+            if link.teleported:
+                last_news = step
             if world.finished(frame):
                 break
             if not frame.ids or step - last_news > patience:

@@ -10,8 +10,9 @@ from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import VehicleType
 from flexlane.sumo.link import Link
 
-_FULL_CONTROL = 96  # speed mode: SUMO checks nothing
+FULL_CONTROL = 96  # speed mode: SUMO checks nothing
 SUMO_DRIVES = 31
+BY_ROUTE, BY_LANE = 3, 2  # how moveToXY finds the lane under a point; both keep the point
 
 
 @dataclass(slots=True)
@@ -27,6 +28,7 @@ class Pilot:
     changed: int = -(10**9)  # the step at which its last lane change began
     turning: float = 0  # the step at which a lane change may next be due
     trim: float = 0.0
+    placed: bool = False  # SUMO would take other lanes than its plan, so it is kept to those
 
     def hear(self, plan: Plan) -> None:
         if plan is not self.plan:
@@ -55,7 +57,7 @@ class Plant(Protocol):
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
         """Stations of the front bumpers."""
 
-    def move(self, pilot: Pilot, speed: float) -> None: ...
+    def move(self, pilot: Pilot, speed: float, now: int) -> None: ...
 
     def change_lane(self, pilot: Pilot, now: int) -> None: ...
 
@@ -69,14 +71,14 @@ class SumoPlant:
         self._link, self._vehicle, self._rules = link, link.api.vehicle, rules
 
     def take(self, pilot: Pilot) -> None:
-        self._vehicle.setSpeedMode(pilot.id, _FULL_CONTROL)
+        self._vehicle.setSpeedMode(pilot.id, FULL_CONTROL)
         self._vehicle.setLaneChangeMode(pilot.id, 0)
 
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
         readings = self._link.odometers([pilot.id for pilot in pilots])
         return [reading - pilot.origin for reading, pilot in zip(readings, pilots, strict=True)]
 
-    def move(self, pilot: Pilot, speed: float) -> None:
+    def move(self, pilot: Pilot, speed: float, now: int) -> None:
         if speed != pilot.speed:
             self._vehicle.setSpeed(pilot.id, speed)
 

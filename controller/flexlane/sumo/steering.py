@@ -7,15 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexlane.compiled import Floats
-from flexlane.junction.layout import Junction, Movement
 from flexlane.motion import bicycle
+from flexlane.motion.crossing import Crossings
 from flexlane.motion.plan import POSITION
-from flexlane.motion.rules import Rules
+from flexlane.network.ways import Ways
 from flexlane.sumo.link import Link
-from flexlane.sumo.network import edges
-from flexlane.sumo.pilots import Pilot, SumoPlant
+from flexlane.sumo.pilots import BY_LANE, BY_ROUTE, Pilot, SumoPlant
 
-_BY_ROUTE, _BY_LANE = 3, 2  # how moveToXY finds the lane under a point; both keep the point
 _BEYOND = 250.0  # m of reference line past the junction
 _SHORTEST_CHANGE = 4.0  # body lengths
 
@@ -29,9 +27,9 @@ class _Chassis:
 
 
 class BicyclePlant(SumoPlant):
-    def __init__(self, link: Link, rules: Rules, junction: Junction) -> None:
-        super().__init__(link, rules)
-        self._junction, self._inner_lanes = junction, dict[Movement, str]()
+    def __init__(self, link: Link, crossings: Crossings, ways: Ways) -> None:
+        super().__init__(link, crossings.rules)
+        self._junction, self._ways = crossings.conflicts.junction, ways
         self._chassis: dict[str, _Chassis] = {}
         # Per vehicle, the rear axle's largest offset from its line: on the approach, and after.
         self.errors: dict[str, list[float]] = {}
@@ -48,7 +46,7 @@ class BicyclePlant(SumoPlant):
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
         return [self._position(pilot) for pilot in pilots]
 
-    def move(self, pilot: Pilot, speed: float) -> None:
+    def move(self, pilot: Pilot, speed: float, now: int) -> None:
         chassis, body, step = self._chassis[pilot.id], pilot.type.body, self._rules.step
         _, error = bicycle.drive(chassis.pose, chassis.line, bicycle.wheelbase(body), speed * step)
         errors, inside = self.errors[pilot.id], self._position(pilot) > 0
@@ -58,7 +56,7 @@ class BicyclePlant(SumoPlant):
         self._vehicle.moveToXY(
             pilot.id, edge, index, x, y, (90 - math.degrees(heading)) % 360, matching
         )
-        super().move(pilot, speed)
+        super().move(pilot, speed, now)
 
     def change_lane(self, pilot: Pilot, now: int) -> None:
         """Bend the line ahead into the new lane, over the road that the plan covers meanwhile."""
@@ -80,21 +78,13 @@ class BicyclePlant(SumoPlant):
     def _lane_under(self, pilot: Pilot, position: float) -> tuple[str, int, int]:
         """Matching by route knows only one lane's way through the junction; there we name ours."""
         if position < 0:
-            return "", -1, _BY_ROUTE
+            return "", -1, BY_ROUTE
         vehicle = pilot.plan.vehicle
         movement = self._junction.options(vehicle.arm, vehicle.turn)[pilot.lane]
         if position > movement.length + pilot.type.length / 2:
-            return "", -1, _BY_ROUTE
-        if movement not in self._inner_lanes:
-            links = self._link.api.lane.getLinks(
-                f"{edges(vehicle.arm, vehicle.turn)[0]}_{pilot.lane}"
-            )
-            self._inner_lanes[movement] = next(
-                link[4] for link in links if link[0] == movement.exit_lane
-            )
-        lane = self._inner_lanes[movement] if position < movement.length else movement.exit_lane
-        edge, index = lane.rsplit("_", 1)
-        return edge, int(index), _BY_LANE
+            return "", -1, BY_ROUTE
+        lane = self._ways.by_movement[movement].lane_at(position + 1e-9)
+        return lane.edge.id, lane.index, BY_LANE
 
     def _position(self, pilot: Pilot) -> float:
         chassis = self._chassis[pilot.id]

@@ -19,7 +19,7 @@ def check_demand(tasks: Iterable[Task]) -> list[str]:
     demands = {
         task.scenario.model_dump_json(include=_DEMAND_FIELDS): task.scenario
         for task in tasks
-        if not task.scenario.sumocfg
+        if not task.scenario.own_network
     }
     notes = (note for scenario in demands.values() for note in make_demand(scenario).notes)
     return list(dict.fromkeys(notes))

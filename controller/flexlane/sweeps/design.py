@@ -8,7 +8,7 @@ from typing import Any
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
-from flexlane.scenario_file import settle
+from flexlane.scenario.file import settle
 from flexlane.sweeps.fields import Fields, flatten, overlay, overrides
 
 PAPER_METHODS = ("flexible", "fixed", "signal")
@@ -16,7 +16,7 @@ PAPER_VOLUMES = (1000, 2000, 3000, 4000, 5000)
 PAPER_SPLITS = ((0.33, 0.33, 0.34), (0.25, 0.25, 0.5), (0.25, 0.5, 0.25), (0.5, 0.25, 0.25))
 PAPER_SEEDS = 10
 OWN_NETWORK_METHODS = ("continuous", "fcfs", "native", "native-matched")
-DEMAND_SOURCES = ("counts", "periods", "sumocfg")
+DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,9 @@ def override(design: Design, flags: Design) -> Design:
 def with_paper_defaults(design: Design) -> Design:
     """Take from the paper's experiment whatever applies and has not been given."""
     axes: dict[str, Iterable[Any]] = {
-        "method": OWN_NETWORK_METHODS if design.sets("sumocfg") else PAPER_METHODS
+        "method": OWN_NETWORK_METHODS
+        if design.sets("sumocfg") or design.sets("net")
+        else PAPER_METHODS
     }
     if not any(map(design.sets, DEMAND_SOURCES)):
         axes.update(volume=PAPER_VOLUMES, split=PAPER_SPLITS)

@@ -7,7 +7,7 @@ from typing import Any
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
-from flexlane.scenario_file import read_toml, settle
+from flexlane.scenario.file import read_toml, settle
 from flexlane.sweeps.design import Design, make_design
 
 FORMAT = 1

@@ -19,6 +19,8 @@ from flexlane.text import read_bytes
 class Inputs:
     counts: Path | None
     sumocfg: Path | None
+    net: Path | None
+    routes: list[Path]
     script: Path | None  # the file of a method given as file.py:Class
     plugin: PluginFiles
     digests: dict[Path, str]
@@ -54,8 +56,19 @@ def find_inputs(scenario: Scenario) -> Inputs:
         script = _plain(Path(source)) if source.endswith(".py") else None
         plugin = find_plugin(f"{script or source}:{name}")
     files = [*filter(None, [counts]), *(sumo_files.find_inputs(sumocfg) if sumocfg else ())]
+    net, routes = _plain(scenario.net), list(filter(None, map(_plain, scenario.routes)))
+    files += sumo_files.with_includes([net, *routes]) if net else ()
     stamps = {file: _stamp(file) for file in (*files, *plugin.files)}
-    return Inputs(counts, sumocfg, script, plugin, {file: _digest(file) for file in stamps}, stamps)
+    return Inputs(
+        counts,
+        sumocfg,
+        net,
+        routes,
+        script,
+        plugin,
+        {file: _digest(file) for file in stamps},
+        stamps,
+    )
 
 
 def _plain(path: Path | None) -> Path | None:

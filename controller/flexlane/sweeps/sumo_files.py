@@ -27,6 +27,10 @@ def find_inputs(config: Path) -> list[Path]:
     found = [config]
     for element, attribute in _input_options(_parse(config)):
         found.extend(_named(element.attrib[attribute], config.parent))
+    return with_includes(found)
+
+
+def with_includes(found: list[Path]) -> list[Path]:
     for file in found:  # grows as the includes are followed
         found.extend(each for each in _included(file) if each not in found)
     return found

@@ -27,8 +27,13 @@ class Task:
     def request(self, place: Callable[[Path], str] = str) -> Fields:
         """What a worker needs. `place` says where it finds a file."""
         inputs, fields = self.inputs, self.scenario.model_dump(mode="json")
-        for key, file in (("counts", inputs.counts), ("sumocfg", inputs.sumocfg)):
+        for key, file in (
+            ("counts", inputs.counts),
+            ("sumocfg", inputs.sumocfg),
+            ("net", inputs.net),
+        ):
             fields[key] = place(file) if file else None
+        fields["routes"] = list(map(place, inputs.routes))
         if inputs.script:
             fields["method"] = f"{place(inputs.script)}:{self.scenario.method.rsplit(':', 1)[1]}"
         folder = inputs.plugin.folder
@@ -55,7 +60,7 @@ class TaskMaker:
         self._inputs: dict[tuple[object, ...], Inputs] = {}
 
     def make(self, scenario: Scenario) -> Task:
-        sources = scenario.counts, scenario.sumocfg, scenario.method
+        sources = scenario.counts, scenario.own_network, scenario.routes, scenario.method
         if sources not in self._inputs:
             self._inputs[sources] = find_inputs(scenario)
         inputs = self._inputs[sources]

@@ -56,8 +56,14 @@ def _unpacked(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
     with TemporaryDirectory() as folder:
         zipfile.ZipFile(io.BytesIO(base64.b64decode(request["archive"]))).extractall(folder)
         fields, plugin_folder = dict(request["scenario"]), request["plugin_folder"]
-        for key in ("counts", "sumocfg", *(["method"] if ".py:" in fields["method"] else [])):
+        for key in (
+            "counts",
+            "sumocfg",
+            "net",
+            *(["method"] if ".py:" in fields["method"] else []),
+        ):
             fields[key] = fields[key] and str(Path(folder, fields[key]))
+        fields["routes"] = [str(Path(folder, name)) for name in fields["routes"]]
         yield {
             "scenario": fields,
             "plugin_folder": plugin_folder and str(Path(folder, plugin_folder)),

@@ -1,0 +1,52 @@
+"""Ground in a zone that a vehicle without a plan is on, or needs.
+
+No plan that would come near claimed ground may be committed. A vehicle may drive onto ground that
+it has asked for once every plan that was committed before has passed.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from flexlane.junction.conflicts import Conflicts, Passage
+
+
+@dataclass(frozen=True)
+class Claim:
+    vehicle: str
+    passages: tuple[Passage, ...]  # it is on one of these
+    start: float  # the stations between which its front may be
+    end: float
+    since: float = -math.inf  # the step from which it counts, for one that is yet to depart
+    ahead_only: bool = True  # False if those behind it in its lane cannot see it yet
+
+
+def bars(conflicts: Conflicts, claim: Claim, passage: Passage, station: float) -> bool:
+    """Whether a vehicle at `station` of `passage` has still to pass near the claimed ground."""
+    return any(
+        conflicts.passed_by(passage, held, claim.start, claim.end) > station
+        for held in claim.passages
+        if not _is_in_line(claim, held, passage, station)
+    )
+
+
+def _is_in_line(claim: Claim, held: Passage, passage: Passage, station: float) -> bool:
+    """In one entry lane, the following rule keeps the two apart."""
+    if held[0].entry != passage[0].entry or claim.start > 0:
+        return False
+    return claim.ahead_only or station > claim.start
+
+
+def accepted(conflicts: Conflicts, held: Sequence[Claim], wishes: Iterable[Claim]) -> list[Claim]:
+    """The wishes that shut in nobody who came before. So claims can always be cleared in order."""
+    taken: list[Claim] = []
+    for wish in wishes:
+        earlier = [claim for claim in (*held, *taken) if claim.vehicle != wish.vehicle]
+        holds_ground = any(claim.vehicle == wish.vehicle for claim in held)
+        if not any(
+            bars(conflicts, wish, passage, claim.start)
+            for claim in (taken if holds_ground else earlier)
+            for passage in claim.passages
+        ):
+            taken.append(wish)
+    return taken

@@ -1,0 +1,74 @@
+"""How fast a vehicle goes along a movement, from its gate until control ends."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlane.compiled import Floats, compiled
+from flexlane.junction.layout import Movement
+from flexlane.junction.swept_path import SPACING, SweptPath
+from flexlane.motion.rules import Rules
+from flexlane.motion.vehicle import VehicleType
+
+_SLOWING = 0.7  # the share of its braking with which a vehicle slows for a bend or a lower limit
+_CRAWL = 0.5  # m/s; no kink in a lane's shape makes it slower
+
+
+class Stretch(NamedTuple):
+    gate: float  # station
+    speed: float  # m/s at the gate, at most
+    release: float  # the station at which control may end
+
+
+def crossing_speeds(
+    movement: Movement, kind: VehicleType, swept: SweptPath, stretch: Stretch, rules: Rules
+) -> Floats:
+    """At each step. With a `crossing_speed`, a turn is taken at one speed and all leave at one;
+    without, a vehicle is everywhere as fast as the limits and its bends allow."""
+    stations, (gate, speed, release) = swept.stations, stretch
+    steady = math.isfinite(rules.crossing_speed)
+    top = min(
+        rules.crossing_speed, kind.max_speed if steady else math.floor(kind.max_speed * 2) / 2
+    )
+    limits = np.minimum(movement.limits_at(stations) * kind.speed_factor, top)
+    room = max(movement.length + movement.exit_room - release, 1.0)
+    leaving = math.sqrt(kind.max_decel * room)
+    end = movement.length + kind.length if steady else release
+    curvature = np.where((stations >= gate) & (stations <= end), swept.curvature, 0).clip(1e-9)
+    caps = np.minimum(limits, np.sqrt(rules.max_lateral_accel / curvature)).clip(_CRAWL)
+    if steady:
+        caps = np.minimum.accumulate(np.minimum(caps, leaving)[::-1])[::-1]
+        caps[stations < movement.length] = caps[max(swept.pose_at(gate), 0)]
+    else:
+        caps[stations >= release] = caps[stations >= release].clip(max=leaving)
+        slowing = 2 * _SLOWING * kind.max_decel * stations
+        caps = np.sqrt(np.minimum.accumulate((caps**2 + slowing)[::-1])[::-1] - slowing)
+    rates = kind.max_accel * rules.step, kind.max_decel * rules.step
+    ends = gate - swept.start, release - swept.start
+    return _follow(np.ascontiguousarray(caps), ends, speed, rates, rules.step, steady)
+
+
+@compiled
+def _follow(
+    caps: Floats,
+    ends: tuple[float, float],
+    speed: float,
+    rates: tuple[float, float],
+    step: float,
+    steady: bool,
+) -> Floats:
+    """`ends` are metres from the first of the `caps`."""
+    position, speeds = ends[0], [0.0][:0]
+    while len(speeds) < 2 or position < ends[1] or (steady and speed < caps[-1]):
+        pose = min(max(int(position / SPACING), 0), len(caps) - 1)
+        # A step covers many poses, and a slot between steps shifts which.
+        span = 0 if steady else math.ceil(min(speed + rates[0], caps[pose]) * step / SPACING)
+        cap = caps[max(pose - span, 0) : pose + 2 * span + 1].min()
+        if speeds:
+            speed = max(min(speed + rates[0], cap), speed - rates[1])
+            position += speed * step
+        else:
+            speed = min(speed, cap)
+        speeds.append(speed)
+    return np.array(speeds)

@@ -1,0 +1,102 @@
+"""The road before a zone, as one vehicle will drive it."""
+
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from flexlane.network.graph import Lane, Link
+from flexlane.network.sites import Site
+
+
+@dataclass(frozen=True)
+class Approach:
+    """The lanes from a vehicle's own to the stop line, or as far as they lead without a change."""
+
+    lanes: tuple[tuple[Lane, float], ...]  # each with the station of its start
+    entry: Lane | None  # None if the vehicle has to change lane first
+    free_from: float  # the station beyond which it need give way to nobody
+    crossed: tuple[
+        tuple[Lane, float, float], ...
+    ]  # others' lanes, and the stations where they meet
+    slowest: float  # the lowest and highest speed limits
+    fastest: float
+
+
+def trace_approach(
+    site: Site, lane: Lane, edges: Sequence[str], preferred: Container[str], start: float
+) -> Approach:
+    """From `lane` along `edges`, the last of which is the entry edge.
+
+    At a fork it takes the `preferred` lanes. `start` is an estimate of the station at which `lane`
+    starts; it stands only if the lanes do not lead to the line.
+    """
+    lanes, links = [lane], list[Link]()
+    if owner := lane.owner:
+        lanes, links = [*owner.via[owner.via.index(lane) :], owner.target], [owner]
+    for edge in edges[1:]:
+        if not (options := lanes[-1].links_to(edge)):
+            break
+        links.append(max(options, key=lambda link: link.target.id in preferred))
+        lanes += [*links[-1].via, links[-1].target]
+    arrives = len(links) - bool(owner) == len(edges) - 1
+    if arrives:
+        start = -sum(each.length for each in lanes)
+    starts = {}
+    for each in lanes:
+        starts[each], start = start, start + each.length
+    free_from, crossed = -math.inf, []
+    for link in links:
+        end = starts[link.target]
+        if not site.is_free(link):
+            free_from = end
+        # One that turns off stays in the way for as long as its rear is at the fork.
+        leaving = [k for k in link.origin.links if k.target.edge is not link.target.edge]
+        crossed += [
+            (via, end - link.length, end) for k in (*site.foes(link), *leaving) for via in k.via
+        ]
+    speeds = [each.speed for each in lanes]
+    return Approach(
+        lanes=tuple(starts.items()),
+        entry=lanes[-1] if arrives else None,
+        free_from=free_from if arrives else start,
+        crossed=tuple(crossed),
+        slowest=min(speeds),
+        fastest=max(speeds),
+    )
+
+
+def forks(site: Site, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[float, int]]:
+    """Per entry lane, as in `Vehicle.fork`: where it parts from lanes that have one feeder with it."""
+    behind = [_upstream(site, lane, reach) for lane in entry_lanes]
+    groups, stations = list(range(len(behind))), [-math.inf] * len(behind)
+    for one, mine in enumerate(behind):
+        for other, theirs in enumerate(behind):
+            if one != other and (shared := mine.keys() & theirs.keys()):
+                stations[one] = max(
+                    stations[one], *(max(mine[each], theirs[each]) for each in shared)
+                )
+                low, high = sorted((groups[one], groups[other]))
+                groups = [low if group == high else group for group in groups]
+    return [
+        (station, len(behind) + group) if math.isfinite(station) else (station, 0)
+        for station, group in zip(stations, groups, strict=True)
+    ]
+
+
+def free_length(site: Site, entry: Lane, reach: float) -> float:
+    """The metres before the line from which a vehicle need give way to nobody, up to `reach`."""
+    starts = (end - lane.length for lane, end in _upstream(site, entry, reach).items())
+    return min(-min(starts, default=-entry.length), reach)
+
+
+def _upstream(site: Site, entry: Lane, reach: float) -> dict[Lane, float]:
+    """The lanes that lead freely to an entry lane, each with the station where its link ends."""
+    found: dict[Lane, float] = {}
+    pending = [(entry, -entry.length)]
+    while pending:
+        lane, start = pending.pop()
+        for link in lane.feeders if start > -reach else ():
+            if site.is_free(link) and link.origin not in found:
+                found[link.origin] = start
+                pending.append((link.origin, start - link.length - link.origin.length))
+    return found

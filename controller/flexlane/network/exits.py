@@ -1,0 +1,84 @@
+"""The road beyond a zone: where a vehicle may have to stop, and where a queue would be."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from flexlane.network.graph import Lane, Link
+from flexlane.network.sites import Site
+
+EXIT_RANGE = 100.0  # m beyond a zone in which a queue matters
+_LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
+
+
+@dataclass
+class Exit:
+    """Distances are metres from the end of the zone."""
+
+    barrier: float = math.inf  # the first place where SUMO's drivers may have to stop
+    # Per lane: its start, and the place before which a vehicle's rear must be to be in the way.
+    lanes: dict[Lane, tuple[float, float]] = field(default_factory=dict)
+
+
+def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reach: float) -> Exit:
+    """Along the `known` links, then to the edge `onward` if one is named, then wherever traffic goes.
+
+    `reach` is how far beyond the zone a vehicle may still be under control.
+    """
+    found, pending = Exit(), [(first, 0.0, 0)]
+    while pending:
+        lane, start, place = pending.pop()
+        end = start + lane.length
+        found.lanes[lane] = start, math.inf
+        if end >= EXIT_RANGE:
+            continue
+        links, lacking = _next_links(
+            site, lane, known[place : place + 1], onward if place == len(known) else ""
+        )
+        if lacking:
+            found.barrier = min(found.barrier, end)
+        for link in lane.links:
+            # Those who give way to a vehicle under control expect it to brake for them if need be.
+            passes = site.is_free(link) and not (end < reach and site.foes(link))
+            if link in links and passes and link.target not in found.lanes:
+                pending.append((link.target, end + link.length, place + 1))
+                _add(found, link.via, end, math.inf)
+                continue
+            if link in links and not passes:
+                short = min(reach / 3, end / 2) if site.zone_of(link.node) else 0.0  # of its gate
+                found.barrier = min(found.barrier, end - short)
+            _add_tails(found, link, end, end)
+    return found
+
+
+def _next_links(
+    site: Site, lane: Lane, known: Sequence[Link], onward: str
+) -> tuple[list[Link], bool]:
+    """The links that a vehicle may take from a lane, and whether it may need one that is missing."""
+    if known:
+        return list(known), False
+    wanted = (
+        {onward}
+        if onward
+        else {
+            link.edges[1]
+            for each in lane.edge.lanes
+            for link in each.links
+            if link.edges in site.turns
+        }
+    )
+    links = [link for link in lane.links if link.edges[1] in wanted]
+    return links, len({link.edges[1] for link in links}) < len(wanted)
+
+
+def _add(found: Exit, lanes: Sequence[Lane], start: float, limit: float) -> None:
+    for lane in lanes:
+        found.lanes.setdefault(lane, (start, limit))
+        start += lane.length
+
+
+def _add_tails(found: Exit, link: Link, start: float, fork: float) -> None:
+    _add(found, (*link.via, link.target), start, fork + 2)
+    if (end := start + link.length + link.target.length) < fork + _LONGEST_TAIL:
+        for further in link.target.links:
+            _add_tails(found, further, end, fork)

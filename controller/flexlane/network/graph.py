@@ -1,0 +1,228 @@
+"""A SUMO network as lanes and the links between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path as File
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from flexlane.errors import InputError
+from flexlane.junction.layout import Path, Point
+
+_LANE_WIDTH = 3.2  # m, SUMO's default
+_TURNS = {"r": "right", "R": "right", "s": "straight", "l": "left", "L": "left"}
+
+
+@dataclass(eq=False)
+class Lane:
+    id: str
+    edge: Edge = field(repr=False)
+    index: int
+    length: float
+    speed: float
+    width: float
+    attributes: dict[str, str] = field(repr=False)
+    links: list[Link] = field(default_factory=list, repr=False)  # onward
+    feeders: list[Link] = field(default_factory=list, repr=False)
+    owner: Link | None = field(default=None, repr=False)  # of a lane inside a junction
+
+    @cached_property
+    def shape(self) -> list[Point]:
+        corners = (corner.split(",") for corner in self.attributes["shape"].split())
+        return [(float(x), float(y)) for x, y, *_ in corners]
+
+    @cached_property
+    def path(self) -> Path:
+        """With station zero at the lane's end."""
+        return Path.along([(self.length, self.shape)], -self.length)
+
+    def allows(self, vehicle_class: str) -> bool:
+        return self._lists("allow", vehicle_class) and not (
+            vehicle_class != "ignoring" and self._lists("disallow", vehicle_class, "")
+        )
+
+    def lets_change(self, side: int, vehicle_class: str) -> bool:
+        """To the next lane away from the kerb (1) or towards it (-1)."""
+        return self._lists("changeLeft" if side > 0 else "changeRight", vehicle_class)
+
+    @property
+    def is_road(self) -> bool:
+        closed = (
+            self.attributes.get("allow") == "pedestrian" or self.attributes.get("disallow") == "all"
+        )
+        return not (closed or self.edge.function)
+
+    def links_to(self, edge: str) -> list[Link]:
+        return [link for link in self.links if link.target.edge.id == edge]
+
+    def _lists(self, key: str, vehicle_class: str, default: str = "all") -> bool:
+        names = self.attributes.get(key, default).split()
+        return vehicle_class in (*names, "ignoring") or "all" in names
+
+
+@dataclass(eq=False)
+class Edge:
+    id: str
+    origin: str  # the ids of its junctions
+    target: str
+    function: str  # empty for a road; else internal, crossing or walkingarea
+    lanes: list[Lane] = field(default_factory=list, repr=False)
+
+    @property
+    def length(self) -> float:
+        return self.lanes[0].length
+
+
+@dataclass(eq=False)
+class Link:
+    """A connection through one junction, from a road's lane to a road's lane."""
+
+    origin: Lane
+    target: Lane
+    via: tuple[Lane, ...]
+    turn: str  # right, straight, left or u-turn
+    has_priority: bool
+    signal: str
+    foes: list[Link] = field(default_factory=list, repr=False)  # those that it crosses or joins
+
+    @property
+    def node(self) -> str:
+        return self.origin.edge.target
+
+    @property
+    def edges(self) -> tuple[str, str]:
+        return self.origin.edge.id, self.target.edge.id
+
+    @property
+    def length(self) -> float:
+        return sum(lane.length for lane in self.via)
+
+
+@dataclass(eq=False)
+class Node:
+    id: str
+    place: Point
+    links: list[Link] = field(default_factory=list, repr=False)
+
+    @property
+    def signals(self) -> list[str]:
+        return sorted({link.signal for link in self.links} - {""})
+
+
+@dataclass
+class Network:
+    nodes: dict[str, Node] = field(default_factory=dict)
+    edges: dict[str, Edge] = field(default_factory=dict)
+    lanes: dict[str, Lane] = field(default_factory=dict)
+    roundabouts: set[str] = field(default_factory=set)  # their junctions' ids
+
+
+def straightest(links: Iterable[Link]) -> Link | None:
+    order = ("straight", "right", "left", "u-turn")
+    return min(
+        links, key=lambda link: (order.index(link.turn), not link.has_priority), default=None
+    )
+
+
+def read_network(path: File) -> Network:
+    network, connections, requests = Network(), [], []
+    try:
+        for element in _elements(path):
+            if element.tag == "edge":
+                _add_edge(network, element)
+            elif element.tag == "junction" and element.get("type") != "internal":
+                place = float(element.attrib["x"]), float(element.attrib["y"])
+                network.nodes[element.attrib["id"]] = Node(element.attrib["id"], place)
+                foes = [request.attrib["foes"] for request in element.iter("request")]
+                requests.append((element.attrib["id"], element.get("intLanes", "").split(), foes))
+            elif element.tag == "connection":
+                connections.append(dict(element.attrib))
+            elif element.tag == "roundabout":
+                network.roundabouts.update(element.attrib["nodes"].split())
+        _add_links(network, connections)
+        for node, inner, foes in requests:
+            _add_foes(network, network.nodes[node], inner, foes)
+    except (ElementTree.ParseError, OSError, LookupError, ValueError) as error:
+        raise InputError(
+            f"cannot read the network ({type(error).__name__}: {error}); it must be a .net.xml"
+            " file as netconvert writes it"
+        ) from None
+    if not network.nodes:
+        raise InputError("the network has no junctions; it must be a .net.xml file from netconvert")
+    return network
+
+
+def _elements(path: File) -> Iterator[Element]:
+    for _, element in ElementTree.iterparse(path):
+        if element.tag in ("edge", "junction", "connection", "roundabout"):
+            yield element
+            element.clear()
+
+
+def _add_edge(network: Network, element: Element) -> None:
+    function = element.get("function", "")
+    edge = network.edges[element.attrib["id"]] = Edge(
+        id=element.attrib["id"],
+        origin=element.get("from", ""),
+        target=element.get("to", ""),
+        function="" if function in ("normal", "connector") else function,
+    )
+    for index, each in enumerate(element.iter("lane")):
+        lane = network.lanes[each.attrib["id"]] = Lane(
+            id=each.attrib["id"],
+            edge=edge,
+            index=index,
+            length=float(each.attrib["length"]),
+            speed=float(each.attrib["speed"]),
+            width=float(each.get("width", _LANE_WIDTH)),
+            attributes=dict(each.attrib),
+        )
+        edge.lanes.append(lane)
+
+
+def _add_links(network: Network, connections: list[dict[str, str]]) -> None:
+    def lane(each: dict[str, str], end: str) -> Lane:
+        return network.edges[each[end]].lanes[int(each[f"{end}Lane"])]
+
+    # netconvert splits a turn in two where a vehicle may wait inside the junction.
+    further = {
+        lane(each, "from").id: each.get("via") for each in connections if each["from"][0] == ":"
+    }
+    for each in connections:
+        origin, target = lane(each, "from"), lane(each, "to")
+        if not (origin.is_road and target.is_road):
+            continue
+        via, name = list[Lane](), each.get("via")
+        while name and len(via) < 8:
+            via.append(network.lanes[name])
+            name = further.get(name)
+        link = Link(
+            origin=origin,
+            target=target,
+            via=tuple(via),
+            turn=_TURNS.get(each.get("dir", "s"), "u-turn"),
+            has_priority=each.get("state") == "M",
+            signal=each.get("tl", ""),
+        )
+        for held in (origin.links, target.feeders, network.nodes[link.node].links):
+            held.append(link)
+        for inner in via:
+            inner.owner = link
+
+
+def _add_foes(network: Network, node: Node, inner: list[str], foes: list[str]) -> None:
+    """SUMO lists a link's foes from the right. Without such lists, as at an unregulated junction,
+    any two links from different roads count as foes."""
+    links = [network.lanes[name].owner for name in inner]
+    if len(foes) != len(links) or not foes:
+        for one in node.links:
+            one.foes = [each for each in node.links if each.origin.edge is not one.origin.edge]
+        return
+    for link, row in zip(links, foes, strict=True):
+        if link:
+            link.foes = [
+                foe for foe, bit in zip(links, row[::-1], strict=True) if foe and bit == "1"
+            ]

@@ -1,0 +1,54 @@
+"""What a run's vehicles will do, as far as that shapes the control of a site."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from flexlane.motion.vehicle import VehicleType
+
+Stop = tuple[str, float]  # an edge, and the metres along it at which the front stands
+
+
+@dataclass(frozen=True)
+class Driver:
+    """One of SUMO's vehicle types."""
+
+    type: VehicleType
+    vehicle_class: str = "passenger"
+    min_gap: float = 2.5  # m
+    time_gap: float = 1.0  # s
+
+
+class Journey(NamedTuple):
+    route: tuple[str, ...]
+    driver: Driver
+    stops: tuple[Stop, ...] = ()
+
+
+class Departure(NamedTuple):
+    """Where and when SUMO wishes to put a vehicle on the road."""
+
+    id: str
+    time: float  # s
+    position: float  # m along the journey's first edge
+    speed: float
+    journey: Journey
+
+
+@dataclass
+class Traffic:
+    journeys: list[Journey] = field(default_factory=list)  # each kind once
+    departures: list[Departure] = field(default_factory=list)  # those that SUMO decides
+    # The junctions that have users who cannot be commanded, each with one of them.
+    walked: dict[str, str] = field(default_factory=dict)  # a crossing
+    railed: dict[str, Driver] = field(default_factory=dict)
+
+    @cached_property
+    def turns(self) -> set[tuple[str, str]]:
+        """Every pair of edges that someone drives in a row."""
+        return {pair for journey in self.journeys for pair in pairwise(journey.route)}
+
+    @cached_property
+    def stop_edges(self) -> set[str]:
+        return {edge for journey in self.journeys for edge, _ in journey.stops}

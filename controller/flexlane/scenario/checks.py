@@ -1,0 +1,110 @@
+"""Checks that span a scenario's fields."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from flexlane.methods import LAYERED, NATIVE, SIGNALS
+from flexlane.scenario.fields import Fields
+
+BUILT_IN_TYPES = ("car", "van", "bus", "truck")
+_COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", "sheet")
+_BUILT_IN_ONLY = (
+    *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
+    *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
+    *("max_speed", "max_accel", "max_decel", "plant", "short_gaps"),
+)
+
+
+def check_scenario(scenario: Fields) -> None:
+    _check_sources(scenario)
+    _check_mix(scenario)
+    _check_dynamics(scenario)
+
+
+def _changed(scenario: Fields, keys: tuple[str, ...]) -> list[str]:
+    fields = type(scenario).model_fields
+    return [key for key in keys if getattr(scenario, key) != fields[key].default]
+
+
+def _check_sources(scenario: Fields) -> None:
+    """Refuse settings that would otherwise be ignored in silence."""
+    if scenario.sumocfg and (scenario.net or scenario.routes):
+        raise ValueError(
+            "--sumocfg names the network and the routes itself; leave out --net and --routes"
+        )
+    if bool(scenario.net) != bool(scenario.routes):
+        raise ValueError("--net and --routes go together: the network, and the traffic on it")
+    if scenario.own_network:
+        _check_own_network(scenario)
+    elif scenario.method in NATIVE:
+        raise ValueError(f"method {scenario.method} runs your own files; name them with --sumocfg")
+    elif stray := _changed(scenario, ("junction", "open_lanes")):
+        raise ValueError(f"{stray[0]} applies to your own network; name it with --sumocfg")
+    if scenario.counts is None and (stray := _changed(scenario, _COUNT_SELECTORS)):
+        raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
+    if scenario.counts and (stray := _changed(scenario, ("volume", "split", "periods"))):
+        raise ValueError(f"{stray[0]} and counts both set the demand; to grow counts use --scale")
+    if scenario.periods and _changed(scenario, ("volume",)):
+        raise ValueError("volume and periods both set the demand; to grow periods use --scale")
+    if (scenario.counts or scenario.periods) and (
+        stray := _changed(scenario, ("vehicles", "duration"))
+    ):
+        raise ValueError(f"{stray[0]} does not apply: counts and periods set their own length")
+    if scenario.duration and _changed(scenario, ("vehicles",)):
+        raise ValueError("vehicles and duration both set the length of the run; keep one")
+
+
+def _check_own_network(scenario: Fields) -> None:
+    if scenario.method in SIGNALS:
+        raise ValueError("on your own network, --method native-matched runs its own signal")
+    if stray := _changed(scenario, _BUILT_IN_ONLY):
+        raise ValueError(
+            f"{', '.join(stray)}: only for the built-in road, not with --sumocfg or --net"
+        )
+    if scenario.open_lanes and scenario.method in NATIVE:
+        raise ValueError(
+            f"method {scenario.method} keeps your junction as it is; leave out --open-lanes"
+        )
+
+
+def _check_mix(scenario: Fields) -> None:
+    for name in scenario.types:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,31}", name) or name == "car":
+            raise ValueError(
+                f"types.{name}: name a type with letters, digits, - and _; the car is set by"
+                " vehicle_length, max_accel and their like"
+            )
+    for name in scenario.mix:
+        if name not in BUILT_IN_TYPES and name not in scenario.types:
+            raise ValueError(
+                f"mix: no vehicle type '{name}'; use {', '.join(BUILT_IN_TYPES)}"
+                f" or define [types.{name}]"
+            )
+    total = sum(scenario.mix.values())
+    if total > 1.001 or ("car" in scenario.mix and total < 0.999):
+        raise ValueError(f"mix: the shares sum to {total:g}; leave out car to give it the rest")
+
+
+def _check_dynamics(scenario: Fields) -> None:
+    for key in ("entry_speed", "formation_speed"):
+        if getattr(scenario, key) > scenario.max_speed:
+            raise ValueError(
+                f"{key} = {getattr(scenario, key):g} is above max_speed = {scenario.max_speed:g}"
+            )
+    if scenario.min_speed > min(scenario.formation_speed, scenario.entry_speed):
+        raise ValueError(
+            f"min_speed = {scenario.min_speed:g} is above formation_speed or entry_speed"
+        )
+    if not math.isclose(scenario.step * 1000, round(scenario.step * 1000)):
+        raise ValueError(f"step = {scenario.step:g}: SUMO needs a whole number of milliseconds")
+    if scenario.method in LAYERED:
+        steps = scenario.cycle / scenario.step
+        if not math.isclose(steps, round(steps)):
+            raise ValueError(f"cycle = {scenario.cycle:g} must be a multiple of step")
+        if scenario.lane_change_time >= scenario.cycle:
+            raise ValueError(
+                f"lane_change_time = {scenario.lane_change_time:g} must be shorter than"
+                f" cycle = {scenario.cycle:g}"
+            )

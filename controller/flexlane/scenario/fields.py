@@ -1,0 +1,166 @@
+"""Every parameter of a run, with its default and its limits. Units are metres and seconds."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+)
+
+from flexlane.scenario.values import (
+    as_whole,
+    check_method,
+    check_split,
+    parse_files,
+    parse_split,
+    refuse_boolean,
+)
+
+MAX_VEHICLES = 1_000_000
+
+Number = Annotated[float, BeforeValidator(refuse_boolean)]
+Whole = Annotated[int, BeforeValidator(refuse_boolean)]
+Split = Annotated[
+    tuple[float, float, float], BeforeValidator(parse_split), AfterValidator(check_split)
+]
+Arm = Literal["north", "east", "south", "west"]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True
+    )
+
+
+class Flow(_Table):
+    """The traffic that one arm sends during a period."""
+
+    volume: Number = Field(ge=0, le=100_000)
+    split: Split | None = None
+
+
+class Period(_Table):
+    """A stretch of time with its own demand per arm. An arm that is left out sends nothing."""
+
+    duration: Number = Field(gt=0, le=7 * 86_400)
+    north: Flow | None = None
+    east: Flow | None = None
+    south: Flow | None = None
+    west: Flow | None = None
+
+
+class TypeSettings(_Table):
+    """A vehicle type. What is left out comes from the built-in type of that name, or the car."""
+
+    length: Number | None = Field(None, ge=2, le=20)
+    width: Number | None = Field(None, ge=0.5, le=3)
+    max_speed: Number | None = Field(None, ge=1, le=50)
+    max_accel: Number | None = Field(None, ge=0.3, le=15)
+    max_decel: Number | None = Field(None, ge=1, le=15)
+
+
+class Fields(_Table):
+    """The defaults are the paper's; docs/scenarios.md describes each field."""
+
+    format: Annotated[Literal[1], BeforeValidator(as_whole)] = 1
+    method: Annotated[str, AfterValidator(check_method)] = "flexible"
+    seed: Whole = Field(1, ge=0, lt=2**31)
+
+    # Demand
+    volume: Number = Field(3000, ge=10, le=100_000)  # veh/h over all arms
+    split: Split = (0.33, 0.33, 0.34)  # right, straight, left
+    vehicles: Whole = Field(200, ge=1, le=MAX_VEHICLES)
+    duration: Number | None = Field(None, gt=0, le=7 * 86_400)  # replaces `vehicles`
+    warmup: Whole | None = Field(None, ge=0)
+    entry_lane: Literal["random", "turn"] = "random"
+    entry_speed: Number = Field(10, ge=0, le=50)
+    periods: tuple[Period, ...] = Field((), max_length=1000)
+    scale: Number = Field(1, gt=0, le=100)
+    mix: dict[str, Annotated[Number, Field(ge=0, le=1)]] = Field({}, max_length=8)
+    types: dict[str, TypeSettings] = Field({}, max_length=8)
+
+    # Turning counts
+    counts: Path | None = None
+    site: str | None = Field(None, coerce_numbers_to_str=True)
+    date: str | None = None
+    start: str | None = None
+    end: str | None = None
+    directions: Literal["travel", "leg"] | None = None
+    date_order: Literal["mdy", "dmy"] | None = None
+    sheet: str | None = Field(None, coerce_numbers_to_str=True)
+
+    # The built-in road
+    lanes: Whole = Field(3, ge=1, le=5)
+    arm_length: Number = Field(400, ge=50, le=2000)
+    lane_width: Number = Field(3.5, ge=2.5, le=6)
+
+    # The user's own network
+    sumocfg: Path | None = None
+    net: Path | None = None
+    routes: Annotated[tuple[Path, ...], BeforeValidator(parse_files)] = Field((), max_length=100)
+    junction: str | None = Field(None, coerce_numbers_to_str=True)
+    open_lanes: bool = False
+    control_range: Number = Field(150, ge=20, le=1000)
+
+    # The car
+    vehicle_length: Number = Field(5, ge=2, le=20)
+    vehicle_width: Number = Field(1.8, ge=0.5, le=3)
+    min_speed: Number = Field(0, ge=0, le=50)  # v_min, in formation
+    max_speed: Number = Field(20, ge=2, le=50)  # v_max
+    max_accel: Number = Field(5, ge=0.3, le=15)  # a_max
+    max_decel: Number = Field(10, ge=1, le=15)  # -a_min
+    max_lateral_accel: Number | None = Field(None, ge=0.5, le=50)
+
+    # Safety
+    clearance: Number = Field(0.5, ge=0.05, le=3)
+    encroachment_time: Number = Field(0.3, ge=0, le=3)
+    reaction_time: Number = Field(0.3, gt=0, le=3)
+    lane_change_time: Number = Field(2, ge=1, le=8)
+
+    # The paper's formation
+    formation_speed: Number = Field(10, ge=2, le=50)  # v_F; every method's speed at the line
+    row_gap: Number = Field(17.5, ge=3, le=100)  # d_F
+    rows_per_layer: Whole = Field(2, ge=1, le=6)  # d_c / d_F
+    cycle: Number = Field(4, ge=1, le=30)  # T_F
+    connectivity: Annotated[Literal[4, 8], BeforeValidator(as_whole)] = 8
+    cbs_nodes: Whole = Field(30, ge=1, le=100_000)
+    regroup: bool = True
+
+    # The methods without layers
+    reorder_interval: Number = Field(1, ge=0.1, le=4)
+    commit_time: Number = Field(8, ge=1, le=60)
+    entry_delay: Number = Field(25, ge=0, le=300)
+    keep_lanes: bool = False
+    reorder_trials: Whole = Field(6000, ge=0, le=10_000_000)
+    max_postponement: Number = Field(20, ge=0, le=300)
+    booking_horizon: Number = Field(45, ge=5, le=300)
+
+    # Signals
+    green_time: Number = Field(20, ge=5, le=300)
+    yellow_time: Number = Field(3, ge=1, le=10)
+    short_gaps: bool = False
+
+    # Plant and disturbances
+    plant: Literal["sumo", "bicycle"] = "sumo"
+    speed_noise: Number = Field(0, ge=0, le=5)
+    position_noise: Number = Field(0, ge=0, le=20)
+    command_delay: Number = Field(0, ge=0, le=5)
+    packet_loss: Number = Field(0, ge=0, le=0.95)
+    adapt_margins: bool = True
+    breakdown: Number | None = Field(None, ge=0)
+    breakdown_duration: Number = Field(60, ge=0, le=3600)
+
+    # Numerics
+    step: Number = Field(0.1, ge=0.02, le=0.25)  # dt
+    solver: Literal["auto", "osqp", "daqp", "cvxpy"] = "auto"
+
+    @property
+    def own_network(self) -> Path | None:
+        """The file that names the user's network, if the run is not on the built-in road."""
+        return self.sumocfg or self.net

@@ -1,0 +1,68 @@
+"""Scenarios as TOML files. Internal, apart from `load_scenario`."""
+
+import datetime
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from flexlane.errors import InputError
+from flexlane.scenario import Scenario
+from flexlane.scenario.values import parse_files
+from flexlane.text import read_text
+
+MAX_BYTES = 1_000_000
+PATH_KEYS = ("counts", "sumocfg", "net")
+
+
+def read_toml(path: Path, what: str) -> dict[str, Any]:
+    text = read_text(path, limit_bytes=MAX_BYTES, what=what)
+    try:
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        curly = "; use straight quotes" if any(quote in text for quote in "“”‘’") else ""
+        raise InputError(f"{path} is not valid TOML: {error}{curly}") from None
+
+
+def settle(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Scenario fields as read from a file in `folder`: paths anchored there, dates as text."""
+    settled = dict(fields)
+    for key, value in fields.items():
+        if key in PATH_KEYS and isinstance(value, str):
+            settled[key] = (folder / value).absolute()
+        elif key == "routes" and isinstance(names := parse_files(value), list | tuple):
+            settled[key] = [
+                str((folder / name).absolute()) if isinstance(name, str | Path) else name
+                for name in names
+            ]
+        elif isinstance(value, datetime.time):
+            settled[key] = value.strftime("%H:%M")
+        elif isinstance(value, datetime.date):
+            settled[key] = value.isoformat()
+        elif key == "method" and isinstance(value, str) and ".py:" in value:
+            settled[key] = str((folder / value).absolute())
+    return settled
+
+
+def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
+    """Read a scenario file. Keyword arguments override its fields."""
+    path = Path(path)
+    fields = settle(read_toml(path, "scenario file"), path.parent)
+    if not fields:
+        raise InputError(f"{path} sets nothing; for the defaults, leave out the file")
+    for given, replaced in (("vehicles", "duration"), ("duration", "vehicles")):
+        if given in changes:
+            fields.pop(replaced, None)
+    try:
+        return Scenario(**{**fields, **changes})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def save_scenario(scenario: Scenario, path: Path) -> None:
+    """Write every field, so that the file reruns alike even where a default changes."""
+    fields = settle(scenario.model_dump(mode="json", exclude_none=True), Path.cwd())
+    fields.update({key: str(fields[key]) for key in PATH_KEYS if key in fields})
+    path.write_text(tomli_w.dumps(fields), encoding="utf-8")

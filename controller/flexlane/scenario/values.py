@@ -1,0 +1,70 @@
+"""Checks of single values, and the wording of validation errors."""
+
+import difflib
+import os
+from typing import Any
+
+from pydantic import ValidationError
+
+from flexlane.methods import NAMES, is_plugin
+
+
+def refuse_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
+
+
+def parse_files(value: Any) -> Any:
+    """One file, or several with commas between them as in SUMO's own lists."""
+    if isinstance(value, str):
+        return [name.strip() for name in value.split(",") if name.strip()]
+    return [value] if isinstance(value, os.PathLike) else value
+
+
+def parse_split(value: Any) -> Any:
+    shares = value.split(",") if isinstance(value, str) else value
+    try:
+        right, straight, left = (float(share) for share in shares)
+    except (TypeError, ValueError):
+        raise ValueError("give three shares, right,straight,left, such as 0.25,0.5,0.25") from None
+    return right, straight, left
+
+
+def check_split(split: tuple[float, float, float]) -> tuple[float, float, float]:
+    if min(split) < 0:
+        raise ValueError("no share may be negative")
+    if abs(sum(split) - 1) > 1.001e-3:
+        raise ValueError(f"the shares sum to {sum(split):g}; they must sum to 1")
+    return split
+
+
+def check_method(method: str) -> str:
+    if method.strip().lower() in NAMES:
+        return method.strip().lower()
+    if not is_plugin(method):
+        raise ValueError(f"choose one of {', '.join(NAMES)}, or a scheduler as module:Class")
+    return method
+
+
+def describe(error: ValidationError, known_keys: list[str]) -> str:
+    """One line per fault: the key, its value, and what would be right."""
+    lines = []
+    for fault in error.errors():
+        key = ".".join(str(part) for part in fault["loc"])
+        reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if fault["type"] == "extra_forbidden":
+            close = difflib.get_close_matches(str(fault["loc"][-1]).lower(), known_keys, n=1)
+            hint = f"did you mean '{close[0]}'?" if close else "docs/scenarios.md lists the keys"
+            lines.append(f"unknown key '{key}'; {hint}")
+        elif key == "format":
+            lines.append(f"format = {fault['input']!r}: this release reads format 1; upgrade")
+        elif fault["type"] == "missing":
+            lines.append(f"{key} is missing")
+        else:
+            lines.append(f"{key} = {fault['input']!r:.80}: {reason}" if key else reason)
+    return "\n".join(lines)

@@ -1,0 +1,243 @@
+"""Whether a vehicle may commit to its crossing: the zone's claims, and the room at its exit."""
+
+import math
+from collections.abc import Container, Iterator, Sequence
+
+from flexlane.control import claims
+from flexlane.control.claims import Claim
+from flexlane.control.fleet import Fleet
+from flexlane.control.handover import HOLD_SHORT, Stage, stage_of
+from flexlane.control.room import Leaver, has_room
+from flexlane.junction.conflicts import Passage
+from flexlane.junction.swept_path import Body
+from flexlane.motion.crossing import Crossing
+from flexlane.motion.plan import POSITION, Plan, stopping_distance
+from flexlane.network.graph import Network
+from flexlane.network.traffic import Departure, Driver
+from flexlane.network.ways import Way
+from flexlane.sumo.departures import Departures
+from flexlane.sumo.passers import Passer
+from flexlane.sumo.surroundings import Surroundings
+from flexlane.sumo.zones import ControlledZone, turns_of
+
+AT_THE_LINE = -0.05  # the station up to which SUMO's driver may go on claimed ground
+_ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks for ground
+_PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
+
+
+class Clearance:
+    def __init__(
+        self,
+        zone: ControlledZone,
+        network: Network,
+        fleet: Fleet,
+        surroundings: Surroundings,
+        departures: Departures,
+    ) -> None:
+        self._ways, self._book, self._network = zone.layout.ways, zone.controller.book, network
+        self._crossings, self._rules = self._book.crossings, self._book.rules
+        self._conflicts = self._crossings.conflicts
+        self._fleet, self._surroundings, self._departures = fleet, surroundings, departures
+        self._gates: dict[tuple[int, Body], float] = {}
+        self._bodies: dict[Driver, Body] = {}
+        self._entering: dict[str, Claim | None] = {}
+        self._claims: list[Claim] = []
+        self.leaving: dict[str, Claim] = {}  # of those who are through, with their rears inside
+        self.granted: dict[str, float] = {}  # the station up to which each may drive without a plan
+
+    def stage(self, plan: Plan | None, now: int) -> Stage:
+        gate = self._crossings.gate(plan.crossing.passage) if plan and plan.crossing else 0.0
+        return stage_of(plan, now, gate - 2 * self._rules.tracking_error)
+
+    def gate(self, passer: Passer) -> float:
+        """Where it would be in others' way: in its own lane, or in any while that may change."""
+        body, arm = self.body(passer.driver), self._ways.arms[passer.entry]
+        if passer.ways and passer.content:
+            return self._crossings.gate((passer.ways[0].movement, body))
+        if (arm, body) not in self._gates:
+            ways = self._of_arm(arm)
+            self._gates[arm, body] = min(
+                (self._crossings.gate((w.movement, body)) for w in ways), default=0.0
+            )
+        return self._gates[arm, body]
+
+    def body(self, driver: Driver) -> Body:
+        if driver not in self._bodies:
+            self._bodies[driver] = self._fleet.planning_type(driver, math.inf).body
+        return self._bodies[driver]
+
+    def update(self, now: int, time: float, passers: Sequence[Passer]) -> None:
+        """Take in a step's claims. `passers` come front first."""
+        plans, held, wishes = self._book.plans, list(self.leaving.values()), []
+        headed: set[object] = set()
+        for passer in passers:
+            lane = passer.approach.entry if passer.approach else None
+            if passer.id not in plans:
+                decel = passer.driver.type.max_decel
+                reach = passer.station + stopping_distance(passer.speed, decel, self._rules.step)
+                if reach > self.gate(passer) + 0.02:
+                    held.append(Claim(passer.id, self._passages(passer), passer.station, reach))
+                if lane not in headed and (end := self._wanted(passer, reach, now)) is not None:
+                    wishes.append(Claim(passer.id, self._passages(passer), passer.station, end))
+            if lane and self.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
+                headed.add(lane)
+        wishes = claims.accepted(self._conflicts, held, wishes)
+        self._claims = [*held, *wishes, *self._due(now, time, passers)]
+        committed = (
+            [plan for plan in self._book if self.stage(plan, now) is Stage.COMMITTED]
+            if wishes
+            else []
+        )
+        self.granted = {
+            wish.vehicle: wish.end
+            for wish in wishes
+            if not any(
+                plan.crossing
+                and claims.bars(
+                    self._conflicts, wish, plan.crossing.passage, plan.value(POSITION, now)
+                )
+                for plan in committed
+            )
+        }
+
+    def is_barred(
+        self,
+        passer: Passer,
+        crossing: Crossing,
+        end: float,
+        speed: float,
+        now: int,
+        deciding: bool,
+        ours: Container[str],
+    ) -> bool:
+        """`end` is the step at which its plan would end, at `speed`."""
+        stands = now - passer.still_since > self._rules.steps(60)
+        for claim in self._claims if deciding else ():
+            # Vehicles that SUMO has put in each other's way would else wait for ever.
+            mutual = (
+                stands
+                and claim.start < min(passer.station, 0.0)
+                and passer.station > self.gate(passer)
+            )
+            if (
+                claim.vehicle != passer.id
+                and claim.since <= end
+                and not mutual
+                and claims.bars(self._conflicts, claim, crossing.passage, passer.station)
+            ):
+                return True
+        way = self._ways.by_movement[crossing.movement]
+        mine = _leaver(crossing, speed, (end - now) * self._rules.step)
+        slot = end - len(crossing.speeds)
+        sooner = [
+            _leaver(plan.crossing, 0.0, 0.0)
+            for plan in sorted(self._book, key=lambda plan: plan.slot)
+            if plan.crossing
+            and plan.crossing.movement.exit_lane == crossing.movement.exit_lane
+            and plan.vehicle.id != passer.id
+            and ((deciding and plan.slot < slot) or self.stage(plan, now) is Stage.COMMITTED)
+        ]
+        occupants = self._surroundings.occupants(way.exit, ours)
+        if deciding:
+            occupants += self._departures.on_exit(way.exit, mine.time)
+        return not has_room(mine, sooner, occupants, self._rules.exit_gap)
+
+    def sweeps_nobody(self, passer: Passer, way: Way, others: Sequence[Passer]) -> bool:
+        """For a way that the gates were not set for: whether it passes clear of all who wait."""
+        passage = way.movement, self.body(passer.driver)
+        return not any(
+            claims.bars(
+                self._conflicts,
+                Claim(each.id, self._passages(each), each.station, each.station),
+                passage,
+                passer.station,
+            )
+            for each in others
+            if each is not passer and each.station <= 0 and each.speed < 1
+        )
+
+    def _wanted(self, passer: Passer, reach: float, now: int) -> float | None:
+        """The station up to which SUMO has to drive it, if that is beyond its hold."""
+        hold = self.gate(passer) - HOLD_SHORT
+        if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
+            return math.inf if passer.station > 0 else None
+        if passer.stop is not None and passer.stop > 0:
+            return math.inf
+        waited = (
+            now - passer.still_since > self._rules.steps(_PATIENCE) and passer.station > hold - 1
+        )
+        crossed = any(end > passer.station for _, _, end in approach.crossed)
+        needs = (
+            passer.turn is None
+            or (passer.stop is not None and passer.stop > hold)
+            or (
+                hold - 0.5 < approach.free_from
+                and passer.station < approach.free_from
+                and (
+                    approach.entry or passer.lane.edge.id != passer.entry if passer.lane else False
+                )
+            )
+            or (waited and crossed)
+        )
+        return AT_THE_LINE if needs else None
+
+    def _of_arm(self, arm: int) -> list[Way]:
+        junction = self._conflicts.junction
+        return [self._ways.by_movement[each] for each in junction.movements if each.arm == arm]
+
+    def _passages(self, passer: Passer) -> tuple[Passage, ...]:
+        """Before the line, any way from its lane shows where it is."""
+        ways, entry = passer.ways, passer.approach.entry if passer.approach else None
+        if passer.approach and not (passer.stop is not None and passer.stop > 0):
+            every = self._of_arm(self._ways.arms[passer.entry])
+            ways = ways[:1] or [way for way in every if way.lane_at(0.0) is entry][:1] or every
+        elif passer.turn:
+            ways = self._ways.ways(passer.turn, passer.driver.vehicle_class)
+        return tuple((way.movement, self.body(passer.driver)) for way in ways)
+
+    def _due(self, now: int, time: float, passers: Sequence[Passer]) -> Iterator[Claim]:
+        """For those about to depart too near the line, or beyond it."""
+        due = self._departures.due
+        self._entering = {
+            name: self._entering[name]
+            if name in self._entering
+            else self._claim_of(each, now + (each.time - time) / self._rules.step)
+            for name, each in due.items()
+        }
+        for name, claim in self._entering.items():
+            if claim is None:
+                continue
+            # While someone stands on its place it cannot depart, and must not keep them there.
+            journey = due[name].journey
+            room = journey.driver.type.length + 25
+            if not any(
+                each.speed < 0.1
+                and each.lane
+                and each.lane.edge.id == journey.route[0]
+                and abs(each.station - claim.start) < room
+                for each in passers
+            ):
+                yield claim
+
+    def _claim_of(self, departure: Departure, step: float) -> Claim | None:
+        journey, edge = departure.journey, self._network.edges[departure.journey.route[0]]
+        if edge.target not in self._ways.zone.nodes:
+            return None
+        _, turn = next(turns_of(self._network, self._ways, journey))
+        ways = self._ways.ways(turn, journey.driver.vehicle_class) if turn else []
+        starts = (each.start for way in ways for each in way.pieces if each.lane.edge is edge)
+        station = next(starts, -edge.length) + departure.position
+        reach = station + departure.speed**2 / (2 * journey.driver.type.max_decel)
+        if edge.id in self._ways.arms:
+            ways = self._of_arm(self._ways.arms[edge.id])
+        passages = tuple((way.movement, self.body(journey.driver)) for way in ways)
+        if all(reach <= self._crossings.gate(passage) - HOLD_SHORT for passage in passages):
+            return None
+        end = max(station, min(reach, 0.0))
+        return Claim(departure.id, passages, station, end, since=step - 1, ahead_only=False)
+
+
+def _leaver(crossing: Crossing, speed: float, time: float) -> Leaver:
+    kind, movement = crossing.type, crossing.movement
+    need = float(crossing.positions[-1]) - movement.length + speed**2 / (2 * kind.max_decel)
+    return Leaver(kind.length, movement.exit_room, min(need, movement.exit_room), time)

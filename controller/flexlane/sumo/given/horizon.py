@@ -1,0 +1,41 @@
+"""Which vehicles belong to a run: those that wish to depart before the configuration's end."""
+
+from typing import Any
+
+
+class Horizon:
+    def __init__(self, api: Any, end: float) -> None:
+        self._api, self._end = api, end if end >= 0 else float("inf")
+        self.wishes: dict[str, float] = {}  # the wished departures so far
+        self._closed = False
+        # A saved state has vehicles on the road from the start.
+        self.wishes.update(dict.fromkeys(api.vehicle.getIDList(), api.simulation.getTime()))
+        self.update()
+
+    def update(self) -> None:
+        """Call after each step."""
+        simulation, vehicles = self._api.simulation, self._api.vehicle
+        now, gone = simulation.getTime(), set(simulation.getArrivedIDList())
+        for name in simulation.getLoadedIDList():
+            if name in gone or name in self.wishes:
+                continue
+            try:
+                departed, delay = vehicles.getDeparture(name), vehicles.getDepartDelay(name)
+            except Exception:  # SUMO discards some as it loads them, when demand is scaled down
+                continue
+            wish = (departed if departed >= 0 else now) - delay
+            if wish < self._end:
+                self.wishes[name] = round(wish, 3)
+            elif departed < 0:
+                vehicles.remove(name)
+        if now >= self._end and not self._closed:
+            self._closed = True
+            simulation.setScale(0)
+
+    def is_over(self, present: int) -> bool:
+        simulation = self._api.simulation
+        if present:
+            return False
+        return simulation.getMinExpectedNumber() == 0 or (
+            self._closed and not simulation.getPendingVehicles()
+        )

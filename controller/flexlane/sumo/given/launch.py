@@ -1,0 +1,121 @@
+"""Preparing the user's files for a run: the network, SUMO's options and the survey."""
+
+import math
+import shutil
+from pathlib import Path
+from urllib.parse import quote
+
+from flexlane.errors import InputError
+from flexlane.network.graph import read_network
+from flexlane.network.sites import find_junction
+from flexlane.network.traffic import Traffic
+from flexlane.results import folder as names
+from flexlane.scenario import Scenario
+from flexlane.sumo import options
+from flexlane.sumo.given.adapting import adapted, open_xml
+from flexlane.sumo.given.config import config_of, read_config
+from flexlane.sumo.given.open_lanes import open_lanes
+from flexlane.sumo.given.survey import take_survey
+from flexlane.sumo.link import connect
+
+_TELEPORT_TIME = 300.0  # s, SUMO's default
+_SUMO_SEED = 23423  # SUMO's default
+# Plans are made for these; the user's other options stand.
+_PLANNED = {
+    "step-method.ballistic": "false",
+    "default.action-step-length": 0,
+    "lateral-resolution": -1,
+    "lanechange.duration": 0,
+    "max-depart-delay": -1,
+}
+
+
+class Launch:
+    def __init__(self, scenario: Scenario, folder: Path) -> None:
+        self._scenario, self._folder, self.notes = scenario, folder, list[str]()
+        if scenario.sumocfg:
+            self._config = config = read_config(scenario.sumocfg, folder)
+        else:
+            assert scenario.net
+            self._config = config = config_of(scenario.net, scenario.routes)
+        if config.options.pop("mesosim", "false") == "true":
+            self.notes.append(
+                "The mesoscopic model has no vehicle positions, so it is switched off."
+            )
+        self.matched = scenario.method != "native"  # whether it runs as a controlled run does
+        self.begin, self.end = config.time("begin", 0), config.time("end", -1)
+        self.step = scenario.step if self.matched else config.time("step-length", 1)
+        waiting = config.time("time-to-teleport", _TELEPORT_TIME)
+        self.teleport_time = waiting if waiting > 0 else math.inf
+        self._options = self._given_options(removed_signals=self._prepare_network())
+
+    def arguments(self) -> list[str]:
+        return self._configured("launch.sumocfg", self._run_options())
+
+    def survey(self, socket: bool) -> Traffic:
+        quiet = {**self._options, **_PLANNED, "step-length": self.step, "no-step-log": "true"}
+        with connect(
+            self._configured("survey.sumocfg", quiet), self._folder, False, socket
+        ) as link:
+            try:
+                return take_survey(link, self.network, self.end)
+            except link.errors as error:
+                raise InputError(f"SUMO cannot run {self._scenario.own_network}: {error}") from None
+
+    def write_record(self) -> None:
+        """The run folder's configuration, which names only the folder's own files."""
+        dropped = (*self._config.files, "additional-files", "scale", "end")
+        kept = {key: value for key, value in self._run_options().items() if key not in dropped}
+        self._configured(
+            names.CONFIG, {"net-file": names.NETWORK, "route-files": names.DEMAND, **kept}
+        )
+
+    def _configured(self, name: str, chosen: dict[str, object]) -> list[str]:
+        options.write_config(self._folder / name, chosen)
+        return ["-c", str(self._folder / name)]
+
+    def _run_options(self) -> dict[str, object]:
+        planned = (
+            {**_PLANNED, **options.COLLISIONS, "step-length": self.step} if self.matched else {}
+        )
+        return {**self._options, **planned, **options.OUTPUTS}
+
+    def _prepare_network(self) -> list[str]:
+        """Copy the network and find the junction. Returns the signals that opening lanes removed."""
+        scenario, network = self._scenario, self._folder / names.NETWORK
+        try:
+            with open_xml(self._config.network) as source, network.open("wb") as target:
+                shutil.copyfileobj(source, target)
+        except (OSError, EOFError) as error:
+            raise InputError(f"cannot read {self._config.network}: {error}") from None
+        self.network = read_network(network)
+        self.node = find_junction(self.network, scenario.junction)
+        if not scenario.open_lanes:
+            return []
+        signals = self.node.signals
+        open_lanes(self.network, self.node, network)
+        self.network = read_network(network)
+        self.node = self.network.nodes[self.node.id]
+        return signals
+
+    def _given_options(self, removed_signals: list[str]) -> dict[str, object]:
+        """Seed 1 is the configuration's own seed, so `native` repeats a plain run of it."""
+        config, scenario = self._config, self._scenario
+        paths = {**config.files, "net-file": [Path(names.NETWORK)]}
+        for key in ("additional-files", "route-files"):
+            paths[key] = [
+                adapted(path, self._folder, self.matched, removed_signals)
+                for path in paths.get(key, ())
+            ]
+        return {
+            **config.options,
+            **{
+                key: ",".join(quote(str(path)) for path in each)
+                for key, each in paths.items()
+                if each
+            },
+            **options.OFFLINE,
+            "random": "false",
+            "seed": (int(config.options.get("seed", _SUMO_SEED)) + scenario.seed - 1) % 2**31,
+            "scale": float(config.options.get("scale", 1)) * scenario.scale,
+        }

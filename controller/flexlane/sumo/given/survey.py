@@ -1,0 +1,50 @@
+"""A quick run of the user's files, to learn what traffic the site must take.
+
+Each vehicle is taken off the road as soon as it departs. At the run's own step and seed, SUMO draws
+the same vehicles again.
+"""
+
+from flexlane.motion.rules import whole_steps
+from flexlane.network.graph import Network
+from flexlane.network.traffic import Departure, Journey, Traffic
+from flexlane.sumo.given.horizon import Horizon
+from flexlane.sumo.link import Link
+from flexlane.sumo.vehicles import Drivers, stops_of
+from flexlane.sumo.zones import is_rail
+
+_IDLE = (
+    1800.0  # s in which only persons or blocked vehicles are left, after which nothing is learnt
+)
+
+
+def take_survey(link: Link, network: Network, end: float) -> Traffic:
+    api, traffic = link.api, Traffic()
+    vehicles, drivers, horizon = api.vehicle, Drivers(api), Horizon(api, end)
+    journeys: dict[Journey, Journey] = {}
+    second, step, idle = whole_steps(1.0, api.simulation.getDeltaT()), 0, 0
+    while idle < _IDLE and (step % second or not horizon.is_over(vehicles.getIDCount())):
+        api.simulationStep()
+        horizon.update()
+        for name in vehicles.getIDList():
+            journey = Journey(
+                tuple(vehicles.getRoute(name))[vehicles.getRouteIndex(name) :],
+                drivers.of(name),
+                stops_of(vehicles, name),
+            )
+            if name in horizon.wishes:
+                place = vehicles.getLanePosition(name), vehicles.getSpeed(name)
+                journey = journeys.setdefault(journey, journey)
+                traffic.departures.append(Departure(name, horizon.wishes[name], *place, journey))
+            vehicles.remove(name)
+            idle = 0
+        if (step := step + 1) % second == 0:
+            persons = api.person.getIDList()
+            idle += bool(persons or api.simulation.getPendingVehicles())
+            for edge in map(api.person.getRoadID, persons):
+                if edge in network.edges and network.edges[edge].function == "crossing":
+                    traffic.walked.setdefault(edge[1:].rsplit("_", 1)[0], edge)
+    traffic.journeys = list(journeys)
+    for journey in (each for each in journeys if is_rail(each.driver)):
+        for edge in journey.route[:-1]:
+            traffic.railed.setdefault(network.edges[edge].target, journey.driver)
+    return traffic

@@ -1,1 +1,0 @@
-"""Taking over one junction of a user's own SUMO network. Internal."""

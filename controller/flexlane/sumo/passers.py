@@ -1,0 +1,197 @@
+"""Following the vehicles that SUMO drives towards a zone: where each is, and which way it goes."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from flexlane.audit.frame import Frame
+from flexlane.network.approaches import Approach, trace_approach
+from flexlane.network.graph import Lane, Network
+from flexlane.network.sites import Site
+from flexlane.network.traffic import Driver, Stop
+from flexlane.network.ways import Turn, Way, Ways
+from flexlane.sumo.link import Link
+from flexlane.sumo.vehicles import Drivers, stops_of
+
+_CONTINUATION = 200.0  # m beyond the line for which a lane should suit the route
+
+
+@dataclass(slots=True, eq=False)
+class Passer:
+    """A vehicle with a zone ahead of it or around it."""
+
+    id: str
+    driver: Driver
+    route: tuple[str, ...]
+    zone: int
+    at: int  # the number in its route of the entry edge; negative if it began inside
+    turn: Turn | None  # None if its trip ends before the zone
+    origin: float  # the odometer's reading at the stop line
+    station: float = -math.inf
+    speed: float = 0.0
+    lane: Lane | None = None
+    approach: Approach | None = None  # None inside the zone
+    ways: list[Way] = field(default_factory=list)  # its own first; none while in a wrong lane
+    content: bool = True  # whether SUMO's driver would stay in this lane
+    stop: float | None = None  # the station of a stop that it has to make before it is through
+    astray: bool = False  # SUMO has put it on a lane that its plan does not have
+    still_since: int = 0  # the last step at which it moved
+
+    @property
+    def entry(self) -> str:
+        return self.turn.through[0] if self.turn else self.route[self.at]
+
+    @property
+    def exit_at(self) -> int:
+        return self.at + (len(self.turn.through) - 1 if self.turn else 1)
+
+
+class Passers:
+    def __init__(
+        self, link: Link, network: Network, site: Site, zones: Sequence[Ways], reach: float
+    ) -> None:
+        self._link, self._vehicles, self._drivers = link, link.api.vehicle, Drivers(link.api)
+        self._network, self._site, self._zones, self._reach = network, site, zones, reach
+        self._zone_of = {node: n for n, ways in enumerate(zones) for node in ways.zone.nodes}
+        self.all: dict[str, Passer] = {}
+        self.near: dict[str, Passer] = {}
+
+    def forget(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.all.pop(name, None)
+            self.near.pop(name, None)
+
+    def look(self, name: str, now: int, first: int = 0) -> Passer | None:
+        """Find the next zone on the vehicle's route, from edge number `first` on."""
+        self.forget([name])
+        vehicles, edges = self._vehicles, self._network.edges
+        route, first = tuple(vehicles.getRoute(name)), max(first, vehicles.getRouteIndex(name))
+        at = next(
+            (i for i in range(first, len(route)) if edges[route[i]].target in self._zone_of), None
+        )
+        if at is None:
+            return None
+        zone = self._zone_of[edges[route[at]].target]
+        turn = self._zones[zone].turn(route, at, stops_of(vehicles, name))
+        if turn:
+            at -= turn.through.index(route[at])
+        elif route[at] not in self._zones[zone].arms:
+            return None
+        passer = self.all[name] = Passer(name, self._drivers.of(name), route, zone, at, turn, 0.0)
+        passer.still_since = now
+        self.locate(passer)
+        if passer.station > -self._reach:
+            self.near[name] = passer
+        return passer
+
+    def scan(self) -> None:
+        """Find who has come near. The reach has a margin, so this need not be done at each step."""
+        far = [passer for name, passer in self.all.items() if name not in self.near]
+        for passer, reading in zip(
+            far, self._link.odometers([each.id for each in far]), strict=True
+        ):
+            if reading - passer.origin > -self._reach:
+                self.near[passer.id] = passer
+
+    def update(self, frame: Frame, planned: dict[str, frozenset[str]]) -> None:
+        """`planned` has, for the vehicles under control, the lanes on which each may be."""
+        readings, speeds = self._link.odometers(list(self.near)), self._link.speeds
+        for passer, reading in zip(self.near.values(), readings, strict=True):
+            passer.station, passer.speed = reading - passer.origin, speeds[passer.id]
+            if passer.speed > 0.1:
+                passer.still_since = frame.step
+            lane = self._vehicles.getLaneID(passer.id)
+            if passer.id in planned:
+                passer.astray = lane not in planned[passer.id]
+            elif lane != (passer.lane.id if passer.lane else ""):
+                self.locate(passer)
+
+    def locate(self, passer: Passer) -> None:
+        """Work out its place and its way from the lane that it is on."""
+        vehicles, name = self._vehicles, passer.id
+        lane = passer.lane = self._network.lanes.get(vehicles.getLaneID(name))
+        passer.approach, passer.ways, passer.astray = None, [], False
+        if lane is None:  # it is parked, or being teleported
+            passer.station, passer.origin = -math.inf, -math.inf
+            return
+        position, here = vehicles.getLanePosition(name), vehicles.getRouteIndex(name)
+        passer.speed = vehicles.getSpeed(name)
+        ways = (
+            self._zones[passer.zone].ways(passer.turn, passer.driver.vehicle_class)
+            if passer.turn
+            else []
+        )
+        if here + bool(lane.owner) > passer.at:
+            starts = (
+                each.start
+                for way in ways
+                for each in way.pieces
+                if each.lane.edge is lane.edge and each.start >= 0
+            )
+            passer.station = next(starts, 0.0) + position
+            passer.ways = [way for way in ways if lane.id in way.lanes] or ways
+        else:
+            self._trace(passer, lane, position, here + bool(lane.owner), ways)
+        passer.origin = vehicles.getDistance(name) - passer.station
+        self.find_stop(passer)
+
+    def find_stop(self, passer: Passer) -> None:
+        here = self._vehicles.getRouteIndex(passer.id)
+        stops: Sequence[Stop] = stops_of(self._vehicles, passer.id)[:1]
+        passer.stop = None
+        if stops and stops[0][0] in passer.route[here : passer.exit_at]:
+            distance = self._vehicles.getDrivingDistance(passer.id, *stops[0])
+            passer.stop = passer.station + max(distance, 0.0)
+
+    def _trace(
+        self, passer: Passer, lane: Lane, position: float, here: int, ways: list[Way]
+    ) -> None:
+        vehicles, entry = self._vehicles, self._network.edges[passer.entry]
+        edges = passer.route[here : passer.at + 1]
+        preferred = {
+            name for link in vehicles.getNextLinks(passer.id) for name in (link[0], link[4])
+        }
+        # SUMO's own distance would be to the first time that a route meets an edge twice.
+        estimate = (
+            sum(self._network.edges[edge].length for edge in edges) + bool(lane.owner) * lane.length
+        )
+        if edges.count(entry.id) == 1 and passer.route[here - bool(lane.owner)] != entry.id:
+            estimate = max(
+                estimate, position + vehicles.getDrivingDistance(passer.id, entry.id, entry.length)
+            )
+        approach = passer.approach = trace_approach(self._site, lane, edges, preferred, -estimate)
+        passer.station = approach.lanes[0][1] + position
+        if approach.entry is None:
+            return
+        preferred |= {each.id for each, _ in approach.lanes}
+        best = vehicles.getBestLanes(passer.id)
+        passer.content = all(row[3] == 0 for row in best if row[0] == lane.id)
+        by_lane: dict[Lane, Way] = {}
+        for way in sorted(
+            ways, key=lambda way: (len(way.lanes & preferred), way.movement.exit_room)
+        ):
+            by_lane[way.lane_at(0.0)] = way
+        if own := by_lane.get(approach.entry):
+            suited = _suited(best, lane, approach) if lane is approach.entry else set()
+            passer.ways = [own, *_beside(own, by_lane, suited, passer.driver.vehicle_class)]
+
+
+def _suited(best: Sequence[tuple[str, float]], lane: Lane, approach: Approach) -> set[str]:
+    """The lanes from which the route goes on without a change about as far as from any."""
+    enough = min(max((row[1] for row in best), default=0.0) - 1, lane.length + _CONTINUATION)
+    return {row[0] for row in best if row[1] >= enough}
+
+
+def _beside(own: Way, by_lane: dict[Lane, Way], suited: set[str], vehicle_class: str) -> list[Way]:
+    """The ways from the lanes that it may change to, one after the other."""
+    found = []
+    for side in (-1, 1):
+        lane = own.lane_at(0.0)
+        while lane.lets_change(side, vehicle_class) and 0 <= lane.index + side < len(
+            lane.edge.lanes
+        ):
+            lane = lane.edge.lanes[lane.index + side]
+            if lane not in by_lane or lane.id not in suited:
+                break
+            found.append(by_lane[lane])
+    return found

@@ -1,0 +1,93 @@
+"""The plant for a road on which SUMO's drivers change lane in no time.
+
+A vehicle under control must take its time over a lane change, so while it is off a lane's centre
+it is placed at each step. Otherwise SUMO moves it.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.motion.plan import FRONT, TAIL
+from flexlane.motion.rules import Rules
+from flexlane.network.graph import Lane
+from flexlane.network.ways import Ways
+from flexlane.sumo.link import Link
+from flexlane.sumo.pilots import BY_LANE, Pilot, SumoPlant
+
+_SETTLED = 0.005  # lanes off the centre
+_SUMO_CHANGES_LANE = 1621  # SUMO's default lane change mode
+
+
+class PlacingPlant(SumoPlant):
+    def __init__(self, link: Link, rules: Rules, ways: Ways) -> None:
+        super().__init__(link, rules)
+        self._ways = ways
+        self._stations: dict[str, float] = {}
+        self._placed: set[str] = set()  # at the last step
+
+    def positions(self, pilots: Sequence[Pilot]) -> list[float]:
+        for pilot, station in zip(pilots, super().positions(pilots), strict=True):
+            if pilot.id in self._placed:  # its odometer counts sideways moves too
+                pilot.origin += station - self._stations[pilot.id]
+            else:
+                self._stations[pilot.id] = station
+        return [self._stations[pilot.id] for pilot in pilots]
+
+    def move(self, pilot: Pilot, speed: float, now: int) -> None:
+        super().move(pilot, speed, now)
+        plan, station = pilot.plan, self._stations[pilot.id] + speed * self._rules.step
+        ends = np.array([station, station - pilot.type.length])
+        way = self._ways.by_movement[plan.crossing.movement] if plan.crossing else None
+        if way and (
+            pilot.placed
+            or (way.slides and 0 < station < way.movement.length + pilot.type.length + 2)
+        ):
+            self._place(pilot, station, way.movement.path.at(ends), way.lane_at(station))
+        elif (
+            plan.changes
+            and station < 0
+            and (self._is_between(pilot, now) or self._is_between(pilot, now + 1))
+        ):
+            lanes = self._ways.entry_lanes[plan.vehicle.arm]
+            front, tail = plan.value(FRONT, now + 1), plan.value(TAIL, now + 1)
+            if not self._is_between(pilot, now + 1):
+                tail = front
+            points = np.array([_across(lanes, ends[0], front), _across(lanes, ends[1], tail)])
+            self._place(pilot, station, points, lanes[round(front)])
+        else:
+            self._placed.discard(pilot.id)
+
+    def change_lane(self, pilot: Pilot, now: int) -> None:
+        """`move` follows the plan sideways too."""
+
+    def hand_back(self, pilot: Pilot) -> None:
+        super().hand_back(pilot)
+        self._vehicle.setLaneChangeMode(pilot.id, _SUMO_CHANGES_LANE)
+        if pilot.id in self._placed:
+            self._vehicle.setLateralLanePosition(pilot.id, 0.0)
+        self._placed.discard(pilot.id)
+        self._stations.pop(pilot.id, None)
+
+    def _is_between(self, pilot: Pilot, step: int) -> bool:
+        front, tail = pilot.plan.value(FRONT, step), pilot.plan.value(TAIL, step)
+        return max(abs(front - round(front)), abs(tail - front)) > _SETTLED
+
+    def _place(self, pilot: Pilot, station: float, points: Floats, lane: Lane) -> None:
+        (x, y), (dx, dy) = points[0], points[0] - points[1]
+        angle = math.degrees(math.atan2(dx, dy)) % 360
+        self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_LANE)
+        self._stations[pilot.id] = station
+        self._placed.add(pilot.id)
+
+
+def _across(lanes: Sequence[Lane], station: float, side: float) -> Floats:
+    """The point at a station, `side` lanes from the kerb lane's centre."""
+    low = min(math.floor(side), len(lanes) - 1)
+    one, other = (
+        lanes[n].path.at(np.array([station]))[0] for n in (low, min(low + 1, len(lanes) - 1))
+    )
+    point: Floats = one + (side - low) * (other - one)
+    return point

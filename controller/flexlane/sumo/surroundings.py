@@ -1,0 +1,83 @@
+"""What lies in a vehicle's way before a zone and beyond it, as SUMO shows it at one step."""
+
+import math
+from collections.abc import Container, Iterable
+from typing import Any
+
+from flexlane.control.room import Occupant
+from flexlane.network.exits import Exit
+from flexlane.network.graph import Lane
+from flexlane.sumo.vehicles import Drivers, stops_of
+
+
+class Surroundings:
+    """Each lane is read at most once a step."""
+
+    def __init__(self, api: Any) -> None:
+        self._lanes, self._vehicles, self._drivers = api.lane, api.vehicle, Drivers(api)
+        self._names: dict[Lane, tuple[str, ...]] = {}
+        self._occupants: dict[str, Occupant] = {}
+
+    def refresh(self) -> None:
+        self._names.clear()
+        self._occupants.clear()
+
+    def on(self, lane: Lane) -> tuple[str, ...]:
+        """Those whose fronts are on a lane, the last first."""
+        if (names := self._names.get(lane)) is None:
+            names = self._names[lane] = self._lanes.getLastStepVehicleIDs(lane.id)
+        return names
+
+    def strangers(
+        self, lanes: Iterable[tuple[Lane, float]], station: float, known: Container[str]
+    ) -> list[tuple[str, float]]:
+        """Those ahead of a station who are not `known`, each with the station of its rear."""
+        found = []
+        for lane, start in lanes:
+            for name in self.on(lane) if start + lane.length > station else ():
+                if (
+                    name not in known
+                    and (front := start + self._vehicles.getLanePosition(name)) > station + 1e-3
+                ):
+                    found.append((name, front - self._drivers.of(name).type.length))
+        return found
+
+    def first_crossed(self, crossed: Iterable[tuple[Lane, float, float]], station: float) -> float:
+        """The station of the first junction ahead in which someone is on a lane across the way."""
+        return min(
+            (
+                start
+                for lane, start, end in crossed
+                if end > station and self._lanes.getLastStepOccupancy(lane.id)
+            ),
+            default=math.inf,
+        )
+
+    def occupants(self, way_out: Exit, known: Container[str]) -> list[Occupant]:
+        found = []
+        for lane, (start, limit) in way_out.lanes.items():
+            for name in self.on(lane):
+                if name not in known:
+                    each = self._occupant(name, lane)
+                    if start + each.front - each.length < limit:
+                        found.append(
+                            each._replace(front=start + each.front, stop=start + each.stop)
+                        )
+        return found
+
+    def _occupant(self, name: str, lane: Lane) -> Occupant:
+        """With places counted from the start of its lane."""
+        if name not in self._occupants:
+            vehicles, kind = self._vehicles, self._drivers.of(name).type
+            front, stop = vehicles.getLanePosition(name), math.inf
+            for place in stops_of(vehicles, name)[:1]:
+                stop = front + max(vehicles.getDrivingDistance(name, *place), 0.0)
+            self._occupants[name] = Occupant(
+                front=front,
+                length=kind.length,
+                speed=vehicles.getSpeed(name),
+                accel=vehicles.getAcceleration(name),
+                decel=kind.max_decel,
+                stop=stop,
+            )
+        return self._occupants[name]

@@ -1,0 +1,31 @@
+"""Asking SUMO what a vehicle is, and where it has to stop."""
+
+from typing import Any
+
+from flexlane.motion.vehicle import VehicleType
+from flexlane.network.traffic import Driver, Stop
+
+
+class Drivers:
+    def __init__(self, api: Any) -> None:
+        self._api = api
+        self.known: dict[str, Driver] = {}
+
+    def of(self, vehicle: str) -> Driver:
+        name, types = self._api.vehicle.getTypeID(vehicle), self._api.vehicletype
+        if name not in self.known:
+            kind = VehicleType(
+                name=name,
+                length=types.getLength(name),
+                width=types.getWidth(name),
+                max_speed=types.getMaxSpeed(name),
+                max_accel=types.getAccel(name),
+                max_decel=types.getDecel(name),
+            )
+            gaps = types.getMinGap(name), types.getTau(name)
+            self.known[name] = Driver(kind, types.getVehicleClass(name), *gaps)
+        return self.known[name]
+
+
+def stops_of(vehicles: Any, name: str) -> tuple[Stop, ...]:
+    return tuple((stop.lane.rsplit("_", 1)[0], stop.endPos) for stop in vehicles.getStops(name, 0))
