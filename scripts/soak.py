@@ -1,97 +1,144 @@
-"""Run seeded random scenarios until enough controlled vehicles have passed, and report failures.
+"""Run seeded random scenarios, on the built-in road and on random networks, and report failures.
 
-python scripts/soak.py [--vehicles N] [--first N] [--jobs N]
+A network counts if plain SUMO gets its traffic through without a teleport (`native-matched`).
 """
 
 import argparse
 import os
 import random
 import sys
-import time
 from collections import Counter
+from collections.abc import Callable, Iterable
 from multiprocessing import Pool
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 import flexlane
+from figures import save
+from random_networks import write_network
+from random_roads import draw
 
-METHODS = ("flexible", "fixed", "fcfs", "continuous")
-SPLITS = ((0.33, 0.33, 0.34), (0.25, 0.25, 0.5), (0.25, 0.5, 0.25), (0, 0, 1), (1, 0, 0), (0, 1, 0))
-MIXES = ({"van": 0.3}, {"bus": 0.1}, {"van": 0.2, "bus": 0.1, "truck": 0.1}, {"truck": 0.5})
+DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.05}
+LEFT_OUT = ("refused", "jammed in plain SUMO")
 
 
-def draw(number: int) -> dict[str, object]:
-    """The fields of scenario `number`. Each unusual setting comes up in some of the draws."""
-    dice = random.Random(number)
-    method = dice.choices(METHODS, (2, 1, 4, 4))[0]
-    layered, lanes = method in METHODS[:2], dice.choice((1, 2, 3, 3, 3, 4))
-    load = dice.choices((0.25, 0.45, 0.7, 1.2), (3, 4, 3, 1))[0]
-    # Short arms are the harder case, and the quicker to simulate.
-    arms = dice.choices((160, 200, 250, 400) if layered else (90, 130, 200, 400), (3, 4, 3, 1))[0]
-    fields: dict[str, object] = {
-        "method": method,
-        "seed": number,
-        "lanes": lanes,
-        "volume": round(load * lanes * (2000 if layered else 4500)),
-        "split": dice.choice(SPLITS),
-        "vehicles": dice.choice((150, 300) if load > 1 else (300, 600)),
-        "arm_length": arms,
-    }
-    if dice.random() < 0.3:
-        fields["mix"] = dice.choice(MIXES)
-        if layered and fields["mix"] != MIXES[0]:
-            fields |= {"row_gap": 30, "cycle": 10, "arm_length": 500, "vehicles": 100}
-    if dice.random() < 0.25:
-        fields["speed_noise"] = dice.choice((0, 0.1, 0.2))
-        fields["position_noise"] = dice.choice((0, 0.2, 0.5))
-        fields["command_delay"] = dice.choice((0, 0.2, 0.5))
-        fields["packet_loss"] = dice.choice((0, 0.05, 0.1))
-    if dice.random() < 0.25:
-        fields["breakdown"] = dice.randrange(15, 60)
-    if dice.random() < 0.15 and fields.get("mix", MIXES[0]) == MIXES[0]:
-        fields["plant"] = "bicycle"
-    if dice.random() < 0.15 and not layered:
-        fields |= {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3, "lane_change_time": 3}
-    if dice.random() < 0.15:
-        fields["entry_lane"] = "turn"
+class Outcome(NamedTuple):
+    number: int
+    status: str
+    vehicles: int = 0
+    detail: str = ""
+
+
+def judged(number: int, summary: dict[str, Any], fields: object) -> Outcome:
+    error, status = summary["fallback_messages"].get("error"), summary["status"]
+    if status == "ok" and (error or summary.get("teleports")):
+        status = "error" if error else "teleport"
+    detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''} {fields}"
+    return Outcome(number, status, summary["vehicles"], " ".join(detail.split()))
+
+
+def on_road(number: int) -> Outcome:
+    try:
+        return judged(number, flexlane.run(flexlane.Scenario(**draw(number))).summary, draw(number))
+    except flexlane.InputError:
+        return Outcome(number, "refused")
+
+
+def network_fields(number: int) -> dict[str, object]:
+    dice = random.Random(-number)
+    fields: dict[str, object] = {"method": dice.choice(("continuous", "continuous", "fcfs"))}
     if dice.random() < 0.1:
-        fields["entry_speed"] = dice.choice((0, 5, 15))
-    if dice.random() < 0.2 and layered:
-        fields["connectivity"] = 4
+        fields |= DISTURBED
+    if dice.random() < 0.1:
+        fields["breakdown"] = dice.randrange(15, 60)
     return fields
 
 
-def attempt(number: int) -> tuple[int, str, int, str]:
-    """The scenario's number, its outcome, its vehicles, and what went wrong."""
-    try:
-        summary = flexlane.run(flexlane.Scenario(**draw(number))).summary
-    except flexlane.InputError as error:
-        return number, "refused", 0, str(error)
-    error = summary["fallback_messages"].get("error")
-    outcome = "error" if error and summary["status"] == "ok" else summary["status"]
-    detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''}"
-    return number, outcome, summary["vehicles"], detail.strip()
+def on_network(number: int) -> Outcome:
+    with TemporaryDirectory() as name:
+        try:
+            junction = write_network(number, Path(name))
+            plain = flexlane.Scenario(
+                sumocfg=Path(name, "n.sumocfg"), junction=junction, method="native-matched"
+            )
+            summary = flexlane.run(plain).summary
+        except flexlane.InputError:  # SUMO will not have these files
+            return Outcome(number, "refused")
+        if (
+            summary["completed"] < summary["vehicles"]
+            or summary["teleports"] + summary["teleports_elsewhere"]
+        ):
+            return Outcome(number, "jammed in plain SUMO")
+        fields = network_fields(number)
+        try:
+            return judged(number, flexlane.run(plain.replace(**fields)).summary, fields)
+        except Exception as error:
+            return Outcome(number, "error", 0, f"{type(error).__name__}: {error} {fields}")
+
+
+def soak(
+    label: str,
+    attempt: Callable[[int], Outcome],
+    numbers: Iterable[int],
+    enough: Callable[[int, int], bool],
+    jobs: int,
+) -> dict[str, object]:
+    """Until `enough` runs and vehicles have counted."""
+    statuses, vehicles = Counter[str](), 0
+    with Pool(jobs) as pool:
+        for outcome in pool.imap_unordered(attempt, numbers):
+            statuses[outcome.status] += 1
+            vehicles += outcome.vehicles
+            if outcome.status not in ("ok", *LEFT_OUT):
+                print(f"{label} {outcome.number}: {outcome.status}: {outcome.detail}", flush=True)
+            runs = statuses.total() - sum(statuses[each] for each in LEFT_OUT)
+            if statuses.total() % 50 == 0:
+                print(f"{runs} runs and {vehicles:,} vehicles so far", flush=True)
+            if enough(runs, vehicles):
+                break
+    print(f"{label}: {vehicles:,} vehicles; {dict(statuses)}")
+    return {
+        "Drawn": label,
+        "Runs": runs,
+        "Vehicles": f"{vehicles:,}",
+        "Failed": runs - statuses["ok"],
+        "Left out": statuses.total() - runs,
+    }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vehicles", type=int, default=200_000)
+    parser.add_argument("--vehicles", type=int, default=200_000, help="on the built-in road")
+    parser.add_argument("--networks", type=int, default=300)
     parser.add_argument("--first", type=int, default=0, help="the first scenario's number")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    arguments = parser.parse_args()
-    began, outcomes, vehicles = time.monotonic(), Counter[str](), 0
-    numbers = range(arguments.first, arguments.first + arguments.vehicles)
-    with Pool(arguments.jobs) as pool:
-        for number, outcome, simulated, detail in pool.imap(attempt, numbers):
-            outcomes[outcome] += 1
-            vehicles += simulated
-            if outcome not in ("ok", "refused"):
-                print(f"scenario {number}: {outcome}: {detail}\n  {draw(number)}", flush=True)
-            if outcomes.total() % 50 == 0:
-                print(f"{vehicles:,} vehicles so far", flush=True)
-            if vehicles >= arguments.vehicles:
-                break
-    minutes = (time.monotonic() - began) / 60
-    print(f"{vehicles:,} controlled vehicles in {minutes:.0f} minutes; scenarios: {dict(outcomes)}")
-    return int(outcomes.total() > outcomes["ok"] + outcomes["refused"])
+    parser.add_argument("--publish", action="store_true", help="keep the counts in docs/data")
+    given, rows = parser.parse_args(), []
+    numbers = range(given.first, given.first + 100_000)
+    if given.networks:
+        rows.append(
+            soak(
+                "Random network",
+                on_network,
+                numbers,
+                lambda runs, _: runs >= given.networks,
+                given.jobs,
+            )
+        )
+    if given.vehicles:
+        rows.append(
+            soak(
+                "Built-in road",
+                on_road,
+                numbers,
+                lambda _, seen: seen >= given.vehicles,
+                given.jobs,
+            )
+        )
+    if given.publish:
+        save("soak", rows)
+    return int(any(row["Failed"] for row in rows))
 
 
 if __name__ == "__main__":

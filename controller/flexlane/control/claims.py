@@ -38,12 +38,15 @@ def _is_in_line(claim: Claim, held: Passage, passage: Passage, station: float) -
 
 
 def accepted(conflicts: Conflicts, held: Sequence[Claim], wishes: Iterable[Claim]) -> list[Claim]:
-    """The wishes that shut in nobody who came before. So claims can always be cleared in order."""
+    """The wishes that shut in nobody who came before. So claims can always be cleared in order.
+
+    Those who are inside already cannot wait their turn: SUMO's rules of way sort them out.
+    """
     taken: list[Claim] = []
     for wish in wishes:
         earlier = [claim for claim in (*held, *taken) if claim.vehicle != wish.vehicle]
         holds_ground = any(claim.vehicle == wish.vehicle for claim in held)
-        if not any(
+        if wish.start > 0 or not any(
             bars(conflicts, wish, passage, claim.start)
             for claim in (taken if holds_ground else earlier)
             for passage in claim.passages

@@ -61,7 +61,7 @@ class SharedFleet(Fleet):
         """A vehicle keeps its driver's speed factor, rounded so that like ones share tables."""
         factor = 1.0 if self._alike else speed_factor
         kind = self._sized(driver.type)
-        top = max(math.floor(min(kind.max_speed, speed_limit * factor) * 10 + 1e-6) / 10, 0.1)
+        top = math.ceil(min(kind.max_speed, speed_limit * factor) * 1000 - 1e-3) / 1000
         name = f"{kind.body} {kind.max_accel} {kind.max_decel} {top}" if self._alike else ""
         factor = math.floor(factor * 20 + 1e-9) / 20 or factor
         kind = self.margins.derate(replace(kind, name=name, max_speed=top, speed_factor=factor))

@@ -26,6 +26,7 @@ Kind = Literal["crossing", "diverging", "merging"]
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
 _EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
+_SAME_LANE = 1.5  # m between two centre lines
 _SPEEDING = 1.3  # times a speed limit; few drivers go faster
 
 
@@ -133,9 +134,8 @@ class Conflicts:
         met = np.zeros(len(part.boxes), dtype=bool)
         for other in others:
             swept = self.swept(other)
-            inside = swept.part(
-                swept.pose_at(0.0), swept.pose_at(other[0].length + other[1].length)
-            )
+            end = other[0].length + min(other[1].length, other[0].exit_room)
+            inside = swept.part(swept.pose_at(0.0), swept.pose_at(end))
             met |= np.isfinite(last_contacts(inside, part, self._near, self._touch)[0])
         stations: Floats = part.stations[met]
         return stations
@@ -169,7 +169,23 @@ class Conflicts:
         """
         if passage not in self._gates:
             swept = self.swept(passage)
-            others = (each for each in self.passages if each[0].entry != passage[0].entry)
-            reached = self._reached(swept.part(0, swept.pose_at(0.0) + 1), others)
+            (movement, body), reached = passage, np.empty(0)
+            before = swept.part(0, swept.pose_at(0.0) + 1)
+            for other in (each for each in self.passages if each[0].entry != movement.entry):
+                met = self._reached(before, [other])
+                if len(met) and other[0].arm == movement.arm:
+                    # Until its rear is past a fork, the other follows it or is followed by it.
+                    met = met[
+                        met - body.length > _parting(movement, other[0], before.start - body.length)
+                    ]
+                reached = np.append(reached, met)
             self._gates[passage] = min(float(reached.min(initial=SPACING)) - SPACING, 0.0)
         return self._gates[passage]
+
+
+def _parting(one: Movement, other: Movement, start: float) -> float:
+    """The last station before the line at which two movements share a lane, if they do."""
+    stations = np.arange(start, 0.0, 0.5)
+    theirs = other.path.at(np.arange(start - 10, 0.0, 0.5))
+    apart = np.linalg.norm(one.path.at(stations)[:, None] - theirs, axis=2).min(axis=1)
+    return float(stations[apart < _SAME_LANE].max(initial=-math.inf))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from flexlane.compiled import Floats, Ints, compiled
 from flexlane.junction.conflicts import Conflicts, Passage
 from flexlane.junction.layout import Movement
 from flexlane.junction.swept_path import SPACING
-from flexlane.motion.crossing_speeds import Stretch, crossing_speeds
+from flexlane.motion.crossing_speeds import Stretch, crossing_speeds, top_speed
 from flexlane.motion.rules import SLOTS_PER_STEP, Rules
 from flexlane.motion.vehicle import VehicleType
 
@@ -21,6 +21,7 @@ NO_CONFLICT = -10_000  # the headway of two crossings that never meet
 _STOPPING_ROOM = 2.0  # m from the end of control to a place where a vehicle may have to stop
 _CLOSING_ROOM = 0.7  # m more between two of one lane: no smooth plan closes up to the least gap
 _UNKNOWN = -20_000
+_REMEMBERED = 20_000
 _TOLERANCE = 0.005  # m of solver error that must not tip a position into the next pose
 
 # A body on its way: the step of its first position, its positions, and its last speed.
@@ -86,13 +87,18 @@ class Crossings:
         """The crossing that passes the gate as fast as the movement allows, up to `speed`."""
         key = movement, kind, speed
         if key not in self._known:
-            gate = self.gate((movement, kind.body))
-            made = self._drive(len(self._listed), movement, kind, gate, speed)
+            if len(self._known) > _REMEMBERED:
+                self._known.clear()
             # Drivers who differ only in their top speed mostly cross alike, and share headways.
-            alike = movement, kind.name, kind.body, kind.max_decel, made.speeds.tobytes()
-            if alike not in self._alike:
-                self._alike[alike] = self._list(made)
-            self._known[key] = self._alike[alike]
+            kind = replace(kind, max_speed=top_speed(kind, self.rules))
+            if (movement, kind, speed) not in self._known:
+                gate = self.gate((movement, kind.body))
+                made = self._drive(len(self._listed), movement, kind, gate, speed)
+                alike = movement, kind.name, kind.body, kind.max_decel, made.speeds.tobytes()
+                if alike not in self._alike:
+                    self._alike[alike] = self._list(made)
+                self._known[movement, kind, speed] = self._alike[alike]
+            self._known[key] = self._known[movement, kind, speed]
         return self._known[key]
 
     def from_here(

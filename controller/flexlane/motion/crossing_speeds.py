@@ -21,6 +21,12 @@ class Stretch(NamedTuple):
     release: float  # the station at which control may end
 
 
+def top_speed(kind: VehicleType, rules: Rules) -> float:
+    if math.isfinite(rules.crossing_speed):
+        return min(rules.crossing_speed, kind.max_speed)
+    return math.floor(kind.max_speed * 2) / 2 or kind.max_speed
+
+
 def crossing_speeds(
     movement: Movement, kind: VehicleType, swept: SweptPath, stretch: Stretch, rules: Rules
 ) -> Floats:
@@ -28,10 +34,7 @@ def crossing_speeds(
     without, a vehicle is everywhere as fast as the limits and its bends allow."""
     stations, (gate, speed, release) = swept.stations, stretch
     steady = math.isfinite(rules.crossing_speed)
-    top = min(
-        rules.crossing_speed, kind.max_speed if steady else math.floor(kind.max_speed * 2) / 2
-    )
-    limits = np.minimum(movement.limits_at(stations) * kind.speed_factor, top)
+    limits = np.minimum(movement.limits_at(stations) * kind.speed_factor, top_speed(kind, rules))
     room = max(movement.length + movement.exit_room - release, 1.0)
     leaving = math.sqrt(kind.max_decel * room)
     end = movement.length + kind.length if steady else release

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from flexlane.network.graph import Lane, Link
 from flexlane.network.sites import Site
+
+_EVEN = 0.5  # m
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def forks(site: Site, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[f
         for other, theirs in enumerate(behind):
             if one != other and (shared := mine.keys() & theirs.keys()):
                 stations[one] = max(
-                    stations[one], *(max(mine[each], theirs[each]) for each in shared)
+                    stations[one], *(max(mine[each][1], theirs[each][1]) for each in shared)
                 )
                 low, high = sorted((groups[one], groups[other]))
                 groups = [low if group == high else group for group in groups]
@@ -83,20 +86,34 @@ def forks(site: Site, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[f
     ]
 
 
+def even_from(site: Site, entry_lanes: Sequence[Lane], reach: float) -> float:
+    """The station from which a lane is as far from the line by one branch as by another."""
+    behind = [_upstream(site, lane, reach) for lane in entry_lanes]
+    return max(
+        (
+            max(mine[lane][1], theirs[lane][1])
+            for mine, theirs in combinations(behind, 2)
+            for lane in mine.keys() & theirs.keys()
+            if abs(mine[lane][0] - theirs[lane][0]) > _EVEN
+        ),
+        default=-math.inf,
+    )
+
+
 def free_length(site: Site, entry: Lane, reach: float) -> float:
     """The metres before the line from which a vehicle need give way to nobody, up to `reach`."""
-    starts = (end - lane.length for lane, end in _upstream(site, entry, reach).items())
+    starts = (end - lane.length for lane, (end, _) in _upstream(site, entry, reach).items())
     return min(-min(starts, default=-entry.length), reach)
 
 
-def _upstream(site: Site, entry: Lane, reach: float) -> dict[Lane, float]:
-    """The lanes that lead freely to an entry lane, each with the station where its link ends."""
-    found: dict[Lane, float] = {}
+def _upstream(site: Site, entry: Lane, reach: float) -> dict[Lane, tuple[float, float]]:
+    """The lanes that lead freely to an entry lane, each with the stations of its link's two ends."""
+    found: dict[Lane, tuple[float, float]] = {}
     pending = [(entry, -entry.length)]
     while pending:
         lane, start = pending.pop()
         for link in lane.feeders if start > -reach else ():
             if site.is_free(link) and link.origin not in found:
-                found[link.origin] = start
+                found[link.origin] = start - link.length, start
                 pending.append((link.origin, start - link.length - link.origin.length))
     return found

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from flexlane.network.graph import Lane, Link
 from flexlane.network.sites import Site
@@ -18,6 +19,17 @@ class Exit:
     barrier: float = math.inf  # the first place where SUMO's drivers may have to stop
     # Per lane: its start, and the place before which a vehicle's rear must be to be in the way.
     lanes: dict[Lane, tuple[float, float]] = field(default_factory=dict)
+
+    @cached_property
+    def neighbours(self) -> list[tuple[Lane, float]]:
+        """The other lanes of its roads, each with its start."""
+        return [
+            (other, start)
+            for lane, (start, limit) in self.lanes.items()
+            if limit == math.inf and lane.is_road
+            for other in lane.edge.lanes
+            if other is not lane and other.is_road
+        ]
 
 
 def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reach: float) -> Exit:

@@ -113,6 +113,18 @@ def find_site(network: Network, node: Node, traffic: Traffic) -> Site:
                 has_stop = any(edge.id in traffic.stop_edges for edge in road)
                 if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:
                     continue
+                # Short roads between absorbed junctions would let routes wander inside the zone.
+                neighbours = {
+                    end
+                    for link in far.links
+                    for end in (link.origin.edge.origin, link.target.edge.target)
+                }
+                if far.id not in groups and neighbours & groups.keys() - {
+                    core.id,
+                    *(edge.origin for edge in road),
+                    *(edge.target for edge in road),
+                }:
+                    continue
                 absorbed += far.id not in groups
             ends = {end for edge in road for end in (edge.origin, edge.target)}
             merged = set[str]().union(*(groups.get(end, {end}) for end in ends))

@@ -21,6 +21,7 @@ from flexlane.sumo.surroundings import Surroundings
 from flexlane.sumo.zones import ControlledZone, turns_of
 
 AT_THE_LINE = -0.05  # the station up to which SUMO's driver may go on claimed ground
+_LIKE_SPEEDS = 2.0  # m/s; SUMO's own gap serves one who cuts in about as fast as its follower
 _ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks for ground
 _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
 
@@ -42,6 +43,7 @@ class Clearance:
         self._bodies: dict[Driver, Body] = {}
         self._entering: dict[str, Claim | None] = {}
         self._claims: list[Claim] = []
+        self._roads: dict[str, frozenset[str]] = {}
         self.leaving: dict[str, Claim] = {}  # of those who are through, with their rears inside
         self.granted: dict[str, float] = {}  # the station up to which each may drive without a plan
 
@@ -68,7 +70,7 @@ class Clearance:
 
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> None:
         """Take in a step's claims. `passers` come front first."""
-        plans, held, wishes = self._book.plans, list(self.leaving.values()), []
+        plans, held, wishes = self._book.plans, [], []
         headed: set[object] = set()
         for passer in passers:
             lane = passer.approach.entry if passer.approach else None
@@ -82,7 +84,14 @@ class Clearance:
             if lane and self.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
                 headed.add(lane)
         wishes = claims.accepted(self._conflicts, held, wishes)
-        self._claims = [*held, *wishes, *self._due(now, time, passers)]
+        self._claims = [*self.leaving.values(), *held, *wishes, *self._due(now, time, passers)]
+        # SUMO's driver may use any lane of the roads inside a zone.
+        self._roads = {
+            each.id: self._ways.zone.inner.intersection(each.turn.through)
+            for each in passers
+            if each.turn
+            and any(wish.vehicle == each.id and wish.end == math.inf for wish in wishes)
+        }
         committed = (
             [plan for plan in self._book if self.stage(plan, now) is Stage.COMMITTED]
             if wishes
@@ -92,10 +101,7 @@ class Clearance:
             wish.vehicle: wish.end
             for wish in wishes
             if not any(
-                plan.crossing
-                and claims.bars(
-                    self._conflicts, wish, plan.crossing.passage, plan.value(POSITION, now)
-                )
+                plan.crossing and self._bars(wish, plan.crossing, plan.value(POSITION, now))
                 for plan in committed
             )
         }
@@ -123,7 +129,7 @@ class Clearance:
                 claim.vehicle != passer.id
                 and claim.since <= end
                 and not mutual
-                and claims.bars(self._conflicts, claim, crossing.passage, passer.station)
+                and self._bars(claim, crossing, passer.station)
             ):
                 return True
         way = self._ways.by_movement[crossing.movement]
@@ -140,7 +146,18 @@ class Clearance:
         occupants = self._surroundings.occupants(way.exit, ours)
         if deciding:
             occupants += self._departures.on_exit(way.exit, mine.time)
+            occupants += self._surroundings.waiting_to_join(way.exit, ours)
         return not has_room(mine, sooner, occupants, self._rules.exit_gap)
+
+    def could_cut_in(self, now: int, ours: Container[str]) -> Iterator[str]:
+        """Slow vehicles beside the exit lane of one that will not brake for them."""
+        for plan in self._book:
+            if (crossing := plan.crossing) and self.stage(plan, now + 2) is Stage.COMMITTED:
+                speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
+                within = _leaver(crossing, speed, 0.0).need + self._rules.exit_gap
+                for name, each in self._surroundings.beside(way.exit, within, ours):
+                    if each.speed < max(speed - _LIKE_SPEEDS, 1.0):
+                        yield name
 
     def sweeps_nobody(self, passer: Passer, way: Way, others: Sequence[Passer]) -> bool:
         """For a way that the gates were not set for: whether it passes clear of all who wait."""
@@ -156,6 +173,16 @@ class Clearance:
             if each is not passer and each.station <= 0 and each.speed < 1
         )
 
+    def _bars(self, claim: Claim, crossing: Crossing, station: float) -> bool:
+        if roads := self._roads.get(claim.vehicle):
+            pieces = self._ways.by_movement[crossing.movement].pieces
+            if any(
+                each.lane.edge.id in roads and each.start + each.lane.length > station
+                for each in pieces
+            ):
+                return True
+        return claims.bars(self._conflicts, claim, crossing.passage, station)
+
     def _wanted(self, passer: Passer, reach: float, now: int) -> float | None:
         """The station up to which SUMO has to drive it, if that is beyond its hold."""
         hold = self.gate(passer) - HOLD_SHORT
@@ -166,7 +193,10 @@ class Clearance:
         waited = (
             now - passer.still_since > self._rules.steps(_PATIENCE) and passer.station > hold - 1
         )
-        crossed = any(end > passer.station for _, _, end in approach.crossed)
+        # It may wait for a junction behind to clear, or stand in one and keep that from clearing.
+        crossed = (
+            passer.station - passer.driver.type.length < -self._network.edges[passer.entry].length
+        )
         needs = (
             passer.turn is None
             or (passer.stop is not None and passer.stop > hold)

@@ -1,8 +1,8 @@
-"""Commands to vehicles that SUMO drives near a zone. They limit speed and never choose a lane."""
+"""Commands to vehicles that SUMO drives near a zone. They only restrain: SUMO still steers."""
 
 from typing import Any
 
-from flexlane.sumo.pilots import FULL_CONTROL, SUMO_DRIVES
+from flexlane.sumo.pilots import FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
 
 _HAS_RIGHT_OF_WAY = 23  # speed mode: SUMO's driver keeps gaps, but yields to nobody who approaches
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
@@ -11,17 +11,18 @@ _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
 class Holds:
     def __init__(self, api: Any) -> None:
         self._vehicles = api.vehicle
-        self._caps: dict[str, float] = {}
+        self._capped: set[str] = set()
         self._modes: dict[str, int] = {}
+        self._in_lane: set[str] = set()
 
     def cap(self, name: str, speed: float, right_of_way: bool = False) -> None:
-        if self._caps.get(name) != speed:
-            self._caps[name] = speed
-            self._vehicles.setSpeed(name, speed)
+        self._capped.add(name)
+        self._vehicles.setSpeed(name, speed)
         self._set_mode(name, _HAS_RIGHT_OF_WAY if right_of_way else SUMO_DRIVES)
 
     def free(self, name: str, right_of_way: bool = False) -> None:
-        if self._caps.pop(name, None) is not None:
+        if name in self._capped:
+            self._capped.remove(name)
             self._vehicles.setSpeed(name, -1)
         self._set_mode(name, _HAS_RIGHT_OF_WAY if right_of_way else SUMO_DRIVES)
 
@@ -29,11 +30,18 @@ class Holds:
         """A centimetre's move in the next step, which sets SUMO's clock for teleporting to zero."""
         self._vehicles.setSpeed(name, _CREEP)
         if not controlled:
-            self._caps[name] = _CREEP
+            self._capped.add(name)
             self._set_mode(name, FULL_CONTROL)
 
+    def keep_in_lane(self, names: set[str]) -> None:
+        """These may not change lane; all who were kept before may again."""
+        for name in names ^ self._in_lane:
+            self._vehicles.setLaneChangeMode(name, 0 if name in names else SUMO_CHANGES_LANE)
+        self._in_lane = names
+
     def forget(self, name: str) -> None:
-        self._caps.pop(name, None)
+        self._in_lane.discard(name)
+        self._capped.discard(name)
         self._modes.pop(name, None)
 
     def _set_mode(self, name: str, mode: int) -> None:

@@ -13,12 +13,11 @@ from flexlane.compiled import Floats
 from flexlane.motion.plan import FRONT, TAIL
 from flexlane.motion.rules import Rules
 from flexlane.network.graph import Lane
-from flexlane.network.ways import Ways
+from flexlane.network.ways import Way, Ways
 from flexlane.sumo.link import Link
-from flexlane.sumo.pilots import BY_LANE, Pilot, SumoPlant
+from flexlane.sumo.pilots import BY_LANE, SUMO_CHANGES_LANE, Pilot, SumoPlant
 
 _SETTLED = 0.005  # lanes off the centre
-_SUMO_CHANGES_LANE = 1621  # SUMO's default lane change mode
 
 
 class PlacingPlant(SumoPlant):
@@ -37,7 +36,8 @@ class PlacingPlant(SumoPlant):
         return [self._stations[pilot.id] for pilot in pilots]
 
     def move(self, pilot: Pilot, speed: float, now: int) -> None:
-        super().move(pilot, speed, now)
+        # At every step: SUMO soon forgets the speed set for a vehicle that has a stop to make.
+        self._vehicle.setSpeed(pilot.id, speed)
         plan, station = pilot.plan, self._stations[pilot.id] + speed * self._rules.step
         ends = np.array([station, station - pilot.type.length])
         way = self._ways.by_movement[plan.crossing.movement] if plan.crossing else None
@@ -45,7 +45,12 @@ class PlacingPlant(SumoPlant):
             pilot.placed
             or (way.slides and 0 < station < way.movement.length + pilot.type.length + 2)
         ):
-            self._place(pilot, station, way.movement.path.at(ends), way.lane_at(station))
+            self._place(
+                pilot,
+                station,
+                way.movement.path.at(ends),
+                _lane_for(way, station, pilot.type.length),
+            )
         elif (
             plan.changes
             and station < 0
@@ -65,7 +70,7 @@ class PlacingPlant(SumoPlant):
 
     def hand_back(self, pilot: Pilot) -> None:
         super().hand_back(pilot)
-        self._vehicle.setLaneChangeMode(pilot.id, _SUMO_CHANGES_LANE)
+        self._vehicle.setLaneChangeMode(pilot.id, SUMO_CHANGES_LANE)
         if pilot.id in self._placed:
             self._vehicle.setLateralLanePosition(pilot.id, 0.0)
         self._placed.discard(pilot.id)
@@ -81,6 +86,14 @@ class PlacingPlant(SumoPlant):
         self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_LANE)
         self._stations[pilot.id] = station
         self._placed.add(pilot.id)
+
+
+def _lane_for(way: Way, station: float, length: float) -> Lane:
+    """SUMO lays a body back along the lanes before its front's. One that crosses from a wrong lane
+    stays on that lane until its rear is over the line, or it would seem to be on its neighbour."""
+    entry = way.lane_at(0.0)
+    is_stranded = way.slides and way.lane_at(1e-3).owner not in entry.links
+    return entry if is_stranded and station < length else way.lane_at(station)
 
 
 def _across(lanes: Sequence[Lane], station: float, side: float) -> Floats:

@@ -1,6 +1,5 @@
 """How vehicles come under control on a road that SUMO's drivers share: while they are moving."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -75,8 +74,7 @@ class SharedRoad:
         ]
         self._watched: dict[str, Attention] = {}
         for signal in road.site.signals:
-            lights = api.trafficlight
-            lights.setRedYellowGreenState(signal, "O" * len(lights.getRedYellowGreenState(signal)))
+            api.trafficlight.setProgram(signal, "off")
 
     @property
     def handed_back_early(self) -> int:
@@ -101,6 +99,10 @@ class SharedRoad:
             for name in takeover.step(now, time, own):
                 if following := passers.look(name, now, passers.all[name].exit_at):
                     self._takeovers[following.zone].hold(following, now)
+        ours = {name for each in self._takeovers for name in each.lanes}
+        self._holds.keep_in_lane(
+            {name for each in self._takeovers for name in each.clearance.could_cut_in(now, ours)}
+        )
         self._keep_from_teleporting(near, now)
         self._direct_audit(now)
 
@@ -165,9 +167,7 @@ class SharedRoad:
                 )
             )
             if waits_for_us and not self._link.api.vehicle.isStopped(passer.id):
-                self._holds.creep(passer.id, controlled := passer.id in takeover.lanes)
-                if controlled:
-                    takeover.dispatch.pilots[passer.id].speed = math.nan
+                self._holds.creep(passer.id, controlled=passer.id in takeover.lanes)
 
     def _direct_audit(self, now: int) -> None:
         """Margins count inside a zone. On the roads, vehicles keep the room that lanes give them."""

@@ -1,13 +1,18 @@
 """What lies in a vehicle's way before a zone and beyond it, as SUMO shows it at one step."""
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit
 from flexlane.network.graph import Lane
 from flexlane.sumo.vehicles import Drivers, stops_of
+
+_JOINING_RANGE = 40.0  # m
+_JOINING_WAIT = (
+    6.0  # s that the exit is left to one who waits to join it, after twice that for others
+)
 
 
 class Surroundings:
@@ -64,6 +69,30 @@ class Surroundings:
                             each._replace(front=start + each.front, stop=start + each.stop)
                         )
         return found
+
+    def beside(
+        self, way_out: Exit, within: float, known: Container[str]
+    ) -> Iterator[tuple[str, Occupant]]:
+        """Those on the lanes next to an exit's, with their rears in its first metres."""
+        for lane, start in way_out.neighbours:
+            for name in self.on(lane) if start < within else ():
+                if (
+                    name not in known
+                    and start + (each := self._occupant(name, lane)).front - each.length < within
+                ):
+                    yield name, each._replace(front=start + each.front, stop=math.inf)
+
+    def waiting_to_join(self, way_out: Exit, known: Container[str]) -> Iterator[Occupant]:
+        """Those who have long stood beside an exit in a lane that does not lead their way."""
+        vehicles = self._vehicles
+        for name, each in self.beside(way_out, _JOINING_RANGE, known):
+            if (
+                each.speed == 0
+                and vehicles.getWaitingTime(name) % (3 * _JOINING_WAIT) > 2 * _JOINING_WAIT
+            ):
+                own = vehicles.getLaneID(name)
+                if any(row[0] == own and not row[4] for row in vehicles.getBestLanes(name)):
+                    yield each
 
     def _occupant(self, name: str, lane: Lane) -> Occupant:
         """With places counted from the start of its lane."""

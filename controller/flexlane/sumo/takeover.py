@@ -19,7 +19,7 @@ from flexlane.junction.conflicts import Passage
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import POSITION, REACH, REAR, Plan, State, stopping_distance
 from flexlane.motion.vehicle import Vehicle, VehicleType
-from flexlane.network.approaches import forks
+from flexlane.network.approaches import even_from, forks
 from flexlane.network.sites import Site
 from flexlane.network.ways import Way
 from flexlane.sumo.clearance import AT_THE_LINE, Clearance
@@ -36,6 +36,7 @@ _LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits 
 _STRANDED_TIME, _STRANDED_RANGE = 10.0, 40.0  # s standing in a wrong lane, and m from the line
 _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
 _LANE_CHANGE_NOTICE = 0.5  # s
+_CRAWL, _CRAWL_AFTER = 3.0, 8.0  # m/s, and s of standing for want of room
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,11 @@ class Takeover:
         self._forks = [
             forks(shared.site, lanes, shared.control_range) for lanes in self._ways.entry_lanes
         ]
+        self._even_from = [
+            even_from(shared.site, lanes, shared.control_range) for lanes in self._ways.entry_lanes
+        ]
         self._on_arm: list[set[str]] = [set() for _ in self._forks]  # those under control
-        self._driven: set[str] = set()  # those near the zone that SUMO drives
+        self._driven: dict[str, Passer] = {}  # those near the zone that SUMO drives
         self._merging: list[Passer] = []  # those among them who stand in a wrong lane
         self._retries: dict[str, int] = {}
         self._types: dict[str, tuple[object, VehicleType]] = {}
@@ -77,7 +81,7 @@ class Takeover:
         plans, clearance = self._book.plans, self.clearance
         self._follow_leavers()
         clearance.update(now, time, passers)
-        self._driven = {each.id for each in passers if each.id not in plans}
+        self._driven = {each.id: each for each in passers if each.id not in plans}
         self._merging = [
             each
             for each in passers
@@ -115,7 +119,7 @@ class Takeover:
     def hand_back(self, passer: Passer) -> None:
         self.dispatch.hand_back(passer.id)
         self.forget(passer.id)
-        self._driven.add(passer.id)
+        self._driven[passer.id] = passer
         self._shared.passers.locate(passer)
         self.handed_back_early += 1
 
@@ -141,7 +145,9 @@ class Takeover:
     def watch_leave(self, name: str, passages: tuple[Passage, ...], origin: float) -> None:
         """Claim the ground of one that SUMO drives on, until it is out of everyone's way."""
         self._leavers[name] = origin
-        self.clearance.leaving[name] = Claim(name, passages, 0.0, math.inf)
+        # Beyond the place where it may have to stop, the next junction's rules apply.
+        end = max((each.length + each.exit_room for each, _ in passages), default=0.0)
+        self.clearance.leaving[name] = Claim(name, passages, 0.0, end)
 
     def _follow_leavers(self) -> None:
         leaving, release = self.clearance.leaving, self._book.crossings.conflicts.release
@@ -152,7 +158,9 @@ class Takeover:
             if reading >= 0 and any(
                 station < release(passage) for passage in leaving[name].passages
             ):
-                leaving[name] = replace(leaving[name], start=station)
+                leaving[name] = replace(
+                    leaving[name], start=station, end=max(station, leaving[name].end)
+                )
             else:
                 del leaving[name], self._leavers[name]
 
@@ -209,6 +217,13 @@ class Takeover:
         seen.obstacle = min(
             seen.obstacle, surroundings.first_crossed(passer.approach.crossed, station)
         )
+        # One that has taken another branch of a fork may still have its tail on the shared lane.
+        fork = self._forks[arm][passer.ways[0].movement.lane][0] if passer.ways else -math.inf
+        for other in self._driven.values() if station < fork else ():
+            if other.entry == passer.entry and other.station - other.driver.type.length < fork:
+                seen.queued = seen.queued or (
+                    other.station > station and self._is_takeable_place(other)
+                )
         # Plans let nobody in, so SUMO's drivers take over beside one who has to change lane.
         for other in self._merging:
             rear = other.station - other.driver.type.length
@@ -240,17 +255,13 @@ class Takeover:
         name, approach, rules = passer.id, passer.approach, self._rules
         if not (approach and approach.entry and passer.turn and passer.stop is None):
             return False
-        if (
-            passer.station < max(approach.free_from, -self._shared.control_range)
-            and approach.entry is not passer.lane
-        ) or passer.station < -self._shared.control_range:
+        if not self._is_takeable_place(passer):
             return False
         decel, speed = passer.driver.type.max_decel, passer.speed
         reach, gate = (
             passer.station + stopping_distance(speed, decel, rules.step),
             self.clearance.gate(passer),
         )
-        near = passer.station + speed**2 / decel + _NEAR_TIME * speed + _NEAR > gate
         deciding = reach + DECIDING_TIME * speed + 2 * HOLD_SHORT > gate
         if (
             now < self._retries.get(name, 0) and reach + speed * _RETRY_TIME < gate - HOLD_SHORT
@@ -261,18 +272,17 @@ class Takeover:
         if not ways:
             return False
         kind = self._type(passer)
-        settled = passer.content and approach.fastest <= _LIKE_LIMITS * approach.slowest
-        seen = Sighting(
-            Stage.DRIVEN,
-            speed,
-            reach,
-            ready=(near or settled) and speed <= kind.max_speed + kind.max_decel * rules.step,
-        )
+        ready = speed <= kind.max_speed and self._is_settled_or_near(passer)
+        seen = Sighting(Stage.DRIVEN, speed, reach, ready=ready)
         if seen.ready:
             self._look_ahead(passer, seen, None)
             seen.barred = order_for(seen) is Order.TAKE and self._is_barred(
                 passer, ways[0], kind, now, deciding
             )
+        if seen.barred and deciding and now - passer.still_since > rules.steps(_CRAWL_AFTER):
+            # At a crawl it needs no more room at the exit than its own length.
+            kind = replace(kind, max_speed=min(kind.max_speed, _CRAWL))
+            seen.barred = self._is_barred(passer, ways[0], kind, now, deciding)
         if order_for(seen) is not Order.TAKE:
             return False
         own = ways[0].movement
@@ -290,13 +300,28 @@ class Takeover:
         self._controller.log.tally["off_lane_crossings"] += not passer.ways
         passer.ways = ways
         self._shared.holds.forget(name)
-        self.dispatch.take(plan, kind, passer.origin)
-        self._driven.discard(name)
+        self.dispatch.take(plan, passer.driver.type, passer.origin)
+        del self._driven[name]
         self._on_arm[own.arm].add(name)
         self.lanes[name] = frozenset(lane.id for lane, _ in approach.lanes).union(
             *(way.lanes for way in ways)
         )
         return True
+
+    def _is_takeable_place(self, passer: Passer) -> bool:
+        approach = passer.approach
+        if not (approach and approach.entry) or passer.station < -self._shared.control_range:
+            return False
+        first = max(approach.free_from, self._even_from[self._ways.arms[passer.entry]])
+        return passer.station >= first or approach.entry is passer.lane
+
+    def _is_settled_or_near(self, passer: Passer) -> bool:
+        """Until it is about to brake, SUMO keeps one that wants another lane or speed."""
+        assert passer.approach
+        if passer.content and passer.approach.fastest <= _LIKE_LIMITS * passer.approach.slowest:
+            return True
+        braking = passer.speed**2 / passer.driver.type.max_decel + _NEAR_TIME * passer.speed
+        return passer.station + braking + _NEAR > self.clearance.gate(passer)
 
     def _stranded_ways(self, passer: Passer, now: int, passers: Sequence[Passer]) -> list[Way]:
         """One that cannot get into a lane for its turn crosses from where it stands."""
@@ -353,14 +378,15 @@ class Takeover:
         cap = speed_cap(target - passer.station, kind.max_decel, step)
         if name in self._shared.link.appeared and passer.speed > cap:
             self._vehicles.setPreviousSpeed(name, cap)  # SUMO put it there too fast to stop
-        if (
-            passer.ways
-            and passer.approach
-            and passer.station > max(passer.approach.free_from, -self._shared.control_range)
-            and passer.approach.fastest <= _LIKE_LIMITS * passer.approach.slowest
-            and passer.speed > (top := self._type(passer).max_speed) + 0.1
-        ):
-            cap = min(cap, top)
+        if passer.ways and passer.approach and self._is_takeable_place(passer):
+            top = self._type(passer).max_speed
+            cap = (
+                min(cap, top)
+                if passer.speed > top - 0.3
+                and self._is_settled_or_near(passer)
+                and top < self._vehicles.getAllowedSpeed(name) - 1e-3
+                else cap
+            )
         if cap < passer.speed + (kind.max_accel + 0.1) * step:
             holds.cap(name, cap)
         else:

@@ -28,7 +28,7 @@ from flexlane.sumo.shared_road import Road, SharedRoad
 from flexlane.sumo.zones import ControlledZone, Layout
 
 _CHANGES_AFTER = 30.0  # m; nearer the start of an edge, a new vehicle could appear alongside
-_AFTERMATH = 3.0  # s after its plan in which a vehicle's collision is still the site's
+_AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is still the site's
 
 
 class GivenFiles:
@@ -44,6 +44,7 @@ class GivenFiles:
         self._journeys = {each.id: each.journey for each in self.traffic.departures}
         self._road: SharedRoad | None = None
         self._dispatches: Sequence[Dispatch] = ()
+        self._met, self._overlaps = set[frozenset[str]](), set[frozenset[str]]()
         self._counts, self._at_site = Counter[str](), set[str]()
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
@@ -113,6 +114,8 @@ class GivenFiles:
         link = self._link
         self._horizon.update()
         self._count_teleports(frame)
+        if self._road and self._api.simulation.getCollidingVehiclesNumber():
+            self._note_overlaps()
         for name in frame.departed:
             if name not in frame.arrived:
                 self._keep_route(name)
@@ -161,16 +164,34 @@ class GivenFiles:
         }
 
     def concerns_site(self, lane: str, vehicles: Sequence[str], time: float) -> bool:
+        if frozenset(vehicles) in self._overlaps and lane not in self._inner:
+            return False
         return (
             lane in self._inner
             or lane in self._entries
             or any(
-                start <= time - self.begin <= end + _AFTERMATH
+                start <= time - self.begin <= end + _AFTERMATH * (lane[0] != ":")
                 for dispatch in self._dispatches
                 for name in vehicles
                 for start, end in dispatch.spans.get(name, ())
             )
         )
+
+    def _note_overlaps(self) -> None:
+        """In other junctions, long bodies on links that SUMO takes to be apart touch whoever drives."""
+        for each in self._api.simulation.getCollisions():
+            pair = each.collider, each.victim
+            if (
+                each.type == "junction"
+                and each.lane not in self._inner
+                and all(name in self._link.speeds for name in pair)
+            ):
+                one, other = (
+                    self.network.lanes[self._api.vehicle.getLaneID(name)].owner for name in pair
+                )
+                if not (one and other and other in one.foes) and frozenset(pair) not in self._met:
+                    self._overlaps.add(frozenset(pair))
+                self._met.add(frozenset(pair))
 
     def _keep_route(self, name: str) -> None:
         """A route that SUMO picks at departure depends on the traffic, and so on the method."""
