@@ -52,6 +52,10 @@ def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reac
         for link in lane.links:
             # Those who give way to a vehicle under control expect it to brake for them if need be.
             passes = site.is_free(link) and not (end < reach and site.foes(link))
+            # A way back into the zone counts as a stop, or its queue would wait for itself.
+            passes = passes and site.zone_of(link.target.edge.target) is not site.zone_of(
+                first.edge.origin
+            )
             if link in links and passes and link.target not in found.lanes:
                 pending.append((link.target, end + link.length, place + 1))
                 _add(found, link.via, end, math.inf)

@@ -143,7 +143,7 @@ class Clearance:
             and plan.vehicle.id != passer.id
             and ((deciding and plan.slot < slot) or self.stage(plan, now) is Stage.COMMITTED)
         ]
-        occupants = self._surroundings.occupants(way.exit, ours)
+        occupants = self._surroundings.occupants(way.exit, ours, passer.id)
         if deciding:
             occupants += self._departures.on_exit(way.exit, mine.time)
             occupants += self._surroundings.waiting_to_join(way.exit, ours)

@@ -13,9 +13,9 @@ from flexlane.compiled import Floats
 from flexlane.motion.plan import FRONT, TAIL
 from flexlane.motion.rules import Rules
 from flexlane.network.graph import Lane
-from flexlane.network.ways import Way, Ways
+from flexlane.network.ways import Ways
 from flexlane.sumo.link import Link
-from flexlane.sumo.pilots import BY_LANE, SUMO_CHANGES_LANE, Pilot, SumoPlant
+from flexlane.sumo.pilots import BY_ROUTE, SUMO_CHANGES_LANE, Pilot, SumoPlant
 
 _SETTLED = 0.005  # lanes off the centre
 
@@ -45,12 +45,7 @@ class PlacingPlant(SumoPlant):
             pilot.placed
             or (way.slides and 0 < station < way.movement.length + pilot.type.length + 2)
         ):
-            self._place(
-                pilot,
-                station,
-                way.movement.path.at(ends),
-                _lane_for(way, station, pilot.type.length),
-            )
+            self._place(pilot, station, way.movement.path.at(ends), way.lane_at(station))
         elif (
             plan.changes
             and station < 0
@@ -83,17 +78,9 @@ class PlacingPlant(SumoPlant):
     def _place(self, pilot: Pilot, station: float, points: Floats, lane: Lane) -> None:
         (x, y), (dx, dy) = points[0], points[0] - points[1]
         angle = math.degrees(math.atan2(dx, dy)) % 360
-        self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_LANE)
+        self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
         self._stations[pilot.id] = station
         self._placed.add(pilot.id)
-
-
-def _lane_for(way: Way, station: float, length: float) -> Lane:
-    """SUMO lays a body back along the lanes before its front's. One that crosses from a wrong lane
-    stays on that lane until its rear is over the line, or it would seem to be on its neighbour."""
-    entry = way.lane_at(0.0)
-    is_stranded = way.slides and way.lane_at(1e-3).owner not in entry.links
-    return entry if is_stranded and station < length else way.lane_at(station)
 
 
 def _across(lanes: Sequence[Lane], station: float, side: float) -> Floats:

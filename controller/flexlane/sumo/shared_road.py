@@ -80,6 +80,13 @@ class SharedRoad:
     def handed_back_early(self) -> int:
         return sum(each.handed_back_early for each in self._takeovers)
 
+    def is_sliding(self, name: str) -> bool:
+        """Whether it is inside a zone on a way that changes lane."""
+        passer = self._passers.all.get(name)
+        return self._watched.get(name) is Attention.MARGINS and bool(
+            passer and passer.ways and passer.ways[0].slides
+        )
+
     def before(self, step: int) -> None:
         """SUMO inserts the vehicles."""
 

@@ -58,11 +58,11 @@ class Surroundings:
             default=math.inf,
         )
 
-    def occupants(self, way_out: Exit, known: Container[str]) -> list[Occupant]:
+    def occupants(self, way_out: Exit, known: Container[str], asker: str) -> list[Occupant]:
         found = []
         for lane, (start, limit) in way_out.lanes.items():
             for name in self.on(lane):
-                if name not in known:
+                if name not in known and name != asker:
                     each = self._occupant(name, lane)
                     if start + each.front - each.length < limit:
                         found.append(

@@ -45,6 +45,7 @@ class GivenFiles:
         self._road: SharedRoad | None = None
         self._dispatches: Sequence[Dispatch] = ()
         self._met, self._overlaps = set[frozenset[str]](), set[frozenset[str]]()
+        self._unreal = set[frozenset[str]]()
         self._counts, self._at_site = Counter[str](), set[str]()
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
@@ -164,6 +165,8 @@ class GivenFiles:
         }
 
     def concerns_site(self, lane: str, vehicles: Sequence[str], time: float) -> bool:
+        if frozenset(vehicles) in self._unreal:
+            return False
         if frozenset(vehicles) in self._overlaps and lane not in self._inner:
             return False
         return (
@@ -181,6 +184,9 @@ class GivenFiles:
         """In other junctions, long bodies on links that SUMO takes to be apart touch whoever drives."""
         for each in self._api.simulation.getCollisions():
             pair = each.collider, each.victim
+            # SUMO lays a body back along lanes; the audit has the true one of a vehicle that slides.
+            if self._road and any(map(self._road.is_sliding, pair)):
+                self._unreal.add(frozenset(pair))
             if (
                 each.type == "junction"
                 and each.lane not in self._inner
