@@ -41,7 +41,8 @@ results: $(READY)
 	$(BIN)/python scripts/tables.py
 
 soak: $(READY)
-	$(BIN)/python scripts/soak.py
+	$(BIN)/python scripts/soak.py --publish
+	$(BIN)/python scripts/tables.py
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "flexlane needs Python 3.11 or later; name one with make PYTHON=python3.12")'

@@ -1,4 +1,7 @@
-"""Random SUMO networks with traffic, for the soak: python scripts/random_networks.py NUMBER FOLDER"""
+"""Random SUMO networks with traffic, for the soak.
+
+python scripts/random_networks.py NUMBER FOLDER
+"""
 
 import math
 import random
@@ -39,14 +42,16 @@ def write_network(number: int, folder: Path) -> str:
 
 
 def _generated(dice: random.Random, folder: Path) -> str:
-    shape = dice.choice(
-        (
-            f"--grid --grid.number 3 --grid.length {dice.choice((35, 60, 120))} --grid.attach-length 80",
-            f"--spider --spider.arm-number {dice.randint(3, 6)} --spider.circle-number 2 --spider.space-radius {dice.choice((45, 90))}",
-            f"--rand --rand.iterations 14 --rand.min-distance {dice.choice((30, 70))} --rand.max-distance 140 --rand.min-angle 50",
-        )
+    shapes = (
+        f"--grid --grid.number 3 --grid.length {dice.choice((35, 60, 120))}"
+        " --grid.attach-length 80",
+        f"--spider --spider.arm-number {dice.randint(3, 6)} --spider.circle-number 2"
+        f" --spider.space-radius {dice.choice((45, 90))}",
+        f"--rand --rand.iterations 14 --rand.min-distance {dice.choice((30, 70))}"
+        " --rand.max-distance 140 --rand.min-angle 50",
     )
-    settings = f"-L {dice.randint(1, 2)} -S {dice.choice((8.33, 13.89, 19.44))} --seed {dice.randrange(10**6)}"
+    shape, lanes, speed = dice.choice(shapes), dice.randint(1, 2), dice.choice((8.33, 13.89, 19.44))
+    settings = f"-L {lanes} -S {speed} --seed {dice.randrange(10**6)}"
     extras = dice.choice(("", "--no-turnarounds", "--no-turnarounds --turn-lanes 1", "--tls.guess"))
     run_tool("netgenerate", f"{shape} {settings} {extras} -o n.net.xml".split(), folder)
     nodes = read_network(folder / "n.net.xml").nodes.values()

@@ -208,7 +208,8 @@ def demands() -> Rows:
     names = ("continuous", "fcfs", "signal-delay", "flexible", "fixed")
     yield "Demand", *(f"`{name}`" for name in names)
     yield "`tidal.toml`, invented", *(mean(runs("tidal", method=name)) for name in names)
-    for demand in dict.fromkeys(run["demand"] for run in runs("counts")):
+    counted = runs("counts") if (DATA / "counts.csv").exists() else []
+    for demand in dict.fromkeys(run["demand"] for run in counted):
         cells = [runs("counts", demand=demand, method=name) for name in names]
         label = f"{demand}, {int(cells[0][0]['vehicles']):,} vehicles in the peak hour"
         yield label, *(mean(cell) if cell else "Not run" for cell in cells)
@@ -252,10 +253,17 @@ def markdown(rows: Rows) -> str:
     return "\n".join([head, "|---" * (head.count(" | ") + 1) + "|", *body])
 
 
+def rendered(name: str) -> str:
+    try:
+        return markdown(TABLES[name]())
+    except FileNotFoundError:
+        return "This study has not been made with the present code."
+
+
 def filled(page: Path) -> str:
     return re.sub(
         r"(<!-- table (\w+) -->).*?(<!-- end -->)",
-        lambda match: f"{match[1]}\n{markdown(TABLES[match[2]]())}\n{match[3]}",
+        lambda match: f"{match[1]}\n{rendered(match[2])}\n{match[3]}",
         page.read_text(encoding="utf-8"),
         flags=re.DOTALL,
     )

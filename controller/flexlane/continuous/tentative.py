@@ -30,6 +30,7 @@ class Search:
     postponement: int  # by which a vehicle's first tentative slot may be put off in all
     commitment: int  # from the gate, at full pace, at which a vehicle is booked
     keep_lanes: bool
+    settling: int = 0  # from the gate, at full pace, by which lane changes are over
     entry_delay: int = _NO_PROMISE  # of an arm's last vehicle, beyond which none enters there
 
 
@@ -89,7 +90,7 @@ def _order(states: list[State], olds: list[Wish | None], lanes: list[int]) -> In
 def _options(
     state: State, book: Book, booker: Booker, search: Search
 ) -> dict[int, tuple[Crossing, int]]:
-    """The lanes that it can reach before it is booked, each with the slot that it could make."""
+    """The lanes that it can reach in time, each with the slot that it could make."""
     rules, plan, kind = book.rules, book.plans[state.vehicle.id], state.vehicle.type
     movements = booker.lanes(state.vehicle)
     held = booker.gate_crossing(state, movements[plan.lane])
@@ -97,7 +98,7 @@ def _options(
     changed = plan.changes[-1].start + rules.lane_change_steps if plan.changes else 0
     free = booker.free_slot(plan.state(changed) if changed > state.step else state, held)
     options = {plan.lane: (held, free)}
-    reach = (free - state.step - search.commitment) / rules.lane_change_steps - 1
+    reach = (free - state.step - search.settling) / rules.lane_change_steps
     arm = state.vehicle.arm
     first = max(
         book.crossings.conflicts.junction.arms[arm].changes_from, book.crowded.get(arm, -math.inf)

@@ -32,6 +32,8 @@ from flexlane.motion.solvers import make_solver
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.scenario import Scenario
 
+_SETTLING_TIME = 3.5  # s before the gate by which lanes are changed on a user's short approaches
+
 Uses = Sequence[tuple[Movement, VehicleType]]
 
 
@@ -90,9 +92,12 @@ def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Method:
             postponement=steps(scenario.max_postponement),
             commitment=steps(scenario.commit_time),
             keep_lanes=scenario.keep_lanes,
+            settling=steps(_SETTLING_TIME),
         )
-        if not scenario.own_network:  # only the built-in road has an outside to wait in
-            search = replace(search, entry_delay=steps(scenario.entry_delay))
+        if not scenario.own_network:
+            # The built-in road has an outside to wait in, and room to change lane before booking.
+            settling = search.commitment + booker.crossings.rules.lane_change_steps
+            search = replace(search, entry_delay=steps(scenario.entry_delay), settling=settling)
         return Rolling(booker, interval, search)
     return PluginMethod(load_scheduler(scenario.method), booker, interval, log.scheduled)
 

@@ -61,13 +61,11 @@ def stage_of(plan: Plan | None, now: int, gate: float) -> Stage:
         return Stage.DRIVEN
     if plan.crossing is None:
         return Stage.HOLDING
-    # One that already stood beyond its gate is committed as soon as it moves off.
-    return (
-        Stage.COMMITTED
-        if plan.value(REACH, now) > max(gate, plan.crossing.gate) + 1e-6
-        or (now >= plan.slot and plan.crossing.gate >= gate)
-        else Stage.BOOKED
-    )
+    own = plan.crossing.gate
+    # One that stood at its gate or beyond is committed as soon as it moves off.
+    moving_off = own >= gate and now >= plan.slot
+    beyond = plan.value(REACH, now) > max(gate, own) + 1e-6
+    return Stage.COMMITTED if beyond or moving_off else Stage.BOOKED
 
 
 def order_for(seen: Sighting) -> Order:

@@ -34,8 +34,8 @@ class Layers:
         if slowest < grid.formation_speed:
             raise GridError(
                 f"the paper's methods cross at formation_speed = {grid.formation_speed:g}, but"
-                f" max_lateral_accel and the speed limits allow {slowest:.1f} m/s on the tightest turn; lower"
-                " formation_speed to that, or use method continuous or fcfs",
+                f" max_lateral_accel and the speed limits allow {slowest:.1f} m/s on the tightest"
+                " turn; lower formation_speed to that, or use method continuous or fcfs",
                 {"formation_speed": max(math.floor(slowest * 10) / 10, 2.0)},
             )
         self.gate = min(crossing.gate for crossing in every)

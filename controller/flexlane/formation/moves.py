@@ -16,6 +16,7 @@ from flexlane.motion.smoothing import Smoother
 from flexlane.motion.vehicle import Vehicle, VehicleType
 
 _FAR = -10_000.0  # m: a station well before the junction
+_ADVICE = "Set formation_speed well between min_speed and max_speed, or use method continuous."
 _LANE = 3  # far enough from the kerb for any neighbour
 
 
@@ -31,7 +32,7 @@ class Moves:
         self._clashes: dict[tuple[str | int, ...], bool] = {}
         self.unfinished = cache(self._unfinished)
         if fault := self._fault(grid):
-            advice = "Set formation_speed well between min_speed and max_speed, or use method continuous."
+            advice = _ADVICE
             remedy = {"formation_speed": round(0.7 * grid.formation_speed, 1)}
             if nearest := self._nearest():
                 advice = "It would with row_gap = {:g} and cycle = {:g}.".format(*nearest)

@@ -51,6 +51,9 @@ class Book:
     def on_arm(self, arm: int) -> Collection[Plan]:
         return self._arms.get(arm, {}).values()
 
+    def names_on(self, arm: int) -> Container[str]:
+        return self._arms.get(arm, {})
+
     def put(self, plan: Plan) -> None:
         self.plans[plan.vehicle.id] = plan
         self._arms.setdefault(plan.vehicle.arm, {})[plan.vehicle.id] = plan

@@ -69,7 +69,7 @@ def trace_approach(
 
 
 def forks(site: Site, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[float, int]]:
-    """Per entry lane, as in `Vehicle.fork`: where it parts from lanes that have one feeder with it."""
+    """Per entry lane, as in `Vehicle.fork`: where it parts from others that share a lane."""
     behind = [_upstream(site, lane, reach) for lane in entry_lanes]
     groups, stations = list(range(len(behind))), [-math.inf] * len(behind)
     for one, mine in enumerate(behind):
@@ -107,7 +107,7 @@ def free_length(site: Site, entry: Lane, reach: float) -> float:
 
 
 def _upstream(site: Site, entry: Lane, reach: float) -> dict[Lane, tuple[float, float]]:
-    """The lanes that lead freely to an entry lane, each with the stations of its link's two ends."""
+    """The lanes that lead freely to an entry lane, each with the stations of its link's ends."""
     found: dict[Lane, tuple[float, float]] = {}
     pending = [(entry, -entry.length)]
     while pending:

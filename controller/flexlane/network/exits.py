@@ -33,7 +33,7 @@ class Exit:
 
 
 def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reach: float) -> Exit:
-    """Along the `known` links, then to the edge `onward` if one is named, then wherever traffic goes.
+    """Along the `known` links, then to the edge `onward` if any, then wherever traffic goes.
 
     `reach` is how far beyond the zone a vehicle may still be under control.
     """
@@ -70,7 +70,7 @@ def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reac
 def _next_links(
     site: Site, lane: Lane, known: Sequence[Link], onward: str
 ) -> tuple[list[Link], bool]:
-    """The links that a vehicle may take from a lane, and whether it may need one that is missing."""
+    """The links that a vehicle may take from a lane, and whether one that it needs is missing."""
     if known:
         return list(known), False
     wanted = (

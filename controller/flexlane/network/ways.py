@@ -61,7 +61,7 @@ class Ways:
     def __init__(
         self, network: Network, site: Site, zone: Zone, longest: float, lane_change_time: float
     ) -> None:
-        self.zone, self._network, self._site = zone, network, site
+        self.zone, self.network, self._site = zone, network, site
         self._reach, self._lane_change_time = longest + 2, lane_change_time
         self.arms = {edge.id: arm for arm, edge in enumerate(zone.entries)}
         self.entry_lanes = [[lane for lane in edge.lanes if lane.is_road] for edge in zone.entries]
@@ -74,7 +74,7 @@ class Ways:
 
         One that begins or ends inside is continued straight on. None if it ends before the zone.
         """
-        edges, inner, route = self._network.edges, self.zone.inner, list(route)
+        edges, inner, route = self.network.edges, self.zone.inner, list(route)
         if at == len(route) - 1 and route[at] not in inner:
             return None
         for _ in range(len(inner)):
@@ -135,9 +135,9 @@ class Ways:
 
     def _near(self, edges: Sequence[str]) -> tuple[str, ...]:
         """Those after the first that begin within a body's reach of its start."""
-        count, covered = 1, self._network.edges[edges[0]].length
+        count, covered = 1, self.network.edges[edges[0]].length
         while count < len(edges) and covered < self._reach:
-            covered += self._network.edges[edges[count]].length
+            covered += self.network.edges[edges[count]].length
             count += 1
         return tuple(edges[1:count])
 
@@ -148,7 +148,7 @@ class Ways:
                 break
             if places := [start + position for edge, position in stops if edge == name]:
                 return math.floor(min(places)) if min(places) < EXIT_RANGE else math.inf
-            start += self._network.edges[name].length
+            start += self.network.edges[name].length
         return math.inf
 
     def _links_from(

@@ -51,14 +51,15 @@ def safety_figures(
     rows: Sequence[Row],
     audit: Audit,
     collisions: Path,
-    concerns_site: Callable[[str, Sequence[str], float], bool],
+    concerns_site: Callable[[frozenset[str]], bool],
 ) -> dict[str, Any]:
-    """`concerns_site` takes the lane, the vehicles and the time of a collision that SUMO reports."""
-    reported, elsewhere = set[frozenset[str]](), set[frozenset[str]]()
-    for each in read_elements(collisions, "collision"):
-        pair = each.attrib["collider"], each.attrib["victim"]
-        here = concerns_site(each.attrib["lane"], pair, float(each.attrib["time"]))
-        (reported if here else elsewhere).add(frozenset(pair))
+    """`concerns_site` says whether a collision that SUMO reports of two vehicles is the site's."""
+    pairs = {
+        frozenset((each.attrib["collider"], each.attrib["victim"]))
+        for each in read_elements(collisions, "collision")
+    }
+    reported = set(filter(concerns_site, pairs))
+    elsewhere = pairs - reported
     return {
         "collisions": len(reported | audit.contacts),
         "collisions_sumo": len(reported),

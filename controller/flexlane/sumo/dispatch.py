@@ -28,7 +28,7 @@ class Dispatch:
         self._disturbances, self._breakdown = disturbances, breakdown
         self._line_of, self._now = line_of, 0
         self.times_at_line: dict[str, float] = {}  # s: by the plan with which each first crossed it
-        self.spans: dict[str, list[list[float]]] = {}  # s: from when to when each was under control
+        self.ends: dict[str, float] = {}  # s: when each was last under control
 
     def take(self, plan: Plan, kind: VehicleType, origin: float) -> None:
         """Take control of a vehicle that is at its plan's first step."""
@@ -37,9 +37,7 @@ class Dispatch:
             plan.vehicle.id, kind, plan, speeds, plan.state(0).lane, speeds[0], origin=origin
         )
         self.pilots[pilot.id] = pilot
-        self.spans.setdefault(pilot.id, []).append(
-            [plan.first * self.controller.rules.step, math.inf]
-        )
+        self.ends[pilot.id] = math.inf
         self._plant.take(pilot)
 
     def hand_back(self, vehicle: str) -> None:
@@ -60,7 +58,7 @@ class Dispatch:
         line = self._line_of(plan.crossing.movement) if plan.crossing else None
         if line is not None and plan.value(POSITION, self._now + 1) > line:
             self.times_at_line.setdefault(vehicle, plan.time_at(line) * step)
-        self.spans[vehicle][-1][1] = self._now * step
+        self.ends[vehicle] = self._now * step
         controller.release(vehicle)
         return self.pilots.pop(vehicle)
 

@@ -84,7 +84,7 @@ class Source(Protocol):
 
     def facts(self) -> dict[str, object]: ...
 
-    def concerns_site(self, lane: str, vehicles: Sequence[str], time: float) -> bool:
+    def concerns_site(self, pair: frozenset[str]) -> bool:
         """Whether a collision that SUMO reports is the site's."""
 
 
@@ -182,8 +182,9 @@ class World:
                 fitted = fitted.replace(**error.remedy)
         if fitted is not given:
             self.notes.append(
-                f"The paper's grid is fitted to this junction: formation_speed = {fitted.formation_speed:g},"
-                f" row_gap = {fitted.row_gap:g}, cycle = {fitted.cycle:g}."
+                f"The paper's grid is fitted to this junction:"
+                f" formation_speed = {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g},"
+                f" cycle = {fitted.cycle:g}."
             )
 
     def _criteria(self) -> Criteria:

@@ -177,7 +177,7 @@ class GeneratedRoad:
             )
         return {}
 
-    def concerns_site(self, lane: str, vehicles: Sequence[str], time: float) -> bool:
+    def concerns_site(self, pair: frozenset[str]) -> bool:
         return True
 
     def _meet(self, name: str) -> None:

@@ -1,7 +1,6 @@
 """The user's SUMO files as a source, and the vehicles that SUMO draws from them."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,17 +17,17 @@ from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.given import refusals
 from flexlane.sumo.given.horizon import Horizon
+from flexlane.sumo.given.incidents import Incidents
 from flexlane.sumo.given.launch import Launch
 from flexlane.sumo.given.lines import Lines
 from flexlane.sumo.given.register import Register
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Plant
-from flexlane.sumo.placing import PlacingPlant
-from flexlane.sumo.shared_road import Road, SharedRoad
+from flexlane.sumo.shared.placing import PlacingPlant
+from flexlane.sumo.shared.road import Road, SharedRoad
 from flexlane.sumo.zones import ControlledZone, Layout
 
 _CHANGES_AFTER = 30.0  # m; nearer the start of an edge, a new vehicle could appear alongside
-_AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is still the site's
 
 
 class GivenFiles:
@@ -43,10 +42,7 @@ class GivenFiles:
         self.patience = launch.teleport_time if math.isfinite(launch.teleport_time) else 0.0
         self._journeys = {each.id: each.journey for each in self.traffic.departures}
         self._road: SharedRoad | None = None
-        self._dispatches: Sequence[Dispatch] = ()
-        self._met, self._overlaps = set[frozenset[str]](), set[frozenset[str]]()
-        self._unreal = set[frozenset[str]]()
-        self._counts, self._at_site = Counter[str](), set[str]()
+        self._strays = 0
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
         drivers = dict.fromkeys(driver for layout in layouts for _, driver in layout.uses)
@@ -57,14 +53,6 @@ class GivenFiles:
         self, site: Site, zones: Sequence[ControlledZone], rules: Rules | None
     ) -> list[str]:
         self._site = site
-        links = [
-            link
-            for zone in site.zones
-            for node in zone.nodes
-            for link in self.network.nodes[node].links
-        ]
-        self._inner = {lane.id for link in links for lane in link.via}
-        self._entries = {link.origin.id for link in links}
         if is_controlled(self._scenario.method):
             refusals.check_users(site, self.traffic)
             if self._scenario.method in LAYERED:
@@ -78,6 +66,7 @@ class GivenFiles:
         self._link, self._api, self._audit = link, link.api, audit
         link.follow_changes()
         self._horizon = Horizon(link.api, self._launch.end)
+        self._incidents = Incidents(link, self.network, self._site, self.step)
         self._register = Register(link.api, self.network)
         watches = not is_controlled(self._scenario.method)
         self._lines = Lines(link, self.network, self.node, audit, watches)
@@ -105,18 +94,13 @@ class GivenFiles:
             else scenario.control_range,
             chooses_lanes=scenario.method not in ("fcfs", "fixed"),
         )
-        self._road, self._dispatches = (
-            SharedRoad(road, link, zones, dispatches, self._audit),
-            dispatches,
-        )
+        self._road = self._incidents.road = SharedRoad(road, link, zones, dispatches, self._audit)
         return self._road
 
     def observe(self, frame: Frame) -> None:
         link = self._link
         self._horizon.update()
-        self._count_teleports(frame)
-        if self._road and self._api.simulation.getCollidingVehiclesNumber():
-            self._note_overlaps()
+        self._incidents.update(frame)
         for name in frame.departed:
             if name not in frame.arrived:
                 self._keep_route(name)
@@ -146,13 +130,13 @@ class GivenFiles:
         return trips
 
     def facts(self) -> dict[str, object]:
-        here, elsewhere = self._counts["teleports"], self._counts["elsewhere"]
+        here, elsewhere = self._incidents.teleports, self._incidents.teleports_elsewhere
         if here or elsewhere:
             self.notes.append(
                 f"SUMO teleported vehicles {here + elsewhere} times, {elsewhere} of them away from"
                 " the junction; a teleport cuts a wait short, which flatters these figures."
             )
-        if strays := self._counts["strays"]:
+        if strays := self._strays:
             self.notes.append(
                 f"{strays} vehicles depend on the traffic for their start or type, so other methods"
                 " may get different ones."
@@ -164,40 +148,8 @@ class GivenFiles:
             "handed_back_early": self._road.handed_back_early if self._road else 0,
         }
 
-    def concerns_site(self, lane: str, vehicles: Sequence[str], time: float) -> bool:
-        if frozenset(vehicles) in self._unreal:
-            return False
-        if frozenset(vehicles) in self._overlaps and lane not in self._inner:
-            return False
-        return (
-            lane in self._inner
-            or lane in self._entries
-            or any(
-                start <= time - self.begin <= end + _AFTERMATH * (lane[0] != ":")
-                for dispatch in self._dispatches
-                for name in vehicles
-                for start, end in dispatch.spans.get(name, ())
-            )
-        )
-
-    def _note_overlaps(self) -> None:
-        """In other junctions, long bodies on links that SUMO takes to be apart touch whoever drives."""
-        for each in self._api.simulation.getCollisions():
-            pair = each.collider, each.victim
-            # SUMO lays a body back along lanes; the audit has the true one of a vehicle that slides.
-            if self._road and any(map(self._road.is_sliding, pair)):
-                self._unreal.add(frozenset(pair))
-            if (
-                each.type == "junction"
-                and each.lane not in self._inner
-                and all(name in self._link.speeds for name in pair)
-            ):
-                one, other = (
-                    self.network.lanes[self._api.vehicle.getLaneID(name)].owner for name in pair
-                )
-                if not (one and other and other in one.foes) and frozenset(pair) not in self._met:
-                    self._overlaps.add(frozenset(pair))
-                self._met.add(frozenset(pair))
+    def concerns_site(self, pair: frozenset[str]) -> bool:
+        return self._incidents.concerns_site(pair)
 
     def _keep_route(self, name: str) -> None:
         """A route that SUMO picks at departure depends on the traffic, and so on the method."""
@@ -210,18 +162,6 @@ class GivenFiles:
             or journey.route[0] != route[0]
             or journey.driver.type.name != vehicles.getTypeID(name)
         ):
-            self._counts["strays"] += 1
+            self._strays += 1
         elif journey.route != route:
             vehicles.setRoute(name, journey.route)
-
-    def _count_teleports(self, frame: Frame) -> None:
-        """SUMO does not say where a teleport began, so it is judged by the last place seen."""
-        for name in self._link.teleported:
-            self._counts["teleports" if name in self._at_site else "elsewhere"] += 1
-        if frame.step == 0 or frame.step * self.step % 1 < self.step:
-            lanes = self._api.lane
-            self._at_site = {
-                name
-                for lane in (*self._entries, *self._inner)
-                for name in lanes.getLastStepVehicleIDs(lane)
-            }

@@ -81,7 +81,7 @@ class Launch:
         return {**self._options, **planned, **options.OUTPUTS}
 
     def _prepare_network(self) -> list[str]:
-        """Copy the network and find the junction. Returns the signals that opening lanes removed."""
+        """Copy the network and find the junction. Returns the signals that open lanes removed."""
         scenario, network = self._scenario, self._folder / names.NETWORK
         try:
             with open_xml(self._config.network) as source, network.open("wb") as target:

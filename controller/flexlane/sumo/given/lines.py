@@ -38,7 +38,7 @@ class Lines:
         self._near: dict[str, _Comer] = {}
 
     def add(self, name: str) -> tuple[str, str, float] | None:
-        """The edge and the turn by which the vehicle next passes the junction, and how far it is."""
+        """The edge and turn by which the vehicle next passes the junction, and its distance."""
         self._far.pop(name, None)
         self._near.pop(name, None)
         vehicles = self._vehicles

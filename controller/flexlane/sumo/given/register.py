@@ -21,7 +21,7 @@ class Register:
         self._routes: dict[str, str] = {}
 
     def add(self, name: str, passage: tuple[str, str, float] | None) -> VehicleType:
-        """Call as the vehicle departs, with its entry edge, its turn and its distance to the line."""
+        """Call as the vehicle departs, with its entry edge, turn and distance to the line."""
         vehicles, kind = self._vehicles, self._drivers.of(name).type
         route, (arm, turn, distance) = vehicles.getRoute(name), passage or ("", "", math.nan)
         if turn in COLOURS:

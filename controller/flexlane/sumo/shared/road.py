@@ -1,5 +1,6 @@
 """How vehicles come under control on a road that SUMO's drivers share: while they are moving."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,14 +11,15 @@ from flexlane.motion.plan import FRONT, POSITION, TAIL
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
 from flexlane.network.traffic import Departure, Traffic
-from flexlane.sumo.clearance import Clearance
-from flexlane.sumo.departures import Departures
 from flexlane.sumo.dispatch import Dispatch
-from flexlane.sumo.holds import Holds
 from flexlane.sumo.link import Link
-from flexlane.sumo.passers import Passer, Passers
-from flexlane.sumo.surroundings import Surroundings
-from flexlane.sumo.takeover import Shared, Takeover
+from flexlane.sumo.shared.clearance import Clearance
+from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.holds import Holds
+from flexlane.sumo.shared.lookout import Shared
+from flexlane.sumo.shared.passers import Passer, Passers
+from flexlane.sumo.shared.surroundings import Surroundings
+from flexlane.sumo.shared.takeover import Takeover
 from flexlane.sumo.zones import ControlledZone
 
 _BRAKING_RANGE = 200.0  # m beyond the control range in which speeds may need a cap
@@ -54,24 +56,19 @@ class SharedRoad:
         self._surroundings, self._holds = Surroundings(api), Holds(api)
         self._departures = Departures(api, _near(road, zones))
         shared = Shared(
-            link,
-            road.site,
-            road.fleet,
-            self._passers,
-            self._surroundings,
-            self._holds,
-            road.control_range,
-            road.chooses_lanes,
+            link=link,
+            site=road.site,
+            fleet=road.fleet,
+            passers=self._passers,
+            surroundings=self._surroundings,
+            holds=self._holds,
+            control_range=road.control_range,
+            chooses_lanes=road.chooses_lanes,
         )
-        self._takeovers = [
-            Takeover(
-                shared,
-                zone,
-                dispatch,
-                Clearance(zone, road.network, road.fleet, self._surroundings, self._departures),
-            )
-            for zone, dispatch in zip(zones, dispatches, strict=True)
-        ]
+        self._takeovers = []
+        for zone, dispatch in zip(zones, dispatches, strict=True):
+            clearance = Clearance(link, zone, road.fleet, self._surroundings, self._departures)
+            self._takeovers.append(Takeover(shared, zone, dispatch, clearance))
         self._watched: dict[str, Attention] = {}
         for signal in road.site.signals:
             api.trafficlight.setProgram(signal, "off")
@@ -86,6 +83,10 @@ class SharedRoad:
         return self._watched.get(name) is Attention.MARGINS and bool(
             passer and passer.ways and passer.ways[0].slides
         )
+
+    def last_controlled(self, name: str) -> float:
+        """In seconds from the start of the run; infinite if it still is."""
+        return max(each.dispatch.ends.get(name, -math.inf) for each in self._takeovers)
 
     def before(self, step: int) -> None:
         """SUMO inserts the vehicles."""
@@ -118,7 +119,6 @@ class SharedRoad:
         for name in (*frame.arrived, *link.teleported):
             passers.forget([name])
             for takeover in self._takeovers:
-                takeover.dispatch.forget([name])
                 takeover.forget(name)
             if name in link.speeds:
                 self._holds.free(name)
@@ -148,8 +148,7 @@ class SharedRoad:
         for passer in passers:
             takeover = self._takeovers[passer.zone]
             body = takeover.clearance.body(passer.driver)
-            takeover.forget(passer.id)
-            takeover.watch_leave(
+            takeover.clearance.watch_leave(
                 passer.id, tuple((way.movement, body) for way in passer.ways), passer.origin
             )
             self._holds.free(passer.id)
@@ -177,7 +176,7 @@ class SharedRoad:
                 self._holds.creep(passer.id, controlled=passer.id in takeover.lanes)
 
     def _direct_audit(self, now: int) -> None:
-        """Margins count inside a zone. On the roads, vehicles keep the room that lanes give them."""
+        """Margins count inside a zone. On the roads, vehicles have the room that lanes give."""
         levels = {}
         for takeover in self._takeovers:
             for name, pilot in takeover.dispatch.pilots.items():

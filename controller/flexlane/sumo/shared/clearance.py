@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 
 from flexlane.control import claims
 from flexlane.control.claims import Claim
@@ -11,13 +12,13 @@ from flexlane.control.room import Leaver, has_room
 from flexlane.junction.conflicts import Passage
 from flexlane.junction.swept_path import Body
 from flexlane.motion.crossing import Crossing
-from flexlane.motion.plan import POSITION, Plan, stopping_distance
-from flexlane.network.graph import Network
+from flexlane.motion.plan import POSITION, Plan
 from flexlane.network.traffic import Departure, Driver
 from flexlane.network.ways import Way
-from flexlane.sumo.departures import Departures
-from flexlane.sumo.passers import Passer
-from flexlane.sumo.surroundings import Surroundings
+from flexlane.sumo.link import Link
+from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.zones import ControlledZone, turns_of
 
 AT_THE_LINE = -0.05  # the station up to which SUMO's driver may go on claimed ground
@@ -29,13 +30,18 @@ _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks 
 class Clearance:
     def __init__(
         self,
+        link: Link,
         zone: ControlledZone,
-        network: Network,
         fleet: Fleet,
         surroundings: Surroundings,
         departures: Departures,
     ) -> None:
-        self._ways, self._book, self._network = zone.layout.ways, zone.controller.book, network
+        self._ways, self._book, self._network = (
+            zone.layout.ways,
+            zone.controller.book,
+            zone.layout.ways.network,
+        )
+        self._link = link
         self._crossings, self._rules = self._book.crossings, self._book.rules
         self._conflicts = self._crossings.conflicts
         self._fleet, self._surroundings, self._departures = fleet, surroundings, departures
@@ -44,7 +50,8 @@ class Clearance:
         self._entering: dict[str, Claim | None] = {}
         self._claims: list[Claim] = []
         self._roads: dict[str, frozenset[str]] = {}
-        self.leaving: dict[str, Claim] = {}  # of those who are through, with their rears inside
+        # Those who are through with their rears inside, and their odometers' readings at the line.
+        self._leaving: dict[str, tuple[Claim, float]] = {}
         self.granted: dict[str, float] = {}  # the station up to which each may drive without a plan
 
     def stage(self, plan: Plan | None, now: int) -> Stage:
@@ -68,6 +75,15 @@ class Clearance:
             self._bodies[driver] = self._fleet.planning_type(driver, math.inf).body
         return self._bodies[driver]
 
+    def watch_leave(self, name: str, passages: tuple[Passage, ...], origin: float) -> None:
+        """Claim the ground of one that SUMO drives on, until it is out of everyone's way."""
+        # Beyond the place where it may have to stop, the next junction's rules apply.
+        end = max((each.length + each.exit_room for each, _ in passages), default=0.0)
+        self._leaving[name] = Claim(name, passages, 0.0, end), origin
+
+    def forget(self, name: str) -> None:
+        self._leaving.pop(name, None)
+
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> None:
         """Take in a step's claims. `passers` come front first."""
         plans, held, wishes = self._book.plans, [], []
@@ -75,8 +91,7 @@ class Clearance:
         for passer in passers:
             lane = passer.approach.entry if passer.approach else None
             if passer.id not in plans:
-                decel = passer.driver.type.max_decel
-                reach = passer.station + stopping_distance(passer.speed, decel, self._rules.step)
+                reach = passer.reach(self._rules.step)
                 if reach > self.gate(passer) + 0.02:
                     held.append(Claim(passer.id, self._passages(passer), passer.station, reach))
                 if lane not in headed and (end := self._wanted(passer, reach, now)) is not None:
@@ -84,7 +99,7 @@ class Clearance:
             if lane and self.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
                 headed.add(lane)
         wishes = claims.accepted(self._conflicts, held, wishes)
-        self._claims = [*self.leaving.values(), *held, *wishes, *self._due(now, time, passers)]
+        self._claims = [*self._follow_leavers(), *held, *wishes, *self._due(now, time, passers)]
         # SUMO's driver may use any lane of the roads inside a zone.
         self._roads = {
             each.id: self._ways.zone.inner.intersection(each.turn.through)
@@ -114,9 +129,9 @@ class Clearance:
         speed: float,
         now: int,
         deciding: bool,
-        ours: Container[str],
     ) -> bool:
         """`end` is the step at which its plan would end, at `speed`."""
+        ours = self._book.plans
         stands = now - passer.still_since > self._rules.steps(60)
         for claim in self._claims if deciding else ():
             # Vehicles that SUMO has put in each other's way would else wait for ever.
@@ -173,6 +188,16 @@ class Clearance:
             if each is not passer and each.station <= 0 and each.speed < 1
         )
 
+    def _follow_leavers(self) -> Iterator[Claim]:
+        names = list(self._leaving)
+        for name, reading in zip(names, self._link.odometers(names), strict=True):
+            claim, origin = self._leaving[name]
+            station = reading - origin
+            if reading >= 0 and any(station < self._conflicts.release(p) for p in claim.passages):
+                yield replace(claim, start=station, end=max(station, claim.end))
+            else:
+                del self._leaving[name]
+
     def _bars(self, claim: Claim, crossing: Crossing, station: float) -> bool:
         if roads := self._roads.get(claim.vehicle):
             pieces = self._ways.by_movement[crossing.movement].pieces
@@ -190,26 +215,18 @@ class Clearance:
             return math.inf if passer.station > 0 else None
         if passer.stop is not None and passer.stop > 0:
             return math.inf
-        waited = (
-            now - passer.still_since > self._rules.steps(_PATIENCE) and passer.station > hold - 1
-        )
+        to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
+        on_entry = passer.lane is not None and passer.lane.edge.id == passer.entry
+        to_be_free = not on_entry and approach.free_from > max(hold - 0.5, passer.station)
         # It may wait for a junction behind to clear, or stand in one and keep that from clearing.
-        crossed = (
-            passer.station - passer.driver.type.length < -self._network.edges[passer.entry].length
+        rear = passer.station - passer.driver.type.length
+        waited = now - passer.still_since > self._rules.steps(_PATIENCE)
+        to_clear = (
+            waited
+            and passer.station > hold - 1
+            and rear < -self._network.edges[passer.entry].length
         )
-        needs = (
-            passer.turn is None
-            or (passer.stop is not None and passer.stop > hold)
-            or (
-                hold - 0.5 < approach.free_from
-                and passer.station < approach.free_from
-                and (
-                    approach.entry or passer.lane.edge.id != passer.entry if passer.lane else False
-                )
-            )
-            or (waited and crossed)
-        )
-        return AT_THE_LINE if needs else None
+        return AT_THE_LINE if to_stop or to_be_free or to_clear else None
 
     def _of_arm(self, arm: int) -> list[Way]:
         junction = self._conflicts.junction

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from flexlane.audit.frame import Frame
+from flexlane.motion.plan import stopping_distance
+from flexlane.motion.vehicle import VehicleType
 from flexlane.network.approaches import Approach, trace_approach
 from flexlane.network.graph import Lane, Network
 from flexlane.network.sites import Site
@@ -36,6 +38,17 @@ class Passer:
     stop: float | None = None  # the station of a stop that it has to make before it is through
     astray: bool = False  # SUMO has put it on a lane that its plan does not have
     still_since: int = 0  # the last step at which it moved
+    asks_again: int = 0  # the step from which it may next ask for a plan
+    kind: VehicleType | None = None  # as it would be planned from this lane
+
+    def reach(self, step: float) -> float:
+        """Where its front would come to rest if it braked now."""
+        return self.station + stopping_distance(self.speed, self.driver.type.max_decel, step)
+
+    @property
+    def is_stranded(self) -> bool:
+        """Whether it stands in a lane that does not lead its way."""
+        return bool(self.speed < 0.5 and self.turn and self.approach and not self.ways)
 
     @property
     def entry(self) -> str:
@@ -110,7 +123,7 @@ class Passers:
         """Work out its place and its way from the lane that it is on."""
         vehicles, name = self._vehicles, passer.id
         lane = passer.lane = self._network.lanes.get(vehicles.getLaneID(name))
-        passer.approach, passer.ways, passer.astray = None, [], False
+        passer.approach, passer.ways, passer.astray, passer.kind = None, [], False, None
         if lane is None:  # it is parked, or being teleported
             passer.station, passer.origin = -math.inf, -math.inf
             return

@@ -1,0 +1,59 @@
+"""Telling the site's collisions and teleports from those of SUMO's drivers elsewhere."""
+
+from collections.abc import Sequence
+
+from flexlane.audit.frame import Frame
+from flexlane.network.graph import Network
+from flexlane.network.sites import Site
+from flexlane.sumo.link import Link
+from flexlane.sumo.shared.road import SharedRoad
+
+_AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is still the site's
+
+
+class Incidents:
+    def __init__(self, link: Link, network: Network, site: Site, step: float) -> None:
+        self._link, self._api, self._network, self._step = link, link.api, network, step
+        links = [k for zone in site.zones for node in zone.nodes for k in network.nodes[node].links]
+        self._inner = {lane.id for each in links for lane in each.via}
+        self._lanes = self._inner | {each.origin.id for each in links}
+        self._at_site: set[str] = set()
+        self._collisions: dict[frozenset[str], bool] = {}  # whether each is the site's
+        self.road: SharedRoad | None = None  # if the site is under control
+        self.teleports = self.teleports_elsewhere = 0
+
+    def update(self, frame: Frame) -> None:
+        # SUMO does not say where a teleport began, so it is judged by the last place seen.
+        here = sum(name in self._at_site for name in self._link.teleported)
+        self.teleports += here
+        self.teleports_elsewhere += len(self._link.teleported) - here
+        if frame.step * self._step % 1 < self._step:
+            on = self._api.lane.getLastStepVehicleIDs
+            self._at_site = {name for lane in self._lanes for name in on(lane)}
+        if self._api.simulation.getCollidingVehiclesNumber():
+            for each in self._api.simulation.getCollisions():
+                pair = each.collider, each.victim
+                ours = self._is_ours(
+                    pair, each.lane, each.type == "junction", frame.step * self._step
+                )
+                self._collisions[frozenset(pair)] = self._collisions.get(frozenset(pair)) or ours
+
+    def concerns_site(self, pair: frozenset[str]) -> bool:
+        return self._collisions.get(pair, True)
+
+    def _is_ours(self, pair: Sequence[str], lane: str, in_junction: bool, time: float) -> bool:
+        if self.road is None:
+            return lane in self._lanes
+        # SUMO lays a body back along lanes. The audit has the true one of a vehicle that slides.
+        if not in_junction and any(map(self.road.is_sliding, pair)):
+            return False
+        if lane in self._lanes:
+            return True
+        if not in_junction:
+            return any(self.road.last_controlled(name) >= time - _AFTERMATH for name in pair)
+        # In other junctions, long bodies touch on links that SUMO takes to be apart anyway.
+        if not all(name in self._link.speeds for name in pair):
+            return False
+        one, other = (self._network.lanes[self._api.vehicle.getLaneID(name)].owner for name in pair)
+        conflicting = bool(one and other and other in one.foes)
+        return conflicting and any(self.road.last_controlled(name) >= time for name in pair)

@@ -1,0 +1,1 @@
+"""Taking vehicles over on a road that SUMO's drivers share. Internal."""

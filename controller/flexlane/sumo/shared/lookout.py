@@ -1,0 +1,155 @@
+"""Turning what SUMO shows of one zone's vehicles into the sightings that the rules judge."""
+
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from flexlane.control.fleet import Fleet
+from flexlane.control.handover import DECIDING_TIME, HOLD_SHORT, Order, Sighting, Stage, order_for
+from flexlane.motion.kinematics import best_time
+from flexlane.motion.plan import REACH, Plan
+from flexlane.motion.vehicle import VehicleType
+from flexlane.network.approaches import even_from, forks
+from flexlane.network.graph import Lane
+from flexlane.network.sites import Site
+from flexlane.network.ways import Way
+from flexlane.sumo.link import Link
+from flexlane.sumo.shared.clearance import Clearance
+from flexlane.sumo.shared.holds import Holds
+from flexlane.sumo.shared.passers import Passer, Passers
+from flexlane.sumo.shared.surroundings import Surroundings
+from flexlane.sumo.zones import ControlledZone
+
+_NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
+_LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits must be this alike
+_CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
+_LANE_CHANGE_NOTICE = 0.5  # s
+_BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked and committed
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What the zones of a site have in common."""
+
+    link: Link
+    site: Site
+    fleet: Fleet
+    passers: Passers
+    surroundings: Surroundings
+    holds: Holds
+    control_range: float
+    chooses_lanes: bool
+
+
+class Lookout:
+    def __init__(self, shared: Shared, zone: ControlledZone, clearance: Clearance) -> None:
+        self._shared, self._clearance = shared, clearance
+        self._ways, self._book = zone.layout.ways, zone.controller.book
+        self._rules, arms = self._book.rules, self._ways.entry_lanes
+        self.forks = [forks(shared.site, lanes, shared.control_range) for lanes in arms]
+        self._even_from = [even_from(shared.site, lanes, shared.control_range) for lanes in arms]
+        self._driven: list[Passer] = []
+
+    def begin(self, passers: Sequence[Passer]) -> None:
+        """At each step, with the zone's vehicles front first."""
+        self._driven = [each for each in passers if each.id not in self._book.plans]
+        self._book.crowded.clear()
+        for each in reversed(self._driven):
+            if each.station < 0:
+                self._book.crowded[self._ways.arms[each.entry]] = each.station + _CHANGING_ROOM
+
+    def see_planned(self, passer: Passer, plan: Plan, now: int, broken: bool) -> Sighting:
+        clearance, rules = self._clearance, self._rules
+        seen = Sighting(
+            clearance.stage(plan, now), passer.speed, plan.value(REACH, now), pinned=broken
+        )
+        if seen.stage is Stage.COMMITTED:
+            return seen
+        notice = rules.steps(_LANE_CHANGE_NOTICE)
+        changing = any(0 <= each.start - now <= notice for each in plan.changes)
+        crowded = passer.station < self._book.crowded.get(plan.vehicle.arm, -math.inf)
+        seen.ready = not (passer.astray or (changing and crowded))
+        self._look_ahead(passer, seen, plan)
+        if crossing := plan.crossing:
+            if clearance.stage(plan, now + rules.steps(DECIDING_TIME)) is Stage.COMMITTED:
+                speed = float(crossing.speeds[-1])
+                seen.barred = clearance.is_barred(passer, crossing, plan.last, speed, now, True)
+        elif seen.reach + _BOOKING_STEPS * rules.step * passer.speed > clearance.gate(passer) - 0.5:
+            seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
+        return seen
+
+    def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
+        ready = passer.speed <= kind.max_speed and self.is_due(passer)
+        seen = Sighting(Stage.DRIVEN, passer.speed, passer.reach(self._rules.step), ready=ready)
+        if ready:
+            self._look_ahead(passer, seen, None)
+        if order_for(seen) is Order.TAKE:  # the dearest question comes last
+            seen.barred = self._is_barred(passer, way, kind, now, self.is_deciding(passer))
+        return seen
+
+    def is_in_place(self, passer: Passer) -> bool:
+        """Whether its lane leads to the line, with nobody to give way to before it."""
+        approach = passer.approach
+        if not (approach and approach.entry) or passer.station < -self._shared.control_range:
+            return False
+        first = max(approach.free_from, self._even_from[self._ways.arms[passer.entry]])
+        return passer.station >= first or approach.entry is passer.lane
+
+    def is_due(self, passer: Passer) -> bool:
+        """Until it is about to brake, SUMO keeps one that wants another lane or speed."""
+        assert passer.approach
+        if passer.content and passer.approach.fastest <= _LIKE_LIMITS * passer.approach.slowest:
+            return True
+        braking = passer.speed**2 / passer.driver.type.max_decel + _NEAR_TIME * passer.speed
+        return passer.station + braking + _NEAR > self._clearance.gate(passer)
+
+    def is_deciding(self, passer: Passer) -> bool:
+        """Whether a plan made now could soon be committed."""
+        soon = passer.reach(self._rules.step) + DECIDING_TIME * passer.speed + 2 * HOLD_SHORT
+        return soon > self._clearance.gate(passer)
+
+    def _look_ahead(self, passer: Passer, seen: Sighting, plan: Plan | None) -> None:
+        assert passer.approach
+        arm, around = self._ways.arms[passer.entry], self._shared.surroundings
+        lanes = passer.approach.lanes
+        if plan and len(passer.ways) > 1:
+            entry = enumerate(self._ways.entry_lanes[arm])
+            lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
+        seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
+        for name, rear in around.strangers(lanes, passer.station, self._book.names_on(arm)):
+            other = self._shared.passers.near.get(name)
+            seen.queued |= bool(
+                other and other.zone == passer.zone and name not in self._book.plans
+            )
+            seen.obstacle = min(seen.obstacle, rear)
+        fork = self.forks[arm][passer.ways[0].movement.lane][0] if passer.ways else -math.inf
+        for other in self._driven:
+            if other.station <= passer.station:
+                break
+            if other.entry != passer.entry or other.id in self._book.plans:
+                continue
+            rear = other.station - other.driver.type.length
+            # One that has taken another branch of a fork may have its tail on the shared lane.
+            seen.queued |= rear < fork and self.is_in_place(other)
+            # Plans let nobody in, so SUMO's drivers take over beside one who has to change lane.
+            if other.is_stranded and seen.reach < rear - 1 and _is_beside(other, dict(lanes)):
+                seen.obstacle = min(seen.obstacle, rear)
+
+    def _is_barred(
+        self, passer: Passer, way: Way, kind: VehicleType, now: int, deciding: bool
+    ) -> bool:
+        """For one without a slot, as if it crossed as soon as it could."""
+        crossing = self._book.crossings.get(way.movement, kind)
+        distance = max(float(crossing.positions[-1]) - passer.station, 0.0)
+        reached = math.sqrt(passer.speed**2 + 2 * kind.max_accel * distance)
+        speed = min(passer.speed, kind.max_speed)
+        time = best_time(kind, crossing.gate - passer.station, speed, crossing.speed)
+        end = now + self._rules.steps(time) + len(crossing.speeds)
+        leaving = min(reached, float(crossing.speeds[-1]))
+        return self._clearance.is_barred(passer, crossing, end, leaving, now, deciding)
+
+
+def _is_beside(other: Passer, lanes: Container[Lane]) -> bool:
+    assert other.lane
+    beside = other.lane.edge.lanes[max(other.lane.index - 1, 0) : other.lane.index + 2]
+    return any(lane in lanes for lane in beside if lane is not other.lane)

@@ -1,0 +1,172 @@
+"""Carrying out the rules' orders for one zone's vehicles: take over, hand back, or hold."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from flexlane.control.handover import HOLD_SHORT, Order, order_for, speed_cap
+from flexlane.motion.plan import POSITION, REAR, Plan, State
+from flexlane.motion.vehicle import Vehicle, VehicleType
+from flexlane.network.ways import Way
+from flexlane.sumo.dispatch import Dispatch
+from flexlane.sumo.shared.clearance import AT_THE_LINE, Clearance
+from flexlane.sumo.shared.lookout import Lookout, Shared
+from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.zones import ControlledZone
+
+_RETRY_TIME = 0.3  # s between two requests for a plan, unless the vehicle is about to brake
+_STRANDED_TIME, _STRANDED_RANGE = 10.0, 40.0  # s standing in a wrong lane, and m from the line
+_CRAWL, _CRAWL_AFTER = 3.0, 8.0  # m/s, and s of standing for want of room
+_YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
+
+
+class Takeover:
+    def __init__(
+        self, shared: Shared, zone: ControlledZone, dispatch: Dispatch, clearance: Clearance
+    ) -> None:
+        self._shared, self._vehicles = shared, shared.link.api.vehicle
+        self.dispatch, self.clearance, self._ways = dispatch, clearance, zone.layout.ways
+        self._controller, self._book = zone.controller, zone.controller.book
+        self._rules, self._lookout = self._book.rules, Lookout(shared, zone, clearance)
+        self.lanes: dict[str, frozenset[str]] = {}  # on which each vehicle under control may be
+        self.handed_back_early = 0
+
+    def step(self, now: int, time: float, passers: Sequence[Passer]) -> list[str]:
+        """`passers` come front first. Returns those that are through."""
+        plans = self._book.plans
+        self.clearance.update(now, time, passers)
+        self._lookout.begin(passers)
+        for passer in passers:
+            if plan := plans.get(passer.id):
+                self._review(passer, plan, now)
+        for passer in passers:
+            if passer.id not in plans and not self._take(passer, now, passers):
+                self.hold(passer, now)
+        for name, plan in plans.items():
+            if (crossing := plan.crossing) and crossing.may_block and now >= plan.last:
+                origin = self._vehicles.getDistance(name) - plan.value(POSITION, now)
+                self.clearance.watch_leave(name, (crossing.passage,), origin)
+        through = self.dispatch.step(now)
+        for name in through:
+            del self.lanes[name]
+        return through
+
+    def give_up(self, passer: Passer, now: int) -> bool:
+        """Hand back one whose route has changed, if the rules allow it."""
+        passer.astray = True
+        self._review(passer, self._book.plans[passer.id], now)
+        return passer.id not in self.lanes
+
+    def forget(self, name: str) -> None:
+        """For one that has left the road."""
+        self.dispatch.forget([name])
+        self.lanes.pop(name, None)
+        self.clearance.forget(name)
+
+    def hold(self, passer: Passer, now: int) -> None:
+        """Keep a vehicle that SUMO drives able to stop before it is in anyone's way."""
+        name, kind, holds, rules = passer.id, passer.driver.type, self._shared.holds, self._rules
+        if passer.lane is None:
+            return
+        target = self.clearance.granted.get(name, self.clearance.gate(passer) - HOLD_SHORT)
+        if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
+            waited = now - passer.still_since > rules.steps(_YIELDING_TIME)
+            holds.free(name, right_of_way=passer.station > -1 and waited)
+            return
+        room = min(target, self._tail_ahead(passer, now)) - passer.station
+        cap = speed_cap(room, kind.max_decel, rules.step)
+        if name in self._shared.link.appeared and passer.speed > cap:
+            self._vehicles.setPreviousSpeed(name, cap)  # SUMO put it there too fast to stop
+        if passer.ways and self._lookout.is_in_place(passer) and self._lookout.is_due(passer):
+            top = self._type(passer).max_speed
+            if passer.speed > top - 0.3 and top < self._vehicles.getAllowedSpeed(name) - 1e-3:
+                cap = min(cap, top)
+        if cap < passer.speed + (kind.max_accel + 0.1) * rules.step:
+            holds.cap(name, cap)
+        else:
+            holds.free(name)
+
+    def _review(self, passer: Passer, plan: Plan, now: int) -> None:
+        name, passer.station = passer.id, plan.value(POSITION, now)
+        seen = self._lookout.see_planned(passer, plan, now, self.dispatch.is_broken(name))
+        if order_for(seen) is Order.HAND_BACK:
+            self.dispatch.hand_back(name)
+            del self.lanes[name]
+            self._shared.passers.locate(passer)
+            self.handed_back_early += 1
+        elif passer.astray and plan.crossing:
+            inside = passer.station < plan.crossing.movement.length + plan.vehicle.type.length
+            self.dispatch.pilots[name].placed |= inside
+
+    def _take(self, passer: Passer, now: int, passers: Sequence[Passer]) -> bool:
+        lookout, rules = self._lookout, self._rules
+        if passer.turn is None or passer.stop is not None or not lookout.is_in_place(passer):
+            return False
+        soon = passer.reach(rules.step) + passer.speed * _RETRY_TIME
+        urgent = passer.speed > 0 and soon >= self.clearance.gate(passer) - HOLD_SHORT
+        if now < passer.asks_again and not urgent:
+            return False
+        passer.asks_again = now + rules.steps(_RETRY_TIME)
+        if not (ways := passer.ways or self._stranded_ways(passer, now, passers)):
+            return False
+        kind = self._type(passer)
+        seen = lookout.see_driven(passer, ways[0], kind, now)
+        waited = now - passer.still_since > rules.steps(_CRAWL_AFTER)
+        if seen.barred and waited and lookout.is_deciding(passer):
+            # At a crawl it needs no more room at the exit than its own length.
+            kind = replace(kind, max_speed=min(kind.max_speed, _CRAWL))
+            seen = lookout.see_driven(passer, ways[0], kind, now)
+        ways = ways if self._shared.chooses_lanes else ways[:1]
+        return order_for(seen) is Order.TAKE and self._admit(passer, ways, kind, now)
+
+    def _admit(self, passer: Passer, ways: list[Way], kind: VehicleType, now: int) -> bool:
+        assert passer.approach
+        name, own, controller = passer.id, ways[0].movement, self._controller
+        movements, fork = (
+            tuple(way.movement for way in ways),
+            self._lookout.forks[own.arm][own.lane],
+        )
+        vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork)
+        state = State(vehicle, now, passer.station, passer.speed, own.lane)
+        insist = self._lookout.is_deciding(passer)
+        if not (controller.has_room(state) and (plan := controller.admit(state, insist))):
+            return False
+        controller.log.tally["off_lane_crossings"] += not passer.ways
+        passer.ways = ways
+        self._shared.holds.forget(name)
+        self.dispatch.take(plan, passer.driver.type, passer.origin)
+        approach = frozenset(lane.id for lane, _ in passer.approach.lanes)
+        self.lanes[name] = approach.union(*(way.lanes for way in ways))
+        return True
+
+    def _stranded_ways(self, passer: Passer, now: int, passers: Sequence[Passer]) -> list[Way]:
+        """One that cannot get into a lane for its turn crosses from where it stands."""
+        lane, waited = passer.lane, (now - passer.still_since) * self._rules.step
+        if not (passer.turn and lane and lane.edge.id == passer.entry and waited > _STRANDED_TIME):
+            return []
+        if passer.station < -_STRANDED_RANGE or self._shared.surroundings.on(lane)[-1] != passer.id:
+            return []
+        way = self._ways.from_wrong_lane(passer.turn, passer.driver.vehicle_class, lane)
+        return [way] if way and self.clearance.sweeps_nobody(passer, way, passers) else []
+
+    def _tail_ahead(self, passer: Passer, now: int) -> float:
+        """SUMO's driver does not know how far the tail of a long vehicle ahead swings back."""
+        lane = passer.ways[0].movement.lane if passer.ways else None
+        tails = (
+            plan.value(REAR, now) - self._rules.gap
+            for plan in self._book.on_arm(self._ways.arms[passer.entry])
+            if plan.crossing and plan.crossing.overhang is not None
+            if plan.lane == lane and plan.value(POSITION, now) > 0
+        )
+        return min(tails, default=math.inf)
+
+    def _type(self, passer: Passer) -> VehicleType:
+        """With the top speed that suits the lanes ahead."""
+        if passer.kind is None:
+            assert passer.approach
+            factor = self._vehicles.getSpeedFactor(passer.id)
+            # A bicycle's own wish, or a limit for its class, may be below the lane's.
+            own = self._vehicles.getAllowedSpeed(passer.id) / factor + 1e-6
+            limit = min(passer.approach.slowest, own)
+            passer.kind = self._shared.fleet.planning_type(passer.driver, limit, factor)
+        return passer.kind

@@ -1,0 +1,272 @@
+"""Junctions as users have them: joined signals, short edges, odd starts and trouble elsewhere."""
+
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import pytest
+
+import fcd
+import soak
+from flexlane import InputError, Scenario, load_scenario, run, sweep
+from flexlane.motion import crossing_speeds
+from flexlane.sumo.binaries import run_tool
+
+ENDS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
+
+
+@pytest.fixture
+def cross(tmp_path):
+    """Four arms round C. `via` puts a node on an arm, as (distance, attributes)."""
+
+    def make(
+        routes,
+        speed=13.89,
+        lanes=1,
+        reach=200,
+        via=None,
+        kind="traffic_light",
+        more=("", ""),
+        config="",
+    ):
+        nodes, edges = [f'<node id="C" x="0" y="0" type="{kind}"/>', more[0]], [more[1]]
+        for end, (x, y) in ENDS.items():
+            nodes.append(f'<node id="{end}" x="{x * reach}" y="{y * reach}"/>')
+            stops = [end, "C"]
+            if end in (via or {}):
+                far, attributes = via[end]
+                nodes.append(f'<node id="{end.lower()}" x="{x * far}" y="{y * far}" {attributes}/>')
+                stops.insert(1, end.lower())
+            for one, other in pairwise(stops):
+                for a, b in ((one, other), (other, one)):
+                    edges.append(
+                        f'<edge id="{a}{b}" from="{a}" to="{b}" numLanes="{lanes}"'
+                        f' speed="{speed}"/>'
+                    )
+        (tmp_path / "n.xml").write_text(f"<nodes>{''.join(nodes)}</nodes>")
+        (tmp_path / "e.xml").write_text(f"<edges>{''.join(edges)}</edges>")
+        run_tool(
+            "netconvert",
+            ["-n", "n.xml", "-e", "e.xml", "--no-turnarounds", "-o", "n.net.xml"],
+            tmp_path,
+        )
+        (tmp_path / "r.rou.xml").write_text(f"<routes>{routes}</routes>")
+        (tmp_path / "s.sumocfg").write_text(
+            f'<configuration><net-file value="n.net.xml"/><route-files value="r.rou.xml"/>'
+            f"{config}</configuration>"
+        )
+        return Scenario(sumocfg=tmp_path / "s.sumocfg", method="continuous", junction="C")
+
+    return make
+
+
+def flows(*ways, rate=300, end=60, extra='departSpeed="max" departLane="best"'):
+    return "".join(
+        f'<flow id="{a}-{b}" from="{a}" to="{b}" end="{end}" period="exp({rate / 3600})" {extra}/>'
+        for a, b in (way.split() for way in ways)
+    )
+
+
+EVERY_TURN = [f"{a}C C{b}" for a in ENDS for b in ENDS if a != b]
+TRUCK = '<vType id="truck" vClass="truck"/>'
+
+
+def good(result):
+    summary = result.summary
+    assert (summary["status"], summary["teleports"]) == ("ok", 0), summary["violations_by_rule"]
+    assert "error" not in summary["fallbacks_by_kind"]
+    return summary
+
+
+@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+@pytest.mark.parametrize(("kind", "speed"), [("DEFAULT_VEHTYPE", 27.8), ("truck", 19.4)])
+def test_whoever_stands_anywhere_before_the_line_crosses_at_once(cross, method, kind, speed):
+    places = (0.1, 0.65, 0.8, 0.9, 2, 2.5, 4, 9, 20)
+    trips = "".join(
+        f'<trip id="{place}" type="{kind}" depart="{20 * n}" from="WC" to="CE"'
+        f' departPos="-{place}"/>'
+        for n, place in enumerate(places)
+    )
+    result = run(cross(TRUCK + trips, speed).replace(method=method))
+    good(result)
+    accel = 1.3 if kind == "truck" else 2.6
+    for row in result.vehicles.itertuples():
+        assert row.travel_time_s < (2 * float(row.id) / accel) ** 0.5 + 1.2
+
+
+@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+def test_mixed_traffic_on_short_fast_roads_arrives(cross, method):
+    kinds = '<vType id="car" probability="8"/><vType id="bus" vClass="bus"/>'
+    mix = f'<vTypeDistribution id="mix">{kinds}</vTypeDistribution>'
+    routes = mix + flows(
+        *EVERY_TURN, rate=200, extra='type="mix" departSpeed="max" departLane="best"'
+    )
+    assert good(run(cross(routes, 27.8, 2, 80).replace(method=method)))["vehicles"] > 25
+
+
+@pytest.mark.parametrize("junction", ["C", "w", None])
+def test_a_stop_line_ahead_of_its_junction_is_part_of_the_site(cross, junction):
+    scenario = cross(flows("Ww CE", "NC CS"), via={"W": (25, 'type="traffic_light" tl="C"')})
+    summary = good(run(scenario.replace(junction=junction)))
+    assert summary["junction_id"] == "C" and summary["time_loss_mean_s"] < 2
+
+
+@pytest.mark.parametrize("distance", [24, 90])
+def test_one_signal_on_two_junctions_is_one_site(cross, distance):
+    side = (
+        f'<node id="X" x="-{distance}" y="100"/>',
+        '<edge id="Xw" from="X" to="w"/><edge id="wX" from="w" to="X"/>',
+    )
+    routes = flows("Ww CE", "NC CS", "Xw CN", "EC wX", "SC wW", "Ww wX", rate=250)
+    scenario = cross(routes, via={"W": (distance, 'type="traffic_light" tl="C"')}, more=side)
+    ours, signal = (run(scenario.replace(method=name)) for name in ("continuous", "native-matched"))
+    assert "and with it w" in good(ours)["notes"][0]
+    assert ours.summary["time_loss_mean_s"] < 0.6 * signal.summary["time_loss_mean_s"]
+    assert ours.vehicles.timing_error_s.abs().max() < 0.1
+
+
+def test_a_side_road_just_before_the_line_is_planned_through_with_its_lane_change(cross, tmp_path):
+    side = '<node id="X" x="-28" y="-100"/>', '<edge id="Xw" from="X" to="w" priority="-5"/>'
+    scenario = cross(
+        flows("Xw CN", "Ww CE", "NC CS", rate=400), lanes=2, via={"W": (28, "")}, more=side
+    )
+    result = run(scenario, out=tmp_path / "run", fcd=True)
+    assert good(result)["time_loss_mean_s"] < 8
+    assert fcd.least_clearance(result.folder) > 0.5
+    # SUMO's time loss must still count while a vehicle is placed.
+    trips = list(ElementTree.parse(result.folder / "tripinfo.xml").getroot())
+    for trip in trips:
+        free = float(trip.get("routeLength")) / 13.89 / float(trip.get("speedFactor"))
+        assert float(trip.get("duration")) - free - 2.5 < float(trip.get("timeLoss"))
+
+
+def test_a_teleport_far_away_is_counted_apart_and_there_is_none_at_the_site(cross, tmp_path):
+    (tmp_path / "a.xml").write_text(
+        '<additional><tlLogic id="e" programID="red" type="static">'
+        '<phase duration="999" state="rr"/></tlLogic></additional>'
+    )
+    config = '<additional-files value="a.xml"/><time-to-teleport value="20"/>'
+    routes = (
+        '<trip id="bus" depart="0" from="CS" to="CS"><stop lane="CS_0" endPos="8" duration="70"/>'
+        '</trip><trip id="far" depart="0" from="WC" to="eE"/>'
+        '<trip id="held" depart="0" from="NC" to="CS"/>'
+    )
+    result = run(cross(routes, via={"E": (150, 'type="traffic_light"')}, config=config))
+    assert good(result)["teleports_elsewhere"] == 1
+    assert result.vehicles.set_index("id").travel_time_s["held"] > 65
+
+
+def test_two_who_stand_in_each_others_lanes_cross_from_there(cross):
+    trips = "".join(
+        f'<trip id="{to}" depart="0" from="WC" to="{to}" departLane="{lane}"'
+        ' departPos="-2" insertionChecks="none"/>'
+        for lane, to in enumerate(("CN", "CS"))
+    )
+    assert good(run(cross(trips, lanes=2)))["off_lane_crossings"] >= 1
+
+
+def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):
+    stop = '<trip id="bus" depart="0" from="NC" to="CS"><stop lane="NC_0" duration="10"/></trip>'
+    starters = '<flow id="new" from="CE" to="CE" end="60" period="9"/>'
+    ends = '<flow id="ends" from="SC" to="SC" end="60" period="20"/>'
+    good(run(cross(stop + starters + ends + flows("WC CE", "NC CE", "SC CN", rate=500))))
+
+
+def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
+    scenario = cross(flows(*EVERY_TURN, rate=250))
+    run_tool("sumo", ["-c", "s.sumocfg", "--fcd-output", "fcd.xml", "--end", "60"], tmp_path)
+    time = next(
+        t
+        for t, each in fcd.steps(tmp_path)
+        if t > 20 and any(v["lane"][0] == ":" for v in each.values())
+    )
+    run_tool(
+        "sumo",
+        ["-c", "s.sumocfg", "--save-state.times", str(time + 1), "--save-state.files", "state.xml"],
+        tmp_path,
+    )
+    assert 'id=":C' in (tmp_path / "state.xml").read_text()
+    text = scenario.sumocfg.read_text().replace("</conf", '<load-state value="state.xml"/></conf')
+    scenario.sumocfg.write_text(text)
+    assert good(run(scenario))["completed"] > 20
+
+
+def test_the_lateral_limit_is_audited(cross, monkeypatch):
+    scenario = cross(flows("WC CS", "NC CE"))
+    assert 2.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
+    real = crossing_speeds._follow
+    monkeypatch.setattr(
+        crossing_speeds,
+        "_follow",
+        lambda caps, *rest: real((caps * 1.2).clip(max=caps.max()), *rest),
+    )
+    summary = run(scenario).summary
+    assert summary["status"] == "unsafe" and "lateral_acceleration" in summary["violations_by_rule"]
+
+
+def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):
+    routes = flows(
+        "WC CE", "NC CS", "EC CW", "SC CN", rate=1100, extra='departSpeed="max" departLane="0"'
+    )
+    scenario = cross(routes, lanes=2, reach=200)
+    result = run(scenario, out=tmp_path / "run", fcd=True)
+    good(result)
+    sideways = [
+        min(abs(float(each[axis])) for axis in "xy")
+        for _, seen in fcd.steps(result.folder)
+        for each in seen.values()
+        if each["lane"][1] == "C" and each["lane"][0] != ":"
+    ]
+    assert (
+        sum(1.7 < offset < 4.7 for offset in sideways) >= 18
+    )  # lane centres are 1.6 and 4.8 m out
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"speed_noise": 0.2, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.1},
+        {"breakdown": 20, "breakdown_duration": 15},
+    ],
+    ids=["disturbed", "breakdown"],
+)
+@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+def test_disturbances_and_breakdowns_work_on_any_network(cross, fields, method):
+    summary = good(run(cross(flows(*EVERY_TURN, rate=150)).replace(method=method, **fields)))
+    assert summary["breakdowns_noticed"] == ("breakdown" in fields)
+    assert "breakdown" in fields or summary["timing_error_max_s"] > 0.002
+
+
+@pytest.mark.parametrize("method", ["flexible", "fixed"])
+def test_the_papers_methods_run_where_the_approaches_are_long_enough(cross, method):
+    summary = good(
+        run(cross(flows(*EVERY_TURN, rate=70), lanes=2, reach=400).replace(method=method))
+    )
+    assert summary["cycles_adopted"] > 3
+    assert any("grid is fitted" in note for note in summary["notes"])
+
+
+def test_elsewhere_they_name_the_length_that_would_do(cross):
+    routes = flows("WC CS", "NC CE", rate=200)
+    with pytest.raises(InputError, match=r"needs \d+ m of approach") as refusal:
+        run(cross(routes, reach=40).replace(method="flexible"))
+    needed = int(str(refusal.value).split()[3])
+    good(run(cross(routes, reach=needed + 8).replace(method="flexible")))
+
+
+def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, tmp_path):
+    listed = cross(flows("WC CE"))
+    (tmp_path / "m.rou.xml").write_text(f"<routes>{flows('NC CS')}</routes>")
+    listed.sumocfg.write_text(
+        listed.sumocfg.read_text().replace("r.rou.xml", "r.rou.xml, m.rou.xml")
+    )
+    files = {"net": tmp_path / "n.net.xml", "routes": f"{tmp_path}/r.rou.xml, {tmp_path}/m.rou.xml"}
+    direct = run(Scenario(method="continuous", **files), out=tmp_path / "run")
+    assert set(direct.vehicles.arm) == {"WC", "NC"}
+    assert direct.vehicles.equals(run(listed).vehicles)
+    again = sweep(load_scenario(tmp_path / "run" / "scenario.toml"), seeds=1, jobs=1)
+    assert again.runs.time_loss_mean_s[0] == direct.summary["time_loss_mean_s"]
+
+
+@pytest.mark.parametrize("number", [2, 3, 13, 20, 44])
+def test_random_networks_in_which_the_soak_found_faults(number):
+    assert soak.on_network(number).status == "ok"
