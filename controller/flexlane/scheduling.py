@@ -18,8 +18,8 @@ class Request:
     """A vehicle on its way to the junction."""
 
     id: str
-    arm: int  # on the built-in road: 0 north, 1 east, 2 south, 3 west
-    turn: str  # on the built-in road: "right", "straight" or "left"
+    arm: int  # clockwise from the north; on the built-in road 0 north, 1 east, 2 south, 3 west
+    turn: str  # "right", "straight", "left" or "u-turn"
     length: float  # m
     distance: float  # m to the stop line
     speed: float  # m/s
@@ -56,7 +56,7 @@ class Traffic(Protocol):
 
 
 class Scheduler(Protocol):
-    """Made once per run, without arguments. It may also have `refused(vehicle_id, reason)`."""
+    """Made once per zone of a run, without arguments. It may also have `refused(vehicle_id, reason)`."""
 
     def schedule(self, traffic: Traffic) -> Mapping[str, Slot]:
         """Slots for any of the waiting vehicles, by id. Called every `reorder_interval`."""

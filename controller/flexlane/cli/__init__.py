@@ -40,7 +40,7 @@ def _options(
 ) -> None:
     """Take automated vehicles through an intersection without signals, in SUMO.
 
-    Exit status: 0 good, 2 bad input, 3 a collision or an unfinished vehicle.
+    Exit status: 0 good, 2 bad input, 3 a run that is not ok.
     """
 
 

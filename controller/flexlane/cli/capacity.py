@@ -53,10 +53,13 @@ def capacity(
     out = out or shared.default_folder(f"capacity-{name}", changed)
     with shared.resumable(out):
         result = find_capacity(
-            chosen, seeds, chosen.duration, first_volume,
+            chosen,
+            seeds,
+            chosen.duration,
+            first_volume,
             Options(out, jobs, scheduler, timeout, notify=shared.tell),
             lambda trial: print(describe_trial(trial), flush=True),
-        )  # fmt: skip
+        )
     print(describe_capacity(name, result))
     print(f"The runs are in {out}")
     raise typer.Exit(0 if result.sweep.ok else 3)

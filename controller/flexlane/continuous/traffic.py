@@ -57,6 +57,13 @@ class TrafficView:
         vehicle, state = plan.vehicle, plan.state(self._step)
         slot = Slot(plan.lane, plan.slot * self._rules.step) if plan.crossing else None
         return Request(
-            vehicle.id, vehicle.arm, vehicle.turn, vehicle.type.length, -state.position,
-            state.speed, state.lane, tuple(self._booker.lanes(vehicle)), slot,
-        )  # fmt: skip
+            vehicle.id,
+            vehicle.arm,
+            vehicle.turn,
+            vehicle.type.length,
+            -state.position,
+            state.speed,
+            state.lane,
+            tuple(self._booker.lanes(vehicle)),
+            slot,
+        )

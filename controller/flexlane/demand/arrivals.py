@@ -119,10 +119,15 @@ def _counted(
 
     assert scenario.counts
     window = read_counts(
-        scenario.counts, site=scenario.site, date=scenario.date, start=scenario.start,
-        end=scenario.end, directions=scenario.directions, date_order=scenario.date_order,
+        scenario.counts,
+        site=scenario.site,
+        date=scenario.date,
+        start=scenario.start,
+        end=scenario.end,
+        directions=scenario.directions,
+        date_order=scenario.date_order,
         sheet=scenario.sheet,
-    )  # fmt: skip
+    )
     _limit(window.total * scenario.scale)
     batches, so_far = [], dict.fromkeys(window.movements, 0)
     for interval in window.intervals:

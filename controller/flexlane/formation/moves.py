@@ -44,9 +44,15 @@ class Moves:
         if abs(b_from[1] - lane) > 2:
             return False
         key = (
-            a, a_to[0] - row, a_to[1] - lane,
-            b, b_from[0] - row, b_from[1] - lane, b_to[0] - b_from[0], b_to[1] - b_from[1],
-        )  # fmt: skip
+            a,
+            a_to[0] - row,
+            a_to[1] - lane,
+            b,
+            b_from[0] - row,
+            b_from[1] - lane,
+            b_to[0] - b_from[0],
+            b_to[1] - b_from[1],
+        )
         if key not in self._clashes:
             one, other = self._plan(a, (0, 0), key[1:3]), self._plan(b, key[4:6], key[6:8])
             self._clashes[key] = first_breach(one, other, self._rules) is not None

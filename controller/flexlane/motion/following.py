@@ -23,9 +23,14 @@ def first_breach(plan: Plan, other: Plan, rules: Rules) -> int | None:
     if not plan.lanes_used & other.lanes_used:
         return None
     step = _breach(
-        plan.track, plan.first, other.track, other.first,
-        max(plan.begins, other.first), rules.reaction_steps, rules.gap,
-    )  # fmt: skip
+        plan.track,
+        plan.first,
+        other.track,
+        other.first,
+        max(plan.begins, other.first),
+        rules.reaction_steps,
+        rules.gap,
+    )
     return step if step >= 0 else None
 
 

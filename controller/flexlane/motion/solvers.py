@@ -45,10 +45,18 @@ def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
     bounds = np.ones(len(hessian) + len(rows))
     solver = osqp.OSQP(algebra="builtin")
     solver.setup(
-        _sparse(np.triu(hessian)), np.zeros(len(hessian)), constraints, -bounds, bounds,
-        verbose=False, warm_starting=False, eps_abs=1e-5, eps_rel=1e-7, max_iter=4000,
+        _sparse(np.triu(hessian)),
+        np.zeros(len(hessian)),
+        constraints,
+        -bounds,
+        bounds,
+        verbose=False,
+        warm_starting=False,
+        eps_abs=1e-5,
+        eps_rel=1e-7,
+        max_iter=4000,
         adaptive_rho_interval=50,  # in iterations; the alternative goes by the clock
-    )  # fmt: skip
+    )
     return solver
 
 

@@ -79,9 +79,17 @@ def _draw_method(
     x = [_position(sweep, point.place, list(looks)) for point in line]
     colour, marker = looks[method]
     axes.errorbar(
-        x, [point.mean for point in line], [point.deviation for point in line], label=method,
-        color=colour, marker=marker, markersize=5, linewidth=1.5, elinewidth=0.9, capsize=3,
-    )  # fmt: skip
+        x,
+        [point.mean for point in line],
+        [point.deviation for point in line],
+        label=method,
+        color=colour,
+        marker=marker,
+        markersize=5,
+        linewidth=1.5,
+        elinewidth=0.9,
+        capsize=3,
+    )
 
 
 def _mark_failures(
@@ -91,10 +99,17 @@ def _mark_failures(
     for index, point in enumerate(failures):
         above = sum(earlier.place == point.place for earlier in failures[:index])
         axes.annotate(
-            f"×{point.failed}", (_position(sweep, point.place, list(looks)), 1), (0, -10 * above),
-            xycoords=("data", "axes fraction"), textcoords="offset points", ha="center", va="top",
-            color=looks[point.method][0], fontsize=9, fontweight="bold",
-        )  # fmt: skip
+            f"×{point.failed}",
+            (_position(sweep, point.place, list(looks)), 1),
+            (0, -10 * above),
+            xycoords=("data", "axes fraction"),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            color=looks[point.method][0],
+            fontsize=9,
+            fontweight="bold",
+        )
 
 
 def _label_axis(axes: Axes, sweep: Sweep, methods: Sequence[str]) -> None:

@@ -90,15 +90,36 @@ def _row(trip: Trip, seen: Record, costs: Sequence[float]) -> Row:
     if math.isnan(seen.stop_line):  # these are measured up to the line, or beyond it
         seen = seen._replace(stops=math.nan, energy=math.nan, lateral_accel=math.nan)
     values: list[Any] = [
-        trip.id, trip.type, trip.arm, trip.turn, trip.entry_lane,
-        int(seen.lane) if in_lane else None, trip.measured, not math.isnan(seen.arrival),
-        trip.wished_depart, seen.depart, seen.stop_line, seen.arrival,
-        wait, travel, travel - trip.best_time, seen.arrival - trip.wished_depart, costs[0] + wait,
-        seen.stops, seen.lane_changes if in_lane else None, seen.energy, seen.lateral_accel,
-        seen.clearance, costs[1], costs[2], seen.stop_line - planned,
-        *(trip.lateral_errors or (None, None)), seen.length, seen.width,
+        trip.id,
+        trip.type,
+        trip.arm,
+        trip.turn,
+        trip.entry_lane,
+        int(seen.lane) if in_lane else None,
+        trip.measured,
+        not math.isnan(seen.arrival),
+        trip.wished_depart,
+        seen.depart,
+        seen.stop_line,
+        seen.arrival,
+        wait,
+        travel,
+        travel - trip.best_time,
+        seen.arrival - trip.wished_depart,
+        costs[0] + wait,
+        seen.stops,
+        seen.lane_changes if in_lane else None,
+        seen.energy,
+        seen.lateral_accel,
+        seen.clearance,
+        costs[1],
+        costs[2],
+        seen.stop_line - planned,
+        *(trip.lateral_errors or (None, None)),
+        seen.length,
+        seen.width,
         None if seen is _NEVER else seen.trace_id,
-    ]  # fmt: skip
+    ]
     return Row._make(map(rounded, values))
 
 

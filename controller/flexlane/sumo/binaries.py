@@ -42,9 +42,14 @@ def explain(output: str) -> str:
 
 def run_tool(name: str, arguments: Sequence[str], folder: Path) -> None:
     done = subprocess.run(
-        [program(name), *arguments], cwd=folder, env=environment(), capture_output=True,
-        text=True, errors="replace", check=False,
-    )  # fmt: skip
+        [program(name), *arguments],
+        cwd=folder,
+        env=environment(),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        check=False,
+    )
     if done.returncode == 1:  # SUMO's programs exit with 1 for what they were given
         raise InputError(f"{name} refused its input: {explain(done.stderr)}")
     if done.returncode:

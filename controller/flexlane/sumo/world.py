@@ -15,7 +15,7 @@ from flexlane.control.controller import Log
 from flexlane.control.fleet import Fleet, lateral_limit
 from flexlane.formation.grid import GridError
 from flexlane.junction.layout import Movement
-from flexlane.methods import is_controlled
+from flexlane.methods import LAYERED, is_controlled
 from flexlane.motion.rules import Rules
 from flexlane.network.graph import Network, Node
 from flexlane.network.sites import Site, find_site
@@ -159,6 +159,11 @@ class World:
         if self._scenario.breakdown is not None and not self._breakdown.record:
             self.notes.append(
                 "No breakdown took place: no controlled vehicle was on an approach from then on."
+            )
+        if self._scenario.method in LAYERED and (count := self.log.tally["booked_near_line"]):
+            self.notes.append(
+                f"{count} times a vehicle found no place on the grid, and was booked first come,"
+                " first served."
             )
         return {"breakdown": self._breakdown.record, **self.source.facts()}
 

@@ -35,9 +35,14 @@ class ClusterExecutor:
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for task in tasks:
             future = self._client.submit(
-                remote.run_task, self._name, self._release, task.request(archive_name),
-                self._archive(task.inputs), self._timeout, pure=False,
-            )  # fmt: skip
+                remote.run_task,
+                self._name,
+                self._release,
+                task.request(archive_name),
+                self._archive(task.inputs),
+                self._timeout,
+                pure=False,
+            )
             self._waiting[future] = task
             future.add_done_callback(done.put)
         while self._waiting:

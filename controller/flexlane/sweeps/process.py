@@ -39,12 +39,19 @@ class Worker:
         with self._log.open("ab") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "flexlane.sweeps.worker"],
-                stdin=PIPE, stdout=PIPE, stderr=log, env=environment, start_new_session=True,
-            )  # fmt: skip
+                stdin=PIPE,
+                stdout=PIPE,
+                stderr=log,
+                env=environment,
+                start_new_session=True,
+            )
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", guard.__file__, str(self._process.pid), folder],
-            stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True,
-        )  # fmt: skip
+            stdin=PIPE,
+            stdout=DEVNULL,
+            stderr=DEVNULL,
+            start_new_session=True,
+        )
         self._ready = self._timed_out = self.closed = False
 
     def ask(self, request: Fields, timeout: float) -> Outcome:

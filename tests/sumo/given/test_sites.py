@@ -211,7 +211,7 @@ def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_pa
     result = run(scenario, out=tmp_path / "run", fcd=True)
     good(result)
     sideways = [
-        min(abs(float(each[axis])) for axis in "xy")
+        min(abs(float(each[axis]) - 200) for axis in "xy")
         for _, seen in fcd.steps(result.folder)
         for each in seen.values()
         if each["lane"][1] == "C" and each["lane"][0] != ":"
