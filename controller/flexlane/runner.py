@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
-from flexlane.methods import is_plugin
+from flexlane.methods import LAYERED, SIGNALS, is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
@@ -127,6 +127,10 @@ def _summarise(
         rows, world.audit, work / names.COLLISIONS, world.source.concerns_site
     )
     facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
+    if scenario.short_gaps and scenario.method not in SIGNALS:
+        notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
+    if not scenario.regroup and scenario.method not in LAYERED:
+        notes.append("regroup changes only the paper's methods, so it does nothing here.")
     share = _scheduler_share(rows, log) if is_plugin(scenario.method) else None
     if status == "finished" and (note := overload_note(rows)):
         notes.append(note)

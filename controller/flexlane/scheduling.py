@@ -56,7 +56,7 @@ class Traffic(Protocol):
 
 
 class Scheduler(Protocol):
-    """Made once per zone of a run, without arguments. It may also have `refused(vehicle_id, reason)`."""
+    """Made without arguments, once for each zone. It may have `refused(vehicle_id, reason)`."""
 
     def schedule(self, traffic: Traffic) -> Mapping[str, Slot]:
         """Slots for any of the waiting vehicles, by id. Called every `reorder_interval`."""

@@ -28,3 +28,13 @@ def test_demand_above_capacity_is_said(method, volume, above):
     assert result.ok
     assert any("above capacity" in note for note in result.summary["notes"]) == above
     assert ("above capacity" in describe(result.scenario, result.summary)) == above
+
+
+def test_a_run_too_short_to_judge_says_so():
+    notes = run(Scenario(method="fixed", volume=12_000, vehicles=60)).summary["notes"]
+    assert "too short to tell" in notes[0]
+
+
+def test_a_setting_that_the_method_ignores_is_noted():
+    scenario = Scenario(method="fcfs", vehicles=2, arm_length=150, short_gaps=True, regroup=False)
+    assert [note.split()[0] for note in run(scenario).summary["notes"]] == ["short_gaps", "regroup"]

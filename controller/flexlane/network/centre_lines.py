@@ -1,6 +1,5 @@
 """The centre line along a sequence of lanes, also where it slides from one lane to the next."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,13 +27,19 @@ class Slide(NamedTuple):
     lanes: int
 
 
-def centre_line(pieces: Sequence[Piece], length: float) -> tuple[Path, list[Slide]]:
-    """`length` is the zone's; a lane change begins and ends within it."""
+class CentreLine(NamedTuple):
+    path: Path
+    pieces: tuple[Piece, ...]
+    length: float  # of the zone
+    slides: list[Slide]
+
+
+def centre_line(pieces: tuple[Piece, ...], length: float) -> CentreLine:
+    """`length` is the zone's along the lanes; a lane change begins and ends within it."""
     changes = [(a, b) for a, b in pairwise(pieces) if a.lane.edge is b.lane.edge]
     if not changes:
-        return Path.along(
-            ((each.lane.length, each.lane.shape) for each in pieces), pieces[0].start
-        ), []
+        lanes_driven = ((each.lane.length, each.lane.shape) for each in pieces)
+        return CentreLine(Path.along(lanes_driven, pieces[0].start), pieces, length, [])
     last = pieces[-1].start + pieces[-1].lane.length
     stations = np.arange(max(pieces[0].start, -_FAR), min(last, length + _FAR), _SAMPLING)
     points, slides = np.empty((len(stations), 2)), []
@@ -49,4 +54,17 @@ def centre_line(pieces: Sequence[Piece], length: float) -> tuple[Path, list[Slid
         done = ((stations - start) / (slides[-1].end - start)).clip(0, 1)
         share = done**2 * (3 - 2 * done) - (stations >= new.since)
         points += share[:, None] * (new.lane.path.at(there) - old.lane.path.at(there))
-    return Path(stations, points), slides
+    # A slide is longer than the lanes beside it, and stations must be metres really driven.
+    extra = np.hypot(*np.diff(points, axis=0).T) - _SAMPLING
+    extra[(stations[1:] <= 0) | (stations[:-1] >= max(each.end for each in slides))] = 0
+    added = np.append(0.0, extra.cumsum())
+
+    def driven(station: float) -> float:
+        return station + float(np.interp(station, stations, added)) if station > 0 else station
+
+    return CentreLine(
+        path=Path(stations + added, points),
+        pieces=tuple(Piece(each.lane, driven(each.start), driven(each.since)) for each in pieces),
+        length=driven(length),
+        slides=[Slide(driven(each.start), driven(each.end), each.lanes) for each in slides],
+    )

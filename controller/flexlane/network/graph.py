@@ -127,7 +127,8 @@ def straightest(links: Iterable[Link]) -> Link | None:
     )
 
 
-def read_network(path: File) -> Network:
+def read_network(path: File, name: str = "") -> Network:
+    """`name` is what the user calls the file."""
     network, connections, requests = Network(), [], []
     try:
         for element in _elements(path):
@@ -147,11 +148,11 @@ def read_network(path: File) -> Network:
             _add_foes(network, network.nodes[node], inner, foes)
     except (ElementTree.ParseError, OSError, LookupError, ValueError) as error:
         raise InputError(
-            f"cannot read the network ({type(error).__name__}: {error}); it must be a .net.xml"
-            " file as netconvert writes it"
+            f"cannot read the network {name or path} ({type(error).__name__}: {error}); it must be"
+            " a .net.xml file as netconvert writes it"
         ) from None
     if not network.nodes:
-        raise InputError("the network has no junctions; it must be a .net.xml file from netconvert")
+        raise InputError(f"{name or path} has no junctions; the network must be a .net.xml file")
     return network
 
 

@@ -176,7 +176,7 @@ class Ways:
             length = next(
                 each.start for each in pieces if each.lane is links[-1].target and each.start > 0
             )
-            path, slides = centre_line(pieces, length)
+            path, pieces, length, slides = centre_line(pieces, length)
             exit_ = trace_exit(self._site, links[-1].target, onward, lacking, self._reach + 2)
             exit_.barrier = min(exit_.barrier, turn.stop)
             arm = self.arms[entry.edge.id]

@@ -25,6 +25,7 @@ class Trip(NamedTuple):
     best_time: float  # to the stop line, alone on the road
     planned_time: float | None = None  # at the stop line
     lateral_errors: Sequence[float] | None = None  # on the approach, and in the turn
+    unseen_loss: float = 0.0  # s of time loss that SUMO did not count
 
 
 class Row(NamedTuple):
@@ -106,7 +107,7 @@ def _row(trip: Trip, seen: Record, costs: Sequence[float]) -> Row:
         travel,
         travel - trip.best_time,
         seen.arrival - trip.wished_depart,
-        costs[0] + wait,
+        costs[0] + wait + trip.unseen_loss,
         seen.stops,
         seen.lane_changes if in_lane else None,
         seen.energy,

@@ -42,7 +42,9 @@ _UNITS = {
 
 
 def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
-    lines = [f"{scenario.method}: {_demand(scenario)}, seed {scenario.seed}", *summary["notes"]]
+    method = scenario.method + " with short gaps" * scenario.short_gaps
+    method += " without regrouping" * (not scenario.regroup)
+    lines = [f"{method}: {_demand(scenario)}, seed {scenario.seed}", *summary["notes"]]
     lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
     lines += [
         f"  First {kind}: {text}"
@@ -69,6 +71,8 @@ def _demand(scenario: Scenario) -> str:
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     shown = {key: _show(key, value) for key, value in summary.items()}
     lines = dict(_LINES)
+    if summary["throughput_veh_h"] is None:
+        lines["Throughput"] = "n/a: the run is too short to measure it"
     if summary["collisions_elsewhere"]:
         lines["Elsewhere"] = "{collisions_elsewhere} collisions among SUMO's own drivers"
     if summary["lateral_error_turn_max_m"] is not None:

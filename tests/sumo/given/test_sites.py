@@ -155,13 +155,17 @@ def test_a_teleport_far_away_is_counted_apart_and_there_is_none_at_the_site(cros
     assert result.vehicles.set_index("id").travel_time_s["held"] > 65
 
 
-def test_two_who_stand_in_each_others_lanes_cross_from_there(cross):
+@pytest.mark.parametrize("turns", [("CN", "CS"), ("CN", "CS", "CS")])
+def test_those_who_stand_in_each_others_lanes_cross_from_there(cross, turns):
     trips = "".join(
-        f'<trip id="{to}" depart="0" from="WC" to="{to}" departLane="{lane}"'
-        ' departPos="-2" insertionChecks="none"/>'
-        for lane, to in enumerate(("CN", "CS"))
+        f'<trip id="{lane}" depart="0" from="WC" to="{to}" departLane="{lane}"'
+        ' departPos="-2" insertionChecks="none" speedFactor="1"/>'
+        for lane, to in enumerate(turns)
     )
-    assert good(run(cross(trips, lanes=2)))["off_lane_crossings"] >= 1
+    result = run(cross(trips, lanes=len(turns)))
+    assert good(result)["off_lane_crossings"] >= 1
+    first = result.vehicles.iloc[0]
+    assert first.time_loss_s > first.trip_time_s - 18.5  # 210 m at the limits
 
 
 def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):
@@ -251,6 +255,15 @@ def test_elsewhere_they_name_the_length_that_would_do(cross):
         run(cross(routes, reach=40).replace(method="flexible"))
     needed = int(str(refusal.value).split()[3])
     good(run(cross(routes, reach=needed + 8).replace(method="flexible")))
+
+
+def test_files_in_the_wrong_place_are_named(cross, tmp_path):
+    cross(flows("WC CE"))
+    net, routes = tmp_path / "n.net.xml", tmp_path / "r.rou.xml"
+    with pytest.raises(InputError, match="no vehicle departs in the route files"):
+        run(Scenario(method="fcfs", net=net, routes=net))
+    with pytest.raises(InputError, match=r"r\.rou\.xml has no junctions"):
+        run(Scenario(method="fcfs", net=routes, routes=routes))
 
 
 def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, tmp_path):

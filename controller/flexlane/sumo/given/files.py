@@ -7,6 +7,7 @@ from pathlib import Path
 from flexlane.audit.audit import Audit, Subject
 from flexlane.audit.frame import Frame
 from flexlane.control.fleet import Fleet, SharedFleet
+from flexlane.errors import InputError
 from flexlane.methods import LAYERED, is_controlled
 from flexlane.motion.rules import Rules
 from flexlane.network.sites import Site
@@ -37,11 +38,17 @@ class GivenFiles:
         self.network, self.node, self.notes = launch.network, launch.node, launch.notes
         self.step, self.begin = launch.step, launch.begin
         self.traffic = launch.survey(socket) if launch.matched else Traffic()
+        if launch.matched and not self.traffic.departures:
+            raise InputError(
+                f"no vehicle departs in the route files of {scenario.own_network};"
+                " check them, and the configuration's begin and end"
+            )
         self.expected = len(self.traffic.departures) if launch.matched else None
         self.changes_after, self.lane_width = _CHANGES_AFTER, 0.0
         self.patience = launch.teleport_time if math.isfinite(launch.teleport_time) else 0.0
         self._journeys = {each.id: each.journey for each in self.traffic.departures}
         self._road: SharedRoad | None = None
+        self._plants: list[PlacingPlant] = []
         self._strays = 0
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
@@ -72,7 +79,8 @@ class GivenFiles:
         self._lines = Lines(link, self.network, self.node, audit, watches)
 
     def plant(self, link: Link, zone: ControlledZone) -> Plant:
-        return PlacingPlant(link, zone.controller.rules, zone.layout.ways)
+        self._plants.append(PlacingPlant(link, zone.controller.rules, zone.layout.ways))
+        return self._plants[-1]
 
     def entry(
         self,
@@ -127,7 +135,11 @@ class GivenFiles:
         trips = self._register.trips(self._horizon.wishes, self._scenario.warmup or 0, planned)
         self._register.write(self._folder / names.DEMAND, trips)
         self._launch.write_record()
-        return trips
+        losses = [plant.unseen_losses for plant in self._plants]
+        return [
+            trip._replace(unseen_loss=sum(each.get(trip.id, 0.0) for each in losses))
+            for trip in trips
+        ]
 
     def facts(self) -> dict[str, object]:
         here, elsewhere = self._incidents.teleports, self._incidents.teleports_elsewhere

@@ -88,7 +88,7 @@ class Launch:
                 shutil.copyfileobj(source, target)
         except (OSError, EOFError) as error:
             raise InputError(f"cannot read {self._config.network}: {error}") from None
-        self.network = read_network(network)
+        self.network = read_network(network, str(self._config.network))
         self.node = find_junction(self.network, scenario.junction)
         if not scenario.open_lanes:
             return []

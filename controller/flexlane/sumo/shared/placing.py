@@ -5,6 +5,7 @@ it is placed at each step. Otherwise SUMO moves it.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,6 +27,8 @@ class PlacingPlant(SumoPlant):
         self._ways = ways
         self._stations: dict[str, float] = {}
         self._placed: set[str] = set()  # at the last step
+        # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
+        self.unseen_losses: dict[str, float] = defaultdict(float)
 
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
         for pilot, station in zip(pilots, super().positions(pilots), strict=True):
@@ -78,6 +81,9 @@ class PlacingPlant(SumoPlant):
     def _place(self, pilot: Pilot, station: float, points: Floats, lane: Lane) -> None:
         (x, y), (dx, dy) = points[0], points[0] - points[1]
         angle = math.degrees(math.atan2(dx, dy)) % 360
+        if pilot.id in self._placed and not self._vehicle.getLaneID(pilot.id):
+            wished = min(lane.speed * self._vehicle.getSpeedFactor(pilot.id), pilot.type.max_speed)
+            self.unseen_losses[pilot.id] += self._rules.step * max(1 - pilot.speed / wished, 0.0)
         self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
         self._stations[pilot.id] = station
         self._placed.add(pilot.id)
