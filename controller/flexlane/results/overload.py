@@ -30,8 +30,8 @@ def overload_note(rows: Sequence[Row]) -> str | None:
         if (span := due[-1] - due[0]) >= delays.max():
             return None
         return (
-            f"The arrivals last {span:.0f} s, less than the longest delay. That is too short to tell"
-            " whether the junction can carry this volume, and mean times may grow in a longer run."
+            f"The arrivals last {span:.0f} s, less than the longest delay. That is too short to"
+            " tell whether the junction can carry this volume; times may grow in a longer run."
         )
     return (
         f"Demand is above capacity: the queue grew from {second:.0f} to {last:.0f} vehicles in the"

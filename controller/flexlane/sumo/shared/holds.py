@@ -39,6 +39,11 @@ class Holds:
             self._vehicles.setLaneChangeMode(name, 0 if name in names else SUMO_CHANGES_LANE)
         self._in_lane = names
 
+    def release(self, name: str) -> None:
+        """Take back every command."""
+        self.free(name)
+        self.keep_in_lane(self._in_lane - {name})
+
     def forget(self, name: str) -> None:
         self._in_lane.discard(name)
         self._capped.discard(name)

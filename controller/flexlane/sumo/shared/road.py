@@ -121,12 +121,15 @@ class SharedRoad:
             for takeover in self._takeovers:
                 takeover.forget(name)
             if name in link.speeds:
-                self._holds.free(name)
+                self._holds.release(name)
             self._holds.forget(name)
         for name in (*link.appeared, *link.rerouted):
             if name not in link.speeds:
                 continue
             if passer := passers.all.get(name):
+                same = passer.route == tuple(link.api.vehicle.getRoute(name))
+                if same and name not in link.appeared:
+                    continue
                 takeover = self._takeovers[passer.zone]
                 if name in takeover.lanes and not takeover.give_up(passer, frame.step):
                     continue
