@@ -20,12 +20,12 @@ SWEEPS = (
 )
 # Each search starts near its answer, which saves runs and does not change it.
 CAPACITIES = (
-    ({"method": "continuous"}, 18_000),
-    ({"method": "fcfs"}, 13_000),
-    ({"method": "signal-delay", "short_gaps": True}, 10_000),
-    ({"method": "signal-delay"}, 6500),
+    ({"method": "continuous"}, 19_500),
+    ({"method": "fcfs"}, 12_000),
+    ({"method": "signal-delay", "short_gaps": True}, 11_500),
+    ({"method": "signal-delay"}, 5500),
     ({"method": "flexible"}, 5000),
-    ({"method": "fixed"}, 2500),
+    ({"method": "fixed"}, 3000),
 )
 COUNTS = {
     "Utah DOT site 7204": {"counts": "counts/utah_7204_5min.csv"},
