@@ -114,3 +114,10 @@ def test_drivers_who_block_each_other_at_the_line_are_freed(monkeypatch):
 
 def test_sumo_discards_nobody_on_a_short_arm():
     assert run(Scenario(method="signal", arm_length=50, lanes=5, vehicles=60)).ok
+
+
+def test_the_yellow_is_long_enough_for_gentle_brakes():
+    gentle = {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3}
+    scenario = Scenario(method="signal-delay", volume=1000, seed=9, **gentle)
+    assert signals.program(scenario, make_demand(scenario))[1].get("duration") == "3.7"
+    assert run(scenario).ok

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from flexlane.demand.arrivals import Demand
+from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import TURNS, fixed_lanes
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
@@ -18,6 +19,7 @@ Phase = frozenset[tuple[int, str]]  # the arms and turns that have green
 _EAST_WEST, _NORTH_SOUTH = (1, 3), (0, 2)
 _PROGRAM_TYPES = {"signal-actuated": "actuated", "signal-delay": "delay_based"}
 _MIN_GREEN = 5  # s
+_YELLOW_SPARE = 0.3  # s
 _MAX_CYCLE = 180  # s
 _BLIND = "blind_{}"  # the id of a detector that sees nobody on a lane
 
@@ -46,7 +48,17 @@ def phases(scenario: Scenario) -> list[Phase]:
     ]
 
 
+def _with_safe_yellow(scenario: Scenario) -> Scenario:
+    """The default yellow grows until whoever can no longer stop has time to reach the line."""
+    needed = max(kind.max_speed / (2 * kind.max_decel) for kind in fleet(scenario).values())
+    needed = math.ceil((needed + _YELLOW_SPARE) * 10 - 1e-9) / 10
+    if scenario.yellow_time != Scenario.model_fields["yellow_time"].default:
+        return scenario
+    return scenario.model_copy(update={"yellow_time": max(scenario.yellow_time, needed)})
+
+
 def program(scenario: Scenario, demand: Demand) -> Element:
+    scenario = _with_safe_yellow(scenario)
     kind, served = _PROGRAM_TYPES.get(scenario.method, "static"), phases(scenario)
     signalled = frozenset().union(*served)
     if scenario.method != "signal":  # nobody would give green to a turn that has no traffic
