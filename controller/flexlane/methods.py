@@ -4,6 +4,7 @@ import re
 
 LAYERED = ("flexible", "fixed")
 LAYERLESS = ("continuous", "fcfs")
+FIXED_LANES = ("fixed", "fcfs")  # each turn has its own lanes
 SIGNALS = ("signal", "signal-actuated", "signal-delay", "signal-webster")
 NATIVE = ("native", "native-matched")
 NAMES = (*LAYERED, *LAYERLESS, *SIGNALS, *NATIVE)

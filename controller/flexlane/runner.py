@@ -17,7 +17,8 @@ from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
 from flexlane.results.overload import overload_note
-from flexlane.results.trips import Row, make_rows, rounded, write_rows
+from flexlane.results.passages import write_tables
+from flexlane.results.trips import Row, make_rows, rounded, write_table
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import save_scenario
 from flexlane.sumo import gui as window
@@ -90,7 +91,7 @@ def run(
         with connect(arguments, work, gui, traci) as link:
             world.start(link)
             if gui:
-                window.look_at(link, world.site.node.place)
+                window.look_at(link, *_bounds(world))
             ending = simulate(
                 link,
                 world,
@@ -103,13 +104,21 @@ def run(
         rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
         summary = _summarise(scenario, world, rows, ending, work)
         if folder:
-            write_rows(rows, work / names.VEHICLES)
+            write_table(work / names.VEHICLES, Row._fields, rows)
+            if len(world.places) > 1:
+                write_tables(work, world.places, rows, *world.source.passages())
             save_scenario(scenario, work / names.SCENARIO)
             (work / names.SUMMARY).write_text(
                 json.dumps(summary, indent=2) + "\n", encoding="utf-8"
             )
             names.publish(work, folder)
     return Result(scenario, summary, folder, rows)
+
+
+def _bounds(world: World) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The south-west and north-east corners of the sites."""
+    xs, ys = [place.x for place in world.places], [place.y for place in world.places]
+    return (min(xs), min(ys)), (max(xs), max(ys))
 
 
 def _patience(scenario: Scenario) -> float:
@@ -160,7 +169,7 @@ def _summarise(
         "fallback_messages": log.messages,
         "scheduler_booked_share": rounded(share),
         **facts,
-        "centre": list(world.site.node.place),
+        "centre": [(low + high) / 2 for low, high in zip(*_bounds(world), strict=True)],
         "notes": notes,
         "versions": figures.versions(),
     }

@@ -34,7 +34,7 @@ def audited(tmp_path, dt=0.1, **vehicles):
     audit = Audit(Criteria(dt, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")
     for name in vehicles:
         audit.meet(name, Subject(5, 1.8, 20, 5, 10))
-        audit.watch(name, Attention.MARGINS)
+        audit.watch(name, Attention.CORNERING)
         audit.set_stop_line(name, np.zeros(2), np.array([1.0, 0]))
     for step in range(60):
         x, y, speed, angle = np.array(

@@ -16,6 +16,7 @@ from flexlane.control.handover import (
     Order,
     Sighting,
     Stage,
+    commitment,
     order_for,
     speed_cap,
     stage_of,
@@ -90,7 +91,7 @@ def test_stages_only_advance_and_nobody_is_booked_who_cannot_stop(booker, place,
     kind = type(CAR)("slow", 5, 1.8, 20, round(accel, 1), 10)
     start = state(position=place, lane=1, speed=min(pace * math.sqrt(-10 * place), 10), kind=kind)
     plan = FirstCome(booker).admit(start, Book(booker.crossings))
-    stages = [stage_of(plan, step, 0.0) for step in range(plan.last + 1)]
+    stages = [stage_of(plan, step, commitment(plan, 0.0)) for step in range(plan.last + 1)]
     assert stages[-1] is Stage.COMMITTED
     for step, (stage, following) in enumerate(pairwise(stages)):
         assert following is stage or following in TRANSITIONS[stage]

@@ -9,7 +9,7 @@ import sumo
 
 from flexlane import Scenario, run
 from flexlane.audit.trace import RECORD
-from flexlane.results.trips import Row, write_rows
+from flexlane.results.trips import Row, write_table
 
 
 def _small_run(factory: pytest.TempPathFactory, method: str) -> Path:
@@ -74,7 +74,7 @@ def town_run(tmp_path_factory: pytest.TempPathFactory) -> Path:
         )
         for index, (name, (kind, edges, turn)) in enumerate(_TOWN_TRAFFIC.items())
     ]  # fmt: skip
-    write_rows(rows, folder / "vehicles.csv")
+    write_table(folder / "vehicles.csv", Row._fields, rows)
     summary = {"format": 1, "method": r"<i>$\oops$.py:Mine", "status": "stuck", "centre": _CENTRE}
     summary |= {"vehicles": 5, "completed": 4, "delay_mean_s": 1.0}
     (folder / "summary.json").write_text(json.dumps(summary))

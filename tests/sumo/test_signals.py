@@ -13,12 +13,14 @@ from flexlane.sumo.generated.saturation import Discharge, measure_discharge
 from flexlane.sumo.generated.untangling import Untangling
 
 
+def program(scenario):
+    demand = make_demand(scenario)
+    return signals.programs(scenario, demand, {(0, 0): demand.arrivals})[0]
+
+
 def test_the_signal_has_the_papers_phases():
     scenario = Scenario(method="signal")
-    phases = [
-        (each.get("duration"), each.get("state"))
-        for each in signals.program(scenario, make_demand(scenario))
-    ]
+    phases = [(each.get("duration"), each.get("state")) for each in program(scenario)]
     # Right, straight and left from the north, east, south and west.
     greens = ["grrgGrgrrgGr", "grrgrGgrrgrG", "gGrgrrgGrgrr", "grGgrrgrGgrr"]
     assert phases[::2] == [("20", state) for state in greens]
@@ -119,5 +121,5 @@ def test_sumo_discards_nobody_on_a_short_arm():
 def test_the_yellow_is_long_enough_for_gentle_brakes():
     gentle = {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3}
     scenario = Scenario(method="signal-delay", volume=1000, seed=9, **gentle)
-    assert signals.program(scenario, make_demand(scenario))[1].get("duration") == "3.7"
+    assert program(scenario)[1].get("duration") == "3.7"
     assert run(scenario).ok

@@ -1,6 +1,7 @@
 """The audit of what SUMO really did. It sees poses and speeds, and knows nothing of plans."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -44,7 +45,8 @@ class Attention(IntEnum):
     NONE = 0
     LIMITS = 1  # its speed and acceleration are checked
     CONTACT = 2  # also whether it touches anyone
-    MARGINS = 3  # also its lateral acceleration, and its margins to all whose limits are checked
+    MARGINS = 3  # also its margins to all whose limits are checked
+    CORNERING = 4  # also its lateral acceleration
 
 
 class Subject(NamedTuple):
@@ -95,7 +97,7 @@ class Audit:
         self._watched, self._numbers = np.empty(0, np.int64), np.empty(0, np.int64)
         self._met, self._order = 0, np.empty(0, np.int64)
         slack = _NOISE_SIGMAS * limits.speed_noise
-        self._meter_limits = meters.Limits(
+        meter_limits = meters.Limits(
             step=float(limits.step),
             lane_width=float(limits.lane_width),
             junction_length=float(limits.junction_length),
@@ -104,6 +106,10 @@ class Audit:
             lateral_accel=float(limits.lateral_accel) * _LATERAL_TOLERANCE,
             overspeed=float(slack + limits.speed_trim),
         )
+        self._meter_limits = np.array(meter_limits)
+        # Whether two vehicles merely drive in lanes that lie too close for them.
+        self.are_abreast: Callable[[str, str], bool] = lambda one, other: False
+        self.squeezed: set[frozenset[str]] = set()  # such pairs that were within the clearance
 
     def meet(self, vehicle: str, subject: Subject) -> None:
         if not self._free:
@@ -123,6 +129,16 @@ class Audit:
         line = *point, *direction / math.hypot(*direction)
         self._meters[self._slots[vehicle], meters.LINE_X : meters.SPEED] = line
 
+    def time_at_line(self, vehicle: str) -> float:
+        """When it crossed its stop line; NaN until it has."""
+        step: float = self._meters.item(self._slots[vehicle], meters.LINE_STEP)
+        return self._begin + step * self.limits.step
+
+    def clear_stop_line(self, vehicle: str) -> None:
+        """It has another to come, and is measured on up to that."""
+        columns = [meters.LINE_X, meters.STATION, meters.LINE_STEP]
+        self._meters[self._slots[vehicle], columns] = np.nan
+
     def record(self, frame: Frame) -> None:
         for vehicle in frame.arrived:
             if vehicle in self._slots:
@@ -132,7 +148,7 @@ class Audit:
         if frame.departed or frame.arrived:
             self._order = np.array([self._slots[vehicle] for vehicle in frame.ids], dtype=np.int64)
         slots, poses, limits = self._order, frame.poses, self.limits
-        if not limits.lane_width:
+        if not limits.lane_width and poses[0].min() <= _OFF_ROAD:
             shown = poses[0] > _OFF_ROAD
             self._moves[slots[~shown]] = np.nan
             slots, poses = slots[shown], np.ascontiguousarray(poses[:, shown])
@@ -165,10 +181,13 @@ class Audit:
 
     def _report(self, fault: int, one: int, other: int) -> None:
         pair = frozenset((self._names[one], self._names[other]))
+        if self.are_abreast(self._names[one], self._names[other]):
+            self.squeezed.add(pair)
+            return
         if fault == bodies.TOUCHING and self.limits.count_contacts:
             self.contacts.add(pair)
         least, most = sorted((self._watched[one], self._watched[other]))
-        if self.limits.enforced and least >= Attention.LIMITS and most == Attention.MARGINS:
+        if self.limits.enforced and least >= Attention.LIMITS and most >= Attention.MARGINS:
             self.violations["encroachment" if fault == bodies.TOO_SOON else "clearance"].add(pair)
 
     def _close(self, vehicle: str, step: float) -> None:

@@ -17,7 +17,7 @@ from flexlane.compiled import Floats, Ints, compiled
 ) = range(23)  # fmt: skip
 COLUMNS = 23
 STANDING = 0.1  # m/s, SUMO's threshold too
-_MARGINS = 3  # as in audit.Attention
+_CORNERING = 4  # as in audit.Attention
 
 
 class Limits(NamedTuple):
@@ -38,11 +38,12 @@ def measure(
     watched: Ints,
     meters: Floats,
     offsets: Floats,
-    limits: Limits,
+    limits: Floats,
 ) -> Floats:
     """Update the meters by one step. Returns the vehicles' stations.
 
     `offsets` holds, per slot, a ring of sideways positions one step short of a lane change.
+    `limits` holds the fields of `Limits`: Numba is slow to take a named tuple.
     """
     dt, lane_width, junction_length, speed_slack, lateral_slack, lateral_limit, overspeed = limits
     stations = np.empty(len(slots))
@@ -75,7 +76,7 @@ def measure(
         inside = (
             row[LINE_STEP] <= step - 1 and row[STATION] < junction_length if lane_width else True
         )
-        if inside and watched[slots[i]] == _MARGINS and speed > 0:
+        if inside and watched[slots[i]] == _CORNERING and speed > 0:
             lateral = speed * math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180)) / dt
             row[LATERAL] = max(row[LATERAL], lateral)
             row[SKIDDING] += lateral * max(1 - overspeed / speed, 0.0) ** 2 > lateral_limit

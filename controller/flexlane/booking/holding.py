@@ -24,20 +24,24 @@ _SMOOTHING_ROOM = 0.3  # m that a smooth plan may trail the fastest
 _SPARE_TIME = 20.0  # s that a stop may take after the last booked vehicle has gone
 
 
-def stop_station(state: State, booker: Booker) -> float:
-    """With a run-up to the crossing speed if the vehicle can still stop there, else at the gate."""
+def stop_station(state: State, booker: Booker, pressed: bool = False) -> float:
+    """With a run-up to the crossing speed if the vehicle can still stop there, else at the gate.
+
+    One that is `pressed` by those behind it takes no run-up.
+    """
     kind, rules = state.vehicle.type, booker.crossings.rules
     crossings = [booker.crossings.get(each, kind) for each in booker.lanes(state.vehicle).values()]
     last = min(crossing.gate for crossing in crossings) - STOP_SHORT - rules.tracking_error
     run_up = max(crossing.speed for crossing in crossings) ** 2 / (2 * kind.max_accel)
     reach = state.position + state.speed**2 / (2 * GENTLE * kind.max_decel)
-    return min(max(last - run_up, reach), last)
+    return last if pressed else min(max(last - run_up, reach), last)
 
 
 def holding_plans(state: State, lane: int, book: Book, booker: Booker) -> Iterator[Plan]:
     """Plans that keep pace and end standing in `lane`, those that lose the least time first."""
     rules, kind = book.rules, state.vehicle.type
-    goal = Goal(lane, stop_station(state, booker), 0.0, GENTLE * kind.max_decel)
+    station = stop_station(state, booker, state.vehicle.id in book.promises)
+    goal = Goal(lane, station, 0.0, GENTLE * kind.max_decel)
     ranked: list[tuple[float, int, RunUp]] = []
     for run_up in run_ups_to(state, goal, _ceilings(state, book), rules):
         loss = _time_lost(state, run_up, rules)

@@ -33,7 +33,13 @@ ScaleOption = Annotated[float | None, Option(help="Growth factor for the demand.
 SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own SUMO network.")]
 NetOption = Annotated[Path | None, Option(metavar="FILE", help="A network, in place of --sumocfg.")]
 RoutesOption = Annotated[str | None, Option(metavar="FILE[,FILE]", help="The traffic on --net.")]
-JunctionOption = Annotated[str | None, Option(metavar="ID", help="The junction or its signal.")]
+JunctionOption = Annotated[
+    str | None,
+    Option(metavar="ID[,ID]", help="Junctions or their signals; or all, for every signal."),
+]
+GridOption = Annotated[
+    str | None, Option(metavar="RxC", help="A grid of the built-in junction, such as 4x4 or 1x5.")
+]
 OpenLanesOption = Annotated[
     bool, Option("--open-lanes", help="Rebuild the junction so that any lane may turn any way.")
 ]

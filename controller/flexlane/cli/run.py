@@ -55,6 +55,7 @@ def run(
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
     scale: options.ScaleOption = None,
+    grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,
     net: options.NetOption = None,
     routes: options.RoutesOption = None,

@@ -61,6 +61,7 @@ def sweep(
     scale: Annotated[
         list[str] | None, Option(metavar="F,F", help="Growth factors for the demand. [1]")
     ] = None,
+    grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,
     net: options.NetOption = None,
     routes: options.RoutesOption = None,
@@ -85,6 +86,7 @@ def sweep(
         directions=directions,
         date_order=date_order,
         sheet=sheet,
+        grid=grid,
         sumocfg=sumocfg,
         net=net,
         routes=routes,

@@ -23,7 +23,7 @@ from flexlane.formation.trajectories import Trajectories
 from flexlane.junction.conflicts import Conflicts, Pace
 from flexlane.junction.layout import Junction, Movement, fixed_lanes
 from flexlane.junction.swept_path import chord_poses
-from flexlane.methods import LAYERED
+from flexlane.methods import FIXED_LANES, LAYERED
 from flexlane.motion.bicycle import steered_poses
 from flexlane.motion.crossing import Crossings
 from flexlane.motion.method import Method
@@ -55,7 +55,7 @@ def make_controller(
     solver = scenario.solver
     if solver == "auto":
         solver = "osqp" if scenario.method in LAYERED else "daqp"
-    fixed = scenario.method in ("fixed", "fcfs") and not scenario.own_network
+    fixed = scenario.method in FIXED_LANES and not scenario.shares_road
     booker = Booker(
         Crossings(conflicts, rules),
         Smoother(make_solver(solver), rules, log.fall_back),
@@ -94,7 +94,7 @@ def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Method:
             keep_lanes=scenario.keep_lanes,
             settling=steps(_SETTLING_TIME),
         )
-        if not scenario.own_network:
+        if not scenario.shares_road:
             # The built-in road has an outside to wait in, and room to change lane before booking.
             settling = search.commitment + booker.crossings.rules.lane_change_steps
             search = replace(search, entry_delay=steps(scenario.entry_delay), settling=settling)

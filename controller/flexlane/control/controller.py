@@ -10,6 +10,7 @@ import numpy as np
 
 from flexlane.booking.booker import Booker
 from flexlane.booking.first_come import FirstCome
+from flexlane.booking.holding import first_holding_plan
 from flexlane.control import recovery
 from flexlane.control.watch import Watch
 from flexlane.motion.check import Book
@@ -56,16 +57,20 @@ class Controller:
                     return False
         return True
 
-    def admit(self, state: State, insist: bool = False) -> Plan | None:
+    def admit(self, state: State, insist: bool = False, may_wait: bool = False) -> Plan | None:
         """A newcomer's first plan, or None if it has to wait.
 
         With `insist`, one that the method has no plan for is booked first come, first served.
+        Failing that, one that `may_wait` gets a plan to stop, and is booked later.
         """
         began = perf_counter()
         plan = self._guarded(lambda: self._method.admit(state, self.book))
         if insist and not plan:
             plan = self._guarded(lambda: FirstCome(self._booker).admit(state, self.book))
             self.log.tally["booked_near_line"] += bool(plan)
+        if may_wait and not (plan or self._method.books_late):
+            plan = self._guarded(lambda: first_holding_plan(state, self.book, self._booker))
+            self._stopping |= bool(plan)
         if not (plan and self._adopt([plan])):
             plan = None
         self._busy += perf_counter() - began

@@ -55,17 +55,26 @@ class Sighting:
     pinned: bool = False  # it has broken down, which SUMO's driver would not know
 
 
-def stage_of(plan: Plan | None, now: int, gate: float) -> Stage:
-    """`gate` is where the vehicle would be in others' way, less the error of its position."""
+def commitment(plan: Plan, gate: float) -> float:
+    """The step from which a plan is committed; infinite for a plan to stop.
+
+    `gate` is where the vehicle would be in others' way, less the error of its position.
+    """
+    if plan.crossing is None:
+        return math.inf
+    own = plan.crossing.gate
+    beyond = plan.track[REACH] > max(gate, own) + 1e-6
+    step = plan.first + int(beyond.argmax()) if beyond.any() else plan.last
+    # One that stood at its gate or beyond is committed as soon as it moves off.
+    return min(step, math.ceil(plan.slot)) if own >= gate else step
+
+
+def stage_of(plan: Plan | None, now: int, committed_from: float) -> Stage:
     if plan is None:
         return Stage.DRIVEN
     if plan.crossing is None:
         return Stage.HOLDING
-    own = plan.crossing.gate
-    # One that stood at its gate or beyond is committed as soon as it moves off.
-    moving_off = own >= gate and now >= plan.slot
-    beyond = plan.value(REACH, now) > max(gate, own) + 1e-6
-    return Stage.COMMITTED if beyond or moving_off else Stage.BOOKED
+    return Stage.COMMITTED if now >= committed_from else Stage.BOOKED
 
 
 def order_for(seen: Sighting) -> Order:

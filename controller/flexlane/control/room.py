@@ -1,7 +1,7 @@
 """Whether there is room beyond a zone. Places are metres from the zone's end."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 _ROLLING = 3.0  # m/s from which a vehicle ahead is expected to keep going
@@ -16,7 +16,8 @@ class Occupant(NamedTuple):
     speed: float = 0.0
     accel: float = 0.0
     decel: float = 4.5
-    stop: float = math.inf  # where it has a stop to make
+    stop: float = math.inf  # where it has a stop to make, or its plan lets it get to
+    name: str = ""
 
 
 class Leaver(NamedTuple):
@@ -26,6 +27,7 @@ class Leaver(NamedTuple):
     barrier: float  # the first place where it may have to stop
     need: float  # where it could come to rest once its plan ends
     time: float  # s until then
+    name: str = ""
 
 
 def has_room(
@@ -43,3 +45,14 @@ def has_room(
     for other in sooner:
         room = min(room, other.barrier) - other.length - gap
     return room >= leaver.need
+
+
+def counted_on(
+    leaver: Leaver, sooner: Sequence[Leaver], occupants: Iterable[Occupant], gap: float
+) -> Iterator[tuple[str, float]]:
+    """Those ahead, each with the place that it must not stop short of if the leaver is to fit."""
+    place = leaver.need
+    ahead: list[Leaver | Occupant] = [*sooner[::-1], *sorted(occupants)]
+    for each in ahead:
+        place += gap + each.length
+        yield each.name, place

@@ -13,7 +13,7 @@ import numpy as np
 from flexlane.compiled import Floats, compiled
 from flexlane.motion.crossing import Crossings, Run
 from flexlane.motion.following import first_breach
-from flexlane.motion.plan import FRONT, POSITION, SPEED, TAIL, Plan
+from flexlane.motion.plan import FRONT, POSITION, REACH, SPEED, TAIL, Plan
 
 _TOLERANCE = 1e-6
 _DRIFT = 0.1  # m
@@ -21,7 +21,7 @@ _DRIFT = 0.1  # m
 
 @dataclass(frozen=True)
 class Refusal:
-    kind: Literal["limits", "lane change", "following", "junction"]
+    kind: Literal["limits", "lane change", "following", "junction", "promise"]
     vehicle: str
     other: str | None = None
 
@@ -31,6 +31,7 @@ class Refusal:
             "lane change": f"{self.vehicle} would not finish its lane change before the junction",
             "following": f"{self.vehicle} would come too close to {self.other} on the approach",
             "junction": f"{self.vehicle} would come too close to {self.other} in the junction",
+            "promise": f"{self.vehicle} would slow ahead of one that cannot stop for it",
         }[self.kind]
 
 
@@ -43,6 +44,9 @@ class Book:
         self.stalled: set[str] = set()  # broken down: they follow no new plan
         # Per arm, the station behind which vehicles without plans are too near for a lane change.
         self.crowded: dict[int, float] = {}
+        # Per vehicle: by each step, the station that it must be too fast to stop short of, because
+        # others are committed to follow it out of the last zone.
+        self.promises: dict[str, list[tuple[int, float]]] = {}
         self._arms: dict[int, dict[str, Plan]] = {}
 
     def __iter__(self) -> Iterator[Plan]:
@@ -65,6 +69,7 @@ class Book:
         """A copy to try plans in, with `plans` put in unchecked."""
         copy = Book(self.crossings)
         copy.plans, copy.stalled, copy.crowded = dict(self.plans), self.stalled, self.crowded
+        copy.promises = self.promises
         copy._arms = {arm: dict(held) for arm, held in self._arms.items()}
         for plan in plans:
             copy.put(plan)
@@ -82,9 +87,19 @@ class Book:
                 return Refusal("limits", name)
             if not self._changes_lane_in_time(plan):
                 return Refusal("lane change", name)
+            if self.breaks_promise(plan):
+                return Refusal("promise", name)
             if refusal := draft.check_approach(plan, ignored) or draft.check_junction(plan):
                 return refusal
         return None
+
+    def breaks_promise(self, plan: Plan) -> bool:
+        """A plan that does no worse than the one it replaces breaks none."""
+        held = self.plans.get(plan.vehicle.id)
+        return any(
+            plan.value(REACH, step) + _DRIFT < min(station, held.value(REACH, step) if held else 0)
+            for step, station in self.promises.get(plan.vehicle.id, ())
+        )
 
     def _continues(self, plan: Plan) -> bool:
         """Whether it begins where the vehicle's present plan is, give or take its drift."""

@@ -5,8 +5,8 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
-from flexlane.network.sites import Site
 
 _EVEN = 0.5  # m
 
@@ -26,7 +26,7 @@ class Approach:
 
 
 def trace_approach(
-    site: Site, lane: Lane, edges: Sequence[str], preferred: Container[str], start: float
+    area: Area, lane: Lane, edges: Sequence[str], preferred: Container[str], start: float
 ) -> Approach:
     """From `lane` along `edges`, the last of which is the entry edge.
 
@@ -50,12 +50,12 @@ def trace_approach(
     free_from, crossed = -math.inf, []
     for link in links:
         end = starts[link.target]
-        if not site.is_free(link):
+        if not area.is_free(link):
             free_from = end
         # One that turns off stays in the way for as long as its rear is at the fork.
         leaving = [k for k in link.origin.links if k.target.edge is not link.target.edge]
         crossed += [
-            (via, end - link.length, end) for k in (*site.foes(link), *leaving) for via in k.via
+            (via, end - link.length, end) for k in (*area.foes(link), *leaving) for via in k.via
         ]
     speeds = [each.speed for each in lanes]
     return Approach(
@@ -68,9 +68,9 @@ def trace_approach(
     )
 
 
-def forks(site: Site, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[float, int]]:
+def forks(area: Area, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[float, int]]:
     """Per entry lane, as in `Vehicle.fork`: where it parts from others that share a lane."""
-    behind = [_upstream(site, lane, reach) for lane in entry_lanes]
+    behind = [_upstream(area, lane, reach) for lane in entry_lanes]
     groups, stations = list(range(len(behind))), [-math.inf] * len(behind)
     for one, mine in enumerate(behind):
         for other, theirs in enumerate(behind):
@@ -86,9 +86,9 @@ def forks(site: Site, entry_lanes: Sequence[Lane], reach: float) -> list[tuple[f
     ]
 
 
-def even_from(site: Site, entry_lanes: Sequence[Lane], reach: float) -> float:
+def even_from(area: Area, entry_lanes: Sequence[Lane], reach: float) -> float:
     """The station from which a lane is as far from the line by one branch as by another."""
-    behind = [_upstream(site, lane, reach) for lane in entry_lanes]
+    behind = [_upstream(area, lane, reach) for lane in entry_lanes]
     return max(
         (
             max(mine[lane][1], theirs[lane][1])
@@ -100,20 +100,20 @@ def even_from(site: Site, entry_lanes: Sequence[Lane], reach: float) -> float:
     )
 
 
-def free_length(site: Site, entry: Lane, reach: float) -> float:
+def free_length(area: Area, entry: Lane, reach: float) -> float:
     """The metres before the line from which a vehicle need give way to nobody, up to `reach`."""
-    starts = (end - lane.length for lane, (end, _) in _upstream(site, entry, reach).items())
+    starts = (end - lane.length for lane, (end, _) in _upstream(area, entry, reach).items())
     return min(-min(starts, default=-entry.length), reach)
 
 
-def _upstream(site: Site, entry: Lane, reach: float) -> dict[Lane, tuple[float, float]]:
+def _upstream(area: Area, entry: Lane, reach: float) -> dict[Lane, tuple[float, float]]:
     """The lanes that lead freely to an entry lane, each with the stations of its link's ends."""
     found: dict[Lane, tuple[float, float]] = {}
     pending = [(entry, -entry.length)]
     while pending:
         lane, start = pending.pop()
         for link in lane.feeders if start > -reach else ():
-            if site.is_free(link) and link.origin not in found:
+            if area.is_free(link) and link.origin not in found:
                 found[link.origin] = start - link.length, start
                 pending.append((link.origin, start - link.length - link.origin.length))
     return found

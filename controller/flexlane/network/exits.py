@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
-from flexlane.network.sites import Site
 
 EXIT_RANGE = 100.0  # m beyond a zone in which a queue matters
 _LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
@@ -32,7 +32,7 @@ class Exit:
         ]
 
 
-def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reach: float) -> Exit:
+def trace_exit(area: Area, first: Lane, known: Sequence[Link], onward: str, reach: float) -> Exit:
     """Along the `known` links, then to the edge `onward` if any, then wherever traffic goes.
 
     `reach` is how far beyond the zone a vehicle may still be under control.
@@ -45,15 +45,15 @@ def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reac
         if end >= EXIT_RANGE:
             continue
         links, lacking = _next_links(
-            site, lane, known[place : place + 1], onward if place == len(known) else ""
+            area, lane, known[place : place + 1], onward if place == len(known) else ""
         )
         if lacking:
             found.barrier = min(found.barrier, end)
         for link in lane.links:
             # Those who give way to a vehicle under control expect it to brake for them if need be.
-            passes = site.is_free(link) and not (end < reach and site.foes(link))
+            passes = area.is_free(link) and not (end < reach and area.foes(link))
             # A way back into the zone counts as a stop, or its queue would wait for itself.
-            passes = passes and site.zone_of(link.target.edge.target) is not site.zone_of(
+            passes = passes and area.zone_of(link.target.edge.target) is not area.zone_of(
                 first.edge.origin
             )
             if link in links and passes and link.target not in found.lanes:
@@ -61,14 +61,14 @@ def trace_exit(site: Site, first: Lane, known: Sequence[Link], onward: str, reac
                 _add(found, link.via, end, math.inf)
                 continue
             if link in links and not passes:
-                short = min(reach / 3, end / 2) if site.zone_of(link.node) else 0.0  # of its gate
+                short = min(reach / 3, end / 2) if area.zone_of(link.node) else 0.0  # of its gate
                 found.barrier = min(found.barrier, end - short)
             _add_tails(found, link, end, end)
     return found
 
 
 def _next_links(
-    site: Site, lane: Lane, known: Sequence[Link], onward: str
+    area: Area, lane: Lane, known: Sequence[Link], onward: str
 ) -> tuple[list[Link], bool]:
     """The links that a vehicle may take from a lane, and whether one that it needs is missing."""
     if known:
@@ -80,7 +80,7 @@ def _next_links(
             link.edges[1]
             for each in lane.edge.lanes
             for link in each.links
-            if link.edges in site.turns
+            if link.edges in area.turns
         }
     )
     links = [link for link in lane.links if link.edges[1] in wanted]

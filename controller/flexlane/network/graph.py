@@ -119,12 +119,33 @@ class Network:
     lanes: dict[str, Lane] = field(default_factory=dict)
     roundabouts: set[str] = field(default_factory=set)  # their junctions' ids
 
+    @cached_property
+    def signals(self) -> dict[str, list[Node]]:
+        """Each signal with the junctions that it governs."""
+        found: dict[str, list[Node]] = {}
+        for node in self.nodes.values():
+            for signal in node.signals:
+                found.setdefault(signal, []).append(node)
+        return found
+
 
 def straightest(links: Iterable[Link]) -> Link | None:
     order = ("straight", "right", "left", "u-turn")
     return min(
         links, key=lambda link: (order.index(link.turn), not link.has_priority), default=None
     )
+
+
+def are_in_line(one: Lane, other: Lane) -> bool:
+    """Whether they are one lane, lie on one link, or lie on links that meet."""
+    if one.owner and other.owner and one.owner in other.owner.foes:
+        return True
+    touched = [
+        {link.origin, *link.via, link.target} if (link := lane.owner) else {lane}
+        for lane in (one, other)
+    ]
+    follows = any(link.target is b for a, b in ((one, other), (other, one)) for link in a.links)
+    return follows or not touched[0].isdisjoint(touched[1])
 
 
 def read_network(path: File, name: str = "") -> Network:

@@ -1,55 +1,46 @@
-"""Finding what a run controls.
+"""The sites that a user names. A *site* is a junction, with all others that its signal governs."""
 
-A *site* is the junction that the user names, with all others that its signal governs. A *zone* is
-the part of it that one controller books: a junction, or several so near each other that a vehicle
-cannot wait between them.
-"""
-
-from __future__ import annotations
-
-import math
-from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 
 from flexlane.errors import InputError
-from flexlane.network.graph import Edge, Link, Network, Node
-from flexlane.network.traffic import Traffic
+from flexlane.network.graph import Network, Node
 
-JOINED_WITHIN = 30.0  # m of road below which two junctions of one signal are one zone
-ABSORBED_WITHIN = 20.0  # m of road below which a give-way junction is part of its neighbour's zone
-_MOST_ABSORBED = 4
+EVERY_SIGNAL = "all"
 _LISTED = 30
-
-
-@dataclass(frozen=True, eq=False)
-class Zone:
-    nodes: frozenset[str]
-    inner: frozenset[str]  # the edges between its junctions
-    entries: tuple[Edge, ...]  # clockwise from the north; each is an arm
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
     node: Node  # the junction at whose stop lines travel times are taken
     signals: tuple[str, ...]  # they are switched off under control
-    zones: tuple[Zone, ...]
-    turns: Container[tuple[str, str]]  # those that traffic makes
-    shared: Container[str]  # the junctions that people walk across, or trains run through
+    others: tuple[Node, ...] = ()  # under the same signal
 
-    def zone_of(self, node: str) -> Zone | None:
-        return next((zone for zone in self.zones if node in zone.nodes), None)
+    @property
+    def id(self) -> str:
+        return self.node.id
 
-    def foes(self, link: Link) -> list[Link]:
-        return [foe for foe in link.foes if foe.edges in self.turns]
 
-    def is_free(self, link: Link) -> bool:
-        """Whether a vehicle may drive through it, outside the zones, without giving way."""
-        right_of_way = link.signal in self.signals if link.signal else link.has_priority
-        if link.node in self.shared:
-            return False
-        return self.zone_of(link.node) is None and (
-            right_of_way or not (link.signal or self.foes(link))
-        )
+def means_all(network: Network, names: str | None) -> bool:
+    """A junction or signal that is really called "all" keeps its name."""
+    taken = EVERY_SIGNAL in network.nodes or EVERY_SIGNAL in network.signals
+    return (names or "").strip().lower() == EVERY_SIGNAL and not taken
+
+
+def find_sites(network: Network, names: str | None) -> list[Site]:
+    """`names` are ids with commas between them. Names under one signal give one site."""
+    if not means_all(network, names):
+        wanted = [name.strip() for name in (names or "").split(",") if name.strip()]
+        nodes = [find_junction(network, name) for name in wanted] or [find_junction(network, None)]
+    elif not (nodes := [_largest(governed) for governed in network.signals.values()]):
+        raise InputError("--junction all takes every junction with a signal, and there is none")
+    sites, taken = [], set[Node]()
+    for node in nodes:
+        if node not in taken:
+            governed = (each for signal in node.signals for each in network.signals[signal])
+            others = tuple(each for each in dict.fromkeys(governed) if each is not node)
+            sites.append(Site(node, tuple(node.signals), others))
+            taken.update((node, *others))
+    return sites
 
 
 def find_junction(network: Network, name: str | None) -> Node:
@@ -57,10 +48,7 @@ def find_junction(network: Network, name: str | None) -> Node:
 
     Of several junctions under one signal it is the largest, unless another real one is named.
     """
-    by_signal: dict[str, list[Node]] = {}
-    for node in network.nodes.values():
-        for signal in node.signals:
-            by_signal.setdefault(signal, []).append(node)
+    by_signal = network.signals
     if named := network.nodes.get(name or ""):
         if not named.links:
             raise InputError(f"no road leads through junction {name}")
@@ -70,7 +58,7 @@ def find_junction(network: Network, name: str | None) -> Node:
     if name is None and len(by_signal) == 1:
         name = next(iter(by_signal))
     if name in by_signal:
-        return max(by_signal[name], key=lambda node: sum(len(link.foes) for link in node.links))
+        return _largest(by_signal[name])
     listed = [
         nodes[0].id if [node.id for node in nodes] == [signal] else f"{signal} (a signal)"
         for signal, nodes in by_signal.items()
@@ -81,97 +69,10 @@ def find_junction(network: Network, name: str | None) -> Node:
     if name is None:
         cause = f"the network has {len(by_signal) or 'no'} junctions with signals"
     more = f" and {len(listed) - _LISTED} more" if len(listed) > _LISTED else ""
-    raise InputError(
-        f"{cause}; choose with --junction: {', '.join(listed[:_LISTED]) or 'there is none'}{more}"
-    )
+    choice = ", ".join(listed[:_LISTED]) or "there is none"
+    several = ". Several may be given with commas between them, or all" * (len(by_signal) > 1)
+    raise InputError(f"{cause}; choose with --junction: {choice}{more}{several}")
 
 
-def find_site(network: Network, node: Node, traffic: Traffic) -> Site:
-    shared = traffic.walked.keys() | traffic.railed.keys()
-
-    def is_contested(each: Node) -> bool:
-        used = [link for link in each.links if link.edges in traffic.turns]
-        return each.id in shared or any(
-            foe.edges in traffic.turns for link in used for foe in link.foes
-        )
-
-    signals = tuple(node.signals)
-    governed = [each for each in network.nodes.values() if set(each.signals) & set(signals)]
-    cores = [node, *(each for each in governed if each is not node and is_contested(each))]
-    groups = {each.id: {each.id} for each in cores}
-
-    def is_passed(each: Node) -> bool:
-        return not (each.id in groups or is_contested(each) or set(each.signals) - set(signals))
-
-    for core in cores:
-        absorbed = 0
-        for length, road, far in sorted(
-            _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
-        ):
-            if far not in cores:
-                own_rules = far.signals or far.id in network.roundabouts or far.id in shared
-                has_stop = any(edge.id in traffic.stop_edges for edge in road)
-                if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:
-                    continue
-                # Short roads between absorbed junctions would let routes wander inside the zone.
-                neighbours = {
-                    end
-                    for link in far.links
-                    for end in (link.origin.edge.origin, link.target.edge.target)
-                }
-                if far.id not in groups and neighbours & groups.keys() - {
-                    core.id,
-                    *(edge.origin for edge in road),
-                    *(edge.target for edge in road),
-                }:
-                    continue
-                absorbed += far.id not in groups
-            ends = {end for edge in road for end in (edge.origin, edge.target)}
-            merged = set[str]().union(*(groups.get(end, {end}) for end in ends))
-            groups.update(dict.fromkeys(merged, merged))
-    zones = dict.fromkeys(frozenset(groups[core.id]) for core in cores)
-    return Site(
-        node, signals, tuple(_zone(network, nodes) for nodes in zones), traffic.turns, shared
-    )
-
-
-def _roads_from(
-    network: Network, core: Node, traffic: Traffic, is_passed: Callable[[Node], bool]
-) -> Iterator[tuple[float, list[Edge], Node]]:
-    """The short roads in use to or from other junctions: length, edges and far junction."""
-    for outward in (True, False):
-        end = int(outward)
-        used = dict.fromkeys(link.edges[end] for link in core.links if link.edges in traffic.turns)
-        pending = [(network.edges[name].length, [network.edges[name]]) for name in used]
-        while pending:
-            length, road = pending.pop()
-            far = network.nodes[road[-1].target if outward else road[-1].origin]
-            if length >= JOINED_WITHIN or far is core:
-                continue
-            if not is_passed(far):
-                yield length, road, far
-                continue
-            onward = {
-                network.edges[link.edges[end]]: link.length
-                for link in far.links
-                if link.edges[1 - end] == road[-1].id and link.edges in traffic.turns
-            }
-            pending += [(length + via + edge.length, [*road, edge]) for edge, via in onward.items()]
-
-
-def _zone(network: Network, nodes: frozenset[str]) -> Zone:
-    links = [link for name in sorted(nodes) for link in network.nodes[name].links]
-    arriving = list(dict.fromkeys(link.origin.edge for link in links))
-    inner = {
-        e.id
-        for e in arriving
-        if e.origin in nodes and e.origin != e.target and e.length < JOINED_WITHIN
-    }
-    entries = sorted((edge for edge in arriving if edge.id not in inner), key=_bearing)
-    return Zone(nodes, frozenset(inner), tuple(entries))
-
-
-def _bearing(edge: Edge) -> float:
-    """Of the side that the edge comes from, in degrees clockwise from just west of north."""
-    (x, y), (end_x, end_y) = edge.lanes[0].shape[-2:]
-    return (math.degrees(math.atan2(x - end_x, y - end_y)) + 1) % 360
+def _largest(nodes: list[Node]) -> Node:
+    return max(nodes, key=lambda node: sum(len(link.foes) for link in node.links))

@@ -50,5 +50,13 @@ class Traffic:
         return {pair for journey in self.journeys for pair in pairwise(journey.route)}
 
     @cached_property
+    def by_edge(self) -> dict[str, list[Journey]]:
+        found: dict[str, list[Journey]] = {}
+        for journey in self.journeys:
+            for edge in dict.fromkeys(journey.route):
+                found.setdefault(edge, []).append(journey)
+        return found
+
+    @cached_property
     def stop_edges(self) -> set[str]:
         return {edge for journey in self.journeys for edge, _ in journey.stops}

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from flexlane.junction.layout import Movement
+from flexlane.network.area import Area, Zone
 from flexlane.network.centre_lines import Piece, Slide, centre_line
 from flexlane.network.exits import EXIT_RANGE, Exit, trace_exit
 from flexlane.network.graph import Lane, Link, Network, straightest
-from flexlane.network.sites import Site, Zone
 from flexlane.network.traffic import Stop
 
 _SHAPE_RANGE = 45.0  # m of lane shapes before and after a zone
@@ -47,21 +47,22 @@ class Way:
             (each for each in self.pieces[::-1] if each.since < station), self.pieces[0]
         ).lane
 
-    def line_of(self, node: str) -> float | None:
-        """The station of a junction's stop line, if the way passes it."""
+    @cached_property
+    def lines(self) -> dict[str, float]:
+        """The station of the stop line of each of the zone's junctions that it passes."""
         ends = (
-            each.start + each.lane.length for each in self.pieces if each.lane.edge.target == node
+            (each.lane.edge.target, each.start + each.lane.length) for each in self.pieces[::-1]
         )
-        return next((end for end in ends if -1e-6 <= end < self.movement.length), None)
+        return {node: end for node, end in ends if node and -1e-6 <= end < self.movement.length}
 
 
 class Ways:
     """Each way is made once, when a route first asks for it."""
 
     def __init__(
-        self, network: Network, site: Site, zone: Zone, longest: float, lane_change_time: float
+        self, network: Network, area: Area, zone: Zone, longest: float, lane_change_time: float
     ) -> None:
-        self.zone, self.network, self._site = zone, network, site
+        self.zone, self.network, self._area = zone, network, area
         self._reach, self._lane_change_time = longest + 2, lane_change_time
         self.arms = {edge.id: arm for arm, edge in enumerate(zone.entries)}
         self.entry_lanes = [[lane for lane in edge.lanes if lane.is_road] for edge in zone.entries]
@@ -177,14 +178,14 @@ class Ways:
                 each.start for each in pieces if each.lane is links[-1].target and each.start > 0
             )
             path, pieces, length, slides = centre_line(pieces, length)
-            exit_ = trace_exit(self._site, links[-1].target, onward, lacking, self._reach + 2)
+            exit_ = trace_exit(self._area, links[-1].target, onward, lacking, self._reach + 2)
             exit_.barrier = min(exit_.barrier, turn.stop)
             arm = self.arms[entry.edge.id]
             known = length + sum(link.origin.length + link.length for link in onward)
             movement = Movement(
                 index=len(self._made),
                 arm=arm,
-                turn=_turn_name(links, self._site.node.id),
+                turn=_turn_name(links, self._area.named),
                 lane=self.entry_lanes[arm].index(entry),
                 exit_lane=links[-1].target.id,
                 length=length,
@@ -219,8 +220,8 @@ def _shifts(links: Sequence[Link]) -> int:
     return sum(abs(b.origin.index - a.target.index) for a, b in pairwise(links))
 
 
-def _turn_name(links: Sequence[Link], node: str) -> str:
-    return next((link for link in links if link.node == node), links[0]).turn
+def _turn_name(links: Sequence[Link], named: Container[str]) -> str:
+    return next((link for link in links if link.node in named), links[0]).turn
 
 
 def _branches(lane: Lane, edges: Sequence[str]) -> Iterator[tuple[Link, ...]]:

@@ -15,6 +15,8 @@ MARK = "A run folder of flexlane"  # a comment in CONFIG
 
 SUMMARY = "summary.json"
 VEHICLES = "vehicles.csv"
+JUNCTIONS = "junctions.csv"
+PASSAGES = "passages.csv"
 SCENARIO = "scenario.toml"
 CONFIG = "run.sumocfg"
 NETWORK = "network.net.xml"
@@ -27,6 +29,8 @@ DETECTORS = "detectors.add.xml"
 FILES = (
     CONFIG,
     VEHICLES,
+    JUNCTIONS,
+    PASSAGES,
     SCENARIO,
     NETWORK,
     DEMAND,
@@ -38,7 +42,7 @@ FILES = (
     SUMMARY,
 )
 REPORT = "report"  # the subfolder that `flexlane report` fills
-REPORT_FILES = ("time-space.png", "speed.png", "delay.png", "replay.html", "replay.gif")
+REPORT_FILES = ("time-space.png", "speed.png", "delay.png", "map.png", "replay.html", "replay.gif")
 _LOCK, _STAGE = ".flexlane.lock", ".flexlane.new"
 
 

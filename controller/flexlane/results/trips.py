@@ -135,8 +135,8 @@ def as_text(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
 
 
-def write_rows(rows: Iterable[Row], path: Path) -> None:
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(Row._fields)
-        writer.writerows((*map(as_text, row[:4]), *row[4:]) for row in rows)
+        writer.writerow(columns)
+        writer.writerows(map(as_text, row) for row in rows)

@@ -62,10 +62,11 @@ def _demand(scenario: Scenario) -> str:
     growth = "" if scenario.scale == 1 else f" × {scenario.scale:g}"
     if source := scenario.own_network or scenario.counts:
         return source.name + growth
+    grid = f"{scenario.grid} grid, " if scenario.grid else ""
     if scenario.periods:
-        return f"{len(scenario.periods)} periods{growth}"
+        return f"{grid}{len(scenario.periods)} periods{growth}"
     split = ",".join(f"{share:g}" for share in scenario.split)
-    return f"{scenario.volume:g} veh/h{growth}, split {split}"
+    return f"{grid}{scenario.volume:g} veh/h{growth}, split {split}"
 
 
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -13,7 +13,7 @@ _COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", 
 _BUILT_IN_ONLY = (
     *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
     *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
-    *("max_speed", "max_accel", "max_decel", "plant", "short_gaps"),
+    *("max_speed", "max_accel", "max_decel", "plant", "short_gaps", "grid"),
 )
 
 
@@ -42,6 +42,8 @@ def _check_sources(scenario: Fields) -> None:
         raise ValueError(f"method {scenario.method} runs your own files; name them with --sumocfg")
     elif stray := _changed(scenario, ("junction", "open_lanes")):
         raise ValueError(f"{stray[0]} applies to your own network; name it with --sumocfg")
+    if scenario.grid and (stray := _changed(scenario, ("counts", "plant"))):
+        raise ValueError(f"{stray[0]}: only for the single built-in junction, not with --grid")
     if scenario.counts is None and (stray := _changed(scenario, _COUNT_SELECTORS)):
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
     if scenario.counts and (stray := _changed(scenario, ("volume", "split", "periods"))):

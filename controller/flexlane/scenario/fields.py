@@ -17,7 +17,9 @@ from flexlane.scenario.values import (
     as_whole,
     check_method,
     check_split,
+    join_names,
     parse_files,
+    parse_grid,
     parse_split,
     refuse_boolean,
 )
@@ -99,12 +101,13 @@ class Fields(_Table):
     lanes: Whole = Field(3, ge=1, le=5)
     arm_length: Number = Field(400, ge=50, le=2000)
     lane_width: Number = Field(3.5, ge=2.5, le=6)
+    grid: Annotated[str | None, BeforeValidator(parse_grid)] = None  # rows x columns of junctions
 
     # The user's own network
     sumocfg: Path | None = None
     net: Path | None = None
     routes: Annotated[tuple[Path, ...], BeforeValidator(parse_files)] = Field((), max_length=100)
-    junction: str | None = Field(None, coerce_numbers_to_str=True)
+    junction: Annotated[str | None, BeforeValidator(join_names)] = None
     open_lanes: bool = False
     control_range: Number = Field(150, ge=20, le=1000)
 
@@ -164,3 +167,8 @@ class Fields(_Table):
     def own_network(self) -> Path | None:
         """The file that names the user's network, if the run is not on the built-in road."""
         return self.sumocfg or self.net
+
+    @property
+    def shares_road(self) -> bool:
+        """Whether SUMO inserts the vehicles, so that they are taken over while moving."""
+        return bool(self.own_network or self.grid)

@@ -2,11 +2,14 @@
 
 import difflib
 import os
+import re
 from typing import Any
 
 from pydantic import ValidationError
 
 from flexlane.methods import NAMES, is_plugin
+
+MAX_GRID = 144  # junctions
 
 
 def refuse_boolean(value: Any) -> Any:
@@ -24,6 +27,24 @@ def parse_files(value: Any) -> Any:
     if isinstance(value, str):
         return [name.strip() for name in value.split(",") if name.strip()]
     return [value] if isinstance(value, os.PathLike) else value
+
+
+def join_names(value: Any) -> Any:
+    """One id or several, as text with commas between them. An id may look like a number."""
+    names = value if isinstance(value, list | tuple) else [value]
+    return ",".join(map(str, names)) if all(type(n) in (str, int, float) for n in names) else value
+
+
+def parse_grid(value: Any) -> str | None:
+    if value is None:
+        return None
+    sides = re.fullmatch(r"\s*(\d{1,9})\s*[x×*]\s*(\d{1,9})\s*", str(value), re.IGNORECASE)
+    if not sides:
+        raise ValueError("give rows x columns, such as 4x4, or 1x5 for a corridor")
+    rows, columns = map(int, sides.groups())
+    if not 1 <= rows * columns <= MAX_GRID:
+        raise ValueError(f"a grid has from 1 to {MAX_GRID} junctions")
+    return f"{rows}x{columns}"
 
 
 def parse_split(value: Any) -> Any:

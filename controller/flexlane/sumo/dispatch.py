@@ -1,7 +1,7 @@
 """One step of control: observe, plan, check, command."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from flexlane.control.controller import Controller
 from flexlane.junction.layout import Movement
@@ -20,14 +20,14 @@ class Dispatch:
         plant: Plant,
         disturbances: Disturbances,
         breakdown: Breakdown,
-        line_of: Callable[[Movement], float | None],
+        lines: Callable[[Movement], Mapping[str, float]],
     ) -> None:
-        """`line_of` gives the station on a movement at which travel times are taken, if any."""
+        """`lines` gives the stations of the stop lines on a movement, by junction."""
         self.controller, self.pilots = controller, dict[str, Pilot]()
         self._link, self._plant = link, plant
         self._disturbances, self._breakdown = disturbances, breakdown
-        self._line_of, self._now = line_of, 0
-        self.times_at_line: dict[str, float] = {}  # s: by the plan with which each first crossed it
+        self._lines, self._now = lines, 0
+        self.times_at_lines: list[tuple[str, str, float]] = []  # vehicle, junction, and s by plan
         self.ends: dict[str, float] = {}  # s: when each was last under control
 
     def take(self, plan: Plan, kind: VehicleType, origin: float) -> None:
@@ -55,19 +55,24 @@ class Dispatch:
     def _drop(self, vehicle: str) -> Pilot:
         controller = self.controller
         plan, step = controller.book.plans[vehicle], controller.rules.step
-        line = self._line_of(plan.crossing.movement) if plan.crossing else None
-        if line is not None and plan.value(POSITION, self._now + 1) > line:
-            self.times_at_line.setdefault(vehicle, plan.time_at(line) * step)
+        for node, line in self._lines(plan.crossing.movement).items() if plan.crossing else ():
+            if plan.value(POSITION, self._now + 1) > line:
+                self.times_at_lines.append((vehicle, node, plan.time_at(line) * step))
         self.ends[vehicle] = self._now * step
         controller.release(vehicle)
         return self.pilots.pop(vehicle)
 
-    def step(self, now: int) -> list[str]:
-        """Returns the vehicles whose plans have ended, and that SUMO drives again."""
-        plans, self._now = self.controller.book.plans, now
-        done = [name for name in self.pilots if now >= plans[name].last and plans[name].crossing]
-        for name in done:
-            self.hand_back(name)
+    def finish(self, now: int) -> list[Plan]:
+        """First in each step: give back to SUMO those whose plans have ended."""
+        self._now = now
+        plans = self.controller.book.plans.values()
+        done = [plan for plan in plans if now >= plan.last and plan.crossing]
+        for plan in done:
+            self.hand_back(plan.vehicle.id)
+        return done
+
+    def step(self, now: int) -> list[Plan]:
+        """Returns the new plans."""
         pilots = list(self.pilots.values())
         positions = self._disturbances.blur(self._plant.positions(pilots))
         unready = [self._breakdown.vehicle] if self._breakdown.vehicle else []
@@ -75,7 +80,11 @@ class Dispatch:
         fresh = self.controller.update(now, seen, self._link.speeds, unready)
         self._send(fresh)
         self._command(now, pilots)
-        return done
+        return fresh
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self.pilots or self._disturbances.active)
 
     def _send(self, fresh: list[Plan]) -> None:
         if not self._disturbances.active:

@@ -1,4 +1,4 @@
-"""How sumo-gui opens: on the junction, at about the pace of real time."""
+"""How sumo-gui opens: on the junctions, at about the pace of real time."""
 
 from pathlib import Path
 
@@ -29,8 +29,6 @@ def arguments(folder: Path) -> list[str]:
     ]
 
 
-def look_at(link: Link, centre: tuple[float, float]) -> None:
-    x, y = centre
-    link.api.gui.setBoundary(
-        "View #0", x - _HALF_VIEW, y - _HALF_VIEW, x + _HALF_VIEW, y + _HALF_VIEW
-    )
+def look_at(link: Link, low: tuple[float, float], high: tuple[float, float]) -> None:
+    corners = *(each - _HALF_VIEW for each in low), *(each + _HALF_VIEW for each in high)
+    link.api.gui.setBoundary("View #0", *corners)

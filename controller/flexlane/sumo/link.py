@@ -15,6 +15,7 @@ import numpy as np
 from flexlane.audit.frame import Frame
 from flexlane.errors import InputError, SimulatorError
 from flexlane.sumo import binaries
+from flexlane.sumo.vehicles import Drivers
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
 _REROUTE_STEPS = 10  # between looks for new routes
@@ -26,7 +27,7 @@ class Link:
     """`api` has TraCI's domains: vehicle, lane, simulation and so on."""
 
     def __init__(self, api: Any, errors: tuple[type[Exception], ...]) -> None:
-        self.api, self.errors = api, errors
+        self.api, self.errors, self.drivers = api, errors, Drivers(api)
         self._present: dict[str, None] = {}
         self.speeds: dict[str, float] = {}  # at the last step
         # After `follow_changes`, those that in the last step:
@@ -34,6 +35,7 @@ class Link:
         self.appeared: Sequence[str] = ()  # departed, or came back onto it
         self.rerouted: Sequence[str] = ()  # were found to have a new route
         self._routes: dict[str, str] | None = None
+        self.lane_of: Callable[[str], str] = _reader(api, "getLaneID")
         self._position, self._angle, self._speed, self._distance = (
             _reader(api, name) for name in ("getPosition", "getAngle", "getSpeed", "getDistance")
         )
@@ -53,6 +55,7 @@ class Link:
         self.speeds = dict(zip(ids, poses[3].tolist(), strict=True))
         if self._routes is not None:
             self._note_changes(step, departed, self._routes)
+            self.drivers.forget((*arrived, *self.rerouted))
         return Frame(step, ids, poses, departed, arrived)
 
     def follow_changes(self) -> None:

@@ -1,5 +1,6 @@
 """Asking SUMO what a vehicle is, and where it has to stop."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from flexlane.motion.vehicle import VehicleType
@@ -10,6 +11,18 @@ class Drivers:
     def __init__(self, api: Any) -> None:
         self._api = api
         self.known: dict[str, Driver] = {}
+        self._without_stops: set[str] = set()
+
+    def stops(self, vehicle: str) -> tuple[Stop, ...]:
+        if vehicle in self._without_stops:
+            return ()
+        if not (stops := stops_of(self._api.vehicle, vehicle)):
+            self._without_stops.add(vehicle)
+        return stops
+
+    def forget(self, vehicles: Iterable[str]) -> None:
+        """They have arrived, or have new routes and so perhaps new stops."""
+        self._without_stops.difference_update(vehicles)
 
     def of(self, vehicle: str) -> Driver:
         name, types = self._api.vehicle.getTypeID(vehicle), self._api.vehicletype

@@ -1,105 +1,48 @@
-"""One run: SUMO's files, the site in them, its controllers and the audit.
+"""One run: SUMO's files, the sites in them, their controllers and the audit.
 
 Whether the files are generated or the user's, all that follows them is the same. A source only
 knows its own vehicles, and says how they come under control.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
-from typing import Protocol
 
 from flexlane.audit.audit import Audit, Criteria
 from flexlane.audit.frame import Frame
 from flexlane.control.controller import Log
-from flexlane.control.fleet import Fleet, lateral_limit
-from flexlane.formation.grid import GridError
+from flexlane.control.fleet import lateral_limit
 from flexlane.junction.layout import Movement
 from flexlane.methods import LAYERED, is_controlled
-from flexlane.motion.rules import Rules
-from flexlane.network.graph import Network, Node
-from flexlane.network.sites import Site, find_site
-from flexlane.network.traffic import Traffic
+from flexlane.network.area import find_area
 from flexlane.results import folder as names
+from flexlane.results.passages import Place
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
+from flexlane.sumo.control_area import ControlArea, take_over
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link
-from flexlane.sumo.pilots import Plant
-from flexlane.sumo.zones import ControlledZone, Layout, control, lay_out
-
-_GRID_TRIES = 8
-
-
-class Entry(Protocol):
-    """How vehicles come under control: held outside the road, or taken over while moving."""
-
-    def before(self, step: int) -> None: ...
-
-    def after(self, frame: Frame) -> None: ...
-
-
-class Source(Protocol):
-    """SUMO's files, and the vehicles in them."""
-
-    network: Network
-    node: Node
-    traffic: Traffic
-    step: float
-    begin: float
-    expected: int | None
-    notes: list[str]
-    changes_after: float  # m along an entry edge from which plans may change lane
-    lane_width: float  # of a straight road on which the audit follows lanes; else zero
-    patience: float  # s in which trouble elsewhere is still expected to clear
-
-    def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet: ...
-
-    def prepare(
-        self, site: Site, zones: Sequence[ControlledZone], rules: Rules | None
-    ) -> list[str]:
-        """Refuse what cannot work, and write the last files. Returns SUMO's arguments."""
-
-    def start(self, link: Link, audit: Audit) -> None: ...
-
-    def plant(self, link: Link, zone: ControlledZone) -> Plant: ...
-
-    def entry(
-        self,
-        link: Link,
-        fleet: Fleet,
-        zones: Sequence[ControlledZone],
-        dispatches: Sequence[Dispatch],
-    ) -> Entry | None: ...
-
-    def observe(self, frame: Frame) -> None:
-        """Introduce new vehicles and their stop lines to the audit."""
-
-    def finished(self, frame: Frame) -> bool: ...
-
-    def waiting(self, frame: Frame) -> int: ...
-
-    def trips(self, planned: dict[str, float]) -> list[Trip]: ...
-
-    def facts(self) -> dict[str, object]: ...
-
-    def concerns_site(self, pair: frozenset[str]) -> bool:
-        """Whether a collision that SUMO reports is the site's."""
+from flexlane.sumo.source import Entry, Source
+from flexlane.sumo.zones import ControlledZone
 
 
 class World:
     def __init__(self, scenario: Scenario, folder: Path, socket: bool = False) -> None:
         self.source = source = _source(scenario, folder, socket)
         self._scenario, self.log, self.notes = scenario, Log(), source.notes
-        self.site = find_site(source.network, source.node, source.traffic)
-        self.zones: list[ControlledZone] = []
-        self._fleet: Fleet | None = None
         if is_controlled(scenario.method):
-            layouts = lay_out(source.network, self.site, source.traffic, scenario.lane_change_time)
-            self._control(layouts)
-        rules = self._fleet.margins.rules if self._fleet else None
-        self.arguments = source.prepare(self.site, self.zones, rules)
+            self._control = control = take_over(scenario, source, self.log)
+        else:
+            area = find_area(source.network, source.sites, source.traffic)
+            self._control = control = ControlArea(area)
+        self.zones = control.zones
+        rules = control.fleet.margins.rules if control.fleet else None
+        self.arguments = source.prepare(control.area, self.zones, rules)
+        self.notes += [
+            f"Junction {name} keeps its signal: {reason}."
+            for name, reason in control.refused.items()
+        ]
         self.audit = Audit(self._criteria(), folder / names.TRACE, source.begin)
         self._dispatches: list[Dispatch] = []
         self._entry: Entry | None = None
@@ -109,12 +52,20 @@ class World:
     def expected(self) -> int | None:
         return self.source.expected
 
+    @property
+    def places(self) -> list[Place]:
+        refused, controlled = self._control.refused, bool(self.zones)
+        return [
+            Place(site.id, *site.node.place, controlled and site.id not in refused)
+            for site in self.source.sites
+        ]
+
     def start(self, link: Link) -> None:
         scenario, source = self._scenario, self.source
         source.start(link, self.audit)
         for number, zone in enumerate(self.zones):
             breakdown = Breakdown(None, 0.0, 0.0, source.step)
-            if self.site.node.id in zone.layout.ways.zone.nodes:
+            if self._control.area.sites[0].id in zone.layout.ways.zone.nodes:
                 longest = max(edge.length for edge in zone.layout.ways.zone.entries)
                 approach = (
                     min(max(longest, 50.0), scenario.control_range)
@@ -125,12 +76,12 @@ class World:
                     scenario.breakdown, scenario.breakdown_duration, approach, source.step
                 )
             noise = Disturbances(scenario, number)
-            line_of = partial(_line_of, zone, self.site.node)
+            lines = partial(_lines, zone)
             self._dispatches.append(
-                Dispatch(link, zone.controller, source.plant(link, zone), noise, breakdown, line_of)
+                Dispatch(link, zone.controller, source.plant(link, zone), noise, breakdown, lines)
             )
-        if self._fleet:
-            self._entry = source.entry(link, self._fleet, self.zones, self._dispatches)
+        if fleet := self._control.fleet:
+            self._entry = source.entry(link, fleet, self.zones, self._dispatches)
 
     def before(self, step: int) -> None:
         if self._entry:
@@ -149,11 +100,11 @@ class World:
         return self.source.waiting(frame)
 
     def trips(self) -> list[Trip]:
-        """With the time at which each vehicle's last plan had it at the site's stop line."""
-        planned: dict[str, float] = {}
+        planned = defaultdict[tuple[str, str], list[float]](list)
         for dispatch in self._dispatches:
-            planned |= dispatch.times_at_line
-        return self.source.trips({name: self.source.begin + time for name, time in planned.items()})
+            for name, node, time in dispatch.times_at_lines:
+                planned[name, node].append(self.source.begin + time)
+        return self.source.trips(dict(planned))
 
     def facts(self) -> dict[str, object]:
         if self._scenario.breakdown is not None and not self._breakdown.record:
@@ -165,32 +116,11 @@ class World:
                 f"{count} times a vehicle found no place on the grid, and was booked first come,"
                 " first served."
             )
-        return {"breakdown": self._breakdown.record, **self.source.facts()}
-
-    def _control(self, layouts: list[Layout]) -> None:
-        """On a user's network, what the user has left open of the paper's grid is fitted to it."""
-        given = fitted = self._scenario
-        for _ in range(_GRID_TRIES):
-            self._fleet = self.source.fleet(fitted, layouts)
-            try:
-                self.zones = control(
-                    fitted, layouts, self._fleet, self.log, self.source.changes_after
-                )
-                break
-            except GridError as error:
-                fixed = any(
-                    getattr(given, key) != Scenario.model_fields[key].default
-                    for key in error.remedy
-                )
-                if fixed or not given.own_network or _ == _GRID_TRIES - 1:
-                    raise
-                fitted = fitted.replace(**error.remedy)
-        if fitted is not given:
-            self.notes.append(
-                f"The paper's grid is fitted to this junction:"
-                f" formation_speed = {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g},"
-                f" cycle = {fitted.cycle:g}."
-            )
+        return {
+            "breakdown": self._breakdown.record,
+            "junctions_controlled": sum(place.controlled for place in self.places),
+            **self.source.facts(),
+        }
 
     def _criteria(self) -> Criteria:
         scenario, source, controlled = self._scenario, self.source, bool(self.zones)
@@ -200,18 +130,18 @@ class World:
             encroachment_time=scenario.encroachment_time,
             lane_change_time=scenario.lane_change_time,
             lane_width=source.lane_width,
-            junction_length=max(link.length for link in self.site.node.links),
+            junction_length=max(link.length for link in source.sites[0].node.links),
             lateral_accel=lateral_limit(scenario),
             speed_noise=scenario.speed_noise,
             speed_trim=min(scenario.position_noise + 5 * scenario.speed_noise, 1.0),
             lateral_error=0.2 if scenario.plant == "bicycle" else 0.0,
             enforced=controlled,
-            count_contacts=controlled or not scenario.own_network,
+            count_contacts=controlled or not scenario.shares_road,
         )
 
 
-def _line_of(zone: ControlledZone, node: Node, movement: Movement) -> float | None:
-    return zone.layout.ways.by_movement[movement].line_of(node.id)
+def _lines(zone: ControlledZone, movement: Movement) -> dict[str, float]:
+    return zone.layout.ways.by_movement[movement].lines
 
 
 def _source(scenario: Scenario, folder: Path, socket: bool) -> Source:
@@ -219,6 +149,10 @@ def _source(scenario: Scenario, folder: Path, socket: bool) -> Source:
         from flexlane.sumo.given.files import GivenFiles
 
         return GivenFiles(scenario, folder, socket)
+    if scenario.grid:
+        from flexlane.sumo.generated.grid import GeneratedGrid
+
+        return GeneratedGrid(scenario, folder)
     from flexlane.sumo.generated.road import GeneratedRoad
 
     return GeneratedRoad(scenario, folder)

@@ -1,4 +1,4 @@
-"""A site's zones, each with the controller that a scenario asks for."""
+"""An area's zones, each with the controller that a scenario asks for."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,13 +9,12 @@ from flexlane.control.controller import Controller, Log
 from flexlane.control.fleet import Fleet
 from flexlane.errors import InputError
 from flexlane.junction.layout import Arm, Junction
+from flexlane.network.area import Area, Zone
 from flexlane.network.graph import Network
-from flexlane.network.sites import Site, Zone
 from flexlane.network.traffic import Driver, Journey, Traffic
 from flexlane.network.ways import Turn, Way, Ways
 from flexlane.scenario import Scenario
 
-MAX_MOVEMENTS = 400
 _RAIL = ("rail", "rail_urban", "rail_electric", "rail_fast", "tram", "subway", "cable_car")
 
 
@@ -52,41 +51,32 @@ def turns_of(network: Network, ways: Ways, journey: Journey) -> Iterator[tuple[i
 
 
 def lay_out(
-    network: Network, site: Site, traffic: Traffic, lane_change_time: float
+    network: Network, area: Area, traffic: Traffic, lane_change_time: float
 ) -> list[Layout]:
-    layouts = (_layout(network, site, zone, traffic, lane_change_time) for zone in site.zones)
+    """Of the zones that have traffic."""
+    layouts = (_layout(network, area, zone, traffic, lane_change_time) for zone in area.zones)
     return [layout for layout in layouts if layout.uses]
 
 
 def _layout(
-    network: Network, site: Site, zone: Zone, traffic: Traffic, lane_change_time: float
+    network: Network, area: Area, zone: Zone, traffic: Traffic, lane_change_time: float
 ) -> Layout:
-    name = site.node.id if site.node.id in zone.nodes else min(zone.nodes)
     if not all(link.via for node in zone.nodes for link in network.nodes[node].links):
         raise InputError(
             "the network has no internal lanes; rebuild it without --no-internal-links"
         )
-    near = [
-        journey
-        for journey in traffic.journeys
-        if any(network.edges[edge].target in zone.nodes for edge in journey.route)
-    ]
-    longest = max((journey.driver.type.length for journey in near), default=0.0)
-    ways = Ways(network, site, zone, longest, lane_change_time)
+    edges = (*(edge.id for edge in zone.entries), *sorted(zone.inner))
+    near = {id(each): each for edge in edges for each in traffic.by_edge.get(edge, ())}
+    journeys = [each for each in traffic.journeys if id(each) in near]
+    longest = max((journey.driver.type.length for journey in journeys), default=0.0)
+    ways = Ways(network, area, zone, longest, lane_change_time)
     uses = {
         (way, journey.driver): None
-        for journey in near
+        for journey in journeys
         for _, turn in turns_of(network, ways, journey)
         if turn
         for way in ways.ways(turn, journey.driver.vehicle_class)
     }
-    if not uses and site.node.id in zone.nodes:
-        raise InputError(f"no vehicle passes junction {name}; choose another with --junction")
-    if len(ways.by_movement) > MAX_MOVEMENTS:
-        raise InputError(
-            f"traffic takes {len(ways.by_movement)} different ways through junction {name};"
-            f" the limit is {MAX_MOVEMENTS}"
-        )
     return Layout(ways, sorted(uses, key=lambda use: use[0].movement.index))
 
 

@@ -62,6 +62,7 @@ class Entrance:
         for arrival, plan in self._entering.pop(frame.step, ()):
             self._dispatch.take(plan, self._types[arrival.type], self._scenario.arm_length)
         self._dispatch.forget(frame.arrived)
+        self._dispatch.finish(frame.step)
         self._dispatch.step(frame.step)
 
     def _try(self, arrival: Arrival, step: int) -> None:

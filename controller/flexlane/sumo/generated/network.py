@@ -1,7 +1,7 @@
-"""The built-in road: four arms at right angles, where lane i leads to lane i."""
+"""The built-in network: junctions of four arms at right angles, where lane i leads to lane i."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,14 +12,13 @@ from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import TURNS, fixed_lanes
 from flexlane.junction.layout import Path as CentreLine
 from flexlane.junction.swept_path import Body, SweptPath, chord_poses
-from flexlane.methods import SIGNALS
+from flexlane.methods import FIXED_LANES, SIGNALS
 from flexlane.network.graph import Link, Network, read_network
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.generated.streets import Cell, Streets
 
-CENTRE = "centre"
-_DIRECTIONS = ((0, 1), (1, 0), (0, -1), (-1, 0))
 _NETCONVERT = (
     *("--no-turnarounds", "--offset.disable-normalization", "--precision", "3"),
     *("--junctions.limit-turn-speed", "-1", "--junctions.internal-link-detail", "16"),
@@ -29,33 +28,45 @@ _KERB_RADIUS = 4.0  # m, netconvert's default
 
 
 def edges(arm: int, turn: str) -> tuple[str, str]:
-    return f"{ARMS[arm]}_in", f"{ARMS[(arm + 3 - TURNS.index(turn)) % len(ARMS)]}_out"
+    """Of the single junction."""
+    return Streets().edges((0, 0), arm, turn)
 
 
 def links(scenario: Scenario) -> Iterator[tuple[int, str, int]]:
     """Arm, turn and lane of each connection, in the order of the paper's movement numbers."""
+    # On a grid SUMO's drivers bring each vehicle into its lane, so the network must say which.
+    fixed = scenario.method in SIGNALS or (scenario.grid and scenario.method in FIXED_LANES)
     for arm in range(len(ARMS)):
         for turn in TURNS:
-            signal = scenario.method in SIGNALS
-            for lane in fixed_lanes(turn, scenario.lanes) if signal else range(scenario.lanes):
+            for lane in fixed_lanes(turn, scenario.lanes) if fixed else range(scenario.lanes):
                 yield arm, turn, lane
 
 
-def build_network(scenario: Scenario, target: Path, signal: ElementTree.Element | None) -> Network:
+def build_network(
+    scenario: Scenario, target: Path, programs: Sequence[ElementTree.Element] = ()
+) -> Network:
     """Write the network with netconvert, and read back its lanes' real shapes."""
+    streets = Streets(scenario.grid)
+    connections = (
+        xml.element("connection", {**ends, "contPos": 0})
+        for cell in streets.junctions
+        for ends in _connections(scenario, cell)
+    )
     inputs = {
-        "node-files": xml.text("nodes", _nodes(scenario, signal is not None)),
+        "node-files": xml.text("nodes", _nodes(scenario, bool(programs))),
         "edge-files": xml.text("edges", _edges(scenario)),
-        "connection-files": xml.text("connections", _connections(scenario, {"contPos": 0})),
+        "connection-files": xml.text("connections", connections),
     }
-    if signal is not None:
-        controlled = list(_connections(scenario, {"tl": CENTRE}))
-        for index, connection in enumerate(controlled):
-            connection.set("linkIndex", str(index))
-        inputs["tllogic-files"] = xml.text("tlLogics", [signal, *controlled])
+    if programs:
+        controlled = (
+            xml.element("connection", {**ends, "tl": streets.node(cell), "linkIndex": index})
+            for cell in streets.junctions
+            for index, ends in enumerate(_connections(scenario, cell))
+        )
+        inputs["tllogic-files"] = xml.text("tlLogics", [*programs, *controlled])
     target.write_bytes(_convert(tuple(inputs.items())))
     network = read_network(target)
-    if signal is not None:
+    if programs or scenario.grid:
         _limit_turns(target, network, scenario)
     return network
 
@@ -70,7 +81,7 @@ def turn_speed(scenario: Scenario, link: Link, body: Body) -> float:
     return min(allowed, scenario.formation_speed)
 
 
-@lru_cache(maxsize=8)  # a swept asks for the same few networks again and again
+@lru_cache(maxsize=8)  # a sweep asks for the same few networks again and again
 def _convert(inputs: tuple[tuple[str, str], ...]) -> bytes:
     with TemporaryDirectory() as name:
         folder, arguments = Path(name), ["-o", "net.xml", *_NETCONVERT]
@@ -85,46 +96,49 @@ def _convert(inputs: tuple[tuple[str, str], ...]) -> bytes:
 
 
 def _limit_turns(target: Path, network: Network, scenario: Scenario) -> None:
-    """Set the speed limit on each turn, for the vehicles that SUMO drives."""
+    """Set the speed limit on each turn, in the file and in `network`."""
     shortest = min(kind.body for kind in fleet(scenario).values())
-    speeds = {
-        lane.id: turn_speed(scenario, link, shortest)
-        for link in network.nodes[CENTRE].links
-        if link.turn != "straight"
-        for lane in link.via
-    }
+    for link in (link for node in network.nodes.values() for link in node.links):
+        for lane in link.via if link.turn != "straight" else ():
+            lane.speed = round(turn_speed(scenario, link, shortest), 3)
     tree = ElementTree.parse(target)
-    for lane in tree.iter("lane"):
-        if lane.attrib["id"] in speeds:
-            lane.set("speed", f"{speeds[lane.attrib['id']]:.3f}")
+    for each in tree.iter("lane"):
+        each.set("speed", f"{network.lanes[each.attrib['id']].speed:.3f}")
     tree.write(target, encoding="UTF-8", xml_declaration=True)
 
 
 def _nodes(scenario: Scenario, signal: bool) -> Iterator[ElementTree.Element]:
+    """Every road is `arm_length` long between its junctions' edges."""
+    streets, half = Streets(scenario.grid), scenario.lanes * scenario.lane_width + _KERB_RADIUS
+
+    def metres(number: int, count: int) -> float:
+        inward = (number < 0) - (number == count)
+        return number * (scenario.arm_length + 2 * half) + inward * half
+
     # SUMO finds junction collisions reliably at a priority junction, but not at an unregulated one.
-    kind = "traffic_light" if signal else "priority"
-    yield xml.element("node", {"id": CENTRE, "x": 0, "y": 0, "type": kind})
-    reach = scenario.arm_length + scenario.lanes * scenario.lane_width + _KERB_RADIUS
-    for name, (x, y) in zip(ARMS, _DIRECTIONS, strict=True):
-        yield xml.element("node", {"id": name, "x": x * reach, "y": y * reach})
+    kind = {"type": "traffic_light" if signal else "priority"}
+    for cell in dict.fromkeys([*streets.junctions, *(origin for origin, _ in streets.roads())]):
+        down, across = map(metres, cell, streets.size)
+        node = {"id": streets.node(cell), "x": across, "y": 0.0 - down}
+        yield xml.element("node", node | (kind if streets.side_of(cell) is None else {}))
 
 
 def _edges(scenario: Scenario) -> Iterator[ElementTree.Element]:
+    streets = Streets(scenario.grid)
     road = {"numLanes": scenario.lanes, "speed": scenario.max_speed, "width": scenario.lane_width}
-    for name in ARMS:
-        yield xml.element("edge", {"id": f"{name}_in", "from": name, "to": CENTRE, **road})
-        way_out = xml.element("edge", {"id": f"{name}_out", "from": CENTRE, "to": name, **road})
-        if scenario.method not in SIGNALS:
+    for origin, target in streets.roads():
+        ends = {"from": streets.node(origin), "to": streets.node(target)}
+        edge = xml.element("edge", {"id": streets.edge(origin, target), **ends, **road})
+        if origin == (0, 0) and not (scenario.grid or scenario.method in SIGNALS):
             # Controlled vehicles keep their exit lane. Saying so spares SUMO looking for gaps.
             solid = {"changeLeft": "emergency", "changeRight": "emergency"}
-            way_out.extend(
+            edge.extend(
                 xml.element("lane", {"index": lane, **solid}) for lane in range(scenario.lanes)
             )
-        yield way_out
+        yield edge
 
 
-def _connections(scenario: Scenario, extra: dict[str, object]) -> Iterator[ElementTree.Element]:
+def _connections(scenario: Scenario, cell: Cell) -> Iterator[dict[str, object]]:
     for arm, turn, lane in links(scenario):
-        origin, target = edges(arm, turn)
-        ends = {"from": origin, "to": target, "fromLane": lane, "toLane": lane}
-        yield xml.element("connection", {**ends, **extra})
+        origin, target = Streets(scenario.grid).edges(cell, arm, turn)
+        yield {"from": origin, "to": target, "fromLane": lane, "toLane": lane}

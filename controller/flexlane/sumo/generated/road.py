@@ -22,34 +22,36 @@ from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import State
 from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import Vehicle, VehicleType
-from flexlane.network.sites import Site
+from flexlane.network.area import Area
+from flexlane.network.sites import find_sites
 from flexlane.network.traffic import Driver, Journey, Traffic
 from flexlane.results import folder as names
+from flexlane.results.passages import Passage, Queue
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo import options, xml
 from flexlane.sumo.dispatch import Dispatch
-from flexlane.sumo.generated import routes, signals
+from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.entrance import Entrance
-from flexlane.sumo.generated.network import CENTRE, build_network, edges, turn_speed
+from flexlane.sumo.generated.network import build_network, edges, turn_speed
+from flexlane.sumo.generated.streets import CENTRE
 from flexlane.sumo.generated.untangling import Untangling
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Plant, SumoPlant
+from flexlane.sumo.source import Planned
 from flexlane.sumo.steering import BicyclePlant
 from flexlane.sumo.zones import ControlledZone, Layout
 
 _TYPES_FILE = "types.rou.xml"
-# All but SUMO's check for lane changes, by which it discards some vehicles on a short arm.
-_INSERTION_CHECKS = "collision leaderGap followerGap junction stop arrivalSpeed speedLimit"
 
 
 class GeneratedRoad:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._scenario, self._folder = scenario, folder
         self._demand, self._types = make_demand(scenario), fleet(scenario)
-        signal = None if is_controlled(scenario.method) else signals.program(scenario, self._demand)
-        self.network = build_network(scenario, folder / names.NETWORK, signal)
-        self.node = self.network.nodes[CENTRE]
+        programs = signals.programs(scenario, self._demand, {(0, 0): self._demand.arrivals})
+        self.network = build_network(scenario, folder / names.NETWORK, programs)
+        self.sites, self.optional = find_sites(self.network, CENTRE), False
         self._drivers = {name: Driver(kind) for name, kind in self._types.items()}
         self.traffic = Traffic(
             [
@@ -78,32 +80,16 @@ class GeneratedRoad:
         return made
 
     def prepare(
-        self, site: Site, zones: Sequence[ControlledZone], rules: Rules | None
+        self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
     ) -> list[str]:
         self._check_room(zones[0].controller if zones else None)
         scenario, folder = self._scenario, self._folder
         shared = [*routes.type_elements(scenario, self._types, rules), *routes.route_elements()]
         vehicles = routes.vehicle_elements(scenario, self._demand)
         xml.write(folder / names.DEMAND, "routes", chain(shared, vehicles))
-        chosen = {
-            "net-file": names.NETWORK,
-            "route-files": names.DEMAND,
-            "step-length": scenario.step,
-            "seed": scenario.seed,
-            "time-to-teleport": -1,
-            **options.COLLISIONS,
-            **options.OUTPUTS,
-            **options.OFFLINE,
-        }
         if not rules:
-            # Else a blocked entry, or a queue on the left, would hold up the other lanes.
-            chosen |= {"eager-insert": "true", "lanechange.overtake-right": "true"}
-            chosen["insertion-checks"] = _INSERTION_CHECKS
-            if detectors := list(signals.detectors(scenario)):
-                xml.write(folder / names.DETECTORS, "additional", detectors)
-                chosen["additional-files"] = names.DETECTORS
-            options.write_config(folder / names.CONFIG, chosen)
-            return ["-c", str(folder / names.CONFIG)]
+            return settings.for_sumo_drivers(scenario, folder)
+        chosen = settings.common(scenario)
         chosen["lanechange.duration"] = rules.lane_change_steps * rules.step
         options.write_config(folder / names.CONFIG, chosen)
         xml.write(folder / _TYPES_FILE, "routes", shared)
@@ -113,7 +99,7 @@ class GeneratedRoad:
     def start(self, link: Link, audit: Audit) -> None:
         self._audit = audit
         if not is_controlled(self._scenario.method):
-            self._untangling = Untangling(link.api, self._scenario, self._arrivals)
+            self._untangling = Untangling(link.api, self.network, self.step)
 
     def plant(self, link: Link, zone: ControlledZone) -> Plant:
         if self._scenario.plant == "bicycle":
@@ -145,7 +131,7 @@ class GeneratedRoad:
         due = bisect.bisect(self._demand.arrivals, frame.step, key=lambda arrival: arrival.step)
         return due - self._arrived
 
-    def trips(self, planned: dict[str, float]) -> list[Trip]:
+    def trips(self, planned: Planned) -> list[Trip]:
         scenario, errors = self._scenario, self._steering.errors if self._steering else {}
         best = {
             (kind.name, turn): best_time(
@@ -164,17 +150,17 @@ class GeneratedRoad:
                 wished_depart=each.step * self.step,
                 measured=number >= self._demand.warmup,
                 best_time=best[each.type, each.turn],
-                planned_time=planned.get(each.id),
+                planned_time=next(iter(planned.get((each.id, CENTRE), ())), None),
                 lateral_errors=errors.get(each.id),
             )
             for number, each in enumerate(self._demand.arrivals)
         ]
 
+    def passages(self) -> tuple[list[Passage], dict[str, Queue]]:
+        return [], {}
+
     def facts(self) -> dict[str, object]:
-        if self._untangling and (count := self._untangling.count):
-            self.notes.append(
-                f"SUMO's drivers blocked each other at the line; {count} were helped across it."
-            )
+        self.notes += self._untangling.notes() if self._untangling else []
         return {}
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
@@ -186,14 +172,14 @@ class GeneratedRoad:
         pivot = bicycle.nose(kind.body) if self._steering else 0.0
         limits = kind.max_speed, kind.max_accel, kind.max_decel
         self._audit.meet(name, Subject(kind.length, kind.width, *limits, pivot))
-        self._audit.watch(name, Attention.MARGINS)
+        self._audit.watch(name, Attention.CORNERING)
         kerb_lane = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes[0]
         before, at = np.array(kerb_lane.shape[-2:])
         self._audit.set_stop_line(name, at, at - before)
 
     def _best_speed(self, kind: VehicleType, turn: str) -> float:
         """At the line, on the turn's widest path that the network has."""
-        links = (link for link in self.node.links if link.edges == edges(0, turn))
+        links = (link for link in self.sites[0].node.links if link.edges == edges(0, turn))
         return max(turn_speed(self._scenario, link, kind.body) for link in links)
 
     def _check_room(self, controller: Controller | None) -> None:

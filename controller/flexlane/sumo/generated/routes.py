@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
-from flexlane.demand.arrivals import ARMS, Demand
+from flexlane.demand.arrivals import ARMS, Arrival, Demand
 from flexlane.junction.layout import TURNS
 from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import VehicleType
@@ -13,6 +13,10 @@ from flexlane.sumo.generated.network import edges
 from flexlane.sumo.gui import COLOURS
 
 _CLASSES = {"van": "delivery", "bus": "bus", "truck": "truck"}
+
+
+def vehicle_class(kind: VehicleType) -> str:
+    return _CLASSES.get(kind.name, "passenger")
 
 
 def route_id(arm: int, turn: str) -> str:
@@ -36,7 +40,7 @@ def type_elements(
     for kind in types.values():
         attributes: dict[str, object] = {
             "id": kind.name,
-            "vClass": _CLASSES.get(kind.name, "passenger"),
+            "vClass": vehicle_class(kind),
             "length": float(kind.length),
             "width": float(kind.width),
             "maxSpeed": float(kind.max_speed),
@@ -60,14 +64,17 @@ def route_elements() -> Iterator[Element]:
 
 def vehicle_elements(scenario: Scenario, demand: Demand) -> Iterator[Element]:
     for arrival in demand.arrivals:
-        attributes = {
-            "id": arrival.id,
-            "type": arrival.type,
-            "route": route_id(arrival.arm, arrival.turn),
-            "depart": arrival.step * scenario.step,
-            "departLane": arrival.lane,
-            "departPos": 0,
-            "departSpeed": float(scenario.entry_speed),
-            "color": ",".join(map(str, COLOURS[arrival.turn])),
-        }
-        yield xml.element("vehicle", attributes)
+        route = {"route": route_id(arrival.arm, arrival.turn)}
+        yield xml.element("vehicle", vehicle_attributes(scenario, arrival) | route)
+
+
+def vehicle_attributes(scenario: Scenario, arrival: Arrival) -> dict[str, object]:
+    return {
+        "id": arrival.id,
+        "type": arrival.type,
+        "depart": arrival.step * scenario.step,
+        "departLane": arrival.lane,
+        "departPos": 0,
+        "departSpeed": float(scenario.entry_speed),
+        "color": ",".join(map(str, COLOURS[arrival.turn])),
+    }

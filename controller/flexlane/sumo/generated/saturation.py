@@ -17,7 +17,8 @@ from flexlane.scenario import Scenario
 from flexlane.sumo import options, xml
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.generated import routes
-from flexlane.sumo.generated.network import CENTRE, build_network, links
+from flexlane.sumo.generated.network import build_network, links
+from flexlane.sumo.generated.streets import CENTRE
 
 _GREENS = (11.0, 15.3, 19.7, 24.0)  # s, one for each arm in turn
 _CLEARING = 6.0  # s of red before each
@@ -38,11 +39,11 @@ def measure_discharge(scenario: Scenario, demand: Demand) -> dict[int, Discharge
         for lane in range(scenario.lanes)
     }
     users = {lane: arrivals for lane, arrivals in users.items() if arrivals}
-    road = scenario.model_copy(update={"arm_length": _ARM_LENGTH})
+    road = scenario.model_copy(update={"arm_length": _ARM_LENGTH, "grid": None})
     ends = list(accumulate(_CLEARING + green + scenario.yellow_time for green in _GREENS))
     with TemporaryDirectory(prefix="flexlane-") as name:
         folder = Path(name)
-        build_network(road, folder / "net.xml", _program(scenario))
+        build_network(road, folder / "net.xml", [_program(scenario)])
         shared = [*routes.type_elements(road, fleet(road), None), *routes.route_elements()]
         xml.write(folder / "queues.xml", "routes", [*shared, *_queues(road, users)])
         chosen = {

@@ -2,17 +2,19 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from flexlane.demand.arrivals import Demand
+from flexlane.demand.arrivals import Arrival, Demand
 from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import TURNS, fixed_lanes
+from flexlane.methods import SIGNALS
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
-from flexlane.sumo.generated.network import CENTRE, edges, links
+from flexlane.sumo.generated.network import links
 from flexlane.sumo.generated.saturation import Discharge, measure_discharge
+from flexlane.sumo.generated.streets import Cell, Streets
 
 Phase = frozenset[tuple[int, str]]  # the arms and turns that have green
 
@@ -57,19 +59,41 @@ def _with_safe_yellow(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"yellow_time": max(scenario.yellow_time, needed)})
 
 
-def program(scenario: Scenario, demand: Demand) -> Element:
-    scenario = _with_safe_yellow(scenario)
+def programs(
+    scenario: Scenario, demand: Demand, comers: Mapping[Cell, Sequence[Arrival]]
+) -> list[Element]:
+    """One for each junction, timed for those who come to it. A method without signals has none."""
+    if scenario.method not in SIGNALS:
+        return []
+    scenario, discharges = _with_safe_yellow(scenario), {}
+    if scenario.method == "signal-webster":
+        everyone = Demand([each for arrivals in comers.values() for each in arrivals], 0)
+        discharges = measure_discharge(scenario, everyone)
+    span = max(demand.arrivals[-1].step * scenario.step, 1)
+    return [
+        _program(scenario, cell, arrivals, discharges, span) for cell, arrivals in comers.items()
+    ]
+
+
+def _program(
+    scenario: Scenario,
+    cell: Cell,
+    arrivals: Sequence[Arrival],
+    discharges: Mapping[int, Discharge],
+    span: float,
+) -> Element:
     kind, served = _PROGRAM_TYPES.get(scenario.method, "static"), phases(scenario)
     signalled = frozenset().union(*served)
     if scenario.method != "signal":  # nobody would give green to a turn that has no traffic
-        used = {(each.arm, each.turn) for each in demand.arrivals}
+        used = {(each.arm, each.turn) for each in arrivals}
         served = [phase for phase in served if phase & used] or served
     greens = [scenario.green_time] * len(served)
     if scenario.method == "signal-webster":
-        greens = _webster(scenario, demand, served)
+        greens = _webster(scenario, arrivals, served, discharges, span)
     tuning = dict(TUNING.get(scenario.method, {}))
     bounds = {"minDur": _MIN_GREEN, "maxDur": tuning.pop("maxDur")} if tuning else {}
-    logic = xml.element("tlLogic", {"id": CENTRE, "type": kind, "programID": 0, "offset": 0})
+    name = Streets(scenario.grid).node(cell)
+    logic = xml.element("tlLogic", {"id": name, "type": kind, "programID": 0, "offset": 0})
     for phase, green in zip(served, greens, strict=True):
         # A turn that is always green yields where it shares an exit lane.
         state = "".join(
@@ -83,7 +107,7 @@ def program(scenario: Scenario, demand: Demand) -> Element:
     # Traffic on a lane that is always green must not prolong anyone's green.
     unseen = {
         lane: "NO_DETECTOR" if kind == "actuated" else _BLIND.format(lane)
-        for lane in (_always_green(scenario) if tuning else ())
+        for lane in (_always_green(scenario, cell) if tuning else ())
     }
     logic.extend(
         xml.element("param", {"key": key, "value": value})
@@ -94,15 +118,16 @@ def program(scenario: Scenario, demand: Demand) -> Element:
 
 def detectors(scenario: Scenario) -> Iterator[Element]:
     """SUMO's delay-based program cannot do without a lane's detector, so it gets a blind one."""
-    for lane in _always_green(scenario) if scenario.method == "signal-delay" else ():
+    cells = Streets(scenario.grid).junctions if scenario.method == "signal-delay" else []
+    for lane in (lane for cell in cells for lane in _always_green(scenario, cell)):
         place = {"id": _BLIND.format(lane), "lane": lane, "pos": 0, "length": 1}
         yield xml.element("laneAreaDetector", {**place, "vTypes": "no.type", "file": "NUL"})
 
 
-def _always_green(scenario: Scenario) -> list[str]:
+def _always_green(scenario: Scenario, cell: Cell) -> list[str]:
     signalled = frozenset().union(*phases(scenario))
     return [
-        f"{edges(arm, turn)[0]}_{lane}"
+        f"{Streets(scenario.grid).edges(cell, arm, turn)[0]}_{lane}"
         for arm, turn, lane in links(scenario)
         if (arm, turn) not in signalled
     ]
@@ -156,11 +181,15 @@ def _delay(load: Load, open_time: float, cycle: float, span: float) -> float:
     return uniform + span / 4 * (excess + math.sqrt(excess**2 + 4 * degree / (capacity * span)))
 
 
-def _webster(scenario: Scenario, demand: Demand, served: Sequence[Phase]) -> list[float]:
-    discharges = measure_discharge(scenario, demand)
-    span = max(demand.arrivals[-1].step * scenario.step, 1)
+def _webster(
+    scenario: Scenario,
+    arrivals: Sequence[Arrival],
+    served: Sequence[Phase],
+    discharges: Mapping[int, Discharge],
+    span: float,
+) -> list[float]:
     flows: list[dict[tuple[int, int], float]] = [defaultdict(float) for _ in served]
-    for (arm, turn), count in Counter((each.arm, each.turn) for each in demand.arrivals).items():
+    for (arm, turn), count in Counter((each.arm, each.turn) for each in arrivals).items():
         for phase, lanes in zip(served, flows, strict=True):
             for lane in (own := fixed_lanes(turn, scenario.lanes)) if (arm, turn) in phase else ():
                 lanes[arm, lane] += count / len(own) / span

@@ -5,58 +5,73 @@ other needs. Real drivers would nose across. SUMO's wait for ever, and no settin
 model rules that out.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
-from flexlane.demand.arrivals import ARMS, Arrival
-from flexlane.junction.layout import fixed_lanes
 from flexlane.motion.rules import whole_steps
-from flexlane.scenario import Scenario
-from flexlane.sumo.generated.network import CENTRE, edges, links
+from flexlane.network.graph import Lane, Link, Network
 
 _LOOK = 1.0  # s between two looks
 _PATIENCE = 3  # looks at a green that nobody uses
 _NEAR = 50.0  # m from the line
+_ROLLING = 2.0  # m/s
 _ROOM = 0.5  # m between the line and the rear of one that has nosed across
 
 
 class Untangling:
-    def __init__(self, api: Any, scenario: Scenario, arrivals: Mapping[str, Arrival]) -> None:
-        self._api, self._scenario, self._arrivals = api, scenario, arrivals
-        self._links = {link: index for index, link in enumerate(links(scenario))}
+    def __init__(self, api: Any, network: Network, step: float) -> None:
+        self._lanes, self._vehicles, self._every = api.lane, api.vehicle, whole_steps(_LOOK, step)
+        self._arms = [e for e in network.edges.values() if not e.function and e.lanes[0].links]
         self._wasted: dict[str, int] = {}
-        self.count = 0
+        self._count = 0
+
+    def notes(self) -> list[str]:
+        note = (
+            f"SUMO's drivers blocked each other at the line; {self._count} were helped across it."
+        )
+        return [note] * bool(self._count)
 
     def step(self, now: int) -> None:
         """Set one who cannot use its green just beyond the line, on the path of its turn."""
-        if now % whole_steps(_LOOK, self._scenario.step):
+        if now % self._every:
             return
-        lights, wasted = self._api.trafficlight.getRedYellowGreenState(CENTRE), {}
-        for arm in range(len(ARMS)):
-            heads = [self._head(arm, lane) for lane in range(self._scenario.lanes)]
-            for lane, name in enumerate(heads):
-                if name is None or self._api.vehicle.getSpeed(name) > 0:
+        vehicles, wasted = self._vehicles, {}
+        for arm in self._arms:
+            heads = {lane: self._head(lane) for lane in arm.lanes}
+            for lane, name in heads.items():
+                if name is None or vehicles.getSpeed(name) > 0:
                     continue
-                turn = self._arrivals[name].turn
-                own = min(fixed_lanes(turn, len(heads)), key=lambda each: abs(each - lane))
-                blocked = (other := heads[own]) is None or self._api.vehicle.getSpeed(other) == 0
-                if own != lane and blocked and lights[self._links[arm, turn, own]] == "G":
+                onward = vehicles.getRoute(name)[vehicles.getRouteIndex(name) + 1]
+                options = (link for each in arm.lanes for link in each.links_to(onward))
+                link = min(options, key=lambda link: abs(link.origin.index - lane.index))
+                blocked = (other := heads[link.origin]) is None or vehicles.getSpeed(other) == 0
+                if link.origin is not lane and blocked and self._is_green(link):
                     wasted[name] = self._wasted.get(name, 0) + 1
                     if wasted[name] >= _PATIENCE:
-                        self._nose_across(name, *edges(arm, turn), own)
+                        self._nose_across(name, link)
         self._wasted = wasted
 
-    def _head(self, arm: int, lane: int) -> str | None:
-        names = self._api.lane.getLastStepVehicleIDs(f"{edges(arm, 'right')[0]}_{lane}")
-        near = self._scenario.arm_length - _NEAR
-        return names[-1] if names and self._api.vehicle.getLanePosition(names[-1]) > near else None
+    def _head(self, lane: Lane) -> str | None:
+        names = self._lanes.getLastStepVehicleIDs(lane.id)
+        near = lane.length - _NEAR
+        return names[-1] if names and self._vehicles.getLanePosition(names[-1]) > near else None
 
-    def _nose_across(self, name: str, way_in: str, way_out: str, lane: int) -> None:
-        lanes, vehicles = self._api.lane, self._api.vehicle
-        exit_lane = f"{way_out}_{lane}"
-        inner = next(link[4] for link in lanes.getLinks(f"{way_in}_{lane}") if link[0] == exit_lane)
-        place, length = vehicles.getLength(name) + _ROOM, lanes.getLength(inner)
-        if any(map(lanes.getLastStepOccupancy, (inner, *lanes.getInternalFoes(inner)))):
+    def _is_green(self, link: Link) -> bool:
+        rows = self._lanes.getLinks(link.origin.id)
+        return any(row[0] == link.target.id and row[5] == "G" for row in rows)
+
+    def _nose_across(self, name: str, link: Link) -> None:
+        lanes, inner, length = self._lanes, link.via[0], self._vehicles.getLength(name)
+        if any(map(lanes.getLastStepOccupancy, (inner.id, *lanes.getInternalFoes(inner.id)))):
             return
-        vehicles.moveTo(name, *((inner, place) if place < length else (exit_lane, place - length)))
-        self.count += 1
+        # On a grid the exit may be full.
+        last = lanes.getLastStepVehicleIDs(link.target.id)[:1]
+        if any(self._is_in_the_way(each, length) for each in last):
+            return
+        beyond = length + _ROOM - inner.length
+        place = (inner.id, length + _ROOM) if beyond < 0 else (link.target.id, beyond)
+        self._vehicles.moveTo(name, *place)
+        self._count += 1
+
+    def _is_in_the_way(self, name: str, length: float) -> bool:
+        rear = self._vehicles.getLanePosition(name) - self._vehicles.getLength(name)
+        return bool(rear < length + _ROOM and self._vehicles.getSpeed(name) < _ROLLING)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from flexlane.errors import InputError
 from flexlane.network.graph import read_network
-from flexlane.network.sites import find_junction
+from flexlane.network.sites import Site, find_sites, means_all
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
 from flexlane.scenario import Scenario
@@ -89,13 +89,15 @@ class Launch:
         except (OSError, EOFError) as error:
             raise InputError(f"cannot read {self._config.network}: {error}") from None
         self.network = read_network(network, str(self._config.network))
-        self.node = find_junction(self.network, scenario.junction)
+        self.sites = find_sites(self.network, scenario.junction)
+        # A junction that has been rebuilt has no signal to keep.
+        self.optional = means_all(self.network, scenario.junction) and not scenario.open_lanes
         if not scenario.open_lanes:
             return []
-        signals = self.node.signals
-        open_lanes(self.network, self.node, network)
+        signals = [signal for site in self.sites for signal in site.signals]
+        open_lanes(self.sites, network)
         self.network = read_network(network)
-        self.node = self.network.nodes[self.node.id]
+        self.sites = [Site(self.network.nodes[site.id], ()) for site in self.sites]
         return signals
 
     def _given_options(self, removed_signals: list[str]) -> dict[str, object]:

@@ -1,21 +1,20 @@
 """--open-lanes: rebuilding the junction so that any lane may turn any way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from flexlane.network.graph import Lane, Network, Node
+from flexlane.network.graph import Lane, Node
+from flexlane.network.sites import Site
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
 
 
-def open_lanes(network: Network, node: Node, path: Path) -> None:
-    """Rewrite the network's file. The signal goes, since its links would no longer fit."""
-    folder, signals = path.parent, set(node.signals)
-    governed = [
-        each for each in network.nodes.values() if each is node or signals & set(each.signals)
-    ]
-    xml.write(folder / "open.con.xml", "connections", _connections(node))
+def open_lanes(sites: Sequence[Site], path: Path) -> None:
+    """Rewrite the network's file. The signals go, since their links would no longer fit."""
+    folder, governed = path.parent, [each for site in sites for each in (site.node, *site.others)]
+    added = (connection for site in sites for connection in _connections(site.node))
+    xml.write(folder / "open.con.xml", "connections", added)
     xml.write(
         folder / "open.nod.xml",
         "nodes",

@@ -7,9 +7,9 @@ the same vehicles again.
 from flexlane.motion.rules import whole_steps
 from flexlane.network.graph import Network
 from flexlane.network.traffic import Departure, Journey, Traffic
-from flexlane.sumo.given.horizon import Horizon
 from flexlane.sumo.link import Link
-from flexlane.sumo.vehicles import Drivers, stops_of
+from flexlane.sumo.observed.horizon import Horizon
+from flexlane.sumo.vehicles import stops_of
 from flexlane.sumo.zones import is_rail
 
 _IDLE = (
@@ -19,7 +19,7 @@ _IDLE = (
 
 def take_survey(link: Link, network: Network, end: float) -> Traffic:
     api, traffic = link.api, Traffic()
-    vehicles, drivers, horizon = api.vehicle, Drivers(api), Horizon(api, end)
+    vehicles, drivers, horizon = api.vehicle, link.drivers, Horizon(api, end)
     journeys: dict[Journey, Journey] = {}
     second, step, idle = whole_steps(1.0, api.simulation.getDeltaT()), 0, 0
     while idle < _IDLE and (step % second or not horizon.is_over(vehicles.getIDCount())):

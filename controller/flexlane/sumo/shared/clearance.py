@@ -1,14 +1,13 @@
-"""Whether a vehicle may commit to its crossing: the zone's claims, and the room at its exit."""
+"""Whether a vehicle may commit to its crossing: the claims on the zone's ground."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from flexlane.control import claims
 from flexlane.control.claims import Claim
 from flexlane.control.fleet import Fleet
-from flexlane.control.handover import HOLD_SHORT, Stage, stage_of
-from flexlane.control.room import Leaver, has_room
+from flexlane.control.handover import HOLD_SHORT, Stage, commitment, stage_of
 from flexlane.junction.conflicts import Passage
 from flexlane.junction.swept_path import Body
 from flexlane.motion.crossing import Crossing
@@ -18,23 +17,16 @@ from flexlane.network.ways import Way
 from flexlane.sumo.link import Link
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.passers import Passer
-from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.zones import ControlledZone, turns_of
 
 AT_THE_LINE = -0.05  # the station up to which SUMO's driver may go on claimed ground
-_LIKE_SPEEDS = 2.0  # m/s; SUMO's own gap serves one who cuts in about as fast as its follower
 _ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks for ground
 _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
 
 
 class Clearance:
     def __init__(
-        self,
-        link: Link,
-        zone: ControlledZone,
-        fleet: Fleet,
-        surroundings: Surroundings,
-        departures: Departures,
+        self, link: Link, zone: ControlledZone, fleet: Fleet, departures: Departures
     ) -> None:
         self._ways, self._book, self._network = (
             zone.layout.ways,
@@ -44,7 +36,8 @@ class Clearance:
         self._link = link
         self._crossings, self._rules = self._book.crossings, self._book.rules
         self._conflicts = self._crossings.conflicts
-        self._fleet, self._surroundings, self._departures = fleet, surroundings, departures
+        self._fleet, self._departures = fleet, departures
+        self._commitments: dict[str, tuple[Plan, float]] = {}
         self._gates: dict[tuple[int, Body], float] = {}
         self._bodies: dict[Driver, Body] = {}
         self._entering: dict[str, Claim | None] = {}
@@ -54,9 +47,21 @@ class Clearance:
         self._leaving: dict[str, tuple[Claim, float]] = {}
         self.granted: dict[str, float] = {}  # the station up to which each may drive without a plan
 
+    def committed_from(self, plan: Plan) -> float:
+        known = self._commitments.get(plan.vehicle.id)
+        if not (known and known[0] is plan):
+            gate = self._crossings.gate(plan.crossing.passage) if plan.crossing else 0.0
+            step = commitment(plan, gate - 2 * self._rules.tracking_error)
+            known = self._commitments[plan.vehicle.id] = plan, step
+        return known[1]
+
     def stage(self, plan: Plan | None, now: int) -> Stage:
-        gate = self._crossings.gate(plan.crossing.passage) if plan and plan.crossing else 0.0
-        return stage_of(plan, now, gate - 2 * self._rules.tracking_error)
+        return stage_of(plan, now, self.committed_from(plan) if plan else math.inf)
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether someone has been let onto ground, which needs watching at every step."""
+        return bool(self.granted)
 
     def gate(self, passer: Passer) -> float:
         """Where it would be in others' way: in its own lane, or in any while that may change."""
@@ -80,6 +85,9 @@ class Clearance:
         # Beyond the place where it may have to stop, the next junction's rules apply.
         end = max((each.length + each.exit_room for each, _ in passages), default=0.0)
         self._leaving[name] = Claim(name, passages, 0.0, end), origin
+
+    def forget_plan(self, name: str) -> None:
+        self._commitments.pop(name, None)
 
     def forget(self, name: str) -> None:
         self._leaving.pop(name, None)
@@ -121,19 +129,10 @@ class Clearance:
             )
         }
 
-    def is_barred(
-        self,
-        passer: Passer,
-        crossing: Crossing,
-        end: float,
-        speed: float,
-        now: int,
-        deciding: bool,
-    ) -> bool:
-        """`end` is the step at which its plan would end, at `speed`."""
-        ours = self._book.plans
+    def is_claimed(self, passer: Passer, crossing: Crossing, end: float, now: int) -> bool:
+        """`end` is the step at which its plan would end."""
         stands = now - passer.still_since > self._rules.steps(60)
-        for claim in self._claims if deciding else ():
+        for claim in self._claims:
             # Vehicles that SUMO has put in each other's way would else wait for ever.
             mutual = (
                 stands
@@ -147,32 +146,7 @@ class Clearance:
                 and self._bars(claim, crossing, passer.station)
             ):
                 return True
-        way = self._ways.by_movement[crossing.movement]
-        mine = _leaver(crossing, speed, (end - now) * self._rules.step)
-        slot = end - len(crossing.speeds)
-        sooner = [
-            _leaver(plan.crossing, 0.0, 0.0)
-            for plan in sorted(self._book, key=lambda plan: plan.slot)
-            if plan.crossing
-            and plan.crossing.movement.exit_lane == crossing.movement.exit_lane
-            and plan.vehicle.id != passer.id
-            and ((deciding and plan.slot < slot) or self.stage(plan, now) is Stage.COMMITTED)
-        ]
-        occupants = self._surroundings.occupants(way.exit, ours, passer.id)
-        if deciding:
-            occupants += self._departures.on_exit(way.exit, mine.time)
-            occupants += self._surroundings.waiting_to_join(way.exit, ours)
-        return not has_room(mine, sooner, occupants, self._rules.exit_gap)
-
-    def could_cut_in(self, now: int, ours: Container[str]) -> Iterator[str]:
-        """Slow vehicles beside the exit lane of one that will not brake for them."""
-        for plan in self._book:
-            if (crossing := plan.crossing) and self.stage(plan, now + 2) is Stage.COMMITTED:
-                speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
-                within = _leaver(crossing, speed, 0.0).need + self._rules.exit_gap
-                for name, each in self._surroundings.beside(way.exit, within, ours):
-                    if each.speed < max(speed - _LIKE_SPEEDS, 1.0):
-                        yield name
+        return False
 
     def sweeps_nobody(self, passer: Passer, way: Way, others: Sequence[Passer]) -> bool:
         """For a way that the gates were not set for: whether it passes clear of all who wait."""
@@ -244,7 +218,8 @@ class Clearance:
 
     def _due(self, now: int, time: float, passers: Sequence[Passer]) -> Iterator[Claim]:
         """For those about to depart too near the line, or beyond it."""
-        due = self._departures.due
+        if not (due := self._departures.due):
+            return
         self._entering = {
             name: self._entering[name]
             if name in self._entering
@@ -282,9 +257,3 @@ class Clearance:
             return None
         end = max(station, min(reach, 0.0))
         return Claim(departure.id, passages, station, end, since=step - 1, ahead_only=False)
-
-
-def _leaver(crossing: Crossing, speed: float, time: float) -> Leaver:
-    kind, movement = crossing.type, crossing.movement
-    need = float(crossing.positions[-1]) - movement.length + speed**2 / (2 * kind.max_decel)
-    return Leaver(kind.length, movement.exit_room, min(need, movement.exit_room), time)

@@ -5,8 +5,7 @@ which a departure is due.
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Container, Iterable, Iterator
 
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit
@@ -18,22 +17,23 @@ _GETTING_AWAY = 0.5  # s after its departure from which SUMO shows where it is g
 
 
 class Departures:
-    def __init__(self, api: Any, departures: Iterable[Departure]) -> None:
-        self._api, self._coming = api, deque(sorted(departures, key=lambda each: each.time))
+    def __init__(self, departures: Iterable[Departure]) -> None:
+        self._coming = deque(sorted(departures, key=lambda each: each.time))
         self.due: dict[str, Departure] = {}
         self._time = 0.0
 
-    def update(self, time: float, departed: Iterable[str]) -> None:
+    def update(self, time: float, present: Container[str], pending: Callable[[], set[str]]) -> None:
         self._time = time
         while self._coming and self._coming[0].time < time + _NOTICE:
             self.due[self._coming[0].id] = self._coming[0]
             self._coming.popleft()
-        for name in departed:
-            self.due.pop(name, None)
-        if late := [name for name, each in self.due.items() if each.time < time - 1]:
-            pending = set(self._api.simulation.getPendingVehicles())
-            for name in set(late) - pending:  # SUMO has dropped it
-                del self.due[name]
+        # One that is neither on the road nor waiting has arrived already, or was dropped.
+        for name in [
+            name
+            for name, each in self.due.items()
+            if name in present or (each.time < time - 1 and name not in pending())
+        ]:
+            del self.due[name]
 
     def on_exit(self, way_out: Exit, within: float) -> Iterator[Occupant]:
         """Those due in the next `within` seconds, as vehicles that stand there."""

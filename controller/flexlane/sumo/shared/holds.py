@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flexlane.sumo.pilots import FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
+from flexlane.sumo.pilots import FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES, Pilot
 
 _HAS_RIGHT_OF_WAY = 23  # speed mode: SUMO's driver keeps gaps, but yields to nobody who approaches
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
@@ -26,10 +26,12 @@ class Holds:
             self._vehicles.setSpeed(name, -1)
         self._set_mode(name, _HAS_RIGHT_OF_WAY if right_of_way else SUMO_DRIVES)
 
-    def creep(self, name: str, controlled: bool) -> None:
+    def creep(self, name: str, pilot: Pilot | None) -> None:
         """A centimetre's move in the next step, which sets SUMO's clock for teleporting to zero."""
         self._vehicles.setSpeed(name, _CREEP)
-        if not controlled:
+        if pilot:
+            pilot.speed = _CREEP
+        else:
             self._capped.add(name)
             self._set_mode(name, FULL_CONTROL)
 

@@ -2,52 +2,38 @@
 
 import math
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
 
-from flexlane.control.fleet import Fleet
 from flexlane.control.handover import DECIDING_TIME, HOLD_SHORT, Order, Sighting, Stage, order_for
+from flexlane.motion.crossing import Crossing
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import REACH, Plan
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.approaches import even_from, forks
 from flexlane.network.graph import Lane
-from flexlane.network.sites import Site
 from flexlane.network.ways import Way
-from flexlane.sumo.link import Link
 from flexlane.sumo.shared.clearance import Clearance
-from flexlane.sumo.shared.holds import Holds
-from flexlane.sumo.shared.passers import Passer, Passers
-from flexlane.sumo.shared.surroundings import Surroundings
+from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.exit_room import ExitRoom
+from flexlane.sumo.shared.passers import LINK_RANGE, Passer
 from flexlane.sumo.zones import ControlledZone
 
 _NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
 _LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits must be this alike
 _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
 _LANE_CHANGE_NOTICE = 0.5  # s
-_BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked and committed
-
-
-@dataclass(frozen=True)
-class Shared:
-    """What the zones of a site have in common."""
-
-    link: Link
-    site: Site
-    fleet: Fleet
-    passers: Passers
-    surroundings: Surroundings
-    holds: Holds
-    control_range: float
-    chooses_lanes: bool
+BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked and committed
 
 
 class Lookout:
-    def __init__(self, shared: Shared, zone: ControlledZone, clearance: Clearance) -> None:
-        self._shared, self._clearance = shared, clearance
+    def __init__(
+        self, common: Common, zone: ControlledZone, clearance: Clearance, room: ExitRoom
+    ) -> None:
+        self._common, self._clearance, self._room = common, clearance, room
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._rules, arms = self._book.rules, self._ways.entry_lanes
-        self.forks = [forks(shared.site, lanes, shared.control_range) for lanes in arms]
-        self._even_from = [even_from(shared.site, lanes, shared.control_range) for lanes in arms]
+        reach = max(common.control_range, LINK_RANGE * common.is_linked)
+        self.forks = [forks(common.area, lanes, reach) for lanes in arms]
+        self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
         self._driven: list[Passer] = []
 
     def begin(self, passers: Sequence[Passer]) -> None:
@@ -65,18 +51,23 @@ class Lookout:
         )
         if seen.stage is Stage.COMMITTED:
             return seen
-        notice = rules.steps(_LANE_CHANGE_NOTICE)
-        changing = any(0 <= each.start - now <= notice for each in plan.changes)
-        crowded = passer.station < self._book.crowded.get(plan.vehicle.arm, -math.inf)
-        seen.ready = not (passer.astray or (changing and crowded))
+        seen.ready = not passer.astray
+        if plan.changes and passer.station < self._book.crowded.get(plan.vehicle.arm, -math.inf):
+            notice = rules.steps(_LANE_CHANGE_NOTICE)
+            seen.ready &= not any(0 <= each.start - now <= notice for each in plan.changes)
         self._look_ahead(passer, seen, plan)
         if crossing := plan.crossing:
-            if clearance.stage(plan, now + rules.steps(DECIDING_TIME)) is Stage.COMMITTED:
+            if clearance.committed_from(plan) <= now + rules.steps(DECIDING_TIME):
                 speed = float(crossing.speeds[-1])
-                seen.barred = clearance.is_barred(passer, crossing, plan.last, speed, now, True)
-        elif seen.reach + _BOOKING_STEPS * rules.step * passer.speed > clearance.gate(passer) - 0.5:
+                seen.barred = self._bars(passer, crossing, plan.last, speed, now, True)
+        elif self.may_commit_in(BOOKING_STEPS, passer, plan, now):
             seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
         return seen
+
+    def may_commit_in(self, steps: int, passer: Passer, plan: Plan, now: int) -> bool:
+        """Whether one with a plan to stop could be booked and committed that soon."""
+        reach = plan.value(REACH, now) + steps * self._rules.step * passer.speed
+        return reach > self._clearance.gate(passer) - 0.5
 
     def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
         ready = passer.speed <= kind.max_speed and self.is_due(passer)
@@ -90,7 +81,8 @@ class Lookout:
     def is_in_place(self, passer: Passer) -> bool:
         """Whether its lane leads to the line, with nobody to give way to before it."""
         approach = passer.approach
-        if not (approach and approach.entry) or passer.station < -self._shared.control_range:
+        reach = max(self._common.control_range, LINK_RANGE * passer.linked)
+        if not (approach and approach.entry) or passer.station < -reach:
             return False
         first = max(approach.free_from, self._even_from[self._ways.arms[passer.entry]])
         return passer.station >= first or approach.entry is passer.lane
@@ -110,17 +102,15 @@ class Lookout:
 
     def _look_ahead(self, passer: Passer, seen: Sighting, plan: Plan | None) -> None:
         assert passer.approach
-        arm, around = self._ways.arms[passer.entry], self._shared.surroundings
+        arm, around = self._ways.arms[passer.entry], self._common.surroundings
         lanes = passer.approach.lanes
         if plan and len(passer.ways) > 1:
             entry = enumerate(self._ways.entry_lanes[arm])
             lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
         seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
         for name, rear in around.strangers(lanes, passer.station, self._book.names_on(arm)):
-            other = self._shared.passers.near.get(name)
-            seen.queued |= bool(
-                other and other.zone == passer.zone and name not in self._book.plans
-            )
+            other = self._common.passers.near[passer.zone].get(name)
+            seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)
         fork = self.forks[arm][passer.ways[0].movement.lane][0] if passer.ways else -math.inf
         for other in self._driven:
@@ -146,7 +136,14 @@ class Lookout:
         time = best_time(kind, crossing.gate - passer.station, speed, crossing.speed)
         end = now + self._rules.steps(time) + len(crossing.speeds)
         leaving = min(reached, float(crossing.speeds[-1]))
-        return self._clearance.is_barred(passer, crossing, end, leaving, now, deciding)
+        return self._bars(passer, crossing, end, leaving, now, deciding)
+
+    def _bars(
+        self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
+    ) -> bool:
+        if deciding and self._clearance.is_claimed(passer, crossing, end, now):
+            return True
+        return not self._room.is_enough(passer, crossing, end, speed, now, deciding)
 
 
 def _is_beside(other: Passer, lanes: Container[Lane]) -> bool:

@@ -1,20 +1,20 @@
 """Following the vehicles that SUMO drives towards a zone: where each is, and which way it goes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from flexlane.audit.frame import Frame
 from flexlane.motion.plan import stopping_distance
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.approaches import Approach, trace_approach
-from flexlane.network.graph import Lane, Network
-from flexlane.network.sites import Site
+from flexlane.network.area import Area
+from flexlane.network.graph import Edge, Lane, Network
 from flexlane.network.traffic import Driver, Stop
 from flexlane.network.ways import Turn, Way, Ways
 from flexlane.sumo.link import Link
-from flexlane.sumo.vehicles import Drivers, stops_of
 
+LINK_RANGE = 1000.0  # m before the line from which one that has left a zone is taken over again
+_MOVING = 0.1  # m/s
 _CONTINUATION = 200.0  # m beyond the line for which a lane should suit the route
 
 
@@ -40,6 +40,8 @@ class Passer:
     still_since: int = 0  # the last step at which it moved
     asks_again: int = 0  # the step from which it may next ask for a plan
     kind: VehicleType | None = None  # as it would be planned from this lane
+    linked: bool = False  # it comes from a zone
+    unlocks: bool = False  # it may take the room that is kept at its exit; see reserves.py
 
     def reach(self, step: float) -> float:
         """Where its front would come to rest if it braked now."""
@@ -61,22 +63,27 @@ class Passer:
 
 class Passers:
     def __init__(
-        self, link: Link, network: Network, site: Site, zones: Sequence[Ways], reach: float
+        self, link: Link, network: Network, area: Area, zones: Sequence[Ways], reach: float
     ) -> None:
-        self._link, self._vehicles, self._drivers = link, link.api.vehicle, Drivers(link.api)
-        self._network, self._site, self._zones, self._reach = network, site, zones, reach
+        self._link, self._vehicles, self._drivers = link, link.api.vehicle, link.drivers
+        self._network, self._area, self._zones, self._reach = network, area, zones, reach
         self._zone_of = {node: n for n, ways in enumerate(zones) for node in ways.zone.nodes}
         self.all: dict[str, Passer] = {}
-        self.near: dict[str, Passer] = {}
+        self.near: list[dict[str, Passer]] = [{} for _ in zones]
+        self._far: dict[str, Passer] = {}
 
-    def forget(self, names: Iterable[str]) -> None:
-        for name in names:
-            self.all.pop(name, None)
-            self.near.pop(name, None)
+    def forget(self, name: str) -> None:
+        if passer := self.all.pop(name, None):
+            self.near[passer.zone].pop(name, None)
+            self._far.pop(name, None)
+
+    def entry_of(self, passer: Passer) -> Edge:
+        return self._network.edges[passer.entry]
 
     def look(self, name: str, now: int, first: int = 0) -> Passer | None:
         """Find the next zone on the vehicle's route, from edge number `first` on."""
-        self.forget([name])
+        linked = first > 0 and len(self._zones) > 1
+        self.forget(name)
         vehicles, edges = self._vehicles, self._network.edges
         route, first = tuple(vehicles.getRoute(name)), max(first, vehicles.getRouteIndex(name))
         at = next(
@@ -85,35 +92,35 @@ class Passers:
         if at is None:
             return None
         zone = self._zone_of[edges[route[at]].target]
-        turn = self._zones[zone].turn(route, at, stops_of(vehicles, name))
+        turn = self._zones[zone].turn(route, at, self._drivers.stops(name))
         if turn:
             at -= turn.through.index(route[at])
         elif route[at] not in self._zones[zone].arms:
             return None
         passer = self.all[name] = Passer(name, self._drivers.of(name), route, zone, at, turn, 0.0)
-        passer.still_since = now
+        passer.still_since, passer.linked = now, linked
         self.locate(passer)
-        if passer.station > -self._reach:
-            self.near[name] = passer
+        (self.near[zone] if self._is_near(passer, passer.station) else self._far)[name] = passer
         return passer
 
     def scan(self) -> None:
         """Find who has come near. The reach has a margin, so this need not be done at each step."""
-        far = [passer for name, passer in self.all.items() if name not in self.near]
-        for passer, reading in zip(
-            far, self._link.odometers([each.id for each in far]), strict=True
-        ):
-            if reading - passer.origin > -self._reach:
-                self.near[passer.id] = passer
+        far = list(self._far.values())
+        for passer, reading in zip(far, self._link.odometers(list(self._far)), strict=True):
+            if self._is_near(passer, reading - passer.origin):
+                self.near[passer.zone][passer.id] = self._far.pop(passer.id)
 
-    def update(self, frame: Frame, planned: dict[str, frozenset[str]]) -> None:
+    def _is_near(self, passer: Passer, station: float) -> bool:
+        return station > -max(self._reach, LINK_RANGE * passer.linked)
+
+    def update(self, zone: int, now: int, planned: dict[str, frozenset[str]]) -> None:
         """`planned` has, for the vehicles under control, the lanes on which each may be."""
-        readings, speeds = self._link.odometers(list(self.near)), self._link.speeds
-        for passer, reading in zip(self.near.values(), readings, strict=True):
+        near, speeds, lane_of = self.near[zone], self._link.speeds, self._link.lane_of
+        for passer, reading in zip(near.values(), self._link.odometers(list(near)), strict=True):
             passer.station, passer.speed = reading - passer.origin, speeds[passer.id]
-            if passer.speed > 0.1:
-                passer.still_since = frame.step
-            lane = self._vehicles.getLaneID(passer.id)
+            if passer.speed > _MOVING:
+                passer.still_since = now
+            lane = lane_of(passer.id)
             if passer.id in planned:
                 passer.astray = lane not in planned[passer.id]
             elif lane != (passer.lane.id if passer.lane else ""):
@@ -150,7 +157,7 @@ class Passers:
 
     def find_stop(self, passer: Passer) -> None:
         here = self._vehicles.getRouteIndex(passer.id)
-        stops: Sequence[Stop] = stops_of(self._vehicles, passer.id)[:1]
+        stops: Sequence[Stop] = self._drivers.stops(passer.id)[:1]
         passer.stop = None
         if stops and stops[0][0] in passer.route[here : passer.exit_at]:
             distance = self._vehicles.getDrivingDistance(passer.id, *stops[0])
@@ -172,7 +179,7 @@ class Passers:
             estimate = max(
                 estimate, position + vehicles.getDrivingDistance(passer.id, entry.id, entry.length)
             )
-        approach = passer.approach = trace_approach(self._site, lane, edges, preferred, -estimate)
+        approach = passer.approach = trace_approach(self._area, lane, edges, preferred, -estimate)
         passer.station = approach.lanes[0][1] + position
         if approach.entry is None:
             return

@@ -26,12 +26,22 @@ class PlacingPlant(SumoPlant):
         super().__init__(link, rules)
         self._ways = ways
         self._stations: dict[str, float] = {}
+        self._stopping: set[str] = set()
         self._placed: set[str] = set()  # at the last step
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
         self.unseen_losses: dict[str, float] = defaultdict(float)
 
+    def take(self, pilot: Pilot) -> None:
+        super().take(pilot)
+        if self._link.drivers.stops(pilot.id):
+            self._stopping.add(pilot.id)
+
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
-        for pilot, station in zip(pilots, super().positions(pilots), strict=True):
+        stations = super().positions(pilots)
+        if not self._placed:
+            self._stations = {pilot.id: at for pilot, at in zip(pilots, stations, strict=True)}
+            return stations
+        for pilot, station in zip(pilots, stations, strict=True):
             if pilot.id in self._placed:  # its odometer counts sideways moves too
                 pilot.origin += station - self._stations[pilot.id]
             else:
@@ -39,11 +49,15 @@ class PlacingPlant(SumoPlant):
         return [self._stations[pilot.id] for pilot in pilots]
 
     def move(self, pilot: Pilot, speed: float, now: int) -> None:
-        # At every step: SUMO soon forgets the speed set for a vehicle that has a stop to make.
-        self._vehicle.setSpeed(pilot.id, speed)
-        plan, station = pilot.plan, self._stations[pilot.id] + speed * self._rules.step
-        ends = np.array([station, station - pilot.type.length])
+        # SUMO soon forgets the speed set for a vehicle that has a stop to make, or is placed.
+        name, plan = pilot.id, pilot.plan
+        if speed != pilot.speed or name in self._placed or name in self._stopping:
+            self._vehicle.setSpeed(name, speed)
         way = self._ways.by_movement[plan.crossing.movement] if plan.crossing else None
+        if not (plan.changes or pilot.placed or (way and way.slides) or name in self._placed):
+            return
+        station = self._stations[name] + speed * self._rules.step
+        ends = np.array([station, station - pilot.type.length])
         if way and (
             pilot.placed
             or (way.slides and 0 < station < way.movement.length + pilot.type.length + 2)
@@ -72,6 +86,7 @@ class PlacingPlant(SumoPlant):
         if pilot.id in self._placed:
             self._vehicle.setLateralLanePosition(pilot.id, 0.0)
         self._placed.discard(pilot.id)
+        self._stopping.discard(pilot.id)
         self._stations.pop(pilot.id, None)
 
     def _is_between(self, pilot: Pilot, step: int) -> bool:

@@ -1,41 +1,44 @@
 """How vehicles come under control on a road that SUMO's drivers share: while they are moving."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
-from flexlane.audit.audit import Attention, Audit
+from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
 from flexlane.control.fleet import Fleet
-from flexlane.motion.plan import FRONT, POSITION, TAIL
-from flexlane.network.graph import Network
-from flexlane.network.sites import Site
+from flexlane.network.area import Area
+from flexlane.network.graph import Network, are_in_line
 from flexlane.network.traffic import Departure, Traffic
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
-from flexlane.sumo.shared.clearance import Clearance
+from flexlane.sumo.shared.attention import Spotlight, is_swaying
+from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.holds import Holds
-from flexlane.sumo.shared.lookout import Shared
 from flexlane.sumo.shared.passers import Passer, Passers
+from flexlane.sumo.shared.reserves import Reserves
 from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.shared.takeover import Takeover
 from flexlane.sumo.zones import ControlledZone
 
 _BRAKING_RANGE = 200.0  # m beyond the control range in which speeds may need a cap
+_LOCKED_AFTER = 3.0  # s of standing
 _SCAN_TIME = 1.0  # s between looks at the vehicles that are far away, and at routes and stops
 
 
 @dataclass(frozen=True)
 class Road:
     network: Network
-    site: Site
+    area: Area
     traffic: Traffic
     fleet: Fleet
     begin: float  # s
     teleport_time: float  # s of waiting after which SUMO teleports; infinite for never
     control_range: float
     chooses_lanes: bool
+    may_wait: bool
 
 
 class SharedRoad:
@@ -47,30 +50,38 @@ class SharedRoad:
         dispatches: Sequence[Dispatch],
         audit: Audit,
     ) -> None:
-        self._road, self._link, self._audit = road, link, audit
-        self._rules, api = road.fleet.margins.rules, link.api
+        self._road, self._link, self._now = road, link, 0
+        self._rules, api, linked = road.fleet.margins.rules, link.api, len(zones) > 1
         ways = [zone.layout.ways for zone in zones]
         self._passers = Passers(
-            link, road.network, road.site, ways, road.control_range + _BRAKING_RANGE
+            link, road.network, road.area, ways, road.control_range + _BRAKING_RANGE
         )
-        self._surroundings, self._holds = Surroundings(api), Holds(api)
-        self._departures = Departures(api, _near(road, zones))
-        shared = Shared(
+        around, self._holds = Surroundings(link), Holds(api)
+        traffic = road.traffic if linked else None
+        self._common = common = Common(
             link=link,
-            site=road.site,
+            area=road.area,
             fleet=road.fleet,
             passers=self._passers,
-            surroundings=self._surroundings,
+            surroundings=around,
             holds=self._holds,
+            reserves=Reserves(traffic, self._rules.exit_gap, self._passers, around),
             control_range=road.control_range,
             chooses_lanes=road.chooses_lanes,
+            may_wait=road.may_wait,
         )
-        self._takeovers = []
-        for zone, dispatch in zip(zones, dispatches, strict=True):
-            clearance = Clearance(link, zone, road.fleet, self._surroundings, self._departures)
-            self._takeovers.append(Takeover(shared, zone, dispatch, clearance))
-        self._watched: dict[str, Attention] = {}
-        for signal in road.site.signals:
+        starting: dict[str, list[Departure]] = {}
+        for departure in road.traffic.departures:
+            starting.setdefault(departure.journey.route[0], []).append(departure)
+        self._takeovers = [
+            Takeover(common, zone, dispatch, _departures_near(zone, starting))
+            for zone, dispatch in zip(zones, dispatches, strict=True)
+        ]
+        self._kept_in_lane: dict[int, set[str]] = {}  # by zone
+        self._overdue: list[str] = []  # those that SUMO is about to teleport
+        self._spotlight = Spotlight(audit, on_roads=len(road.area.sites) > 1)
+        audit.are_abreast = self._are_abreast
+        for signal in sorted(road.area.signals):
             api.trafficlight.setProgram(signal, "off")
 
     @property
@@ -80,7 +91,7 @@ class SharedRoad:
     def is_sliding(self, name: str) -> bool:
         """Whether it is inside a zone on a way that changes lane."""
         passer = self._passers.all.get(name)
-        return self._watched.get(name) is Attention.MARGINS and bool(
+        return self._spotlight.is_inside(name) and bool(
             passer and passer.ways and passer.ways[0].slides
         )
 
@@ -92,34 +103,56 @@ class SharedRoad:
         """SUMO inserts the vehicles."""
 
     def after(self, frame: Frame) -> None:
-        now, passers = frame.step, self._passers
-        time = self._road.begin + now * self._rules.step
+        now = self._now = frame.step
+        common, near = self._common, self._passers.near
+        common.surroundings.refresh()
         self._follow_changes(frame)
-        self._departures.update(time, frame.departed)
-        self._surroundings.refresh()
-        passers.update(
-            frame, {name: lanes for each in self._takeovers for name, lanes in each.lanes.items()}
-        )
-        self._let_go([each for each in passers.near.values() if self._has_left(each)], now)
-        near = sorted(passers.near.values(), key=lambda passer: -passer.station)
+        for takeover in self._takeovers:
+            for name in takeover.finish(now) if takeover.lanes else ():
+                self._look_for_zone(name, now, self._passers.all[name].exit_at)
+        pending = cache(lambda: set(self._link.api.simulation.getPendingVehicles()))
         for number, takeover in enumerate(self._takeovers):
-            own = [passer for passer in near if passer.zone == number and passer.lane]
-            for name in takeover.step(now, time, own):
-                if following := passers.look(name, now, passers.all[name].exit_at):
-                    self._takeovers[following.zone].hold(following, now)
-        ours = {name for each in self._takeovers for name in each.lanes}
+            if now >= takeover.next_look and (near[number] or number in self._kept_in_lane):
+                self._look(number, now, pending)
+            if not takeover.dispatch.is_idle:
+                takeover.drive(now)
+        kept = (name for names in self._kept_in_lane.values() for name in names)
         self._holds.keep_in_lane(
-            {name for each in self._takeovers for name in each.clearance.could_cut_in(now, ours)}
+            {n for n in kept if n in self._link.speeds and n not in common.pilots}
         )
-        self._keep_from_teleporting(near, now)
-        self._direct_audit(now)
+        for name in self._overdue:
+            self._holds.creep(name, common.pilots.get(name))
+        self._overdue.clear()
+        self._spotlight.update(now, common.pilots, self._link.speeds)
+
+    def _look(self, number: int, now: int, pending: Callable[[], set[str]]) -> None:
+        takeover, near = self._takeovers[number], self._passers.near[number]
+        time = self._road.begin + now * self._rules.step
+        takeover.departures.update(time, self._link.speeds, pending)
+        self._passers.update(number, now, takeover.lanes)
+        for passer in [
+            each for each in near.values() if not each.approach and self._has_left(each)
+        ]:
+            self._let_go(passer, now)
+        own = sorted((each for each in near.values() if each.lane), key=lambda each: -each.station)
+        takeover.look(now, time, own)
+        self._kept_in_lane[number] = set(takeover.room.could_cut_in(now + self._common.look_steps))
+        if not self._kept_in_lane[number]:
+            del self._kept_in_lane[number]
+        self._keep_from_teleporting(own, takeover, now)
+
+    def _look_for_zone(self, name: str, now: int, first: int = 0) -> None:
+        if passer := self._passers.look(name, now, first):
+            takeover = self._takeovers[passer.zone]
+            if name in self._passers.near[passer.zone]:
+                takeover.next_look = now
 
     def _follow_changes(self, frame: Frame) -> None:
         passers, link = self._passers, self._link
         for name in (*frame.arrived, *link.teleported):
-            passers.forget([name])
-            for takeover in self._takeovers:
-                takeover.forget(name)
+            if passer := passers.all.get(name):
+                self._takeovers[passer.zone].forget(name)
+            passers.forget(name)
             if name in link.speeds:
                 self._holds.release(name)
             self._holds.forget(name)
@@ -134,12 +167,22 @@ class SharedRoad:
                 if name in takeover.lanes and not takeover.give_up(passer, frame.step):
                     continue
             self._holds.free(name)
-            passers.look(name, frame.step)
+            self._look_for_zone(name, frame.step)
         if frame.step % self._rules.steps(_SCAN_TIME) == 0:
-            passers.scan()
-            for passer in passers.near.values():
-                if passer.stop is not None and passer.lane:
-                    passers.find_stop(passer)
+            self._scan(frame.step)
+
+    def _scan(self, now: int) -> None:
+        passers, common, standing = self._passers, self._common, []
+        passers.scan()
+        for passer in (each for near in passers.near for each in near.values() if each.lane):
+            if passer.stop is not None:
+                passers.find_stop(passer)
+            waited = (now - passer.still_since) * self._rules.step
+            if waited > _LOCKED_AFTER and passer.id not in common.pilots:
+                standing.append(passer)
+        common.reserves.unlock(standing)
+        for name in [name for name, steps in common.promises.items() if max(steps) <= now]:
+            del common.promises[name]
 
     def _has_left(self, passer: Passer) -> bool:
         """Whether SUMO has driven it out of its zone."""
@@ -147,23 +190,20 @@ class SharedRoad:
             return False
         return bool(self._link.api.vehicle.getRouteIndex(passer.id) >= passer.exit_at)
 
-    def _let_go(self, passers: Sequence[Passer], now: int) -> None:
-        for passer in passers:
-            takeover = self._takeovers[passer.zone]
-            body = takeover.clearance.body(passer.driver)
-            takeover.clearance.watch_leave(
-                passer.id, tuple((way.movement, body) for way in passer.ways), passer.origin
-            )
-            self._holds.free(passer.id)
-            self._passers.look(passer.id, now, passer.exit_at)
+    def _let_go(self, passer: Passer, now: int) -> None:
+        clearance = self._takeovers[passer.zone].clearance
+        passages = tuple((way.movement, clearance.body(passer.driver)) for way in passer.ways)
+        clearance.watch_leave(passer.id, passages, passer.origin)
+        self._holds.free(passer.id)
+        self._look_for_zone(passer.id, now, passer.exit_at)
 
-    def _keep_from_teleporting(self, near: Sequence[Passer], now: int) -> None:
+    def _keep_from_teleporting(self, near: Sequence[Passer], takeover: Takeover, now: int) -> None:
         """Whoever waits for a zone waits for us, and that must show in the figures."""
         patience = max(self._road.teleport_time - 1, 0.5) / self._rules.step
         for passer in near:
             if now - passer.still_since < patience or not passer.lane:
                 continue
-            takeover, approach = self._takeovers[passer.zone], passer.approach
+            approach = passer.approach
             waits_for_us = (
                 approach is None
                 or passer.lane.edge.id == passer.entry
@@ -176,40 +216,23 @@ class SharedRoad:
                 )
             )
             if waits_for_us and not self._link.api.vehicle.isStopped(passer.id):
-                self._holds.creep(passer.id, controlled=passer.id in takeover.lanes)
+                self._overdue.append(passer.id)
+                takeover.next_look = now + 1
 
-    def _direct_audit(self, now: int) -> None:
-        """Margins count inside a zone. On the roads, vehicles have the room that lanes give."""
-        levels = {}
-        for takeover in self._takeovers:
-            for name, pilot in takeover.dispatch.pilots.items():
-                plan, level = pilot.plan, Attention.LIMITS
-                if (
-                    plan.crossing
-                    and 0
-                    < plan.value(POSITION, now)
-                    < plan.crossing.movement.length + pilot.type.length
-                ):
-                    level = Attention.MARGINS
-                elif (
-                    plan.changes
-                    and abs(plan.value(FRONT, now + 1) - plan.value(TAIL, now + 1)) > 0.01
-                ):
-                    level = Attention.CONTACT
-                levels[name] = level
-        for name in self._watched.keys() | levels.keys():
-            level = levels.get(name, Attention.NONE)
-            if self._watched.get(name) != level and name in self._link.speeds:
-                self._audit.watch(name, level)
-        self._watched = levels
+    def _are_abreast(self, *names: str) -> bool:
+        """Whether two vehicles on the roads each keep to a lane of their own."""
+        pilots, lanes = self._common.pilots, self._road.network.lanes
+        changing = (
+            is_swaying(pilots[name].plan, self._now + 1) for name in names if name in pilots
+        )
+        if any(map(self._spotlight.is_inside, names)) or any(changing):
+            return False
+        one, other = (lanes.get(self._link.lane_of(name)) for name in names)
+        return bool(one and other and not are_in_line(one, other))
 
 
-def _near(road: Road, zones: Sequence[ControlledZone]) -> list[Departure]:
-    """The departures on edges that lead into a zone, lie in one or follow on one."""
-    edges = {
-        lane.edge.id for zone in zones for way, _ in zone.layout.uses for lane in way.exit.lanes
-    }
-    edges |= {
-        name for zone in zones for name in (*zone.layout.ways.arms, *zone.layout.ways.zone.inner)
-    }
-    return [each for each in road.traffic.departures if each.journey.route[0] in edges]
+def _departures_near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> Departures:
+    """Those on edges that lead into a zone, lie in it or follow on it."""
+    edges = {lane.edge.id for way, _ in zone.layout.uses for lane in way.exit.lanes}
+    edges |= {*zone.layout.ways.arms, *zone.layout.ways.zone.inner}
+    return Departures(each for edge in sorted(edges) for each in starting.get(edge, ()))

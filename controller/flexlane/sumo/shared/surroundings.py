@@ -2,24 +2,22 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator
-from typing import Any
 
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit
 from flexlane.network.graph import Lane
-from flexlane.sumo.vehicles import Drivers, stops_of
+from flexlane.sumo.link import Link
 
 _JOINING_RANGE = 40.0  # m
-_JOINING_WAIT = (
-    6.0  # s that the exit is left to one who waits to join it, after twice that for others
-)
+# Seconds that the exit is left to one who waits to join it, after twice that for others.
+_JOINING_WAIT = 6.0
 
 
 class Surroundings:
     """Each lane is read at most once a step."""
 
-    def __init__(self, api: Any) -> None:
-        self._lanes, self._vehicles, self._drivers = api.lane, api.vehicle, Drivers(api)
+    def __init__(self, link: Link) -> None:
+        self._lanes, self._vehicles, self._drivers = link.api.lane, link.api.vehicle, link.drivers
         self._names: dict[Lane, tuple[str, ...]] = {}
         self._occupants: dict[str, Occupant] = {}
 
@@ -70,9 +68,7 @@ class Surroundings:
                         )
         return found
 
-    def beside(
-        self, way_out: Exit, within: float, known: Container[str]
-    ) -> Iterator[tuple[str, Occupant]]:
+    def beside(self, way_out: Exit, within: float, known: Container[str]) -> Iterator[Occupant]:
         """Those on the lanes next to an exit's, with their rears in its first metres."""
         for lane, start in way_out.neighbours:
             for name in self.on(lane) if start < within else ():
@@ -80,12 +76,13 @@ class Surroundings:
                     name not in known
                     and start + (each := self._occupant(name, lane)).front - each.length < within
                 ):
-                    yield name, each._replace(front=start + each.front, stop=math.inf)
+                    yield each._replace(front=start + each.front, stop=math.inf)
 
     def waiting_to_join(self, way_out: Exit, known: Container[str]) -> Iterator[Occupant]:
         """Those who have long stood beside an exit in a lane that does not lead their way."""
         vehicles = self._vehicles
-        for name, each in self.beside(way_out, _JOINING_RANGE, known):
+        for each in self.beside(way_out, _JOINING_RANGE, known):
+            name = each.name
             if (
                 each.speed == 0
                 and vehicles.getWaitingTime(name) % (3 * _JOINING_WAIT) > 2 * _JOINING_WAIT
@@ -99,7 +96,7 @@ class Surroundings:
         if name not in self._occupants:
             vehicles, kind = self._vehicles, self._drivers.of(name).type
             front, stop = vehicles.getLanePosition(name), math.inf
-            for place in stops_of(vehicles, name)[:1]:
+            for place in self._drivers.stops(name)[:1]:
                 stop = front + max(vehicles.getDrivingDistance(name, *place), 0.0)
             self._occupants[name] = Occupant(
                 front=front,
@@ -108,5 +105,6 @@ class Surroundings:
                 accel=vehicles.getAcceleration(name),
                 decel=kind.max_decel,
                 stop=stop,
+                name=name,
             )
         return self._occupants[name]

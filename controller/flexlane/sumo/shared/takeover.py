@@ -10,7 +10,10 @@ from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.ways import Way
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.shared.clearance import AT_THE_LINE, Clearance
-from flexlane.sumo.shared.lookout import Lookout, Shared
+from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.exit_room import ExitRoom
+from flexlane.sumo.shared.lookout import BOOKING_STEPS, Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
@@ -22,34 +25,71 @@ _YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stan
 
 class Takeover:
     def __init__(
-        self, shared: Shared, zone: ControlledZone, dispatch: Dispatch, clearance: Clearance
+        self, common: Common, zone: ControlledZone, dispatch: Dispatch, departures: Departures
     ) -> None:
-        self._shared, self._vehicles = shared, shared.link.api.vehicle
-        self.dispatch, self.clearance, self._ways = dispatch, clearance, zone.layout.ways
+        self._common, self._vehicles = common, common.link.api.vehicle
+        self.dispatch, self.departures, self._ways = dispatch, departures, zone.layout.ways
         self._controller, self._book = zone.controller, zone.controller.book
-        self._rules, self._lookout = self._book.rules, Lookout(shared, zone, clearance)
+        self._rules, self._look_steps = self._book.rules, common.look_steps
+        self.clearance = Clearance(common.link, zone, common.fleet, departures)
+        self.room = ExitRoom(common, zone, dispatch, self.clearance, departures)
+        self._lookout = Lookout(common, zone, self.clearance, self.room)
         self.lanes: dict[str, frozenset[str]] = {}  # on which each vehicle under control may be
+        self.next_look = 0.0  # the step at which the zone needs another look
         self.handed_back_early = 0
 
-    def step(self, now: int, time: float, passers: Sequence[Passer]) -> list[str]:
-        """`passers` come front first. Returns those that are through."""
+    def finish(self, now: int) -> list[str]:
+        """Returns those that are through."""
+        done = self.dispatch.finish(now)
+        for plan in done:
+            name = plan.vehicle.id
+            if plan.crossing and plan.crossing.may_block:
+                origin = self._vehicles.getDistance(name) - plan.value(POSITION, now)
+                self.clearance.watch_leave(name, (plan.crossing.passage,), origin)
+            self._let_go(name)
+        return [plan.vehicle.id for plan in done]
+
+    def look(self, now: int, time: float, passers: Sequence[Passer]) -> None:
+        """`passers` come front first."""
         plans = self._book.plans
+        self.next_look = now + self._look_steps - now % self._look_steps
         self.clearance.update(now, time, passers)
         self._lookout.begin(passers)
         for passer in passers:
-            if plan := plans.get(passer.id):
+            if (plan := plans.get(passer.id)) and (
+                passer.astray or now < self.clearance.committed_from(plan)
+            ):
                 self._review(passer, plan, now)
         for passer in passers:
             if passer.id not in plans and not self._take(passer, now, passers):
-                self.hold(passer, now)
-        for name, plan in plans.items():
-            if (crossing := plan.crossing) and crossing.may_block and now >= plan.last:
-                origin = self._vehicles.getDistance(name) - plan.value(POSITION, now)
-                self.clearance.watch_leave(name, (crossing.passage,), origin)
-        through = self.dispatch.step(now)
-        for name in through:
-            del self.lanes[name]
-        return through
+                self._hold(passer, now)
+        if self.clearance.is_moving:
+            self.next_look = now + 1
+
+    def drive(self, now: int) -> None:
+        promised, pilots = self._common.promises, self.dispatch.pilots
+        if promised or self._book.promises:
+            self._book.promises.clear()
+            for name in promised.keys() & pilots.keys():
+                self._note_promises(self._common.passers.all[name], pilots[name].origin, now)
+        for plan in self.dispatch.step(now):
+            self._look_before_commitment(plan, now)
+
+    def _note_promises(self, passer: Passer, origin: float, now: int) -> None:
+        last = self.clearance.gate(passer) - 2 * HOLD_SHORT
+        asked = self._common.promises.get(passer.id, {}).items()
+        if promises := [(step, min(at - origin, last)) for step, at in asked if step > now]:
+            self._book.promises[passer.id] = promises
+
+    def _look_before_commitment(self, plan: Plan, now: int) -> None:
+        if (last := self.clearance.committed_from(plan) - 1) > now:
+            self.next_look = min(self.next_look, last)
+
+    def _let_go(self, name: str) -> None:
+        self.lanes.pop(name, None)
+        self._common.pilots.pop(name, None)
+        self._book.promises.pop(name, None)
+        self.clearance.forget_plan(name)
 
     def give_up(self, passer: Passer, now: int) -> bool:
         """Hand back one whose route has changed, if the rules allow it."""
@@ -60,12 +100,13 @@ class Takeover:
     def forget(self, name: str) -> None:
         """For one that has left the road."""
         self.dispatch.forget([name])
-        self.lanes.pop(name, None)
+        if name in self.lanes:
+            self._let_go(name)
         self.clearance.forget(name)
 
-    def hold(self, passer: Passer, now: int) -> None:
+    def _hold(self, passer: Passer, now: int) -> None:
         """Keep a vehicle that SUMO drives able to stop before it is in anyone's way."""
-        name, kind, holds, rules = passer.id, passer.driver.type, self._shared.holds, self._rules
+        name, kind, holds, rules = passer.id, passer.driver.type, self._common.holds, self._rules
         if passer.lane is None:
             return
         target = self.clearance.granted.get(name, self.clearance.gate(passer) - HOLD_SHORT)
@@ -75,7 +116,13 @@ class Takeover:
             return
         room = min(target, self._tail_ahead(passer, now)) - passer.station
         cap = speed_cap(room, kind.max_decel, rules.step)
-        if name in self._shared.link.appeared and passer.speed > cap:
+        ahead = self._look_steps * rules.step
+        fastest = passer.speed + (kind.max_accel + 0.1) * ahead
+        # SUMO soon forgets the cap of one that has a stop to make.
+        at_rest = passer.speed == cap == 0 and not self._common.link.drivers.stops(name)
+        if speed_cap(room - fastest * ahead, kind.max_decel, rules.step) < fastest and not at_rest:
+            self.next_look = now + 1
+        if name in self._common.link.appeared and passer.speed > cap:
             self._vehicles.setPreviousSpeed(name, cap)  # SUMO put it there too fast to stop
         if passer.ways and self._lookout.is_in_place(passer) and self._lookout.is_due(passer):
             top = self._type(passer).max_speed
@@ -91,10 +138,15 @@ class Takeover:
         seen = self._lookout.see_planned(passer, plan, now, self.dispatch.is_broken(name))
         if order_for(seen) is Order.HAND_BACK:
             self.dispatch.hand_back(name)
-            del self.lanes[name]
-            self._shared.passers.locate(passer)
+            self._let_go(name)
+            self._common.passers.locate(passer)
             self.handed_back_early += 1
-        elif passer.astray and plan.crossing:
+        elif not plan.crossing:
+            if self._lookout.may_commit_in(BOOKING_STEPS + self._look_steps, passer, plan, now):
+                self.next_look = now + 1
+        elif not passer.astray:
+            self._look_before_commitment(plan, now)
+        else:
             inside = passer.station < plan.crossing.movement.length + plan.vehicle.type.length
             self.dispatch.pilots[name].placed |= inside
 
@@ -116,7 +168,7 @@ class Takeover:
             # At a crawl it needs no more room at the exit than its own length.
             kind = replace(kind, max_speed=min(kind.max_speed, _CRAWL))
             seen = lookout.see_driven(passer, ways[0], kind, now)
-        ways = ways if self._shared.chooses_lanes else ways[:1]
+        ways = ways if self._common.chooses_lanes else ways[:1]
         return order_for(seen) is Order.TAKE and self._admit(passer, ways, kind, now)
 
     def _admit(self, passer: Passer, ways: list[Way], kind: VehicleType, now: int) -> bool:
@@ -129,12 +181,15 @@ class Takeover:
         vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork)
         state = State(vehicle, now, passer.station, passer.speed, own.lane)
         insist = self._lookout.is_deciding(passer)
-        if not (controller.has_room(state) and (plan := controller.admit(state, insist))):
+        may_wait = passer.linked and self._common.may_wait
+        self._note_promises(passer, passer.origin, now)
+        if not (controller.has_room(state) and (plan := controller.admit(state, insist, may_wait))):
             return False
         controller.log.tally["off_lane_crossings"] += not passer.ways
         passer.ways = ways
-        self._shared.holds.forget(name)
+        self._common.holds.forget(name)
         self.dispatch.take(plan, passer.driver.type, passer.origin)
+        self._common.pilots[name] = self.dispatch.pilots[name]
         approach = frozenset(lane.id for lane, _ in passer.approach.lanes)
         self.lanes[name] = approach.union(*(way.lanes for way in ways))
         return True
@@ -144,7 +199,7 @@ class Takeover:
         lane, waited = passer.lane, (now - passer.still_since) * self._rules.step
         if not (passer.turn and lane and lane.edge.id == passer.entry and waited > _STRANDED_TIME):
             return []
-        if passer.station < -_STRANDED_RANGE or self._shared.surroundings.on(lane)[-1] != passer.id:
+        if passer.station < -_STRANDED_RANGE or self._common.surroundings.on(lane)[-1] != passer.id:
             return []
         way = self._ways.from_wrong_lane(passer.turn, passer.driver.vehicle_class, lane)
         return [way] if way and self.clearance.sweeps_nobody(passer, way, passers) else []
@@ -168,5 +223,5 @@ class Takeover:
             # A bicycle's own wish, or a limit for its class, may be below the lane's.
             own = self._vehicles.getAllowedSpeed(passer.id) / factor + 1e-6
             limit = min(passer.approach.slowest, own)
-            passer.kind = self._shared.fleet.planning_type(passer.driver, limit, factor)
+            passer.kind = self._common.fleet.planning_type(passer.driver, limit, factor)
         return passer.kind

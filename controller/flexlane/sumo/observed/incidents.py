@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 
 from flexlane.audit.frame import Frame
+from flexlane.network.area import Area
 from flexlane.network.graph import Network
-from flexlane.network.sites import Site
 from flexlane.sumo.link import Link
 from flexlane.sumo.shared.road import SharedRoad
 
+_WAITING = 1.0  # m/s; nobody faster is about to be teleported
 _AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is still the site's
 
 
 class Incidents:
-    def __init__(self, link: Link, network: Network, site: Site, step: float) -> None:
+    def __init__(self, link: Link, network: Network, area: Area, step: float) -> None:
         self._link, self._api, self._network, self._step = link, link.api, network, step
-        links = [k for zone in site.zones for node in zone.nodes for k in network.nodes[node].links]
+        links = [k for zone in area.zones for node in zone.nodes for k in network.nodes[node].links]
         self._inner = {lane.id for each in links for lane in each.via}
         self._lanes = self._inner | {each.origin.id for each in links}
         self._at_site: set[str] = set()
@@ -28,8 +29,9 @@ class Incidents:
         self.teleports += here
         self.teleports_elsewhere += len(self._link.teleported) - here
         if frame.step * self._step % 1 < self._step:
-            on = self._api.lane.getLastStepVehicleIDs
-            self._at_site = {name for lane in self._lanes for name in on(lane)}
+            standing = (name for name, speed in self._link.speeds.items() if speed < _WAITING)
+            lane_of = self._api.vehicle.getLaneID
+            self._at_site = {name for name in standing if lane_of(name) in self._lanes}
         if self._api.simulation.getCollidingVehiclesNumber():
             for each in self._api.simulation.getCollisions():
                 pair = each.collider, each.victim

@@ -1,0 +1,158 @@
+"""The *area* of a run: its sites, divided into zones.
+
+A *zone* is what one controller books: a junction, or several so near each other that a vehicle
+cannot wait between them, whichever sites they belong to.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flexlane.network.graph import Edge, Link, Network, Node
+from flexlane.network.sites import Site
+from flexlane.network.traffic import Traffic
+
+JOINED_WITHIN = 30.0  # m of road below which two junctions under control are one zone
+ABSORBED_WITHIN = 20.0  # m of road below which a give-way junction is part of its neighbour's zone
+_MOST_ABSORBED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    nodes: frozenset[str]
+    inner: frozenset[str]  # the edges between its junctions
+    entries: tuple[Edge, ...]  # clockwise from the north; each is an arm
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    sites: tuple[Site, ...]
+    signals: frozenset[str]
+    zones: tuple[Zone, ...]
+    turns: Container[tuple[str, str]]  # those that traffic makes
+    shared: Container[str]  # the junctions that people walk across, or trains run through
+
+    @cached_property
+    def named(self) -> frozenset[str]:
+        return frozenset(site.id for site in self.sites)
+
+    @cached_property
+    def _zones(self) -> dict[str, Zone]:
+        return {node: zone for zone in self.zones for node in zone.nodes}
+
+    def zone_of(self, node: str) -> Zone | None:
+        return self._zones.get(node)
+
+    def sites_in(self, zone: Zone) -> list[Site]:
+        """Those for whose sake it is a zone."""
+        return [
+            site
+            for site in self.sites
+            if any(node.id in zone.nodes for node in (site.node, *site.others))
+        ]
+
+    def foes(self, link: Link) -> list[Link]:
+        return [foe for foe in link.foes if foe.edges in self.turns]
+
+    def is_free(self, link: Link) -> bool:
+        """Whether a vehicle may drive through it, outside the zones, without giving way."""
+        right_of_way = link.signal in self.signals if link.signal else link.has_priority
+        if link.node in self.shared:
+            return False
+        return self.zone_of(link.node) is None and (
+            right_of_way or not (link.signal or self.foes(link))
+        )
+
+
+def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area:
+    shared = traffic.walked.keys() | traffic.railed.keys()
+
+    def is_contested(each: Node) -> bool:
+        used = [link for link in each.links if link.edges in traffic.turns]
+        return each.id in shared or any(
+            foe.edges in traffic.turns for link in used for foe in link.foes
+        )
+
+    signals = frozenset(signal for site in sites for signal in site.signals)
+    cores = dict.fromkeys(
+        node for site in sites for node in (site.node, *filter(is_contested, site.others))
+    )
+    groups = {each.id: {each.id} for each in cores}
+
+    def is_passed(each: Node) -> bool:
+        return not (each.id in groups or is_contested(each) or set(each.signals) - signals)
+
+    for core in cores:
+        absorbed = 0
+        for length, road, far in sorted(
+            _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
+        ):
+            if far not in cores:
+                own_rules = far.signals or far.id in network.roundabouts or far.id in shared
+                has_stop = any(edge.id in traffic.stop_edges for edge in road)
+                if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:
+                    continue
+                # Short roads between absorbed junctions would let routes wander inside the zone.
+                neighbours = {
+                    end
+                    for link in far.links
+                    for end in (link.origin.edge.origin, link.target.edge.target)
+                }
+                if far.id not in groups and neighbours & groups.keys() - {
+                    core.id,
+                    *(edge.origin for edge in road),
+                    *(edge.target for edge in road),
+                }:
+                    continue
+                absorbed += far.id not in groups
+            ends = {end for edge in road for end in (edge.origin, edge.target)}
+            merged = set[str]().union(*(groups.get(end, {end}) for end in ends))
+            groups.update(dict.fromkeys(merged, merged))
+    zones = dict.fromkeys(frozenset(groups[core.id]) for core in cores)
+    made = tuple(_zone(network, nodes) for nodes in zones)
+    return Area(tuple(sites), signals, made, traffic.turns, shared)
+
+
+def _roads_from(
+    network: Network, core: Node, traffic: Traffic, is_passed: Callable[[Node], bool]
+) -> Iterator[tuple[float, list[Edge], Node]]:
+    """The short roads in use to or from other junctions: length, edges and far junction."""
+    for outward in (True, False):
+        end = int(outward)
+        used = dict.fromkeys(link.edges[end] for link in core.links if link.edges in traffic.turns)
+        pending = [(network.edges[name].length, [network.edges[name]]) for name in used]
+        while pending:
+            length, road = pending.pop()
+            far = network.nodes[road[-1].target if outward else road[-1].origin]
+            if length >= JOINED_WITHIN or far is core:
+                continue
+            if not is_passed(far):
+                yield length, road, far
+                continue
+            onward = {
+                network.edges[link.edges[end]]: link.length
+                for link in far.links
+                if link.edges[1 - end] == road[-1].id and link.edges in traffic.turns
+            }
+            pending += [(length + via + edge.length, [*road, edge]) for edge, via in onward.items()]
+
+
+def _zone(network: Network, nodes: frozenset[str]) -> Zone:
+    links = [link for name in sorted(nodes) for link in network.nodes[name].links]
+    arriving = list(dict.fromkeys(link.origin.edge for link in links))
+    inner = {
+        e.id
+        for e in arriving
+        if e.origin in nodes and e.origin != e.target and e.length < JOINED_WITHIN
+    }
+    entries = sorted((edge for edge in arriving if edge.id not in inner), key=_bearing)
+    return Zone(nodes, frozenset(inner), tuple(entries))
+
+
+def _bearing(edge: Edge) -> float:
+    """Of the side that the edge comes from, in degrees clockwise from just west of north."""
+    (x, y), (end_x, end_y) = edge.lanes[0].shape[-2:]
+    return (math.degrees(math.atan2(x - end_x, y - end_y)) + 1) % 360

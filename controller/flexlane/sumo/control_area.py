@@ -1,0 +1,78 @@
+"""Deciding which sites a run controls, and setting up their zones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from flexlane.control.controller import Log
+from flexlane.control.fleet import Fleet
+from flexlane.errors import InputError
+from flexlane.formation.grid import GridError
+from flexlane.methods import LAYERED
+from flexlane.network.area import Area, find_area
+from flexlane.network.sites import Site
+from flexlane.scenario import Scenario
+from flexlane.sumo import refusals
+from flexlane.sumo.source import Source
+from flexlane.sumo.zones import ControlledZone, Layout, control, lay_out
+
+_GRID_TRIES = 8
+_ONLY_NATIVE = "; only --method native and native-matched can run this junction"
+
+
+@dataclass(frozen=True)
+class ControlArea:
+    area: Area
+    zones: Sequence[ControlledZone] = ()
+    fleet: Fleet | None = None
+    refused: dict[str, str] = field(default_factory=dict)  # sites that keep their signals, and why
+
+
+def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
+    """A site that drops out changes its neighbours' zones, so the rest are laid out again."""
+    network, traffic, refused = source.network, source.traffic, dict[str, str]()
+
+    def any_drop(found: refusals.Refusals, advice: str = "") -> bool:
+        before = len(refused)
+        for site, reason in found:
+            if not source.optional:
+                raise InputError(reason + advice)
+            refused.setdefault(site.id, reason)
+        return len(refused) > before
+
+    sites: Sequence[Site]
+    while sites := [site for site in source.sites if site.id not in refused]:
+        area = find_area(network, sites, traffic)
+        if any_drop(refusals.for_users(area, traffic), _ONLY_NATIVE):
+            continue
+        layouts = lay_out(network, area, traffic, scenario.lane_change_time)
+        if any_drop(refusals.for_traffic(area, layouts), "; choose another with --junction"):
+            continue
+        fitted, fleet, zones = _fit(scenario, source, layouts, log)
+        on_grid = scenario.method in LAYERED and scenario.shares_road
+        if on_grid and any_drop(refusals.for_approaches(scenario.method, area, zones)):
+            continue
+        if fitted is not scenario:
+            source.notes.append(
+                "The paper's grid is fitted to this road:"
+                f" formation_speed = {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g},"
+                f" cycle = {fitted.cycle:g}."
+            )
+        return ControlArea(area, zones, fleet, refused)
+    raise InputError(f"no junction can be controlled; for one, {next(iter(refused.values()))}")
+
+
+def _fit(
+    given: Scenario, source: Source, layouts: Sequence[Layout], log: Log
+) -> tuple[Scenario, Fleet, list[ControlledZone]]:
+    """Off the paper's road, what the user has left open of the paper's grid is fitted."""
+    fitted, tries = given, _GRID_TRIES
+    while True:
+        fleet, tries = source.fleet(fitted, layouts), tries - 1
+        try:
+            return fitted, fleet, control(fitted, layouts, fleet, log, source.changes_after)
+        except GridError as error:
+            defaults = Scenario.model_fields
+            fixed = any(getattr(given, key) != defaults[key].default for key in error.remedy)
+            if fixed or not (given.shares_road and tries):
+                raise
+            fitted = fitted.replace(**error.remedy)

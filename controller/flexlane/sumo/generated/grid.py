@@ -1,0 +1,137 @@
+"""A grid of the built-in junction as a source of SUMO files, with routes across it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from flexlane.audit.audit import Audit
+from flexlane.audit.frame import Frame
+from flexlane.demand.arrivals import ARMS, Arrival, make_demand
+from flexlane.demand.fleet import fleet
+from flexlane.errors import InputError
+from flexlane.junction.layout import TURNS
+from flexlane.methods import is_controlled
+from flexlane.motion.rules import Rules
+from flexlane.network.area import Area
+from flexlane.network.sites import find_sites
+from flexlane.network.traffic import Departure, Driver, Journey, Traffic
+from flexlane.results import folder as names
+from flexlane.scenario import Scenario
+from flexlane.sumo import xml
+from flexlane.sumo.generated import routes, settings, signals
+from flexlane.sumo.generated.network import build_network
+from flexlane.sumo.generated.streets import Cell, Streets, beside, way_out
+from flexlane.sumo.generated.untangling import Untangling
+from flexlane.sumo.link import Link
+from flexlane.sumo.observed.source import ObservedSource, Timing
+from flexlane.sumo.zones import ControlledZone
+
+_STREAM = 3  # keeps these random numbers apart from the arrivals'
+
+Visit = tuple[Cell, Arrival]  # a junction, and the arm and turn there
+
+
+class GeneratedGrid(ObservedSource):
+    def __init__(self, scenario: Scenario, folder: Path) -> None:
+        self._folder, self._streets = folder, Streets(scenario.grid)
+        self._demand, self._types = make_demand(scenario), fleet(scenario)
+        self._untangling: Untangling | None = None
+        random = np.random.default_rng([scenario.seed, _STREAM])
+        walks = [
+            list(walk(self._streets, arrival, scenario.split, random))
+            for arrival in self._demand.arrivals
+        ]
+        comers: dict[Cell, list[Arrival]] = {cell: [] for cell in self._streets.junctions}
+        for cell, arrival in chain.from_iterable(walks):
+            comers[cell].append(arrival)
+        programs = signals.programs(scenario, self._demand, comers)
+        network = build_network(scenario, folder / names.NETWORK, programs)
+        sites = find_sites(network, ",".join(map(self._streets.node, comers)))
+        traffic = self._traffic(scenario, walks)
+        super().__init__(scenario, network, sites, traffic, Timing(scenario.step))
+        # Only a junction that nobody passes can be left out.
+        self.optional = not all(comers.values())
+        self.warmup, self.control_range = self._demand.warmup, scenario.arm_length
+        self.notes += self._demand.notes
+
+    def prepare(
+        self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
+    ) -> list[str]:
+        self.area, scenario = area, self.scenario
+        for kind in self._types.values():
+            braking = scenario.entry_speed**2 / (2 * kind.max_decel)
+            if braking + 2 * kind.length >= scenario.arm_length:
+                raise InputError(
+                    f"arm_length = {scenario.arm_length:g} m is too short for type {kind.name},"
+                    f" entering at {scenario.entry_speed:g} m/s; lengthen the roads"
+                )
+        vehicles = (
+            xml.element(
+                "vehicle",
+                routes.vehicle_attributes(scenario, arrival),
+                xml.element("route", {"edges": " ".join(departure.journey.route)}),
+            )
+            for arrival, departure in zip(
+                self._demand.arrivals, self.traffic.departures, strict=True
+            )
+        )
+        types = routes.type_elements(scenario, self._types, None)
+        xml.write(self._folder / names.DEMAND, "routes", chain(types, vehicles))
+        return settings.for_sumo_drivers(scenario, self._folder)
+
+    def start(self, link: Link, audit: Audit) -> None:
+        super().start(link, audit)
+        if not is_controlled(self.scenario.method):
+            self._untangling = Untangling(link.api, self.network, self.step)
+
+    def observe(self, frame: Frame) -> None:
+        super().observe(frame)
+        if self._untangling:
+            self._untangling.step(frame.step + 1)
+
+    def facts(self) -> dict[str, object]:
+        self.notes += self._untangling.notes() if self._untangling else []
+        return super().facts()
+
+    def concerns_site(self, pair: frozenset[str]) -> bool:
+        return True
+
+    def _traffic(self, scenario: Scenario, walks: Sequence[Sequence[Visit]]) -> Traffic:
+        gaps, traffic = routes.driver_gaps(scenario, None), Traffic()
+        drivers = {
+            name: Driver(kind, routes.vehicle_class(kind), gaps["minGap"], gaps["tau"])
+            for name, kind in self._types.items()
+        }
+        for arrival, visits in zip(self._demand.arrivals, walks, strict=True):
+            pairs = [self._streets.edges(cell, each.arm, each.turn) for cell, each in visits]
+            journey = Journey((pairs[0][0], *(edge for _, edge in pairs)), drivers[arrival.type])
+            time = arrival.step * scenario.step
+            traffic.departures.append(
+                Departure(arrival.id, time, 0.0, scenario.entry_speed, journey)
+            )
+        traffic.journeys = list(dict.fromkeys(each.journey for each in traffic.departures))
+        return traffic
+
+
+def walk(
+    streets: Streets, arrival: Arrival, split: Sequence[float], random: np.random.Generator
+) -> Iterator[Visit]:
+    """In by any road of its side, turning by the split at each junction, until it is out.
+
+    It comes back to a junction only where the split leaves it no other way.
+    """
+    entries = streets.along(arrival.arm)
+    cell, seen = entries[random.integers(len(entries))], set[Cell]()
+    while True:
+        yield cell, arrival
+        seen.add(cell)
+        side = way_out(arrival.arm, arrival.turn)
+        cell, arm = beside(cell, side), (side + 2) % len(ARMS)
+        if streets.side_of(cell) is not None:
+            return
+        fresh = np.array([beside(cell, way_out(arm, turn)) not in seen for turn in TURNS]) * split
+        shares = fresh if fresh.any() else np.array(split)
+        turn = TURNS[random.choice(len(TURNS), p=shares / shares.sum())]
+        arrival = arrival._replace(arm=arm, turn=turn)

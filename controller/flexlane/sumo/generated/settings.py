@@ -1,0 +1,36 @@
+"""SUMO's options for the generated roads."""
+
+from pathlib import Path
+
+from flexlane.results import folder as names
+from flexlane.scenario import Scenario
+from flexlane.sumo import options, xml
+from flexlane.sumo.generated import signals
+
+# All but SUMO's check for lane changes, by which it discards some vehicles on a short arm.
+_INSERTION_CHECKS = "collision leaderGap followerGap junction stop arrivalSpeed speedLimit"
+
+
+def common(scenario: Scenario) -> dict[str, object]:
+    return {
+        "net-file": names.NETWORK,
+        "route-files": names.DEMAND,
+        "step-length": scenario.step,
+        "seed": scenario.seed,
+        "time-to-teleport": -1,
+        **options.COLLISIONS,
+        **options.OUTPUTS,
+        **options.OFFLINE,
+    }
+
+
+def for_sumo_drivers(scenario: Scenario, folder: Path) -> list[str]:
+    """Configure a run in which SUMO inserts the vehicles. Returns SUMO's arguments."""
+    # Else a blocked entry, or a queue on the left, would hold up the other lanes.
+    chosen = common(scenario) | {"eager-insert": "true", "lanechange.overtake-right": "true"}
+    chosen["insertion-checks"] = _INSERTION_CHECKS
+    if detectors := list(signals.detectors(scenario)):
+        xml.write(folder / names.DETECTORS, "additional", detectors)
+        chosen["additional-files"] = names.DETECTORS
+    options.write_config(folder / names.CONFIG, chosen)
+    return ["-c", str(folder / names.CONFIG)]

@@ -1,0 +1,1 @@
+"""Following the traffic that SUMO inserts by itself, and recording it."""

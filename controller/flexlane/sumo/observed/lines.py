@@ -1,0 +1,183 @@
+"""Telling the audit where each vehicle's next stop line is, and noting when it has crossed it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlane.audit.audit import Attention, Audit
+from flexlane.audit.frame import Frame
+from flexlane.motion.rules import whole_steps
+from flexlane.motion.vehicle import VehicleType
+from flexlane.network.graph import Edge, Lane, Network
+from flexlane.network.sites import Site
+from flexlane.results.passages import Passage, Queue
+from flexlane.sumo.gui import COLOURS
+from flexlane.sumo.link import Link
+from flexlane.sumo.observed.queues import QUEUEING, queue_of
+from flexlane.sumo.observed.site_lines import Line, SiteLines
+
+_AT_THE_LINE = 10.0  # m before it from which the audit knows where it is
+_FASTEST = 40.0  # m/s: with long steps, it must know sooner
+_LONGEST_PAUSE, _SPEEDING_UP = 2.0, 10.0  # s between looks, and m/s gained in them on average
+
+
+class Goal(NamedTuple):
+    """The line up to which a vehicle's travel time runs."""
+
+    node: str
+    arm: str
+    turn: str
+    best_time: float  # s from its departure, at the speed limits
+
+
+@dataclass(slots=True)
+class _Comer:
+    kind: VehicleType
+    route: Sequence[str]
+    lines: list[Line]  # those still to come
+    start: float  # the odometer's reading at its last line
+    start_at: int  # the number in its route of the edge after that
+    spent: float = 0.0  # s that it would have needed up to there
+    origin: float = 0.0  # the odometer's reading at the next line
+    best_time: float = 0.0  # s between the two
+    due: int = 0  # the step at which it is next looked at
+    lane: str = ""
+    marked: Lane | None = None
+
+
+class Lines:
+    def __init__(
+        self, link: Link, network: Network, sites: Sequence[Site], audit: Audit, watches: bool
+    ) -> None:
+        """With `watches`, it also has the audit measure those who are inside a junction."""
+        self._link, self._vehicles, self._network = link, link.api.vehicle, network
+        self._audit, self._watches, self._step = audit, watches, audit.limits.step
+        self._finder, self._several = SiteLines(network, sites), len(sites) > 1
+        self._inner = {lane.id for site in sites for each in site.node.links for lane in each.via}
+        self._comers: dict[str, _Comer] = {}
+        self._due = defaultdict[int, list[str]](list)
+        self._inside: set[str] = set()
+        self.goals: dict[str, Goal] = {}
+        self.passages: list[Passage] = []
+        self.queues: dict[str, Queue] = {}
+
+    def add(self, name: str, now: int) -> None:
+        """As it departs."""
+        kind, reading = self._link.drivers.of(name).type, self._vehicles.getDistance(name)
+        self._comers[name] = _Comer(kind, (), [], reading, 0)
+        self.follow_route(name, now)
+
+    def follow_route(self, name: str, now: int) -> None:
+        """Its route has changed, or it is back from a teleport."""
+        vehicles, comer = self._vehicles, self._comers.get(name)
+        if comer is None or not self._note_crossing(name, comer):
+            return
+        ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
+        comer.route = vehicles.getRoute(name)
+        comer.lines = self._finder.along(comer.route, ahead)
+        self._aim(name, comer, now)
+
+    def update(self, frame: Frame) -> None:
+        now = frame.step
+        for name in frame.arrived:
+            self._comers.pop(name, None)
+            self._inside.discard(name)
+        for name in [each for each in self._inside if not self._is_inside(each)]:
+            self._inside.remove(name)
+            self._audit.watch(name, Attention.NONE)
+        for name in self._due.pop(now, ()):
+            if (comer := self._comers.get(name)) and comer.due == now and comer.lines:
+                self._look(name, comer, now)
+        if self._several and now % whole_steps(1.0, self._step) == 0:
+            self._measure_queues()
+
+    def _aim(self, name: str, comer: _Comer, now: int) -> None:
+        if not comer.lines:
+            return
+        vehicles, line, edge = self._vehicles, comer.lines[0], self._edge(comer)
+        ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
+        distance = vehicles.getDrivingDistance(name, edge.id, edge.length) * (ahead <= line.at)
+        comer.origin, comer.lane, comer.marked = (
+            vehicles.getDistance(name) + max(distance, 0.0),
+            "",
+            None,
+        )
+        edges = comer.route[min(comer.start_at, line.at) : line.at + 1]
+        pace = self._finder.pace(edges, comer.kind.max_speed)
+        comer.best_time = (comer.origin - comer.start) * pace
+        self.goals[name] = Goal(line.node, edge.id, line.turn, comer.spent + comer.best_time)
+        self._audit.clear_stop_line(name)
+        if line.turn in COLOURS:
+            vehicles.setColor(name, (*COLOURS[line.turn], 255))
+        self._look_again(name, comer, now)
+
+    def _look(self, name: str, comer: _Comer, now: int) -> None:
+        if self._watches and comer.marked and self._is_inside(name):
+            self._inside.add(name)
+            self._audit.watch(name, Attention.CORNERING)
+        lines = len(comer.lines)
+        if not self._note_crossing(name, comer):
+            return
+        if len(comer.lines) < lines:
+            self._aim(name, comer, now + 1)
+            if not comer.lines:
+                return
+        reading = self._link.odometers([name])[0]
+        spare = comer.origin - reading - max(_AT_THE_LINE, _FASTEST * self._step)
+        if spare < 0 <= reading:
+            self._mark(name, comer, reading - comer.origin)
+        pause = min(spare / (max(self._link.speeds[name], 0) + _SPEEDING_UP), _LONGEST_PAUSE)
+        self._look_again(name, comer, now + max(int(pause / self._step), 1))
+
+    def _look_again(self, name: str, comer: _Comer, step: int) -> None:
+        comer.due = step
+        self._due[step].append(name)
+
+    def _note_crossing(self, name: str, comer: _Comer) -> bool:
+        """Returns whether its time is still being taken."""
+        if not (comer.lines and math.isfinite(time := self._audit.time_at_line(name))):
+            return True
+        arm, line = self._edge(comer).id, comer.lines.pop(0)
+        way = comer.origin - comer.start, comer.best_time
+        self.passages.append(Passage(name, line.site, arm, line.turn, time, *way))
+        comer.start, comer.start_at = comer.origin, line.at + 1
+        comer.spent += comer.best_time
+        if not self._several:
+            del self._comers[name]
+        return self._several
+
+    def _mark(self, name: str, comer: _Comer, station: float) -> None:
+        lane, lanes = self._vehicles.getLaneID(name), self._edge(comer).lanes
+        if lane == comer.lane:
+            return
+        comer.lane, own = lane, next((each for each in lanes if each.id == lane), None)
+        if own or not comer.marked:
+            comer.marked = own or next(each for each in lanes if each.is_road)
+            before, at = comer.marked.path.at(np.array([-min(max(-station, 0.5), 3.0), 0.0]))
+            self._audit.set_stop_line(name, at, at - before)
+
+    def _measure_queues(self) -> None:
+        arms = defaultdict[tuple[str, str], list[tuple[float, float]]](list)
+        slow = [
+            name
+            for name, speed in self._link.speeds.items()
+            if 0 <= speed < QUEUEING and (comer := self._comers.get(name)) and comer.lines
+        ]
+        for name, reading in zip(slow, self._link.odometers(slow), strict=True):
+            comer = self._comers[name]
+            if not (self._link.drivers.stops(name) and self._vehicles.isStopped(name)):
+                place = comer.origin - reading, comer.kind.length
+                arms[comer.lines[0].site, self._edge(comer).id].append(place)
+        for (site, _), vehicles in arms.items():
+            old, new = self.queues.get(site, Queue()), queue_of(vehicles)
+            self.queues[site] = Queue(max(old.vehicles, new.vehicles), max(old.length, new.length))
+
+    def _edge(self, comer: _Comer) -> Edge:
+        return self._network.edges[comer.route[comer.lines[0].at]]
+
+    def _is_inside(self, name: str) -> bool:
+        return self._vehicles.getLaneID(name) in self._inner

@@ -1,0 +1,51 @@
+"""The stop lines along a route at which a vehicle's time is taken."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from flexlane.network.graph import Network
+from flexlane.network.sites import Site
+
+
+class Line(NamedTuple):
+    at: int  # the number in the route of the edge that ends there
+    site: str
+    node: str
+    turn: str
+
+
+class SiteLines:
+    """With one site, a route's first line of its junction; with several, one for each visit."""
+
+    def __init__(self, network: Network, sites: Sequence[Site]) -> None:
+        self._network, self._several = network, len(sites) > 1
+        self._turns = {
+            link.edges: (site.id, node.id, link.turn)
+            for site in sites
+            for node in (site.node, *site.others * self._several)
+            for link in node.links
+        }
+
+    def along(self, route: Sequence[str], first: int) -> list[Line]:
+        visits: list[list[Line]] = []
+        for at, pair in enumerate(pairwise(route[first:]), first):
+            if pair not in self._turns:
+                continue
+            line = Line(at, *self._turns[pair])
+            if not self._several:
+                return [line]
+            last = visits[-1] if visits else []
+            if last and last[0].site == line.site and all(k.node != line.node for k in last):
+                last.append(line)
+            else:
+                visits.append([line])
+        return [next((k for k in visit if k.node == k.site), visit[0]) for visit in visits]
+
+    def pace(self, edges: Sequence[str], top_speed: float) -> float:
+        """Seconds per metre at the speed limits."""
+        lanes = [
+            max(self._network.edges[edge].lanes, key=lambda lane: lane.speed) for edge in edges
+        ]
+        time = sum(lane.length / min(lane.speed, top_speed) for lane in lanes)
+        return time / sum(lane.length for lane in lanes)

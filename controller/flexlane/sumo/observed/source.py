@@ -1,0 +1,169 @@
+"""What the sources have in common whose vehicles SUMO inserts: a user's files, and the grid."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from flexlane.audit.audit import Audit, Subject
+from flexlane.audit.frame import Frame
+from flexlane.control.fleet import Fleet, SharedFleet
+from flexlane.methods import FIXED_LANES, LAYERED, is_controlled
+from flexlane.network.area import Area
+from flexlane.network.graph import Network
+from flexlane.network.sites import Site
+from flexlane.network.traffic import Traffic
+from flexlane.results.passages import Passage, Queue
+from flexlane.results.trips import Trip
+from flexlane.scenario import Scenario
+from flexlane.sumo.dispatch import Dispatch
+from flexlane.sumo.link import Link
+from flexlane.sumo.observed.horizon import Horizon
+from flexlane.sumo.observed.incidents import Incidents
+from flexlane.sumo.observed.lines import Lines
+from flexlane.sumo.observed.register import Register
+from flexlane.sumo.pilots import Plant
+from flexlane.sumo.refusals import GRID_RANGE
+from flexlane.sumo.shared.placing import PlacingPlant
+from flexlane.sumo.shared.road import Road, SharedRoad
+from flexlane.sumo.source import Planned
+from flexlane.sumo.zones import ControlledZone, Layout
+
+_CHANGES_AFTER = 30.0  # m; nearer the start of an edge, a new vehicle could appear alongside
+
+
+class Timing(NamedTuple):
+    """In seconds."""
+
+    step: float
+    begin: float = 0.0
+    end: float = -1.0  # of the departures; negative for none
+    teleport: float = math.inf  # of waiting, after which SUMO teleports a vehicle
+
+
+class ObservedSource:
+    area: Area  # set by `prepare`
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        network: Network,
+        sites: list[Site],
+        traffic: Traffic,
+        timing: Timing,
+    ) -> None:
+        self.scenario, self.network, self.sites, self.traffic = scenario, network, sites, traffic
+        self._timing, self.step, self.begin = timing, timing.step, timing.begin
+        self.optional, self.notes = False, list[str]()
+        self.warmup, self.control_range = scenario.warmup or 0, scenario.control_range
+        self.expected = len(traffic.departures) or None
+        self.changes_after, self.lane_width = _CHANGES_AFTER, 0.0
+        self.patience = timing.teleport if math.isfinite(timing.teleport) else 0.0
+        self._road: SharedRoad | None = None
+        self._plants: list[PlacingPlant] = []
+
+    def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
+        drivers = dict.fromkeys(driver for layout in layouts for _, driver in layout.uses)
+        widths = (way.lane_at(0.0).width for layout in layouts for way, _ in layout.uses)
+        return SharedFleet(scenario, drivers, min(widths))
+
+    def start(self, link: Link, audit: Audit) -> None:
+        self.link, self._audit = link, audit
+        link.follow_changes()
+        self._horizon = Horizon(link.api, self._timing.end)
+        self._incidents = Incidents(link, self.network, self.area, self.step)
+        self.register = Register(link)
+        watches = not is_controlled(self.scenario.method)
+        self._lines = Lines(link, self.network, self.sites, audit, watches)
+
+    def plant(self, link: Link, zone: ControlledZone) -> Plant:
+        self._plants.append(PlacingPlant(link, zone.controller.rules, zone.layout.ways))
+        return self._plants[-1]
+
+    def entry(
+        self,
+        link: Link,
+        fleet: Fleet,
+        zones: Sequence[ControlledZone],
+        dispatches: Sequence[Dispatch],
+    ) -> SharedRoad:
+        method = self.scenario.method
+        road = Road(
+            network=self.network,
+            area=self.area,
+            traffic=self.traffic,
+            fleet=fleet,
+            begin=self.begin,
+            teleport_time=self._timing.teleport,
+            control_range=GRID_RANGE if method in LAYERED else self.control_range,
+            chooses_lanes=method not in FIXED_LANES,
+            may_wait=method not in LAYERED,
+        )
+        self._road = self._incidents.road = SharedRoad(road, link, zones, dispatches, self._audit)
+        return self._road
+
+    def observe(self, frame: Frame) -> None:
+        link = self.link
+        self._horizon.update()
+        self._incidents.update(frame)
+        for name in frame.departed:
+            if name not in frame.arrived:
+                self.settle_route(name)
+                kind = self.register.add(name)
+                limits = kind.max_speed, kind.max_accel, kind.max_decel
+                self._audit.meet(name, Subject(kind.length, kind.width, *limits))
+                self._lines.add(name, frame.step)
+        for name in (*link.rerouted, *link.appeared):
+            if name not in frame.departed and name in link.speeds:
+                self._lines.follow_route(name, frame.step)
+        self._lines.update(frame)
+
+    def settle_route(self, name: str) -> None:
+        """Called as a vehicle departs, before its route is read."""
+
+    def finished(self, frame: Frame) -> bool:
+        return self._horizon.is_over(len(frame.ids))
+
+    def waiting(self, frame: Frame) -> int:
+        """While someone makes a planned stop or is being teleported, a long wait is no deadlock."""
+        api = self.link.api
+        if api.vehicle.getTeleportingIDList() or any(map(api.vehicle.isStopped, frame.ids)):
+            return 0
+        return len(frame.ids) + len(api.simulation.getPendingVehicles())
+
+    def trips(self, planned: Planned) -> list[Trip]:
+        trips, losses = [], [plant.unseen_losses for plant in self._plants]
+        for trip in self.register.trips(self._horizon.wishes, self.warmup):
+            trip = trip._replace(unseen_loss=sum(each.get(trip.id, 0.0) for each in losses))
+            if goal := self._lines.goals.get(trip.id):
+                times = planned.get((trip.id, goal.node), ())
+                time = times[-bool(self.sites[1:])] if times else None
+                trip = trip._replace(
+                    arm=goal.arm, turn=goal.turn, best_time=goal.best_time, planned_time=time
+                )
+            trips.append(trip)
+        return trips
+
+    def passages(self) -> tuple[Sequence[Passage], Mapping[str, Queue]]:
+        return self._lines.passages, self._lines.queues
+
+    def facts(self) -> dict[str, object]:
+        here, elsewhere = self._incidents.teleports, self._incidents.teleports_elsewhere
+        if here or elsewhere:
+            self.notes.append(
+                f"SUMO teleported vehicles {here + elsewhere} times, {elsewhere} of them away from"
+                " the junction; a teleport cuts a wait short, which flatters these figures."
+            )
+        if count := len(self._audit.squeezed):
+            self.notes.append(
+                f"{count} pairs passed within the clearance on roads between junctions, each in a"
+                " lane of its own: the network's lanes lie that close."
+            )
+        return {
+            "junction_id": ",".join(site.id for site in self.sites),
+            "teleports": here if self.scenario.method != "native" else here + elsewhere,
+            "teleports_elsewhere": elsewhere,
+            "handed_back_early": self._road.handed_back_early if self._road else 0,
+        }
+
+    def concerns_site(self, pair: frozenset[str]) -> bool:
+        return self._incidents.concerns_site(pair)

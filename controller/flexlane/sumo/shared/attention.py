@@ -1,0 +1,55 @@
+"""Telling the audit which rules hold for each vehicle under control, step by step."""
+
+import math
+from collections.abc import Container, Mapping
+
+import numpy as np
+
+from flexlane.audit.audit import Attention, Audit
+from flexlane.motion.plan import FRONT, POSITION, TAIL, Plan
+from flexlane.sumo.pilots import Pilot
+
+_SWAYING = 0.01  # lanes between front and rear
+
+
+class Spotlight:
+    """Margins count inside a zone, and with `on_roads` on the roads too."""
+
+    def __init__(self, audit: Audit, on_roads: bool) -> None:
+        self._audit, self._on_roads = audit, on_roads
+        self._known: dict[str, tuple[Plan, float, Attention]] = {}  # each holds until a step
+
+    def is_inside(self, name: str) -> bool:
+        return name in self._known and self._known[name][2] is Attention.CORNERING
+
+    def update(self, now: int, pilots: Mapping[str, Pilot], present: Container[str]) -> None:
+        known = self._known
+        for name, pilot in pilots.items():
+            held = known.get(name)
+            if not held or held[0] is not pilot.plan or now >= held[1]:
+                known[name] = pilot.plan, *self._level(pilot, now)
+                self._audit.watch(name, known[name][2])
+        for name in known.keys() - pilots.keys() if len(known) > len(pilots) else ():
+            del known[name]
+            if name in present:
+                self._audit.watch(name, Attention.NONE)
+
+    def _level(self, pilot: Pilot, now: int) -> tuple[float, Attention]:
+        plan, until = pilot.plan, math.inf
+        if plan.crossing:
+            ends = 0.0, plan.crossing.movement.length + pilot.type.length
+            until, left = (
+                plan.first + np.searchsorted(plan.track[POSITION], ends, "right")
+            ).tolist()
+            if until <= now < left:
+                return left, Attention.CORNERING
+            until = until if now < until else math.inf
+        if self._on_roads:
+            return until, Attention.MARGINS
+        if not plan.changes:
+            return until, Attention.LIMITS
+        return now + 1, Attention.CONTACT if is_swaying(plan, now + 1) else Attention.LIMITS
+
+
+def is_swaying(plan: Plan, step: int) -> bool:
+    return abs(plan.value(FRONT, step) - plan.value(TAIL, step)) > _SWAYING

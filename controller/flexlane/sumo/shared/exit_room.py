@@ -1,0 +1,109 @@
+"""Whether a vehicle has room beyond a zone, and who must not take that room from it."""
+
+from collections.abc import Iterator
+
+from flexlane.control.handover import Stage
+from flexlane.control.room import Leaver, Occupant, counted_on, has_room
+from flexlane.motion.crossing import Crossing
+from flexlane.motion.plan import POSITION, REACH, Plan
+from flexlane.sumo.dispatch import Dispatch
+from flexlane.sumo.shared.clearance import Clearance
+from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.zones import ControlledZone
+
+_LIKE_SPEEDS = 2.0  # m/s; SUMO's own gap serves one who cuts in about as fast as its follower
+
+
+class ExitRoom:
+    def __init__(
+        self,
+        common: Common,
+        zone: ControlledZone,
+        dispatch: Dispatch,
+        clearance: Clearance,
+        departures: Departures,
+    ) -> None:
+        self._common, self._ways, self._book = common, zone.layout.ways, zone.controller.book
+        self._pilots, self._rules = dispatch.pilots, self._book.rules
+        self._clearance, self._departures = clearance, departures
+
+    def is_enough(
+        self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
+    ) -> bool:
+        """`end` is the step at which its plan would end, at `speed`."""
+        common, way, gap = (
+            self._common,
+            self._ways.by_movement[crossing.movement],
+            self._rules.exit_gap,
+        )
+        mine = _leaver(passer.id, crossing, speed, (end - now) * self._rules.step)
+        sooner = list(self._sooner(passer, crossing, end - len(crossing.speeds), now, deciding))
+        ours, around = self._book.plans, common.surroundings
+        ahead = [
+            self._as_planned(each, now, end) for each in around.occupants(way.exit, ours, passer.id)
+        ]
+        others: list[Occupant] = []
+        if deciding:
+            others += self._departures.on_exit(way.exit, mine.time)
+            others += around.waiting_to_join(way.exit, ours)
+        need = mine.need + common.reserves.left_by(passer, way, mine.need)
+        if not has_room(mine._replace(need=need), sooner, [*ahead, *others], gap):
+            return False
+        if deciding and common.is_linked:
+            self._ask_promises(end, counted_on(mine, sooner, ahead, gap), ahead)
+        return True
+
+    def could_cut_in(self, by: int) -> Iterator[str]:
+        """Slow vehicles beside the exit lane of one that will not brake for them by a step."""
+        for plan in self._book:
+            if (crossing := plan.crossing) and self._clearance.committed_from(plan) <= by:
+                speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
+                within = _leaver("", crossing, speed, 0.0).need + self._rules.exit_gap
+                for each in self._common.surroundings.beside(way.exit, within, self._common.pilots):
+                    if each.speed < max(speed - _LIKE_SPEEDS, 1.0):
+                        yield each.name
+
+    def _sooner(
+        self, passer: Passer, crossing: Crossing, slot: float, now: int, deciding: bool
+    ) -> Iterator[Leaver]:
+        lane, stage = crossing.movement.exit_lane, self._clearance.stage
+        plans = (p for p in self._book if p.crossing and p.crossing.movement.exit_lane == lane)
+        for plan in sorted(plans, key=_slot):
+            assert plan.crossing
+            goes_first = (deciding and plan.slot < slot) or stage(plan, now) is Stage.COMMITTED
+            if goes_first and plan.vehicle.id != passer.id:
+                yield _leaver(plan.vehicle.id, plan.crossing, 0.0, 0.0)
+
+    def _as_planned(self, occupant: Occupant, now: int, end: int) -> Occupant:
+        """One that the next zone controls gets no farther than its plan has it."""
+        if not (pilot := self._common.pilots.get(occupant.name)):
+            return occupant
+        further = pilot.plan.value(REACH, end) - pilot.plan.value(POSITION, now)
+        return occupant._replace(stop=min(occupant.stop, occupant.front + further))
+
+    def _ask_promises(
+        self, end: int, places: Iterator[tuple[str, float]], ahead: list[Occupant]
+    ) -> None:
+        common, seen = self._common, {each.name: each for each in ahead}
+        for name, place in places:
+            if each := seen.get(name):
+                if each.front + each.speed**2 / (2 * each.decel) >= place:
+                    continue
+                zero = common.link.odometers([name])[0] - each.front
+            else:
+                crossing = self._book.plans[name].crossing
+                assert crossing
+                zero = self._pilots[name].origin + crossing.movement.length
+            common.promises.setdefault(name, {})[end] = zero + place
+
+
+def _slot(plan: Plan) -> float:
+    return plan.slot
+
+
+def _leaver(name: str, crossing: Crossing, speed: float, time: float) -> Leaver:
+    kind, movement = crossing.type, crossing.movement
+    need = float(crossing.positions[-1]) - movement.length + speed**2 / (2 * kind.max_decel)
+    return Leaver(kind.length, movement.exit_room, min(need, movement.exit_room), time, name)

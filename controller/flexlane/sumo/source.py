@@ -1,0 +1,83 @@
+"""What a run asks of the source of its SUMO files."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from flexlane.audit.audit import Audit
+from flexlane.audit.frame import Frame
+from flexlane.control.fleet import Fleet
+from flexlane.motion.rules import Rules
+from flexlane.network.area import Area
+from flexlane.network.graph import Network
+from flexlane.network.sites import Site
+from flexlane.network.traffic import Traffic
+from flexlane.results.passages import Passage, Queue
+from flexlane.results.trips import Trip
+from flexlane.scenario import Scenario
+from flexlane.sumo.dispatch import Dispatch
+from flexlane.sumo.link import Link
+from flexlane.sumo.pilots import Plant
+from flexlane.sumo.zones import ControlledZone, Layout
+
+# By vehicle and junction: each time at which a plan had it at that stop line, in seconds.
+Planned = Mapping[tuple[str, str], Sequence[float]]
+
+
+class Entry(Protocol):
+    """How vehicles come under control: held outside the road, or taken over while moving."""
+
+    def before(self, step: int) -> None: ...
+
+    def after(self, frame: Frame) -> None: ...
+
+
+class Source(Protocol):
+    """SUMO's files, and the vehicles in them."""
+
+    network: Network
+    sites: list[Site]
+    optional: bool  # whether a site that cannot be controlled may keep its signal
+    traffic: Traffic
+    step: float
+    begin: float
+    expected: int | None
+    notes: list[str]
+    changes_after: float  # m along an entry edge from which plans may change lane
+    lane_width: float  # of a straight road on which the audit follows lanes; else zero
+    patience: float  # s in which trouble elsewhere is still expected to clear
+
+    def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet: ...
+
+    def prepare(
+        self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
+    ) -> list[str]:
+        """Refuse what cannot work, and write the last files. Returns SUMO's arguments."""
+
+    def start(self, link: Link, audit: Audit) -> None: ...
+
+    def plant(self, link: Link, zone: ControlledZone) -> Plant: ...
+
+    def entry(
+        self,
+        link: Link,
+        fleet: Fleet,
+        zones: Sequence[ControlledZone],
+        dispatches: Sequence[Dispatch],
+    ) -> Entry | None: ...
+
+    def observe(self, frame: Frame) -> None:
+        """Introduce new vehicles and their stop lines to the audit."""
+
+    def finished(self, frame: Frame) -> bool: ...
+
+    def waiting(self, frame: Frame) -> int: ...
+
+    def trips(self, planned: Planned) -> list[Trip]: ...
+
+    def passages(self) -> tuple[Sequence[Passage], Mapping[str, Queue]]:
+        """With several sites: every crossing of a stop line, and each site's longest queue."""
+
+    def facts(self) -> dict[str, object]: ...
+
+    def concerns_site(self, pair: frozenset[str]) -> bool:
+        """Whether a collision that SUMO reports is the site's."""
