@@ -1,6 +1,6 @@
 """Random SUMO networks with traffic, for the soak.
 
-python scripts/random_networks.py NUMBER FOLDER
+python scripts/random_networks.py NUMBER FOLDER [several]
 """
 
 import math
@@ -26,12 +26,18 @@ TYPES = {
 }
 
 
-def write_network(number: int, folder: Path) -> str:
-    """Writes n.sumocfg and its files. Returns the junction to control."""
+def write_network(number: int, folder: Path, several: bool = False) -> str:
+    """Writes n.sumocfg and its files. Returns the junction to control, or `several` of them."""
     dice = random.Random(number)
-    junction = (_generated if dice.random() < 0.25 else _star)(dice, folder)
+    junction = (_generated if dice.random() < (0.5 if several else 0.25) else _star)(dice, folder)
     network = read_network(folder / "n.net.xml")
-    xml.write(folder / "n.rou.xml", "routes", _traffic(dice, network, junction))
+    traffic = _traffic(dice, network, junction)
+    xml.write(folder / "n.rou.xml", "routes", traffic)
+    if several:
+        routes = (route.attrib["edges"].split() for each in traffic for route in each.iter("route"))
+        passed = {network.edges[edge].target for route in routes for edge in route[:-1]}
+        others = sorted(passed - {junction} - network.roundabouts)
+        junction = ",".join([junction, *dice.sample(others, min(dice.randint(1, 6), len(others)))])
     files = {"net-file": "n.net.xml", "route-files": "n.rou.xml"}
     xml.write(
         folder / "n.sumocfg",
@@ -234,4 +240,4 @@ def _wander(dice: random.Random, first: Edge, onward: bool) -> list[Edge]:
 
 if __name__ == "__main__":
     Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
-    print(write_network(int(sys.argv[1]), Path(sys.argv[2])))
+    print(write_network(int(sys.argv[1]), Path(sys.argv[2]), bool(sys.argv[3:])))

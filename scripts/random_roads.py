@@ -46,3 +46,22 @@ def draw(number: int) -> dict[str, object]:
     if dice.random() < 0.2 and layered:
         fields["connectivity"] = 4
     return fields
+
+
+def draw_grid(number: int) -> dict[str, object]:
+    dice = random.Random(number)
+    rows, columns, lanes = dice.randint(1, 3), dice.randint(2, 3), dice.choice((1, 1, 2, 3))
+    return {
+        "grid": f"{rows}x{columns}",
+        "lanes": lanes,
+        "arm_length": dice.choice((60, 100, 200)),
+        "max_speed": dice.choice((11, 14, 20)),
+        "max_accel": dice.choice((2.6, 5)),
+        "max_decel": dice.choice((4.5, 10)),
+        "max_lateral_accel": dice.choice((None, 3)),
+        "mix": dice.choice(({}, {}, {"bus": 0.1}, {"van": 0.2, "truck": 0.1})),
+        "split": dice.choice(((0.33, 0.33, 0.34), (0.1, 0.8, 0.1), (0.1, 0.3, 0.6))),
+        "volume": dice.choice((300, 700, 1400)) * (rows + columns) * lanes**0.5,
+        "duration": 90,
+        "seed": number,
+    }

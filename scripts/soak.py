@@ -1,4 +1,4 @@
-"""Run seeded random scenarios, on the built-in road and on random networks, and report failures.
+"""Run seeded random scenarios, on generated roads and on random networks, and report failures.
 
 A network counts if plain SUMO gets its traffic through without a teleport (`native-matched`).
 """
@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import flexlane
 from figures import save
 from random_networks import write_network
-from random_roads import draw
+from random_roads import draw, draw_grid
 
 DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.05}
 LEFT_OUT = ("refused", "jammed in plain SUMO")
@@ -55,10 +55,10 @@ def network_fields(number: int) -> dict[str, object]:
     return fields
 
 
-def on_network(number: int) -> Outcome:
+def on_network(number: int, several: bool = False) -> Outcome:
     with TemporaryDirectory() as name:
         try:
-            junction = write_network(number, Path(name))
+            junction = write_network(number, Path(name), several)
             plain = flexlane.Scenario(
                 sumocfg=Path(name, "n.sumocfg"), junction=junction, method="native-matched"
             )
@@ -70,16 +70,26 @@ def on_network(number: int) -> Outcome:
             or summary["teleports"] + summary["teleports_elsewhere"]
         ):
             return Outcome(number, "jammed in plain SUMO")
-        fields = network_fields(number)
-        try:
-            return judged(number, flexlane.run(plain.replace(**fields)).summary, fields)
-        except Exception as error:
-            return Outcome(number, "error", 0, f"{type(error).__name__}: {error} {fields}")
+        return attempt(number, plain, network_fields(number))
+
+
+def on_sites(number: int) -> Outcome:
+    """Every fourth is a grid; the others are networks with several junctions under control."""
+    if number % 4:
+        return on_network(number, several=True)
+    return attempt(number, flexlane.Scenario(), draw_grid(number) | network_fields(number))
+
+
+def attempt(number: int, base: flexlane.Scenario, fields: dict[str, object]) -> Outcome:
+    try:
+        return judged(number, flexlane.run(base.replace(**fields)).summary, fields)
+    except Exception as error:
+        return Outcome(number, "error", 0, f"{type(error).__name__}: {error} {fields}")
 
 
 def soak(
     label: str,
-    attempt: Callable[[int], Outcome],
+    run: Callable[[int], Outcome],
     numbers: Iterable[int],
     enough: Callable[[int, int], bool],
     jobs: int,
@@ -87,7 +97,7 @@ def soak(
     """Until `enough` runs and vehicles have counted."""
     statuses, vehicles = Counter[str](), 0
     with Pool(jobs) as pool:
-        for outcome in pool.imap_unordered(attempt, numbers):
+        for outcome in pool.imap_unordered(run, numbers):
             statuses[outcome.status] += 1
             vehicles += outcome.vehicles
             if outcome.status not in ("ok", *LEFT_OUT):
@@ -111,31 +121,22 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--vehicles", type=int, default=200_000, help="on the built-in road")
     parser.add_argument("--networks", type=int, default=300)
+    parser.add_argument("--areas", type=int, default=100, help="runs with several sites")
     parser.add_argument("--first", type=int, default=0, help="the first scenario's number")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--publish", action="store_true", help="keep the counts in docs/data")
-    given, rows = parser.parse_args(), []
+    given = parser.parse_args()
     numbers = range(given.first, given.first + 100_000)
-    if given.networks:
-        rows.append(
-            soak(
-                "Random network",
-                on_network,
-                numbers,
-                lambda runs, _: runs >= given.networks,
-                given.jobs,
-            )
-        )
-    if given.vehicles:
-        rows.append(
-            soak(
-                "Built-in road",
-                on_road,
-                numbers,
-                lambda _, seen: seen >= given.vehicles,
-                given.jobs,
-            )
-        )
+    draws: list[tuple[str, Callable[[int], Outcome], Callable[[int, int], bool]]] = [
+        ("Random network", on_network, lambda runs, _: runs >= given.networks),
+        ("Several sites", on_sites, lambda runs, _: runs >= given.areas),
+        ("Built-in road", on_road, lambda _, seen: seen >= given.vehicles),
+    ]
+    rows = [
+        soak(label, run, numbers, enough, given.jobs)
+        for label, run, enough in draws
+        if not enough(0, 0)
+    ]
     if given.publish:
         save("soak", rows)
     return int(any(row["Failed"] for row in rows))

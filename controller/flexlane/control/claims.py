@@ -19,12 +19,14 @@ class Claim:
     end: float
     since: float = -math.inf  # the step from which it counts, for one that is yet to depart
     ahead_only: bool = True  # False if those behind it in its lane cannot see it yet
+    leaving: bool = False  # it is through: on the roads, others pass it as the lanes allow
 
 
 def bars(conflicts: Conflicts, claim: Claim, passage: Passage, station: float) -> bool:
     """Whether a vehicle at `station` of `passage` has still to pass near the claimed ground."""
+    beyond = max(station, 0.0) if claim.leaving else station
     return any(
-        conflicts.passed_by(passage, held, claim.start, claim.end) > station
+        conflicts.passed_by(passage, held, claim.start, claim.end) > beyond
         for held in claim.passages
         if not _is_in_line(claim, held, passage, station)
     )

@@ -21,6 +21,10 @@ class Exit:
     lanes: dict[Lane, tuple[float, float]] = field(default_factory=dict)
 
     @cached_property
+    def roads(self) -> frozenset[str]:
+        return frozenset(k.edge.id for k, (_, limit) in self.lanes.items() if limit == math.inf)
+
+    @cached_property
     def neighbours(self) -> list[tuple[Lane, float]]:
         """The other lanes of its roads, each with its start."""
         return [

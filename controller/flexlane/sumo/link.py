@@ -34,6 +34,7 @@ class Link:
         self.teleported: Sequence[str] = ()  # left the road
         self.appeared: Sequence[str] = ()  # departed, or came back onto it
         self.rerouted: Sequence[str] = ()  # were found to have a new route
+        self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _reader(api, "getLaneID")
         self._position, self._angle, self._speed, self._distance = (
@@ -52,11 +53,21 @@ class Link:
             self._present.pop(vehicle, None)
         ids = list(self._present)
         poses = self._poses(ids, departed)
+        if self.placed:
+            self._mend_speeds(ids, poses)
         self.speeds = dict(zip(ids, poses[3].tolist(), strict=True))
         if self._routes is not None:
             self._note_changes(step, departed, self._routes)
             self.drivers.forget((*arrived, *self.rerouted))
         return Frame(step, ids, poses, departed, arrived)
+
+    def _mend_speeds(self, ids: list[str], poses: Any) -> None:
+        """Off its lane, SUMO may give a placed vehicle another speed than it was moved at."""
+        for name, speed in self.placed.items():
+            if name in self._present and abs(poses[3, column := ids.index(name)] - speed) > 1e-6:
+                poses[3, column] = speed
+                self.api.vehicle.setPreviousSpeed(name, speed)
+        self.placed.clear()
 
     def follow_changes(self) -> None:
         """From now on, also note teleports and new routes."""

@@ -47,7 +47,7 @@ class Incidents:
         if self.road is None:
             return lane in self._lanes
         # SUMO lays a body back along lanes. The audit has the true one of a vehicle that slides.
-        if not in_junction and any(map(self.road.is_sliding, pair)):
+        if any(map(self.road.is_sliding, pair)):
             return False
         if lane in self._lanes:
             return True

@@ -82,9 +82,10 @@ class Clearance:
 
     def watch_leave(self, name: str, passages: tuple[Passage, ...], origin: float) -> None:
         """Claim the ground of one that SUMO drives on, until it is out of everyone's way."""
-        # Beyond the place where it may have to stop, the next junction's rules apply.
-        end = max((each.length + each.exit_room for each, _ in passages), default=0.0)
-        self._leaving[name] = Claim(name, passages, 0.0, end), origin
+        # With its rear out it only moves away, and the next junction's rules apply.
+        ends = (way.length + min(way.exit_room, body.length) for way, body in passages)
+        end = max(ends, default=0.0)
+        self._leaving[name] = Claim(name, passages, 0.0, end, leaving=True), origin
 
     def forget_plan(self, name: str) -> None:
         self._commitments.pop(name, None)
@@ -187,7 +188,7 @@ class Clearance:
         hold = self.gate(passer) - HOLD_SHORT
         if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
             return math.inf if passer.station > 0 else None
-        if passer.stop is not None and passer.stop > 0:
+        if passer.needs_driver:
             return math.inf
         to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
         on_entry = passer.lane is not None and passer.lane.edge.id == passer.entry
@@ -209,7 +210,7 @@ class Clearance:
     def _passages(self, passer: Passer) -> tuple[Passage, ...]:
         """Before the line, any way from its lane shows where it is."""
         ways, entry = passer.ways, passer.approach.entry if passer.approach else None
-        if passer.approach and not (passer.stop is not None and passer.stop > 0):
+        if passer.approach and not passer.needs_driver:
             every = self._of_arm(self._ways.arms[passer.entry])
             ways = ways[:1] or [way for way in every if way.lane_at(0.0) is entry][:1] or every
         elif passer.turn:

@@ -51,18 +51,26 @@ class ExitRoom:
         need = mine.need + common.reserves.left_by(passer, way, mine.need)
         if not has_room(mine._replace(need=need), sooner, [*ahead, *others], gap):
             return False
+        # In a long zone, one that committed earlier may still reach the exit later.
+        for later in (each for each in sooner if ours[each.name].last > end):
+            before = [each for each in sooner if each is not later]
+            if has_room(later, before, ahead, gap) > has_room(later, [*before, mine], ahead, gap):
+                return False
         if deciding and common.is_linked:
             self._ask_promises(end, counted_on(mine, sooner, ahead, gap), ahead)
         return True
 
-    def could_cut_in(self, by: int) -> Iterator[str]:
-        """Slow vehicles beside the exit lane of one that will not brake for them by a step."""
+    def could_cut_in(self, now: int) -> Iterator[str]:
+        """Those beside the exit lane of one that will not brake for them: the slow and the near."""
+        by, rules = now + self._common.look_steps, self._rules
         for plan in self._book:
             if (crossing := plan.crossing) and self._clearance.committed_from(plan) <= by:
                 speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
-                within = _leaver("", crossing, speed, 0.0).need + self._rules.exit_gap
+                within = _leaver("", crossing, speed, 0.0).need + rules.exit_gap
+                soon = plan.value(POSITION, by + rules.exit_steps) - crossing.movement.length
                 for each in self._common.surroundings.beside(way.exit, within, self._common.pilots):
-                    if each.speed < max(speed - _LIKE_SPEEDS, 1.0):
+                    slow = each.speed < max(speed - _LIKE_SPEEDS, 1.0)
+                    if slow or each.front - each.length < soon:
                         yield each.name
 
     def _sooner(
@@ -72,9 +80,10 @@ class ExitRoom:
         plans = (p for p in self._book if p.crossing and p.crossing.movement.exit_lane == lane)
         for plan in sorted(plans, key=_slot):
             assert plan.crossing
-            goes_first = (deciding and plan.slot < slot) or stage(plan, now) is Stage.COMMITTED
+            goes_first = (deciding and plan.slot < slot) or stage(plan, now + 1) is Stage.COMMITTED
             if goes_first and plan.vehicle.id != passer.id:
-                yield _leaver(plan.vehicle.id, plan.crossing, 0.0, 0.0)
+                speed, time = float(plan.crossing.speeds[-1]), (plan.last - now) * self._rules.step
+                yield _leaver(plan.vehicle.id, plan.crossing, speed, time)
 
     def _as_planned(self, occupant: Occupant, now: int, end: int) -> Occupant:
         """One that the next zone controls gets no farther than its plan has it."""

@@ -84,8 +84,10 @@ class Lookout:
         reach = max(self._common.control_range, LINK_RANGE * passer.linked)
         if not (approach and approach.entry) or passer.station < -reach:
             return False
-        first = max(approach.free_from, self._even_from[self._ways.arms[passer.entry]])
-        return passer.station >= first or approach.entry is passer.lane
+        # One that stands in the last junction has taken its branch of any fork.
+        settled = passer.speed == 0 and passer.lane and passer.lane.owner in approach.entry.feeders
+        even = -math.inf if settled else self._even_from[self._ways.arms[passer.entry]]
+        return passer.station >= max(approach.free_from, even) or approach.entry is passer.lane
 
     def is_due(self, passer: Passer) -> bool:
         """Until it is about to brake, SUMO keeps one that wants another lane or speed."""

@@ -40,6 +40,7 @@ class Passer:
     still_since: int = 0  # the last step at which it moved
     asks_again: int = 0  # the step from which it may next ask for a plan
     kind: VehicleType | None = None  # as it would be planned from this lane
+    returns: bool = False  # its route passes one of the zone's junctions twice
     linked: bool = False  # it comes from a zone
     unlocks: bool = False  # it may take the room that is kept at its exit; see reserves.py
 
@@ -51,6 +52,16 @@ class Passer:
     def is_stranded(self) -> bool:
         """Whether it stands in a lane that does not lead its way."""
         return bool(self.speed < 0.5 and self.turn and self.approach and not self.ways)
+
+    @property
+    def needs_driver(self) -> bool:
+        """Whether SUMO has to drive it through the zone, on claimed ground.
+
+        Off its lanes, SUMO could take one that returns to be on the other visit.
+        """
+        if self.returns and self.ways and self.ways[0].slides:
+            return True
+        return self.stop is not None and self.stop > 0
 
     @property
     def entry(self) -> str:
@@ -99,6 +110,8 @@ class Passers:
             return None
         passer = self.all[name] = Passer(name, self._drivers.of(name), route, zone, at, turn, 0.0)
         passer.still_since, passer.linked = now, linked
+        nodes = [node for edge in route if self._zone_of.get(node := edges[edge].target) == zone]
+        passer.returns = len(set(nodes)) < len(nodes)
         self.locate(passer)
         (self.near[zone] if self._is_near(passer, passer.station) else self._far)[name] = passer
         return passer

@@ -18,6 +18,7 @@ from flexlane.network.ways import Ways
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, SUMO_CHANGES_LANE, Pilot, SumoPlant
 
+_SPARE = 0.2  # m
 _SETTLED = 0.005  # lanes off the centre
 
 
@@ -99,9 +100,21 @@ class PlacingPlant(SumoPlant):
         if pilot.id in self._placed and not self._vehicle.getLaneID(pilot.id):
             wished = min(lane.speed * self._vehicle.getSpeedFactor(pilot.id), pilot.type.max_speed)
             self.unseen_losses[pilot.id] += self._rules.step * max(1 - pilot.speed / wished, 0.0)
+        stride = station - self._stations[pilot.id]
+        self._keep_from_lane_end(pilot.id, stride)
+        self._link.placed[pilot.id] = stride / self._rules.step
         self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
         self._stations[pilot.id] = station
         self._placed.add(pilot.id)
+
+    def _keep_from_lane_end(self, name: str, stride: float) -> None:
+        """SUMO moves a vehicle before placing it, and halts it where its lane does not lead on."""
+        vehicles = self._vehicle
+        lane = self._ways.network.lanes.get(vehicles.getLaneID(name))
+        if lane and lane.is_road and lane.length - vehicles.getLanePosition(name) < stride + _SPARE:
+            onward = vehicles.getRoute(name)[vehicles.getRouteIndex(name) + 1 :][:1]
+            if onward and not lane.links_to(onward[0]):
+                vehicles.moveTo(name, lane.id, max(lane.length - stride - _SPARE, 0.0))
 
 
 def _across(lanes: Sequence[Lane], station: float, side: float) -> Floats:

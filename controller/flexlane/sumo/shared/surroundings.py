@@ -8,6 +8,7 @@ from flexlane.network.exits import Exit
 from flexlane.network.graph import Lane
 from flexlane.sumo.link import Link
 
+_TAIL_EDGES = 5  # that one body can reach back over
 _JOINING_RANGE = 40.0  # m
 # Seconds that the exit is left to one who waits to join it, after twice that for others.
 _JOINING_WAIT = 6.0
@@ -62,7 +63,9 @@ class Surroundings:
             for name in self.on(lane):
                 if name not in known and name != asker:
                     each = self._occupant(name, lane)
-                    if start + each.front - each.length < limit:
+                    if start + each.front - each.length < limit and (
+                        limit == math.inf or self._came_by(name, way_out)
+                    ):
                         found.append(
                             each._replace(front=start + each.front, stop=start + each.stop)
                         )
@@ -90,6 +93,11 @@ class Surroundings:
                 own = vehicles.getLaneID(name)
                 if any(row[0] == own and not row[4] for row in vehicles.getBestLanes(name)):
                     yield each
+
+    def _came_by(self, name: str, way_out: Exit) -> bool:
+        """On a road that branches off an exit, others may have come from elsewhere."""
+        at = self._vehicles.getRouteIndex(name)
+        return not way_out.roads.isdisjoint(self._vehicles.getRoute(name)[: at + 1][-_TAIL_EDGES:])
 
     def _occupant(self, name: str, lane: Lane) -> Occupant:
         """With places counted from the start of its lane."""

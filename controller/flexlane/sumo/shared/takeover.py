@@ -47,6 +47,7 @@ class Takeover:
                 origin = self._vehicles.getDistance(name) - plan.value(POSITION, now)
                 self.clearance.watch_leave(name, (plan.crossing.passage,), origin)
             self._let_go(name)
+            self.next_look = now  # it may now change lane in front of others
         return [plan.vehicle.id for plan in done]
 
     def look(self, now: int, time: float, passers: Sequence[Passer]) -> None:
@@ -152,7 +153,9 @@ class Takeover:
 
     def _take(self, passer: Passer, now: int, passers: Sequence[Passer]) -> bool:
         lookout, rules = self._lookout, self._rules
-        if passer.turn is None or passer.stop is not None or not lookout.is_in_place(passer):
+        if passer.turn is None or passer.stop is not None or passer.needs_driver:
+            return False
+        if not lookout.is_in_place(passer):
             return False
         soon = passer.reach(rules.step) + passer.speed * _RETRY_TIME
         urgent = passer.speed > 0 and soon >= self.clearance.gate(passer) - HOLD_SHORT
