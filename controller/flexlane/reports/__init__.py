@@ -6,6 +6,8 @@ from pathlib import Path
 from flexlane.errors import InputError
 from flexlane.reports import files
 from flexlane.reports.animation import write_animation
+from flexlane.reports.corridor import draw_corridor
+from flexlane.reports.delay_map import draw_map
 from flexlane.reports.delays import draw_delays
 from flexlane.reports.recording import Recording, read_recording
 from flexlane.reports.replay import write_replay
@@ -20,6 +22,7 @@ from flexlane.results.folder import REPORT
 __all__ = ["report"]
 
 _CHARTS = {"time-space.png": draw_time_space, "speed.png": draw_speeds, "delay.png": draw_delays}
+_FOR_SEVERAL = {"time-space.png": draw_corridor, "map.png": draw_map}
 
 
 def report(
@@ -45,13 +48,18 @@ def report(
         with files.writing_to(target), house_style():
             return write_sweep_figure(sweep, target)
     runs = [read_recording(each) for each in folders]
+    if len({bool(run.junctions) for run in runs}) > 1:
+        raise InputError(
+            "one run has several sites and the other has one; give both the same --junction"
+        )
     with files.writing_to(target), house_style():
         return _report_runs(runs, target, gif)
 
 
 def _report_runs(runs: list[Recording], target: Path, gif: bool) -> list[Path]:
     scenes = make_scenes(runs)
-    for name, draw in _CHARTS.items():
+    charts = _CHARTS | _FOR_SEVERAL if runs[0].junctions else _CHARTS
+    for name, draw in charts.items():
         draw(runs).savefig(target / name)
-    written = [*(target / name for name in _CHARTS), write_replay(scenes, target / "replay.html")]
+    written = [*(target / name for name in charts), write_replay(scenes, target / "replay.html")]
     return [*written, write_animation(scenes, target / "replay.gif")] if gif else written

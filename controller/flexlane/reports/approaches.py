@@ -19,20 +19,27 @@ class Approach:
     speed: NDArray[np.float64]
 
 
-def approaches(run: Recording, vehicles: Sequence[Vehicle]) -> Iterator[Approach]:
-    wanted = [vehicle.trace_id for vehicle in vehicles if vehicle.trace_id is not None]
-    records = np.concatenate([chunk[np.isin(chunk["vehicle"], wanted)] for chunk in run.chunks()])
-    for vehicle, track in run.tracks(records):
-        station = _stations(vehicle, track)
-        station[(station < -BEFORE) | (station > BEYOND)] = np.nan
-        if len(known := np.flatnonzero(np.isfinite(station))):
-            part = slice(known[0], known[-1] + 1)
-            yield Approach(vehicle, track["time"][part], station[part], track["speed"][part])
+def approaches(run: Recording, passages: Sequence[Vehicle]) -> Iterator[Approach]:
+    wanted: dict[int, list[Vehicle]] = {}
+    for passage in passages:
+        if passage.trace_id is not None:
+            wanted.setdefault(passage.trace_id, []).append(passage)
+    chunks = (chunk[np.isin(chunk["vehicle"], list(wanted))] for chunk in run.chunks())
+    for _, whole in run.tracks(np.concatenate(list(chunks))):
+        for passage in wanted[int(whole["vehicle"][0])]:
+            track = whole[whole["time"] >= passage.start - run.interval]
+            station = _stations(passage, track) if len(track) else np.zeros(0)
+            station[(station < -BEFORE) | (station > BEYOND)] = np.nan
+            if len(known := np.flatnonzero(np.isfinite(station))):
+                part = slice(known[0], known[-1] + 1)
+                yield Approach(passage, track["time"][part], station[part], track["speed"][part])
 
 
 def _stations(vehicle: Vehicle, track: Records) -> NDArray[np.float64]:
     """As recorded; the gaps are filled with the distance driven since, or until, the stop line."""
     station, time = track["station"].astype(np.float64), track["time"]
+    if vehicle.junction:  # the record counts from one line after another
+        station[:] = np.nan
     if not time[0] <= vehicle.stop_line <= time[-1]:
         return station
     driven = np.append(0.0, np.hypot(np.diff(track["x"]), np.diff(track["y"])).cumsum())

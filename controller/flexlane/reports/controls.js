@@ -1,7 +1,7 @@
 // One clock and one view for all scenes. Users' text only ever goes into textContent.
 
 const NEAREST = 8; // m from the middle of the view to its edge
-const FARTHEST = 800;
+const FARTHEST = data.farthest;
 const element = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const closeUp = () => ({ x: 0, y: 0, reach: data.closeUp });

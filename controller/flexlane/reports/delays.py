@@ -13,16 +13,18 @@ from flexlane.reports.recording import Recording, Vehicle, titles, warnings
 
 
 def draw_delays(runs: Sequence[Recording]) -> Figure:
-    measured = [[each for each in run.vehicles if each.measured and each.arm] for run in runs]
+    measured = [[each for each in run.passages if each.measured] for run in runs]
     crossed = [[each for each in vehicles if math.isfinite(each.delay)] for vehicles in measured]
     delays = [_binned(each.delay) for vehicles in crossed for each in vehicles]
     bounds = min([0, *delays]), max([1, *delays])
     edges = MaxNLocator(60, steps=[1, 2, 5, 10]).tick_values(*bounds)
     figure, panels = style.panels(len(runs), 2, (6.0, 3.6))
     caption = ["Measured vehicles, stacked by turn. Delay includes waiting to enter."]
+    several = any(run.junctions for run in runs)
+    caption += ["A vehicle counts once at each junction, with its delay since the last."] * several
     for axes, title, wanted, found in zip(panels, titles(runs), measured, crossed, strict=True):
         _draw_run(axes, found, list(edges))
-        axes.set_title(f"{title}: {len(found):,} vehicles")
+        axes.set_title(f"{title}: {len(found):,} {'passages' if several else 'vehicles'}")
         if missing := len(wanted) - len(found):
             caption.append(f"{title}: {missing:,} more never reached the stop line.")
     style.add_turn_legend(figure, (each.turn for vehicles in crossed for each in vehicles))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,18 @@ class Vehicle:
     length: float  # m
     width: float
     trace_id: int | None  # None if it never entered
+    # With several sites there is also a record for each passage, with these:
+    junction: str = ""
+    start: float = -math.inf  # s: at the last stop line
+    distance: float = math.nan  # m from there
+
+
+@dataclass(frozen=True)
+class Junction:
+    id: str
+    place: tuple[float, float]
+    controlled: bool
+    delay: float  # s; NaN if nobody was measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +54,8 @@ class Recording:
     vehicles: list[Vehicle]
     trace: Records  # in order of time, mapped from disk
     interval: float  # s between a vehicle's records
+    junctions: list[Junction]  # empty for a run with one site
+    passages: list[Vehicle]  # each vehicle's in order
 
     def chunks(self, start: float = -math.inf, end: float = math.inf) -> Iterator[Records]:
         """The trace between two times; always at least one array, so that they can be joined."""
@@ -73,9 +88,52 @@ def read_recording(folder: Path) -> Recording:
     with reading(folder / names.SUMMARY):
         x, y = map(float, summary["centre"])
         method, delay = str(summary["method"]), summary["delay_mean_s"]
-        return Recording(
-            folder, method, _warning(summary), delay, (x, y), vehicles, trace, _interval(trace)
-        )
+        warning = _warning(summary)
+    junctions, passages = _read_sites(folder, vehicles)
+    # Close-ups show the junction in the middle.
+    centre = min((j.place for j in junctions), key=partial(math.dist, (x, y)), default=(x, y))
+    return Recording(
+        folder=folder,
+        method=method,
+        warning=warning,
+        mean_delay=delay,
+        centre=centre,
+        vehicles=vehicles,
+        trace=trace,
+        interval=_interval(trace),
+        junctions=junctions,
+        passages=passages,
+    )
+
+
+def _read_sites(folder: Path, vehicles: list[Vehicle]) -> tuple[list[Junction], list[Vehicle]]:
+    if not (folder / names.JUNCTIONS).exists():
+        return [], [vehicle for vehicle in vehicles if vehicle.arm]
+    with reading(folder / names.JUNCTIONS):
+        junctions = [
+            Junction(
+                id=row["junction"],
+                place=(float(row["x_m"]), float(row["y_m"])),
+                controlled=row["controlled"].lower() == "true",
+                delay=number(row["delay_mean_s"]),
+            )
+            for row in read_table(folder / names.JUNCTIONS)
+        ]
+    by_id = {vehicle.id: vehicle for vehicle in vehicles}
+    with reading(folder / names.PASSAGES):
+        return junctions, [
+            replace(
+                by_id[row["id"]],
+                junction=row["junction"],
+                arm=row["arm"],
+                turn=row["turn"],
+                start=float(row["start_s"]),
+                stop_line=float(row["stop_line_s"]),
+                distance=float(row["distance_m"]),
+                delay=float(row["delay_s"]),
+            )
+            for row in read_table(folder / names.PASSAGES)
+        ]
 
 
 def titles(runs: Sequence[Recording]) -> list[str]:

@@ -15,23 +15,26 @@ import numpy as np
 from flexlane.reports import style
 from flexlane.reports.recording import Records
 from flexlane.reports.roads import DASH
-from flexlane.reports.scene import CLOSE_UP, Scene, first_in_close_up
+from flexlane.reports.scene import CLOSE_UP, REACH, Scene, first_in_close_up
 
-# What one count of a 16-bit integer stands for. 2 cm reaches 655 m, just beyond the scene.
+# What one count of a 16-bit integer stands for. 2 cm reaches 655 m; a wider scene takes more.
 _UNITS = {"x": 0.02, "y": 0.02, "angle": 360 / 4096, "speed": 0.05}
 _SCRIPTS = ("motion.js", "painting.js", "controls.js")
 
 
 def write_replay(scenes: Sequence[Scene], path: Path) -> Path:
     turns = style.turns_among(vehicle.turn for scene in scenes for vehicle, _ in scene.tracks)
+    reach = max(scene.reach for scene in scenes)
+    units = _UNITS | dict.fromkeys("xy", _UNITS["x"] * reach / REACH)
     data = {
-        "units": _UNITS,
+        "units": units,
+        "farthest": reach * 4 / 3,
         "ground": style.GROUND,
         "dash": DASH,
         "closeUp": CLOSE_UP,
         "opening": first_in_close_up(scenes),
         "colours": {turn: style.turn_colour(turn) for turn in turns},
-        "scenes": [_describe(scene) for scene in scenes],
+        "scenes": [_describe(scene, units) for scene in scenes],
     }
     page = Template(_resource("replay.html")).substitute(
         title=html.escape(" and ".join(scene.title for scene in scenes)),
@@ -48,7 +51,7 @@ def _resource(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _describe(scene: Scene) -> dict[str, Any]:
+def _describe(scene: Scene, units: dict[str, float]) -> dict[str, Any]:
     return {
         "title": scene.title,
         "subtitle": scene.subtitle,
@@ -62,13 +65,15 @@ def _describe(scene: Scene) -> dict[str, Any]:
             [v.id, style.turn_name(v.turn), v.length, v.width, round(t["time"][0], 3), len(t)]
             for v, t in scene.tracks
         ],
-        "poses": {field: _pack([t for _, t in scene.tracks], field) for field in _UNITS},
+        "poses": {
+            field: _pack([t for _, t in scene.tracks], field, units[field]) for field in units
+        },
     }
 
 
-def _pack(tracks: Sequence[Records], field: str) -> str:
+def _pack(tracks: Sequence[Records], field: str, unit: float) -> str:
     """Differences between neighbours, which repeat and so compress well. They wrap at 16 bits."""
     values = np.concatenate([np.zeros(0), *(track[field] for track in tracks)])
-    counts = np.rint(np.nan_to_num(values) / _UNITS[field]).astype(np.int64)
+    counts = np.rint(np.nan_to_num(values) / unit).astype(np.int64)
     differences = np.diff(counts, prepend=0).astype("<i2")
     return base64.b64encode(zlib.compress(differences.tobytes())).decode()

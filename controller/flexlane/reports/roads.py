@@ -1,7 +1,7 @@
 """The roads near the junction, from any SUMO network, as shapes to paint in order."""
 
 import gzip
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse
@@ -27,8 +27,28 @@ class Shape:
     dashed: bool = False
 
 
-def read_roads(path: Path, centre: tuple[float, float], reach: float) -> list[Shape]:
-    """Everything that comes within `reach` metres of the centre, east-west and north-south."""
+def read_edges(path: Path, aside: float) -> dict[str, Points]:
+    """Each road's line, moved `aside` metres to its kerb so that two directions show apart."""
+    with reading(path):
+        lines = {
+            element.attrib["id"]: (_lane(next(element.iter("lane")), (0, 0)).points, inward)
+            for element, inward in _elements(path)
+            if element.tag == "edge" and element.get("function", "normal") == "normal"
+        }
+    return {
+        name: points - leftward(points) * inward * aside
+        for name, (points, inward) in lines.items()
+        if len(points) > 1
+    }
+
+
+def read_roads(
+    path: Path, centre: tuple[float, float], reach: float, sites: Collection[str] = ()
+) -> list[Shape]:
+    """Everything that comes within `reach` metres of the centre, east-west and north-south.
+
+    Stop lines are drawn at the `sites`, or else at the junction nearest the centre.
+    """
     shapes: list[Shape] = []
     ends: dict[str, list[Shape]] = {}  # stop lines, by junction
     distances: dict[str, float] = {}
@@ -45,7 +65,8 @@ def read_roads(path: Path, centre: tuple[float, float], reach: float) -> list[Sh
                 outline = _points(element.get("shape", ""), centre)
                 if len(outline) > 2 and _is_near(outline, reach):
                     shapes.append(Shape(outline, style.ASPHALT))
-    shapes += ends.get(min(distances, key=distances.__getitem__, default=""), [])
+    for site in sites or [min(distances, key=distances.__getitem__, default="")]:
+        shapes += ends.get(site, [])
     drawable = (shape for shape in shapes if len(shape.points) > 1)
     return sorted(drawable, key=lambda shape: _ORDER.index(shape.colour))
 

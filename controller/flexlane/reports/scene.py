@@ -1,7 +1,8 @@
 """What the replay and the animation show: the roads and the motion near the junction."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,11 @@ from flexlane.reports.recording import Recording, Records, Vehicle, titles
 from flexlane.reports.roads import Shape, read_roads
 from flexlane.results.folder import NETWORK
 
-REACH = 600.0  # m from the centre, east-west and north-south
+REACH = 600.0  # m beyond the junctions, east-west and north-south
+MAX_REACH = 5000.0  # m from the centre
 CLOSE_UP = 55.0  # m from the centre that show the junction and the heads of its queues
 MAX_RECORDS = 4_000_000  # for each run; a browser then holds 32 MB of poses
+_TURNING_TIME = 3.0  # s after a stop line for which a vehicle keeps the colour of its turn there
 _CREEPING = 1.0  # m/s
 
 
@@ -23,6 +26,7 @@ class Scene:
     warning: str
     limits: list[str]  # what was left out, in words
     interval: float  # s between records
+    reach: float  # m from the centre
     roads: list[Shape]
     tracks: list[tuple[Vehicle, Records]]  # x and y count from the centre
 
@@ -47,17 +51,33 @@ def first_in_close_up(scenes: Sequence[Scene]) -> float:
 
 
 def _scene(run: Recording, title: str) -> Scene:
-    records, limits = _records_near(run)
+    offsets = np.array([run.centre, *(each.place for each in run.junctions)]) - run.centre
+    reach = min(float(np.abs(offsets).max()) + REACH, MAX_REACH)
+    records, limits = _records_near(run, reach)
     delay = "" if run.mean_delay is None else f"mean delay {run.mean_delay:.1f} s"
-    roads = read_roads(run.folder / NETWORK, run.centre, REACH)
-    return Scene(title, delay, run.warning, limits, run.interval, roads, list(run.tracks(records)))
+    roads = read_roads(run.folder / NETWORK, run.centre, reach, [j.id for j in run.junctions])
+    tracks = list(_by_passage(run, records) if run.junctions else run.tracks(records))
+    return Scene(title, delay, run.warning, limits, run.interval, reach, roads, tracks)
 
 
-def _records_near(run: Recording) -> tuple[Records, list[str]]:
+def _by_passage(run: Recording, records: Records) -> Iterator[tuple[Vehicle, Records]]:
+    """Cut so that a vehicle has the colour of its next turn. Two pieces share a record."""
+    passages: dict[str, list[Vehicle]] = {}
+    for passage in run.passages:
+        passages.setdefault(passage.id, []).append(passage)
+    for vehicle, track in run.tracks(records):
+        own = passages.get(vehicle.id, [vehicle])
+        cuts = np.searchsorted(track["time"], [each.stop_line + _TURNING_TIME for each in own[:-1]])
+        for passage, (first, last) in zip(own, pairwise([0, *cuts, len(track)]), strict=True):
+            if first < last:
+                yield passage, track[first : last + 1]
+
+
+def _records_near(run: Recording, reach: float) -> tuple[Records, list[str]]:
     parts, count, beyond = [], 0, False
     for chunk in run.chunks():
         x, y = chunk["x"] - np.float64(run.centre[0]), chunk["y"] - np.float64(run.centre[1])
-        near = (np.abs(x) <= REACH) & (np.abs(y) <= REACH)
+        near = (np.abs(x) <= reach) & (np.abs(y) <= reach)
         part = chunk[near]
         part["x"], part["y"] = x[near], y[near]
         parts.append(part)
@@ -65,7 +85,8 @@ def _records_near(run: Recording) -> tuple[Records, list[str]]:
         if count > MAX_RECORDS:
             break
     records = np.concatenate(parts)
-    limits = [f"Traffic more than {REACH:g} m from the junction is not shown."] * beyond
+    middle = "middle" if run.junctions else "junction"
+    limits = [f"Traffic more than {reach:,.0f} m from the {middle} is not shown."] * beyond
     if count > MAX_RECORDS:
         end = records["time"][MAX_RECORDS]
         records = records[records["time"] < end]

@@ -17,7 +17,7 @@ MAX_VEHICLES = 450
 
 
 def draw_speeds(runs: Sequence[Recording]) -> Figure:
-    measured = [[each for each in run.vehicles if each.measured and each.arm] for run in runs]
+    measured = [[each for each in run.passages if each.measured] for run in runs]
     lines = [list(approaches(run, _sample(m))) for run, m in zip(runs, measured, strict=True)]
     turns = style.turns_among(each.turn for vehicles in measured for each in vehicles) or [""]
     cells = list(itertools.product(zip(titles(runs), lines, strict=True), turns))
@@ -29,9 +29,10 @@ def draw_speeds(runs: Sequence[Recording]) -> Figure:
         axes.set_xlim(min(first, 0), BEYOND)
     top = max((line.speed.max() for each in lines for line in each), default=0)
     panels[0].set_ylim(0, 1.05 * max(top, 1))
-    caption = ["A line per measured vehicle; black is the median at each place."]
+    unit = "vehicle and junction" if any(run.junctions for run in runs) else "vehicle"
+    caption = [f"A line per measured {unit}; black is the median at each place."]
     if max(map(len, measured)) > MAX_VEHICLES:
-        caption.append(f"Of a longer run, {MAX_VEHICLES} evenly spaced vehicles are used.")
+        caption.append(f"Of a longer run, {MAX_VEHICLES} evenly spaced lines are drawn.")
     style.add_caption(figure, caption + warnings(runs))
     return figure
 

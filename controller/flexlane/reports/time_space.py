@@ -18,7 +18,7 @@ _COMPASS = {"north": 0, "east": 1, "south": 2, "west": 3}
 
 
 def draw_time_space(runs: Sequence[Recording]) -> Figure:
-    start, end, cut = _window(runs)
+    start, end, cut = window(runs)
     lines = [_approaches_between(run, start, end) for run in runs]
     arms = sorted(
         {vehicle.arm for run in runs for vehicle in run.vehicles if vehicle.arm},
@@ -37,13 +37,13 @@ def draw_time_space(runs: Sequence[Recording]) -> Figure:
     return figure
 
 
-def _window(runs: Sequence[Recording]) -> tuple[float, float, bool]:
+def window(runs: Sequence[Recording]) -> tuple[float, float, bool]:
     ends = [run.trace["time"][[0, -1]] for run in runs if len(run.trace)]
     start, end = (float(np.min(ends)), float(np.max(ends))) if ends else (0.0, 1.0)
     if end - start <= SPAN:
         return start, end, False
     crossings = [
-        np.array([each.stop_line for each in run.vehicles if math.isfinite(each.stop_line)])
+        np.array([each.stop_line for each in run.passages if math.isfinite(each.stop_line)])
         for run in runs
     ]
     if any(map(len, crossings)):
@@ -53,7 +53,7 @@ def _window(runs: Sequence[Recording]) -> tuple[float, float, bool]:
 
 def _approaches_between(run: Recording, start: float, end: float) -> list[Approach]:
     present = {each for chunk in run.chunks(start, end) for each in np.unique(chunk["vehicle"])}
-    return list(approaches(run, [v for v in run.vehicles if v.arm and v.trace_id in present]))
+    return list(approaches(run, [each for each in run.passages if each.trace_id in present]))
 
 
 def _draw_arm(axes: Axes, lines: Sequence[Approach]) -> None:
