@@ -44,11 +44,13 @@ class SharedFleet(Fleet):
         margins = margins_for(scenario, [self._sized(each.type) for each in drivers], lane_width)
         rules = margins.rules
         gaps, time_gaps = [each.min_gap for each in drivers], [each.time_gap for each in drivers]
+        # In a bend, two bodies' inner corners are nearer than their bumpers' middles.
+        in_bends = max(each.type.width for each in drivers) / 2 if scenario.own_network else 0.0
         rules = replace(
             rules,
-            gap=max(rules.gap, _GAP_SHARE * min(gaps)),
+            gap=max(rules.gap + in_bends, _GAP_SHARE * min(gaps)),
             reaction_steps=max(rules.reaction_steps, rules.steps(_TIME_GAP_SHARE * min(time_gaps))),
-            exit_gap=max(rules.gap, *gaps),
+            exit_gap=max(rules.gap + in_bends, *gaps),
             exit_steps=max(rules.reaction_steps, rules.steps(max(time_gaps))),
             crossing_speed=rules.crossing_speed if self._alike else math.inf,
             max_lateral_accel=lateral_limit(scenario) * (_ROUNDING_SHARE if self._rounded else 1),
@@ -61,7 +63,8 @@ class SharedFleet(Fleet):
         """A vehicle keeps its driver's speed factor, rounded so that like ones share tables."""
         factor = 1.0 if self._alike else speed_factor
         kind = self._sized(driver.type)
-        top = math.ceil(min(kind.max_speed, speed_limit * factor) * 1000 - 1e-3) / 1000
+        able = max(kind.max_speed - self.margins.speed_reserve, kind.max_speed / 2)
+        top = math.ceil(min(able, speed_limit * factor) * 1000 - 1e-3) / 1000
         name = f"{kind.body} {kind.max_accel} {kind.max_decel} {top}" if self._alike else ""
         factor = math.floor(factor * 20 + 1e-9) / 20 or factor
         kind = self.margins.derate(replace(kind, name=name, max_speed=top, speed_factor=factor))

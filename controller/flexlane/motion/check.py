@@ -177,10 +177,17 @@ class Book:
         margin = (
             max(self.rules.reaction_steps, self.rules.exit_steps) + self.rules.encroachment_steps
         )
-        earliest, latest = plan.slot - margin, math.inf if mine.may_block else plan.last + margin
+        earliest, latest = (
+            _at_gate(plan) - margin,
+            math.inf if mine.may_block else plan.last + margin,
+        )
         for other_name, other in self.plans.items():
             theirs = other.crossing
-            if not theirs or other.slot > latest or other_name == name:
+            if (
+                not theirs
+                or (other.slot > latest and _at_gate(other) > latest)
+                or other_name == name
+            ):
                 continue
             if (other.last >= earliest or theirs.may_block) and not (
                 goes_first(theirs, _run(other), mine, run)
@@ -188,6 +195,12 @@ class Book:
             ):
                 return Refusal("junction", name, other_name)
         return None
+
+
+def _at_gate(plan: Plan) -> float:
+    """The step from which it may be in others' way. One that starts at its gate is so at once."""
+    assert plan.crossing
+    return plan.first if plan.track.item(POSITION, 0) >= plan.crossing.gate else plan.slot
 
 
 def _run(plan: Plan) -> Run:

@@ -18,9 +18,9 @@ class Approach:
     lanes: tuple[tuple[Lane, float], ...]  # each with the station of its start
     entry: Lane | None  # None if the vehicle has to change lane first
     free_from: float  # the station beyond which it need give way to nobody
-    crossed: tuple[
-        tuple[Lane, float, float], ...
-    ]  # others' lanes, and the stations where they meet
+    # Others' lanes across it, each with the stations between which they meet.
+    crossed: tuple[tuple[Lane, float, float], ...]
+    branches: tuple[tuple[Lane, float], ...]  # lanes that fork off it to the same road, as `lanes`
     slowest: float  # the lowest and highest speed limits
     fastest: float
 
@@ -47,7 +47,7 @@ def trace_approach(
     starts = {}
     for each in lanes:
         starts[each], start = start, start + each.length
-    free_from, crossed = -math.inf, []
+    free_from, crossed, branches = -math.inf, [], []
     for link in links:
         end = starts[link.target]
         if not area.is_free(link):
@@ -57,12 +57,15 @@ def trace_approach(
         crossed += [
             (via, end - link.length, end) for k in (*area.foes(link), *leaving) for via in k.via
         ]
+        forks = (k for k in link.origin.links_to(link.target.edge.id) if k is not link)
+        branches += [(k.via[0], end - link.length) for k in forks if k.via]
     speeds = [each.speed for each in lanes]
     return Approach(
         lanes=tuple(starts.items()),
         entry=lanes[-1] if arrives else None,
         free_from=free_from if arrives else start,
         crossed=tuple(crossed),
+        branches=tuple(branches),
         slowest=min(speeds),
         fastest=max(speeds),
     )

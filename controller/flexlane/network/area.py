@@ -90,7 +90,7 @@ def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area
         for length, road, far in sorted(
             _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
         ):
-            if far not in cores:
+            if far not in cores and far.id not in groups[core.id]:
                 own_rules = far.signals or far.id in network.roundabouts or far.id in shared
                 has_stop = any(edge.id in traffic.stop_edges for edge in road)
                 if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:

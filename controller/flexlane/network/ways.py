@@ -42,10 +42,11 @@ class Way:
     def lanes(self) -> frozenset[str]:
         return frozenset(piece.lane.id for piece in self.pieces)
 
+    def piece_at(self, station: float) -> Piece:
+        return next((each for each in self.pieces[::-1] if each.since < station), self.pieces[0])
+
     def lane_at(self, station: float) -> Lane:
-        return next(
-            (each for each in self.pieces[::-1] if each.since < station), self.pieces[0]
-        ).lane
+        return self.piece_at(station).lane
 
     @cached_property
     def lines(self) -> dict[str, float]:

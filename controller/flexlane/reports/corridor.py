@@ -9,7 +9,7 @@ from itertools import accumulate, groupby, pairwise
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from flexlane.reports import style
@@ -18,7 +18,7 @@ from flexlane.reports.recording import Recording, Vehicle, titles, warnings
 from flexlane.reports.time_space import SPAN, window
 
 _LEAD_IN = 200.0  # m before the first junction
-_SLOW_TO_FAST = "RdYlBu"
+_SLOW_TO_FAST = LinearSegmentedColormap.from_list("speed", ["#c81e1e", "#e69500", "#1f4fa8"])
 
 Gate = tuple[str, str]  # a junction, and the arm by which the corridor reaches it
 

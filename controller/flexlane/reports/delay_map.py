@@ -65,7 +65,7 @@ def _draw_roads(
     axes.add_collection(LineCollection(plain, colors=style.MARKING, linewidths=1.6))
     arms = [edges[name] for name in delays if name in edges]
     shades = colours.to_rgba(np.array([delays[name] for name in delays if name in edges]))
-    axes.add_collection(LineCollection(arms, colors=style.MUTED, linewidths=3.8))
+    axes.add_collection(LineCollection(arms, colors=style.MUTED, linewidths=4.4))
     axes.add_collection(LineCollection(arms, colors=shades, linewidths=3))
 
 

@@ -34,6 +34,7 @@ class Link:
         self.teleported: Sequence[str] = ()  # left the road
         self.appeared: Sequence[str] = ()  # departed, or came back onto it
         self.rerouted: Sequence[str] = ()  # were found to have a new route
+        self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _reader(api, "getLaneID")
@@ -77,6 +78,9 @@ class Link:
         simulation = self.api.simulation
         self.teleported = simulation.getStartingTeleportIDList()
         self.appeared = (*departed, *simulation.getEndingTeleportIDList())
+        if self.teleported or self.in_teleport:
+            away = self.in_teleport.union(self.teleported).difference(self.appeared)
+            self.in_teleport = {name for name in away if name in self._present}
         self.rerouted = ()
         if step % _REROUTE_STEPS == 0:
             self._routes = {name: self.api.vehicle.getRouteID(name) for name in self._present}

@@ -126,7 +126,7 @@ class ObservedSource:
     def waiting(self, frame: Frame) -> int:
         """While someone makes a planned stop or is being teleported, a long wait is no deadlock."""
         api = self.link.api
-        if api.vehicle.getTeleportingIDList() or any(map(api.vehicle.isStopped, frame.ids)):
+        if self.link.in_teleport or any(map(api.vehicle.isStopped, frame.ids)):
             return 0
         return len(frame.ids) + len(api.simulation.getPendingVehicles())
 

@@ -90,9 +90,6 @@ class Clearance:
     def forget_plan(self, name: str) -> None:
         self._commitments.pop(name, None)
 
-    def forget(self, name: str) -> None:
-        self._leaving.pop(name, None)
-
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> None:
         """Take in a step's claims. `passers` come front first."""
         plans, held, wishes = self._book.plans, [], []
@@ -116,19 +113,7 @@ class Clearance:
             if each.turn
             and any(wish.vehicle == each.id and wish.end == math.inf for wish in wishes)
         }
-        committed = (
-            [plan for plan in self._book if self.stage(plan, now) is Stage.COMMITTED]
-            if wishes
-            else []
-        )
-        self.granted = {
-            wish.vehicle: wish.end
-            for wish in wishes
-            if not any(
-                plan.crossing and self._bars(wish, plan.crossing, plan.value(POSITION, now))
-                for plan in committed
-            )
-        }
+        self.granted = {w.vehicle: w.end for w in wishes if not self._is_swept(w, now)}
 
     def is_claimed(self, passer: Passer, crossing: Crossing, end: float, now: int) -> bool:
         """`end` is the step at which its plan would end."""
@@ -164,6 +149,7 @@ class Clearance:
         )
 
     def _follow_leavers(self) -> Iterator[Claim]:
+        self._leaving = {k: v for k, v in self._leaving.items() if k in self._link.speeds}
         names = list(self._leaving)
         for name, reading in zip(names, self._link.odometers(names), strict=True):
             claim, origin = self._leaving[name]
@@ -188,7 +174,7 @@ class Clearance:
         hold = self.gate(passer) - HOLD_SHORT
         if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
             return math.inf if passer.station > 0 else None
-        if passer.needs_driver:
+        if passer.needs_driver and (passer.ways or passer.stop is not None or approach.entry):
             return math.inf
         to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
         on_entry = passer.lane is not None and passer.lane.edge.id == passer.entry
@@ -241,6 +227,14 @@ class Clearance:
                 for each in passers
             ):
                 yield claim
+
+    def _is_swept(self, claim: Claim, now: int) -> bool:
+        return any(
+            plan.crossing
+            and self.stage(plan, now) is Stage.COMMITTED
+            and self._bars(claim, plan.crossing, plan.value(POSITION, now))
+            for plan in self._book
+        )
 
     def _claim_of(self, departure: Departure, step: float) -> Claim | None:
         journey, edge = departure.journey, self._network.edges[departure.journey.route[0]]

@@ -110,7 +110,8 @@ class Lookout:
             entry = enumerate(self._ways.entry_lanes[arm])
             lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
         seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
-        for name, rear in around.strangers(lanes, passer.station, self._book.names_on(arm)):
+        watched = (*lanes, *passer.approach.branches)
+        for name, rear in around.strangers(watched, passer.station, self._book.names_on(arm)):
             other = self._common.passers.near[passer.zone].get(name)
             seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)

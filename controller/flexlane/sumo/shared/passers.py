@@ -57,9 +57,12 @@ class Passer:
     def needs_driver(self) -> bool:
         """Whether SUMO has to drive it through the zone, on claimed ground.
 
-        Off its lanes, SUMO could take one that returns to be on the other visit.
+        Off its lanes, SUMO could take one that returns to be on the other visit. And one whose
+        trip ends inside has no need of the lanes that lead on.
         """
-        if self.returns and self.ways and self.ways[0].slides:
+        slides = bool(self.ways and self.ways[0].slides)
+        ends_inside = bool(self.turn) and self.exit_at >= len(self.route)
+        if (self.returns and slides) or (ends_inside and (slides or not self.ways)):
             return True
         return self.stop is not None and self.stop > 0
 

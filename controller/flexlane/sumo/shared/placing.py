@@ -14,10 +14,12 @@ from flexlane.compiled import Floats
 from flexlane.motion.plan import FRONT, TAIL
 from flexlane.motion.rules import Rules
 from flexlane.network.graph import Lane
-from flexlane.network.ways import Ways
+from flexlane.network.ways import Way, Ways
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, SUMO_CHANGES_LANE, Pilot, SumoPlant
 
+_CHECKING_RANGE = 3.0  # m
+_ASKEW = 2.0  # degrees
 _SPARE = 0.2  # m
 _SETTLED = 0.005  # lanes off the centre
 
@@ -27,6 +29,7 @@ class PlacingPlant(SumoPlant):
         super().__init__(link, rules)
         self._ways = ways
         self._stations: dict[str, float] = {}
+        self._unchecked: set[str] = set()  # those too long for their last edge
         self._stopping: set[str] = set()
         self._placed: set[str] = set()  # at the last step
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
@@ -34,6 +37,8 @@ class PlacingPlant(SumoPlant):
 
     def take(self, pilot: Pilot) -> None:
         super().take(pilot)
+        if self._ways.entry_lanes[pilot.plan.vehicle.arm][0].length < pilot.type.length:
+            self._unchecked.add(pilot.id)
         if self._link.drivers.stops(pilot.id):
             self._stopping.add(pilot.id)
 
@@ -55,14 +60,15 @@ class PlacingPlant(SumoPlant):
         if speed != pilot.speed or name in self._placed or name in self._stopping:
             self._vehicle.setSpeed(name, speed)
         way = self._ways.by_movement[plan.crossing.movement] if plan.crossing else None
+        station = self._stations[name] + speed * self._rules.step
+        if name in self._unchecked and way and station > -_CHECKING_RANGE:
+            self._unchecked.remove(name)
+            pilot.placed |= self._is_askew(pilot, way)
         if not (plan.changes or pilot.placed or (way and way.slides) or name in self._placed):
             return
-        station = self._stations[name] + speed * self._rules.step
         ends = np.array([station, station - pilot.type.length])
-        if way and (
-            pilot.placed
-            or (way.slides and 0 < station < way.movement.length + pilot.type.length + 2)
-        ):
+        inside = way and 0 < station < way.movement.length + pilot.type.length + 2
+        if way and (pilot.placed or (way.slides and inside)) and not self._ends(name, way, station):
             self._place(pilot, station, way.movement.path.at(ends), way.lane_at(station))
         elif (
             plan.changes
@@ -76,7 +82,7 @@ class PlacingPlant(SumoPlant):
             points = np.array([_across(lanes, ends[0], front), _across(lanes, ends[1], tail)])
             self._place(pilot, station, points, lanes[round(front)])
         else:
-            self._placed.discard(pilot.id)
+            self._set_down(pilot)
 
     def change_lane(self, pilot: Pilot, now: int) -> None:
         """`move` follows the plan sideways too."""
@@ -85,10 +91,42 @@ class PlacingPlant(SumoPlant):
         super().hand_back(pilot)
         self._vehicle.setLaneChangeMode(pilot.id, SUMO_CHANGES_LANE)
         if pilot.id in self._placed:
+            self._set_down(pilot)
             self._vehicle.setLateralLanePosition(pilot.id, 0.0)
-        self._placed.discard(pilot.id)
+        self._unchecked.discard(pilot.id)
         self._stopping.discard(pilot.id)
         self._stations.pop(pilot.id, None)
+
+    def _is_askew(self, pilot: Pilot, way: Way) -> bool:
+        """Whether SUMO has its rear on other lanes than its way, as after a late lane change."""
+        station = self._stations[pilot.id]
+        front, rear = way.movement.path.at(np.array([station, station - pilot.type.length]))
+        turned = self._vehicle.getAngle(pilot.id) - math.degrees(math.atan2(*(front - rear)))
+        return bool(abs((turned + 180) % 360 - 180) > _ASKEW)
+
+    def _ends(self, name: str, way: Way, station: float) -> bool:
+        """Whether its trip is about to end, which SUMO notices only of one that it moves."""
+        piece = way.piece_at(station)
+        if piece.lane.owner or piece.start + piece.lane.length > station + _CHECKING_RANGE:
+            return False
+        route = self._vehicle.getRoute(name)
+        last = self._vehicle.getRouteIndex(name) == len(route) - 1
+        return bool(last and route[-1] == piece.lane.edge.id)
+
+    def _set_down(self, pilot: Pilot) -> None:
+        """SUMO would never move one that was last placed off every lane."""
+        name, crossing = pilot.id, pilot.plan.crossing
+        if name in self._placed and crossing and not self._link.lane_of(name):
+            station = self._stations[name]
+            piece = self._ways.by_movement[crossing.movement].piece_at(station)
+            lane = piece.lane
+            if (lane.owner.target if lane.owner else lane).edge.id in self._vehicle.getRoute(name):
+                self._vehicle.moveTo(name, lane.id, min(station - piece.start, lane.length))
+            else:  # it has passed the end of its trip
+                last = self._ways.network.edges[self._vehicle.getRoute(name)[-1]].lanes[-1]
+                self._vehicle.moveTo(name, last.id, last.length)
+            pilot.origin = self._vehicle.getDistance(name) - station
+        self._placed.discard(name)
 
     def _is_between(self, pilot: Pilot, step: int) -> bool:
         front, tail = pilot.plan.value(FRONT, step), pilot.plan.value(TAIL, step)

@@ -101,9 +101,7 @@ class Takeover:
     def forget(self, name: str) -> None:
         """For one that has left the road."""
         self.dispatch.forget([name])
-        if name in self.lanes:
-            self._let_go(name)
-        self.clearance.forget(name)
+        self._let_go(name)
 
     def _hold(self, passer: Passer, now: int) -> None:
         """Keep a vehicle that SUMO drives able to stop before it is in anyone's way."""
@@ -113,7 +111,16 @@ class Takeover:
         target = self.clearance.granted.get(name, self.clearance.gate(passer) - HOLD_SHORT)
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
             waited = now - passer.still_since > rules.steps(_YIELDING_TIME)
-            holds.free(name, right_of_way=passer.station > -1 and waited)
+            right_of_way = passer.station > -1 and waited
+            self.next_look = now + 1
+            # The next zone may begin too soon for it to be stopped only once it is out of this one.
+            ends = (way.movement.length + way.movement.exit_room for way in passer.ways)
+            room = min(ends, default=math.inf) - passer.station
+            cap = max(speed_cap(room, kind.max_decel, rules.step), _CRAWL)
+            if cap < passer.speed + (kind.max_accel + 0.1) * rules.step:
+                holds.cap(name, cap, right_of_way)
+            else:
+                holds.free(name, right_of_way)
             return
         room = min(target, self._tail_ahead(passer, now)) - passer.station
         cap = speed_cap(room, kind.max_decel, rules.step)
