@@ -20,7 +20,7 @@ from flexlane.formation.layers import Layers
 from flexlane.formation.method import Formation
 from flexlane.formation.moves import Moves
 from flexlane.formation.trajectories import Trajectories
-from flexlane.junction.conflicts import Conflicts, Pace
+from flexlane.junction.conflicts import Conflicts, Pace, Precedence
 from flexlane.junction.layout import Junction, Movement, fixed_lanes
 from flexlane.junction.swept_path import chord_poses
 from flexlane.methods import FIXED_LANES, LAYERED
@@ -43,6 +43,7 @@ def make_controller(
     uses: Uses,
     margins: Margins,
     log: Log,
+    alike: dict[object, Precedence | None] | None = None,
 ) -> Controller:
     """`uses` are the movements that each type may make. The types hold the limits to plan with."""
     rules = margins.rules
@@ -50,7 +51,7 @@ def make_controller(
     passages = [(movement, kind.body) for movement, kind in uses]
     pace = Pace(rules.step, rules.crossing_speed, rules.max_lateral_accel)
     conflicts = Conflicts(
-        junction, passages, scenario.clearance, posing, margins.lateral_error, pace
+        junction, passages, scenario.clearance, posing, margins.lateral_error, pace, alike
     )
     solver = scenario.solver
     if solver == "auto":

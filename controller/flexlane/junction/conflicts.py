@@ -26,6 +26,7 @@ Kind = Literal["crossing", "diverging", "merging"]
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
 _EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
+_ALIKE_DIGITS = 4
 _SAME_LANE = 1.5  # m between two centre lines
 _SPEEDING = 1.3  # times a speed limit; few drivers go faster
 
@@ -66,7 +67,10 @@ class Conflicts:
         posing: Posing = chord_poses,
         lateral_error: float = 0.0,
         pace: Pace | None = None,
+        alike: dict[object, Precedence | None] | None = None,
     ) -> None:
+        """Junctions that share `alike`, and all settings, share the tables of like passages."""
+        self._alike = {} if alike is None else alike
         self.junction = junction
         self.passages = list(dict.fromkeys(passages))  # those that traffic is expected to make
         longest = max(body.length for _, body in self.passages)
@@ -92,7 +96,17 @@ class Conflicts:
     def precedence(self, first: Passage, second: Passage) -> Precedence | None:
         """None if the two never come within the clearance."""
         if (first, second) not in self._precedences:
-            self._precedences[first, second] = self._meet(first, second)
+            (one, body), (other, other_body) = first, second
+            ahead, behind = self.swept(first), self.swept(second)
+            offset = (behind.boxes[0, :2] - ahead.boxes[0, :2]).round(_ALIKE_DIGITS) + 0.0
+            key = (
+                *(ahead.shape, behind.shape, offset.tobytes(), body, other_body, self.overrun),
+                *(round(one.length, _ALIKE_DIGITS), round(other.length, _ALIKE_DIGITS)),
+                *(one.entry == other.entry, one.exit_lane == other.exit_lane),
+            )
+            if key not in self._alike:
+                self._alike[key] = self._meet(first, second)
+            self._precedences[first, second] = self._alike[key]
         return self._precedences[first, second]
 
     def _meet(self, first: Passage, second: Passage) -> Precedence | None:

@@ -37,6 +37,14 @@ class Path:
         every, first = np.unique(np.concatenate(stations).round(6), return_index=True)
         return cls(every, np.concatenate(points)[first])
 
+    def point(self, station: float) -> Floats:
+        """As `at`, and quicker for a single station."""
+        after = min(max(int(self.stations.searchsorted(station)), 1), len(self.stations) - 1)
+        start, end = self.stations.item(after - 1), self.stations.item(after)
+        before = self.points[after - 1]
+        point: Floats = before + (station - start) / (end - start) * (self.points[after] - before)
+        return point
+
     def at(self, stations: Floats) -> Floats:
         """The points at `stations`; the path runs straight on beyond its ends."""
         points = np.column_stack([np.interp(stations, self.stations, z) for z in self.points.T])

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from flexlane.junction.layout import Path
 
 SPACING = 0.1  # m between sampled poses
 _HALF_BLOCK = 3
+_OFF_THE_HALF = 0.123  # so that round coordinates do not lie where rounding may go either way
 
 
 @dataclass(frozen=True, order=True)
@@ -72,6 +75,14 @@ class SweptPath:
         boxes = np.column_stack([self.boxes[:, :4], self.boxes[:, 4:] + grown.T])
         stride = self.stride + float(np.abs(np.diff(grown)).sum(axis=0).max())
         return SweptPath(self.start, boxes, self.curvature, stride)
+
+    @cached_property
+    def shape(self) -> bytes:
+        """The same for sweeps that differ only in where they lie."""
+        moved = self.boxes - np.append(self.boxes[0, :2], np.zeros(4))
+        return hashlib.blake2b(
+            np.rint(moved * 1e4 + _OFF_THE_HALF).astype(np.int64).tobytes()
+        ).digest()
 
     @property
     def stations(self) -> Floats:

@@ -8,6 +8,7 @@ from flexlane.control.assembly import Uses, make_controller
 from flexlane.control.controller import Controller, Log
 from flexlane.control.fleet import Fleet
 from flexlane.errors import InputError
+from flexlane.junction.conflicts import Precedence
 from flexlane.junction.layout import Arm, Junction
 from flexlane.network.area import Area, Zone
 from flexlane.network.graph import Network
@@ -87,7 +88,7 @@ def control(
     log: Log,
     changes_after: float = -math.inf,
 ) -> list[ControlledZone]:
-    zones = []
+    zones, alike = [], dict[object, Precedence | None]()
     for layout in layouts:
         lanes = layout.ways.entry_lanes
         uses = dict.fromkeys(
@@ -98,6 +99,6 @@ def control(
             for way, driver in layout.uses
         )
         junction = layout.junction(changes_after)
-        controller = make_controller(scenario, junction, list(uses), fleet.margins, log)
+        controller = make_controller(scenario, junction, list(uses), fleet.margins, log, alike)
         zones.append(ControlledZone(layout, controller, list(uses)))
     return zones

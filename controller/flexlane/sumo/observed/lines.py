@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from flexlane.audit.audit import Attention, Audit
 from flexlane.audit.frame import Frame
 from flexlane.motion.rules import whole_steps
@@ -157,7 +155,7 @@ class Lines:
         comer.lane, own = lane, next((each for each in lanes if each.id == lane), None)
         if own or not comer.marked:
             comer.marked = own or next(each for each in lanes if each.is_road)
-            before, at = comer.marked.path.at(np.array([-min(max(-station, 0.5), 3.0), 0.0]))
+            before, at = map(comer.marked.path.point, (-min(max(-station, 0.5), 3.0), 0.0))
             self._audit.set_stop_line(name, at, at - before)
 
     def _measure_queues(self) -> None:

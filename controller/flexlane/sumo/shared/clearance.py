@@ -65,6 +65,11 @@ class Clearance:
 
     def gate(self, passer: Passer) -> float:
         """Where it would be in others' way: in its own lane, or in any while that may change."""
+        if passer.gate is None:
+            passer.gate = self._find_gate(passer)
+        return passer.gate
+
+    def _find_gate(self, passer: Passer) -> float:
         body, arm = self.body(passer.driver), self._ways.arms[passer.entry]
         if passer.ways and passer.content:
             return self._crossings.gate((passer.ways[0].movement, body))

@@ -40,6 +40,7 @@ class Passer:
     still_since: int = 0  # the last step at which it moved
     asks_again: int = 0  # the step from which it may next ask for a plan
     kind: VehicleType | None = None  # as it would be planned from this lane
+    gate: float | None = None  # see Clearance.gate
     returns: bool = False  # its route passes one of the zone's junctions twice
     linked: bool = False  # it comes from a zone
     unlocks: bool = False  # it may take the room that is kept at its exit; see reserves.py
@@ -147,6 +148,7 @@ class Passers:
         vehicles, name = self._vehicles, passer.id
         lane = passer.lane = self._network.lanes.get(vehicles.getLaneID(name))
         passer.approach, passer.ways, passer.astray, passer.kind = None, [], False, None
+        passer.gate = None
         if lane is None:  # it is parked, or being teleported
             passer.station, passer.origin = -math.inf, -math.inf
             return

@@ -8,8 +8,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from flexlane.compiled import Floats
 from flexlane.motion.plan import FRONT, TAIL
 from flexlane.motion.rules import Rules
@@ -66,10 +64,10 @@ class PlacingPlant(SumoPlant):
             pilot.placed |= self._is_askew(pilot, way)
         if not (plan.changes or pilot.placed or (way and way.slides) or name in self._placed):
             return
-        ends = np.array([station, station - pilot.type.length])
+        ends = station, station - pilot.type.length
         inside = way and 0 < station < way.movement.length + pilot.type.length + 2
         if way and (pilot.placed or (way.slides and inside)) and not self._ends(name, way, station):
-            self._place(pilot, station, way.movement.path.at(ends), way.lane_at(station))
+            self._place(pilot, station, [*map(way.movement.path.point, ends)], way.lane_at(station))
         elif (
             plan.changes
             and station < 0
@@ -79,7 +77,7 @@ class PlacingPlant(SumoPlant):
             front, tail = plan.value(FRONT, now + 1), plan.value(TAIL, now + 1)
             if not self._is_between(pilot, now + 1):
                 tail = front
-            points = np.array([_across(lanes, ends[0], front), _across(lanes, ends[1], tail)])
+            points = [_across(lanes, ends[0], front), _across(lanes, ends[1], tail)]
             self._place(pilot, station, points, lanes[round(front)])
         else:
             self._set_down(pilot)
@@ -100,7 +98,7 @@ class PlacingPlant(SumoPlant):
     def _is_askew(self, pilot: Pilot, way: Way) -> bool:
         """Whether SUMO has its rear on other lanes than its way, as after a late lane change."""
         station = self._stations[pilot.id]
-        front, rear = way.movement.path.at(np.array([station, station - pilot.type.length]))
+        front, rear = map(way.movement.path.point, (station, station - pilot.type.length))
         turned = self._vehicle.getAngle(pilot.id) - math.degrees(math.atan2(*(front - rear)))
         return bool(abs((turned + 180) % 360 - 180) > _ASKEW)
 
@@ -132,14 +130,15 @@ class PlacingPlant(SumoPlant):
         front, tail = pilot.plan.value(FRONT, step), pilot.plan.value(TAIL, step)
         return max(abs(front - round(front)), abs(tail - front)) > _SETTLED
 
-    def _place(self, pilot: Pilot, station: float, points: Floats, lane: Lane) -> None:
-        (x, y), (dx, dy) = points[0], points[0] - points[1]
+    def _place(self, pilot: Pilot, station: float, points: list[Floats], lane: Lane) -> None:
+        (x, y), (dx, dy) = points[0].tolist(), (points[0] - points[1]).tolist()
         angle = math.degrees(math.atan2(dx, dy)) % 360
         if pilot.id in self._placed and not self._vehicle.getLaneID(pilot.id):
             wished = min(lane.speed * self._vehicle.getSpeedFactor(pilot.id), pilot.type.max_speed)
             self.unseen_losses[pilot.id] += self._rules.step * max(1 - pilot.speed / wished, 0.0)
         stride = station - self._stations[pilot.id]
-        self._keep_from_lane_end(pilot.id, stride)
+        if station > -_CHECKING_RANGE:
+            self._keep_from_lane_end(pilot.id, stride)
         self._link.placed[pilot.id] = stride / self._rules.step
         self._vehicle.moveToXY(pilot.id, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
         self._stations[pilot.id] = station
@@ -158,8 +157,6 @@ class PlacingPlant(SumoPlant):
 def _across(lanes: Sequence[Lane], station: float, side: float) -> Floats:
     """The point at a station, `side` lanes from the kerb lane's centre."""
     low = min(math.floor(side), len(lanes) - 1)
-    one, other = (
-        lanes[n].path.at(np.array([station]))[0] for n in (low, min(low + 1, len(lanes) - 1))
-    )
+    one, other = (lanes[n].path.point(station) for n in (low, min(low + 1, len(lanes) - 1)))
     point: Floats = one + (side - low) * (other - one)
     return point

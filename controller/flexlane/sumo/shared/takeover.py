@@ -57,9 +57,7 @@ class Takeover:
         self.clearance.update(now, time, passers)
         self._lookout.begin(passers)
         for passer in passers:
-            if (plan := plans.get(passer.id)) and (
-                passer.astray or now < self.clearance.committed_from(plan)
-            ):
+            if (plan := plans.get(passer.id)) and self._needs_review(passer, plan, now):
                 self._review(passer, plan, now)
         for passer in passers:
             if passer.id not in plans and not self._take(passer, now, passers):
@@ -141,6 +139,16 @@ class Takeover:
         else:
             holds.free(name)
 
+    def _needs_review(self, passer: Passer, plan: Plan, now: int) -> bool:
+        """Between the regular looks, only one that may be about to commit does."""
+        committed = self.clearance.committed_from(plan)
+        if passer.astray or now >= committed:
+            return passer.astray
+        if now % self._look_steps == 0 or committed <= now + self._look_steps:
+            return True
+        soon = BOOKING_STEPS + self._look_steps
+        return not plan.crossing and self._lookout.may_commit_in(soon, passer, plan, now)
+
     def _review(self, passer: Passer, plan: Plan, now: int) -> None:
         name, passer.station = passer.id, plan.value(POSITION, now)
         seen = self._lookout.see_planned(passer, plan, now, self.dispatch.is_broken(name))
@@ -196,7 +204,7 @@ class Takeover:
         if not (controller.has_room(state) and (plan := controller.admit(state, insist, may_wait))):
             return False
         controller.log.tally["off_lane_crossings"] += not passer.ways
-        passer.ways = ways
+        passer.ways, passer.gate = ways, None
         self._common.holds.forget(name)
         self.dispatch.take(plan, passer.driver.type, passer.origin)
         self._common.pilots[name] = self.dispatch.pilots[name]
