@@ -7,8 +7,8 @@ cannot wait between them, whichever sites they belong to.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from flexlane.network.graph import Edge, Link, Network, Node
@@ -34,6 +34,8 @@ class Area:
     zones: tuple[Zone, ...]
     turns: Container[tuple[str, str]]  # those that traffic makes
     shared: Container[str]  # the junctions that people walk across, or trains run through
+    # Per entry edge: the metres before its line at which vehicles may be held, once that is known.
+    setbacks: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def named(self) -> frozenset[str]:

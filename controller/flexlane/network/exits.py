@@ -26,13 +26,13 @@ class Exit:
 
     @cached_property
     def neighbours(self) -> list[tuple[Lane, float]]:
-        """The other lanes of its roads, each with its start."""
+        """The other lanes of its roads and of the junctions on them, each with its start."""
         return [
             (other, start)
             for lane, (start, limit) in self.lanes.items()
-            if limit == math.inf and lane.is_road
+            if limit == math.inf
             for other in lane.edge.lanes
-            if other is not lane and other.is_road
+            if other is not lane and (other.is_road or other.owner)
         ]
 
 
@@ -66,6 +66,7 @@ def trace_exit(area: Area, first: Lane, known: Sequence[Link], onward: str, reac
                 continue
             if link in links and not passes:
                 short = min(reach / 3, end / 2) if area.zone_of(link.node) else 0.0  # of its gate
+                short = max(short, min(area.setbacks.get(lane.edge.id, 0.0), end - 1))
                 found.barrier = min(found.barrier, end - short)
             _add_tails(found, link, end, end)
     return found

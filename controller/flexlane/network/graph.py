@@ -48,12 +48,17 @@ class Lane:
         """To the next lane away from the kerb (1) or towards it (-1)."""
         return self._lists("changeLeft" if side > 0 else "changeRight", vehicle_class)
 
-    @property
+    @cached_property
     def is_road(self) -> bool:
         closed = (
             self.attributes.get("allow") == "pedestrian" or self.attributes.get("disallow") == "all"
         )
         return not (closed or self.edge.function)
+
+    @cached_property
+    def lacks_turns(self) -> bool:
+        """Whether other lanes of its edge lead to roads that it does not."""
+        return any(not self.links_to(k.edges[1]) for lane in self.edge.lanes for k in lane.links)
 
     def links_to(self, edge: str) -> list[Link]:
         return [link for link in self.links if link.target.edge.id == edge]

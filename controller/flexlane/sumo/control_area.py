@@ -1,7 +1,7 @@
 """Deciding which sites a run controls, and setting up their zones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flexlane.control.controller import Log
 from flexlane.control.fleet import Fleet
@@ -13,7 +13,7 @@ from flexlane.network.sites import Site
 from flexlane.scenario import Scenario
 from flexlane.sumo import refusals
 from flexlane.sumo.source import Source
-from flexlane.sumo.zones import ControlledZone, Layout, control, lay_out
+from flexlane.sumo.zones import ControlledZone, Layout, control, lay_out, setbacks
 
 _GRID_TRIES = 8
 _ONLY_NATIVE = "; only --method native and native-matched can run this junction"
@@ -48,6 +48,10 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
         if any_drop(refusals.for_traffic(area, layouts), "; choose another with --junction"):
             continue
         fitted, fleet, zones = _fit(scenario, source, layouts, log)
+        if len(zones) > 1 and (found := setbacks(zones)):
+            area = replace(area, setbacks=found)
+            layouts = lay_out(network, area, traffic, scenario.lane_change_time)
+            fitted, fleet, zones = _fit(scenario, source, layouts, log)
         on_grid = scenario.method in LAYERED and scenario.shares_road
         if on_grid and any_drop(refusals.for_approaches(scenario.method, area, zones)):
             continue

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from flexlane.control.assembly import Uses, make_controller
 from flexlane.control.controller import Controller, Log
 from flexlane.control.fleet import Fleet
+from flexlane.control.handover import HOLD_SHORT
 from flexlane.errors import InputError
 from flexlane.junction.conflicts import Precedence
 from flexlane.junction.layout import Arm, Junction
@@ -102,3 +103,24 @@ def control(
         controller = make_controller(scenario, junction, list(uses), fleet.margins, log, alike)
         zones.append(ControlledZone(layout, controller, list(uses)))
     return zones
+
+
+def setbacks(zones: Sequence[ControlledZone]) -> dict[str, float]:
+    """For `Area.setbacks`, where an exit leads to a place of holding that it did not allow for."""
+    found: dict[str, float] = {}
+    for zone in zones:
+        crossings, entries = zone.controller.book.crossings, zone.layout.ways.zone.entries
+        for movement, kind in zone.uses:
+            edge, hold = (
+                entries[movement.arm].id,
+                crossings.gate((movement, kind.body)) - HOLD_SHORT,
+            )
+            found[edge] = max(found.get(edge, 0.0), -hold)
+    exits = (way.exit for zone in zones for way in zone.layout.ways.by_movement.values())
+    unforeseen = any(
+        start + lane.length - found[lane.edge.id] < way_out.barrier < math.inf
+        for way_out in exits
+        for lane, (start, limit) in way_out.lanes.items()
+        if lane.edge.id in found and limit == math.inf
+    )
+    return found if unforeseen else {}

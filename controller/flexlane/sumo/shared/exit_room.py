@@ -56,7 +56,7 @@ class ExitRoom:
             before = [each for each in sooner if each is not later]
             if has_room(later, before, ahead, gap) > has_room(later, [*before, mine], ahead, gap):
                 return False
-        if deciding and common.is_linked:
+        if deciding:
             self._ask_promises(end, counted_on(mine, sooner, ahead, gap), ahead)
         return True
 

@@ -116,7 +116,9 @@ class SharedRoad:
                 self._look(number, now, pending)
             if not takeover.dispatch.is_idle:
                 takeover.drive(now)
-        kept = (name for names in self._kept_in_lane.values() for name in names)
+        kept = [name for names in self._kept_in_lane.values() for name in names]
+        # SUMO's drivers brake to get into another lane, which would break a promise.
+        kept += [name for name in common.promises if self._is_needed_onward(name, now)]
         self._holds.keep_in_lane(
             {n for n in kept if n in self._link.speeds and n not in common.pilots}
         )
@@ -124,6 +126,13 @@ class SharedRoad:
             self._holds.creep(name, common.pilots.get(name))
         self._overdue.clear()
         self._spotlight.update(now, common.pilots, self._link.speeds)
+
+    def _is_needed_onward(self, name: str, now: int) -> bool:
+        if name in self._common.pilots or name not in self._link.speeds:
+            return False
+        braking = self._link.speeds[name] ** 2 / (2 * self._link.drivers.of(name).type.max_decel)
+        reach = self._link.odometers([name])[0] + braking
+        return any(step > now and at > reach for step, at in self._common.promises[name].items())
 
     def _look(self, number: int, now: int, pending: Callable[[], set[str]]) -> None:
         takeover, near = self._takeovers[number], self._passers.near[number]

@@ -99,6 +99,10 @@ class Surroundings:
         at = self._vehicles.getRouteIndex(name)
         return not way_out.roads.isdisjoint(self._vehicles.getRoute(name)[: at + 1][-_TAIL_EDGES:])
 
+    def _leads_on(self, name: str, lane: Lane) -> bool:
+        onward = self._vehicles.getRoute(name)[self._vehicles.getRouteIndex(name) + 1 :]
+        return not onward or bool(lane.links_to(onward[0]))
+
     def _occupant(self, name: str, lane: Lane) -> Occupant:
         """With places counted from the start of its lane."""
         if name not in self._occupants:
@@ -106,6 +110,8 @@ class Surroundings:
             front, stop = vehicles.getLanePosition(name), math.inf
             for place in self._drivers.stops(name)[:1]:
                 stop = front + max(vehicles.getDrivingDistance(name, *place), 0.0)
+            if lane.is_road and lane.lacks_turns and not self._leads_on(name, lane):
+                stop = min(stop, lane.length)
             self._occupants[name] = Occupant(
                 front=front,
                 length=kind.length,
