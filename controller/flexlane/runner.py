@@ -136,7 +136,7 @@ def _summarise(
         rows, world.audit, work / names.COLLISIONS, world.source.concerns_site
     )
     facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
-    if scenario.short_gaps and scenario.method not in SIGNALS:
+    if scenario.short_gaps and not (scenario.method in SIGNALS or scenario.grid):
         notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
     if not scenario.regroup and scenario.method not in LAYERED:
         notes.append("regroup changes only the paper's methods, so it does nothing here.")

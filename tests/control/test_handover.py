@@ -21,9 +21,9 @@ from flexlane.control.handover import (
     speed_cap,
     stage_of,
 )
-from flexlane.control.room import Leaver, Occupant, has_room
+from flexlane.control.room import Leaver, Occupant, counted_on, has_room
 from flexlane.motion.check import Book
-from flexlane.motion.plan import POSITION, SPEED
+from flexlane.motion.plan import POSITION, SPEED, braking_plan
 from planning import CAR, seeded, state
 
 stations = st.floats(-200, 30)
@@ -153,3 +153,22 @@ def test_traffic_that_flows_leaves_room_unless_it_may_have_to_stop():
     ahead = [Occupant(front=12, length=5, speed=10)]
     assert has_room(Leaver(5, math.inf, 25, 3), [], ahead, 2.5)
     assert not has_room(Leaver(5, 30, 25, 3), [], ahead, 2.5)
+
+
+@seeded(200)
+@given(leavers, st.lists(leavers, max_size=3), occupants)
+def test_a_leaver_fits_if_all_ahead_stop_where_they_are_counted_on_to(leaver, sooner, others):
+    places = [place for _, place in counted_on(leaver, sooner, others, 2.0)]
+    lengths = [each.length for each in (*sooner[::-1], *sorted(others))]
+    stopped = [Occupant(place, length) for place, length in zip(places, lengths, strict=True)]
+    assert has_room(leaver._replace(need=leaver.need - 1e-6), [], stopped, 2.0)
+    assert not stopped or not has_room(leaver._replace(need=leaver.need + 0.1), [], stopped, 2.0)
+
+
+def test_a_plan_that_slows_before_a_promised_place_is_refused(booker):
+    book, start = Book(booker.crossings), state(position=-300.0, speed=20.0, lane=1)
+    onward, stop = FirstCome(booker).admit(start, book), braking_plan(start, 10, book.rules)
+    assert book.check([stop]) is None
+    book.promises["a"] = [(20, -250.0)]
+    assert book.check([onward]) is None
+    assert book.check([stop]).kind == "promise"

@@ -64,6 +64,10 @@ def find_capacity(
 
 
 def _check(scenario: Scenario, first_volume: int) -> None:
+    if scenario.grid:
+        raise InputError(
+            "capacity is defined by the travel time to one junction; on a grid, sweep the volumes"
+        )
     for key in (*DEMAND_SOURCES, "scale"):
         if getattr(scenario, key) != Scenario.model_fields[key].default:
             raise InputError(

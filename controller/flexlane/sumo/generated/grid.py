@@ -120,7 +120,7 @@ def walk(
 ) -> Iterator[Visit]:
     """In by any road of its side, turning by the split at each junction, until it is out.
 
-    It comes back to a junction only where the split leaves it no other way.
+    It comes back to a junction only where it has no other way.
     """
     entries = streets.along(arrival.arm)
     cell, seen = entries[random.integers(len(entries))], set[Cell]()
@@ -131,7 +131,7 @@ def walk(
         cell, arm = beside(cell, side), (side + 2) % len(ARMS)
         if streets.side_of(cell) is not None:
             return
-        fresh = np.array([beside(cell, way_out(arm, turn)) not in seen for turn in TURNS]) * split
-        shares = fresh if fresh.any() else np.array(split)
+        fresh = np.array([beside(cell, way_out(arm, turn)) not in seen for turn in TURNS])
+        shares = next(each for each in (fresh * split, fresh, np.ones(len(TURNS))) if each.any())
         turn = TURNS[random.choice(len(TURNS), p=shares / shares.sum())]
         arrival = arrival._replace(arm=arm, turn=turn)

@@ -28,6 +28,7 @@ class PlacingPlant(SumoPlant):
         self._ways = ways
         self._stations: dict[str, float] = {}
         self._unchecked: set[str] = set()  # those too long for their last edge
+        self._ending: set[str] = set()
         self._stopping: set[str] = set()
         self._placed: set[str] = set()  # at the last step
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
@@ -92,6 +93,7 @@ class PlacingPlant(SumoPlant):
             self._set_down(pilot)
             self._vehicle.setLateralLanePosition(pilot.id, 0.0)
         self._unchecked.discard(pilot.id)
+        self._ending.discard(pilot.id)
         self._stopping.discard(pilot.id)
         self._stations.pop(pilot.id, None)
 
@@ -104,12 +106,15 @@ class PlacingPlant(SumoPlant):
 
     def _ends(self, name: str, way: Way, station: float) -> bool:
         """Whether its trip is about to end, which SUMO notices only of one that it moves."""
+        if name in self._ending:
+            return True
         piece = way.piece_at(station)
         if piece.lane.owner or piece.start + piece.lane.length > station + _CHECKING_RANGE:
             return False
         route = self._vehicle.getRoute(name)
-        last = self._vehicle.getRouteIndex(name) == len(route) - 1
-        return bool(last and route[-1] == piece.lane.edge.id)
+        if self._vehicle.getRouteIndex(name) == len(route) - 1 and route[-1] == piece.lane.edge.id:
+            self._ending.add(name)
+        return name in self._ending
 
     def _set_down(self, pilot: Pilot) -> None:
         """SUMO would never move one that was last placed off every lane."""
