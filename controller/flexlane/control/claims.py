@@ -19,6 +19,7 @@ class Claim:
     end: float
     since: float = -math.inf  # the step from which it counts, for one that is yet to depart
     ahead_only: bool = True  # False if those behind it in its lane cannot see it yet
+    in_line: bool = True  # False if those ahead of it in its lane are a danger too
     leaving: bool = False  # it is through: on the roads, others pass it as the lanes allow
 
 
@@ -34,7 +35,7 @@ def bars(conflicts: Conflicts, claim: Claim, passage: Passage, station: float) -
 
 def _is_in_line(claim: Claim, held: Passage, passage: Passage, station: float) -> bool:
     """In one entry lane, the following rule keeps the two apart."""
-    if held[0].entry != passage[0].entry or claim.start > 0:
+    if held[0].entry != passage[0].entry or claim.start > 0 or not claim.in_line:
         return False
     return claim.ahead_only or station > claim.start
 

@@ -34,6 +34,7 @@ class Departure(NamedTuple):
     position: float  # m along the journey's first edge
     speed: float
     journey: Journey
+    lane: int = 0
 
 
 @dataclass

@@ -280,11 +280,11 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
     assert again.runs.time_loss_mean_s[0] == direct.summary["time_loss_mean_s"]
 
 
-@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 137, 156, 178])
+@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 137, 156, 178, 180])
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
 
 
-@pytest.mark.parametrize("number", [15, 39, 42])
+@pytest.mark.parametrize("number", [15, 39, 42, 95])
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"

@@ -109,7 +109,7 @@ class GeneratedGrid(ObservedSource):
             journey = Journey((pairs[0][0], *(edge for _, edge in pairs)), drivers[arrival.type])
             time = arrival.step * scenario.step
             traffic.departures.append(
-                Departure(arrival.id, time, 0.0, scenario.entry_speed, journey)
+                Departure(arrival.id, time, 0.0, scenario.entry_speed, journey, arrival.lane)
             )
         traffic.journeys = list(dict.fromkeys(each.journey for each in traffic.departures))
         return traffic

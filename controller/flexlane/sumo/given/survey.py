@@ -34,7 +34,10 @@ def take_survey(link: Link, network: Network, end: float) -> Traffic:
             if name in horizon.wishes:
                 place = vehicles.getLanePosition(name), vehicles.getSpeed(name)
                 journey = journeys.setdefault(journey, journey)
-                traffic.departures.append(Departure(name, horizon.wishes[name], *place, journey))
+                lane = vehicles.getLaneIndex(name)
+                traffic.departures.append(
+                    Departure(name, horizon.wishes[name], *place, journey, lane)
+                )
             vehicles.remove(name)
             idle = 0
         if (step := step + 1) % second == 0:

@@ -218,6 +218,7 @@ class Clearance:
             else self._claim_of(each, now + (each.time - time) / self._rules.step)
             for name, each in due.items()
         }
+        endangered = set()
         for name, claim in self._entering.items():
             if claim is None:
                 continue
@@ -232,6 +233,9 @@ class Clearance:
                 for each in passers
             ):
                 yield claim
+            if claim.since < now - 1 and self._is_swept(replace(claim, in_line=False), now):
+                endangered.add(name)
+        self._departures.keep_back(endangered)
 
     def _is_swept(self, claim: Claim, now: int) -> bool:
         return any(

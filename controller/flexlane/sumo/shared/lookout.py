@@ -19,6 +19,8 @@ from flexlane.sumo.zones import ControlledZone
 
 _NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
 _LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits must be this alike
+_FORK_LENGTH = 20.0  # m
+_LONG = 8.0  # m; a longer body cuts across the lanes of a junction until its rear is out
 _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
 _LANE_CHANGE_NOTICE = 0.5  # s
 BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked and committed
@@ -35,14 +37,27 @@ class Lookout:
         self.forks = [forks(common.area, lanes, reach) for lanes in arms]
         self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
         self._driven: list[Passer] = []
+        self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
 
     def begin(self, passers: Sequence[Passer]) -> None:
         """At each step, with the zone's vehicles front first."""
         self._driven = [each for each in passers if each.id not in self._book.plans]
         self._book.crowded.clear()
+        self._forking = [
+            (each.entry, rear)
+            for each in passers
+            if each.ways and self._driven
+            for way, rear in [(each.ways[0].movement, each.station - each.driver.type.length)]
+            if 0 < self.forks[way.arm][way.lane][0] - rear < _FORK_LENGTH
+        ]
         for each in reversed(self._driven):
             if each.station < 0:
                 self._book.crowded[self._ways.arms[each.entry]] = each.station + _CHANGING_ROOM
+
+    def tail_at_fork(self, passer: Passer) -> float:
+        """SUMO's driver would draw up to, or beside, one whose rear is on another branch."""
+        rears = (rear for entry, rear in self._forking if entry == passer.entry)
+        return min((r for r in rears if r > passer.station), default=math.inf) - self._rules.gap
 
     def see_planned(self, passer: Passer, plan: Plan, now: int, broken: bool) -> Sighting:
         clearance, rules = self._clearance, self._rules
@@ -110,6 +125,8 @@ class Lookout:
             entry = enumerate(self._ways.entry_lanes[arm])
             lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
         seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
+        if passer.speed == 0 and passer.driver.type.length > _LONG and self._lies_across(passer):
+            seen.obstacle = passer.station
         watched = (*lanes, *passer.approach.branches)
         for name, rear in around.strangers(watched, passer.station, self._book.names_on(arm)):
             other = self._common.passers.near[passer.zone].get(name)
@@ -127,6 +144,23 @@ class Lookout:
             # Plans let nobody in, so SUMO's drivers take over beside one who has to change lane.
             if other.is_stranded and seen.reach < rear - 1 and _is_beside(other, dict(lanes)):
                 seen.obstacle = min(seen.obstacle, rear)
+
+    def _lies_across(self, passer: Passer) -> bool:
+        """Whether others are in a junction behind it, through which its tail has still to swing."""
+        rear, around = passer.station - passer.driver.type.length, self._common.surroundings
+        behind = {
+            piece.lane.owner
+            for way in passer.ways[:1]
+            for piece in way.pieces
+            if piece.start < 0 and piece.start + piece.lane.length > rear
+        }
+        return any(
+            around.on(lane)
+            for link in filter(None, behind)
+            for other in (*link.foes, *link.origin.links)
+            if other.target.edge is not link.target.edge
+            for lane in other.via
+        )
 
     def _is_barred(
         self, passer: Passer, way: Way, kind: VehicleType, now: int, deciding: bool

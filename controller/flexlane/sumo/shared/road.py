@@ -74,7 +74,7 @@ class SharedRoad:
         for departure in road.traffic.departures:
             starting.setdefault(departure.journey.route[0], []).append(departure)
         self._takeovers = [
-            Takeover(common, zone, dispatch, _departures_near(zone, starting))
+            Takeover(common, zone, dispatch, Departures(link, _near(zone, starting)))
             for zone, dispatch in zip(zones, dispatches, strict=True)
         ]
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
@@ -112,7 +112,8 @@ class SharedRoad:
                 self._look_for_zone(name, now, self._passers.all[name].exit_at)
         pending = cache(lambda: set(self._link.api.simulation.getPendingVehicles()))
         for number, takeover in enumerate(self._takeovers):
-            if now >= takeover.next_look and (near[number] or number in self._kept_in_lane):
+            busy = near[number] or number in self._kept_in_lane or takeover.departures.kept_back
+            if busy and now >= takeover.next_look:
                 self._look(number, now, pending)
             if not takeover.dispatch.is_idle:
                 takeover.drive(now)
@@ -137,7 +138,7 @@ class SharedRoad:
     def _look(self, number: int, now: int, pending: Callable[[], set[str]]) -> None:
         takeover, near = self._takeovers[number], self._passers.near[number]
         time = self._road.begin + now * self._rules.step
-        takeover.departures.update(time, self._link.speeds, pending)
+        takeover.departures.update(time, pending)
         self._passers.update(number, now, takeover.lanes)
         for passer in [
             each for each in near.values() if not each.approach and self._has_left(each)
@@ -240,8 +241,8 @@ class SharedRoad:
         return bool(one and other and not are_in_line(one, other))
 
 
-def _departures_near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> Departures:
+def _near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> list[Departure]:
     """Those on edges that lead into a zone, lie in it or follow on it."""
     edges = {lane.edge.id for way, _ in zone.layout.uses for lane in way.exit.lanes}
     edges |= {*zone.layout.ways.arms, *zone.layout.ways.zone.inner}
-    return Departures(each for edge in sorted(edges) for each in starting.get(edge, ()))
+    return [each for edge in sorted(edges) for each in starting.get(edge, ())]

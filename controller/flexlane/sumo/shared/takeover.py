@@ -62,7 +62,7 @@ class Takeover:
         for passer in passers:
             if passer.id not in plans and not self._take(passer, now, passers):
                 self._hold(passer, now)
-        if self.clearance.is_moving:
+        if self.clearance.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 
     def drive(self, now: int) -> None:
@@ -120,7 +120,8 @@ class Takeover:
             else:
                 holds.free(name, right_of_way)
             return
-        room = min(target, self._tail_ahead(passer, now)) - passer.station
+        tail = min(self._tail_ahead(passer, now), self._lookout.tail_at_fork(passer))
+        room = min(target, tail) - passer.station
         cap = speed_cap(room, kind.max_decel, rules.step)
         ahead = self._look_steps * rules.step
         fastest = passer.speed + (kind.max_accel + 0.1) * ahead
