@@ -9,6 +9,7 @@ names; without it, their figures stay as they are.
 import argparse
 import shutil
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import flexlane
@@ -16,7 +17,7 @@ from figures import ROOT, read, save
 
 SWEEPS = (
     *("methods", "splits", "regrouping", "paper", "comfort"),
-    *("tidal", "ingredients", "faults", "limits", "stress"),
+    *("tidal", "ingredients", "faults", "limits", "stress", "grid"),
 )
 # Each search starts near its answer, which saves runs and does not change it.
 CAPACITIES = (
@@ -32,13 +33,14 @@ COUNTS = {
     "Bullhead City site 75": {"counts": "counts/bullhead_utdf8.csv", "site": "75"},
 }
 NETWORKS = {"ingolstadt1": "ingolstadt1/ingolstadt1.sumocfg"}
+TOWNS = {"ingolstadt7": "ingolstadt7/ingolstadt7.sumocfg", "pasubio": "pasubio/short.sumocfg"}
 NETWORK_CASES = (
     *({"method": name} for name in ("native", "native-matched", "fcfs", "continuous")),
     {"method": "continuous", "open_lanes": True},
 )
 KEPT = (
     *("status", "vehicles", "travel_time_mean_s", "time_loss_mean_s", "throughput_veh_h"),
-    *("lateral_error_approach_max_m", "lateral_error_turn_max_m"),
+    *("lateral_error_approach_max_m", "lateral_error_turn_max_m", "teleports_elsewhere"),
 )
 OUT = Path("out")
 
@@ -84,6 +86,15 @@ def networks(data: Path) -> None:
     save("networks", rows)
 
 
+def towns(data: Path) -> None:
+    rows, methods = [], ["continuous", "native-matched"]
+    for name, path in TOWNS.items():
+        settings = {"sumocfg": data / path, "junction": "all"}
+        result = flexlane.sweep(settings=settings, methods=methods, seeds=3, out=OUT / name)
+        rows += runs_of(result, network=name)
+    save("towns", rows)
+
+
 def pictures() -> None:
     sweep("paper")
     flexlane.report(OUT / "paper-sweep")
@@ -102,7 +113,7 @@ def main() -> None:
     studies = {name: lambda name=name: sweep(name) for name in SWEEPS}
     studies |= {"capacity": capacities, "pictures": pictures}
     if data := arguments.data:
-        studies |= {"counts": lambda: counts(data), "networks": lambda: networks(data)}
+        studies |= {each.__name__: partial(each, data) for each in (counts, networks, towns)}
     if unknown := set(arguments.studies) - set(studies):
         parser.error(f"no study {min(unknown)}; there are {', '.join(studies)}")
     for name in arguments.studies or studies:

@@ -79,7 +79,26 @@ def main(folder: Path) -> None:
         )
 
 
+def grids(folder: Path) -> None:
+    """Each junction gets about 2,000 veh/h."""
+    costs = {}
+    for side, duration in ((2, 1200), (4, 300), (8, 150)):
+        flags = f"--grid {side}x{side} --volume {2000 * side} --duration {duration}"
+        seconds, megabytes, _ = run(folder, f"--method continuous {flags}")
+        passages = len((folder / "passages.csv").read_text().splitlines()) - 1
+        costs[side] = seconds / passages, megabytes
+        if side == 4:
+            run(folder, f"--method signal-delay {flags}")
+            plain = measure([program("sumo"), "-c", str(folder / "run.sumocfg"), "-W"])[0]
+            measured = f"{seconds:.1f} s, {seconds / plain:.1f} times"
+            show("A 4x4 grid, `continuous` against plain `sumo` with signals", measured, "5 times")
+    time_each, memory = (large / small for small, large in zip(costs[2], costs[8], strict=True))
+    measured = f"{time_each:.2f} times, {memory:.1f} times"
+    show("64 junctions against 4: time for each passage, memory", measured, "1.5, 16")
+
+
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
         main(Path(name))
+        grids(Path(name))
     save("speed", ROWS)

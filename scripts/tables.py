@@ -11,7 +11,7 @@ from figures import DATA, ROOT, read
 from flexlane.sweeps.tables import estimate
 
 PAGES = (ROOT / "docs" / "results.md", ROOT / "README.md")
-SEEDS, CAPACITY_SEEDS = range(1, 11), range(1, 4)
+SEEDS, FEW_SEEDS = range(1, 11), range(1, 4)
 TRAVEL, LOSS = "travel_time_mean_s", "time_loss_mean_s"
 VOLUMES = ("1000", "2000", "3000", "4000", "5000")
 EVEN = "0.33,0.33,0.34"
@@ -156,7 +156,7 @@ def capacity() -> Rows:
     for name in ("`continuous`", "`fcfs`", SHORT_GAPS, "`signal-delay`", "`flexible`", "`fixed`"):
         found = capacity_of(name)
         cells = (runs("capacity", **settings_of(name), volume=found + more) for more in (0, 500))
-        yield name, f"{found:,}", *(mean(cell, TRAVEL, CAPACITY_SEEDS) for cell in cells)
+        yield name, f"{found:,}", *(mean(cell, TRAVEL, FEW_SEEDS) for cell in cells)
 
 
 def ingredients() -> Rows:
@@ -232,6 +232,31 @@ def networks() -> Rows:
         )
 
 
+def towns() -> Rows:
+    yield (
+        *("Network", "Time loss under `native-matched`, s", "Under `continuous`", "As a share"),
+        "Teleports elsewhere, in each",
+    )
+    for name in dict.fromkeys(run["network"] for run in runs("towns")):
+        cells = [runs("towns", network=name, method=m) for m in ("native-matched", "continuous")]
+        signals, ours = (sum(by_seed(cell, LOSS, FEW_SEEDS)) for cell in cells)
+        teleports = (sum(by_seed(cell, "teleports_elsewhere", FEW_SEEDS)) for cell in cells)
+        yield (
+            f"`{name}`",
+            *(mean(cell, LOSS, FEW_SEEDS) for cell in cells),
+            f"{ours / signals:.2f}",
+            " and ".join(f"{count:g}" for count in teleports),
+        )
+
+
+def grid() -> Rows:
+    volumes = list(dict.fromkeys(run["volume"] for run in runs("grid")))
+    yield "Method", *veh_h(volumes)
+    for name in ("continuous", "signal-delay"):
+        cells = (runs("grid", method=name, volume=volume) for volume in volumes)
+        yield f"`{name}`", *(mean(cell, LOSS, FEW_SEEDS) for cell in cells)
+
+
 def as_measured(study: str) -> Callable[[], Rows]:
     return lambda: [list(runs(study)[0]), *(list(row.values()) for row in runs(study))]
 
@@ -241,7 +266,7 @@ TABLES = {
         table.__name__: table
         for table in (
             *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
-            *(ingredients, faults, tracking, limits, demands, networks),
+            *(ingredients, faults, tracking, limits, demands, networks, towns, grid),
         )
     },
     **{study: as_measured(study) for study in ("optimum", "speed", "soak")},
