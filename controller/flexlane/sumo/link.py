@@ -36,6 +36,7 @@ class Link:
         self.rerouted: Sequence[str] = ()  # were found to have a new route
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
+        self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _reader(api, "getLaneID")
         self._position, self._angle, self._speed, self._distance = (
@@ -45,6 +46,7 @@ class Link:
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
         self.api.simulationStep()
+        self._pending = None
         departed = self.api.simulation.getDepartedIDList()
         arrived = self.api.simulation.getArrivedIDList()
         if step == 0:  # a saved state has vehicles on the road from the start
@@ -93,6 +95,12 @@ class Link:
                 for name in departed
                 if name in self._present
             )
+
+    def pending(self) -> set[str]:
+        """The vehicles that were due at the last step and found no room."""
+        if self._pending is None:
+            self._pending = set(self.api.simulation.getPendingVehicles())
+        return self._pending
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
         return list(map(self._distance, ids))

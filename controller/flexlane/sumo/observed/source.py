@@ -128,7 +128,7 @@ class ObservedSource:
         api = self.link.api
         if self.link.in_teleport or any(map(api.vehicle.isStopped, frame.ids)):
             return 0
-        return len(frame.ids) + len(api.simulation.getPendingVehicles())
+        return len(frame.ids) + len(self.link.pending())
 
     def trips(self, planned: Planned) -> list[Trip]:
         trips, losses = [], [plant.unseen_losses for plant in self._plants]

@@ -5,7 +5,7 @@ which a departure is due.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit
@@ -20,14 +20,13 @@ _GETTING_AWAY = 0.5  # s after its departure from which SUMO shows where it is g
 class Departures:
     def __init__(self, link: Link, departures: Iterable[Departure]) -> None:
         self._link, self._api = link, link.api
-        self._pending: Callable[[], set[str]] = set
         self.kept_back: dict[str, float] = {}  # each with its speed factor
         self._coming = deque(sorted(departures, key=lambda each: each.time))
         self.due: dict[str, Departure] = {}
         self._time = 0.0
 
-    def update(self, time: float, pending: Callable[[], set[str]]) -> None:
-        self._time, self._pending, present = time, pending, self._link.speeds
+    def update(self, time: float) -> None:
+        self._time, pending, present = time, self._link.pending, self._link.speeds
         while self._coming and self._coming[0].time < time + _NOTICE:
             self.due[self._coming[0].id] = self._coming[0]
             self._coming.popleft()
@@ -47,7 +46,7 @@ class Departures:
         """
         vehicles = self._api.vehicle
         for name in sorted(names - self.kept_back.keys()):
-            if name in self._pending() and not self.due[name].journey.stops:
+            if name in self._link.pending() and not self.due[name].journey.stops:
                 self.kept_back[name] = vehicles.getSpeedFactor(name)
                 vehicles.remove(name)
         for name in sorted(self.kept_back.keys() - names):

@@ -93,6 +93,18 @@ class Lookout:
             seen.barred = self._is_barred(passer, way, kind, now, self.is_deciding(passer))
         return seen
 
+    def kind_of(self, passer: Passer) -> VehicleType:
+        """With the top speed that suits the lanes ahead."""
+        if passer.kind is None:
+            assert passer.approach
+            vehicles = self._common.link.api.vehicle
+            factor = vehicles.getSpeedFactor(passer.id)
+            # A bicycle's own wish, or a limit for its class, may be below the lane's.
+            own = vehicles.getAllowedSpeed(passer.id) / factor + 1e-6
+            limit = min(passer.approach.slowest, own)
+            passer.kind = self._common.fleet.planning_type(passer.driver, limit, factor)
+        return passer.kind
+
     def is_in_place(self, passer: Passer) -> bool:
         """Whether its lane leads to the line, with nobody to give way to before it."""
         approach = passer.approach

@@ -1,9 +1,8 @@
 """How vehicles come under control on a road that SUMO's drivers share: while they are moving."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
@@ -110,11 +109,10 @@ class SharedRoad:
         for takeover in self._takeovers:
             for name in takeover.finish(now) if takeover.lanes else ():
                 self._look_for_zone(name, now, self._passers.all[name].exit_at)
-        pending = cache(lambda: set(self._link.api.simulation.getPendingVehicles()))
         for number, takeover in enumerate(self._takeovers):
             busy = near[number] or number in self._kept_in_lane or takeover.departures.kept_back
             if busy and now >= takeover.next_look:
-                self._look(number, now, pending)
+                self._look(number, now)
             if not takeover.dispatch.is_idle:
                 takeover.drive(now)
         kept = [name for names in self._kept_in_lane.values() for name in names]
@@ -135,10 +133,10 @@ class SharedRoad:
         reach = self._link.odometers([name])[0] + braking
         return any(step > now and at > reach for step, at in self._common.promises[name].items())
 
-    def _look(self, number: int, now: int, pending: Callable[[], set[str]]) -> None:
+    def _look(self, number: int, now: int) -> None:
         takeover, near = self._takeovers[number], self._passers.near[number]
         time = self._road.begin + now * self._rules.step
-        takeover.departures.update(time, pending)
+        takeover.departures.update(time)
         self._passers.update(number, now, takeover.lanes)
         for passer in [
             each for each in near.values() if not each.approach and self._has_left(each)

@@ -1,26 +1,25 @@
-"""Carrying out the rules' orders for one zone's vehicles: take over, hand back, or hold."""
+"""Carrying out the rules' orders for one zone's vehicles: take over, or hand back."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flexlane.control.handover import HOLD_SHORT, Order, order_for, speed_cap
-from flexlane.motion.plan import POSITION, REAR, Plan, State
+from flexlane.control.handover import HOLD_SHORT, Order, order_for
+from flexlane.motion.plan import POSITION, Plan, State
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.ways import Way
 from flexlane.sumo.dispatch import Dispatch
-from flexlane.sumo.shared.clearance import AT_THE_LINE, Clearance
+from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.lookout import BOOKING_STEPS, Lookout
 from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.shared.restraint import Restraint
 from flexlane.sumo.zones import ControlledZone
 
 _RETRY_TIME = 0.3  # s between two requests for a plan, unless the vehicle is about to brake
 _STRANDED_TIME, _STRANDED_RANGE = 10.0, 40.0  # s standing in a wrong lane, and m from the line
 _CRAWL, _CRAWL_AFTER = 3.0, 8.0  # m/s, and s of standing for want of room
-_YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
 
 
 class Takeover:
@@ -34,6 +33,7 @@ class Takeover:
         self.clearance = Clearance(common.link, zone, common.fleet, departures)
         self.room = ExitRoom(common, zone, dispatch, self.clearance, departures)
         self._lookout = Lookout(common, zone, self.clearance, self.room)
+        self._restraint = Restraint(common, zone, self.clearance, self._lookout)
         self.lanes: dict[str, frozenset[str]] = {}  # on which each vehicle under control may be
         self.next_look = 0.0  # the step at which the zone needs another look
         self.handed_back_early = 0
@@ -60,8 +60,9 @@ class Takeover:
             if (plan := plans.get(passer.id)) and self._needs_review(passer, plan, now):
                 self._review(passer, plan, now)
         for passer in passers:
-            if passer.id not in plans and not self._take(passer, now, passers):
-                self._hold(passer, now)
+            driven = passer.id not in plans and not self._take(passer, now, passers)
+            if driven and self._restraint.hold(passer, now):
+                self.next_look = now + 1
         if self.clearance.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 
@@ -100,45 +101,6 @@ class Takeover:
         """For one that has left the road."""
         self.dispatch.forget([name])
         self._let_go(name)
-
-    def _hold(self, passer: Passer, now: int) -> None:
-        """Keep a vehicle that SUMO drives able to stop before it is in anyone's way."""
-        name, kind, holds, rules = passer.id, passer.driver.type, self._common.holds, self._rules
-        if passer.lane is None:
-            return
-        target = self.clearance.granted.get(name, self.clearance.gate(passer) - HOLD_SHORT)
-        if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
-            waited = now - passer.still_since > rules.steps(_YIELDING_TIME)
-            right_of_way = passer.station > -1 and waited
-            self.next_look = now + 1
-            # The next zone may begin too soon for it to be stopped only once it is out of this one.
-            ends = (way.movement.length + way.movement.exit_room for way in passer.ways)
-            room = min(ends, default=math.inf) - passer.station
-            cap = max(speed_cap(room, kind.max_decel, rules.step), _CRAWL)
-            if cap < passer.speed + (kind.max_accel + 0.1) * rules.step:
-                holds.cap(name, cap, right_of_way)
-            else:
-                holds.free(name, right_of_way)
-            return
-        tail = min(self._tail_ahead(passer, now), self._lookout.tail_at_fork(passer))
-        room = min(target, tail) - passer.station
-        cap = speed_cap(room, kind.max_decel, rules.step)
-        ahead = self._look_steps * rules.step
-        fastest = passer.speed + (kind.max_accel + 0.1) * ahead
-        # SUMO soon forgets the cap of one that has a stop to make.
-        at_rest = passer.speed == cap == 0 and not self._common.link.drivers.stops(name)
-        if speed_cap(room - fastest * ahead, kind.max_decel, rules.step) < fastest and not at_rest:
-            self.next_look = now + 1
-        if name in self._common.link.appeared and passer.speed > cap:
-            self._vehicles.setPreviousSpeed(name, cap)  # SUMO put it there too fast to stop
-        if passer.ways and self._lookout.is_in_place(passer) and self._lookout.is_due(passer):
-            top = self._type(passer).max_speed
-            if passer.speed > top - 0.3 and top < self._vehicles.getAllowedSpeed(name) - 1e-3:
-                cap = min(cap, top)
-        if cap < passer.speed + (kind.max_accel + 0.1) * rules.step:
-            holds.cap(name, cap)
-        else:
-            holds.free(name)
 
     def _needs_review(self, passer: Passer, plan: Plan, now: int) -> bool:
         """Between the regular looks, only one that may be about to commit does."""
@@ -180,7 +142,7 @@ class Takeover:
         passer.asks_again = now + rules.steps(_RETRY_TIME)
         if not (ways := passer.ways or self._stranded_ways(passer, now, passers)):
             return False
-        kind = self._type(passer)
+        kind = lookout.kind_of(passer)
         seen = lookout.see_driven(passer, ways[0], kind, now)
         waited = now - passer.still_since > rules.steps(_CRAWL_AFTER)
         if seen.barred and waited and lookout.is_deciding(passer):
@@ -222,25 +184,3 @@ class Takeover:
             return []
         way = self._ways.from_wrong_lane(passer.turn, passer.driver.vehicle_class, lane)
         return [way] if way and self.clearance.sweeps_nobody(passer, way, passers) else []
-
-    def _tail_ahead(self, passer: Passer, now: int) -> float:
-        """SUMO's driver does not know how far the tail of a long vehicle ahead swings back."""
-        lane = passer.ways[0].movement.lane if passer.ways else None
-        tails = (
-            plan.value(REAR, now) - self._rules.gap
-            for plan in self._book.on_arm(self._ways.arms[passer.entry])
-            if plan.crossing and plan.crossing.overhang is not None
-            if plan.lane == lane and plan.value(POSITION, now) > 0
-        )
-        return min(tails, default=math.inf)
-
-    def _type(self, passer: Passer) -> VehicleType:
-        """With the top speed that suits the lanes ahead."""
-        if passer.kind is None:
-            assert passer.approach
-            factor = self._vehicles.getSpeedFactor(passer.id)
-            # A bicycle's own wish, or a limit for its class, may be below the lane's.
-            own = self._vehicles.getAllowedSpeed(passer.id) / factor + 1e-6
-            limit = min(passer.approach.slowest, own)
-            passer.kind = self._common.fleet.planning_type(passer.driver, limit, factor)
-        return passer.kind
