@@ -280,7 +280,7 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
     assert again.runs.time_loss_mean_s[0] == direct.summary["time_loss_mean_s"]
 
 
-@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 137, 156, 178, 180])
+@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 72, 137, 156, 178, 180])
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
 

@@ -118,7 +118,7 @@ class Clearance:
             if each.turn
             and any(wish.vehicle == each.id and wish.end == math.inf for wish in wishes)
         }
-        self.granted = {w.vehicle: w.end for w in wishes if not self._is_swept(w, now)}
+        self.granted = {w.vehicle: w.end for w in wishes if not self._is_swept(w, now, now)}
 
     def is_claimed(self, passer: Passer, crossing: Crossing, end: float, now: int) -> bool:
         """`end` is the step at which its plan would end."""
@@ -218,29 +218,31 @@ class Clearance:
             else self._claim_of(each, now + (each.time - time) / self._rules.step)
             for name, each in due.items()
         }
-        endangered = set()
         for name, claim in self._entering.items():
-            if claim is None:
-                continue
             # While someone stands on its place it cannot depart, and must not keep them there.
-            journey = due[name].journey
-            room = journey.driver.type.length + 25
-            if not any(
+            edge, room = due[name].journey.route[0], due[name].journey.driver.type.length + 25
+            if claim and not any(
                 each.speed < 0.1
                 and each.lane
-                and each.lane.edge.id == journey.route[0]
+                and edge in (each.lane.edge.id, each.entry)
                 and abs(each.station - claim.start) < room
                 for each in passers
             ):
                 yield claim
-            if claim.since < now - 1 and self._is_swept(replace(claim, in_line=False), now):
-                endangered.add(name)
-        self._departures.keep_back(endangered)
 
-    def _is_swept(self, claim: Claim, now: int) -> bool:
+    def endangered(self, now: int, by: int) -> set[str]:
+        """The overdue departures on ground that plans committed by a step have still to pass."""
+        return {
+            name
+            for name, claim in self._entering.items()
+            if claim and claim.since < now - 1 and name in self._departures.due
+            if self._is_swept(replace(claim, in_line=False), now, by)
+        }
+
+    def _is_swept(self, claim: Claim, now: int, by: int) -> bool:
         return any(
             plan.crossing
-            and self.stage(plan, now) is Stage.COMMITTED
+            and self.stage(plan, by) is Stage.COMMITTED
             and self._bars(claim, plan.crossing, plan.value(POSITION, now))
             for plan in self._book
         )

@@ -63,6 +63,7 @@ class Takeover:
             driven = passer.id not in plans and not self._take(passer, now, passers)
             if driven and self._restraint.hold(passer, now):
                 self.next_look = now + 1
+        self.departures.keep_back(self.clearance.endangered(now, now + self._look_steps))
         if self.clearance.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 

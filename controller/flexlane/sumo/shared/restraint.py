@@ -1,0 +1,78 @@
+"""Keeping each vehicle that SUMO drives to a zone able to stop before it is in anyone's way."""
+
+import math
+
+from flexlane.control.handover import HOLD_SHORT, speed_cap
+from flexlane.motion.plan import POSITION, REAR
+from flexlane.sumo.shared.clearance import AT_THE_LINE, Clearance
+from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.lookout import Lookout
+from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.zones import ControlledZone
+
+_YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
+_LEAST_CAP = 3.0  # m/s inside the zone
+
+
+class Restraint:
+    def __init__(
+        self, common: Common, zone: ControlledZone, clearance: Clearance, lookout: Lookout
+    ) -> None:
+        self._common, self._vehicles = common, common.link.api.vehicle
+        self._ways, self._book = zone.layout.ways, zone.controller.book
+        self._rules, self._clearance, self._lookout = self._book.rules, clearance, lookout
+
+    def hold(self, passer: Passer, now: int) -> bool:
+        """Returns whether it needs another look at the next step."""
+        if passer.lane is None:
+            return False
+        target = self._clearance.granted.get(passer.id, self._clearance.gate(passer) - HOLD_SHORT)
+        if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
+            self._let_through(passer, now)
+            return True
+        tail = min(self._tail_ahead(passer, now), self._lookout.tail_at_fork(passer))
+        return self._hold_within(passer, min(target, tail) - passer.station)
+
+    def _let_through(self, passer: Passer, now: int) -> None:
+        """The next zone may begin too soon for it to be stopped only once it is out of this one."""
+        ends = (way.movement.length + way.movement.exit_room for way in passer.ways)
+        room = min(ends, default=math.inf) - passer.station
+        cap = max(speed_cap(room, passer.driver.type.max_decel, self._rules.step), _LEAST_CAP)
+        waited = now - passer.still_since > self._rules.steps(_YIELDING_TIME)
+        self._apply(passer, cap, right_of_way=passer.station > -1 and waited)
+
+    def _hold_within(self, passer: Passer, room: float) -> bool:
+        name, kind, step, link = passer.id, passer.driver.type, self._rules.step, self._common.link
+        cap, ahead = speed_cap(room, kind.max_decel, step), self._common.look_steps * step
+        if name in link.appeared and passer.speed > cap:
+            self._vehicles.setPreviousSpeed(name, cap)  # SUMO put it there too fast to stop
+        self._apply(passer, min(cap, self._speed_for_takeover(passer)))
+        # SUMO soon forgets the cap of one that has a stop to make.
+        at_rest = passer.speed == cap == 0 and not link.drivers.stops(name)
+        fastest = passer.speed + (kind.max_accel + 0.1) * ahead
+        return speed_cap(room - fastest * ahead, kind.max_decel, step) < fastest and not at_rest
+
+    def _speed_for_takeover(self, passer: Passer) -> float:
+        lookout = self._lookout
+        if passer.ways and lookout.is_in_place(passer) and lookout.is_due(passer):
+            top = lookout.kind_of(passer).max_speed
+            if passer.speed > top - 0.3 and top < self._vehicles.getAllowedSpeed(passer.id) - 1e-3:
+                return top
+        return math.inf
+
+    def _apply(self, passer: Passer, cap: float, right_of_way: bool = False) -> None:
+        if cap < passer.speed + (passer.driver.type.max_accel + 0.1) * self._rules.step:
+            self._common.holds.cap(passer.id, cap, right_of_way)
+        else:
+            self._common.holds.free(passer.id, right_of_way)
+
+    def _tail_ahead(self, passer: Passer, now: int) -> float:
+        """SUMO's driver does not know how far the tail of a long vehicle ahead swings back."""
+        lane = passer.ways[0].movement.lane if passer.ways else None
+        tails = (
+            plan.value(REAR, now) - self._rules.gap
+            for plan in self._book.on_arm(self._ways.arms[passer.entry])
+            if plan.crossing and plan.crossing.overhang is not None
+            if plan.lane == lane and plan.value(POSITION, now) > 0
+        )
+        return min(tails, default=math.inf)
