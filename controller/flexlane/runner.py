@@ -140,8 +140,11 @@ def _summarise(
         notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
     if not scenario.regroup and scenario.method not in LAYERED:
         notes.append("regroup changes only the paper's methods, so it does nothing here.")
+    broken: Any = facts["breakdown"]
+    if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
+        notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")
     share = _scheduler_share(rows, log) if is_plugin(scenario.method) else None
-    if status == "finished" and (note := overload_note(rows)):
+    if status == "finished" and (note := overload_note(rows, len(world.places) > 1)):
         notes.append(note)
     if safety["collisions"]:
         status = "collision"

@@ -134,6 +134,11 @@ class Audit:
         step: float = self._meters.item(self._slots[vehicle], meters.LINE_STEP)
         return self._begin + step * self.limits.step
 
+    def cross_line(self, vehicle: str, step: int) -> None:
+        """For one that got past its line unseen."""
+        if math.isnan(self.time_at_line(vehicle)):
+            self._meters[self._slots[vehicle], meters.LINE_STEP] = step
+
     def clear_stop_line(self, vehicle: str) -> None:
         """It has another to come, and is measured on up to that."""
         columns = [meters.LINE_X, meters.STATION, meters.LINE_STEP]

@@ -34,7 +34,7 @@ SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own
 NetOption = Annotated[Path | None, Option(metavar="FILE", help="A network, in place of --sumocfg.")]
 RoutesOption = Annotated[str | None, Option(metavar="FILE[,FILE]", help="The traffic on --net.")]
 JunctionOption = Annotated[
-    str | None,
+    list[str] | None,
     Option(metavar="ID[,ID]", help="Junctions or their signals; or all, for every signal."),
 ]
 GridOption = Annotated[
@@ -75,6 +75,8 @@ def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
     chosen = {
         key: value for key, value in flags.items() if value is not None and value is not False
     }
+    if junctions := chosen.get("junction"):
+        chosen["junction"] = ",".join(junctions)
     return settle({**parse_settings(settings), **chosen}, Path.cwd())
 
 

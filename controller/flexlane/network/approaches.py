@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import accumulate, combinations, repeat
 
 from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
@@ -20,13 +20,19 @@ class Approach:
     free_from: float  # the station beyond which it need give way to nobody
     # Others' lanes across it, each with the stations between which they meet.
     crossed: tuple[tuple[Lane, float, float], ...]
-    branches: tuple[tuple[Lane, float], ...]  # lanes that fork off it to the same road, as `lanes`
+    # Lanes that fork off it to the same road: each with its start, and the end of the fork.
+    branches: tuple[tuple[Lane, float, float], ...]
     slowest: float  # the lowest and highest speed limits
     fastest: float
 
 
 def trace_approach(
-    area: Area, lane: Lane, edges: Sequence[str], preferred: Container[str], start: float
+    area: Area,
+    lane: Lane,
+    edges: Sequence[str],
+    preferred: Container[str],
+    start: float,
+    vehicle_class: str,
 ) -> Approach:
     """From `lane` along `edges`, the last of which is the entry edge.
 
@@ -37,7 +43,7 @@ def trace_approach(
     if owner := lane.owner:
         lanes, links = [*owner.via[owner.via.index(lane) :], owner.target], [owner]
     for edge in edges[1:]:
-        if not (options := lanes[-1].links_to(edge)):
+        if not (options := [k for k in lanes[-1].links_to(edge) if k.allows(vehicle_class)]):
             break
         links.append(max(options, key=lambda link: link.target.id in preferred))
         lanes += [*links[-1].via, links[-1].target]
@@ -47,7 +53,7 @@ def trace_approach(
     starts = {}
     for each in lanes:
         starts[each], start = start, start + each.length
-    free_from, crossed, branches = -math.inf, [], []
+    free_from, crossed, branches = -math.inf, [], list[tuple[Lane, float, float]]()
     for link in links:
         end = starts[link.target]
         if not area.is_free(link):
@@ -58,7 +64,9 @@ def trace_approach(
             (via, end - link.length, end) for k in (*area.foes(link), *leaving) for via in k.via
         ]
         forks = (k for k in link.origin.links_to(link.target.edge.id) if k is not link)
-        branches += [(k.via[0], end - link.length) for k in forks if k.via]
+        for fork in forks:
+            ends = accumulate((each.length for each in fork.via), initial=end - link.length)
+            branches += zip((*fork.via, fork.target), ends, repeat(end))
     speeds = [each.speed for each in lanes]
     return Approach(
         lanes=tuple(starts.items()),

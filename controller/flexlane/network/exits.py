@@ -9,6 +9,7 @@ from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
 
 EXIT_RANGE = 100.0  # m beyond a zone in which a queue matters
+_CHANGING_ROOM = 15.0  # m before a lane's end that SUMO's driver may leave for others to change in
 _LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
 
 
@@ -36,8 +37,10 @@ class Exit:
         ]
 
 
-def trace_exit(area: Area, first: Lane, known: Sequence[Link], onward: str, reach: float) -> Exit:
-    """Along the `known` links, then to the edge `onward` if any, then wherever traffic goes.
+def trace_exit(
+    area: Area, first: Lane, known: Sequence[Link], dead_end: bool, reach: float
+) -> Exit:
+    """Along the `known` links, and then, unless that is a `dead_end`, wherever traffic goes.
 
     `reach` is how far beyond the zone a vehicle may still be under control.
     """
@@ -49,10 +52,10 @@ def trace_exit(area: Area, first: Lane, known: Sequence[Link], onward: str, reac
         if end >= EXIT_RANGE:
             continue
         links, lacking = _next_links(
-            area, lane, known[place : place + 1], onward if place == len(known) else ""
+            area, lane, known[place : place + 1], dead_end and place == len(known)
         )
         if lacking:
-            found.barrier = min(found.barrier, end)
+            found.barrier = min(found.barrier, start + waiting_place(lane))
         for link in lane.links:
             # Those who give way to a vehicle under control expect it to brake for them if need be.
             passes = area.is_free(link) and not (end < reach and area.foes(link))
@@ -72,22 +75,21 @@ def trace_exit(area: Area, first: Lane, known: Sequence[Link], onward: str, reac
     return found
 
 
+def waiting_place(lane: Lane) -> float:
+    """How far along a lane SUMO's driver may stop who has to leave it, and cannot yet."""
+    return max(lane.length - _CHANGING_ROOM, lane.length / 2)
+
+
 def _next_links(
-    area: Area, lane: Lane, known: Sequence[Link], onward: str
+    area: Area, lane: Lane, known: Sequence[Link], lacking: bool
 ) -> tuple[list[Link], bool]:
     """The links that a vehicle may take from a lane, and whether one that it needs is missing."""
     if known:
         return list(known), False
-    wanted = (
-        {onward}
-        if onward
-        else {
-            link.edges[1]
-            for each in lane.edge.lanes
-            for link in each.links
-            if link.edges in area.turns
-        }
-    )
+    if lacking:
+        return [], True
+    turns = (link.edges for each in lane.edge.lanes for link in each.links)
+    wanted = {target for origin, target in turns if (origin, target) in area.turns}
     links = [link for link in lane.links if link.edges[1] in wanted]
     return links, len({link.edges[1] for link in links}) < len(wanted)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +14,7 @@ from flexlane.errors import InputError
 from flexlane.junction.layout import Path, Point
 
 _LANE_WIDTH = 3.2  # m, SUMO's default
+_SHRUNK = 0.9
 _TURNS = {"r": "right", "R": "right", "s": "straight", "l": "left", "L": "left"}
 
 
@@ -54,6 +56,11 @@ class Lane:
             self.attributes.get("allow") == "pedestrian" or self.attributes.get("disallow") == "all"
         )
         return not (closed or self.edge.function)
+
+    @cached_property
+    def is_shrunk(self) -> bool:
+        """Whether it is drawn shorter than it is, so that vehicles on it only seem to be near."""
+        return sum(map(math.dist, self.shape, self.shape[1:])) < _SHRUNK * self.length
 
     @cached_property
     def lacks_turns(self) -> bool:
@@ -104,6 +111,9 @@ class Link:
     @property
     def length(self) -> float:
         return sum(lane.length for lane in self.via)
+
+    def allows(self, vehicle_class: str) -> bool:
+        return all(lane.allows(vehicle_class) for lane in (*self.via, self.target))
 
 
 @dataclass(eq=False)

@@ -30,6 +30,8 @@ def find_sites(network: Network, names: str | None) -> list[Site]:
     """`names` are ids with commas between them. Names under one signal give one site."""
     if not means_all(network, names):
         wanted = [name.strip() for name in (names or "").split(",") if name.strip()]
+        if wanted[1:] and any(means_all(network, name) for name in wanted):
+            raise InputError("--junction takes all by itself, or else a list of names")
         nodes = [find_junction(network, name) for name in wanted] or [find_junction(network, None)]
     elif not (nodes := [_largest(governed) for governed in network.signals.values()]):
         raise InputError("--junction all takes every junction with a signal, and there is none")

@@ -42,6 +42,12 @@ class Way:
     def lanes(self) -> frozenset[str]:
         return frozenset(piece.lane.id for piece in self.pieces)
 
+    @cached_property
+    def forks(self) -> list[float]:
+        """The stations at which SUMO could take another link to the same road."""
+        links = ((each.start, each.lane.owner) for each in self.pieces if each.start >= 0)
+        return [at for at, k in links if k and len(k.origin.links_to(k.target.edge.id)) > 1]
+
     def piece_at(self, station: float) -> Piece:
         return next((each for each in self.pieces[::-1] if each.since < station), self.pieces[0])
 
@@ -119,7 +125,7 @@ class Ways:
                 self._way(turn, links[0].origin, links, onward)
                 for shifts, links in found
                 if shifts == least
-                for onward in _branches(links[-1].target, turn.after)
+                for onward in _branches(links[-1].target, turn.after, vehicle_class)
             ]
         return self._open[turn, vehicle_class]
 
@@ -133,7 +139,9 @@ class Ways:
         if not options:
             return None
         links, _ = min(options, key=lambda o: abs(o[1].index - lane.index) + _shifts(o[0]))
-        return self._way(turn, lane, links, next(_branches(links[-1].target, turn.after)))
+        return self._way(
+            turn, lane, links, next(_branches(links[-1].target, turn.after, vehicle_class))
+        )
 
     def _near(self, edges: Sequence[str]) -> tuple[str, ...]:
         """Those after the first that begin within a body's reach of its start."""
@@ -157,7 +165,7 @@ class Ways:
         self, lane: Lane, edges: Sequence[str], kind: str
     ) -> Iterator[tuple[Link, ...]]:
         for link in lane.links_to(edges[0]):
-            if not all(each.allows(kind) for each in (*link.via, link.target)):
+            if not link.allows(kind):
                 continue
             if len(edges) == 1:
                 yield (link,)
@@ -169,7 +177,7 @@ class Ways:
         self, turn: Turn, entry: Lane, links: tuple[Link, ...], onward: tuple[Link, ...]
     ) -> Way:
         earlier = _leading_to(entry, turn.before)
-        lacking = turn.after[len(onward)] if len(onward) < len(turn.after) else ""
+        lacking = len(onward) < len(turn.after)
         key = earlier, entry, links, onward, lacking, turn.stop
         if key not in self._made:
             pieces = _pieces(
@@ -225,13 +233,13 @@ def _turn_name(links: Sequence[Link], named: Container[str]) -> str:
     return next((link for link in links if link.node in named), links[0]).turn
 
 
-def _branches(lane: Lane, edges: Sequence[str]) -> Iterator[tuple[Link, ...]]:
+def _branches(lane: Lane, edges: Sequence[str], kind: str) -> Iterator[tuple[Link, ...]]:
     """The links along `edges` without a lane change, as far as each branch leads."""
-    if not (edges and (links := lane.links_to(edges[0]))):
+    if not (edges and (links := [k for k in lane.links_to(edges[0]) if k.allows(kind)])):
         yield ()
         return
     for link in links:
-        yield from ((link, *rest) for rest in _branches(link.target, edges[1:]))
+        yield from ((link, *rest) for rest in _branches(link.target, edges[1:], kind))
 
 
 def _leading_to(lane: Lane, edges: Sequence[str]) -> tuple[Link, ...]:

@@ -48,9 +48,9 @@ def report(
         with files.writing_to(target), house_style():
             return write_sweep_figure(sweep, target)
     runs = [read_recording(each) for each in folders]
-    if len({bool(run.junctions) for run in runs}) > 1:
+    if len({frozenset(each.id for each in run.junctions) for run in runs}) > 1:
         raise InputError(
-            "one run has several sites and the other has one; give both the same --junction"
+            "the two runs are of different junctions; give both the same --junction or --grid"
         )
     with files.writing_to(target), house_style():
         return _report_runs(runs, target, gif)

@@ -34,14 +34,15 @@ def draw_map(runs: Sequence[Recording]) -> Figure:
         edges = read_edges(run.folder / NETWORK, float((high - low).max()) / 220)
         _draw_roads(axes, edges, delays, colours)
         _draw_junctions(axes, run, colours)
-        mean = "" if run.mean_delay is None else f": mean delay {run.mean_delay:.1f} s a vehicle"
+        mean = "" if run.mean_delay is None else f": mean delay {run.mean_delay:z.1f} s a vehicle"
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title=title + mean, aspect=1)
         axes.set(xlabel="East (m)", ylabel="North (m)", facecolor=style.GROUND)
         axes.grid(visible=False)
     figure.colorbar(colours, ax=panels, label="Mean delay of a passage (s)", shrink=0.7)
     caption = [
         "Each road into a junction has the colour of its delay, and each junction its mean in"
-        " seconds. Circles are under control; squares run their signals."
+        " seconds. Circles are under control; squares run their signals. On grey roads no"
+        " passage was measured."
     ]
     caption += ["For the same map under the signals, give that run as a second folder."] * (
         len(runs) == 1 and any(junction.controlled for junction in runs[0].junctions)
@@ -81,7 +82,7 @@ def _draw_junctions(axes: Axes, run: Recording, colours: ScalarMappable) -> None
             markerfacecolor=(red, green, blue) if known else "white",
             markeredgecolor=style.INK,
         )
-        text = f"{max(junction.delay, 0):.{int(few and junction.delay < 9.95)}f}" if known else "-"
+        text = f"{junction.delay:z.{int(few and junction.delay < 9.95)}f}" if known else "-"
         ink = "white" if known and green < 0.45 else style.INK
         axes.text(*junction.place, text, ha="center", va="center", fontsize=7.5, color=ink)
         if few:

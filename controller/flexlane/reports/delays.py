@@ -24,6 +24,7 @@ def draw_delays(runs: Sequence[Recording]) -> Figure:
     caption += ["A vehicle counts once at each junction, with its delay since the last."] * several
     for axes, title, wanted, found in zip(panels, titles(runs), measured, crossed, strict=True):
         _draw_run(axes, found, list(edges))
+        axes.set_ylabel("Passages" if several else "Vehicles")
         axes.set_title(f"{title}: {len(found):,} {'passages' if several else 'vehicles'}")
         if missing := len(wanted) - len(found):
             caption.append(f"{title}: {missing:,} more never reached the stop line.")
@@ -38,7 +39,7 @@ def _binned(delay: float) -> float:
 
 
 def _draw_run(axes: Axes, vehicles: Sequence[Vehicle], edges: list[float]) -> None:
-    axes.set(xlabel="Delay (s)", ylabel="Vehicles", xlim=(edges[0], edges[-1]), ymargin=0.22)
+    axes.set(xlabel="Delay (s)", xlim=(edges[0], edges[-1]), ymargin=0.22)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if not vehicles:
         style.say_empty(axes, "No measured vehicle reached the stop line")

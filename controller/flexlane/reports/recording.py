@@ -183,7 +183,8 @@ def _vehicle(row: Mapping[str, str]) -> Vehicle:
 
 def _warning(summary: Mapping[str, Any]) -> str:
     if summary["status"] == "ok":
-        return ""
+        teleports = summary.get("teleports", 0)
+        return f"{teleports} teleports, which cut waits short" if teleports else ""
     return "status {status}, {completed} of {vehicles} vehicles arrived".format_map(summary)
 
 

@@ -56,5 +56,6 @@ def _draw_turn(axes: Axes, lines: Sequence[Approach], turn: str) -> None:
     places = np.arange(np.floor(min(np.nanmin(line.station) for line in lines)), BEYOND)
     known = [curve[np.isfinite(curve[:, 0])] for curve in curves]
     speeds = np.array([np.interp(places, k[:, 0], k[:, 1], np.nan, np.nan) for k in known])
-    passed = np.isfinite(speeds).any(axis=0)
+    # Where passages of unlike lengths begin, the median would jump from one kind to the other.
+    passed = np.isfinite(speeds).mean(axis=0) > (0.9 if lines[0].vehicle.junction else 0)
     axes.plot(places[passed], np.nanmedian(speeds[:, passed], axis=0), color=style.INK)

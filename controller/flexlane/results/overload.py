@@ -11,7 +11,7 @@ _LEAST_GROWTH = 0.04  # of the arrivals: the share that must be added to the que
 _NOISE = 1.5  # times the root of its length, by which a steady queue wanders
 
 
-def overload_note(rows: Sequence[Row]) -> str | None:
+def overload_note(rows: Sequence[Row], several: bool = False) -> str | None:
     """A note if the queue was still growing when the arrivals ended, or if that cannot be told.
 
     The queue is the vehicles that are past their best time at the stop line and have not crossed.
@@ -21,6 +21,8 @@ def overload_note(rows: Sequence[Row]) -> str | None:
     if len(passing) < _FEW:
         return None
     crossed, delays = np.array([(row.stop_line_s, row.delay_s) for row in passing]).T
+    if several:  # trips differ in length, so each one's delay is counted from its departure
+        crossed = np.array([row.wished_depart_s for row in passing]) + delays
     due = np.sort(crossed - delays)
     moments = np.linspace(due[0], due[-1], 300)
     queue = np.searchsorted(due, moments) - np.searchsorted(np.sort(crossed), moments)
@@ -31,7 +33,7 @@ def overload_note(rows: Sequence[Row]) -> str | None:
             return None
         return (
             f"The arrivals last {span:.0f} s, less than the longest delay. That is too short to"
-            " tell whether the junction can carry this volume; times may grow in a longer run."
+            " tell whether the road can carry this volume; times may grow in a longer run."
         )
     return (
         f"Demand is above capacity: the queue grew from {second:.0f} to {last:.0f} vehicles in the"

@@ -33,7 +33,7 @@ _TRACKING = (
 )
 _UNITS = {
     "error_max_s": "{:.2f} s",
-    "_s": "{:,.1f} s",
+    "_s": "{:z,.1f} s",
     "_ms": "{:,.0f} ms",
     "_m": "{:.2f} m",
     "_veh_h": "{:,.0f} veh/h",

@@ -9,7 +9,7 @@ from flexlane.errors import InputError
 from flexlane.formation.grid import GridError
 from flexlane.methods import LAYERED
 from flexlane.network.area import Area, find_area
-from flexlane.network.sites import Site
+from flexlane.network.sites import Site, means_all
 from flexlane.scenario import Scenario
 from flexlane.sumo import refusals
 from flexlane.sumo.source import Source
@@ -35,7 +35,9 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
         before = len(refused)
         for site, reason in found:
             if not source.optional:
-                raise InputError(reason + advice)
+                listed = "; with --open-lanes, list the junctions by name and leave that one out"
+                every = means_all(network, scenario.junction)
+                raise InputError(reason + (listed if every else advice))
             refused.setdefault(site.id, reason)
         return len(refused) > before
 

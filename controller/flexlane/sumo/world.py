@@ -107,14 +107,19 @@ class World:
         return self.source.trips(dict(planned))
 
     def facts(self) -> dict[str, object]:
-        if self._scenario.breakdown is not None and not self._breakdown.record:
+        scenario = self._scenario
+        if not self.zones and (scenario.breakdown is not None or Disturbances(scenario, 0).active):
+            self.notes.append(
+                "Disturbances and breakdowns act only on controlled vehicles, so this run has none."
+            )
+        elif scenario.breakdown is not None and not self._breakdown.record:
             self.notes.append(
                 "No breakdown took place: no controlled vehicle was on an approach from then on."
             )
         if self._scenario.method in LAYERED and (count := self.log.tally["booked_near_line"]):
             self.notes.append(
-                f"{count} times a vehicle found no place on the grid, and was booked first come,"
-                " first served."
+                "Vehicles that found no place in the paper's formation, and were booked first come,"
+                f" first served: {count}."
             )
         return {
             "breakdown": self._breakdown.record,

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from flexlane import InputError, Scenario, run
+from flexlane.reports.recording import read_recording
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.world import World
 
@@ -105,3 +106,23 @@ def test_a_junction_that_is_called_all_keeps_its_name(street):
 def test_every_site_can_have_its_lanes_opened(street):
     result = run(street(THREE, options=["-L", "2"]).replace(open_lanes=True))
     assert result.ok and result.summary["junctions_controlled"] == 3
+
+
+def test_a_teleport_past_a_line_keeps_its_wait_in_the_passages(street, tmp_path):
+    scenario = street(THREE)
+    (tmp_path / "a.xml").write_text(
+        '<additional><tlLogic id="B" programID="red" type="static">'
+        f'<phase duration="999" state="{"r" * 12}"/></tlLogic></additional>'
+    )
+    (tmp_path / "s.sumocfg").write_text(
+        '<configuration><net-file value="n.net.xml"/><route-files value="r.xml"/>'
+        '<additional-files value="a.xml"/><time-to-teleport value="50"/></configuration>'
+    )
+    scenario = scenario.replace(net=None, routes=(), sumocfg=tmp_path / "s.sumocfg")
+    result = run(scenario.replace(method="native-matched"), out=tmp_path / "run")
+    passages = pd.read_csv(result.folder / "passages.csv")
+    assert result.summary["teleports"] > 5
+    assert passages.query("junction == 'B'").delay_s.min() > 49
+    summed = passages.groupby("id").delay_s.sum() - result.vehicles.set_index("id").delay_s
+    assert summed.abs().max(skipna=False) < 0.01
+    assert "teleports" in read_recording(result.folder).warning

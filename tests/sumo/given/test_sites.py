@@ -280,7 +280,7 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
     assert again.runs.time_loss_mean_s[0] == direct.summary["time_loss_mean_s"]
 
 
-@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 72, 137, 156, 178, 180])
+@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 72, 137, 156, 162, 178, 180])
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
 
@@ -288,3 +288,11 @@ def test_random_networks_in_which_the_soak_found_faults(number):
 @pytest.mark.parametrize("number", [15, 39, 42, 95])
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
+
+
+def test_an_exit_lane_that_is_closed_to_a_class_further_on_is_not_planned_along(cross, tmp_path):
+    bus = '<vType id="bus" vClass="bus"/><trip id="b" type="bus" depart="0" from="NC" to="eE"/>'
+    scenario = cross(bus, lanes=2, via={"E": (24, "")})
+    network = tmp_path / "n.net.xml"
+    network.write_text(network.read_text().replace('id="eE_1"', 'id="eE_1" disallow="bus"'))
+    good(run(scenario))

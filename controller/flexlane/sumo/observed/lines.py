@@ -75,6 +75,8 @@ class Lines:
         if comer is None or not self._note_crossing(name, comer):
             return
         ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
+        if name in self._link.appeared:
+            self._skip_lines(name, comer, ahead, now)
         comer.route = vehicles.getRoute(name)
         comer.lines = self._finder.along(comer.route, ahead)
         self._aim(name, comer, now)
@@ -82,6 +84,8 @@ class Lines:
     def update(self, frame: Frame) -> None:
         now = frame.step
         for name in frame.arrived:
+            if comer := self._comers.get(name):
+                self._skip_lines(name, comer, len(comer.route), now)
             self._comers.pop(name, None)
             self._inside.discard(name)
         for name in [each for each in self._inside if not self._is_inside(each)]:
@@ -104,14 +108,28 @@ class Lines:
             "",
             None,
         )
-        edges = comer.route[min(comer.start_at, line.at) : line.at + 1]
-        pace = self._finder.pace(edges, comer.kind.max_speed)
-        comer.best_time = (comer.origin - comer.start) * pace
-        self.goals[name] = Goal(line.node, edge.id, line.turn, comer.spent + comer.best_time)
-        self._audit.clear_stop_line(name)
+        self._set_goal(name, comer)
         if line.turn in COLOURS:
             vehicles.setColor(name, (*COLOURS[line.turn], 255))
         self._look_again(name, comer, now)
+
+    def _set_goal(self, name: str, comer: _Comer) -> None:
+        line = comer.lines[0]
+        edges = comer.route[min(comer.start_at, line.at) : line.at + 1]
+        pace = self._finder.pace(edges, comer.kind.max_speed)
+        comer.best_time = (comer.origin - comer.start) * pace
+        self.goals[name] = Goal(line.node, edges[-1], line.turn, comer.spent + comer.best_time)
+        self._audit.clear_stop_line(name)
+
+    def _skip_lines(self, name: str, comer: _Comer, ahead: int, now: int) -> None:
+        """A teleport past lines counts as crossing them as it ends, so that no wait is lost."""
+        while self._several and comer.lines and comer.lines[0].at < ahead:
+            self._audit.cross_line(name, now)
+            self._note_crossing(name, comer)
+            if comer.lines:
+                edges = comer.route[comer.start_at : comer.lines[0].at + 1]
+                comer.origin += sum(self._network.edges[edge].length for edge in edges)
+                self._set_goal(name, comer)
 
     def _look(self, name: str, comer: _Comer, now: int) -> None:
         if self._watches and comer.marked and self._is_inside(name):

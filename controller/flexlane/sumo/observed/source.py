@@ -155,8 +155,8 @@ class ObservedSource:
             )
         if count := len(self._audit.squeezed):
             self.notes.append(
-                f"{count} pairs passed within the clearance on roads between junctions, each in a"
-                " lane of its own: the network's lanes lie that close."
+                f"{count} pairs were drawn within the clearance on the roads, where the network's"
+                " lanes lie that close together or are drawn shorter than their length."
             )
         return {
             "junction_id": ",".join(site.id for site in self.sites),

@@ -13,8 +13,6 @@ from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
-_LIKE_SPEEDS = 2.0  # m/s; SUMO's own gap serves one who cuts in about as fast as its follower
-
 
 class ExitRoom:
     def __init__(
@@ -61,7 +59,7 @@ class ExitRoom:
         return True
 
     def could_cut_in(self, now: int) -> Iterator[str]:
-        """Those beside the exit lane of one that will not brake for them: the slow and the near."""
+        """Those beside the exit of one that will not brake, who are near it or could stop there."""
         by, rules = now + self._common.look_steps, self._rules
         for plan in self._book:
             if (crossing := plan.crossing) and self._clearance.committed_from(plan) <= by:
@@ -69,8 +67,8 @@ class ExitRoom:
                 within = _leaver("", crossing, speed, 0.0).need + rules.exit_gap
                 soon = plan.value(POSITION, by + rules.exit_steps) - crossing.movement.length
                 for each in self._common.surroundings.beside(way.exit, within, self._common.pilots):
-                    slow = each.speed < max(speed - _LIKE_SPEEDS, 1.0)
-                    if slow or each.front - each.length < soon:
+                    rear = each.front - each.length
+                    if rear < soon or rear + each.speed**2 / (2 * each.decel) < within:
                         yield each.name
 
     def _sooner(

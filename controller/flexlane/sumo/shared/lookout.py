@@ -139,8 +139,13 @@ class Lookout:
         seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
         if passer.speed == 0 and passer.driver.type.length > _LONG and self._lies_across(passer):
             seen.obstacle = passer.station
-        watched = (*lanes, *passer.approach.branches)
-        for name, rear in around.strangers(watched, passer.station, self._book.names_on(arm)):
+        known = self._book.names_on(arm)
+        ahead = around.strangers(lanes, passer.station, known)
+        for lane, start, parted in passer.approach.branches:
+            if parted > passer.station:
+                others = around.strangers([(lane, start)], passer.station, known)
+                ahead += [(name, rear) for name, rear in others if rear < parted]
+        for name, rear in ahead:
             other = self._common.passers.near[passer.zone].get(name)
             seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)

@@ -197,7 +197,9 @@ class Passers:
             estimate = max(
                 estimate, position + vehicles.getDrivingDistance(passer.id, entry.id, entry.length)
             )
-        approach = passer.approach = trace_approach(self._area, lane, edges, preferred, -estimate)
+        approach = passer.approach = trace_approach(
+            self._area, lane, edges, preferred, -estimate, passer.driver.vehicle_class
+        )
         passer.station = approach.lanes[0][1] + position
         if approach.entry is None:
             return

@@ -67,12 +67,11 @@ class Restraint:
             self._common.holds.free(passer.id, right_of_way)
 
     def _tail_ahead(self, passer: Passer, now: int) -> float:
-        """SUMO's driver does not know how far the tail of a long vehicle ahead swings back."""
+        """SUMO's driver loses sight of one that turns off, and of how its tail swings."""
         lane = passer.ways[0].movement.lane if passer.ways else None
         tails = (
             plan.value(REAR, now) - self._rules.gap
             for plan in self._book.on_arm(self._ways.arms[passer.entry])
-            if plan.crossing and plan.crossing.overhang is not None
             if plan.lane == lane and plan.value(POSITION, now) > 0
         )
         return min(tails, default=math.inf)

@@ -8,7 +8,7 @@ from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
 from flexlane.control.fleet import Fleet
 from flexlane.network.area import Area
-from flexlane.network.graph import Network, are_in_line
+from flexlane.network.graph import Lane, Network, are_in_line
 from flexlane.network.traffic import Departure, Traffic
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
@@ -228,15 +228,20 @@ class SharedRoad:
                 takeover.next_look = now + 1
 
     def _are_abreast(self, *names: str) -> bool:
-        """Whether two vehicles on the roads each keep to a lane of their own."""
+        """Whether two vehicles on the roads each keep to the room that the lanes give them."""
         pilots, lanes = self._common.pilots, self._road.network.lanes
+        one, other = (lanes.get(self._link.lane_of(name)) for name in names)
+        if one and other and any(k.is_road and k.is_shrunk for k in (one, other)):
+            return not (self._is_in_zone(one) or self._is_in_zone(other))
         changing = (
             is_swaying(pilots[name].plan, self._now + 1) for name in names if name in pilots
         )
         if any(map(self._spotlight.is_inside, names)) or any(changing):
             return False
-        one, other = (lanes.get(self._link.lane_of(name)) for name in names)
         return bool(one and other and not are_in_line(one, other))
+
+    def _is_in_zone(self, lane: Lane) -> bool:
+        return bool(lane.owner and self._road.area.zone_of(lane.owner.node))
 
 
 def _near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> list[Departure]:

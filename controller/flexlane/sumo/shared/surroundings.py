@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterable, Iterator
 
 from flexlane.control.room import Occupant
-from flexlane.network.exits import Exit
+from flexlane.network.exits import Exit, waiting_place
 from flexlane.network.graph import Lane
 from flexlane.sumo.link import Link
 
@@ -101,7 +101,8 @@ class Surroundings:
 
     def _leads_on(self, name: str, lane: Lane) -> bool:
         onward = self._vehicles.getRoute(name)[self._vehicles.getRouteIndex(name) + 1 :]
-        return not onward or bool(lane.links_to(onward[0]))
+        kind = self._drivers.of(name).vehicle_class
+        return not onward or any(link.allows(kind) for link in lane.links_to(onward[0]))
 
     def _occupant(self, name: str, lane: Lane) -> Occupant:
         """With places counted from the start of its lane."""
@@ -111,7 +112,7 @@ class Surroundings:
             for place in self._drivers.stops(name)[:1]:
                 stop = front + max(vehicles.getDrivingDistance(name, *place), 0.0)
             if lane.is_road and lane.lacks_turns and not self._leads_on(name, lane):
-                stop = min(stop, lane.length)
+                stop = min(stop, waiting_place(lane))
             self._occupants[name] = Occupant(
                 front=front,
                 length=kind.length,

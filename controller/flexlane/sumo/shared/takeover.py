@@ -59,6 +59,8 @@ class Takeover:
         for passer in passers:
             if (plan := plans.get(passer.id)) and self._needs_review(passer, plan, now):
                 self._review(passer, plan, now)
+            if plan and plan.crossing:
+                self._look_after_forks(plan, now)
         for passer in passers:
             driven = passer.id not in plans and not self._take(passer, now, passers)
             if driven and self._restraint.hold(passer, now):
@@ -85,6 +87,13 @@ class Takeover:
     def _look_before_commitment(self, plan: Plan, now: int) -> None:
         if (last := self.clearance.committed_from(plan) - 1) > now:
             self.next_look = min(self.next_look, last)
+
+    def _look_after_forks(self, plan: Plan, now: int) -> None:
+        """One that SUMO takes the wrong way must be put right before the two ways have parted."""
+        assert plan.crossing
+        for station in self._ways.by_movement[plan.crossing.movement].forks:
+            if plan.value(POSITION, now) <= station < plan.value(POSITION, now + self._look_steps):
+                self.next_look = now + 1
 
     def _let_go(self, name: str) -> None:
         self.lanes.pop(name, None)
