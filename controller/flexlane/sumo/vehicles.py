@@ -6,6 +6,9 @@ from typing import Any
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import Driver, Stop
 
+_STOP_QUEUE = 30.0  # m
+_TRIGGERED = 0b110  # the flags of a stop that lasts until a person or a container comes
+
 
 class Drivers:
     def __init__(self, api: Any) -> None:
@@ -19,6 +22,18 @@ class Drivers:
         if not (stops := stops_of(self._api.vehicle, vehicle)):
             self._without_stops.add(vehicle)
         return stops
+
+    def waits_at_stop(self, vehicle: str) -> bool:
+        """For one that stands: whether it is just before its stop, which others must have taken."""
+        places = self.stops(vehicle)[:1]
+        return any(self._api.vehicle.getDrivingDistance(vehicle, *p) < _STOP_QUEUE for p in places)
+
+    def is_at_stop(self, vehicle: str) -> bool:
+        """Whether it makes a stop that is not over. After that, it may still be parked in."""
+        if not self._api.vehicle.isStopped(vehicle):
+            return False
+        stops, now = self._api.vehicle.getStops(vehicle, 1), self._api.simulation.getTime()
+        return any(s.duration > 0 or s.until > now or s.stopFlags & _TRIGGERED for s in stops)
 
     def forget(self, vehicles: Iterable[str]) -> None:
         """They have arrived, or have new routes and so perhaps new stops."""

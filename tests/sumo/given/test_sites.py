@@ -296,3 +296,18 @@ def test_an_exit_lane_that_is_closed_to_a_class_further_on_is_not_planned_along(
     network = tmp_path / "n.net.xml"
     network.write_text(network.read_text().replace('id="eE_1"', 'id="eE_1" disallow="bus"'))
     good(run(scenario))
+
+
+def test_a_bus_that_is_parked_in_does_not_keep_the_run_going_for_ever(cross, tmp_path):
+    (tmp_path / "a.xml").write_text(
+        '<additional><busStop id="s" lane="WC_0" startPos="95" endPos="116"/></additional>'
+    )
+    buses = "".join(
+        f'<trip id="{n}" type="bus" depart="{5 * n}" from="WC" to="CE">'
+        '<stop busStop="s" duration="20" parking="true"/></trip>'
+        for n in range(3)
+    )
+    config = '<additional-files value="a.xml"/><time-to-teleport value="{}"/>'
+    routes = f'<vType id="bus" vClass="bus"/>{buses}'
+    assert good(run(cross(routes, config=config.format(40))))["teleports_elsewhere"] > 0
+    assert run(cross(routes, config=config.format(-1))).summary["status"] == "stuck"

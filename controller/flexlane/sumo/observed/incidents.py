@@ -31,7 +31,11 @@ class Incidents:
         if frame.step * self._step % 1 < self._step:
             standing = (name for name, speed in self._link.speeds.items() if speed < _WAITING)
             lane_of = self._api.vehicle.getLaneID
-            self._at_site = {name for name in standing if lane_of(name) in self._lanes}
+            self._at_site = {
+                name
+                for name in standing
+                if lane_of(name) in self._lanes and not self._link.drivers.waits_at_stop(name)
+            }
         if self._api.simulation.getCollidingVehiclesNumber():
             for each in self._api.simulation.getCollisions():
                 pair = each.collider, each.victim

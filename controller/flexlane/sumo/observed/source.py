@@ -125,8 +125,7 @@ class ObservedSource:
 
     def waiting(self, frame: Frame) -> int:
         """While someone makes a planned stop or is being teleported, a long wait is no deadlock."""
-        api = self.link.api
-        if self.link.in_teleport or any(map(api.vehicle.isStopped, frame.ids)):
+        if self.link.in_teleport or any(map(self.link.drivers.is_at_stop, frame.ids)):
             return 0
         return len(frame.ids) + len(self.link.pending())
 

@@ -179,7 +179,7 @@ class Clearance:
         hold = self.gate(passer) - HOLD_SHORT
         if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
             return math.inf if passer.station > 0 else None
-        if passer.needs_driver and (passer.ways or passer.stop is not None or approach.entry):
+        if passer.needs_driver:
             return math.inf
         to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
         on_entry = passer.lane is not None and passer.lane.edge.id == passer.entry

@@ -1,7 +1,7 @@
 """Turning what SUMO shows of one zone's vehicles into the sightings that the rules judge."""
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from flexlane.control.handover import DECIDING_TIME, HOLD_SHORT, Order, Sighting, Stage, order_for
 from flexlane.motion.crossing import Crossing
@@ -56,8 +56,28 @@ class Lookout:
 
     def tail_at_fork(self, passer: Passer) -> float:
         """SUMO's driver would draw up to, or beside, one whose rear is on another branch."""
-        rears = (rear for entry, rear in self._forking if entry == passer.entry)
+        rears = [rear for entry, rear in self._forking if entry == passer.entry]
+        near = passer.reach(self._rules.step) + passer.speed + _FORK_LENGTH
+        rears += [rear for _, rear in self._on_branches(passer, near, (passer.id,))]
         return min((r for r in rears if r > passer.station), default=math.inf) - self._rules.gap
+
+    def _on_branches(
+        self, passer: Passer, within: float, known: Container[str]
+    ) -> Iterator[tuple[str, float]]:
+        """Those ahead who have taken another branch of a fork, with their rears still in it."""
+        for lane, start, parted in passer.approach.branches if passer.approach else ():
+            if passer.station < parted < within:
+                others = self._common.surroundings.strangers([(lane, start)], passer.station, known)
+                yield from ((name, rear) for name, rear in others if rear < parted)
+
+    def _is_brushing_past(self, passer: Passer) -> bool:
+        """Whether its rear is still in a junction outside the zones that others are in too."""
+        assert passer.approach
+        (lane, start), around = passer.approach.lanes[0], self._common.surroundings
+        if passer.station - start > passer.driver.type.length:
+            return False
+        links = (link for link in lane.feeders if not self._common.area.zone_of(link.node))
+        return any(around.on(via) for link in links for foe in link.foes for via in foe.via)
 
     def see_planned(self, passer: Passer, plan: Plan, now: int, broken: bool) -> Sighting:
         clearance, rules = self._clearance, self._rules
@@ -86,6 +106,8 @@ class Lookout:
 
     def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
         ready = passer.speed <= kind.max_speed and self.is_due(passer)
+        # Far from the line nothing is lost by waiting until SUMO has brought it clear.
+        ready = ready and (self.is_deciding(passer) or not self._is_brushing_past(passer))
         seen = Sighting(Stage.DRIVEN, passer.speed, passer.reach(self._rules.step), ready=ready)
         if ready:
             self._look_ahead(passer, seen, None)
@@ -141,11 +163,7 @@ class Lookout:
             seen.obstacle = passer.station
         known = self._book.names_on(arm)
         ahead = around.strangers(lanes, passer.station, known)
-        for lane, start, parted in passer.approach.branches:
-            if parted > passer.station:
-                others = around.strangers([(lane, start)], passer.station, known)
-                ahead += [(name, rear) for name, rear in others if rear < parted]
-        for name, rear in ahead:
+        for name, rear in (*ahead, *self._on_branches(passer, math.inf, known)):
             other = self._common.passers.near[passer.zone].get(name)
             seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)

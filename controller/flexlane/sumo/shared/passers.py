@@ -63,7 +63,10 @@ class Passer:
         """
         slides = bool(self.ways and self.ways[0].slides)
         ends_inside = bool(self.turn) and self.exit_at >= len(self.route)
-        if (self.returns and slides) or (ends_inside and (slides or not self.ways)):
+        if ends_inside and not self.ways:
+            entry = self.approach.entry if self.approach else None
+            return bool(entry and entry.links_to(self.route[self.at + 1])) or not self.approach
+        if slides and (self.returns or ends_inside):
             return True
         return self.stop is not None and self.stop > 0
 

@@ -68,10 +68,12 @@ class Restraint:
 
     def _tail_ahead(self, passer: Passer, now: int) -> float:
         """SUMO's driver loses sight of one that turns off, and of how its tail swings."""
-        lane = passer.ways[0].movement.lane if passer.ways else None
+        arm = self._ways.arms[passer.entry]
+        lanes, own = self._ways.entry_lanes[arm], passer.approach and passer.approach.entry
+        lane = lanes.index(own) if own in lanes else None
         tails = (
             plan.value(REAR, now) - self._rules.gap
-            for plan in self._book.on_arm(self._ways.arms[passer.entry])
+            for plan in self._book.on_arm(arm)
             if plan.lane == lane and plan.value(POSITION, now) > 0
         )
         return min(tails, default=math.inf)

@@ -223,9 +223,16 @@ class SharedRoad:
                     )
                 )
             )
-            if waits_for_us and not self._link.api.vehicle.isStopped(passer.id):
+            if waits_for_us and not self._waits_for_stop(passer):
                 self._overdue.append(passer.id)
                 takeover.next_look = now + 1
+
+    def _waits_for_stop(self, passer: Passer) -> bool:
+        """A bus can wait for the stop of one that it has parked in. That is SUMO's to resolve."""
+        if self._link.api.vehicle.isStopped(passer.id):
+            return True
+        hold = self._takeovers[passer.zone].clearance.gate(passer) - 2
+        return passer.station < hold and self._link.drivers.waits_at_stop(passer.id)
 
     def _are_abreast(self, *names: str) -> bool:
         """Whether two vehicles on the roads each keep to the room that the lanes give them."""
