@@ -300,14 +300,27 @@ def test_an_exit_lane_that_is_closed_to_a_class_further_on_is_not_planned_along(
 
 def test_a_bus_that_is_parked_in_does_not_keep_the_run_going_for_ever(cross, tmp_path):
     (tmp_path / "a.xml").write_text(
-        '<additional><busStop id="s" lane="WC_0" startPos="95" endPos="116"/></additional>'
+        '<additional><busStop id="s" lane="WC_0" startPos="106" endPos="116"/></additional>'
     )
     buses = "".join(
-        f'<trip id="{n}" type="bus" depart="{5 * n}" from="WC" to="CE">'
+        f'<trip id="{place}" type="bus" depart="{depart}" departPos="{place}" from="WC" to="CE">'
         '<stop busStop="s" duration="20" parking="true"/></trip>'
-        for n in range(3)
+        for depart, place in ((0, 90), (15, 103.3))
     )
     config = '<additional-files value="a.xml"/><time-to-teleport value="{}"/>'
     routes = f'<vType id="bus" vClass="bus"/>{buses}'
     assert good(run(cross(routes, config=config.format(40))))["teleports_elsewhere"] > 0
     assert run(cross(routes, config=config.format(-1))).summary["status"] == "stuck"
+
+
+def test_a_late_change_into_a_short_new_lane_leaves_no_tail_across_its_neighbour(cross, tmp_path):
+    scenario = cross(flows("Ww CS", "Ww CE", "NC CS", rate=900), lanes=2, via={"W": (18, "")})
+    (tmp_path / "c.xml").write_text(
+        '<connections><connection from="Ww" to="wC" fromLane="1" toLane="1"/></connections>'
+    )
+    run_tool(
+        "netconvert",
+        ["-n", "n.xml", "-e", "e.xml", "-x", "c.xml", "--no-turnarounds", "-o", "n.net.xml"],
+        tmp_path,
+    )
+    good(run(scenario))

@@ -144,7 +144,15 @@ class Passers:
             if passer.id in planned:
                 passer.astray = lane not in planned[passer.id]
             elif lane != (passer.lane.id if passer.lane else ""):
+                self._straighten(passer, self._network.lanes.get(lane))
                 self.locate(passer)
+
+    def _straighten(self, passer: Passer, lane: Lane | None) -> None:
+        """After a change into a lane that only just began, SUMO leaves the rear in the old one."""
+        if lane and passer.lane and lane.edge is passer.lane.edge and lane.edge.id == passer.entry:
+            position = self._vehicles.getLanePosition(passer.id)
+            if position < passer.driver.type.length and not self._vehicles.isStopped(passer.id):
+                self._vehicles.moveTo(passer.id, lane.id, position)
 
     def locate(self, passer: Passer) -> None:
         """Work out its place and its way from the lane that it is on."""

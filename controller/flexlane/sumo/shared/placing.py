@@ -36,7 +36,8 @@ class PlacingPlant(SumoPlant):
 
     def take(self, pilot: Pilot) -> None:
         super().take(pilot)
-        if self._ways.entry_lanes[pilot.plan.vehicle.arm][0].length < pilot.type.length:
+        last_edge = self._ways.entry_lanes[pilot.plan.vehicle.arm][0].length
+        if last_edge < pilot.type.length + _CHECKING_RANGE:
             self._unchecked.add(pilot.id)
         if self._link.drivers.stops(pilot.id):
             self._stopping.add(pilot.id)
