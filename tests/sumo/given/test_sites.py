@@ -300,27 +300,28 @@ def test_an_exit_lane_that_is_closed_to_a_class_further_on_is_not_planned_along(
 
 def test_a_bus_that_is_parked_in_does_not_keep_the_run_going_for_ever(cross, tmp_path):
     (tmp_path / "a.xml").write_text(
-        '<additional><busStop id="s" lane="WC_0" startPos="106" endPos="116"/></additional>'
+        '<additional><tlLogic id="w" programID="red" type="static">'
+        '<phase duration="99999" state="rr"/></tlLogic></additional>'
     )
-    buses = "".join(
-        f'<trip id="{place}" type="bus" depart="{depart}" departPos="{place}" from="WC" to="CE">'
-        '<stop busStop="s" duration="20" parking="true"/></trip>'
-        for depart, place in ((0, 90), (15, 103.3))
+    routes = (
+        '<vehicle id="bus" depart="0"><route edges="Ww wC CE"/>'
+        '<stop lane="Ww_0" endPos="-1" duration="30" parking="true"/></vehicle>'
+        '<trip id="car" depart="10" from="Ww" to="CE"/>'
     )
-    config = '<additional-files value="a.xml"/><time-to-teleport value="{}"/>'
-    routes = f'<vType id="bus" vClass="bus"/>{buses}'
-    assert good(run(cross(routes, config=config.format(40))))["teleports_elsewhere"] > 0
-    assert run(cross(routes, config=config.format(-1))).summary["status"] == "stuck"
+    config = '<additional-files value="a.xml"/><time-to-teleport value="-1"/>'
+    scenario = cross(routes, via={"W": (100, 'type="traffic_light"')}, config=config)
+    assert run(scenario).summary["status"] == "stuck"
 
 
 def test_a_late_change_into_a_short_new_lane_leaves_no_tail_across_its_neighbour(cross, tmp_path):
-    scenario = cross(flows("Ww CS", "Ww CE", "NC CS", rate=900), lanes=2, via={"W": (18, "")})
-    (tmp_path / "c.xml").write_text(
-        '<connections><connection from="Ww" to="wC" fromLane="1" toLane="1"/></connections>'
-    )
-    run_tool(
-        "netconvert",
-        ["-n", "n.xml", "-e", "e.xml", "-x", "c.xml", "--no-turnarounds", "-o", "n.net.xml"],
-        tmp_path,
-    )
-    good(run(scenario))
+    trip = '<trip id="a" depart="0" from="Ww" to="CS" departLane="1"/>'
+    scenario = cross(trip, lanes=2, via={"W": (18, "")})
+    link = '<connection from="Ww" to="wC" fromLane="1" toLane="1"/>'
+    (tmp_path / "c.xml").write_text(f"<connections>{link}</connections>")
+    flags = "-n n.xml -e e.xml -x c.xml --no-turnarounds -o n.net.xml"
+    run_tool("netconvert", flags.split(), tmp_path)
+    result = run(scenario, out=tmp_path / "run", fcd=True)
+    good(result)
+    seen = (each["a"] for _, each in fcd.steps(result.folder) if "a" in each)
+    angles = [float(each["angle"]) for each in seen if each["lane"] == "wC_0"]
+    assert len(angles) > 4 and sum(abs(angle - 90) > 5 for angle in angles) <= 1

@@ -149,10 +149,13 @@ class Passers:
 
     def _straighten(self, passer: Passer, lane: Lane | None) -> None:
         """After a change into a lane that only just began, SUMO leaves the rear in the old one."""
-        if lane and passer.lane and lane.edge is passer.lane.edge and lane.edge.id == passer.entry:
+        expected = dict(passer.approach.lanes) if passer.approach else {}
+        if lane and expected and lane not in expected and lane.edge.id == passer.entry:
             position = self._vehicles.getLanePosition(passer.id)
             if position < passer.driver.type.length and not self._vehicles.isStopped(passer.id):
-                self._vehicles.moveTo(passer.id, lane.id, position)
+                # It lays the body out anew only on a move to another lane.
+                for each in (*expected.keys() & lane.edge.lanes, lane):
+                    self._vehicles.moveTo(passer.id, each.id, position)
 
     def locate(self, passer: Passer) -> None:
         """Work out its place and its way from the lane that it is on."""
