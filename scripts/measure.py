@@ -91,7 +91,8 @@ def towns(data: Path) -> None:
     for name, path in TOWNS.items():
         settings = {"sumocfg": data / path, "junction": "all"}
         result = flexlane.sweep(settings=settings, methods=methods, seeds=3, out=OUT / name)
-        rows += runs_of(result, network=name)
+        more = result.runs[["completed", "collisions", "teleports"]].to_dict("records")
+        rows += (row | each for row, each in zip(runs_of(result, network=name), more, strict=True))
     save("towns", rows)
 
 

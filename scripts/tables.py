@@ -233,20 +233,24 @@ def networks() -> Rows:
 
 
 def towns() -> Rows:
-    yield (
-        *("Network", "Time loss under `native-matched`, s", "Under `continuous`", "As a share"),
-        "Teleports elsewhere, in each",
-    )
+    yield "Network", "Method", "Time loss, s", "As a share", "Collisions", "Teleports elsewhere"
     for name in dict.fromkeys(run["network"] for run in runs("towns")):
-        cells = [runs("towns", network=name, method=m) for m in ("native-matched", "continuous")]
-        signals, ours = (sum(by_seed(cell, LOSS, FEW_SEEDS)) for cell in cells)
-        teleports = (sum(by_seed(cell, "teleports_elsewhere", FEW_SEEDS)) for cell in cells)
-        yield (
-            f"`{name}`",
-            *(mean(cell, LOSS, FEW_SEEDS) for cell in cells),
-            f"{ours / signals:.2f}",
-            " and ".join(f"{count:g}" for count in teleports),
-        )
+        # SUMO's own drivers touch in these junctions. They drive on, so their times are whole.
+        signals = [
+            run | {"status": "ok"} if run["completed"] == run["vehicles"] else run
+            for run in runs("towns", network=name, method="native-matched")
+        ]
+        for cell in (signals, runs("towns", network=name, method="continuous")):
+            loss, collisions, teleports = (
+                sum(by_seed(cell, key, FEW_SEEDS))
+                for key in (LOSS, "collisions", "teleports_elsewhere")
+            )
+            yield (
+                *(f"`{name}`" * (cell is signals), f"`{cell[0]['method']}`"),
+                mean(cell, LOSS, FEW_SEEDS),
+                f"{loss / sum(by_seed(signals, LOSS, FEW_SEEDS)):.2f}",
+                *(f"{collisions:g}", f"{teleports:g}"),
+            )
 
 
 def grid() -> Rows:

@@ -38,6 +38,7 @@ def draw_map(runs: Sequence[Recording]) -> Figure:
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title=title + mean, aspect=1)
         axes.set(xlabel="East (m)", ylabel="North (m)", facecolor=style.GROUND)
         axes.grid(visible=False)
+        axes.locator_params(nbins=5)
     figure.colorbar(colours, ax=panels, label="Mean delay of a passage (s)", shrink=0.7)
     caption = [
         "Each road into a junction has the colour of its delay, and each junction its mean in"

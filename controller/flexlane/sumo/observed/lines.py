@@ -75,8 +75,7 @@ class Lines:
         if comer is None or not self._note_crossing(name, comer):
             return
         ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
-        if name in self._link.appeared:
-            self._skip_lines(name, comer, ahead, now)
+        self._skip_lines(name, comer, ahead, now)
         comer.route = vehicles.getRoute(name)
         comer.lines = self._finder.along(comer.route, ahead)
         self._aim(name, comer, now)

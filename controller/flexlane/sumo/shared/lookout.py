@@ -40,7 +40,7 @@ class Lookout:
         self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
 
     def begin(self, passers: Sequence[Passer]) -> None:
-        """At each step, with the zone's vehicles front first."""
+        """At each look, with the zone's vehicles front first."""
         self._driven = [each for each in passers if each.id not in self._book.plans]
         self._book.crowded.clear()
         self._forking = [
