@@ -1,6 +1,7 @@
 """Keeping each vehicle that SUMO drives to a zone able to stop before it is in anyone's way."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 from flexlane.control.handover import HOLD_SHORT, speed_cap
 from flexlane.motion.plan import POSITION, REAR
@@ -11,6 +12,7 @@ from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
 _YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
+_LONGEST = 30.0  # m that a tail reaches back
 _LEAST_CAP = 3.0  # m/s inside the zone
 
 
@@ -32,6 +34,18 @@ class Restraint:
             return True
         tail = min(self._tail_ahead(passer, now), self._lookout.tail_at_fork(passer))
         return self._hold_within(passer, min(target, tail) - passer.station)
+
+    def beside_tails(self, passers: Sequence[Passer], now: int) -> Iterator[str]:
+        """Those who could change lane onto the tail of one that has turned off, unseen by SUMO."""
+        soon, plans = now + self._common.look_steps, self._book.plans
+        for passer in (each for each in passers if each.id not in plans and each.approach):
+            front = passer.station + passer.speed + self._rules.gap
+            if front > -_LONGEST and any(
+                plan.value(POSITION, soon) > 0
+                and plan.value(REAR, now) < min(front, self._rules.gap)
+                for plan in self._book.on_arm(self._ways.arms[passer.entry])
+            ):
+                yield passer.id
 
     def _let_through(self, passer: Passer, now: int) -> None:
         """The next zone may begin too soon for it to be stopped only once it is out of this one."""

@@ -144,7 +144,7 @@ class SharedRoad:
             self._let_go(passer, now)
         own = sorted((each for each in near.values() if each.lane), key=lambda each: -each.station)
         takeover.look(now, time, own)
-        self._kept_in_lane[number] = set(takeover.room.could_cut_in(now))
+        self._kept_in_lane[number] = takeover.must_keep_lane(now, own)
         if not self._kept_in_lane[number]:
             del self._kept_in_lane[number]
         self._keep_from_teleporting(own, takeover, now)

@@ -69,6 +69,10 @@ class Takeover:
         if self.clearance.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 
+    def must_keep_lane(self, now: int, passers: Sequence[Passer]) -> set[str]:
+        """Among SUMO's drivers."""
+        return {*self.room.could_cut_in(now), *self._restraint.beside_tails(passers, now)}
+
     def drive(self, now: int) -> None:
         promised, pilots = self._common.promises, self.dispatch.pilots
         if promised or self._book.promises:
