@@ -181,6 +181,8 @@ class Clearance:
             return math.inf if passer.station > 0 else None
         if passer.needs_driver:
             return math.inf
+        if passer.misses_stop and passer.lane and passer.lane.is_road:
+            return None  # moving up could shut in the very vehicle that keeps it from its lane
         to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
         on_entry = passer.lane is not None and passer.lane.edge.id == passer.entry
         to_be_free = not on_entry and approach.free_from > max(hold - 0.5, passer.station)

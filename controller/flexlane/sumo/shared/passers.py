@@ -36,6 +36,7 @@ class Passer:
     ways: list[Way] = field(default_factory=list)  # its own first; none while in a wrong lane
     content: bool = True  # whether SUMO's driver would stay in this lane
     stop: float | None = None  # the station of a stop that it has to make before it is through
+    misses_stop: bool = False  # that stop is on a lane beside its own
     astray: bool = False  # SUMO has put it on a lane that its plan does not have
     still_since: int = 0  # the last step at which it moved
     asks_again: int = 0  # the step from which it may next ask for a plan
@@ -190,10 +191,13 @@ class Passers:
     def find_stop(self, passer: Passer) -> None:
         here = self._vehicles.getRouteIndex(passer.id)
         stops: Sequence[Stop] = self._drivers.stops(passer.id)[:1]
-        passer.stop = None
+        passer.stop, passer.misses_stop = None, False
         if stops and stops[0][0] in passer.route[here : passer.exit_at]:
             distance = self._vehicles.getDrivingDistance(passer.id, *stops[0])
             passer.stop = passer.station + max(distance, 0.0)
+            goal = self._network.lanes[self._vehicles.getStops(passer.id, 1)[0].lane]
+            lanes = passer.approach.lanes if passer.approach else ()
+            passer.misses_stop = any(k.edge is goal.edge and k is not goal for k, _ in lanes)
 
     def _trace(
         self, passer: Passer, lane: Lane, position: float, here: int, ways: list[Way]
