@@ -208,6 +208,10 @@ class Clearance:
             ways = ways[:1] or [way for way in every if way.lane_at(0.0) is entry][:1] or every
         elif passer.turn:
             ways = self._ways.ways(passer.turn, passer.driver.vehicle_class)
+            # One whose trip ends inside may keep to lanes from which its route does not lead on.
+            if passer.lane and not any(passer.lane.id in way.lanes for way in ways):
+                every = self._of_arm(self._ways.arms[passer.entry])
+                ways = [*ways, *(way for way in every if way not in ways)]
         return tuple((way.movement, self.body(passer.driver)) for way in ways)
 
     def _due(self, now: int, time: float, passers: Sequence[Passer]) -> Iterator[Claim]:
@@ -232,14 +236,27 @@ class Clearance:
             ):
                 yield claim
 
-    def endangered(self, now: int, by: int) -> set[str]:
-        """The overdue departures on ground that plans committed by a step have still to pass."""
+    def endangered(self, now: int, by: int, passers: Sequence[Passer]) -> set[str]:
+        """The overdue departures on ground that plans committed by a step have still to pass, or
+        that one of SUMO's drivers could not keep off."""
         return {
             name
             for name, claim in self._entering.items()
             if claim and claim.since < now - 1 and name in self._departures.due
             if self._is_swept(replace(claim, in_line=False), now, by)
+            or self._is_run_into(self._departures.due[name], claim, passers)
         }
+
+    def _is_run_into(self, departure: Departure, claim: Claim, passers: Sequence[Passer]) -> bool:
+        """SUMO does not look behind a tail that reaches back beyond the start of its edge."""
+        length, edge = departure.journey.driver.type.length, departure.journey.route[0]
+        return departure.position < length and any(
+            each.entry == edge
+            and each.speed > 1
+            and each.station < claim.start
+            and each.reach(self._rules.step) + each.speed > claim.start - length - self._rules.gap
+            for each in passers
+        )
 
     def _is_swept(self, claim: Claim, now: int, by: int) -> bool:
         return any(

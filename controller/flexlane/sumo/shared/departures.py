@@ -51,7 +51,8 @@ class Departures:
                 vehicles.remove(name)
         for name in sorted(self.kept_back.keys() - names):
             each = self.due[name]
-            start = {"departLane": each.lane, "departPos": each.position, "departSpeed": each.speed}
+            # From rest: SUMO discards one that it cannot insert at the speed it is given.
+            start = {"departLane": each.lane, "departPos": each.position, "departSpeed": 0}
             kind = each.journey.driver.type.name
             self._api.route.add(route := f"{name}@{self._time:.3f}", each.journey.route)
             vehicles.add(name, route, kind, **{key: str(value) for key, value in start.items()})

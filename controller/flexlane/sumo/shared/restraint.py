@@ -12,7 +12,6 @@ from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
 _YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
-_LONGEST = 30.0  # m that a tail reaches back
 _LEAST_CAP = 3.0  # m/s inside the zone
 
 
@@ -35,14 +34,14 @@ class Restraint:
         tail = min(self._tail_ahead(passer, now), self._lookout.tail_at_fork(passer))
         return self._hold_within(passer, min(target, tail) - passer.station)
 
-    def beside_tails(self, passers: Sequence[Passer], now: int) -> Iterator[str]:
-        """Those who could change lane onto the tail of one that has turned off, unseen by SUMO."""
-        soon, plans = now + self._common.look_steps, self._book.plans
+    def ahead_of_committed(self, passers: Sequence[Passer], now: int) -> Iterator[str]:
+        """Those who could change lane in front of one that will not brake, or onto its tail."""
+        soon, plans, gap = now + self._common.look_steps, self._book.plans, self._rules.gap
         for passer in (each for each in passers if each.id not in plans and each.approach):
-            front = passer.station + passer.speed + self._rules.gap
-            if front > -_LONGEST and any(
-                plan.value(POSITION, soon) > 0
-                and plan.value(REAR, now) < min(front, self._rules.gap)
+            front = passer.station + passer.speed + gap
+            if any(
+                plan.value(REAR, now) < min(front, gap)
+                and self._clearance.committed_from(plan) <= soon
                 for plan in self._book.on_arm(self._ways.arms[passer.entry])
             ):
                 yield passer.id

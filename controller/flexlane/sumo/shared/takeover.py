@@ -65,13 +65,13 @@ class Takeover:
             driven = passer.id not in plans and not self._take(passer, now, passers)
             if driven and self._restraint.hold(passer, now):
                 self.next_look = now + 1
-        self.departures.keep_back(self.clearance.endangered(now, now + self._look_steps))
+        self.departures.keep_back(self.clearance.endangered(now, now + self._look_steps, passers))
         if self.clearance.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 
     def must_keep_lane(self, now: int, passers: Sequence[Passer]) -> set[str]:
         """Among SUMO's drivers."""
-        return {*self.room.could_cut_in(now), *self._restraint.beside_tails(passers, now)}
+        return {*self.room.could_cut_in(now), *self._restraint.ahead_of_committed(passers, now)}
 
     def drive(self, now: int) -> None:
         promised, pilots = self._common.promises, self.dispatch.pilots
