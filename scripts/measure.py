@@ -17,7 +17,7 @@ from figures import ROOT, read, save
 
 SWEEPS = (
     *("methods", "splits", "regrouping", "paper", "comfort"),
-    *("tidal", "ingredients", "faults", "limits", "stress", "grid"),
+    *("tidal", "ingredients", "faults", "limits", "stress", "grid", "mixed"),
 )
 # Each search starts near its answer, which saves runs and does not change it.
 CAPACITIES = (
@@ -41,6 +41,7 @@ NETWORK_CASES = (
 KEPT = (
     *("status", "vehicles", "travel_time_mean_s", "time_loss_mean_s", "throughput_veh_h"),
     *("lateral_error_approach_max_m", "lateral_error_turn_max_m", "teleports_elsewhere"),
+    *("delay_mean_s", "delay_human_mean_s"),
 )
 OUT = Path("out")
 

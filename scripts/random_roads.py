@@ -65,3 +65,18 @@ def draw_grid(number: int) -> dict[str, object]:
         "duration": 90,
         "seed": number,
     }
+
+
+def draw_mixed_road(number: int) -> dict[str, object]:
+    dice, fields = random.Random(f"road {number}"), draw_grid(number)
+    lanes = dice.choice((1, 2, 3, 3, 4))
+    volume = dice.choice((400, 800, 1200)) * lanes
+    return fields | {"grid": None, "lanes": lanes, "volume": volume, "duration": 120}
+
+
+def draw_humans(number: int) -> dict[str, object]:
+    dice = random.Random(f"humans {number}")
+    return {
+        "automated": dice.choice((0.1, 0.3, 0.5, 0.5, 0.7, 0.9)),
+        "human_faults": [fault for fault in ("slow", "yellow", "blind") if dice.random() < 0.4],
+    }

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import flexlane
 from figures import save
 from random_networks import write_network
-from random_roads import draw, draw_grid
+from random_roads import draw, draw_grid, draw_humans, draw_mixed_road
 
 DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.05}
 LEFT_OUT = ("refused", "jammed in plain SUMO")
@@ -32,6 +32,9 @@ class Outcome(NamedTuple):
 
 def judged(number: int, summary: dict[str, Any], fields: object) -> Outcome:
     error, status = summary["fallback_messages"].get("error"), summary["status"]
+    whole = summary["completed"] == summary["vehicles"] and not summary["violations"]
+    if status == "collision" and whole and not summary["collisions_automated"]:
+        status = "ok"  # two of SUMO's own drivers touched, as they do under any signal
     if status == "ok" and (error or summary.get("teleports")):
         status = "error" if error else "teleport"
     detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''} {fields}"
@@ -55,7 +58,7 @@ def network_fields(number: int) -> dict[str, object]:
     return fields
 
 
-def on_network(number: int, several: bool = False) -> Outcome:
+def on_network(number: int, several: bool = False, **more: object) -> Outcome:
     with TemporaryDirectory() as name:
         try:
             junction = write_network(number, Path(name), several)
@@ -70,7 +73,7 @@ def on_network(number: int, several: bool = False) -> Outcome:
             or summary["teleports"] + summary["teleports_elsewhere"]
         ):
             return Outcome(number, "jammed in plain SUMO")
-        return attempt(number, plain, network_fields(number))
+        return attempt(number, plain, network_fields(number) | more)
 
 
 def on_sites(number: int) -> Outcome:
@@ -78,6 +81,15 @@ def on_sites(number: int) -> Outcome:
     if number % 4:
         return on_network(number, several=True)
     return attempt(number, flexlane.Scenario(), draw_grid(number) | network_fields(number))
+
+
+def with_humans(number: int) -> Outcome:
+    """In turn the built-in road, a network, a network with several sites, and a grid."""
+    humans = draw_humans(number)
+    if number % 4 in (1, 2):
+        return on_network(number, number % 4 == 2, automated=humans["automated"])
+    road = draw_grid(number) if number % 4 else draw_mixed_road(number)
+    return attempt(number, flexlane.Scenario(), road | network_fields(number) | humans)
 
 
 def attempt(number: int, base: flexlane.Scenario, fields: dict[str, object]) -> Outcome:
@@ -122,6 +134,7 @@ def main() -> int:
     parser.add_argument("--vehicles", type=int, default=200_000, help="on the built-in road")
     parser.add_argument("--networks", type=int, default=300)
     parser.add_argument("--areas", type=int, default=100, help="runs with several sites")
+    parser.add_argument("--mixed", type=int, default=200, help="runs with human drivers")
     parser.add_argument("--first", type=int, default=0, help="the first scenario's number")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--publish", action="store_true", help="keep the counts in docs/data")
@@ -130,6 +143,7 @@ def main() -> int:
     draws: list[tuple[str, Callable[[int], Outcome], Callable[[int, int], bool]]] = [
         ("Random network", on_network, lambda runs, _: runs >= given.networks),
         ("Several sites", on_sites, lambda runs, _: runs >= given.areas),
+        ("With humans", with_humans, lambda runs, _: runs >= given.mixed),
         ("Built-in road", on_road, lambda _, seen: seen >= given.vehicles),
     ]
     rows = [

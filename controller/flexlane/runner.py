@@ -98,7 +98,7 @@ def run(
                 whole_steps(_patience(scenario) + world.source.patience, world.source.step),
                 progress,
             )
-        world.audit.finish()
+        world.finish()
         if ending.status in ("finished", "stuck"):
             names.require_whole(work)
         rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
@@ -133,10 +133,18 @@ def _summarise(
     log = world.log
     traffic = figures.traffic_figures(rows)
     safety = figures.safety_figures(
-        rows, world.audit, work / names.COLLISIONS, world.source.concerns_site
+        rows,
+        world.audit,
+        work / names.COLLISIONS,
+        world.source.concerns_site,
+        world.population.runs_red,
     )
     facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
-    if scenario.short_gaps and not (scenario.method in SIGNALS or scenario.grid):
+    if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
+        notes.append("red_runners and human_faults change only humans, and this run has none.")
+    if scenario.short_gaps and (
+        scenario.is_mixed or not (scenario.method in SIGNALS or scenario.grid)
+    ):
         notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
     if not scenario.regroup and scenario.method not in LAYERED:
         notes.append("regroup changes only the paper's methods, so it does nothing here.")

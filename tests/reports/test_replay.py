@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from PIL import Image, ImageColor
 
+from flexlane import Scenario, run
 from flexlane.reports import scene, style
 from flexlane.reports.recording import read_recording
 from flexlane.reports.replay import write_replay
@@ -168,3 +169,19 @@ def test_a_long_run_states_where_it_is_cut(
     end = np.load(signal_run / "trace.npy")["time"][1000]
     assert f"stops at {end:.0f} s, at its limit of 1,000" in text(browser, ".notes")[0]
     assert text(browser, "#clock")[0].endswith(f"/ {end - 0.2:.1f} s")
+
+
+def test_it_shows_the_signal_and_tells_humans_apart(browser: Browser, tmp_path: Path) -> None:
+    mixed = Scenario(method="fcfs", automated=0.5, vehicles=30, arm_length=100)
+    result = run(mixed, out=tmp_path / "run")
+    show(browser, tmp_path, tmp_path / "run")
+    assert "human driver" in text(browser, "#legend span")
+    humans = result.vehicles.query("automated == 0 and arm == 'south' and turn == 'straight'")
+    set_control(browser, "scrub", 0)
+    assert not len(painted(picture(browser), style.LIGHTS["green"]))
+    set_control(browser, "scrub", humans.stop_line_s.min() - 1.5)
+    pixels = picture(browser)
+    at_its_line = np.abs(painted(pixels, style.LIGHTS["green"]) - (5.25, -14.5)).max(axis=1) < 1
+    assert at_its_line.any()
+    assert len(painted(pixels, style.LIGHTS["red"]))
+    assert (np.abs(painted(pixels, style.HUMAN)[:, 0] - 5.25) < 1).any()

@@ -66,9 +66,11 @@ def measure(
             if lane_width:
                 sway = math.sin(math.radians(angle) - math.atan2(row[AHEAD_X], row[AHEAD_Y]))
                 offset = dy * row[AHEAD_X] - dx * row[AHEAD_Y] + row[PIVOT] * sway
-                _track_lane(
-                    row, offsets[slots[i]], step, offset, station, lane_width, lateral_slack
-                )
+                ring, swerved = offsets[slots[i]], row[SWERVING]
+                _track_lane(row, ring, step, offset, station, lane_width, lateral_slack)
+                if not watched[slots[i]]:  # SUMO's drivers change lane in no time
+                    row[SWERVING] = swerved
+                    ring.fill(offset)
             row[STATION] = row[STATION] if np.isnan(station) else station
         else:
             row[STATION] += speed * dt

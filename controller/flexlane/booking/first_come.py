@@ -18,7 +18,7 @@ class FirstCome:
         self.booker = booker
 
     def admit(self, state: State, book: Book) -> Plan | None:
-        reservations = Reservations(book.crossings, book)
+        reservations = Reservations.of(book)
         movements = self.booker.lanes(state.vehicle).values()
         return self.booker.soonest(state, book, reservations, movements)
 

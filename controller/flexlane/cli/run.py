@@ -55,6 +55,8 @@ def run(
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
     scale: options.ScaleOption = None,
+    automated: options.AutomatedOption = None,
+    automated_types: options.AutomatedTypesOption = None,
     grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,
     net: options.NetOption = None,

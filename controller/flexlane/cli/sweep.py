@@ -61,6 +61,10 @@ def sweep(
     scale: Annotated[
         list[str] | None, Option(metavar="F,F", help="Growth factors for the demand. [1]")
     ] = None,
+    automated: Annotated[
+        list[str] | None, Option(metavar="S,S", help="Shares of automated vehicles, 0 to 1. [1]")
+    ] = None,
+    automated_types: options.AutomatedTypesOption = None,
     grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,
     net: options.NetOption = None,
@@ -86,6 +90,7 @@ def sweep(
         directions=directions,
         date_order=date_order,
         sheet=sheet,
+        automated_types=automated_types,
         grid=grid,
         sumocfg=sumocfg,
         net=net,
@@ -98,6 +103,7 @@ def sweep(
         "volume": _numbers("--volumes", volumes),
         "split": splits,
         "scale": _numbers("--scale", scale),
+        "automated": _numbers("--automated", automated),
     }
     vary = {key: values for key, values in lists.items() if values is not None}
 

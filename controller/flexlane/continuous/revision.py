@@ -23,7 +23,7 @@ class Revision:
 
     def __init__(self, booker: Booker, book: Book, step: int) -> None:
         self._booker, self.draft, self.step = booker, book.draft(), step
-        self.reservations = Reservations(book.crossings, book)
+        self.reservations = Reservations.of(book)
         self.unbooked = {plan.vehicle.id: plan.state(step) for plan in book.waiting(step)}
         self._new: dict[str, Plan] = {}
 

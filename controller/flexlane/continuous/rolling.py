@@ -46,7 +46,7 @@ class Rolling:
         if not self._about_to_brake(state):
             return None
         movement = booker.lanes(state.vehicle)[state.lane]
-        plan = booker.soonest(state, book, Reservations(book.crossings, book), [movement])
+        plan = booker.soonest(state, book, Reservations.of(book), [movement])
         alone = booker.free_slot(state, booker.crossings.get(movement, state.vehicle.type))
         return plan if plan and plan.slot <= alone + self.cycle_steps else None
 

@@ -31,7 +31,7 @@ def restart(step: int, book: Book, booker: Booker) -> list[Plan]:
     """Plans through the junction for those with stop plans that can have one, front first."""
     draft, plans = book.draft(), []
     for old in book.waiting(step):
-        state, reservations = old.state(step), Reservations(book.crossings, draft)
+        state, reservations = old.state(step), Reservations.of(draft)
         plan = booker.soonest(state, draft, reservations, booker.lanes(old.vehicle).values())
         # Stranded in a lane that does not serve its turn, a vehicle crosses from where it is.
         own = old.vehicle.options(book.crossings.conflicts.junction).get(state.lane)

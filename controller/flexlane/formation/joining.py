@@ -100,7 +100,7 @@ class Joining:
         self, state: State, book: Book, tick: int, rows: list[int]
     ) -> Iterator[tuple[int, Place]]:
         """First rows and the free places that they lead to: soonest, then least lane change."""
-        layers, reservations = self.layers, Reservations(book.crossings, book)
+        layers, reservations = self.layers, Reservations.of(book)
         taken: dict[int, int] = {}
         for plan in book:
             if isinstance(plan.note, Course) and plan.crossing:

@@ -6,12 +6,12 @@ import math
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
-from flexlane.motion.crossing import Crossings, Run
+from flexlane.motion.crossing import Crossing, Crossings, Run
 from flexlane.motion.following import first_breach
 from flexlane.motion.plan import FRONT, POSITION, REACH, SPEED, TAIL, Plan
 
@@ -21,7 +21,7 @@ _DRIFT = 0.1  # m
 
 @dataclass(frozen=True)
 class Refusal:
-    kind: Literal["limits", "lane change", "following", "junction", "promise"]
+    kind: Literal["limits", "lane change", "following", "junction", "promise", "window"]
     vehicle: str
     other: str | None = None
 
@@ -32,7 +32,18 @@ class Refusal:
             "following": f"{self.vehicle} would come too close to {self.other} on the approach",
             "junction": f"{self.vehicle} would come too close to {self.other} in the junction",
             "promise": f"{self.vehicle} would slow ahead of one that cannot stop for it",
+            "window": f"{self.vehicle} would cross ground that {self.other} could reach",
         }[self.kind]
+
+
+class Others(Protocol):
+    """Those who use the junction without plans, on the greens of its signal."""
+
+    def taken(self, crossing: Crossing) -> list[tuple[float, float]]:
+        """The open intervals of slots that they are expected to take."""
+
+    def endanger(self, plan: Plan) -> str | None:
+        """For a plan that is about to be committed: one of them who could get in its way."""
 
 
 class Book:
@@ -47,6 +58,7 @@ class Book:
         # Per vehicle: by each step, the station that it must be too fast to stop short of, because
         # others are committed to follow it out of the last zone.
         self.promises: dict[str, list[tuple[int, float]]] = {}
+        self.others: Others | None = None
         self._arms: dict[int, dict[str, Plan]] = {}
 
     def __iter__(self) -> Iterator[Plan]:
@@ -69,7 +81,7 @@ class Book:
         """A copy to try plans in, with `plans` put in unchecked."""
         copy = Book(self.crossings)
         copy.plans, copy.stalled, copy.crowded = dict(self.plans), self.stalled, self.crowded
-        copy.promises = self.promises
+        copy.promises, copy.others = self.promises, self.others
         copy._arms = {arm: dict(held) for arm, held in self._arms.items()}
         for plan in plans:
             copy.put(plan)
@@ -91,6 +103,8 @@ class Book:
                 return Refusal("promise", name)
             if refusal := draft.check_approach(plan, ignored) or draft.check_junction(plan):
                 return refusal
+            if self.others and plan.crossing and (other := self.others.endanger(plan)):
+                return Refusal("window", name, other)
         return None
 
     def breaks_promise(self, plan: Plan) -> bool:

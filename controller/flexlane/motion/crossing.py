@@ -101,6 +101,9 @@ class Crossings:
             self._known[key] = self._known[movement, kind, speed]
         return self._known[key]
 
+    def numbered(self, index: int) -> Crossing:
+        return self._listed[index]
+
     def from_here(
         self,
         movement: Movement,

@@ -34,6 +34,7 @@ class Area:
     zones: tuple[Zone, ...]
     turns: Container[tuple[str, str]]  # those that traffic makes
     shared: Container[str]  # the junctions that people walk across, or trains run through
+    links: Sequence[Link]  # all in the zones
     # Per entry edge: the metres before its line at which vehicles may be held, once that is known.
     setbacks: Mapping[str, float] = field(default_factory=dict)
 
@@ -115,7 +116,10 @@ def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area
             groups.update(dict.fromkeys(merged, merged))
     zones = dict.fromkeys(frozenset(groups[core.id]) for core in cores)
     made = tuple(_zone(network, nodes) for nodes in zones)
-    return Area(tuple(sites), signals, made, traffic.turns, shared)
+    links = [
+        link for nodes in zones for node in sorted(nodes) for link in network.nodes[node].links
+    ]
+    return Area(tuple(sites), signals, made, traffic.turns, shared, links)
 
 
 def _roads_from(

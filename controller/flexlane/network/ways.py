@@ -37,6 +37,7 @@ class Way:
     pieces: tuple[Piece, ...]
     slides: bool  # whether it changes lane inside the zone
     exit: Exit
+    links: tuple[Link, ...]  # those in the zone
 
     @cached_property
     def lanes(self) -> frozenset[str]:
@@ -143,6 +144,14 @@ class Ways:
             turn, lane, links, next(_branches(links[-1].target, turn.after, vehicle_class))
         )
 
+    def from_link(self, link: Link, vehicle_class: str) -> Way | None:
+        """For an entry link that no route needs: as straight on as it leads."""
+        if not (turn := self.turn(link.edges, 0)):
+            return None
+        options = self._links_from(link.origin, turn.through[1:], vehicle_class)
+        links = min((each for each in options if each[0] is link), key=_shifts, default=None)
+        return self._way(turn, link.origin, links, ()) if links else None
+
     def _near(self, edges: Sequence[str]) -> tuple[str, ...]:
         """Those after the first that begin within a body's reach of its start."""
         count, covered = 1, self.network.edges[edges[0]].length
@@ -205,7 +214,7 @@ class Ways:
                 exit_room=exit_.barrier,
             )
             self._made[key] = self.by_movement[movement] = Way(
-                movement, pieces, bool(slides), exit_
+                movement, pieces, bool(slides), exit_, links
             )
         return self._made[key]
 

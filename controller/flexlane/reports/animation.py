@@ -1,6 +1,6 @@
 """replay.gif: a short loop of the junction at a busy time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -39,30 +39,36 @@ def _frames(scenes: Sequence[Scene], times: list[float]) -> list[Image.Image]:
         for scene in scenes
     ]
     turns = style.turns_among(vehicle.turn for each in tracks for vehicle, _ in each)
-    surround, palette, font = _surround(scenes, turns), _palette(turns), _font(12)
+    key = {turn: style.turn_colour(turn) for turn in turns}
+    if any(vehicle.human for each in tracks for vehicle, _ in each):
+        key["human"] = style.HUMAN
+    lights = style.LIGHTS.values() if any(scene.lights for scene in scenes) else ()
+    surround, palette, font = _surround(scenes, key), _palette([*key.values(), *lights]), _font(12)
     roads = [sketch.draw_roads(scene) for scene in scenes]
     frames = []
     for time in times:
         frame = surround.copy()
         for index, (road, traffic) in enumerate(zip(roads, tracks, strict=True)):
-            frame.paste(sketch.draw_traffic(road, traffic, time), (index * (SIZE + _GAP), _HEADER))
+            picture = sketch.draw_traffic(road, traffic, scenes[index].lights, time)
+            frame.paste(picture, (index * (SIZE + _GAP), _HEADER))
         corner = frame.width - _MARGIN, frame.height - _FOOTER / 2
         ImageDraw.Draw(frame).text(corner, f"{time:.0f} s · {_PACE}×", style.MUTED, font, "rm")
         frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
     return frames
 
 
-def _surround(scenes: Sequence[Scene], turns: Sequence[str]) -> Image.Image:
+def _surround(scenes: Sequence[Scene], key: Mapping[str, str]) -> Image.Image:
     size = len(scenes) * (SIZE + _GAP) - _GAP, _HEADER + SIZE + _FOOTER
     image = Image.new("RGB", size, "white")
     pen = ImageDraw.Draw(image)
     for index, scene in enumerate(scenes):
         _draw_heading(pen, scene, index * (SIZE + _GAP))
     x, y, font = float(_MARGIN), image.height - _FOOTER / 2, _font(12)
-    for turn in turns:
-        pen.rounded_rectangle((x, y - 3, x + 13, y + 3), 2, style.turn_colour(turn))
-        pen.text((x + 18, y), turn, style.INK, font, "lm")
-        x += 28 + font.getlength(turn)
+    for name, colour in key.items():
+        outline = style.MUTED if colour == style.HUMAN else None
+        pen.rounded_rectangle((x, y - 3, x + 13, y + 3), 2, colour, outline)
+        pen.text((x + 18, y), name, style.INK, font, "lm")
+        x += 28 + font.getlength(name)
     return image
 
 
@@ -81,12 +87,12 @@ def _font(size: int, weight: str = "") -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(Path(get_data_path(), "fonts/ttf", f"DejaVuSans{weight}.ttf"), size)
 
 
-def _palette(turns: Sequence[str]) -> Image.Image:
+def _palette(bright: Sequence[str]) -> Image.Image:
     """Few colours, the same in all frames: nothing flickers, and only what moves is stored."""
     ramps = [("white", style.INK, np.linspace(0, 1, 9))]
     ramps += [(style.ASPHALT, end, np.linspace(0, 1, 5)) for end in (style.MARKING, style.GROUND)]
     ramps += [(style.PATH, style.PATH, np.zeros(1))]
-    for colour in map(style.turn_colour, turns):
+    for colour in bright:
         ramps.append((style.ASPHALT, colour, np.array([*sketch.TRAIL_SHADES, 0.75, 1])))
         ramps.append((colour, "black", np.array([sketch.WINDSCREEN_SHADE])))
     colours = {sketch.blend(base, end, share) for base, end, shares in ramps for share in shares}

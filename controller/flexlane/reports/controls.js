@@ -71,7 +71,7 @@ function showTip({ canvas, scene }, event) {
   tip.hidden = !track;
   if (!track) return;
   const { speed } = poseAt(scene, track, state.time);
-  tip.textContent = `${track.id} · ${track.turn} · ${speed.toFixed(1)} m/s`;
+  tip.textContent = `${track.id} · ${track.turn}${track.human ? " · human" : ""} · ${speed.toFixed(1)} m/s`;
   Object.assign(tip.style, { left: `${event.clientX}px`, top: `${event.clientY}px` });
 }
 
@@ -113,7 +113,9 @@ function addPanel(scene) {
 }
 
 function addLegend() {
-  for (const [turn, colour] of Object.entries(data.colours)) {
+  const humans = panels.some(({ scene }) => scene.tracks.some((track) => track.human));
+  const colours = { ...data.colours, ...(humans && { "human driver": data.human }) };
+  for (const [turn, colour] of Object.entries(colours)) {
     const [entry, swatch] = ["span", "i"].map((tag) => document.createElement(tag));
     swatch.style.background = colour;
     entry.append(swatch, turn);

@@ -17,11 +17,11 @@ async function loadScene(packed) {
   const poses = {};
   for (const field in packed.poses) poses[field] = await unpack(packed.poses[field]);
   let next = 0;
-  const tracks = packed.tracks.map(([id, turn, length, width, start, count]) => {
+  const tracks = packed.tracks.map(([id, turn, length, width, start, count, human]) => {
     const first = next;
     next += count;
     const end = start + (count - 1) * packed.interval;
-    return { id, turn, length, width, start, end, first, last: next - 1 };
+    return { id, turn, length, width, human, start, end, first, last: next - 1 };
   });
   return { ...packed, poses, tracks };
 }

@@ -35,6 +35,7 @@ function paint({ canvas, scene, layers }, { view, time, trails }) {
   pen.setTransform(dots, 0, 0, -dots, width / 2 - view.x * dots, height / 2 + view.y * dots);
   pen.lineJoin = "round";
   for (const layer of layers) paintRoad(pen, layer);
+  for (const light of scene.lights) paintLight(pen, light, time);
   const tracks = tracksAt(scene, time);
   if (trails) for (const track of tracks) paintTrail(pen, scene, track, time);
   for (const track of tracks) paintBody(pen, track, poseAt(scene, track, time), scale);
@@ -50,6 +51,16 @@ function paintRoad(pen, { colour, width, dashed, path }) {
   if (!width) pen.fill(path);
   pen.stroke(path);
   pen.setLineDash([]);
+}
+
+function paintLight(pen, [[from, to], times, colours], time) {
+  const change = times.findLastIndex((each) => each <= time);
+  pen.strokeStyle = data.lights.colours[colours[Math.max(change, 0)]];
+  pen.lineWidth = data.lights.width;
+  pen.beginPath();
+  pen.moveTo(...from);
+  pen.lineTo(...to);
+  pen.stroke();
 }
 
 function paintTrail(pen, scene, track, time) {
@@ -73,10 +84,12 @@ function paintBody(pen, track, pose, scale) {
   const width = Math.max(track.width, SMALLEST_BODY / scale);
   pen.save();
   pen.transform(pose.east, pose.north, -pose.north, pose.east, pose.x, pose.y);
-  pen.fillStyle = data.colours[track.turn];
+  pen.fillStyle = track.human ? data.human : data.colours[track.turn];
   pen.beginPath();
   pen.roundRect(-length, -width / 2, length, width, 0.2 * width);
   pen.fill();
+  pen.fillStyle = data.colours[track.turn];
+  if (track.human) pen.fillRect(-0.75 * length, -0.3 * width, 0.3 * length, 0.6 * width);
   pen.fillStyle = "rgba(0, 0, 0, 0.45)"; // The windscreen shows which way a standing car faces.
   pen.fillRect(-Math.min(0.36 * length, 1.8), -0.38 * width, Math.min(0.14 * length, 0.7), 0.76 * width);
   pen.restore();

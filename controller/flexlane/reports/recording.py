@@ -30,6 +30,7 @@ class Vehicle:
     length: float  # m
     width: float
     trace_id: int | None  # None if it never entered
+    human: bool = False
     # With several sites there is also a record for each passage, with these:
     junction: str = ""
     start: float = -math.inf  # s: at the last stop line
@@ -175,9 +176,18 @@ def _vehicle(row: Mapping[str, str]) -> Vehicle:
     figures = (number(row[key]) for key in ("stop_line_s", "delay_s", "length_m", "width_m"))
     stop_line, delay, length, width = figures
     trace_id = int(row["trace_id"]) if row["trace_id"] else None
-    measured = row["measured"].lower() == "true"
+    measured, human = row["measured"].lower() == "true", row.get("automated") == "0"
     return Vehicle(
-        row["id"], row["arm"], row["turn"], measured, stop_line, delay, length, width, trace_id
+        row["id"],
+        row["arm"],
+        row["turn"],
+        measured,
+        stop_line,
+        delay,
+        length,
+        width,
+        trace_id,
+        human,
     )
 
 

@@ -34,6 +34,8 @@ def write_replay(scenes: Sequence[Scene], path: Path) -> Path:
         "closeUp": CLOSE_UP,
         "opening": first_in_close_up(scenes),
         "colours": {turn: style.turn_colour(turn) for turn in turns},
+        "human": style.HUMAN,
+        "lights": {"colours": style.LIGHTS, "width": style.LIGHT_WIDTH},
         "scenes": [_describe(scene, units) for scene in scenes],
     }
     page = Template(_resource("replay.html")).substitute(
@@ -62,8 +64,19 @@ def _describe(scene: Scene, units: dict[str, float]) -> dict[str, Any]:
             for shape in scene.roads
         ],
         "tracks": [
-            [v.id, style.turn_name(v.turn), v.length, v.width, round(t["time"][0], 3), len(t)]
+            [
+                v.id,
+                style.turn_name(v.turn),
+                v.length,
+                v.width,
+                round(t["time"][0], 3),
+                len(t),
+                v.human,
+            ]
             for v, t in scene.tracks
+        ],
+        "lights": [
+            [each.points.round(2).tolist(), each.times, each.colours] for each in scene.lights
         ],
         "poses": {
             field: _pack([t for _, t in scene.tracks], field, units[field]) for field in units

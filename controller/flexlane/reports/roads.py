@@ -71,6 +71,24 @@ def read_roads(
     return sorted(drawable, key=lambda shape: _ORDER.index(shape.colour))
 
 
+def read_signalled_lanes(
+    path: Path, centre: tuple[float, float]
+) -> list[tuple[Points, str, list[int]]]:
+    """For each lane that ends at a signal: its stop line, the signal, and its links' numbers."""
+    lines: dict[str, Points] = {}
+    links: dict[tuple[str, str], list[int]] = {}
+    with reading(path):
+        for element, _ in _elements(path):
+            if element.tag == "edge" and element.get("function", "normal") == "normal":
+                for lane in element.iter("lane"):
+                    for line in _stop_lines([_lane(lane, centre)]):
+                        lines[lane.attrib["id"]] = line.points
+            elif element.tag == "connection" and element.get("tl"):
+                key = "{from}_{fromLane}".format_map(element.attrib), element.attrib["tl"]
+                links.setdefault(key, []).append(int(element.attrib["linkIndex"]))
+    return [(lines[lane], signal, own) for (lane, signal), own in links.items() if lane in lines]
+
+
 def _elements(path: Path) -> Iterator[tuple[Element, int]]:
     """Edges and junctions, with the side of the road's middle: 1 for left, -1 for right."""
     with path.open("rb") as file:

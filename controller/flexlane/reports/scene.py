@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlane.reports.lights import Light, read_lights
 from flexlane.reports.recording import Recording, Records, Vehicle, titles
 from flexlane.reports.roads import Shape, read_roads
 from flexlane.results.folder import NETWORK
@@ -29,6 +30,7 @@ class Scene:
     reach: float  # m from the centre
     roads: list[Shape]
     tracks: list[tuple[Vehicle, Records]]  # x and y count from the centre
+    lights: Sequence[Light] = ()
 
 
 def make_scenes(runs: Sequence[Recording]) -> list[Scene]:
@@ -57,7 +59,17 @@ def _scene(run: Recording, title: str) -> Scene:
     delay = "" if run.mean_delay is None else f"mean delay {run.mean_delay:.1f} s"
     roads = read_roads(run.folder / NETWORK, run.centre, reach, [j.id for j in run.junctions])
     tracks = list(_by_passage(run, records) if run.junctions else run.tracks(records))
-    return Scene(title, delay, run.warning, limits, run.interval, reach, roads, tracks)
+    return Scene(
+        title,
+        delay,
+        run.warning,
+        limits,
+        run.interval,
+        reach,
+        roads,
+        tracks,
+        read_lights(run.folder, run.centre),
+    )
 
 
 def _by_passage(run: Recording, records: Records) -> Iterator[tuple[Vehicle, Records]]:

@@ -1,12 +1,14 @@
 """One scene's close-up as a picture, for the animation."""
 
 import itertools
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw
 
 from flexlane.reports import style
+from flexlane.reports.lights import Light
 from flexlane.reports.recording import Records, Vehicle
 from flexlane.reports.roads import DASH, Points, Shape, leftward
 from flexlane.reports.scene import Scene
@@ -39,10 +41,16 @@ def draw_roads(scene: Scene) -> Image.Image:
 
 
 def draw_traffic(
-    roads: Image.Image, tracks: Sequence[tuple[Vehicle, Records]], time: float
+    roads: Image.Image,
+    tracks: Sequence[tuple[Vehicle, Records]],
+    lights: Sequence[Light],
+    time: float,
 ) -> Image.Image:
     image = roads.copy()
     pen = ImageDraw.Draw(image)
+    for light in lights:
+        colour = style.LIGHTS[light.colours[max(bisect(light.times, time) - 1, 0)]]
+        pen.polygon(_pixels(_ribbon(light.points, style.LIGHT_WIDTH)), colour)
     moments = time - np.linspace(0, _TRAIL_TIME, 2 * len(TRAIL_SHADES) + 1)
     present = [
         (vehicle, *_poses(track, moments))
@@ -79,7 +87,7 @@ def _draw_body(pen: ImageDraw.ImageDraw, vehicle: Vehicle, front: Points, headin
         outline = np.array([*half, *((back, -aside) for back, aside in reversed(half))])
         return _pixels(front + outline @ np.array([-heading, (-heading[1], heading[0])]))
 
-    colour = style.turn_colour(vehicle.turn)
+    colour = style.HUMAN if vehicle.human else style.turn_colour(vehicle.turn)
     length, side, corner = vehicle.length, vehicle.width / 2, 0.14 * vehicle.width
     nose, tail = (0, side - corner), (length, side - corner)
     pen.polygon(mirrored(nose, (corner, side), (length - corner, side), tail), colour)

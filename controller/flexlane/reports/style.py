@@ -15,6 +15,9 @@ from matplotlib.lines import Line2D
 
 INK, MUTED = "#1f2933", "#616e7c"
 GROUND, PATH, ASPHALT, MARKING = "#eef1ec", "#cfd4d2", "#39414b", "#c9cfd6"
+HUMAN = "#f7f7f2"  # the body of a vehicle that a human drives; its roof shows the turn
+LIGHTS = {"green": "#35e06f", "yellow": "#ffd21f", "red": "#ff2e2e"}
+LIGHT_WIDTH = 1.0  # m
 NO_TURN = "other traffic"
 TURN_COLOURS = {
     "right": "#f0524f",

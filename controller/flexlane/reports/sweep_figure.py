@@ -20,6 +20,7 @@ from flexlane.reports.sweep_table import Point, Settings, Sweep
 PANELS_PER_PAGE = 12
 _LOGARITHMIC_FROM = 10  # highest mean over lowest; one jammed method would flatten all the others
 _MAX_TICKS = 8
+_AXES = {"volume": "Volume (veh/h)", "automated": "Share of automated vehicles"}
 
 
 def write_sweep_figure(sweep: Sweep, folder: Path) -> list[Path]:
@@ -123,7 +124,7 @@ def _label_axis(axes: Axes, sweep: Sweep, methods: Sequence[str]) -> None:
     if min(b - a for a, b in itertools.pairwise(numbers)) >= span / _MAX_TICKS:
         axes.set_xticks(numbers, [f"{number:g}" for number in numbers])
     axes.set_xlim(numbers[0] - 0.06 * span, numbers[-1] + 0.06 * span)
-    axes.set_xlabel("Volume (veh/h)" if sweep.axis == "volume" else style.label(sweep.axis))
+    axes.set_xlabel(_AXES.get(sweep.axis) or style.label(sweep.axis))
 
 
 def _scale(panels: Sequence[Axes], sweep: Sweep) -> None:

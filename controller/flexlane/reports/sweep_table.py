@@ -12,6 +12,8 @@ from flexlane.reports.files import RUNS, SWEEP, number, read_description, read_t
 FORMAT = 1
 # On a user's network it can be that no vehicle passes the junction, and so has a travel time.
 _MEASURES = {"travel_time_mean_s": "Mean travel time", "time_loss_mean_s": "Mean time loss"}
+# Humans wish for speeds of their own, which only the delay allows for.
+_BY_SHARE = {"delay_mean_s": "Mean delay", "time_loss_mean_s": "Mean time loss"}
 
 Settings = tuple[tuple[str, str], ...]  # fields and their values
 
@@ -60,10 +62,12 @@ def read_sweep(folder: Path) -> Sweep:
 def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str], planned: int) -> Sweep:
     values = {field: list(dict.fromkeys(row[field] for row in rows)) for field in fields}
     changing = [field for field in fields if len(values[field]) > 1]
-    axis = next((field for field in changing if _are_numbers(values[field])), "method")
+    by_share = sorted(changing, key=lambda field: field != "automated")
+    axis = next((field for field in by_share if _are_numbers(values[field])), "method")
     places = sorted(values[axis], key=float) if axis != "method" else []
-    column = next((key for key in _MEASURES if any(row.get(key) for row in rows)), None)
-    column = column or next(iter(_MEASURES))
+    measures = _BY_SHARE if axis == "automated" else _MEASURES
+    column = next((key for key in measures if any(row.get(key) for row in rows)), None)
+    column = column or next(iter(measures))
     cells: dict[Settings, dict[tuple[str, str], list[Mapping[str, str]]]] = {}
     for row in rows:
         settings = tuple((field, row[field]) for field in changing if field != axis)
@@ -73,7 +77,7 @@ def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str], planned: 
         for settings, cell in cells.items()
     }
     shared = tuple((f, values[f][0]) for f in fields if f not in changing and values[f][0])
-    return Sweep(_MEASURES[column], axis, places, shared, panels, max(0, planned - len(rows)))
+    return Sweep(measures[column], axis, places, shared, panels, max(0, planned - len(rows)))
 
 
 def _point(method: str, place: str, runs: Sequence[Mapping[str, str]], column: str) -> Point:

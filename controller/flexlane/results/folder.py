@@ -26,6 +26,8 @@ COLLISIONS = "collisions.xml"
 TRACE = "trace.npy"
 FCD = "fcd.xml"
 DETECTORS = "detectors.add.xml"
+SIGNALS = "signals.xml"
+RECORDER = "signals.add.xml"
 FILES = (
     CONFIG,
     VEHICLES,
@@ -39,6 +41,8 @@ FILES = (
     TRACE,
     FCD,
     DETECTORS,
+    SIGNALS,
+    RECORDER,
     SUMMARY,
 )
 REPORT = "report"  # the subfolder that `flexlane report` fills

@@ -43,6 +43,8 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
         "travel_time_max_s": _over(measured, "travel_time_s", np.max),
         "throughput_veh_h": _throughput(rows),
         **{key: _over(measured, column, np.mean) for key, column in _MEANS.items()},
+        "delay_human_mean_s": _over([r for r in measured if not r.automated], "delay_s", np.mean),
+        "delay_automated_mean_s": _over([r for r in measured if r.automated], "delay_s", np.mean),
         **{key: _over(rows, column, lambda v: np.abs(v).max()) for key, column in _PEAKS.items()},
     }
 
@@ -52,6 +54,7 @@ def safety_figures(
     audit: Audit,
     collisions: Path,
     concerns_site: Callable[[frozenset[str]], bool],
+    runs_red: Callable[[str], bool],
 ) -> dict[str, Any]:
     """`concerns_site` says whether a collision that SUMO reports of two vehicles is the site's."""
     pairs = {
@@ -60,8 +63,11 @@ def safety_figures(
     }
     reported = set(filter(concerns_site, pairs))
     elsewhere = pairs - reported
+    every, humans = reported | audit.contacts, {row.id for row in rows if not row.automated}
     return {
-        "collisions": len(reported | audit.contacts),
+        "collisions": len(every),
+        "collisions_automated": sum(not pair <= humans for pair in every),
+        "collisions_red_runners": sum(any(map(runs_red, pair & humans)) for pair in every),
         "collisions_sumo": len(reported),
         "collisions_body": len(audit.contacts) if audit.limits.count_contacts else None,
         "collisions_elsewhere": len(elsewhere),

@@ -26,6 +26,7 @@ class Trip(NamedTuple):
     planned_time: float | None = None  # at the stop line
     lateral_errors: Sequence[float] | None = None  # on the approach, and in the turn
     unseen_loss: float = 0.0  # s of time loss that SUMO did not count
+    automated: bool = True
 
 
 class Row(NamedTuple):
@@ -61,6 +62,7 @@ class Row(NamedTuple):
     length_m: float | None
     width_m: float | None
     trace_id: int | None
+    automated: int
 
 
 def read_elements(path: Path, tag: str) -> Iterator[ElementTree.Element]:
@@ -120,6 +122,7 @@ def _row(trip: Trip, seen: Record, costs: Sequence[float]) -> Row:
         seen.length,
         seen.width,
         None if seen is _NEVER else seen.trace_id,
+        int(trip.automated),
     ]
     return Row._make(map(rounded, values))
 

@@ -44,7 +44,9 @@ _UNITS = {
 def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     method = scenario.method + " with short gaps" * scenario.short_gaps
     method += " without regrouping" * (not scenario.regroup)
-    lines = [f"{method}: {_demand(scenario)}, seed {scenario.seed}", *summary["notes"]]
+    share = f", {scenario.automated * 100:g}% automated" if scenario.automated < 1 else ""
+    share += f", automated types {', '.join(types)}" if (types := scenario.automated_types) else ""
+    lines = [f"{method}: {_demand(scenario)}{share}, seed {scenario.seed}", *summary["notes"]]
     lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
     lines += [
         f"  First {kind}: {text}"
@@ -74,6 +76,13 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     lines = dict(_LINES)
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"
+    if scenario.has_humans:
+        lines["Delay"] += "; humans {delay_human_mean_s}, automated {delay_automated_mean_s}"
+    if scenario.has_humans and summary["collisions"]:
+        lines["Collisions"] = (
+            "{collisions_automated} with an automated vehicle, {collisions_red_runners} with a red"
+            " runner"
+        )
     if summary["collisions_elsewhere"]:
         lines["Elsewhere"] = "{collisions_elsewhere} collisions among SUMO's own drivers"
     if summary["lateral_error_turn_max_m"] is not None:

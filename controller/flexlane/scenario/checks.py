@@ -13,13 +13,14 @@ _COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", 
 _BUILT_IN_ONLY = (
     *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
     *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
-    *("max_speed", "max_accel", "max_decel", "plant", "short_gaps", "grid"),
+    *("max_speed", "max_accel", "max_decel", "plant", "short_gaps", "grid", "human_faults"),
 )
 
 
 def check_scenario(scenario: Fields) -> None:
     _check_sources(scenario)
     _check_mix(scenario)
+    _check_humans(scenario)
     _check_dynamics(scenario)
 
 
@@ -87,6 +88,18 @@ def _check_mix(scenario: Fields) -> None:
     total = sum(scenario.mix.values())
     if total > 1.001 or ("car" in scenario.mix and total < 0.999):
         raise ValueError(f"mix: the shares sum to {total:g}; leave out car to give it the rest")
+
+
+def _check_humans(scenario: Fields) -> None:
+    if scenario.automated_types and not scenario.own_network:
+        raise ValueError("automated_types names types of your own network; here use --automated")
+    if scenario.has_humans and scenario.method in LAYERED:
+        raise ValueError(
+            f"method {scenario.method} gives every vehicle a place in the paper's formation, which"
+            " a human driver cannot be made to keep; with humans use --method continuous or fcfs"
+        )
+    if scenario.is_mixed and (stray := _changed(scenario, ("plant", "open_lanes"))):
+        raise ValueError(f"{stray[0]}: only where all vehicles are automated")
 
 
 def _check_dynamics(scenario: Fields) -> None:

@@ -13,6 +13,7 @@ from pydantic import (
     Field,
 )
 
+from flexlane.methods import is_controlled
 from flexlane.scenario.values import (
     as_whole,
     check_method,
@@ -20,6 +21,7 @@ from flexlane.scenario.values import (
     join_names,
     parse_files,
     parse_grid,
+    parse_names,
     parse_split,
     refuse_boolean,
 )
@@ -31,6 +33,7 @@ Whole = Annotated[int, BeforeValidator(refuse_boolean)]
 Split = Annotated[
     tuple[float, float, float], BeforeValidator(parse_split), AfterValidator(check_split)
 ]
+Fault = Literal["slow", "yellow", "blind"]
 Arm = Literal["north", "east", "south", "west"]
 
 
@@ -86,6 +89,12 @@ class Fields(_Table):
     scale: Number = Field(1, gt=0, le=100)
     mix: dict[str, Annotated[Number, Field(ge=0, le=1)]] = Field({}, max_length=8)
     types: dict[str, TypeSettings] = Field({}, max_length=8)
+
+    # Human drivers
+    automated: Number = Field(1, ge=0, le=1)  # the share of the vehicles
+    automated_types: Annotated[tuple[str, ...], BeforeValidator(parse_names)] = ()
+    red_runners: Number = Field(0, ge=0, le=1)  # the share of the humans
+    human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()
 
     # Turning counts
     counts: Path | None = None
@@ -171,4 +180,13 @@ class Fields(_Table):
     @property
     def shares_road(self) -> bool:
         """Whether SUMO inserts the vehicles, so that they are taken over while moving."""
-        return bool(self.own_network or self.grid)
+        return bool(self.own_network or self.grid) or self.is_mixed
+
+    @property
+    def has_humans(self) -> bool:
+        return self.automated < 1 or bool(self.automated_types)
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether flexlane controls vehicles among humans, and so runs a signal for those."""
+        return self.has_humans and is_controlled(self.method)

@@ -22,11 +22,15 @@ def as_whole(value: Any) -> Any:
     return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
 
 
-def parse_files(value: Any) -> Any:
-    """One file, or several with commas between them as in SUMO's own lists."""
+def parse_names(value: Any) -> Any:
+    """One name, or several with commas between them as in SUMO's own lists."""
     if isinstance(value, str):
         return [name.strip() for name in value.split(",") if name.strip()]
-    return [value] if isinstance(value, os.PathLike) else value
+    return value
+
+
+def parse_files(value: Any) -> Any:
+    return [value] if isinstance(value, os.PathLike) else parse_names(value)
 
 
 def join_names(value: Any) -> Any:

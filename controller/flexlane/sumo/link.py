@@ -29,6 +29,7 @@ class Link:
     def __init__(self, api: Any, errors: tuple[type[Exception], ...]) -> None:
         self.api, self.errors, self.drivers = api, errors, Drivers(api)
         self._present: dict[str, None] = {}
+        self.step = 0  # the last that was made
         self.speeds: dict[str, float] = {}  # at the last step
         # After `follow_changes`, those that in the last step:
         self.teleported: Sequence[str] = ()  # left the road
@@ -46,7 +47,7 @@ class Link:
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
         self.api.simulationStep()
-        self._pending = None
+        self._pending, self.step = None, step
         departed = self.api.simulation.getDepartedIDList()
         arrived = self.api.simulation.getArrivedIDList()
         if step == 0:  # a saved state has vehicles on the road from the start

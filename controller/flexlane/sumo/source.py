@@ -16,6 +16,7 @@ from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
+from flexlane.sumo.mixed.installing import Installed
 from flexlane.sumo.pilots import Plant
 from flexlane.sumo.zones import ControlledZone, Layout
 
@@ -44,6 +45,7 @@ class Source(Protocol):
     notes: list[str]
     changes_after: float  # m along an entry edge from which plans may change lane
     lane_width: float  # of a straight road on which the audit follows lanes; else zero
+    automated_class: str  # a vehicle class that no human has, if there is one
     patience: float  # s in which trouble elsewhere is still expected to clear
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet: ...
@@ -63,6 +65,7 @@ class Source(Protocol):
         fleet: Fleet,
         zones: Sequence[ControlledZone],
         dispatches: Sequence[Dispatch],
+        signals: Sequence[Installed],
     ) -> Entry | None: ...
 
     def observe(self, frame: Frame) -> None:

@@ -1,11 +1,14 @@
 """Asking SUMO what a vehicle is, and where it has to stop."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
+from flexlane.demand.population import Population
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import Driver, Stop
 
+HUMAN_COLOUR = 245, 245, 245
+_IGNORES_RED = 15  # speed mode
 _STOP_QUEUE = 30.0  # m
 _TRIGGERED = 0b110  # the flags of a stop that lasts until a person or a container comes
 
@@ -14,7 +17,22 @@ class Drivers:
     def __init__(self, api: Any) -> None:
         self._api = api
         self.known: dict[str, Driver] = {}
+        self.population = Population()
+        self.humans: set[str] = set()  # those on the road
         self._without_stops: set[str] = set()
+
+    def meet(self, departed: Iterable[str], arrived: Collection[str]) -> None:
+        """Note the humans, and make them what they are. Nothing is asked of them afterwards."""
+        self.humans.difference_update(arrived)
+        for name in (each for each in departed if each not in arrived):
+            if not self.population.is_automated(name, self.of(name).type.name):
+                self.humans.add(name)
+                self._api.vehicle.setColor(name, (*HUMAN_COLOUR, 255))
+                if self.population.runs_red(name):
+                    self._api.vehicle.setSpeedMode(name, _IGNORES_RED)
+
+    def is_human(self, vehicle: str) -> bool:
+        return vehicle in self.humans
 
     def stops(self, vehicle: str) -> tuple[Stop, ...]:
         if vehicle in self._without_stops:

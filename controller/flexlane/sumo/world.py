@@ -10,19 +10,23 @@ from pathlib import Path
 
 from flexlane.audit.audit import Audit, Criteria
 from flexlane.audit.frame import Frame
+from flexlane.audit.signals import breaches
 from flexlane.control.controller import Log
 from flexlane.control.fleet import lateral_limit
+from flexlane.demand.population import Population
 from flexlane.junction.layout import Movement
 from flexlane.methods import LAYERED, is_controlled
 from flexlane.network.area import find_area
 from flexlane.results import folder as names
 from flexlane.results.passages import Place
-from flexlane.results.trips import Trip
+from flexlane.results.trips import Trip, read_elements
 from flexlane.scenario import Scenario
 from flexlane.sumo.control_area import ControlArea, take_over
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link
+from flexlane.sumo.mixed.installing import install
+from flexlane.sumo.mixed.waits import Waits
 from flexlane.sumo.source import Entry, Source
 from flexlane.sumo.zones import ControlledZone
 
@@ -38,6 +42,9 @@ class World:
             self._control = control = ControlArea(area)
         self.zones = control.zones
         rules = control.fleet.margins.rules if control.fleet else None
+        self.population, self._folder = Population.of(scenario), folder
+        self._signals = install(scenario, folder, control.area, self.zones, source.automated_class)
+        self._waits = [Waits(signal) for signal in self._signals]
         self.arguments = source.prepare(control.area, self.zones, rules)
         self.notes += [
             f"Junction {name} keeps its signal: {reason}."
@@ -62,6 +69,7 @@ class World:
 
     def start(self, link: Link) -> None:
         scenario, source = self._scenario, self.source
+        link.drivers.population, self._link = self.population, link
         source.start(link, self.audit)
         for number, zone in enumerate(self.zones):
             breakdown = Breakdown(None, 0.0, 0.0, source.step)
@@ -81,13 +89,17 @@ class World:
                 Dispatch(link, zone.controller, source.plant(link, zone), noise, breakdown, lines)
             )
         if fleet := self._control.fleet:
-            self._entry = source.entry(link, fleet, self.zones, self._dispatches)
+            self._entry = source.entry(link, fleet, self.zones, self._dispatches, self._signals)
 
     def before(self, step: int) -> None:
         if self._entry:
             self._entry.before(step)
 
     def after(self, frame: Frame) -> None:
+        if self._scenario.has_humans:
+            self._link.drivers.meet(frame.departed, frame.arrived)
+            for waits in self._waits:
+                waits.look(self._link, self.source.begin + frame.step * self.source.step)
         self.source.observe(frame)
         self.audit.record(frame)
         if self._entry:
@@ -104,7 +116,23 @@ class World:
         for dispatch in self._dispatches:
             for name, node, time in dispatch.times_at_lines:
                 planned[name, node].append(self.source.begin + time)
-        return self.source.trips(dict(planned))
+        is_automated = self.population.is_automated
+        trips = self.source.trips(dict(planned))
+        return [trip._replace(automated=is_automated(trip.id, trip.type)) for trip in trips]
+
+    def finish(self) -> None:
+        """Complete the audit, once SUMO has written its files."""
+        self.audit.finish()
+        end = self.source.begin + self._link.step * self.source.step
+        changes = defaultdict[str, list[tuple[float, str]]](list)
+        for each in read_elements(self._folder / names.SIGNALS, "tlsState"):
+            changes[each.attrib["id"]].append((float(each.attrib["time"]), each.attrib["state"]))
+        for signal, waits in zip(self._signals, self._waits, strict=True):
+            for rule, link, time in breaches(
+                signal.rules, changes[signal.id], end, waits.long_ones()
+            ):
+                place = f"link {link} of {signal.id} at {time:g} s"
+                self.audit.violations.setdefault(rule, set()).add(frozenset([place]))
 
     def facts(self) -> dict[str, object]:
         scenario = self._scenario

@@ -16,6 +16,7 @@ PAPER_VOLUMES = (1000, 2000, 3000, 4000, 5000)
 PAPER_SPLITS = ((0.33, 0.33, 0.34), (0.25, 0.25, 0.5), (0.25, 0.5, 0.25), (0.5, 0.25, 0.25))
 PAPER_SEEDS = 10
 OWN_NETWORK_METHODS = ("continuous", "fcfs", "native", "native-matched")
+MIXED_METHODS = ("continuous", "signal-delay")
 DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")
 
 
@@ -99,11 +100,18 @@ def override(design: Design, flags: Design) -> Design:
 
 def with_paper_defaults(design: Design) -> Design:
     """Take from the paper's experiment whatever applies and has not been given."""
-    axes: dict[str, Iterable[Any]] = {
-        "method": OWN_NETWORK_METHODS
-        if design.sets("sumocfg") or design.sets("net")
-        else PAPER_METHODS
-    }
+    axes: dict[str, Iterable[Any]] = {"method": PAPER_METHODS}
+    shares = [
+        *design.vary.get("automated", ()),
+        *(case.get("automated", 1) for case in design.cases),
+    ]
+    if any(
+        share != 1
+        for share in (*shares, overlay(design.scenario, design.fixed).get("automated", 1))
+    ):
+        axes["method"] = MIXED_METHODS
+    if design.sets("sumocfg") or design.sets("net"):
+        axes["method"] = OWN_NETWORK_METHODS
     if not any(map(design.sets, DEMAND_SOURCES)):
         axes.update(volume=PAPER_VOLUMES, split=PAPER_SPLITS)
     given = [*design.fixed, *design.varied]

@@ -280,7 +280,9 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
     assert again.runs.time_loss_mean_s[0] == direct.summary["time_loss_mean_s"]
 
 
-@pytest.mark.parametrize("number", [2, 3, 13, 20, 44, 68, 72, 137, 156, 162, 178, 180])
+@pytest.mark.parametrize(
+    "number", [2, 3, 13, 20, 44, 68, 72, 137, 156, 162, 178, 180, 213, 260, 294]
+)
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
 
@@ -325,3 +327,29 @@ def test_a_late_change_into_a_short_new_lane_leaves_no_tail_across_its_neighbour
     seen = (each["a"] for _, each in fcd.steps(result.folder) if "a" in each)
     angles = [float(each["angle"]) for each in seen if each["lane"] == "wC_0"]
     assert len(angles) > 4 and sum(abs(angle - 90) > 5 for angle in angles) <= 1
+
+
+MIXED = """
+    <vType id="robot" sigma="0"/>
+    <vType id="dozy" tau="1.5" jmIgnoreJunctionFoeProb="1" jmDriveAfterYellowTime="2"/>
+""" + "".join(
+    f'<flow id="{kind}{a}{b}" type="{kind}" from="{a}C" to="C{b}" end="90" period="exp(0.02)"/>'
+    for kind in ("robot", "dozy")
+    for a in ENDS
+    for b in ENDS
+    if a != b
+)
+
+
+@pytest.mark.parametrize("kind", ["traffic_light", "priority", "right_before_left"])
+def test_any_junction_gets_a_signal_for_its_humans(cross, tmp_path, kind):
+    scenario = cross(MIXED, kind=kind, lanes=2).replace(automated_types="robot")
+    result = run(scenario, out=tmp_path / "run")
+    assert result.ok
+    assert ((result.vehicles.type == "robot") == result.vehicles.automated).all()
+    assert (tmp_path / "run" / "signals.xml").read_text().count('id="flexlane_C"') > 10
+
+
+def test_an_automated_type_that_nobody_has_is_refused(cross):
+    with pytest.raises(InputError, match=r"type 'robots'.* dozy, robot"):
+        run(cross(MIXED).replace(automated_types="robots"))

@@ -16,16 +16,18 @@ from flexlane.methods import is_controlled
 from flexlane.motion.rules import Rules
 from flexlane.network.area import Area
 from flexlane.network.sites import find_sites
-from flexlane.network.traffic import Departure, Driver, Journey, Traffic
+from flexlane.network.traffic import Departure, Journey, Traffic
 from flexlane.results import folder as names
+from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.generated import routes, settings, signals
-from flexlane.sumo.generated.network import build_network
+from flexlane.sumo.generated.network import AUTOMATED_CLASS, build_network
 from flexlane.sumo.generated.streets import Cell, Streets, beside, way_out
 from flexlane.sumo.generated.untangling import Untangling
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.source import ObservedSource, Timing
+from flexlane.sumo.source import Planned
 from flexlane.sumo.zones import ControlledZone
 
 _STREAM = 3  # keeps these random numbers apart from the arrivals'
@@ -55,6 +57,7 @@ class GeneratedGrid(ObservedSource):
         self.optional = not all(comers.values())
         self.warmup, self.control_range = self._demand.warmup, scenario.arm_length
         self.notes += self._demand.notes
+        self.automated_class = AUTOMATED_CLASS
 
     def prepare(
         self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
@@ -82,14 +85,19 @@ class GeneratedGrid(ObservedSource):
         return settings.for_sumo_drivers(scenario, self._folder)
 
     def start(self, link: Link, audit: Audit) -> None:
+        routes.open_all_lanes(self.scenario, link, self._types)
         super().start(link, audit)
-        if not is_controlled(self.scenario.method):
-            self._untangling = Untangling(link.api, self.network, self.step)
+        if (mixed := self.scenario.is_mixed) or not is_controlled(self.scenario.method):
+            self._untangling = Untangling(link, self.network, self.step, mixed)
 
     def observe(self, frame: Frame) -> None:
         super().observe(frame)
         if self._untangling:
             self._untangling.step(frame.step + 1)
+
+    def trips(self, planned: Planned) -> list[Trip]:
+        trips = super().trips(planned)
+        return [trip._replace(type=trip.type.removesuffix(routes.HUMAN)) for trip in trips]
 
     def facts(self) -> dict[str, object]:
         self.notes += self._untangling.notes() if self._untangling else []
@@ -99,14 +107,13 @@ class GeneratedGrid(ObservedSource):
         return True
 
     def _traffic(self, scenario: Scenario, walks: Sequence[Sequence[Visit]]) -> Traffic:
-        gaps, traffic = routes.driver_gaps(scenario, None), Traffic()
-        drivers = {
-            name: Driver(kind, routes.vehicle_class(kind), gaps["minGap"], gaps["tau"])
-            for name, kind in self._types.items()
-        }
+        drivers, traffic = routes.drivers(scenario, self._types), Traffic()
         for arrival, visits in zip(self._demand.arrivals, walks, strict=True):
             pairs = [self._streets.edges(cell, each.arm, each.turn) for cell, each in visits]
-            journey = Journey((pairs[0][0], *(edge for _, edge in pairs)), drivers[arrival.type])
+            journey = Journey(
+                (pairs[0][0], *(edge for _, edge in pairs)),
+                drivers[routes.type_name(scenario, arrival)],
+            )
             time = arrival.step * scenario.step
             traffic.departures.append(
                 Departure(arrival.id, time, 0.0, scenario.entry_speed, journey, arrival.lane)

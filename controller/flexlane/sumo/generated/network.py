@@ -24,6 +24,7 @@ _NETCONVERT = (
     *("--junctions.limit-turn-speed", "-1", "--junctions.internal-link-detail", "16"),
     *("--xml-validation", "never"),
 )
+AUTOMATED_CLASS = "custom1"  # among humans, it alone may turn from any lane
 _KERB_RADIUS = 4.0  # m, netconvert's default
 
 
@@ -34,8 +35,9 @@ def edges(arm: int, turn: str) -> tuple[str, str]:
 
 def links(scenario: Scenario) -> Iterator[tuple[int, str, int]]:
     """Arm, turn and lane of each connection, in the order of the paper's movement numbers."""
-    # On a grid SUMO's drivers bring each vehicle into its lane, so the network must say which.
-    fixed = scenario.method in SIGNALS or (scenario.grid and scenario.method in FIXED_LANES)
+    # Where SUMO's drivers bring each vehicle into its lane, the network must say which.
+    fixed = scenario.method in SIGNALS or (scenario.shares_road and scenario.method in FIXED_LANES)
+    fixed = fixed or (scenario.is_mixed and scenario.keep_lanes)
     for arm in range(len(ARMS)):
         for turn in TURNS:
             for lane in fixed_lanes(turn, scenario.lanes) if fixed else range(scenario.lanes):
@@ -66,7 +68,7 @@ def build_network(
         inputs["tllogic-files"] = xml.text("tlLogics", [*programs, *controlled])
     target.write_bytes(_convert(tuple(inputs.items())))
     network = read_network(target)
-    if programs or scenario.grid:
+    if programs or scenario.shares_road:
         _limit_turns(target, network, scenario)
     return network
 
@@ -129,7 +131,7 @@ def _edges(scenario: Scenario) -> Iterator[ElementTree.Element]:
     for origin, target in streets.roads():
         ends = {"from": streets.node(origin), "to": streets.node(target)}
         edge = xml.element("edge", {"id": streets.edge(origin, target), **ends, **road})
-        if origin == (0, 0) and not (scenario.grid or scenario.method in SIGNALS):
+        if origin == (0, 0) and not (scenario.shares_road or scenario.method in SIGNALS):
             # Controlled vehicles keep their exit lane. Saying so spares SUMO looking for gaps.
             solid = {"changeLeft": "emergency", "changeRight": "emergency"}
             edge.extend(
@@ -141,4 +143,6 @@ def _edges(scenario: Scenario) -> Iterator[ElementTree.Element]:
 def _connections(scenario: Scenario, cell: Cell) -> Iterator[dict[str, object]]:
     for arm, turn, lane in links(scenario):
         origin, target = Streets(scenario.grid).edges(cell, arm, turn)
-        yield {"from": origin, "to": target, "fromLane": lane, "toLane": lane}
+        usual = not scenario.is_mixed or lane in fixed_lanes(turn, scenario.lanes)
+        ends = {"from": origin, "to": target, "fromLane": lane, "toLane": lane}
+        yield ends if usual else {**ends, "allow": AUTOMATED_CLASS}

@@ -1,18 +1,33 @@
 """The built-in road's vehicle types, routes and vehicles, as SUMO's elements."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from flexlane.demand.arrivals import ARMS, Arrival, Demand
+from flexlane.demand.fleet import fleet
+from flexlane.demand.population import Population
 from flexlane.junction.layout import TURNS
 from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import VehicleType
+from flexlane.network.traffic import Driver
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
-from flexlane.sumo.generated.network import edges
+from flexlane.sumo.generated.network import AUTOMATED_CLASS, edges
 from flexlane.sumo.gui import COLOURS
+from flexlane.sumo.link import Link
 
 _CLASSES = {"van": "delivery", "bus": "bus", "truck": "truck"}
+HUMAN = ".human"  # ends the name of a type with a human driver
+_USUAL_GAPS = {"minGap": 2.5, "tau": 1.0}  # SUMO's defaults, like the next two
+_NOTICE = 0.3  # s
+_DAWDLING = 0.5
+_SPEED_DEVIATIONS = {"passenger": 0.1, "delivery": 0.05, "truck": 0.05, "bus": 0.1}
+_FAULTS: dict[str, dict[str, float]] = {
+    "slow": {"actionStepLength": 0.5, "tau": 1.5},
+    "yellow": {"jmDriveAfterYellowTime": 2},
+    "blind": {"jmIgnoreJunctionFoeProb": 1, "jmIgnoreFoeProb": 1, "jmIgnoreFoeSpeed": 100},
+}
 
 
 def vehicle_class(kind: VehicleType) -> str:
@@ -28,10 +43,48 @@ def driver_gaps(scenario: Scenario, rules: Rules | None) -> dict[str, float]:
     if rules:
         # As closely as plans follow, and a step more: the drivers dip below it as they close up.
         return {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
+    if scenario.is_mixed:
+        # Room for the corners of two bodies in a bend, and time to see one that cuts in.
+        gap = scenario.clearance + max(kind.width for kind in fleet(scenario).values()) / 2
+        return {"minGap": round(gap, 3), "tau": round(scenario.reaction_time + _NOTICE, 3)}
     if scenario.short_gaps:
         time_gap = max(scenario.reaction_time, scenario.encroachment_time, scenario.step)
         return {"minGap": scenario.clearance, "tau": time_gap}
-    return {"minGap": 2.5, "tau": 1.0}  # its defaults
+    return _USUAL_GAPS
+
+
+def drivers(scenario: Scenario, types: Mapping[str, VehicleType]) -> dict[str, Driver]:
+    """Where SUMO inserts the vehicles. By the names that SUMO knows them by."""
+    found, gaps = {}, driver_gaps(scenario, None)
+    for name, kind in types.items():
+        own = AUTOMATED_CLASS if scenario.is_mixed else vehicle_class(kind)
+        found[name] = Driver(kind, own, gaps["minGap"], gaps["tau"])
+        if scenario.has_humans:
+            found[name + HUMAN] = Driver(replace(kind, name=name + HUMAN), vehicle_class(kind))
+    return found
+
+
+def open_all_lanes(scenario: Scenario, link: Link, types: Mapping[str, VehicleType]) -> None:
+    """To the automated types. Set in the file, the class would change their other defaults too."""
+    for name in types if scenario.is_mixed else ():
+        link.api.vehicletype.setVehicleClass(name, AUTOMATED_CLASS)
+
+
+def type_name(scenario: Scenario, arrival: Arrival) -> str:
+    automated = Population.of(scenario).is_automated(arrival.id, arrival.type)
+    return arrival.type if automated else arrival.type + HUMAN
+
+
+def speed_factor(scenario: Scenario, arrival: Arrival) -> float:
+    """It is drawn here, so that a human has the same at every share and under every method."""
+    if type_name(scenario, arrival) == arrival.type:
+        return 1.0
+    deviation = _SPEED_DEVIATIONS[_CLASSES.get(arrival.type, "passenger")]
+    return Population.of(scenario).speed_factor(arrival.id, deviation)
+
+
+def entry_speed(scenario: Scenario, arrival: Arrival) -> float:
+    return min(scenario.entry_speed, round(speed_factor(scenario, arrival) * scenario.max_speed, 6))
 
 
 def type_elements(
@@ -52,6 +105,14 @@ def type_elements(
             "speedDev": 0,
         }
         yield xml.element("vType", {**attributes, **driver_gaps(scenario, rules)})
+        if scenario.has_humans:
+            attributes |= {"id": kind.name + HUMAN, "sigma": _DAWDLING, **_USUAL_GAPS}
+            for fault in scenario.human_faults:
+                attributes |= _FAULTS[fault]
+            if "slow" in scenario.human_faults:
+                steps = int(_FAULTS["slow"]["actionStepLength"] / scenario.step + 1e-9)
+                attributes["actionStepLength"] = round(steps * scenario.step, 3)
+            yield xml.element("vType", attributes)
 
 
 def route_elements() -> Iterator[Element]:
@@ -69,12 +130,14 @@ def vehicle_elements(scenario: Scenario, demand: Demand) -> Iterator[Element]:
 
 
 def vehicle_attributes(scenario: Scenario, arrival: Arrival) -> dict[str, object]:
+    factor = speed_factor(scenario, arrival)
     return {
         "id": arrival.id,
-        "type": arrival.type,
+        "type": type_name(scenario, arrival),
         "depart": arrival.step * scenario.step,
         "departLane": arrival.lane,
         "departPos": 0,
-        "departSpeed": float(scenario.entry_speed),
+        "departSpeed": float(entry_speed(scenario, arrival)),
         "color": ",".join(map(str, COLOURS[arrival.turn])),
+        **({} if factor == 1 else {"speedFactor": factor}),
     }

@@ -29,8 +29,13 @@ def for_sumo_drivers(scenario: Scenario, folder: Path) -> list[str]:
     # Else a blocked entry, or a queue on the left, would hold up the other lanes.
     chosen = common(scenario) | {"eager-insert": "true", "lanechange.overtake-right": "true"}
     chosen["insertion-checks"] = _INSERTION_CHECKS
+    if "slow" in scenario.human_faults:  # SUMO would change how everyone moves, plans included
+        chosen["step-method.ballistic"] = "false"
+    additional = [names.RECORDER] * scenario.has_humans
     if detectors := list(signals.detectors(scenario)):
         xml.write(folder / names.DETECTORS, "additional", detectors)
-        chosen["additional-files"] = names.DETECTORS
+        additional.append(names.DETECTORS)
+    if additional:
+        chosen["additional-files"] = ",".join(additional)
     options.write_config(folder / names.CONFIG, chosen)
     return ["-c", str(folder / names.CONFIG)]

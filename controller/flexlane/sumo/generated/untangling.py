@@ -5,10 +5,9 @@ other needs. Real drivers would nose across. SUMO's wait for ever, and no settin
 model rules that out.
 """
 
-from typing import Any
-
 from flexlane.motion.rules import whole_steps
 from flexlane.network.graph import Lane, Link, Network
+from flexlane.sumo.link import Link as Connection
 
 _LOOK = 1.0  # s between two looks
 _PATIENCE = 3  # looks at a green that nobody uses
@@ -18,7 +17,9 @@ _ROOM = 0.5  # m between the line and the rear of one that has nosed across
 
 
 class Untangling:
-    def __init__(self, api: Any, network: Network, step: float) -> None:
+    def __init__(self, link: Connection, network: Network, step: float, mixed: bool) -> None:
+        """In `mixed` traffic, the automated vehicles see to themselves."""
+        api, self._drivers, self._mixed = link.api, link.drivers, mixed
         self._lanes, self._vehicles, self._every = api.lane, api.vehicle, whole_steps(_LOOK, step)
         self._arms = [e for e in network.edges.values() if not e.function and e.lanes[0].links]
         self._wasted: dict[str, int] = {}
@@ -40,8 +41,11 @@ class Untangling:
             for lane, name in heads.items():
                 if name is None or vehicles.getSpeed(name) > 0:
                     continue
+                if self._mixed and not self._drivers.is_human(name):
+                    continue
+                kind = self._drivers.of(name).vehicle_class
                 onward = vehicles.getRoute(name)[vehicles.getRouteIndex(name) + 1]
-                options = (link for each in arm.lanes for link in each.links_to(onward))
+                options = (k for each in arm.lanes for k in each.links_to(onward) if k.allows(kind))
                 link = min(options, key=lambda link: abs(link.origin.index - lane.index))
                 blocked = (other := heads[link.origin]) is None or vehicles.getSpeed(other) == 0
                 if link.origin is not lane and blocked and self._is_green(link):

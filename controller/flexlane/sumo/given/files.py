@@ -15,6 +15,8 @@ from flexlane.sumo.observed.source import ObservedSource, Timing
 from flexlane.sumo.source import Planned
 from flexlane.sumo.zones import ControlledZone
 
+_LISTED = 30
+
 
 class GivenFiles(ObservedSource):
     def __init__(self, scenario: Scenario, folder: Path, socket: bool) -> None:
@@ -25,6 +27,12 @@ class GivenFiles(ObservedSource):
             raise InputError(
                 f"no vehicle departs in the route files of {scenario.own_network};"
                 " check them, and the configuration's begin and end"
+            )
+        known = sorted({journey.driver.type.name for journey in traffic.journeys})
+        if launch.matched and (unknown := [n for n in scenario.automated_types if n not in known]):
+            raise InputError(
+                f"automated_types: no vehicle has the type '{unknown[0]}'; the route files use"
+                f" {', '.join(known[:_LISTED])}{' and more' * (len(known) > _LISTED)}"
             )
         timing = Timing(launch.step, launch.begin, launch.end, launch.teleport_time)
         super().__init__(scenario, launch.network, launch.sites, traffic, timing)
@@ -42,6 +50,8 @@ class GivenFiles(ObservedSource):
             taken = f"Junction {area.sites[0].id} is" if one else f"{len(area.sites)} junctions are"
             beside = f", and with {'it' if one else 'them'} {', '.join(others)}" if others else ""
             self.notes.append(f"{taken} taken over{beside}.")
+        if self.scenario.has_humans:
+            self._launch.add_recorder(area.signals if zones else ())
         return self._launch.arguments()
 
     def trips(self, planned: Planned) -> list[Trip]:
@@ -69,7 +79,7 @@ class GivenFiles(ObservedSource):
         if (
             journey is None
             or journey.route[0] != route[0]
-            or journey.driver.type.name != vehicles.getTypeID(name)
+            or journey.driver.type.name != self.link.drivers.of(name).type.name
         ):
             self._strays += 1
         elif journey.route != route:

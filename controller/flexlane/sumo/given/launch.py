@@ -2,6 +2,7 @@
 
 import math
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 from urllib.parse import quote
 
@@ -52,6 +53,12 @@ class Launch:
     def arguments(self) -> list[str]:
         return self._configured("launch.sumocfg", self._run_options())
 
+    def add_recorder(self, removed_signals: Collection[str]) -> None:
+        """For a run with humans, in which these signals have made way for others."""
+        self._options = self._given_options(removed_signals)
+        given = self._options.get("additional-files")
+        self._options["additional-files"] = f"{given},{names.RECORDER}" if given else names.RECORDER
+
     def survey(self, socket: bool) -> Traffic:
         quiet = {**self._options, **_PLANNED, "step-length": self.step, "no-step-log": "true"}
         with connect(
@@ -100,7 +107,7 @@ class Launch:
         self.sites = [Site(self.network.nodes[site.id], ()) for site in self.sites]
         return signals
 
-    def _given_options(self, removed_signals: list[str]) -> dict[str, object]:
+    def _given_options(self, removed_signals: Collection[str]) -> dict[str, object]:
         """Seed 1 is the configuration's own seed, so `native` repeats a plain run of it."""
         config, scenario = self._config, self._scenario
         paths = {**config.files, "net-file": [Path(names.NETWORK)]}

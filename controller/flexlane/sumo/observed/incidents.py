@@ -15,9 +15,7 @@ _AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is
 class Incidents:
     def __init__(self, link: Link, network: Network, area: Area, step: float) -> None:
         self._link, self._api, self._network, self._step = link, link.api, network, step
-        links = [k for zone in area.zones for node in zone.nodes for k in network.nodes[node].links]
-        self._inner = {lane.id for each in links for lane in each.via}
-        self._lanes = self._inner | {each.origin.id for each in links}
+        self._lanes = {lane.id for each in area.links for lane in (each.origin, *each.via)}
         self._at_site: set[str] = set()
         self._collisions: dict[frozenset[str], bool] = {}  # whether each is the site's
         self.road: SharedRoad | None = None  # if the site is under control

@@ -108,7 +108,7 @@ class Lines:
             None,
         )
         self._set_goal(name, comer)
-        if line.turn in COLOURS:
+        if line.turn in COLOURS and not self._link.drivers.is_human(name):
             vehicles.setColor(name, (*COLOURS[line.turn], 255))
         self._look_again(name, comer, now)
 

@@ -17,6 +17,7 @@ from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
+from flexlane.sumo.mixed.installing import Installed
 from flexlane.sumo.observed.horizon import Horizon
 from flexlane.sumo.observed.incidents import Incidents
 from flexlane.sumo.observed.lines import Lines
@@ -24,11 +25,9 @@ from flexlane.sumo.observed.register import Register
 from flexlane.sumo.pilots import Plant
 from flexlane.sumo.refusals import GRID_RANGE
 from flexlane.sumo.shared.placing import PlacingPlant
-from flexlane.sumo.shared.road import Road, SharedRoad
+from flexlane.sumo.shared.road import CHANGES_AFTER, Road, SharedRoad
 from flexlane.sumo.source import Planned
 from flexlane.sumo.zones import ControlledZone, Layout
-
-_CHANGES_AFTER = 30.0  # m; nearer the start of an edge, a new vehicle could appear alongside
 
 
 class Timing(NamedTuple):
@@ -53,10 +52,10 @@ class ObservedSource:
     ) -> None:
         self.scenario, self.network, self.sites, self.traffic = scenario, network, sites, traffic
         self._timing, self.step, self.begin = timing, timing.step, timing.begin
-        self.optional, self.notes = False, list[str]()
+        self.optional, self.notes, self.automated_class = False, list[str](), ""
         self.warmup, self.control_range = scenario.warmup or 0, scenario.control_range
         self.expected = len(traffic.departures) or None
-        self.changes_after, self.lane_width = _CHANGES_AFTER, 0.0
+        self.changes_after, self.lane_width = CHANGES_AFTER, 0.0
         self.patience = timing.teleport if math.isfinite(timing.teleport) else 0.0
         self._road: SharedRoad | None = None
         self._plants: list[PlacingPlant] = []
@@ -85,6 +84,7 @@ class ObservedSource:
         fleet: Fleet,
         zones: Sequence[ControlledZone],
         dispatches: Sequence[Dispatch],
+        signals: Sequence[Installed],
     ) -> SharedRoad:
         method = self.scenario.method
         road = Road(
@@ -97,6 +97,7 @@ class ObservedSource:
             control_range=GRID_RANGE if method in LAYERED else self.control_range,
             chooses_lanes=method not in FIXED_LANES,
             may_wait=method not in LAYERED,
+            signals=signals,
         )
         self._road = self._incidents.road = SharedRoad(road, link, zones, dispatches, self._audit)
         return self._road

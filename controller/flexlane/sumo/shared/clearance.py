@@ -26,8 +26,14 @@ _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks 
 
 class Clearance:
     def __init__(
-        self, link: Link, zone: ControlledZone, fleet: Fleet, departures: Departures
+        self,
+        link: Link,
+        zone: ControlledZone,
+        fleet: Fleet,
+        departures: Departures,
+        signalled: bool,
     ) -> None:
+        self._signalled = signalled
         self._ways, self._book, self._network = (
             zone.layout.ways,
             zone.controller.book,
@@ -104,9 +110,9 @@ class Clearance:
             if passer.id not in plans:
                 reach = passer.reach(self._rules.step)
                 if reach > self.gate(passer) + 0.02:
-                    held.append(Claim(passer.id, self._passages(passer), passer.station, reach))
+                    held.append(Claim(passer.id, self.passages(passer), passer.station, reach))
                 if lane not in headed and (end := self._wanted(passer, reach, now)) is not None:
-                    wishes.append(Claim(passer.id, self._passages(passer), passer.station, end))
+                    wishes.append(Claim(passer.id, self.passages(passer), passer.station, end))
             if lane and self.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
                 headed.add(lane)
         wishes = claims.accepted(self._conflicts, held, wishes)
@@ -145,7 +151,7 @@ class Clearance:
         return not any(
             claims.bars(
                 self._conflicts,
-                Claim(each.id, self._passages(each), each.station, each.station),
+                Claim(each.id, self.passages(each), each.station, each.station),
                 passage,
                 passer.station,
             )
@@ -180,7 +186,7 @@ class Clearance:
         if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
             return math.inf if passer.station > 0 else None
         if passer.needs_driver:
-            return math.inf
+            return None if self._signalled else math.inf  # a signal gives it a green instead
         if passer.misses_stop and passer.lane and passer.lane.is_road:
             return None  # moving up could shut in the very vehicle that keeps it from its lane
         to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
@@ -200,7 +206,7 @@ class Clearance:
         junction = self._conflicts.junction
         return [self._ways.by_movement[each] for each in junction.movements if each.arm == arm]
 
-    def _passages(self, passer: Passer) -> tuple[Passage, ...]:
+    def passages(self, passer: Passer) -> tuple[Passage, ...]:
         """Before the line, any way from its lane shows where it is."""
         ways, entry = passer.ways, passer.approach.entry if passer.approach else None
         if passer.approach and not passer.needs_driver:

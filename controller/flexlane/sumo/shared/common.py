@@ -1,9 +1,11 @@
 """What all the zones on a shared road have in common."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from flexlane.control.fleet import Fleet
 from flexlane.network.area import Area
+from flexlane.network.traffic import Departure
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Pilot
 from flexlane.sumo.shared.holds import Holds
@@ -25,6 +27,7 @@ class Common:
     reserves: Reserves
     control_range: float
     chooses_lanes: bool
+    departures: Sequence[Departure]
     may_wait: bool  # whether one that comes from another zone may be given a plan to stop
     pilots: dict[str, Pilot] = field(default_factory=dict)  # all under control
     # As in `Book.promises`, by step, with readings of the vehicle's odometer for stations.

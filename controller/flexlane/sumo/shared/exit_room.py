@@ -13,6 +13,8 @@ from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
+_JAM = 5.0  # m/s below which a driver who changes lane would be in the way
+
 
 class ExitRoom:
     def __init__(
@@ -46,6 +48,9 @@ class ExitRoom:
         if deciding:
             others += self._departures.on_exit(way.exit, mine.time)
             others += around.waiting_to_join(way.exit, ours)
+        if deciding and (humans := common.link.drivers.humans):  # they cannot be kept in lane
+            beside = around.beside(way.exit, mine.need + gap, ours)
+            others += (each for each in beside if each.name in humans and each.speed < _JAM)
         need = mine.need + common.reserves.left_by(passer, way, mine.need)
         if not has_room(mine._replace(need=need), sooner, [*ahead, *others], gap):
             return False

@@ -1,4 +1,4 @@
-"""Commands to vehicles that SUMO drives near a zone. They only restrain: SUMO still steers."""
+"""Commands to automated vehicles that SUMO drives near a zone. SUMO still keeps their gaps."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ class Holds:
         self._capped: set[str] = set()
         self._modes: dict[str, int] = {}
         self._in_lane: set[str] = set()
+        self._steered: set[str] = set()
 
     def cap(self, name: str, speed: float, right_of_way: bool = False) -> None:
         self._capped.add(name)
@@ -38,8 +39,21 @@ class Holds:
     def keep_in_lane(self, names: set[str]) -> None:
         """These may not change lane; all who were kept before may again."""
         for name in names ^ self._in_lane:
+            self.stop_steering(name)
             self._vehicles.setLaneChangeMode(name, 0 if name in names else SUMO_CHANGES_LANE)
         self._in_lane = names
+
+    def steer(self, name: str, lane: int, seconds: float) -> None:
+        """Ask for a lane, which SUMO's driver takes if there is a gap."""
+        if name not in self._in_lane:
+            self._steered.add(name)
+            self._vehicles.changeLane(name, lane, seconds)
+
+    def stop_steering(self, name: str) -> None:
+        """Once SUMO's own lane changes are off, it would follow a request without looking."""
+        if name in self._steered:
+            self._steered.remove(name)
+            self._vehicles.changeLane(name, max(self._vehicles.getLaneIndex(name), 0), 0)
 
     def release(self, name: str) -> None:
         """Take back every command."""
@@ -48,6 +62,7 @@ class Holds:
 
     def forget(self, name: str) -> None:
         self._in_lane.discard(name)
+        self._steered.discard(name)
         self._capped.discard(name)
         self._modes.pop(name, None)
 

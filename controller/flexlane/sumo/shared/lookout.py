@@ -11,6 +11,7 @@ from flexlane.motion.vehicle import VehicleType
 from flexlane.network.approaches import even_from, forks
 from flexlane.network.graph import Lane
 from flexlane.network.ways import Way
+from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.exit_room import ExitRoom
@@ -28,8 +29,14 @@ BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked 
 
 class Lookout:
     def __init__(
-        self, common: Common, zone: ControlledZone, clearance: Clearance, room: ExitRoom
+        self,
+        common: Common,
+        zone: ControlledZone,
+        clearance: Clearance,
+        room: ExitRoom,
+        windows: Windows | None,
     ) -> None:
+        self._windows = windows
         self._common, self._clearance, self._room = common, clearance, room
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._rules, arms = self._book.rules, self._ways.entry_lanes
@@ -95,6 +102,10 @@ class Lookout:
             if clearance.committed_from(plan) <= now + rules.steps(DECIDING_TIME):
                 speed = float(crossing.speeds[-1])
                 seen.barred = self._bars(passer, crossing, plan.last, speed, now, True)
+            if windows := self._windows:
+                seen.barred = (
+                    seen.barred or bool(windows.endanger(plan)) or windows.should_rebook(plan, now)
+                )
         elif self.may_commit_in(BOOKING_STEPS, passer, plan, now):
             seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
         return seen
@@ -162,6 +173,7 @@ class Lookout:
         if passer.speed == 0 and passer.driver.type.length > _LONG and self._lies_across(passer):
             seen.obstacle = passer.station
         known = self._book.names_on(arm)
+        seen.queued |= bool(self._windows and self._windows.trails(passer.id))
         ahead = around.strangers(lanes, passer.station, known)
         for name, rear in (*ahead, *self._on_branches(passer, math.inf, known)):
             other = self._common.passers.near[passer.zone].get(name)

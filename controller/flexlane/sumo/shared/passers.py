@@ -39,6 +39,7 @@ class Passer:
     misses_stop: bool = False  # that stop is on a lane beside its own
     astray: bool = False  # SUMO has put it on a lane that its plan does not have
     still_since: int = 0  # the last step at which it moved
+    lane_since: int = 0  # the step at which it was first seen on its lane
     asks_again: int = 0  # the step from which it may next ask for a plan
     kind: VehicleType | None = None  # as it would be planned from this lane
     gate: float | None = None  # see Clearance.gate
@@ -82,8 +83,15 @@ class Passer:
 
 class Passers:
     def __init__(
-        self, link: Link, network: Network, area: Area, zones: Sequence[Ways], reach: float
+        self,
+        link: Link,
+        network: Network,
+        area: Area,
+        zones: Sequence[Ways],
+        reach: float,
+        signalled: bool,
     ) -> None:
+        self._signalled = signalled
         self._link, self._vehicles, self._drivers = link, link.api.vehicle, link.drivers
         self._network, self._area, self._zones, self._reach = network, area, zones, reach
         self._zone_of = {node: n for n, ways in enumerate(zones) for node in ways.zone.nodes}
@@ -103,6 +111,8 @@ class Passers:
         """Find the next zone on the vehicle's route, from edge number `first` on."""
         linked = first > 0 and len(self._zones) > 1
         self.forget(name)
+        if self._drivers.is_human(name):
+            return None
         vehicles, edges = self._vehicles, self._network.edges
         route, first = tuple(vehicles.getRoute(name)), max(first, vehicles.getRouteIndex(name))
         at = next(
@@ -147,6 +157,7 @@ class Passers:
             elif lane != (passer.lane.id if passer.lane else ""):
                 self._straighten(passer, self._network.lanes.get(lane))
                 self.locate(passer)
+                passer.lane_since = now
 
     def _straighten(self, passer: Passer, lane: Lane | None) -> None:
         """After a change into a lane that only just began, SUMO leaves the rear in the old one."""
@@ -224,6 +235,11 @@ class Passers:
         preferred |= {each.id for each, _ in approach.lanes}
         best = vehicles.getBestLanes(passer.id)
         passer.content = all(row[3] == 0 for row in best if row[0] == lane.id)
+        if self._signalled and lane is approach.entry:  # SUMO's lengths favour a lane with green
+            best = [
+                (row[0], sum(self._network.lanes[k].length for k in row[5] if k)) for row in best
+            ]
+            passer.content = lane.id in _suited(best, lane, approach)
         by_lane: dict[Lane, Way] = {}
         for way in sorted(
             ways, key=lambda way: (len(way.lanes & preferred), way.movement.exit_room)

@@ -12,6 +12,8 @@ from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
 _YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
+_CRAWL_ROOM = 0.5  # m
+_FAR = 1e4  # m
 _LEAST_CAP = 3.0  # m/s inside the zone
 
 
@@ -23,10 +25,18 @@ class Restraint:
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._rules, self._clearance, self._lookout = self._book.rules, clearance, lookout
 
-    def hold(self, passer: Passer, now: int) -> bool:
-        """Returns whether it needs another look at the next step."""
+    def hold(self, passer: Passer, now: int, on_green: float | None) -> bool:
+        """`on_green` is the station up to which a signal lets it go, if one does.
+
+        Returns whether it needs another look at the next step.
+        """
         if passer.lane is None:
             return False
+        if on_green is not None:
+            tail = min(self._tail_ahead(passer, now), self._lookout.tail_at_fork(passer))
+            room = min(on_green, tail if passer.approach else math.inf) - passer.station
+            # Inside, it may crawl on: its own driver stops it for whatever it sees.
+            return self._hold_within(passer, max(room, _CRAWL_ROOM) if passer.station > 0 else room)
         target = self._clearance.granted.get(passer.id, self._clearance.gate(passer) - HOLD_SHORT)
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
             self._let_through(passer, now)
@@ -56,6 +66,7 @@ class Restraint:
 
     def _hold_within(self, passer: Passer, room: float) -> bool:
         name, kind, step, link = passer.id, passer.driver.type, self._rules.step, self._common.link
+        room = min(room, _FAR)
         cap, ahead = speed_cap(room, kind.max_decel, step), self._common.look_steps * step
         if name in link.appeared and passer.speed > cap:
             self._vehicles.setPreviousSpeed(name, cap)  # SUMO put it there too fast to stop

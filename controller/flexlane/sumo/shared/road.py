@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
@@ -12,6 +13,7 @@ from flexlane.network.graph import Lane, Network, are_in_line
 from flexlane.network.traffic import Departure, Traffic
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
+from flexlane.sumo.mixed.installing import Installed
 from flexlane.sumo.shared.attention import Spotlight, is_swaying
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
@@ -22,6 +24,7 @@ from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.shared.takeover import Takeover
 from flexlane.sumo.zones import ControlledZone
 
+CHANGES_AFTER = 30.0  # m; nearer the start of an edge, a new vehicle could appear alongside
 _BRAKING_RANGE = 200.0  # m beyond the control range in which speeds may need a cap
 _LOCKED_AFTER = 3.0  # s of standing
 _SCAN_TIME = 1.0  # s between looks at the vehicles that are far away, and at routes and stops
@@ -38,6 +41,7 @@ class Road:
     control_range: float
     chooses_lanes: bool
     may_wait: bool
+    signals: Sequence[Installed] = ()  # with humans, each zone's
 
 
 class SharedRoad:
@@ -53,10 +57,16 @@ class SharedRoad:
         self._rules, api, linked = road.fleet.margins.rules, link.api, len(zones) > 1
         ways = [zone.layout.ways for zone in zones]
         self._passers = Passers(
-            link, road.network, road.area, ways, road.control_range + _BRAKING_RANGE
+            link,
+            road.network,
+            road.area,
+            ways,
+            road.control_range + _BRAKING_RANGE,
+            bool(road.signals),
         )
         around, self._holds = Surroundings(link), Holds(api)
-        traffic = road.traffic if linked else None
+        # Humans would take any room that was kept on a ring.
+        traffic = road.traffic if linked and not road.signals else None
         self._common = common = Common(
             link=link,
             area=road.area,
@@ -67,20 +77,21 @@ class SharedRoad:
             reserves=Reserves(traffic, self._rules.exit_gap, self._passers, around),
             control_range=road.control_range,
             chooses_lanes=road.chooses_lanes,
+            departures=road.traffic.departures,
             may_wait=road.may_wait,
         )
         starting: dict[str, list[Departure]] = {}
         for departure in road.traffic.departures:
             starting.setdefault(departure.journey.route[0], []).append(departure)
         self._takeovers = [
-            Takeover(common, zone, dispatch, Departures(link, _near(zone, starting)))
-            for zone, dispatch in zip(zones, dispatches, strict=True)
+            Takeover(common, zone, dispatch, Departures(link, _near(zone, starting)), signal)
+            for zone, dispatch, signal in zip_longest(zones, dispatches, road.signals)
         ]
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
         self._overdue: list[str] = []  # those that SUMO is about to teleport
         self._spotlight = Spotlight(audit, on_roads=len(road.area.sites) > 1)
         audit.are_abreast = self._are_abreast
-        for signal in sorted(road.area.signals):
+        for signal in () if road.signals else sorted(road.area.signals):
             api.trafficlight.setProgram(signal, "off")
 
     @property
@@ -111,16 +122,17 @@ class SharedRoad:
                 self._look_for_zone(name, now, self._passers.all[name].exit_at)
         for number, takeover in enumerate(self._takeovers):
             busy = near[number] or number in self._kept_in_lane or takeover.departures.kept_back
-            if busy and now >= takeover.next_look:
+            if (busy or takeover.windows) and now >= takeover.next_look:
                 self._look(number, now)
             if not takeover.dispatch.is_idle:
                 takeover.drive(now)
         kept = [name for names in self._kept_in_lane.values() for name in names]
         # SUMO's drivers brake to get into another lane, which would break a promise.
         kept += [name for name in common.promises if self._is_needed_onward(name, now)]
-        self._holds.keep_in_lane(
-            {n for n in kept if n in self._link.speeds and n not in common.pilots}
-        )
+        driven = {n for n in kept if n in self._link.speeds and n not in common.pilots}
+        self._holds.keep_in_lane(driven - self._link.drivers.humans)
+        for takeover in self._takeovers if self._road.signals else ():
+            takeover.steer(now)
         for name in self._overdue:
             self._holds.creep(name, common.pilots.get(name))
         self._overdue.clear()

@@ -64,7 +64,9 @@ class Surroundings:
                 if name not in known and name != asker:
                     each = self._occupant(name, lane)
                     if start + each.front - each.length < limit and (
-                        limit == math.inf or self._came_by(name, way_out)
+                        limit == math.inf
+                        or self._drivers.is_human(name)
+                        or self._came_by(name, way_out)
                     ):
                         found.append(
                             each._replace(front=start + each.front, stop=start + each.stop)
@@ -88,6 +90,7 @@ class Surroundings:
             name = each.name
             if (
                 each.speed == 0
+                and not self._drivers.is_human(name)
                 and vehicles.getWaitingTime(name) % (3 * _JOINING_WAIT) > 2 * _JOINING_WAIT
             ):
                 own = vehicles.getLaneID(name)
@@ -109,15 +112,16 @@ class Surroundings:
         if name not in self._occupants:
             vehicles, kind = self._vehicles, self._drivers.of(name).type
             front, stop = vehicles.getLanePosition(name), math.inf
-            for place in self._drivers.stops(name)[:1]:
+            human = self._drivers.is_human(name)  # it may brake its hardest at any moment
+            for place in () if human else self._drivers.stops(name)[:1]:
                 stop = front + max(vehicles.getDrivingDistance(name, *place), 0.0)
-            if lane.is_road and lane.lacks_turns and not self._leads_on(name, lane):
+            if lane.is_road and lane.lacks_turns and not (human or self._leads_on(name, lane)):
                 stop = min(stop, waiting_place(lane))
             self._occupants[name] = Occupant(
                 front=front,
                 length=kind.length,
                 speed=vehicles.getSpeed(name),
-                accel=vehicles.getAcceleration(name),
+                accel=-math.inf if human else vehicles.getAcceleration(name),
                 decel=kind.max_decel,
                 stop=stop,
                 name=name,

@@ -8,6 +8,8 @@ from flexlane.motion.plan import POSITION, Plan, State
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.ways import Way
 from flexlane.sumo.dispatch import Dispatch
+from flexlane.sumo.mixed.installing import Installed
+from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
@@ -24,15 +26,21 @@ _CRAWL, _CRAWL_AFTER = 3.0, 8.0  # m/s, and s of standing for want of room
 
 class Takeover:
     def __init__(
-        self, common: Common, zone: ControlledZone, dispatch: Dispatch, departures: Departures
+        self,
+        common: Common,
+        zone: ControlledZone,
+        dispatch: Dispatch,
+        departures: Departures,
+        signal: Installed | None,
     ) -> None:
         self._common, self._vehicles = common, common.link.api.vehicle
         self.dispatch, self.departures, self._ways = dispatch, departures, zone.layout.ways
         self._controller, self._book = zone.controller, zone.controller.book
         self._rules, self._look_steps = self._book.rules, common.look_steps
-        self.clearance = Clearance(common.link, zone, common.fleet, departures)
+        self.clearance = Clearance(common.link, zone, common.fleet, departures, bool(signal))
         self.room = ExitRoom(common, zone, dispatch, self.clearance, departures)
-        self._lookout = Lookout(common, zone, self.clearance, self.room)
+        self.windows = Windows(common, zone, signal, self.clearance) if signal else None
+        self._lookout = Lookout(common, zone, self.clearance, self.room, self.windows)
         self._restraint = Restraint(common, zone, self.clearance, self._lookout)
         self.lanes: dict[str, frozenset[str]] = {}  # on which each vehicle under control may be
         self.next_look = 0.0  # the step at which the zone needs another look
@@ -55,6 +63,8 @@ class Takeover:
         plans = self._book.plans
         self.next_look = now + self._look_steps - now % self._look_steps
         self.clearance.update(now, time, passers)
+        if self.windows:
+            self.next_look = min(self.next_look, self.windows.update(now, time, passers))
         self._lookout.begin(passers)
         for passer in passers:
             if (plan := plans.get(passer.id)) and self._needs_review(passer, plan, now):
@@ -63,7 +73,8 @@ class Takeover:
                 self._look_after_forks(plan, now)
         for passer in passers:
             driven = passer.id not in plans and not self._take(passer, now, passers)
-            if driven and self._restraint.hold(passer, now):
+            limit = self.windows.limit(passer) if self.windows else None
+            if driven and self._restraint.hold(passer, now, limit):
                 self.next_look = now + 1
         self.departures.keep_back(self.clearance.endangered(now, now + self._look_steps, passers))
         if self.clearance.is_moving or self.departures.kept_back:
@@ -72,6 +83,19 @@ class Takeover:
     def must_keep_lane(self, now: int, passers: Sequence[Passer]) -> set[str]:
         """Among SUMO's drivers."""
         return {*self.room.could_cut_in(now), *self._restraint.ahead_of_committed(passers, now)}
+
+    def steer(self, now: int) -> None:
+        """Send those without plans to the lanes that are best for them, one lane at a time."""
+        if not self.windows or now % self._look_steps:
+            return
+        for name, best in self.windows.advice.items():
+            passer = self._common.passers.all.get(name)
+            if passer and passer.lane and passer.ways and name not in self.lanes:
+                own = passer.ways[0].movement.lane
+                settled = now >= passer.lane_since + self._rules.lane_change_steps
+                side = ((best > own) - (best < own)) * settled
+                seconds = self._look_steps * self._rules.step
+                self._common.holds.steer(name, passer.lane.index + side, seconds)
 
     def drive(self, now: int) -> None:
         promised, pilots = self._common.promises, self.dispatch.pilots
@@ -169,8 +193,9 @@ class Takeover:
     def _admit(self, passer: Passer, ways: list[Way], kind: VehicleType, now: int) -> bool:
         assert passer.approach
         name, own, controller = passer.id, ways[0].movement, self._controller
+        # A plan cannot foresee where humans will be, so among them SUMO makes the lane changes.
         movements, fork = (
-            tuple(way.movement for way in ways),
+            tuple(way.movement for way in (ways[:1] if self.windows else ways)),
             self._lookout.forks[own.arm][own.lane],
         )
         vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork)
@@ -182,6 +207,7 @@ class Takeover:
             return False
         controller.log.tally["off_lane_crossings"] += not passer.ways
         passer.ways, passer.gate = ways, None
+        self._common.holds.stop_steering(name)
         self._common.holds.forget(name)
         self.dispatch.take(plan, passer.driver.type, passer.origin)
         self._common.pilots[name] = self.dispatch.pilots[name]

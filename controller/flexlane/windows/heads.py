@@ -1,0 +1,112 @@
+"""A zone's signal heads: one for each entry lane that a human driver may use."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flexlane.network.graph import Lane, Link
+from flexlane.network.traffic import Driver
+from flexlane.network.ways import Way, Ways
+
+LEAST_YELLOW = 3.0  # s
+_PRECEDENCE = ("straight", "left", "right", "u-turn")
+_REACTION = 1.0  # s
+_SPEEDING = 1.1  # times the limit, for which the yellow is timed
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    """All its links show one colour, since nobody knows which of them the next driver will take."""
+
+    entry: tuple[int, int]  # arm and lane, as in a movement
+    lane: Lane
+    links: tuple[Link, ...]
+    ways: tuple[Way, ...]  # all that its green opens
+    yellow: float  # s
+
+    @cached_property
+    def passed(self) -> frozenset[Link]:
+        """The links of its ways, in all the zone's junctions."""
+        return frozenset((*self.links, *(link for way in self.ways for link in way.links)))
+
+    @cached_property
+    def targets(self) -> frozenset[str]:
+        return frozenset(link.target.edge.id for link in self.links)
+
+    @cached_property
+    def pace(self) -> float:
+        """The lowest speed limit on its ways."""
+        lanes = (lane for link in self.passed if link.turn != "u-turn" for lane in link.via)
+        return min((lane.speed for lane in lanes), default=self.lane.speed)
+
+
+def find_heads(ways: Ways, drivers: Collection[Driver], least_yellow: float) -> list[Head]:
+    """`drivers` are the types that humans may have."""
+    heads = []
+    for arm, lanes in enumerate(ways.entry_lanes):
+        for number, lane in enumerate(lanes):
+            users = [each for each in drivers if lane.allows(each.vehicle_class)]
+            classes = sorted({each.vehicle_class for each in users})
+            if links := tuple(link for link in lane.links if any(map(link.allows, classes))):
+                opened = (way for link in links for way in _opened_by(ways, link, classes))
+                yellow = max(least_yellow, *(_yellow(lane, each) for each in users))
+                heads.append(Head((arm, number), lane, links, tuple(dict.fromkeys(opened)), yellow))
+    return heads
+
+
+def conflicts_among(
+    heads: Sequence[Head], inner: Collection[str], are_apart: Callable[[Link, Link], bool]
+) -> list[set[int]]:
+    """Per head, the numbers of those that may not be green with it.
+
+    `are_apart` says whether two cars on two links stay clear of each other.
+    """
+
+    def meet(one: Link, other: Link) -> bool:
+        if one.target is other.target:
+            return True
+        return are_foes(one, other) and not (end_abreast(one, other) and are_apart(one, other))
+
+    def conflict(one: Head, other: Head) -> bool:
+        if one.entry[0] == other.entry[0]:  # beyond their first links, they are one stream
+            return any(meet(a, b) for a in one.links for b in other.links)
+        return any(
+            meet(a, b) or (a.target.edge is b.target.edge and a.target.edge.id in inner)
+            for a in one.passed
+            for b in other.passed
+        )
+
+    return [
+        {n for n, other in enumerate(heads) if other is not one and conflict(one, other)}
+        for one in heads
+    ]
+
+
+def are_foes(one: Link, other: Link) -> bool:
+    return one in other.foes or other in one.foes
+
+
+def end_abreast(one: Link, other: Link) -> bool:
+    return one.target.edge is other.target.edge and one.target is not other.target
+
+
+def gives_way(one: Link, other: Link) -> bool:
+    """Of two foes that may be green together, because they end side by side."""
+    turns = _PRECEDENCE.index(one.turn), _PRECEDENCE.index(other.turn)
+    return are_foes(one, other) and end_abreast(one, other) and turns[0] >= turns[1]
+
+
+def _opened_by(ways: Ways, link: Link, classes: Sequence[str]) -> list[Way]:
+    """On a road inside the zone, a driver may change to any lane."""
+    known = list(ways.by_movement.values())
+    if not any(way.links[0] is link for way in known):
+        known += filter(None, (ways.from_link(link, each) for each in classes if link.allows(each)))
+    inner = link.target.edge.id in ways.zone.inner
+    return [w for w in known if w.links[0] is link or (inner and w.links[0].edges == link.edges)]
+
+
+def _yellow(lane: Lane, driver: Driver) -> float:
+    """Long enough to react, and then either to stop or to reach the line."""
+    speed = min(_SPEEDING * lane.speed, driver.type.max_speed)
+    return max(math.ceil((_REACTION + speed / (2 * driver.type.max_decel)) * 10) / 10, LEAST_YELLOW)

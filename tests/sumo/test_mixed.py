@@ -1,0 +1,148 @@
+"""Human drivers among automated vehicles, on the generated roads."""
+
+from collections import Counter
+from xml.etree import ElementTree
+
+import libsumo
+import pytest
+
+import fcd
+import soak
+from flexlane import InputError, Scenario, run
+from flexlane.sumo.mixed.windows import Windows
+from flexlane.windows import signal
+
+BUSY = Scenario(method="continuous", automated=0.5, volume=3000, vehicles=80, arm_length=250)
+COMMANDS = (
+    *("setSpeed", "setSpeedMode", "setLaneChangeMode", "changeLane", "moveTo", "moveToXY"),
+    *("setPreviousSpeed", "slowDown"),
+)
+USUAL = {"right": 0, "straight": 1, "left": 2}
+
+
+@pytest.fixture(scope="module")
+def busy(tmp_path_factory):
+    return run(BUSY, out=tmp_path_factory.mktemp("mixed"), fcd=True)
+
+
+def test_it_is_safe_by_sumos_own_record_and_beats_the_signal(busy):
+    assert busy.ok
+    assert fcd.least_clearance(busy.folder, near=30) > 0.4
+    baseline = run(BUSY.replace(method="signal-delay"))
+    same = ["id", "type", "arm", "turn", "wished_depart_s", "automated"]
+    assert busy.vehicles[same].equals(baseline.vehicles[same])
+    for key in ("delay_human_mean_s", "delay_automated_mean_s"):
+        assert busy.summary[key] < baseline.summary[key]
+
+
+def test_humans_cross_from_their_usual_lanes_and_never_on_red(busy):
+    network = ElementTree.parse(busy.folder / "network.net.xml")
+    links = {
+        (each.get("from"), int(each.get("fromLane"))): int(each.get("linkIndex"))
+        for each in network.iter("connection")
+        if each.get("tl")
+    }
+    states = [
+        (float(each.get("time")), each.get("state"))
+        for each in ElementTree.parse(busy.folder / "signals.xml").getroot()
+    ]
+    shown = {0: Counter(), 1: Counter()}
+    for each in busy.vehicles.itertuples():
+        state = [state for time, state in states if time <= each.stop_line_s][-1]
+        shown[each.automated][state[links[f"{each.arm}_in", each.lane]]] += 1
+        assert each.automated or each.lane == USUAL[each.turn]
+    assert shown[0].total() > 25
+    assert not shown[0]["r"]
+    assert shown[1]["r"] > 3
+
+
+def test_no_human_is_commanded(monkeypatch):
+    commanded = set()
+
+    def spy(command):
+        return lambda name, *more: commanded.add(name) or command(name, *more)
+
+    for command in COMMANDS:
+        monkeypatch.setattr(libsumo.vehicle, command, spy(getattr(libsumo.vehicle, command)))
+    vehicles = run(BUSY.replace(vehicles=50)).vehicles
+    assert commanded == set(vehicles.id[vehicles.automated == 1])
+
+
+def test_humans_dawdle_and_are_the_same_under_every_method_and_share(busy, tmp_path):
+    def humans(folder):
+        routes = ElementTree.parse(folder / "demand.rou.xml")
+        assert routes.find("vType[@id='car.human']").get("sigma") == "0.5"
+        return {tuple(each.items()) for each in routes.findall("vehicle[@type='car.human']")}
+
+    run(BUSY.replace(method="signal-delay", automated=0.25), out=tmp_path)
+    assert humans(busy.folder) < humans(tmp_path)
+    assert len({dict(each).get("speedFactor") for each in humans(tmp_path)}) > 20
+    assert (tmp_path / "signals.xml").read_text().count("<tlsState ") > 10
+
+
+CARELESS = BUSY.replace(volume=4000, vehicles=100, human_faults="slow,yellow,blind")
+
+
+@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+def test_safety_does_not_rest_on_the_humans_braking(method):
+    assert run(CARELESS.replace(method=method)).ok
+
+
+def test_without_the_windows_those_humans_are_hit(monkeypatch):
+    monkeypatch.setattr(Windows, "endanger", lambda *_: None)
+    monkeypatch.setattr(Windows, "taken", lambda *_: [])
+    monkeypatch.setattr(Windows, "should_rebook", lambda *_: False)
+    summary = run(CARELESS).summary
+    assert summary["status"] == "collision"
+    assert summary["collisions_automated"]
+
+
+def test_a_signal_that_breaks_a_rule_makes_the_run_unsafe(monkeypatch):
+    monkeypatch.setattr(signal, "LEAST_GREEN", 1.0)
+    summary = run(BUSY.replace(vehicles=20, arm_length=60, automated=0)).summary
+    assert summary["status"] == "unsafe"
+    assert list(summary["violations_by_rule"]) == ["signal_green"]
+
+
+def test_red_runners_run_the_red_and_their_collisions_are_named():
+    summary = run(
+        CARELESS.replace(red_runners=1, human_faults="blind", vehicles=150, volume=6000)
+    ).summary
+    assert summary["collisions"] == summary["collisions_red_runners"] > 0
+
+
+def test_a_users_scheduler_books_among_humans(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from flexlane import Slot\n"
+        "class Mine:\n"
+        "    def schedule(self, traffic):\n"
+        "        slots = {}\n"
+        "        for v in traffic.waiting:\n"
+        "            soon = traffic.earliest(v, v.lane) + 0.3\n"
+        "            time = traffic.next_free(v, v.lane, soon, slots)\n"
+        "            slots[v.id] = Slot(v.lane, time)\n"
+        "        return slots\n"
+    )
+    summary = run(BUSY.replace(method=f"{tmp_path}/mine.py:Mine", volume=1500, vehicles=40)).summary
+    assert summary["status"] == "ok"
+    assert summary["scheduler_booked_share"] >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"method": "flexible", "automated": 0.9}, "paper's formation"),
+        ({"automated": 50}, "automated = 50"),
+        ({"method": "fcfs", "automated_types": "car"}, "your own network"),
+        ({"method": "fcfs", "automated": 0.5, "plant": "bicycle"}, "all vehicles are automated"),
+        ({"human_faults": "drunk"}, "'slow', 'yellow' or 'blind'"),
+    ],
+)
+def test_what_cannot_work_is_refused(fields, message):
+    with pytest.raises(InputError, match=message):
+        Scenario(**fields)
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_draws_of_the_soak(number):
+    assert soak.with_humans(number).status == "ok"

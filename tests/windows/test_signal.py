@@ -1,0 +1,75 @@
+"""The signal's rules hold whatever is asked of it, and the audit notices where they do not."""
+
+import random
+from itertools import combinations
+
+import pytest
+
+from flexlane.audit.signals import SignalRules, breaches
+from flexlane.windows.signal import GREEN, Signal
+
+STEP = 0.3
+
+
+def run_at_random(seed):
+    dice = random.Random(seed)
+    count, density = dice.randint(2, 8), dice.choice((0.3, 0.7, 1))
+    foes = [pair for pair in combinations(range(count), 2) if dice.random() < density]
+    conflicts = [{a + b - head for a, b in foes if head in (a, b)} for head in range(count)]
+    yellows = [dice.choice((3.0, 4.2)) for _ in range(count)]
+    signal, states, wished = Signal(yellows, conflicts), [(0.0, "r" * count)], []
+    fickle = dice.choice((0, 0.02, 0.5))
+    for now in (n * STEP for n in range(1500)):
+        if not now or dice.random() < fickle:
+            wished = dice.sample(range(count), dice.randint(0, count))
+        if signal.show(signal.grant(wished, now), now, lambda _: dice.random() < 0.6):
+            states.append((now, "".join(signal.colours)))
+    return SignalRules("", yellows, foes), states, now
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_wish_breaks_a_rule(seed):
+    rules, states, end = run_at_random(seed)
+    assert all(
+        any(state[head] == GREEN for _, state in states) for head in range(len(rules.yellows))
+    )
+    assert list(breaches(rules, states, end, [[(0, end)]] * len(rules.yellows))) == []
+
+
+def test_a_green_waits_until_its_ground_is_clear():
+    signal = Signal([3.0], [set()])
+    assert not signal.show([0], 10.0, lambda _: False)
+    assert signal.show([0], 10.3, lambda _: True)
+    assert signal.colours == [GREEN]
+
+
+@pytest.mark.parametrize(
+    ("states", "rule"),
+    [
+        ([(1, "Gr"), (6, "yr"), (9, "rr"), (10, "rG")], None),
+        ([(1, "Gr"), (5.9, "yr"), (9, "rr")], "signal_green"),
+        ([(1, "Gr"), (6, "yr"), (8.9, "rr")], "signal_yellow"),
+        ([(1, "rG"), (6, "ry"), (9.5, "rr")], "signal_yellow"),
+        ([(1, "Gr"), (6, "rr")], "signal_yellow"),
+        ([(1, "Gr"), (6, "yr"), (9, "rr"), (9.9, "rG")], "signal_clearance"),
+        ([(1, "Gr"), (6, "yr"), (8, "yg")], "signal_clearance"),
+        ([(1, "GG")], "signal_clearance"),
+        ([(1, "Gr"), (117, "yr"), (120, "rr"), (121, "rG")], "signal_red"),
+        ([(1, "Gr"), (125, "yr")], "signal_red"),
+    ],
+)
+def test_the_audit_names_the_broken_rule(states, rule):
+    rules, states = SignalRules("", [2.0, 4.0], [(0, 1)]), [(0, "rr"), *states]
+    found = breaches(rules, states, states[-1][0], [[(0, 999)]] * 2)
+    assert {each[0] for each in found} == {rule} - {None}
+
+
+def test_a_long_red_that_keeps_nobody_waiting_is_no_breach():
+    assert not list(breaches(SignalRules("", [2.0], []), [(0, "r")], 300, [[(200, 300)]]))
+
+
+def test_where_a_round_of_all_heads_is_too_long_only_those_with_a_wait_are_due():
+    signal = Signal([3.0] * 14, [set(range(14)) - {head} for head in range(14)])
+    signal.note_waiting({5}, 50.0)
+    assert signal.overdue(130.0) == []
+    assert signal.overdue(150.0) == [5]
