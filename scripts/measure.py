@@ -101,6 +101,9 @@ def pictures() -> None:
     sweep("paper")
     flexlane.report(OUT / "paper-sweep")
     shutil.copy(OUT / "paper-sweep" / "report" / "travel-time.png", ROOT / "docs")
+    sweep("mixed")
+    flexlane.report(OUT / "mixed-sweep")
+    shutil.copy(OUT / "mixed-sweep" / "report" / "travel-time.png", ROOT / "docs" / "mixed.png")
     for method in ("continuous", "signal"):
         flexlane.run(flexlane.Scenario(method=method, volume=5000), out=OUT / method)
     flexlane.report(OUT / "continuous", OUT / "signal", gif=True)

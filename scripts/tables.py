@@ -12,7 +12,7 @@ from flexlane.sweeps.tables import estimate
 
 PAGES = (ROOT / "docs" / "results.md", ROOT / "README.md")
 SEEDS, FEW_SEEDS = range(1, 11), range(1, 4)
-TRAVEL, LOSS = "travel_time_mean_s", "time_loss_mean_s"
+TRAVEL, LOSS, DELAY = "travel_time_mean_s", "time_loss_mean_s", "delay_mean_s"
 VOLUMES = ("1000", "2000", "3000", "4000", "5000")
 EVEN = "0.33,0.33,0.34"
 SPLITS = (EVEN, "0.25,0.25,0.5", "0.25,0.5,0.25", "0.5,0.25,0.25")
@@ -261,6 +261,29 @@ def grid() -> Rows:
         yield f"`{name}`", *(mean(cell, LOSS, FEW_SEEDS) for cell in cells)
 
 
+def mixed() -> Rows:
+    shares = list(dict.fromkeys(run["automated"] for run in runs("mixed")))
+    yield "Volume", "Method", *(f"{float(share):.0%} automated" for share in shares)
+    plain = {"keep_lanes": "False", "short_gaps": "False"}
+    cases = {
+        "`signal-delay`": {**plain, "method": "signal-delay"},
+        SHORT_GAPS: {**plain, "method": "signal-delay", "short_gaps": "True"},
+        "`continuous` with `keep_lanes`": {**plain, "method": "continuous", "keep_lanes": "True"},
+        "`continuous`": {**plain, "method": "continuous"},
+    }
+    for volume in dict.fromkeys(run["volume"] for run in runs("mixed")):
+        cells = {
+            name: [runs("mixed", volume=volume, automated=share, **case) for share in shares]
+            for name, case in cases.items()
+        }
+        for number, (name, row) in enumerate(cells.items()):
+            yield veh_h([volume])[0] * (number == 0), name, *(mean(cell, DELAY) for cell in row)
+        for label, key in (("all vehicles", DELAY), ("humans alone", "delay_human_mean_s")):
+            pairs = zip(cells["`continuous`"], cells["`signal-delay`"], strict=True)
+            ratios = (sum(by_seed(ours, key)) / sum(by_seed(theirs, key)) for ours, theirs in pairs)
+            yield "", f"`continuous` over `signal-delay`, {label}", *(f"{r:.2f}" for r in ratios)
+
+
 def as_measured(study: str) -> Callable[[], Rows]:
     return lambda: [list(runs(study)[0]), *(list(row.values()) for row in runs(study))]
 
@@ -270,7 +293,7 @@ TABLES = {
         table.__name__: table
         for table in (
             *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
-            *(ingredients, faults, tracking, limits, demands, networks, towns, grid),
+            *(ingredients, faults, tracking, limits, demands, networks, towns, grid, mixed),
         )
     },
     **{study: as_measured(study) for study in ("optimum", "speed", "soak")},

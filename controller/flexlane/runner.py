@@ -151,7 +151,7 @@ def _summarise(
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")
-    share = _scheduler_share(rows, log) if is_plugin(scenario.method) else None
+    share = _scheduler_share(rows, log, scenario.is_mixed) if is_plugin(scenario.method) else None
     if status == "finished" and (note := overload_note(rows, len(world.places) > 1)):
         notes.append(note)
     if safety["collisions"]:
@@ -186,6 +186,8 @@ def _summarise(
     }
 
 
-def _scheduler_share(rows: list[Row], log: Log) -> float | None:
-    crossed = [row.id in log.scheduled for row in rows if row.stop_line_s is not None]
+def _scheduler_share(rows: list[Row], log: Log, mixed: bool) -> float | None:
+    """Among humans, only those count who crossed by a plan, and not on a green."""
+    times = ((row.id, row.timing_error_s if mixed else row.stop_line_s) for row in rows)
+    crossed = [name in log.scheduled for name, time in times if time is not None]
     return sum(crossed) / len(crossed) if crossed else None

@@ -143,6 +143,6 @@ def test_what_cannot_work_is_refused(fields, message):
         Scenario(**fields)
 
 
-@pytest.mark.parametrize("number", [1, 2, 3])
+@pytest.mark.parametrize("number", [3, 8, 29, 151])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"

@@ -18,6 +18,7 @@ def run_at_random(seed):
     conflicts = [{a + b - head for a, b in foes if head in (a, b)} for head in range(count)]
     yellows = [dice.choice((3.0, 4.2)) for _ in range(count)]
     signal, states, wished = Signal(yellows, conflicts), [(0.0, "r" * count)], []
+    signal.note_waiting(range(count), 0.0)
     fickle = dice.choice((0, 0.02, 0.5))
     for now in (n * STEP for n in range(1500)):
         if not now or dice.random() < fickle:
