@@ -140,6 +140,9 @@ def _summarise(
         world.population.runs_red,
     )
     facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
+    if scenario.red_runners and scenario.has_humans:
+        runners = sum(not row.automated and world.population.runs_red(row.id) for row in rows)
+        notes.append(f"{runners} of the humans drive through any red light that they meet.")
     if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
         notes.append("red_runners and human_faults change only humans, and this run has none.")
     if scenario.short_gaps and (

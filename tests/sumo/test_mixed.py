@@ -88,6 +88,11 @@ def test_safety_does_not_rest_on_the_humans_braking(method):
     assert run(CARELESS.replace(method=method)).ok
 
 
+def test_one_that_is_let_go_on_a_green_counts_while_it_still_holds_its_plan():
+    fields = {"volume": 4000, "seed": 5, "automated": 0.9, "keep_lanes": True, "vehicles": 60}
+    assert run(Scenario(method="continuous", **fields)).ok
+
+
 def test_without_the_windows_those_humans_are_hit(monkeypatch):
     monkeypatch.setattr(Windows, "endanger", lambda *_: None)
     monkeypatch.setattr(Windows, "taken", lambda *_: [])

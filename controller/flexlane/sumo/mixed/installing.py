@@ -30,6 +30,7 @@ class Installed:
     conflicts: list[set[int]]
     drivers: Sequence[Driver]  # the types that humans may have
     stops: dict[Lane, float]  # the station at which a red stops them
+    gives_way: bool  # whether the network's right of way holds between links that end abreast
 
     def line(self, head: int) -> float:
         """The station of its stop line. SUMO's drivers ignore a red once they are beyond it."""
@@ -44,7 +45,10 @@ class Installed:
     @cached_property
     def _priorities(self) -> list[set[int]]:
         """Per link, the heads that it gives way to while they are not red."""
-        return [{n for other, n in self.links if gives_way(link, other)} for link, _ in self.links]
+        return [
+            {n for other, n in self.links if self.gives_way and gives_way(link, other)}
+            for link, _ in self.links
+        ]
 
     def state(self, colours: Sequence[str]) -> str:
         """As SUMO writes it: a letter for each link."""
@@ -114,7 +118,12 @@ def _design(scenario: Scenario, zone: ControlledZone, automated_class: str) -> I
 
     name = f"flexlane_{min(ways.zone.nodes)}"
     return Installed(
-        name, heads, conflicts_among(heads, ways.zone.inner, are_apart), drivers, stops
+        name,
+        heads,
+        conflicts_among(heads, ways.zone.inner, are_apart),
+        drivers,
+        stops,
+        not automated_class,
     )
 
 
@@ -152,6 +161,8 @@ def _rewrite(folder: Path, area: Area, signals: Sequence[Installed]) -> None:
     for each in root.iter("junction"):
         if each.get("id") in nodes and each.get("type") in _GIVE_WAY:
             each.set("type", "traffic_light")
+    for signal in (each for each in signals if not each.gives_way):
+        _part_foes(root, signal)
     stops = {lane.id: -at for signal in signals for lane, at in signal.stops.items()}
     for edge in root.iter("edge"):
         for given in edge.findall("stopOffset") if f"{edge.get('id')}_0" in stops else ():
@@ -162,6 +173,26 @@ def _rewrite(folder: Path, area: Area, signals: Sequence[Installed]) -> None:
         if stops.get(each.attrib["id"], 0.0) > _STOP_SHORT:
             each.append(xml.element("stopOffset", {"value": round(stops[each.attrib["id"]], 2)}))
     tree.write(folder / names.NETWORK, encoding="UTF-8", xml_declaration=True)
+
+
+def _part_foes(root: Element, signal: Installed) -> None:
+    """Where every lane turns every way, netconvert makes foes of all links into one road.
+
+    The baselines' network has no such foes among the humans' links, so this one must not either.
+    """
+    apart = {
+        (one.via[-1].id, other.via[-1].id)
+        for one, head in signal.links
+        for other, theirs in signal.links
+        if end_abreast(one, other) and theirs not in signal.conflicts[head]
+    }
+    nodes = {link.node for link, _ in signal.links}
+    for junction in (each for each in root.iter("junction") if each.get("id") in nodes):
+        lanes = junction.attrib["intLanes"].split()
+        for lane, request in zip(lanes, junction.iter("request"), strict=True):
+            for key in ("foes", "response"):  # SUMO lists them from the right
+                bits = zip(lanes[::-1], request.attrib[key], strict=True)
+                request.set(key, "".join("0" if (lane, k) in apart else bit for k, bit in bits))
 
 
 def _record(folder: Path, signals: Collection[str]) -> None:

@@ -133,7 +133,10 @@ class Windows:
         if self._clearance.committed_from(plan) > now + _IMMINENT + self._rules.lead_steps:
             return None
         for user in self._users:
-            other = user.name != name and user.name not in self._book.plans
+            # One that is let go on a green may still hold the plan that it is about to give up.
+            other = user.name != name and (
+                user.name in self.released or user.name not in self._book.plans
+            )
             if other and self._ground.is_endangered(plan, user, now):
                 return user.name or "a driver beyond the sensors"
         return next(self._could_cut_in(plan, now), None)
