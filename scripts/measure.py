@@ -8,12 +8,15 @@ names; without it, their figures stay as they are.
 
 import argparse
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import flexlane
-from figures import ROOT, read, save
+from figures import DATA, ROOT, read, save
+from flexlane.reports.sweep_figure import draw_sweep
+from flexlane.reports.sweep_table import Point, Settings, Sweep
 
 SWEEPS = (
     *("methods", "splits", "regrouping", "paper", "comfort"),
@@ -97,13 +100,26 @@ def towns(data: Path) -> None:
     save("towns", rows)
 
 
+def share_curve() -> None:
+    """A panel for each volume, with all four cases in it."""
+    delays: dict[tuple[str, str, str], list[float]] = defaultdict(list)
+    for run in read(DATA / "mixed.csv"):
+        more = [key for key in ("keep_lanes", "short_gaps") if run[key] == "True"]
+        name = " with ".join([run["method"], *more])
+        delays[run["volume"], name, run["automated"]].append(float(run["delay_mean_s"]))
+    panels: dict[Settings, list[Point]] = defaultdict(list)
+    for (volume, name, share), values in delays.items():
+        panels[(("volume", volume),)].append(Point(name, share, tuple(values), 0))
+    shares = list(dict.fromkeys(share for _, _, share in delays))
+    curve = Sweep("Mean delay", "automated", shares, (), panels, 0)
+    next(draw_sweep(curve)).savefig(ROOT / "docs" / "mixed.png", dpi=120)
+
+
 def pictures() -> None:
     sweep("paper")
     flexlane.report(OUT / "paper-sweep")
     shutil.copy(OUT / "paper-sweep" / "report" / "travel-time.png", ROOT / "docs")
-    sweep("mixed")
-    flexlane.report(OUT / "mixed-sweep")
-    shutil.copy(OUT / "mixed-sweep" / "report" / "travel-time.png", ROOT / "docs" / "mixed.png")
+    share_curve()
     for method in ("continuous", "signal"):
         flexlane.run(flexlane.Scenario(method=method, volume=5000), out=OUT / method)
     flexlane.report(OUT / "continuous", OUT / "signal", gif=True)
