@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from flexlane import Scenario
-from flexlane.results.trips import read_elements
+from flexlane.results.elements import read_elements
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.generated import signals
 from flexlane.sumo.world import World

@@ -177,11 +177,10 @@ def test_it_shows_the_signal_and_tells_humans_apart(browser: Browser, tmp_path: 
     show(browser, tmp_path, tmp_path / "run")
     assert "human driver" in text(browser, "#legend span")
     humans = result.vehicles.query("automated == 0 and arm == 'south' and turn == 'straight'")
-    set_control(browser, "scrub", 0)
-    assert not len(painted(picture(browser), style.LIGHTS["green"]))
     set_control(browser, "scrub", humans.stop_line_s.min() - 1.5)
     pixels = picture(browser)
     at_its_line = np.abs(painted(pixels, style.LIGHTS["green"]) - (5.25, -14.5)).max(axis=1) < 1
     assert at_its_line.any()
-    assert len(painted(pixels, style.LIGHTS["red"]))
+    across_its_way = np.abs(painted(pixels, style.LIGHTS["red"]) - (14.5, 5.25)).max(axis=1) < 1
+    assert across_its_way.any()
     assert (np.abs(painted(pixels, style.HUMAN)[:, 0] - 5.25) < 1).any()

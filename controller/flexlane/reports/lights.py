@@ -8,7 +8,7 @@ from pathlib import Path
 from flexlane.reports.files import reading
 from flexlane.reports.roads import Points, read_signalled_lanes
 from flexlane.results import folder as names
-from flexlane.results.trips import read_elements
+from flexlane.results.elements import read_elements
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from flexlane.audit.audit import Audit
-from flexlane.results.trips import Row, read_elements, rounded
+from flexlane.results.elements import read_elements
+from flexlane.results.trips import Row, rounded
 
 _MEANS = {
     "delay_mean_s": "delay_s",

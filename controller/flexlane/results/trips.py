@@ -2,12 +2,12 @@
 
 import csv
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 from flexlane.audit.audit import Record
+from flexlane.results.elements import read_elements
 
 _NEVER = Record._make([math.nan] * len(Record._fields))
 
@@ -63,17 +63,6 @@ class Row(NamedTuple):
     width_m: float | None
     trace_id: int | None
     automated: int
-
-
-def read_elements(path: Path, tag: str) -> Iterator[ElementTree.Element]:
-    """The elements of one of SUMO's outputs, as far as it got to write them."""
-    try:
-        for _, element in ElementTree.iterparse(path):
-            if element.tag == tag:
-                yield element
-                element.clear()
-    except (ElementTree.ParseError, FileNotFoundError):
-        return
 
 
 def make_rows(trips: Iterable[Trip], records: Mapping[str, Record], tripinfo: Path) -> list[Row]:

@@ -18,8 +18,9 @@ from flexlane.junction.layout import Movement
 from flexlane.methods import LAYERED, is_controlled
 from flexlane.network.area import find_area
 from flexlane.results import folder as names
+from flexlane.results.elements import read_elements
 from flexlane.results.passages import Place
-from flexlane.results.trips import Trip, read_elements
+from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.control_area import ControlArea, take_over
 from flexlane.sumo.dispatch import Dispatch
