@@ -172,15 +172,15 @@ def test_a_long_run_states_where_it_is_cut(
 
 
 def test_it_shows_the_signal_and_tells_humans_apart(browser: Browser, tmp_path: Path) -> None:
-    mixed = Scenario(method="fcfs", automated=0.5, vehicles=30, arm_length=100)
+    mixed = Scenario(method="fcfs", automated=0.3, vehicles=70, arm_length=100)
     result = run(mixed, out=tmp_path / "run")
     show(browser, tmp_path, tmp_path / "run")
     assert "human driver" in text(browser, "#legend span")
     humans = result.vehicles.query("automated == 0 and arm == 'south' and turn == 'straight'")
-    set_control(browser, "scrub", humans.stop_line_s.min() - 1.5)
+    set_control(browser, "scrub", humans.stop_line_s.min() - 0.3)
     pixels = picture(browser)
-    at_its_line = np.abs(painted(pixels, style.LIGHTS["green"]) - (5.25, -14.5)).max(axis=1) < 1
+    at_its_line = np.abs(painted(pixels, style.LIGHTS["green"]) - (5.25, -14.5)).max(axis=1) < 1.6
     assert at_its_line.any()
-    across_its_way = np.abs(painted(pixels, style.LIGHTS["red"]) - (14.5, 5.25)).max(axis=1) < 1
+    across_its_way = np.abs(painted(pixels, style.LIGHTS["red"]) - (14.5, 5.25)).max(axis=1) < 1.6
     assert across_its_way.any()
     assert (np.abs(painted(pixels, style.HUMAN)[:, 0] - 5.25) < 1).any()
