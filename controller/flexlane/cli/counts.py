@@ -70,7 +70,7 @@ def counts(
             raise
         typer.echo(_site_list(file, error.sites))
         return
-    typer.echo(json.dumps(asdict(window), indent=2) if as_json else _report(window))
+    typer.echo(json.dumps(asdict(window), indent=2, default=sorted) if as_json else _report(window))
 
 
 def _site_list(file: Path, sites: Sequence["Site"]) -> str:

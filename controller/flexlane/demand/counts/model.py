@@ -17,6 +17,32 @@ class Interval:
     start: float  # s from the start of the window
     duration: float  # s
     counts: Mapping[str, int]  # vehicles for each of MOVEMENTS, by direction of travel
+    u_turns: Mapping[str, int] = field(default_factory=dict)  # by direction of travel, like NB
+    # By the arm that is crossed, like "north", or under "" where the file does not say which.
+    pedestrians: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Approach:
+    lane_use: tuple[str, ...] = ()  # each lane's turns from median to kerb, like ("L", "T", "TR")
+    speed: float | None = None  # m/s
+    length: float | None = None  # m
+    street: str = ""
+
+
+@dataclass(frozen=True)
+class Green:
+    movement: str  # like NBL
+    start: float  # s into the cycle
+    green: float  # s; may wrap round the end of the cycle
+    yellow: float  # s
+    protected: bool = True  # False where the movement must give way
+
+
+@dataclass(frozen=True)
+class Timing:
+    cycle: float  # s
+    greens: tuple[Green, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -40,6 +66,10 @@ class CountWindow:
     peak: bool = False
     left_out: dict[str, int] = field(default_factory=dict)  # within the window, by kind
     sites: tuple[Site, ...] = ()  # all that the file names
+    heavy_share: float | None = None  # trucks and buses over all vehicles, if the file says
+    listed: frozenset[str] = frozenset()  # movements that the file has, like NBL or NBU
+    approaches: Mapping[str, Approach] = field(default_factory=dict)  # by direction of travel
+    timing: Timing | None = None
 
     @property
     def duration(self) -> float:
