@@ -9,7 +9,7 @@ flag = $(if $($(2)),--$(1)="$$$(2)")
 RUN = $(BIN)/flexlane run $(call flag,scenario,SCENARIO) $(call flag,method,METHOD) \
 	$(call flag,volume,VOLUME) $(call flag,split,SPLIT) $(call flag,seed,SEED) \
 	$(call flag,vehicles,VEHICLES) $(call flag,grid,GRID) $(call flag,automated,AUTOMATED) \
-	$(call flag,out,OUT)
+	$(call flag,pedestrians,PEDESTRIANS) $(call flag,out,OUT)
 
 .PHONY: sim gui sweep test lint bench results soak
 

@@ -1,7 +1,7 @@
 """Search the adaptive signals' parameters, on seeds that no published figure uses.
 
 It prints the mean time loss of each setting in plain `sumo`. The best go into `TUNING` of
-controller/flexlane/sumo/signals.py.
+controller/flexlane/sumo/generated/signals.py.
 """
 
 import statistics

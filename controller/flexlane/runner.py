@@ -18,6 +18,7 @@ from flexlane.results import folder as names
 from flexlane.results import summary as figures
 from flexlane.results.overload import overload_note
 from flexlane.results.passages import write_tables
+from flexlane.results.persons import PersonRow, person_figures
 from flexlane.results.trips import Row, make_rows, rounded, write_table
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import save_scenario
@@ -105,6 +106,8 @@ def run(
         summary = _summarise(scenario, world, rows, ending, work)
         if folder:
             write_table(work / names.VEHICLES, Row._fields, rows)
+            if persons := world.persons():
+                write_table(work / names.PERSONS, PersonRow._fields, persons)
             if len(world.places) > 1:
                 write_tables(work, world.places, rows, *world.source.passages())
             save_scenario(scenario, work / names.SCENARIO)
@@ -122,7 +125,8 @@ def _bounds(world: World) -> tuple[tuple[float, float], tuple[float, float]]:
 
 
 def _patience(scenario: Scenario) -> float:
-    trip = 2 * scenario.arm_length / scenario.formation_speed + scenario.booking_horizon
+    longest = max([scenario.arm_length, *(arm.length or 0.0 for arm in scenario.road.values())])
+    trip = 2 * longest / scenario.formation_speed + scenario.booking_horizon
     signal = 4 * (scenario.green_time + scenario.yellow_time)
     return _PATIENCE + trip + signal + scenario.breakdown_duration
 
@@ -146,7 +150,7 @@ def _summarise(
     if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
         notes.append("red_runners and human_faults change only humans, and this run has none.")
     if scenario.short_gaps and (
-        scenario.is_mixed or not (scenario.method in SIGNALS or scenario.grid)
+        scenario.has_own_signal or not (scenario.method in SIGNALS or scenario.grid)
     ):
         notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
     if not scenario.regroup and scenario.method not in LAYERED:
@@ -154,7 +158,7 @@ def _summarise(
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")
-    share = _scheduler_share(rows, log, scenario.is_mixed) if is_plugin(scenario.method) else None
+    share = _scheduler_share(rows, log, world.has_signal) if is_plugin(scenario.method) else None
     if status == "finished" and (note := overload_note(rows, len(world.places) > 1)):
         notes.append(note)
     if safety["collisions"]:
@@ -175,6 +179,7 @@ def _summarise(
         "status": status,
         "reason": reason,
         **traffic,
+        **person_figures(world.persons()),
         **safety,
         **figures.timing_figures(log.cycle_times, log.other_times),
         **{key: log.tally[key] for key in _COUNTS},

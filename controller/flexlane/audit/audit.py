@@ -1,7 +1,7 @@
 """The audit of what SUMO really did. It sees poses and speeds, and knows nothing of plans."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -12,7 +12,8 @@ import numpy as np
 from flexlane.audit import bodies, meters
 from flexlane.audit.frame import Frame
 from flexlane.audit.trace import INTERVAL, TraceWriter
-from flexlane.compiled import Floats
+from flexlane.audit.trains import Train
+from flexlane.compiled import Floats, Ints
 
 _OFF_ROAD = -1e9  # SUMO's position for a vehicle that is teleporting
 _LATERAL_TOLERANCE = 1.05  # a lane's shape is a polygon, which a step samples unevenly
@@ -31,7 +32,7 @@ class Criteria:
     clearance: float
     encroachment_time: float
     lane_change_time: float
-    lane_width: float  # zero where lanes are not audited
+    lane_width: float  # negative where traffic keeps left; zero where lanes are not audited
     junction_length: float
     lateral_accel: float = math.inf
     speed_noise: float = 0.0
@@ -56,6 +57,7 @@ class Subject(NamedTuple):
     max_accel: float
     max_decel: float
     pivot: float = 0.0  # m from the front bumper back to the point that follows the lane
+    carriage: float = math.inf  # m; a longer vehicle is a train of such
 
 
 class Record(NamedTuple):
@@ -87,6 +89,8 @@ class Audit:
         self._slots: dict[str, int] = {}
         self._names: list[str] = []
         self._free: list[int] = []
+        self._trains: dict[str, tuple[Train, list[int]]] = {}  # with a slot for each carriage
+        self._last: tuple[int, Ints, Floats] | None = None  # the step, its slots and their poses
         lag = limits.encroachment_time / limits.step * limits.enforced
         self._earlier = bodies.moments_within(lag)
         change = max(math.ceil(limits.lane_change_time / limits.step - 1e-9) - 1, 1)
@@ -112,15 +116,30 @@ class Audit:
         self.squeezed: set[frozenset[str]] = set()  # such pairs that were within the clearance
 
     def meet(self, vehicle: str, subject: Subject) -> None:
+        if subject.length > subject.carriage:
+            train = Train(subject.length, subject.carriage)
+            carriage = subject._replace(length=train.carriage)
+            slots = [self._take_slot(vehicle, carriage) for _ in range(train.count)]
+            self._trains[vehicle] = train, slots
+        else:
+            slots = [self._take_slot(vehicle, subject)]
+        self._slots[vehicle], self._numbers[slots[0]] = slots[0], self.next_number()
+
+    def next_number(self) -> int:
+        """For the trace."""
+        self._met += 1
+        return self._met - 1
+
+    def _take_slot(self, vehicle: str, subject: Subject) -> int:
         if not self._free:
             self._grow()
-        slot = self._slots[vehicle] = self._free.pop()
-        self._names[slot], self._numbers[slot], self._met = vehicle, self._met, self._met + 1
-        self._meters[slot] = np.nan
-        self._meters[slot, : meters.LINE_X] = subject[2:]
+        slot = self._free.pop()
+        self._names[slot], self._meters[slot] = vehicle, np.nan
+        self._meters[slot, : meters.LINE_X] = subject[2:6]
         self._meters[slot, meters.STOPS :] = 0
         self._sizes[slot], self._clearances[slot], self._watched[slot] = subject[:2], bodies.NEAR, 0
         self._moves[slot] = self._offsets[slot] = np.nan
+        return slot
 
     def watch(self, vehicle: str, level: Attention) -> None:
         self._watched[self._slots[vehicle]] = level
@@ -145,6 +164,7 @@ class Audit:
         self._meters[self._slots[vehicle], columns] = np.nan
 
     def record(self, frame: Frame) -> None:
+        self._last = None
         for vehicle in frame.arrived:
             if vehicle in self._slots:
                 self._close(vehicle, frame.step)
@@ -162,6 +182,11 @@ class Audit:
         stations = meters.measure(
             frame.step, slots, poses, self._watched, self._meters, self._offsets, self._meter_limits
         )
+        if self.is_traced(frame.step):
+            self.trace(frame.step, self._numbers[slots], poses, stations)
+        if self._trains:
+            slots, poses = self._with_carriages(slots, poses)
+        self._last = frame.step, slots, poses
         bodies.record_moves(frame.step, slots, poses, self._sizes, self._moves, limits.step)
         faults = bodies.compare(
             frame.step,
@@ -174,10 +199,37 @@ class Audit:
         )
         for one, other, fault in faults.tolist():
             self._report(fault, one, other)
-        if frame.step % self._trace_every == 0:
-            self._trace.add(
-                self._begin + frame.step * limits.step, self._numbers[slots], poses, stations
+
+    def is_traced(self, step: int) -> bool:
+        return step % self._trace_every == 0
+
+    def trace(self, step: int, numbers: Ints, poses: Floats, stations: Floats) -> None:
+        self._trace.add(self._begin + step * self.limits.step, numbers, poses, stations)
+
+    def moving_near(self, move: Floats, within: float) -> Iterator[tuple[str, float]]:
+        """The vehicles that moved in the last step, near another move. Each with its distance."""
+        if self._last:
+            step, slots, poses = self._last
+            slots = slots[poses[3] > 0]
+            gaps = bodies.distances_to(move, step, slots, self._moves, within)
+            yield from (
+                (self._names[slots[i]], gaps.item(i)) for i in np.flatnonzero(gaps < within)
             )
+
+    def flag(self, rule: str, *names: str) -> None:
+        """Note the breach of a rule that is checked elsewhere."""
+        if self.limits.enforced:
+            self.violations.setdefault(rule, set()).add(frozenset(names))
+
+    def _with_carriages(self, slots: Ints, poses: Floats) -> tuple[Ints, Floats]:
+        for train, own in self._trains.values():
+            if (front := slots == own[0]).any():
+                carriages = train.poses(*poses[:, front][:, 0])
+                slots, poses = (
+                    np.append(slots[~front], own),
+                    np.hstack([poses[:, ~front], carriages]),
+                )
+        return slots, np.ascontiguousarray(poses)
 
     def finish(self) -> None:
         for vehicle in list(self._slots):
@@ -198,7 +250,8 @@ class Audit:
     def _close(self, vehicle: str, step: float) -> None:
         slot, dt = self._slots.pop(vehicle), self.limits.step
         row, clearance = self._meters[slot].tolist(), float(self._clearances[slot])
-        length, width = self._sizes[slot].tolist()
+        own = self._trains.pop(vehicle)[1] if vehicle in self._trains else [slot]
+        length, width = self._sizes[own, 0].sum().item(), self._sizes.item(slot, 1)
         steps = row[meters.FIRST_STEP], row[meters.LINE_STEP], step
         depart, stop_line, arrival = (self._begin + at * dt for at in steps)
         self.records[vehicle] = Record(
@@ -218,7 +271,7 @@ class Audit:
         for rule, column in _OWN_RULES.items():
             if row[column] and self.limits.enforced:
                 self.violations[rule].add(frozenset((vehicle,)))
-        self._free.append(slot)
+        self._free += own
 
     def _grow(self) -> None:
         size, more = len(self._names), len(self._names) + 64

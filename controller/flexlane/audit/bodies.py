@@ -222,6 +222,19 @@ def compare(
 
 
 @compiled
+def distances_to(move: Floats, step: int, slots: Ints, moves: Floats, enough: float) -> Floats:
+    """From a move to each slot's in the last step, or `enough` where that is less."""
+    now, gaps = step % moves.shape[1], np.full(len(slots), enough)
+    boxes = _bounds(moves, slots, now, 1)
+    for i, slot in enumerate(slots):
+        apart = math.hypot(boxes[i, 0] - move[1, 0, 0], boxes[i, 1] - move[1, 0, 1])
+        if apart < enough + boxes[i, 4] + boxes[i, 5]:
+            gap, x, y = distance(moves[slot, now, 1], move[1])
+            gaps[i] = least_distance(moves[slot, now], move, _SAME_MOMENTS, min(gap, enough), x, y)
+    return gaps
+
+
+@compiled
 def _bounds(moves: Floats, slots: Ints, now: int, steps: int) -> Floats:
     """Per slot, a box round its last moves: centre, direction, half length and half width."""
     boxes = np.empty((len(slots), 6))

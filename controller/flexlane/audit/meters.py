@@ -22,7 +22,7 @@ _CORNERING = 4  # as in audit.Attention
 
 class Limits(NamedTuple):
     step: float
-    lane_width: float  # zero where lanes are not audited
+    lane_width: float  # negative where traffic keeps left; zero where lanes are not audited
     junction_length: float
     speed_slack: float  # m/s by which two steps' speeds may differ beyond the limits
     lateral_slack: float  # m off a lane's centre
@@ -96,5 +96,5 @@ def _track_lane(
         return
     lane = round(offset / width)
     row[LANE_CHANGES] += abs(lane - row[LANE]) if not np.isnan(row[LANE]) else 0
-    row[SWERVING] += abs(offset - ring[step % len(ring)]) > width - 0.005
+    row[SWERVING] += abs(offset - ring[step % len(ring)]) > abs(width) - 0.005
     row[LANE], ring[step % len(ring)] = lane, offset

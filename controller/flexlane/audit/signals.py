@@ -10,7 +10,9 @@ _EXACT = 1e-3
 
 class SignalRules(NamedTuple):
     id: str
-    yellows: Sequence[float]  # per link: the seconds that the road's speed asks for
+    yellows: Sequence[
+        float | None
+    ]  # per link: the s that the road's speed asks for; none for a walk
     foes: Sequence[tuple[int, int]]  # the pairs of links that conflict
 
 
@@ -57,9 +59,11 @@ def breaches(
     yield from (("signal_red", link, end) for link in range(len(shown)) if kept_waiting(link, end))
 
 
-def _too_soon(change: str, lasted: float, yellow: float) -> str:
+def _too_soon(change: str, lasted: float, yellow: float | None) -> str:
     """The rule that a change from one colour to the next breaks, if any."""
     if change[0] == "g" and lasted < _LEAST_GREEN - _EXACT:
         return "signal_green"
+    if yellow is None:
+        return ""
     skipped = change == "gr" or (change[0] == "y" and lasted < max(_LEAST_YELLOW, yellow) - _EXACT)
     return "signal_yellow" * skipped

@@ -46,6 +46,10 @@ AutomatedOption = Annotated[
 AutomatedTypesOption = Annotated[
     str | None, Option(metavar="ID[,ID]", help="On your network: only these types are automated.")
 ]
+AsCountedOption = Annotated[
+    bool,
+    Option("--as-counted", help="Take the junction's arms, lanes and traffic mix from --counts."),
+]
 OpenLanesOption = Annotated[
     bool, Option("--open-lanes", help="Rebuild the junction so that any lane may turn any way.")
 ]

@@ -57,6 +57,9 @@ def run(
     scale: options.ScaleOption = None,
     automated: options.AutomatedOption = None,
     automated_types: options.AutomatedTypesOption = None,
+    pedestrians: Annotated[
+        str | None, Option(metavar="N", help="Persons an hour over all crossings, or counted. [0]")
+    ] = None,
     grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,
     net: options.NetOption = None,

@@ -65,6 +65,9 @@ def sweep(
         list[str] | None, Option(metavar="S,S", help="Shares of automated vehicles, 0 to 1. [1]")
     ] = None,
     automated_types: options.AutomatedTypesOption = None,
+    pedestrians: Annotated[
+        list[str] | None, Option(metavar="N,N", help="Persons an hour, or counted. [0]")
+    ] = None,
     grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,
     net: options.NetOption = None,
@@ -104,6 +107,7 @@ def sweep(
         "split": splits,
         "scale": _numbers("--scale", scale),
         "automated": _numbers("--automated", automated),
+        "pedestrians": _items(pedestrians),
     }
     vary = {key: values for key, values in lists.items() if values is not None}
 

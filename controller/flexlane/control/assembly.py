@@ -1,6 +1,6 @@
 """Putting together the controller that a scenario asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -20,7 +20,7 @@ from flexlane.formation.layers import Layers
 from flexlane.formation.method import Formation
 from flexlane.formation.moves import Moves
 from flexlane.formation.trajectories import Trajectories
-from flexlane.junction.conflicts import Conflicts, Pace, Precedence
+from flexlane.junction.conflicts import Conflicts, Pace, Passage, Precedence
 from flexlane.junction.layout import Junction, Movement, fixed_lanes
 from flexlane.junction.swept_path import chord_poses
 from flexlane.methods import FIXED_LANES, LAYERED
@@ -37,22 +37,27 @@ _SETTLING_TIME = 3.5  # s before the gate by which lanes are changed on a user's
 Uses = Sequence[tuple[Movement, VehicleType]]
 
 
-def make_controller(
+def make_conflicts(
     scenario: Scenario,
     junction: Junction,
-    uses: Uses,
+    passages: Iterable[Passage],
     margins: Margins,
-    log: Log,
     alike: dict[object, Precedence | None] | None = None,
-) -> Controller:
-    """`uses` are the movements that each type may make. The types hold the limits to plan with."""
+) -> Conflicts:
+    """`passages` are all that traffic makes, with or without plans."""
     rules = margins.rules
     posing = steered_poses if scenario.plant == "bicycle" else chord_poses
-    passages = [(movement, kind.body) for movement, kind in uses]
     pace = Pace(rules.step, rules.crossing_speed, rules.max_lateral_accel)
-    conflicts = Conflicts(
+    return Conflicts(
         junction, passages, scenario.clearance, posing, margins.lateral_error, pace, alike
     )
+
+
+def make_controller(
+    scenario: Scenario, conflicts: Conflicts, uses: Uses, margins: Margins, log: Log
+) -> Controller:
+    """`uses` are the movements that each type may make. The types hold the limits to plan with."""
+    rules, junction = margins.rules, conflicts.junction
     solver = scenario.solver
     if solver == "auto":
         solver = "osqp" if scenario.method in LAYERED else "daqp"

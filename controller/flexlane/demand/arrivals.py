@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlane.demand.counted import arm_of, read_window
+from flexlane.demand.crossroads import ALL_TURNS, ARMS, LETTERS, Arm, Crossroads
 from flexlane.demand.fleet import shares
 from flexlane.errors import InputError
-from flexlane.junction.layout import TURNS, fixed_lanes
+from flexlane.junction.layout import TURNS
 from flexlane.scenario import MAX_VEHICLES, Scenario
 
-ARMS = ("north", "east", "south", "west")
 _PAPER_WARMUP = 100
-_ARM_OF_TRAVEL = {"SB": 0, "WB": 1, "NB": 2, "EB": 3}
-_TURN_OF_LETTER = {"R": 0, "T": 1, "L": 2}
 
 Batch = NDArray[np.float64]  # rows of time, arm and turn
 
@@ -40,13 +39,14 @@ class Demand:
 
 def make_demand(scenario: Scenario) -> Demand:
     times, lanes, types = np.random.default_rng(scenario.seed).spawn(3)
+    arms = Crossroads.of(scenario).arms
     notes: tuple[str, ...] = ()
     if scenario.counts:
         batches, notes = _counted(scenario, times)
     elif scenario.periods:
-        batches = list(_periodic(scenario, times))
+        batches = list(_periodic(scenario, arms, times))
     else:
-        batches = [_steady(scenario, times)]
+        batches = [_steady(scenario, arms, times)]
     rows = np.concatenate([np.empty((0, 3)), *batches])
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     if not len(rows):
@@ -54,13 +54,16 @@ def make_demand(scenario: Scenario) -> Demand:
     mix = shares(scenario)
     names = types.choice(list(mix), len(rows), p=list(mix.values())).tolist()
     arrivals = []
-    for number, (time, arm, turn) in enumerate(rows.tolist()):
-        own = fixed_lanes(TURNS[int(turn)], scenario.lanes)
-        choices = own if scenario.entry_lane == "turn" else range(scenario.lanes)
+    for number, (time, origin, way) in enumerate(rows.tolist()):
+        arm, turn = int(origin), ALL_TURNS[int(way)]
+        if not (own := arms[arm].lanes_for(turn)):
+            raise InputError(
+                f"the demand has vehicles that go {turn} from the {ARMS[arm]}, but the road has no"
+                " lane for that; change road or the demand"
+            )
+        choices = own if scenario.entry_lane == "turn" else range(arms[arm].lanes)
         lane, step = choices[int(lanes.random() * len(choices))], int(time / scenario.step)
-        arrivals.append(
-            Arrival(f"v{number}", step, int(arm), TURNS[int(turn)], lane, names[number])
-        )
+        arrivals.append(Arrival(f"v{number}", step, arm, turn, lane, names[number]))
     return Demand(arrivals, _warmup(scenario, rows[:, 0]), notes)
 
 
@@ -83,22 +86,35 @@ def _limit(vehicles: float) -> None:
         raise InputError(f"the demand is {vehicles:,.0f} vehicles; the limit is {MAX_VEHICLES:,}")
 
 
-def _turns(split: tuple[float, ...], count: int, random: np.random.Generator) -> NDArray[np.int64]:
-    return random.choice(len(TURNS), count, p=np.array(split) / sum(split))
+def _fitted(split: Sequence[float], arm: Arm) -> NDArray[np.float64]:
+    """The scenario's split, without the turns that an arm lacks."""
+    return np.array([share * (turn in arm.turns) for share, turn in zip(split, TURNS, strict=True)])
 
 
-def _steady(scenario: Scenario, random: np.random.Generator) -> Batch:
+def _turns(splits: NDArray[np.float64], random: np.random.Generator) -> NDArray[np.int64]:
+    """One for each row of shares."""
+    totals = splits.cumsum(axis=1)
+    turns: NDArray[np.int64] = (totals / totals[:, -1:] <= random.random((len(splits), 1))).sum(1)
+    return turns
+
+
+def _steady(scenario: Scenario, arms: Sequence[Arm], random: np.random.Generator) -> Batch:
     rate = scenario.volume * scenario.scale / 3600
     if scenario.duration:
         _limit(rate * scenario.duration)
         times = random.uniform(0, scenario.duration, random.poisson(rate * scenario.duration))
     else:
         times = random.exponential(1 / rate, scenario.vehicles).cumsum()
-    arms = random.integers(len(ARMS), size=len(times))
-    return np.column_stack([times, arms, _turns(scenario.split, len(times), random)])
+    splits = np.array([_fitted(scenario.split, arm) for arm in arms])
+    if not len(sending := np.flatnonzero(splits.any(axis=1))):
+        raise InputError("split: the road has none of the turns that have a share")
+    origins = sending[random.integers(len(sending), size=len(times))]
+    return np.column_stack([times, origins, _turns(splits[origins], random)])
 
 
-def _periodic(scenario: Scenario, random: np.random.Generator) -> Iterator[Batch]:
+def _periodic(
+    scenario: Scenario, arms: Sequence[Arm], random: np.random.Generator
+) -> Iterator[Batch]:
     start = total = 0.0
     for period in scenario.periods:
         for arm, name in enumerate(ARMS):
@@ -107,7 +123,9 @@ def _periodic(scenario: Scenario, random: np.random.Generator) -> Iterator[Batch
                 _limit(total := total + expected)
                 count = random.poisson(expected)
                 times = start + random.uniform(0, period.duration, count)
-                turns = _turns(flow.split or scenario.split, count, random)
+                fitted = _fitted(scenario.split, arms[arm])
+                split = flow.split or (fitted if fitted.any() else scenario.split)
+                turns = _turns(np.tile(split, (count, 1)), random)
                 yield np.column_stack([times, np.full(count, arm), turns])
         start += period.duration
 
@@ -115,28 +133,19 @@ def _periodic(scenario: Scenario, random: np.random.Generator) -> Iterator[Batch
 def _counted(
     scenario: Scenario, random: np.random.Generator
 ) -> tuple[list[Batch], tuple[str, ...]]:
-    from flexlane.demand.counts import read_counts
-
-    assert scenario.counts
-    window = read_counts(
-        scenario.counts,
-        site=scenario.site,
-        date=scenario.date,
-        start=scenario.start,
-        end=scenario.end,
-        directions=scenario.directions,
-        date_order=scenario.date_order,
-        sheet=scenario.sheet,
-    )
+    window = read_window(scenario)
     _limit(window.total * scenario.scale)
-    batches, so_far = [], dict.fromkeys(window.movements, 0)
+    batches, so_far = [], dict[str, int]()
     for interval in window.intervals:
-        for key, counted in sorted(interval.counts.items()):
+        turning_back = {
+            f"{k}U": n for k, n in interval.u_turns.items() if scenario.as_counted and n
+        }
+        for key, counted in (*sorted(interval.counts.items()), *sorted(turning_back.items())):
             # Scale the running total, so that rounding never adds up.
-            before = int(so_far[key] * scenario.scale + 0.5)
-            so_far[key] += counted
+            before = int(so_far.get(key, 0) * scenario.scale + 0.5)
+            so_far[key] = so_far.get(key, 0) + counted
             count = int(so_far[key] * scenario.scale + 0.5) - before
             times = interval.start + random.uniform(0, interval.duration, count)
-            movement = np.full((count, 2), (_ARM_OF_TRAVEL[key[:2]], _TURN_OF_LETTER[key[2]]))
+            movement = np.full((count, 2), (arm_of(key), ALL_TURNS.index(LETTERS[key[2]])))
             batches.append(np.column_stack([times, movement]))
     return batches, window.notes

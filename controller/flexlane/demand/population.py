@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from flexlane.network.traffic import Driver
 from flexlane.scenario import Scenario
 
 _SPEED_FACTORS = 0.2, 2.0  # the least and the most, as in SUMO
@@ -22,10 +23,17 @@ class Population:
             scenario.seed, scenario.automated, scenario.automated_types, scenario.red_runners
         )
 
-    def is_automated(self, name: str, kind: str) -> bool:
+    def is_automated(self, name: str, driver: Driver) -> bool:
+        return self.may_be_automated(driver) and self.is_in_share(name)
+
+    def may_be_automated(self, driver: Driver) -> bool:
+        return driver.can_be_automated and (not self.types or driver.type.name in self.types)
+
+    def may_be_human(self, driver: Driver) -> bool:
+        return self.automated < 1 or not self.may_be_automated(driver)
+
+    def is_in_share(self, name: str) -> bool:
         """Each has one number at all shares, so a higher share only adds vehicles."""
-        if self.types and kind not in self.types:
-            return False
         return self.automated == 1 or self._draw("automated", name) < self.automated
 
     def runs_red(self, name: str) -> bool:

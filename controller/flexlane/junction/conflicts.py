@@ -23,6 +23,7 @@ from flexlane.junction.swept_path import (
 Passage = tuple[Movement, Body]
 Kind = Literal["crossing", "diverging", "merging"]
 
+WALKING_ROOM = 1.0  # m between a moving body and a person on a crosswalk
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
 _EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
@@ -72,7 +73,7 @@ class Conflicts:
         """Junctions that share `alike`, and all settings, share the tables of like passages."""
         self._alike = {} if alike is None else alike
         self.junction = junction
-        self.passages = list(dict.fromkeys(passages))  # those that traffic is expected to make
+        self.passages = list(dict.fromkeys(map(_cab, passages)))  # those that traffic will make
         longest = max(body.length for _, body in self.passages)
         self.overrun = longest + _EXIT_MARGIN  # m into the exit lane
         self._posing, self._pace = posing, pace
@@ -82,9 +83,12 @@ class Conflicts:
         self._precedences: dict[tuple[Passage, Passage], Precedence | None] = {}
         self._gates: dict[tuple[Movement, Body], float] = {}
         self._releases: dict[Passage, float] = {}
+        self._walkways = [SweptPath.strip(each.line, each.width) for each in junction.walkways]
+        self._stretches: dict[Passage, dict[int, tuple[float, float]]] = {}
 
     def swept(self, passage: Passage) -> SweptPath:
-        if passage not in self._swept:
+        """Of a train, that of its first carriage."""
+        if (passage := _cab(passage)) not in self._swept:
             movement, body = passage
             end = movement.length + 2 * self.overrun  # tails swing out over the exit lanes too
             swept = SweptPath.of(movement.path, body, -self.overrun, end, self._posing)
@@ -96,6 +100,10 @@ class Conflicts:
     def precedence(self, first: Passage, second: Passage) -> Precedence | None:
         """None if the two never come within the clearance."""
         if (first, second) not in self._precedences:
+            if min(first[1].carriage, second[1].carriage) < math.inf:
+                table = self.precedence(_cab(first), _cab(second))
+                table = table and _with_trails(table, first[1].trail, second[1].trail)
+                return self._precedences.setdefault((first, second), table)
             (one, body), (other, other_body) = first, second
             ahead, behind = self.swept(first), self.swept(second)
             offset = (behind.boxes[0, :2] - ahead.boxes[0, :2]).round(_ALIKE_DIGITS) + 0.0
@@ -134,14 +142,29 @@ class Conflicts:
 
     def release(self, passage: Passage) -> float:
         """The station from which a body is clear of the junction and of all that sweeps it."""
+        if passage[1].carriage < math.inf:
+            return self.release(_cab(passage)) + passage[1].trail
         if passage not in self._releases:
             (movement, body), swept = passage, self.swept(passage)
             least = movement.length + body.length + _EXIT_MARGIN
+            least = max([least, *(last for _, last in self.over_walkways(passage).values())])
             beyond = swept.part(swept.pose_at(least), None)
             others = (each for each in self.passages if each[0].exit_lane != movement.exit_lane)
             reached = self._reached(beyond, others)
             self._releases[passage] = float(reached.max(initial=least - SPACING)) + SPACING
         return self._releases[passage]
+
+    def over_walkways(self, passage: Passage) -> dict[int, tuple[float, float]]:
+        """By the number of each walkway that it comes near: between which stations it does."""
+        if passage not in self._stretches:
+            swept, room, found = self.swept(passage), WALKING_ROOM + self._touch, {}
+            for number, walkway in enumerate(self._walkways):
+                near = swept.stations[np.isfinite(last_contacts(walkway, swept, room, room)[0])]
+                if len(near):
+                    last = float(near[-1]) + SPACING + passage[1].trail
+                    found[number] = float(near[0]) - SPACING, last
+            self._stretches[passage] = found
+        return self._stretches[passage]
 
     def _reached(self, part: SweptPath, others: Iterable[Passage]) -> Floats:
         """The stations of `part` that any of `others` comes near while it is in the junction."""
@@ -177,11 +200,13 @@ class Conflicts:
         return np.where((poses < len(passed)) & (extra > _LEAST_OVERHANG), extra + SPACING, 0.0)
 
     def gate(self, passage: Passage) -> float:
-        """The station before which a body is out of reach of all other lanes' traffic.
+        """The station before which a body is out of everyone's way, and clear of the walkways."""
+        stretches = self.over_walkways(passage).values() if self._walkways else ()
+        return min([self.unswept_until(passage), *(first for first, _ in stretches)])
 
-        It is the stop line unless long vehicles swept across the end of the approach.
-        """
-        if passage not in self._gates:
+    def unswept_until(self, passage: Passage) -> float:
+        """The stop line, unless long vehicles sweep across the end of the approach."""
+        if (passage := _cab(passage)) not in self._gates:
             swept = self.swept(passage)
             (movement, body), reached = passage, np.empty(0)
             before = swept.part(0, swept.pose_at(0.0) + 1)
@@ -195,6 +220,18 @@ class Conflicts:
                 reached = np.append(reached, met)
             self._gates[passage] = min(float(reached.min(initial=SPACING)) - SPACING, 0.0)
         return self._gates[passage]
+
+
+def _cab(passage: Passage) -> Passage:
+    return passage if passage[1].carriage == math.inf else (passage[0], passage[1].cab)
+
+
+def _with_trails(table: Precedence, first: float, second: float) -> Precedence:
+    """From the table of two first carriages. The others come over the same ground, later."""
+    poses = math.ceil(second / SPACING)
+    rows = np.pad([table.near, table.touch], ((0, 0), (poses, poses)), constant_values=-np.inf)
+    windows = np.lib.stride_tricks.sliding_window_view(rows, poses + 1, axis=1)
+    return Precedence(table.start, *windows.max(axis=2) + first)
 
 
 def _parting(one: Movement, other: Movement, start: float) -> float:

@@ -87,9 +87,18 @@ class Arm:
 
 
 @dataclass(frozen=True, eq=False)
+class Walkway:
+    """The ground on which the middle of a person on a crosswalk can be."""
+
+    line: Sequence[Point]
+    width: float
+
+
+@dataclass(frozen=True, eq=False)
 class Junction:
     movements: tuple[Movement, ...]
     arms: tuple[Arm, ...]
+    walkways: tuple[Walkway, ...] = ()
 
     def options(self, arm: int, turn: str) -> dict[int, Movement]:
         """The movements, by entry lane, that make this turn from this arm."""

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
-from flexlane.junction.layout import Path
+from flexlane.junction.layout import Path, Point
 
 SPACING = 0.1  # m between sampled poses
 _HALF_BLOCK = 3
@@ -22,6 +22,16 @@ _OFF_THE_HALF = 0.123  # so that round coordinates do not lie where rounding may
 class Body:
     length: float
     width: float
+    carriage: float = math.inf  # m; a longer body is a train of such, which follow the first
+
+    @cached_property
+    def cab(self) -> Body:
+        """The part that is rigid."""
+        return Body(min(self.length, self.carriage), self.width)
+
+    @property
+    def trail(self) -> float:
+        return max(self.length - self.carriage, 0.0)
 
 
 # How a plant carries a body along a path: rows of front bumper x, y and heading, one a station.
@@ -52,6 +62,16 @@ class SweptPath:
         swing = np.abs(np.diff(heading)) * math.hypot(half, body.width / 2)
         stride = float((np.hypot(*np.diff(boxes[:, :2], axis=0).T) + swing).max())
         return cls(start, boxes, np.abs(np.gradient(heading, SPACING)), stride)
+
+    @classmethod
+    def strip(cls, line: Sequence[Point], width: float) -> SweptPath:
+        """Ground that does not move: a box for each straight piece of a line."""
+        corners = np.array(line, dtype=float)
+        runs = np.diff(corners, axis=0)
+        lengths = np.hypot(*runs.T).clip(1e-9)[:, None]
+        sizes = np.column_stack([lengths / 2, np.full(len(runs), width / 2)])
+        boxes = np.column_stack([corners[:-1] + runs / 2, runs / lengths, sizes])
+        return cls(0.0, boxes, np.zeros(len(runs)), float(lengths.sum()) + width)
 
     def widened(self, advances: Floats) -> SweptPath:
         """Grown to hold a body that moves in straight lines from each step's pose to the next.

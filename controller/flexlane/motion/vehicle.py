@@ -17,13 +17,14 @@ class VehicleType:
     max_accel: float  # a_max, m/s²
     max_decel: float  # -a_min, m/s²
     speed_factor: float = 1.0  # the share of a speed limit at which it drives
+    carriage: float = math.inf  # m, of a train; see Body
 
     def __hash__(self) -> int:
         return hash((self.name, self.max_speed))  # types are keys in the hottest look-ups
 
     @cached_property
     def body(self) -> Body:
-        return Body(self.length, self.width)
+        return Body(self.length, self.width, self.carriage)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from flexlane.network.graph import Edge, Link, Network, Node
+from flexlane.network.graph import Crosswalk, Edge, Lane, Link, Network, Node
 from flexlane.network.sites import Site
 from flexlane.network.traffic import Traffic
 
@@ -33,7 +33,8 @@ class Area:
     signals: frozenset[str]
     zones: tuple[Zone, ...]
     turns: Container[tuple[str, str]]  # those that traffic makes
-    shared: Container[str]  # the junctions that people walk across, or trains run through
+    shared: Container[str]  # the junctions at which people may walk across the traffic's way
+    strolled: frozenset[Lane]  # the carriageways that they walk on, for want of a sidewalk
     links: Sequence[Link]  # all in the zones
     # Per entry edge: the metres before its line at which vehicles may be held, once that is known.
     setbacks: Mapping[str, float] = field(default_factory=dict)
@@ -57,27 +58,37 @@ class Area:
             if any(node.id in zone.nodes for node in (site.node, *site.others))
         ]
 
+    def crosswalks(self, network: Network, zone: Zone) -> list[Crosswalk]:
+        """Those that people may use."""
+        nodes = (network.nodes[name] for name in sorted(zone.nodes) if name in self.shared)
+        return [each for node in nodes for each in node.crosswalks]
+
     def foes(self, link: Link) -> list[Link]:
         return [foe for foe in link.foes if foe.edges in self.turns]
 
     def is_free(self, link: Link) -> bool:
         """Whether a vehicle may drive through it, outside the zones, without giving way."""
+        return link.node not in self.shared and self.has_right_of_way(link)
+
+    def has_right_of_way(self, link: Link) -> bool:
+        """Over other vehicles."""
         right_of_way = link.signal in self.signals if link.signal else link.has_priority
-        if link.node in self.shared:
-            return False
         return self.zone_of(link.node) is None and (
             right_of_way or not (link.signal or self.foes(link))
         )
 
 
 def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area:
-    shared = traffic.walked.keys() | traffic.railed.keys()
+    walked = [network.edges[name] for name in traffic.walked]
+    strolled = frozenset(k for edge in walked if (k := edge.footway) and k.is_road)
+    ends = (network.nodes[end] for edge in walked for end in (edge.origin, edge.target))
+    shared = {node.id for node in ends if node.crosswalks or node.open_areas}
+    shared |= {end for lane in strolled for end in (lane.edge.origin, lane.edge.target)}
 
     def is_contested(each: Node) -> bool:
         used = [link for link in each.links if link.edges in traffic.turns]
-        return each.id in shared or any(
-            foe.edges in traffic.turns for link in used for foe in link.foes
-        )
+        crossed = each.id in shared and bool(each.crosswalks or each.open_areas)
+        return crossed or any(foe.edges in traffic.turns for link in used for foe in link.foes)
 
     signals = frozenset(signal for site in sites for signal in site.signals)
     cores = dict.fromkeys(
@@ -94,7 +105,7 @@ def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area
             _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
         ):
             if far not in cores and far.id not in groups[core.id]:
-                own_rules = far.signals or far.id in network.roundabouts or far.id in shared
+                own_rules = far.signals or far.id in network.roundabouts
                 has_stop = any(edge.id in traffic.stop_edges for edge in road)
                 if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:
                     continue
@@ -111,15 +122,15 @@ def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area
                 }:
                     continue
                 absorbed += far.id not in groups
-            ends = {end for edge in road for end in (edge.origin, edge.target)}
-            merged = set[str]().union(*(groups.get(end, {end}) for end in ends))
+            joined = {end for edge in road for end in (edge.origin, edge.target)}
+            merged = set[str]().union(*(groups.get(end, {end}) for end in joined))
             groups.update(dict.fromkeys(merged, merged))
     zones = dict.fromkeys(frozenset(groups[core.id]) for core in cores)
     made = tuple(_zone(network, nodes) for nodes in zones)
     links = [
         link for nodes in zones for node in sorted(nodes) for link in network.nodes[node].links
     ]
-    return Area(tuple(sites), signals, made, traffic.turns, shared, links)
+    return Area(tuple(sites), signals, made, traffic.turns, shared, strolled, links)
 
 
 def _roads_from(

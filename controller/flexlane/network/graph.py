@@ -15,6 +15,7 @@ from flexlane.junction.layout import Path, Point
 
 _LANE_WIDTH = 3.2  # m, SUMO's default
 _SHRUNK = 0.9
+_RAILWAY = ("rail_signal", "rail_crossing")
 _TURNS = {"r": "right", "R": "right", "s": "straight", "l": "left", "L": "left"}
 
 
@@ -87,6 +88,12 @@ class Edge:
     def length(self) -> float:
         return self.lanes[0].length
 
+    @property
+    def footway(self) -> Lane | None:
+        """The lane that people walk on: a sidewalk if there is one."""
+        lanes = [lane for lane in self.lanes if lane.allows("pedestrian")]
+        return min(lanes, key=lambda lane: lane.is_road, default=None)
+
 
 @dataclass(eq=False)
 class Link:
@@ -117,10 +124,27 @@ class Link:
 
 
 @dataclass(eq=False)
+class Crosswalk:
+    """What SUMO calls a crossing. Here a *crossing* is a vehicle's way through a junction."""
+
+    lane: Lane
+    kerbs: list[Edge] = field(default_factory=list, repr=False)  # the walking areas at its ends
+    foes: list[Link] = field(default_factory=list, repr=False)  # those that lead over it
+
+    @property
+    def id(self) -> str:
+        return self.lane.edge.id
+
+
+@dataclass(eq=False)
 class Node:
     id: str
     place: Point
+    is_railway: bool = False  # a railway signal or a level crossing, which SUMO works by itself
     links: list[Link] = field(default_factory=list, repr=False)
+    crosswalks: list[Crosswalk] = field(default_factory=list, repr=False)
+    # Its walking areas that lead onto a carriageway, and so are not apart from the traffic.
+    open_areas: list[Edge] = field(default_factory=list, repr=False)
 
     @property
     def signals(self) -> list[str]:
@@ -136,10 +160,10 @@ class Network:
 
     @cached_property
     def signals(self) -> dict[str, list[Node]]:
-        """Each signal with the junctions that it governs."""
+        """Each road signal with the junctions that it governs."""
         found: dict[str, list[Node]] = {}
         for node in self.nodes.values():
-            for signal in node.signals:
+            for signal in () if node.is_railway else node.signals:
                 found.setdefault(signal, []).append(node)
         return found
 
@@ -172,16 +196,18 @@ def read_network(path: File, name: str = "") -> Network:
                 _add_edge(network, element)
             elif element.tag == "junction" and element.get("type") != "internal":
                 place = float(element.attrib["x"]), float(element.attrib["y"])
-                network.nodes[element.attrib["id"]] = Node(element.attrib["id"], place)
+                node = Node(element.attrib["id"], place, element.get("type") in _RAILWAY)
+                network.nodes[node.id] = node
                 foes = [request.attrib["foes"] for request in element.iter("request")]
-                requests.append((element.attrib["id"], element.get("intLanes", "").split(), foes))
+                requests.append((node, element.get("intLanes", "").split(), foes))
             elif element.tag == "connection":
                 connections.append(dict(element.attrib))
             elif element.tag == "roundabout":
                 network.roundabouts.update(element.attrib["nodes"].split())
         _add_links(network, connections)
+        _add_footways(network, connections)
         for node, inner, foes in requests:
-            _add_foes(network, network.nodes[node], inner, foes)
+            _add_foes(network, node, inner, foes)
     except (ElementTree.ParseError, OSError, LookupError, ValueError) as error:
         raise InputError(
             f"cannot read the network {name or path} ({type(error).__name__}: {error}); it must be"
@@ -250,6 +276,26 @@ def _add_links(network: Network, connections: list[dict[str, str]]) -> None:
             inner.owner = link
 
 
+def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
+    def node_of(edge: Edge) -> Node:
+        return network.nodes[edge.id[1:].rsplit("_", 1)[0]]
+
+    crosswalks = {
+        e: Crosswalk(e.lanes[0]) for e in network.edges.values() if e.function == "crossing"
+    }
+    for edge, crosswalk in crosswalks.items():
+        node_of(edge).crosswalks.append(crosswalk)
+    for each in connections:
+        ends = [network.edges[each[end]].lanes[int(each[f"{end}Lane"])] for end in ("from", "to")]
+        for area, other in (ends, ends[::-1]):
+            if area.edge.function != "walkingarea":
+                continue
+            if other.edge in crosswalks:
+                crosswalks[other.edge].kerbs.append(area.edge)
+            elif other.is_road and area.edge not in (known := node_of(area.edge).open_areas):
+                known.append(area.edge)
+
+
 def _add_foes(network: Network, node: Node, inner: list[str], foes: list[str]) -> None:
     """SUMO lists a link's foes from the right. Without such lists, as at an unregulated junction,
     any two links from different roads count as foes."""
@@ -258,8 +304,9 @@ def _add_foes(network: Network, node: Node, inner: list[str], foes: list[str]) -
         for one in node.links:
             one.foes = [each for each in node.links if each.origin.edge is not one.origin.edge]
         return
-    for link, row in zip(links, foes, strict=True):
-        if link:
-            link.foes = [
+    crosswalks = {each.lane.id: each for each in node.crosswalks}
+    for name, link, row in zip(inner, links, foes, strict=True):
+        if holder := link or crosswalks.get(name):
+            holder.foes = [
                 foe for foe, bit in zip(links, row[::-1], strict=True) if foe and bit == "1"
             ]

@@ -54,7 +54,11 @@ def find_junction(network: Network, name: str | None) -> Node:
     if named := network.nodes.get(name or ""):
         if not named.links:
             raise InputError(f"no road leads through junction {name}")
-        if any(link.foes for link in named.links) or not named.signals:
+        if named.is_railway:
+            raise InputError(
+                f"{name} is a railway signal or a level crossing; name a road junction"
+            )
+        if any(link.foes for link in named.links) or named.crosswalks or not named.signals:
             return named
         name = named.signals[0]
     if name is None and len(by_signal) == 1:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from flexlane.motion.vehicle import VehicleType
 
+RAIL = ("rail", "rail_urban", "rail_electric", "rail_fast", "tram", "subway", "cable_car")
+_RIDDEN = ("bicycle", "scooter", "wheelchair")
+
 Stop = tuple[str, float]  # an edge, and the metres along it at which the front stands
 
 
@@ -18,6 +21,15 @@ class Driver:
     vehicle_class: str = "passenger"
     min_gap: float = 2.5  # m
     time_gap: float = 1.0  # s
+
+    @property
+    def is_rail(self) -> bool:
+        return self.vehicle_class in RAIL
+
+    @property
+    def can_be_automated(self) -> bool:
+        """Cyclists and trams are never commanded."""
+        return not (self.is_rail or self.vehicle_class in _RIDDEN)
 
 
 class Journey(NamedTuple):
@@ -41,9 +53,7 @@ class Departure(NamedTuple):
 class Traffic:
     journeys: list[Journey] = field(default_factory=list)  # each kind once
     departures: list[Departure] = field(default_factory=list)  # those that SUMO decides
-    # The junctions that have users who cannot be commanded, each with one of them.
-    walked: dict[str, str] = field(default_factory=dict)  # a crossing
-    railed: dict[str, Driver] = field(default_factory=dict)
+    walked: set[str] = field(default_factory=set)  # the roads that people may walk along
 
     @cached_property
     def turns(self) -> set[tuple[str, str]]:

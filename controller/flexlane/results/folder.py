@@ -15,6 +15,7 @@ MARK = "A run folder of flexlane"  # a comment in CONFIG
 
 SUMMARY = "summary.json"
 VEHICLES = "vehicles.csv"
+PERSONS = "persons.csv"
 JUNCTIONS = "junctions.csv"
 PASSAGES = "passages.csv"
 SCENARIO = "scenario.toml"
@@ -31,6 +32,7 @@ RECORDER = "signals.add.xml"
 FILES = (
     CONFIG,
     VEHICLES,
+    PERSONS,
     JUNCTIONS,
     PASSAGES,
     SCENARIO,

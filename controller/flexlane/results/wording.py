@@ -76,12 +76,17 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     lines = dict(_LINES)
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"
-    if scenario.has_humans:
+    if scenario.has_humans or summary["delay_human_mean_s"] is not None:
         lines["Delay"] += "; humans {delay_human_mean_s}, automated {delay_automated_mean_s}"
     if scenario.has_humans and summary["collisions"]:
         lines["Collisions"] = (
             "{collisions_automated} with an automated vehicle, {collisions_red_runners} with a red"
             " runner"
+        )
+    if summary["persons"]:
+        lines["People"] = (
+            "{persons_completed} of {persons} arrived; wait to cross: mean {walk_wait_mean_s},"
+            " longest {walk_wait_max_s}; least clearance {walk_clearance_min_m}"
         )
     if summary["collisions_elsewhere"]:
         lines["Elsewhere"] = "{collisions_elsewhere} collisions among SUMO's own drivers"

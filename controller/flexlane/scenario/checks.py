@@ -9,11 +9,12 @@ from flexlane.methods import LAYERED, NATIVE, SIGNALS
 from flexlane.scenario.fields import Fields
 
 BUILT_IN_TYPES = ("car", "van", "bus", "truck")
-_COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", "sheet")
+COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", "sheet", "arms")
 _BUILT_IN_ONLY = (
     *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
     *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
     *("max_speed", "max_accel", "max_decel", "plant", "short_gaps", "grid", "human_faults"),
+    *("pedestrians", "road", "keep_left", "signal_plan"),
 )
 
 
@@ -21,6 +22,7 @@ def check_scenario(scenario: Fields) -> None:
     _check_sources(scenario)
     _check_mix(scenario)
     _check_humans(scenario)
+    _check_layout(scenario)
     _check_dynamics(scenario)
 
 
@@ -43,10 +45,13 @@ def _check_sources(scenario: Fields) -> None:
         raise ValueError(f"method {scenario.method} runs your own files; name them with --sumocfg")
     elif stray := _changed(scenario, ("junction", "open_lanes")):
         raise ValueError(f"{stray[0]} applies to your own network; name it with --sumocfg")
-    if scenario.grid and (stray := _changed(scenario, ("counts", "plant"))):
+    if scenario.grid and (stray := _changed(scenario, ("counts", "plant", "road", "signal_plan"))):
         raise ValueError(f"{stray[0]}: only for the single built-in junction, not with --grid")
-    if scenario.counts is None and (stray := _changed(scenario, _COUNT_SELECTORS)):
+    if scenario.counts is None and (stray := _changed(scenario, COUNT_SELECTORS)):
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
+    if scenario.counts is None and (scenario.as_counted or scenario.pedestrians == "counted"):
+        flag = "--as-counted" if scenario.as_counted else "--pedestrians counted"
+        raise ValueError(f"{flag} needs a count file; name one with --counts")
     if scenario.counts and (stray := _changed(scenario, ("volume", "split", "periods"))):
         raise ValueError(f"{stray[0]} and counts both set the demand; to grow counts use --scale")
     if scenario.periods and _changed(scenario, ("volume",)):
@@ -100,6 +105,30 @@ def _check_humans(scenario: Fields) -> None:
         )
     if scenario.is_mixed and (stray := _changed(scenario, ("plant", "open_lanes"))):
         raise ValueError(f"{stray[0]}: only where all vehicles are automated")
+
+
+def _check_layout(scenario: Fields) -> None:
+    if scenario.plant != "sumo" and (scenario.pedestrians or scenario.has_own_layout):
+        raise ValueError("plant: only on the paper's road of four equal arms, without pedestrians")
+    for name, arm in scenario.road.items():
+        given = [key for key, value in arm if value]
+        if arm.absent and len(given) > 1:
+            raise ValueError(f"road.{name} is absent, so leave out its {given[0]}")
+        unused = {"in": ["exit_lanes"], "out": ["lanes", "lane_use"]}.get(arm.one_way or "", [])
+        if stray := [key for key in unused if key in given]:
+            raise ValueError(f"road.{name} is one-way {arm.one_way}, so leave out its {stray[0]}")
+        if arm.lanes and arm.lane_use and arm.lanes != len(arm.lane_use):
+            raise ValueError(
+                f"road.{name} has {arm.lanes} lanes, but its lane_use lists {len(arm.lane_use)}"
+            )
+        if (arm.speed_limit or 0) > scenario.max_speed:
+            raise ValueError(
+                f"road.{name}.speed_limit = {arm.speed_limit:g} is above max_speed ="
+                f" {scenario.max_speed:g}; both are in m/s, and 50 km/h is 13.9"
+            )
+    for each in scenario.signal_plan.greens if scenario.signal_plan else ():
+        if scenario.signal_plan and each.green + each.yellow > scenario.signal_plan.cycle:
+            raise ValueError(f"signal_plan: the {each.arm} {each.turn} green outlasts the cycle")
 
 
 def _check_dynamics(scenario: Fields) -> None:

@@ -21,7 +21,9 @@ from flexlane.scenario.values import (
     join_names,
     parse_files,
     parse_grid,
+    parse_lane_use,
     parse_names,
+    parse_pedestrians,
     parse_split,
     refuse_boolean,
 )
@@ -35,6 +37,7 @@ Split = Annotated[
 ]
 Fault = Literal["slow", "yellow", "blind"]
 Arm = Literal["north", "east", "south", "west"]
+Turn = Literal["right", "straight", "left", "u-turn"]
 
 
 class _Table(BaseModel):
@@ -70,6 +73,37 @@ class TypeSettings(_Table):
     max_decel: Number | None = Field(None, ge=1, le=15)
 
 
+class ArmSettings(_Table):
+    """One arm of the built-in junction. What is left out is as on the other arms."""
+
+    lanes: Whole | None = Field(None, ge=1, le=8)
+    lane_use: Annotated[tuple[str, ...] | None, BeforeValidator(parse_lane_use)] = None
+    exit_lanes: Whole | None = Field(None, ge=1, le=8)
+    length: Number | None = Field(None, ge=50, le=2000)
+    speed_limit: Number | None = Field(None, ge=2, le=50)
+    one_way: Literal["in", "out"] | None = None
+    absent: bool = False
+
+
+class Green(_Table):
+    """One turn's green in a fixed cycle."""
+
+    arm: Arm
+    turn: Turn
+    start: Number = Field(ge=0, le=600)
+    green: Number = Field(ge=1, le=600)
+    yellow: Number = Field(3, ge=0, le=10)
+    protected: bool = True  # else it gives way to oncoming traffic
+
+
+class SignalPlan(_Table):
+    """The timing that method `signal` runs in place of the paper's."""
+
+    cycle: Number = Field(ge=10, le=600)
+    greens: tuple[Green, ...] = Field(min_length=1, max_length=64)
+    turn_on_red: bool = False  # whether the turn at the kerb may be made after a stop
+
+
 class Fields(_Table):
     """The defaults are the paper's; docs/scenarios.md describes each field."""
 
@@ -96,6 +130,9 @@ class Fields(_Table):
     red_runners: Number = Field(0, ge=0, le=1)  # the share of the humans
     human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()
 
+    # Persons an hour over all crossings, or those of the count file
+    pedestrians: Annotated[float | Literal["counted"], BeforeValidator(parse_pedestrians)] = 0.0
+
     # Turning counts
     counts: Path | None = None
     site: str | None = Field(None, coerce_numbers_to_str=True)
@@ -105,12 +142,16 @@ class Fields(_Table):
     directions: Literal["travel", "leg"] | None = None
     date_order: Literal["mdy", "dmy"] | None = None
     sheet: str | None = Field(None, coerce_numbers_to_str=True)
+    arms: str | None = None  # such as A=north,B=east
+    as_counted: bool = False
 
     # The built-in road
     lanes: Whole = Field(3, ge=1, le=5)
     arm_length: Number = Field(400, ge=50, le=2000)
     lane_width: Number = Field(3.5, ge=2.5, le=6)
     grid: Annotated[str | None, BeforeValidator(parse_grid)] = None  # rows x columns of junctions
+    road: dict[Arm, ArmSettings] = {}
+    keep_left: bool = False
 
     # The user's own network
     sumocfg: Path | None = None
@@ -157,6 +198,7 @@ class Fields(_Table):
     green_time: Number = Field(20, ge=5, le=300)
     yellow_time: Number = Field(3, ge=1, le=10)
     short_gaps: bool = False
+    signal_plan: SignalPlan | None = None
 
     # Plant and disturbances
     plant: Literal["sumo", "bicycle"] = "sumo"
@@ -180,7 +222,18 @@ class Fields(_Table):
     @property
     def shares_road(self) -> bool:
         """Whether SUMO inserts the vehicles, so that they are taken over while moving."""
-        return bool(self.own_network or self.grid) or self.is_mixed
+        unusual = self.has_own_layout and is_controlled(self.method)
+        return bool(self.own_network or self.grid) or self.has_own_signal or unusual
+
+    @property
+    def has_own_layout(self) -> bool:
+        """Whether the built-in junction differs from the paper's four equal arms."""
+        return bool(self.road) or self.keep_left or self.as_counted
+
+    @property
+    def has_own_signal(self) -> bool:
+        """Whether flexlane is sure to run a signal, for human drivers or for pedestrians."""
+        return is_controlled(self.method) and (self.has_humans or bool(self.pedestrians))
 
     @property
     def has_humans(self) -> bool:
@@ -188,5 +241,5 @@ class Fields(_Table):
 
     @property
     def is_mixed(self) -> bool:
-        """Whether flexlane controls vehicles among humans, and so runs a signal for those."""
+        """Whether flexlane controls vehicles among human drivers."""
         return self.has_humans and is_controlled(self.method)

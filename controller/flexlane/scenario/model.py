@@ -8,7 +8,7 @@ from pydantic import ValidationError, model_validator
 
 from flexlane.errors import InputError
 from flexlane.scenario.checks import check_scenario
-from flexlane.scenario.fields import Fields, Period, TypeSettings
+from flexlane.scenario.fields import ArmSettings, Fields, Green, Period, SignalPlan, TypeSettings
 from flexlane.scenario.values import describe
 
 
@@ -19,7 +19,8 @@ class Scenario(Fields):
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            known = [*Scenario.model_fields, *Period.model_fields, *TypeSettings.model_fields]
+            tables = Scenario, Period, TypeSettings, ArmSettings, SignalPlan, Green
+            known = [key for table in tables for key in table.model_fields]
             raise InputError(describe(error, known)) from None
 
     @model_validator(mode="after")

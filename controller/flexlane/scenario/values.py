@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from flexlane.methods import NAMES, is_plugin
 
 MAX_GRID = 144  # junctions
+MAX_PEDESTRIANS = 5000  # an hour
 
 
 def refuse_boolean(value: Any) -> Any:
@@ -49,6 +50,31 @@ def parse_grid(value: Any) -> str | None:
     if not 1 <= rows * columns <= MAX_GRID:
         raise ValueError(f"a grid has from 1 to {MAX_GRID} junctions")
     return f"{rows}x{columns}"
+
+
+def parse_pedestrians(value: Any) -> float | str:
+    if str(value).strip().lower() == "counted":
+        return "counted"
+    try:
+        if 0 <= (number := float(refuse_boolean(value))) <= MAX_PEDESTRIANS:
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"give persons an hour, from 0 to {MAX_PEDESTRIANS}, or the word counted")
+
+
+def parse_lane_use(value: Any) -> tuple[str, ...] | None:
+    if value is None:
+        return None
+    lanes = re.split(r"[\s,|]+", value.strip()) if isinstance(value, str) else value
+    if isinstance(lanes, list | tuple) and 1 <= len(lanes) <= 8:
+        found = tuple(str(lane).strip().upper().replace("S", "T") for lane in lanes)
+        if all(re.fullmatch("[ULTR]+", lane) for lane in found):
+            return found
+    raise ValueError(
+        "give the turns of 1 to 8 lanes from the driver's left to right, by the letters L, T"
+        ' (through), R and U, such as "L,T,TR"'
+    )
 
 
 def parse_split(value: Any) -> Any:

@@ -1,7 +1,10 @@
 """Deciding which sites a run controls, and setting up their zones."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from flexlane.control.controller import Log
 from flexlane.control.fleet import Fleet
@@ -15,6 +18,9 @@ from flexlane.sumo import refusals
 from flexlane.sumo.source import Source
 from flexlane.sumo.zones import ControlledZone, Layout, control, lay_out, setbacks
 
+if TYPE_CHECKING:
+    from flexlane.sumo.mixed.design import Design
+
 _GRID_TRIES = 8
 _ONLY_NATIVE = "; only --method native and native-matched can run this junction"
 
@@ -24,6 +30,7 @@ class ControlArea:
     area: Area
     zones: Sequence[ControlledZone] = ()
     fleet: Fleet | None = None
+    signals: Sequence[Design | None] = ()  # per zone, if it needs one
     refused: dict[str, str] = field(default_factory=dict)  # sites that keep their signals, and why
 
 
@@ -44,8 +51,6 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
     sites: Sequence[Site]
     while sites := [site for site in source.sites if site.id not in refused]:
         area = find_area(network, sites, traffic)
-        if any_drop(refusals.for_users(area, traffic), _ONLY_NATIVE):
-            continue
         layouts = lay_out(network, area, traffic, scenario.lane_change_time)
         if any_drop(refusals.for_traffic(area, layouts), "; choose another with --junction"):
             continue
@@ -57,14 +62,27 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
         on_grid = scenario.method in LAYERED and scenario.shares_road
         if on_grid and any_drop(refusals.for_approaches(scenario.method, area, zones)):
             continue
+        signals = _design_signals(scenario, source, zones)
+        if any_drop(refusals.for_signals(area, zones, signals), _ONLY_NATIVE):
+            continue
         if fitted is not scenario:
             source.notes.append(
                 "The paper's grid is fitted to this road:"
                 f" formation_speed = {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g},"
                 f" cycle = {fitted.cycle:g}."
             )
-        return ControlArea(area, zones, fleet, refused)
+        return ControlArea(area, zones, fleet, signals, refused)
     raise InputError(f"no junction can be controlled; for one, {next(iter(refused.values()))}")
+
+
+def _design_signals(
+    scenario: Scenario, source: Source, zones: Sequence[ControlledZone]
+) -> list[Design | None]:
+    if not scenario.shares_road:
+        return [None] * len(zones)
+    from flexlane.sumo.mixed.design import design_signal
+
+    return [design_signal(scenario, k, source.traffic, source.automated_class) for k in zones]
 
 
 def _fit(

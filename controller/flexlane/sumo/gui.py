@@ -5,7 +5,12 @@ from pathlib import Path
 from flexlane.sumo import xml
 from flexlane.sumo.link import Link
 
-COLOURS = {"right": (230, 40, 40), "straight": (30, 180, 60), "left": (40, 100, 255)}
+COLOURS = {
+    "right": (230, 40, 40),
+    "straight": (30, 180, 60),
+    "left": (40, 100, 255),
+    "u-turn": (160, 60, 200),
+}
 _HALF_VIEW = 70.0  # m
 _DELAY = 700  # ms per simulated second
 

@@ -15,6 +15,7 @@ import numpy as np
 from flexlane.audit.frame import Frame
 from flexlane.errors import InputError, SimulatorError
 from flexlane.sumo import binaries
+from flexlane.sumo.crowd import Crowd
 from flexlane.sumo.vehicles import Drivers
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
@@ -29,6 +30,7 @@ class Link:
     def __init__(self, api: Any, errors: tuple[type[Exception], ...]) -> None:
         self.api, self.errors, self.drivers = api, errors, Drivers(api)
         self._present: dict[str, None] = {}
+        self.crowd: Crowd | None = None  # if the run has people
         self.step = 0  # the last that was made
         self.speeds: dict[str, float] = {}  # at the last step
         # After `follow_changes`, those that in the last step:

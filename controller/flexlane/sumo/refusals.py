@@ -1,54 +1,53 @@
 """Why a site cannot be taken over. Each check yields sites with their reasons."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from flexlane.motion.plan import State
 from flexlane.motion.vehicle import Vehicle
 from flexlane.network.approaches import free_length
 from flexlane.network.area import Area
 from flexlane.network.sites import Site
-from flexlane.network.traffic import Traffic
 from flexlane.sumo.zones import ControlledZone, Layout
 
+if TYPE_CHECKING:
+    from flexlane.sumo.mixed.design import Design
+
 MAX_MOVEMENTS = 400
+MAX_ROUND = 130.0  # s
 GRID_RANGE = 1000.0  # m before the line from which the paper's methods take a vehicle over
 _LENGTH_STEP = 10  # m
 
 Refusals = Iterator[tuple[Site, str]]
 
 
-def for_users(area: Area, traffic: Traffic) -> Refusals:
-    for zone in area.zones:
-        for node in sorted(zone.nodes):
-            if crossing := traffic.walked.get(node):
-                reason = (
-                    f"pedestrians use crossing {crossing} of junction {node}, and flexlane cannot"
-                    " schedule them"
-                )
-            elif driver := traffic.railed.get(node):
-                reason = (
-                    f"rail vehicles (type {driver.type.name}, class {driver.vehicle_class}) pass"
-                    f" junction {node}, and flexlane cannot control them"
-                )
-            else:
-                continue
-            # Its neighbours in the zone may do without it.
-            sites = area.sites_in(zone)
-            own = [s for s in sites if any(each.id == node for each in (s.node, *s.others))]
-            yield from ((site, reason) for site in own or sites)
-
-
 def for_traffic(area: Area, layouts: Sequence[Layout]) -> Refusals:
     used = {layout.ways.zone for layout in layouts}
     for site in area.sites:
         if area.zone_of(site.id) not in used:
-            yield site, f"no vehicle passes junction {site.id}"
+            yield site, f"no vehicle passes junction {site.id}, other than bicycles or trams"
     for layout in layouts:
         if (count := len(layout.ways.by_movement)) > MAX_MOVEMENTS:
             site = min(area.sites_in(layout.ways.zone), key=lambda site: len(site.node.links))
             reason = f"traffic takes {count} different ways through junction {site.id}"
             yield site, f"{reason}; the limit is {MAX_MOVEMENTS}"
+
+
+def for_signals(
+    area: Area, zones: Sequence[ControlledZone], signals: Sequence[Design | None]
+) -> Refusals:
+    for zone, signal in zip(zones, signals, strict=True):
+        if signal and (time := signal.round_time) > MAX_ROUND:
+            sites = area.sites_in(zone.layout.ways.zone)
+            yield (
+                min(sites, key=lambda site: len(site.node.links)),
+                f"junctions {', '.join(sorted(zone.layout.ways.zone.nodes))} lie so close that they"
+                f" share one signal, and a round of its greens would take {time:.0f} s, which keeps"
+                f" drivers at red too long; the limit is {MAX_ROUND:.0f} s",
+            )
 
 
 def for_approaches(method: str, area: Area, zones: Sequence[ControlledZone]) -> Refusals:

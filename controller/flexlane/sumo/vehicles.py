@@ -1,13 +1,15 @@
 """Asking SUMO what a vehicle is, and where it has to stop."""
 
+import math
 from collections.abc import Collection, Iterable
 from typing import Any
 
 from flexlane.demand.population import Population
 from flexlane.motion.vehicle import VehicleType
-from flexlane.network.traffic import Driver, Stop
+from flexlane.network.traffic import RAIL, Driver, Stop
 
 HUMAN_COLOUR = 245, 245, 245
+_TRAM_CARRIAGE, _RAIL_CARRIAGE = 8.0, 25.0  # m that are taken to be rigid
 _IGNORES_RED = 15  # speed mode
 _STOP_QUEUE = 30.0  # m
 _TRIGGERED = 0b110  # the flags of a stop that lasts until a person or a container comes
@@ -18,17 +20,17 @@ class Drivers:
         self._api = api
         self.known: dict[str, Driver] = {}
         self.population = Population()
-        self.humans: set[str] = set()  # those on the road
+        self.humans: set[str] = set()  # those on the road, cyclists and tram drivers included
         self._without_stops: set[str] = set()
 
     def meet(self, departed: Iterable[str], arrived: Collection[str]) -> None:
         """Note the humans, and make them what they are. Nothing is asked of them afterwards."""
         self.humans.difference_update(arrived)
         for name in (each for each in departed if each not in arrived):
-            if not self.population.is_automated(name, self.of(name).type.name):
+            if not self.population.is_automated(name, driver := self.of(name)):
                 self.humans.add(name)
                 self._api.vehicle.setColor(name, (*HUMAN_COLOUR, 255))
-                if self.population.runs_red(name):
+                if self.population.runs_red(name) and not driver.is_rail:
                     self._api.vehicle.setSpeedMode(name, _IGNORES_RED)
 
     def is_human(self, vehicle: str) -> bool:
@@ -53,6 +55,11 @@ class Drivers:
         stops, now = self._api.vehicle.getStops(vehicle, 1), self._api.simulation.getTime()
         return any(s.duration > 0 or s.until > now or s.stopFlags & _TRIGGERED for s in stops)
 
+    def dwell(self, vehicle: str) -> float:
+        """The seconds that it has still to spend at its next stop."""
+        stops, now = self._api.vehicle.getStops(vehicle, 1), self._api.simulation.getTime()
+        return max((max(each.duration, each.until - now, 0.0) for each in stops), default=0.0)
+
     def forget(self, vehicles: Iterable[str]) -> None:
         """They have arrived, or have new routes and so perhaps new stops."""
         self._without_stops.difference_update(vehicles)
@@ -60,6 +67,8 @@ class Drivers:
     def of(self, vehicle: str) -> Driver:
         name, types = self._api.vehicle.getTypeID(vehicle), self._api.vehicletype
         if name not in self.known:
+            vehicle_class = types.getVehicleClass(name)
+            carriage = _TRAM_CARRIAGE if vehicle_class == "tram" else _RAIL_CARRIAGE
             kind = VehicleType(
                 name=name,
                 length=types.getLength(name),
@@ -67,9 +76,10 @@ class Drivers:
                 max_speed=types.getMaxSpeed(name),
                 max_accel=types.getAccel(name),
                 max_decel=types.getDecel(name),
+                carriage=carriage if vehicle_class in RAIL else math.inf,
             )
             gaps = types.getMinGap(name), types.getTau(name)
-            self.known[name] = Driver(kind, types.getVehicleClass(name), *gaps)
+            self.known[name] = Driver(kind, vehicle_class, *gaps)
         return self.known[name]
 
 

@@ -10,24 +10,24 @@ from pathlib import Path
 
 from flexlane.audit.audit import Audit, Criteria
 from flexlane.audit.frame import Frame
-from flexlane.audit.signals import breaches
 from flexlane.control.controller import Log
 from flexlane.control.fleet import lateral_limit
 from flexlane.demand.population import Population
 from flexlane.junction.layout import Movement
 from flexlane.methods import LAYERED, is_controlled
 from flexlane.network.area import find_area
+from flexlane.network.graph import Crosswalk
 from flexlane.results import folder as names
-from flexlane.results.elements import read_elements
 from flexlane.results.passages import Place
+from flexlane.results.persons import PersonRow
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.control_area import ControlArea, take_over
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link
-from flexlane.sumo.mixed.installing import install
-from flexlane.sumo.mixed.waits import Waits
+from flexlane.sumo.people import People
+from flexlane.sumo.signalling import Signalling
 from flexlane.sumo.source import Entry, Source
 from flexlane.sumo.zones import ControlledZone
 
@@ -42,11 +42,9 @@ class World:
             area = find_area(source.network, source.sites, source.traffic)
             self._control = control = ControlArea(area)
         self.zones = control.zones
-        rules = control.fleet.margins.rules if control.fleet else None
         self.population, self._folder = Population.of(scenario), folder
-        self._signals = install(scenario, folder, control.area, self.zones, source.automated_class)
-        self._waits = [Waits(signal) for signal in self._signals]
-        self.arguments = source.prepare(control.area, self.zones, rules)
+        self._lights = Signalling(scenario, source, control, folder)
+        self.arguments = source.prepare(control.area, self.zones, self._lights.use)
         self.notes += [
             f"Junction {name} keeps its signal: {reason}."
             for name, reason in control.refused.items()
@@ -54,11 +52,17 @@ class World:
         self.audit = Audit(self._criteria(), folder / names.TRACE, source.begin)
         self._dispatches: list[Dispatch] = []
         self._entry: Entry | None = None
+        self._people: People | None = None
         self._breakdown = Breakdown(None, 0.0, 0.0, source.step)
 
     @property
     def expected(self) -> int | None:
         return self.source.expected
+
+    @property
+    def has_signal(self) -> bool:
+        """Whether flexlane runs one of its own."""
+        return self._lights.use.replaced
 
     @property
     def places(self) -> list[Place]:
@@ -89,25 +93,45 @@ class World:
             self._dispatches.append(
                 Dispatch(link, zone.controller, source.plant(link, zone), noise, breakdown, lines)
             )
-        if fleet := self._control.fleet:
-            self._entry = source.entry(link, fleet, self.zones, self._dispatches, self._signals)
+        if source.has_people:
+            self._people = People(link, source, self._crosswalks(), self.audit)
+        if self.zones:
+            self._entry = source.entrance(link, self._dispatches[0]) or self._share_road(link)
+
+    def _share_road(self, link: Link) -> Entry:
+        from flexlane.sumo.shared.road import SharedRoad
+
+        source, method = self.source, self._scenario.method
+        road = SharedRoad(method, source, self._control, link, self._dispatches, self.audit)
+        source.share(road)
+        return road
+
+    def _crosswalks(self) -> list[Crosswalk]:
+        nodes = {node.id for site in self.source.sites for node in (site.node, *site.others)}
+        nodes.update(*(zone.nodes for zone in self._control.area.zones))
+        known = self.source.network.nodes
+        kept = (n for n in sorted(nodes) if not self.zones or self._control.area.zone_of(n))
+        return [each for name in kept for each in known[name].crosswalks]
 
     def before(self, step: int) -> None:
         if self._entry:
             self._entry.before(step)
 
     def after(self, frame: Frame) -> None:
-        if self._scenario.has_humans:
+        if self._scenario.has_humans or self._scenario.own_network:
             self._link.drivers.meet(frame.departed, frame.arrived)
-            for waits in self._waits:
-                waits.look(self._link, self.source.begin + frame.step * self.source.step)
+        self._lights.look(self._link)
         self.source.observe(frame)
         self.audit.record(frame)
+        if self._people:
+            self._people.record(frame.step)
         if self._entry:
             self._entry.after(frame)
 
     def finished(self, frame: Frame) -> bool:
-        return self.source.finished(frame)
+        return self.source.finished(frame) and (
+            not self._people or self._people.are_done(frame.step)
+        )
 
     def waiting(self, frame: Frame) -> int:
         return self.source.waiting(frame)
@@ -117,23 +141,26 @@ class World:
         for dispatch in self._dispatches:
             for name, node, time in dispatch.times_at_lines:
                 planned[name, node].append(self.source.begin + time)
-        is_automated = self.population.is_automated
+        known, population = self._link.drivers.known, self.population
+
+        def is_automated(trip: Trip) -> bool:
+            if driver := known.get(trip.type):
+                return population.is_automated(trip.id, driver)
+            return population.is_in_share(trip.id)
+
         trips = self.source.trips(dict(planned))
-        return [trip._replace(automated=is_automated(trip.id, trip.type)) for trip in trips]
+        return [trip._replace(automated=is_automated(trip)) for trip in trips]
+
+    def persons(self) -> list[PersonRow]:
+        return self._people.rows() if self._people else []
 
     def finish(self) -> None:
         """Complete the audit, once SUMO has written its files."""
         self.audit.finish()
-        end = self.source.begin + self._link.step * self.source.step
-        changes = defaultdict[str, list[tuple[float, str]]](list)
-        for each in read_elements(self._folder / names.SIGNALS, "tlsState"):
-            changes[each.attrib["id"]].append((float(each.attrib["time"]), each.attrib["state"]))
-        for signal, waits in zip(self._signals, self._waits, strict=True):
-            for rule, link, time in breaches(
-                signal.rules, changes[signal.id], end, waits.long_ones()
-            ):
-                place = f"link {link} of {signal.id} at {time:g} s"
-                self.audit.violations.setdefault(rule, set()).add(frozenset([place]))
+        self._lights.check(self._link, self.audit)
+        if self._people:
+            self._people.finish()
+            self.notes += self._people.notes()
 
     def facts(self) -> dict[str, object]:
         scenario = self._scenario

@@ -4,20 +4,20 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from flexlane.control.assembly import Uses, make_controller
+from flexlane.control.assembly import Uses, make_conflicts, make_controller
 from flexlane.control.controller import Controller, Log
 from flexlane.control.fleet import Fleet
 from flexlane.control.handover import HOLD_SHORT
 from flexlane.errors import InputError
 from flexlane.junction.conflicts import Precedence
-from flexlane.junction.layout import Arm, Junction
+from flexlane.junction.layout import Arm, Junction, Walkway
 from flexlane.network.area import Area, Zone
-from flexlane.network.graph import Network
+from flexlane.network.graph import Crosswalk, Network
 from flexlane.network.traffic import Driver, Journey, Traffic
 from flexlane.network.ways import Turn, Way, Ways
 from flexlane.scenario import Scenario
 
-_RAIL = ("rail", "rail_urban", "rail_electric", "rail_fast", "tram", "subway", "cable_car")
+_KERBSIDE = 0.25  # m from the side of a crosswalk within which SUMO puts the middle of nobody
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +26,20 @@ class Layout:
 
     ways: Ways
     uses: list[tuple[Way, Driver]]
+    crosswalks: list[Crosswalk]
+
+    @property
+    def planned_uses(self) -> list[tuple[Way, Driver]]:
+        return [use for use in self.uses if use[1].can_be_automated]
 
     def junction(self, changes_after: float) -> Junction:
         """Lanes are changed on an entry edge, from `changes_after` metres along it."""
         arms = (Arm(len(lanes), changes_after - lanes[0].length) for lanes in self.ways.entry_lanes)
-        return Junction(tuple(self.ways.by_movement), tuple(arms))
+        walkways = (
+            Walkway(each.lane.shape, max(each.lane.width - 2 * _KERBSIDE, 0.0))
+            for each in self.crosswalks
+        )
+        return Junction(tuple(self.ways.by_movement), tuple(arms), tuple(walkways))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +47,6 @@ class ControlledZone:
     layout: Layout
     controller: Controller
     uses: Uses  # with the types as they are planned
-
-
-def is_rail(driver: Driver) -> bool:
-    return driver.vehicle_class in _RAIL
 
 
 def turns_of(network: Network, ways: Ways, journey: Journey) -> Iterator[tuple[int, Turn | None]]:
@@ -55,9 +60,9 @@ def turns_of(network: Network, ways: Ways, journey: Journey) -> Iterator[tuple[i
 def lay_out(
     network: Network, area: Area, traffic: Traffic, lane_change_time: float
 ) -> list[Layout]:
-    """Of the zones that have traffic."""
+    """Of the zones that have traffic to control."""
     layouts = (_layout(network, area, zone, traffic, lane_change_time) for zone in area.zones)
-    return [layout for layout in layouts if layout.uses]
+    return [layout for layout in layouts if layout.planned_uses]
 
 
 def _layout(
@@ -70,7 +75,7 @@ def _layout(
     edges = (*(edge.id for edge in zone.entries), *sorted(zone.inner))
     near = {id(each): each for edge in edges for each in traffic.by_edge.get(edge, ())}
     journeys = [each for each in traffic.journeys if id(each) in near]
-    longest = max((journey.driver.type.length for journey in journeys), default=0.0)
+    longest = max((journey.driver.type.body.cab.length for journey in journeys), default=0.0)
     ways = Ways(network, area, zone, longest, lane_change_time)
     uses = {
         (way, journey.driver): None
@@ -79,7 +84,9 @@ def _layout(
         if turn
         for way in ways.ways(turn, journey.driver.vehicle_class)
     }
-    return Layout(ways, sorted(uses, key=lambda use: use[0].movement.index))
+    return Layout(
+        ways, sorted(uses, key=lambda use: use[0].movement.index), area.crosswalks(network, zone)
+    )
 
 
 def control(
@@ -97,10 +104,13 @@ def control(
                 way.movement,
                 fleet.planning_type(driver, lanes[way.movement.arm][way.movement.lane].speed),
             )
-            for way, driver in layout.uses
+            for way, driver in layout.planned_uses
         )
-        junction = layout.junction(changes_after)
-        controller = make_controller(scenario, junction, list(uses), fleet.margins, log, alike)
+        passages = [(w.movement, fleet.planning_type(d, math.inf).body) for w, d in layout.uses]
+        conflicts = make_conflicts(
+            scenario, layout.junction(changes_after), passages, fleet.margins, alike
+        )
+        controller = make_controller(scenario, conflicts, list(uses), fleet.margins, log)
         zones.append(ControlledZone(layout, controller, list(uses)))
     return zones
 

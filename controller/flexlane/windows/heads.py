@@ -1,4 +1,4 @@
-"""A zone's signal heads: one for each entry lane that a human driver may use."""
+"""A zone's signal heads: one for each entry lane."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -8,10 +8,12 @@ from functools import cached_property
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
 from flexlane.network.ways import Way, Ways
+from flexlane.windows.signal import CLEARANCE, HeadTimes
 
 LEAST_YELLOW = 3.0  # s
 _PRECEDENCE = ("straight", "left", "right", "u-turn")
 _REACTION = 1.0  # s
+_HEAD_START = 1.0  # s before the red at which the last driver passes the line, as a rule
 _SPEEDING = 1.1  # times the limit, for which the yellow is timed
 
 
@@ -24,6 +26,7 @@ class Head:
     links: tuple[Link, ...]
     ways: tuple[Way, ...]  # all that its green opens
     yellow: float  # s
+    drivers: tuple[Driver, ...]  # the types that may come to it and cannot be commanded
 
     @cached_property
     def passed(self) -> frozenset[Link]:
@@ -40,27 +43,47 @@ class Head:
         lanes = (lane for link in self.passed if link.turn != "u-turn" for lane in link.via)
         return min((lane.speed for lane in lanes), default=self.lane.speed)
 
+    @property
+    def times(self) -> HeadTimes:
+        longest = max((way.movement.length for way in self.ways), default=0.0)
+        clearing = max(longest / self.pace - _HEAD_START, CLEARANCE)
+        return HeadTimes(self.yellow, clearing, any(not each.is_rail for each in self.drivers))
 
-def find_heads(ways: Ways, drivers: Collection[Driver], least_yellow: float) -> list[Head]:
-    """`drivers` are the types that humans may have."""
+
+def find_heads(
+    ways: Ways,
+    drivers: Collection[Driver],
+    humans: Sequence[Collection[Driver]],
+    least_yellow: float,
+) -> list[Head]:
+    """`drivers` are the types that may go on a green; `humans`, per arm, those that have to."""
     heads = []
     for arm, lanes in enumerate(ways.entry_lanes):
         for number, lane in enumerate(lanes):
-            users = [each for each in drivers if lane.allows(each.vehicle_class)]
+            users = [d for d in drivers if any(_may_take(d, link) for link in lane.links)]
             classes = sorted({each.vehicle_class for each in users})
             if links := tuple(link for link in lane.links if any(map(link.allows, classes))):
-                opened = (way for link in links for way in _opened_by(ways, link, classes))
+                opened = dict.fromkeys(w for k in links for w in _opened_by(ways, k, classes))
                 yellow = max(least_yellow, *(_yellow(lane, each) for each in users))
-                heads.append(Head((arm, number), lane, links, tuple(dict.fromkeys(opened)), yellow))
+                own = tuple(each for each in users if each in humans[arm])
+                heads.append(Head((arm, number), lane, links, tuple(opened), yellow, own))
     return heads
 
 
+def _may_take(driver: Driver, link: Link) -> bool:
+    return link.origin.allows(driver.vehicle_class) and link.allows(driver.vehicle_class)
+
+
 def conflicts_among(
-    heads: Sequence[Head], inner: Collection[str], are_apart: Callable[[Link, Link], bool]
+    heads: Sequence[Head],
+    inner: Collection[str],
+    are_apart: Callable[[Link, Link], bool],
+    whole_arms: bool,
 ) -> list[set[int]]:
     """Per head, the numbers of those that may not be green with it.
 
-    `are_apart` says whether two cars on two links stay clear of each other.
+    `are_apart` says whether two cars on two links stay clear of each other. With `whole_arms`, an
+    arm's lanes may be green together even where they merge, and give way to each other there.
     """
 
     def meet(one: Link, other: Link) -> bool:
@@ -70,7 +93,8 @@ def conflicts_among(
 
     def conflict(one: Head, other: Head) -> bool:
         if one.entry[0] == other.entry[0]:  # beyond their first links, they are one stream
-            return any(meet(a, b) for a in one.links for b in other.links)
+            pairs = ((a, b) for a in one.links for b in other.links)
+            return any(meet(a, b) and not (whole_arms and are_foes(a, b)) for a, b in pairs)
         return any(
             meet(a, b) or (a.target.edge is b.target.edge and a.target.edge.id in inner)
             for a in one.passed

@@ -42,12 +42,19 @@ class Sighted:
     waited: float  # by how much that is later than it once was
     can_stop: bool
     human: bool = True
+    weight: float = 1.0
+    notice: float = 0.0  # s before its arrival at which it needs the green, not to brake
+    dwell: float = 0.0  # s that a tram will spend at a stop before the line
     # For an automated vehicle:
     slot: float | None = None  # when its plan has it at the line
     time_gap: float = 1.0
     usual: bool = True  # whether the green of its lane opens its way
     needs_green: bool = False  # whether it would go on a green even with nobody to follow
     choices: Mapping[int, bool] = field(default_factory=dict)  # its lanes, each with `usual`
+
+    def is_parked(self, stop: float) -> bool:
+        """For the first in its lane, where a red stops vehicles at `stop`."""
+        return self.speed < 0.1 and self.station < stop - _FAR and not self.dwell
 
     @property
     def delay(self) -> float:
@@ -89,7 +96,7 @@ def sort_out(
             arrival, first = max(each.arrival, floor[lane]), lane not in seen
             seen.add(lane)
             found.counts[lane] += (share := 1 / len(each.lanes))
-            if first and each.speed < 0.1 and each.station < lanes[lane].stop - _FAR:
+            if first and each.is_parked(lanes[lane].stop):
                 blocked.add(lane)
             if lane in led:
                 found.led.add(each.name)
@@ -107,8 +114,10 @@ def sort_out(
                 if lanes[lane].is_green and not each.can_stop:
                     floor[lane] = arrival + headway
                 elif lane not in blocked:
-                    weight = share * (1 + each.waited / _PATIENCE)
-                    found.comers[lane].append(Comer(each.name, arrival, headway, weight))
+                    weight = share * each.weight * (1 + each.waited / _PATIENCE)
+                    sooner = min(each.notice, arrival)
+                    comer = Comer(each.name, arrival - sooner, headway + sooner, weight)
+                    found.comers[lane].append(comer)
             else:
                 slot = arrival if first and late else each.slot or 0.0
                 floor[lane] = max(arrival, slot, leader[lane] + _TRAILING * trails) + headway

@@ -1,76 +1,130 @@
 """The rules of the signal. They hold whatever is asked of it."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 GREEN, YELLOW, RED = "G", "y", "r"
 LEAST_GREEN = 5.0  # s
 CLEARANCE = 1.0  # s of red before a conflicting green, or the same head's next
-LONGEST_RED = 120.0  # s
-_LONGEST_ROUND = 75.0  # s
-_SPARE = 4.0  # s that each green may be held up, while the junction clears
+LONGEST_RED, LONGEST_WALK_WAIT = 120.0, 60.0  # s
+EASY_ROUND = 85.0  # s; if all heads take longer in turn, only those with traffic get green
+_SPARE = 2.0  # s that each green may be held up
+_RESERVE = 4.0  # s by which the last chance of a green is anticipated
+_WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
 _EXACT = 1e-6
+
+
+class HeadTimes(NamedTuple):
+    """In seconds. A head without a yellow is a pedestrians' walk."""
+
+    yellow: float
+    clearing: float = CLEARANCE  # from its red until its ground is expected to be clear
+    recalled: bool = True  # whether it gets a green now and then though nobody waits
+
+    @property
+    def turn(self) -> float:
+        """From its green until a conflicting one, if it is as short as may be."""
+        return LEAST_GREEN + self.yellow + self.clearing + _SPARE
 
 
 class Signal:
     """Heads are known by their numbers. All begin at red. Times are seconds."""
 
-    def __init__(self, yellows: Sequence[float], conflicts: Sequence[Collection[int]]) -> None:
-        self.yellows, self.conflicts = yellows, conflicts
-        self.colours = [RED] * len(yellows)
-        self.since = [0.0] * len(yellows)  # when each began to show its colour
-        self._turn = LEAST_GREEN + max(yellows, default=0.0) + CLEARANCE + _SPARE
-        # Every head gets green in time, with or without traffic, unless there are too many.
-        turns = max(self._turns(range(len(yellows))).values(), default=0)
-        self._recalls = turns * (self._turn - _SPARE) <= _LONGEST_ROUND
+    def __init__(self, times: Sequence[HeadTimes], conflicts: Sequence[Collection[int]]) -> None:
+        self.times, self.conflicts = times, conflicts
+        self.colours = [RED] * len(times)
+        self.since = [0.0] * len(times)  # when each began to show its colour
+        self.busy_until: dict[int, float] = {}  # when the walks in use are expected to be empty
         self._waiting: dict[int, float] = {}  # since when
+        self._turns = [each.turn for each in times]
+        self._walk = max((each.turn for each in times if not each.yellow), default=0.0)
+        recalled = [head for head, each in enumerate(times) if each.recalled]
+        self.recalled = recalled if self.round_time(recalled) <= EASY_ROUND else []
 
-    def note_waiting(self, heads: Iterable[int], now: float) -> None:
-        self._waiting = {head: self._waiting.get(head, now) for head in heads}
+    def round_time(self, heads: Sequence[int]) -> float:
+        """To serve each of these once."""
+        starts = self._schedule(heads, 0.0)
+        return max((start + self._turns[head] for head, start in starts.items()), default=0.0)
+
+    def note_waiting(self, heads: Iterable[int], walks: Mapping[int, float], now: float) -> None:
+        """`walks` have the time since which the first person has been waiting."""
+        self._waiting = {head: self._waiting.get(head, now) for head in heads} | dict(walks)
 
     def red_from(self, head: int, now: float) -> float:
         """The soonest that a head can be red."""
-        colour, since = self.colours[head], self.since[head]
+        colour, since, yellow = self.colours[head], self.since[head], self.times[head].yellow
         if colour == GREEN:
-            return max(since + LEAST_GREEN, now) + self.yellows[head]
-        return since + self.yellows[head] if colour == YELLOW else since
+            return max(since + LEAST_GREEN, now) + yellow
+        return since + yellow if colour == YELLOW else since
+
+    def free_from(self, head: int, now: float) -> float:
+        """The soonest that a head can let a conflicting one be green."""
+        return max(self.red_from(head, now) + CLEARANCE, self.busy_until.get(head, 0.0))
 
     def green_from(self, head: int, now: float) -> float:
         """The soonest that a head can be green."""
         if self.colours[head] == GREEN:
             return now
-        reds = (self.red_from(each, now) for each in (head, *self.conflicts[head]))
-        return max(now, max(reds) + CLEARANCE)
+        own = self.red_from(head, now) + CLEARANCE
+        return max(now, own, *(self.free_from(each, now) for each in self.conflicts[head]))
 
     def overdue(self, now: float) -> list[int]:
-        """The heads that have to be served now if none is to be red too long, oldest first."""
-        since = {
-            head: self.since[head] if self._recalls else max(self.since[head], self._waiting[head])
-            for head, colour in enumerate(self.colours)
-            if colour == RED and (self._recalls or head in self._waiting)
-        }
-        reds = sorted(since, key=since.__getitem__)
-        turns, due = self._turns(reds), list[int]()
-        for head in reversed(reds):
-            late = now - since[head] + (turns[head] + 1) * self._turn >= LONGEST_RED
+        """The heads that have to be served now if none is to be red too long, in that order."""
+        waits = {head: self._deadline(head) for head in self._waiting if self.colours[head] == RED}
+        recalls = {h: self.since[h] + LONGEST_RED for h in self.recalled if self.colours[h] == RED}
+        deadlines = waits | recalls
+        starts = self._schedule(sorted(deadlines, key=deadlines.__getitem__), now)
+        if recalls and any(starts[head] + _RESERVE > waits[head] for head in waits):
+            deadlines = waits  # no green for an empty lane is worth keeping someone waiting
+            starts = self._schedule(sorted(waits, key=waits.__getitem__), now)
+        due = list[int]()
+        for head in sorted(starts, key=lambda each: (starts[each], deadlines[each]))[::-1]:
+            # Another green may begin just before this one is found to be overdue.
+            spare = max((self._turns[each] for each in self.conflicts[head]), default=0.0)
+            if self.times[head].yellow:
+                spare += (starts[head] - now) * self._walk / _WALK_INTERVAL
+            late = starts[head] + spare + _RESERVE >= deadlines[head]
             if late or any(each in self.conflicts[head] for each in due):
                 due.append(head)
         return due[::-1]
 
-    def _turns(self, order: Iterable[int]) -> dict[int, int]:
-        """How many greens it takes to reach each head, if they are served in this order."""
-        turns: dict[int, int] = {}
-        for head in order:
-            turns[head] = 1 + max((turns.get(each, 0) for each in self.conflicts[head]), default=0)
-        return turns
+    def _deadline(self, head: int) -> float:
+        if self.times[head].yellow:
+            return max(self.since[head], self._waiting[head]) + LONGEST_RED
+        return self._waiting[head] + LONGEST_WALK_WAIT
 
-    def grant(self, wished: Collection[int], now: float) -> list[int]:
-        """The heads to make or keep green: the overdue, and the wished that leave them room."""
-        overdue, granted, blocked = self.overdue(now), list[int](), set[int]()
-        for head in (*overdue, *(each for each in wished if each not in overdue)):
-            if head not in blocked:
+    def _schedule(self, order: Iterable[int], now: float) -> dict[int, float]:
+        """When each would get green, if it took the first gap that those before it leave."""
+        starts, turns = dict[int, float](), self._turns
+        for head in order:
+            start = self.green_from(head, now)
+            for theirs, other in sorted(
+                (starts[k], k) for k in self.conflicts[head] if k in starts
+            ):
+                if theirs < start + turns[head]:
+                    start = max(start, theirs + turns[other])
+            starts[head] = start
+        return starts
+
+    def grant(
+        self, wished: Sequence[int], overdue: Sequence[int], obstructed: Container[int] = ()
+    ) -> list[int]:
+        """The heads to make or keep green: the overdue, and the wished that leave them room.
+
+        Beside an overdue head, all who wait are served that can be. One whose ground is
+        `obstructed` by a standing vehicle must not keep the others red.
+        """
+        waiting = sorted(self._waiting, key=self._deadline) if overdue else []
+        extra = [head for head in waiting if self.colours[head] == RED]
+        granted, blocked = list[int](), set[int]()
+        for head in dict.fromkeys((*overdue, *wished, *extra)):
+            # A walk lasts so long that it could hold up one that is next but one.
+            slow = not self.times[head].yellow and head not in overdue and self.colours[head] == RED
+            if head in blocked or (slow and any(each in self.conflicts[head] for each in overdue)):
+                continue
+            if head not in obstructed:
                 granted.append(head)
-            if head not in blocked or head in overdue:
                 blocked.update(self.conflicts[head])
         return granted
 
@@ -81,10 +135,10 @@ class Signal:
         """
         before = self.colours.copy()
         for head, colour in enumerate(before):
-            shown = now - self.since[head] + _EXACT
+            shown, yellow = now - self.since[head] + _EXACT, self.times[head].yellow
             if colour == GREEN and head not in granted and shown >= LEAST_GREEN:
-                self._set(head, YELLOW, now)
-            elif colour == YELLOW and shown >= self.yellows[head]:
+                self._set(head, YELLOW if yellow else RED, now)
+            elif colour == YELLOW and shown >= yellow:
                 self._set(head, RED, now)
         for head in granted:
             reds = all(self.colours[each] == RED for each in (head, *self.conflicts[head]))
@@ -95,8 +149,8 @@ class Signal:
     def next_change(self, now: float) -> float:
         """When a yellow or a clearance next ends."""
         ends = (
-            since + (yellow if colour == YELLOW else CLEARANCE)
-            for colour, since, yellow in zip(self.colours, self.since, self.yellows, strict=True)
+            since + (times.yellow if colour == YELLOW else CLEARANCE)
+            for colour, since, times in zip(self.colours, self.since, self.times, strict=True)
             if colour != GREEN
         )
         return min((end for end in ends if end > now + _EXACT), default=math.inf)

@@ -8,12 +8,11 @@ import numpy as np
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
-from flexlane.demand.arrivals import ARMS, Arrival, make_demand
+from flexlane.demand.arrivals import Arrival, make_demand
+from flexlane.demand.crossroads import ARMS, Crossroads, way_out
 from flexlane.demand.fleet import fleet
 from flexlane.errors import InputError
 from flexlane.junction.layout import TURNS
-from flexlane.methods import is_controlled
-from flexlane.motion.rules import Rules
 from flexlane.network.area import Area
 from flexlane.network.sites import find_sites
 from flexlane.network.traffic import Departure, Journey, Traffic
@@ -22,12 +21,13 @@ from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.generated import routes, settings, signals
+from flexlane.sumo.generated.attendants import Attendants
 from flexlane.sumo.generated.network import AUTOMATED_CLASS, build_network
-from flexlane.sumo.generated.streets import Cell, Streets, beside, way_out
-from flexlane.sumo.generated.untangling import Untangling
+from flexlane.sumo.generated.streets import Cell, Streets, beside
+from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.source import ObservedSource, Timing
-from flexlane.sumo.source import Planned
+from flexlane.sumo.source import Lights, Planned
 from flexlane.sumo.zones import ControlledZone
 
 _STREAM = 3  # keeps these random numbers apart from the arrivals'
@@ -39,7 +39,7 @@ class GeneratedGrid(ObservedSource):
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._folder, self._streets = folder, Streets(scenario.grid)
         self._demand, self._types = make_demand(scenario), fleet(scenario)
-        self._untangling: Untangling | None = None
+        self._crossroads, self._walkers = Crossroads.of(scenario), Walkers(scenario, self._demand)
         random = np.random.default_rng([scenario.seed, _STREAM])
         walks = [
             list(walk(self._streets, arrival, scenario.split, random))
@@ -59,9 +59,7 @@ class GeneratedGrid(ObservedSource):
         self.notes += self._demand.notes
         self.automated_class = AUTOMATED_CLASS
 
-    def prepare(
-        self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
-    ) -> list[str]:
+    def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
         self.area, scenario = area, self.scenario
         for kind in self._types.values():
             braking = scenario.entry_speed**2 / (2 * kind.max_decel)
@@ -73,7 +71,7 @@ class GeneratedGrid(ObservedSource):
         vehicles = (
             xml.element(
                 "vehicle",
-                routes.vehicle_attributes(scenario, arrival),
+                routes.vehicle_attributes(scenario, self._crossroads, arrival),
                 xml.element("route", {"edges": " ".join(departure.journey.route)}),
             )
             for arrival, departure in zip(
@@ -81,42 +79,47 @@ class GeneratedGrid(ObservedSource):
             )
         )
         types = routes.type_elements(scenario, self._types, None)
-        xml.write(self._folder / names.DEMAND, "routes", chain(types, vehicles))
-        return settings.for_sumo_drivers(scenario, self._folder)
+        xml.write(
+            self._folder / names.DEMAND, "routes", chain(types, self._walkers.among(vehicles))
+        )
+        return settings.for_sumo_drivers(scenario, self._folder, lights)
 
     def start(self, link: Link, audit: Audit) -> None:
-        routes.open_all_lanes(self.scenario, link, self._types)
+        self._attendants = Attendants(self.scenario, link, self.network, self._types)
         super().start(link, audit)
-        if (mixed := self.scenario.is_mixed) or not is_controlled(self.scenario.method):
-            self._untangling = Untangling(link, self.network, self.step, mixed)
 
     def observe(self, frame: Frame) -> None:
         super().observe(frame)
-        if self._untangling:
-            self._untangling.step(frame.step + 1)
+        self._attendants.attend(frame.step + 1)
+
+    def finished(self, frame: Frame) -> bool:
+        return super().finished(frame) and frame.step * self.step > self._walkers.last
 
     def trips(self, planned: Planned) -> list[Trip]:
         trips = super().trips(planned)
         return [trip._replace(type=trip.type.removesuffix(routes.HUMAN)) for trip in trips]
 
     def facts(self) -> dict[str, object]:
-        self.notes += self._untangling.notes() if self._untangling else []
+        self.notes += self._attendants.notes()
         return super().facts()
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
         return True
 
     def _traffic(self, scenario: Scenario, walks: Sequence[Sequence[Visit]]) -> Traffic:
-        drivers, traffic = routes.drivers(scenario, self._types), Traffic()
+        drivers, traffic = (
+            routes.drivers(scenario, self._types),
+            Traffic(walked=self._walkers.sidewalks),
+        )
         for arrival, visits in zip(self._demand.arrivals, walks, strict=True):
             pairs = [self._streets.edges(cell, each.arm, each.turn) for cell, each in visits]
             journey = Journey(
                 (pairs[0][0], *(edge for _, edge in pairs)),
                 drivers[routes.type_name(scenario, arrival)],
             )
-            time = arrival.step * scenario.step
+            time, lane = arrival.step * scenario.step, self._crossroads.lane_index(arrival.lane)
             traffic.departures.append(
-                Departure(arrival.id, time, 0.0, scenario.entry_speed, journey, arrival.lane)
+                Departure(arrival.id, time, 0.0, scenario.entry_speed, journey, lane)
             )
         traffic.journeys = list(dict.fromkeys(each.journey for each in traffic.departures))
         return traffic

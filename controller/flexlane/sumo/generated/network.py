@@ -1,4 +1,4 @@
-"""The built-in network: junctions of four arms at right angles, where lane i leads to lane i."""
+"""The built-in network: junctions whose arms meet at right angles."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,10 +6,11 @@ from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
-from flexlane.demand.arrivals import ARMS
+from flexlane.control.fleet import LATERAL_ACCEL
+from flexlane.demand.crossroads import U_TURN, Connection, Crossroads
 from flexlane.demand.fleet import fleet
-from flexlane.junction.layout import TURNS, fixed_lanes
 from flexlane.junction.layout import Path as CentreLine
 from flexlane.junction.swept_path import Body, SweptPath, chord_poses
 from flexlane.methods import FIXED_LANES, SIGNALS
@@ -26,6 +27,7 @@ _NETCONVERT = (
 )
 AUTOMATED_CLASS = "custom1"  # among humans, it alone may turn from any lane
 _KERB_RADIUS = 4.0  # m, netconvert's default
+_SIDEWALK, _CROSSWALK = 2.0, 3.0  # m wide
 
 
 def edges(arm: int, turn: str) -> tuple[str, str]:
@@ -33,60 +35,40 @@ def edges(arm: int, turn: str) -> tuple[str, str]:
     return Streets().edges((0, 0), arm, turn)
 
 
-def links(scenario: Scenario) -> Iterator[tuple[int, str, int]]:
-    """Arm, turn and lane of each connection, in the order of the paper's movement numbers."""
+def links(scenario: Scenario) -> list[Connection]:
     # Where SUMO's drivers bring each vehicle into its lane, the network must say which.
     fixed = scenario.method in SIGNALS or (scenario.shares_road and scenario.method in FIXED_LANES)
     fixed = fixed or (scenario.is_mixed and scenario.keep_lanes)
-    for arm in range(len(ARMS)):
-        for turn in TURNS:
-            for lane in fixed_lanes(turn, scenario.lanes) if fixed else range(scenario.lanes):
-                yield arm, turn, lane
+    return list(Crossroads.of(scenario).connections(fixed))
 
 
-def build_network(
-    scenario: Scenario, target: Path, programs: Sequence[ElementTree.Element] = ()
-) -> Network:
+def build_network(scenario: Scenario, target: Path, programs: Sequence[Element] = ()) -> Network:
     """Write the network with netconvert, and read back its lanes' real shapes."""
-    streets = Streets(scenario.grid)
-    connections = (
-        xml.element("connection", {**ends, "contPos": 0})
-        for cell in streets.junctions
-        for ends in _connections(scenario, cell)
-    )
-    inputs = {
-        "node-files": xml.text("nodes", _nodes(scenario, bool(programs))),
-        "edge-files": xml.text("edges", _edges(scenario)),
-        "connection-files": xml.text("connections", connections),
-    }
-    if programs:
-        controlled = (
-            xml.element("connection", {**ends, "tl": streets.node(cell), "linkIndex": index})
-            for cell in streets.junctions
-            for index, ends in enumerate(_connections(scenario, cell))
-        )
-        inputs["tllogic-files"] = xml.text("tlLogics", [*programs, *controlled])
-    target.write_bytes(_convert(tuple(inputs.items())))
-    network = read_network(target)
+    files = _PlainFiles(scenario, programs)
+    network = files.convert(target)
+    if scenario.has_own_layout or scenario.pedestrians:
+        files.fit_lengths(network)
+        network = files.convert(target)
     if programs or scenario.shares_road:
         _limit_turns(target, network, scenario)
     return network
 
 
 def turn_speed(scenario: Scenario, link: Link, body: Body) -> float:
-    if scenario.max_lateral_accel is None:
-        return scenario.formation_speed
+    limit = min(scenario.formation_speed, link.origin.speed, link.target.speed)
+    lateral = scenario.max_lateral_accel or (LATERAL_ACCEL if link.turn == U_TURN else None)
+    if lateral is None:
+        return limit
     lanes = link.origin, *link.via, link.target
     path = CentreLine.along(((lane.length, lane.shape) for lane in lanes), -link.origin.length)
     swept = SweptPath.of(path, body, 0.0, link.length + body.length, chord_poses)
-    allowed = math.sqrt(scenario.max_lateral_accel / max(swept.curvature.max(), 1e-9))
-    return min(allowed, scenario.formation_speed)
+    return min(math.sqrt(lateral / max(swept.curvature.max(), 1e-9)), limit)
 
 
 @lru_cache(maxsize=8)  # a sweep asks for the same few networks again and again
-def _convert(inputs: tuple[tuple[str, str], ...]) -> bytes:
+def _convert(inputs: tuple[tuple[str, str], ...], keep_left: bool) -> bytes:
     with TemporaryDirectory() as name:
-        folder, arguments = Path(name), ["-o", "net.xml", *_NETCONVERT]
+        folder, arguments = Path(name), ["-o", "net.xml", *_NETCONVERT, *["--lefthand"] * keep_left]
         for option, text in inputs:
             (folder / f"{option}.xml").write_text(text, encoding="utf-8")
             arguments += [f"--{option}", f"{option}.xml"]
@@ -109,40 +91,102 @@ def _limit_turns(target: Path, network: Network, scenario: Scenario) -> None:
     tree.write(target, encoding="UTF-8", xml_declaration=True)
 
 
-def _nodes(scenario: Scenario, signal: bool) -> Iterator[ElementTree.Element]:
-    """Every road is `arm_length` long between its junctions' edges."""
-    streets, half = Streets(scenario.grid), scenario.lanes * scenario.lane_width + _KERB_RADIUS
+class _PlainFiles:
+    """What netconvert makes the network from."""
 
-    def metres(number: int, count: int) -> float:
-        inward = (number < 0) - (number == count)
-        return number * (scenario.arm_length + 2 * half) + inward * half
+    def __init__(self, scenario: Scenario, programs: Sequence[Element]) -> None:
+        self._scenario, self._programs = scenario, programs
+        self._streets, self._crossroads = Streets(scenario.grid), Crossroads.of(scenario)
+        # Per arm: the metres from a junction's centre to the stop line.
+        self._halves = [scenario.lanes * scenario.lane_width + _KERB_RADIUS] * 4
+        self._roads = [k for k in self._streets.roads() if self._crossroads.arms[k[2]].exists]
 
-    # SUMO finds junction collisions reliably at a priority junction, but not at an unregulated one.
-    kind = {"type": "traffic_light" if signal else "priority"}
-    for cell in dict.fromkeys([*streets.junctions, *(origin for origin, _ in streets.roads())]):
-        down, across = map(metres, cell, streets.size)
-        node = {"id": streets.node(cell), "x": across, "y": 0.0 - down}
-        yield xml.element("node", node | (kind if streets.side_of(cell) is None else {}))
-
-
-def _edges(scenario: Scenario) -> Iterator[ElementTree.Element]:
-    streets = Streets(scenario.grid)
-    road = {"numLanes": scenario.lanes, "speed": scenario.max_speed, "width": scenario.lane_width}
-    for origin, target in streets.roads():
-        ends = {"from": streets.node(origin), "to": streets.node(target)}
-        edge = xml.element("edge", {"id": streets.edge(origin, target), **ends, **road})
-        if origin == (0, 0) and not (scenario.shares_road or scenario.method in SIGNALS):
-            # Controlled vehicles keep their exit lane. Saying so spares SUMO looking for gaps.
-            solid = {"changeLeft": "emergency", "changeRight": "emergency"}
-            edge.extend(
-                xml.element("lane", {"index": lane, **solid}) for lane in range(scenario.lanes)
+    def convert(self, target: Path) -> Network:
+        cells = self._streets.junctions
+        inputs = {
+            "node-files": xml.text("nodes", self._nodes()),
+            "edge-files": xml.text("edges", self._edges()),
+            "connection-files": xml.text("connections", (k for c in cells for k in self._ways(c))),
+        }
+        if self._programs:
+            controlled = (
+                xml.element("connection", {**ends, "tl": self._streets.node(cell), "linkIndex": n})
+                for cell in cells
+                for n, ends in enumerate(self._connections(cell))
             )
-        yield edge
+            inputs["tllogic-files"] = xml.text("tlLogics", [*self._programs, *controlled])
+        target.write_bytes(_convert(tuple(inputs.items()), self._scenario.keep_left))
+        return read_network(target)
 
+    def fit_lengths(self, network: Network) -> None:
+        """Only netconvert knows the size of a junction with unequal arms or crosswalks."""
+        for number, arm in enumerate(self._crossroads.arms):
+            name, _ = self._streets.sides(self._streets.along(number)[0], number)
+            if edge := network.edges.get(name):
+                self._halves[number] += round(arm.length - edge.length, 3)
 
-def _connections(scenario: Scenario, cell: Cell) -> Iterator[dict[str, object]]:
-    for arm, turn, lane in links(scenario):
-        origin, target = Streets(scenario.grid).edges(cell, arm, turn)
-        usual = not scenario.is_mixed or lane in fixed_lanes(turn, scenario.lanes)
-        ends = {"from": origin, "to": target, "fromLane": lane, "toLane": lane}
-        yield ends if usual else {**ends, "allow": AUTOMATED_CLASS}
+    def _nodes(self) -> Iterator[Element]:
+        streets, arms, halves = self._streets, self._crossroads.arms, self._halves
+
+        def metres(number: int, count: int, first: int, last: int) -> float:
+            if number < 0:
+                return -arms[first].length - halves[first]
+            spacing = self._scenario.arm_length + halves[first] + halves[last]
+            return min(number, count - 1) * spacing + (number == count) * (
+                arms[last].length + halves[last]
+            )
+
+        # SUMO finds junction collisions reliably at a priority junction, not at an unregulated one.
+        kind = {"type": "traffic_light" if self._programs else "priority"}
+        for cell in dict.fromkeys([*streets.junctions, *(origin for origin, *_ in self._roads)]):
+            down, across = map(metres, cell, streets.size, (0, 3), (2, 1))
+            node = {"id": streets.node(cell), "x": across + 0.0, "y": 0.0 - down}
+            yield xml.element("node", node | (kind if streets.side_of(cell) is None else {}))
+
+    def _edges(self) -> Iterator[Element]:
+        scenario, streets, crossroads = self._scenario, self._streets, self._crossroads
+        for origin, target, number in self._roads:
+            arm, leaves = crossroads.arms[number], streets.side_of(target) is not None
+            if not (count := crossroads.lane_index(arm.exit_lanes if leaves else arm.lanes)):
+                continue
+            ends = {"from": streets.node(origin), "to": streets.node(target)}
+            road = {"numLanes": count, "speed": arm.speed, "width": scenario.lane_width}
+            edge = xml.element("edge", {"id": streets.edge(origin, target), **ends, **road})
+            if crossroads.has_sidewalks:
+                sidewalk = {"index": 0, "allow": "pedestrian", "width": _SIDEWALK}
+                others = ({"index": n, "disallow": "pedestrian"} for n in range(1, count))
+                edge.extend(xml.element("lane", each) for each in (sidewalk, *others))
+            elif leaves and not (scenario.shares_road or scenario.method in SIGNALS):
+                # Controlled vehicles keep their exit lane. Saying so spares SUMO looking for gaps.
+                solid = {"changeLeft": "emergency", "changeRight": "emergency"}
+                edge.extend(xml.element("lane", {"index": n, **solid}) for n in range(count))
+            yield edge
+
+    def _ways(self, cell: Cell) -> Iterator[Element]:
+        """Only a turn that gives way to oncoming traffic waits inside the junction."""
+        crossroads, connections = self._crossroads, list(self._connections(cell))
+        waits = self._scenario.method == "signal" and self._scenario.signal_plan
+        for ends in connections:
+            yield xml.element("connection", ends if waits else {**ends, "contPos": 0})
+        for index, number in enumerate(crossroads.crosswalks, len(connections)):
+            arm, sides = crossroads.arms[number], self._streets.sides(cell, number)
+            crossed = (
+                k for k, lanes in zip(sides, (arm.lanes, arm.exit_lanes), strict=True) if lanes
+            )
+            crosswalk = {"node": self._streets.node(cell), "edges": " ".join(crossed)}
+            signal = {"linkIndex": index} if self._programs else {}
+            yield xml.element(
+                "crossing", {**crosswalk, "width": _CROSSWALK, "priority": 1, **signal}
+            )
+
+    def _connections(self, cell: Cell) -> Iterator[dict[str, object]]:
+        index = self._crossroads.lane_index
+        for each in links(self._scenario):
+            origin, target = self._streets.edges(cell, each.arm, each.turn)
+            ends: dict[str, object] = {"from": origin, "to": target}
+            ends |= {"fromLane": index(each.lane), "toLane": index(each.exit_lane)}
+            yield (
+                ends
+                if each.usual or not self._scenario.is_mixed
+                else {**ends, "allow": AUTOMATED_CLASS}
+            )

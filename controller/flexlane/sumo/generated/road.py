@@ -1,11 +1,14 @@
 """The built-in road as a source of SUMO files, and of the vehicles in them."""
 
+from __future__ import annotations
+
 import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +16,13 @@ from flexlane.audit.audit import Attention, Audit, Subject
 from flexlane.audit.frame import Frame
 from flexlane.control.controller import Controller
 from flexlane.control.fleet import Fleet, SharedFleet
-from flexlane.demand.arrivals import ARMS, Arrival, make_demand
+from flexlane.demand.arrivals import Arrival, make_demand
+from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.errors import InputError
-from flexlane.junction.layout import TURNS
-from flexlane.methods import FIXED_LANES, is_controlled
 from flexlane.motion import bicycle
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import State
-from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.area import Area
 from flexlane.network.sites import find_sites
@@ -33,55 +34,60 @@ from flexlane.scenario import Scenario
 from flexlane.sumo import options, xml
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.generated import routes, settings, signals
+from flexlane.sumo.generated.attendants import Attendants
 from flexlane.sumo.generated.entrance import Entrance
 from flexlane.sumo.generated.network import AUTOMATED_CLASS, build_network, edges, turn_speed
 from flexlane.sumo.generated.streets import CENTRE
-from flexlane.sumo.generated.untangling import Untangling
+from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
-from flexlane.sumo.mixed.installing import Installed
 from flexlane.sumo.pilots import Plant, SumoPlant
 from flexlane.sumo.shared.placing import PlacingPlant
-from flexlane.sumo.shared.road import CHANGES_AFTER, Road, SharedRoad
-from flexlane.sumo.source import Entry, Planned
+from flexlane.sumo.source import CHANGES_AFTER, Entry, Lights, Planned
 from flexlane.sumo.steering import BicyclePlant
 from flexlane.sumo.zones import ControlledZone, Layout
+
+if TYPE_CHECKING:
+    from flexlane.sumo.shared.road import SharedRoad
 
 _TYPES_FILE = "types.rou.xml"
 
 
 class GeneratedRoad:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
-        self._scenario, self._folder = scenario, folder
+        self._scenario, self._folder, self._shared = scenario, folder, scenario.shares_road
         self._demand, self._types = make_demand(scenario), fleet(scenario)
+        self._crossroads, self._walkers = Crossroads.of(scenario), Walkers(scenario, self._demand)
         programs = signals.programs(scenario, self._demand, {(0, 0): self._demand.arrivals})
         self.network = build_network(scenario, folder / names.NETWORK, programs)
         self.sites, self.optional = find_sites(self.network, CENTRE), False
         self._drivers = {name: Driver(kind) for name, kind in self._types.items()}
-        if scenario.is_mixed:
+        if self._shared:
             self._drivers = routes.drivers(scenario, self._types)
         self.traffic = Traffic(
             [
-                Journey(edges(arm, turn), driver)
-                for arm in range(len(ARMS))
-                for turn in TURNS
+                Journey(edges(*movement), driver)
+                for movement in self._crossroads.movements
                 for driver in self._drivers.values()
             ],
-            [self._departure(each) for each in self._demand.arrivals] if scenario.is_mixed else [],
+            [self._departure(each) for each in self._demand.arrivals] if self._shared else [],
+            self._walkers.sidewalks,
         )
-        self.step, self.begin, self.patience = scenario.step, 0.0, 0.0
-        self.changes_after = CHANGES_AFTER if scenario.is_mixed else -math.inf
-        self.lane_width, self.automated_class = scenario.lane_width, AUTOMATED_CLASS
+        self.step, self.begin, self.end, self.patience = scenario.step, 0.0, math.inf, 0.0
+        self.has_people, self.teleport_time = bool(scenario.pedestrians), math.inf
+        self.control_range = max(arm.length for arm in self._crossroads.arms)
+        self.changes_after = CHANGES_AFTER if self._shared else -math.inf
+        self.lane_width = scenario.lane_width * (-1 if scenario.keep_left else 1)
+        self.automated_class = AUTOMATED_CLASS
         self.expected: int | None = len(self._demand.arrivals)
         self.notes = list(self._demand.notes)
         self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
         self._arrived = 0
-        self._best_speeds: dict[tuple[str, str], float] = {}
+        self._best_speeds: dict[tuple[str, int, str], float] = {}
         self._planning_types: dict[str, VehicleType] = {}
         self._steering: BicyclePlant | None = None
-        self._untangling: Untangling | None = None
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
-        if scenario.is_mixed:
+        if self._shared:
             return SharedFleet(scenario, self._drivers.values(), scenario.lane_width)
         made = Fleet(scenario, self._drivers.values())
         self._planning_types = {
@@ -90,17 +96,26 @@ class GeneratedRoad:
         }
         return made
 
-    def prepare(
-        self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
-    ) -> list[str]:
-        scenario, folder, self._area = self._scenario, self._folder, area
-        rules = None if scenario.is_mixed else rules  # among humans, SUMO inserts everyone
-        self._check_room(zones[0].controller if rules else None)
-        shared = [*routes.type_elements(scenario, self._types, rules), *routes.route_elements()]
-        vehicles = routes.vehicle_elements(scenario, self._demand)
-        xml.write(folder / names.DEMAND, "routes", chain(shared, vehicles))
+    def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
+        scenario, folder = self._scenario, self._folder
+        controller = zones[0].controller if zones and not self._shared else None
+        rules = controller.rules if controller else None
+        self._check_room(controller)
+        shared = [
+            *routes.type_elements(scenario, self._types, rules),
+            *routes.route_elements(scenario),
+        ]
+        vehicles = (
+            xml.element(
+                "vehicle",
+                routes.vehicle_attributes(scenario, self._crossroads, each)
+                | {"route": routes.route_id(each.arm, each.turn)},
+            )
+            for each in self._demand.arrivals
+        )
+        xml.write(folder / names.DEMAND, "routes", chain(shared, self._walkers.among(vehicles)))
         if not rules:
-            return settings.for_sumo_drivers(scenario, folder)
+            return settings.for_sumo_drivers(scenario, folder, lights)
         chosen = settings.common(scenario)
         chosen["lanechange.duration"] = rules.lane_change_steps * rules.step
         options.write_config(folder / names.CONFIG, chosen)
@@ -110,54 +125,34 @@ class GeneratedRoad:
 
     def start(self, link: Link, audit: Audit) -> None:
         self._audit = audit
-        routes.open_all_lanes(self._scenario, link, self._types)
-        if self._scenario.is_mixed:
+        self._attendants = Attendants(self._scenario, link, self.network, self._types)
+        if self._shared:
             link.follow_changes()
-        if (mixed := self._scenario.is_mixed) or not is_controlled(self._scenario.method):
-            self._untangling = Untangling(link, self.network, self.step, mixed)
 
     def plant(self, link: Link, zone: ControlledZone) -> Plant:
-        if self._scenario.is_mixed:
+        if self._shared:
             return PlacingPlant(link, zone.controller.rules, zone.layout.ways)
         if self._scenario.plant == "bicycle":
             self._steering = BicyclePlant(link, zone.controller.book.crossings, zone.layout.ways)
         return self._steering or SumoPlant(link, zone.controller.rules)
 
-    def entry(
-        self,
-        link: Link,
-        fleet: Fleet,
-        zones: Sequence[ControlledZone],
-        dispatches: Sequence[Dispatch],
-        signals: Sequence[Installed],
-    ) -> Entry:
-        scenario = self._scenario
-        if not scenario.is_mixed:
-            types = self._types, self._planning_types
-            return Entrance(scenario, self._demand, link, dispatches[0], *types)
-        road = Road(
-            network=self.network,
-            area=self._area,
-            traffic=self.traffic,
-            fleet=fleet,
-            begin=self.begin,
-            teleport_time=math.inf,
-            control_range=scenario.arm_length,
-            chooses_lanes=scenario.method not in FIXED_LANES,
-            may_wait=True,
-            signals=signals,
-        )
-        return SharedRoad(road, link, zones, dispatches, self._audit)
+    def entrance(self, link: Link, dispatch: Dispatch) -> Entry | None:
+        if self._shared:
+            return None
+        types = self._types, self._planning_types
+        return Entrance(self._scenario, self._demand, link, dispatch, *types)
+
+    def share(self, road: SharedRoad) -> None:
+        """All that the results need is known from the demand."""
 
     def observe(self, frame: Frame) -> None:
         for name in frame.departed:
             self._meet(name)
         self._arrived += len(frame.arrived)
-        if self._untangling:
-            self._untangling.step(frame.step + 1)
+        self._attendants.attend(frame.step + 1)
 
     def finished(self, frame: Frame) -> bool:
-        return self._arrived == self.expected
+        return self._arrived == self.expected and frame.step * self.step > self._walkers.last
 
     def waiting(self, frame: Frame) -> int:
         due = bisect.bisect(self._demand.arrivals, frame.step, key=lambda arrival: arrival.step)
@@ -185,7 +180,7 @@ class GeneratedRoad:
         return [], {}
 
     def facts(self) -> dict[str, object]:
-        self.notes += self._untangling.notes() if self._untangling else []
+        self.notes += self._attendants.notes()
         return {}
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
@@ -197,53 +192,55 @@ class GeneratedRoad:
         pivot = bicycle.nose(kind.body) if self._steering else 0.0
         limits = kind.max_speed, kind.max_accel, kind.max_decel
         self._audit.meet(name, Subject(kind.length, kind.width, *limits, pivot))
-        if not self._scenario.is_mixed:  # there, it is watched while it has a plan
+        if not self._shared:  # there, it is watched while it has a plan
             self._audit.watch(name, Attention.CORNERING)
-        kerb_lane = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes[0]
-        before, at = np.array(kerb_lane.shape[-2:])
+        lanes = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes
+        before, at = np.array(lanes[self._crossroads.lane_index(0)].shape[-2:])
         self._audit.set_stop_line(name, at, at - before)
 
+    def _entry_speed(self, arrival: Arrival) -> float:
+        return routes.entry_speed(self._scenario, self._crossroads, arrival)
+
     def _departure(self, arrival: Arrival) -> Departure:
-        scenario = self._scenario
-        driver = self._drivers[routes.type_name(scenario, arrival)]
-        start = arrival.step * scenario.step, 0.0, routes.entry_speed(scenario, arrival)
+        driver = self._drivers[routes.type_name(self._scenario, arrival)]
         return Departure(
-            arrival.id, *start, Journey(edges(arrival.arm, arrival.turn), driver), arrival.lane
+            id=arrival.id,
+            time=arrival.step * self._scenario.step,
+            position=0.0,
+            speed=self._entry_speed(arrival),
+            journey=Journey(edges(arrival.arm, arrival.turn), driver),
+            lane=self._crossroads.lane_index(arrival.lane),
         )
 
     def _best_time(self, arrival: Arrival) -> float:
         """To the line, alone on the road, and for a human at the speeds that it wishes for."""
-        scenario, kind, key = (
-            self._scenario,
-            self._types[arrival.type],
-            (arrival.type, arrival.turn),
-        )
+        scenario, kind = self._scenario, self._types[arrival.type]
+        arm, key = self._crossroads.arms[arrival.arm], (arrival.type, arrival.arm, arrival.turn)
         if key not in self._best_speeds:  # on the turn's widest path that the network has
-            links = (k for k in self.sites[0].node.links if k.edges == edges(0, arrival.turn))
+            links = (k for k in self.sites[0].node.links if k.edges == edges(*key[1:]))
             usual = (k for k in links if k.allows(routes.vehicle_class(kind)))
             self._best_speeds[key] = max(turn_speed(scenario, link, kind.body) for link in usual)
         factor = routes.speed_factor(scenario, arrival)
-        kind = replace(kind, max_speed=min(kind.max_speed, factor * scenario.max_speed))
+        kind = replace(kind, max_speed=min(kind.max_speed, factor * arm.speed))
         at_line = min(factor * self._best_speeds[key], kind.max_speed)
-        return best_time(kind, scenario.arm_length, routes.entry_speed(scenario, arrival), at_line)
+        return best_time(kind, arm.length, self._entry_speed(arrival), at_line)
 
     def _check_room(self, controller: Controller | None) -> None:
         """Refuse a road on which some vehicle could not even get through alone."""
-        scenario = self._scenario
-        ways = {(each.type, each.turn, each.lane) for each in self._demand.arrivals}
-        for name, turn, lane in sorted(ways):
-            kind = self._types[name]
-            fits = (
-                scenario.entry_speed**2 / (2 * kind.max_decel) + 2 * kind.length
-                < scenario.arm_length
-            )
+        scenario, arms = self._scenario, self._crossroads.arms
+        ways = {
+            (arms[each.arm].length, arms[each.arm].speed, each.type, each.turn, each.lane)
+            for each in self._demand.arrivals
+        }
+        for length, limit, name, turn, lane in sorted(ways):
+            kind, speed = self._types[name], min(scenario.entry_speed, limit)
+            fits = speed**2 / (2 * kind.max_decel) + 2 * kind.length < length
             if fits and controller:
                 vehicle = Vehicle("", self._planning_types[name], 0, turn)
-                state = State(vehicle, 0, -scenario.arm_length, scenario.entry_speed, lane)
-                fits = controller.can_admit(state)
+                fits = controller.can_admit(State(vehicle, 0, -length, speed, lane))
             if not fits:
                 raise InputError(
-                    f"arm_length = {scenario.arm_length:g} m is too short for method"
-                    f" {scenario.method}: type {name}, entering lane {lane} at"
-                    f" {scenario.entry_speed:g} m/s, cannot get ready to go {turn}; lengthen them"
+                    f"arm_length = {length:g} m is too short for method {scenario.method}: type"
+                    f" {name}, entering lane {lane} at {speed:g} m/s, cannot get ready to go"
+                    f" {turn}; lengthen them"
                 )

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from flexlane.demand.arrivals import ARMS, Arrival, Demand
+from flexlane.demand.arrivals import Arrival
+from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.demand.population import Population
-from flexlane.junction.layout import TURNS
+from flexlane.methods import is_controlled
 from flexlane.motion.rules import Rules
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import Driver
@@ -43,7 +44,7 @@ def driver_gaps(scenario: Scenario, rules: Rules | None) -> dict[str, float]:
     if rules:
         # As closely as plans follow, and a step more: the drivers dip below it as they close up.
         return {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
-    if scenario.is_mixed:
+    if scenario.has_own_signal or (scenario.has_own_layout and is_controlled(scenario.method)):
         # Room for the corners of two bodies in a bend, and time to see one that cuts in.
         gap = scenario.clearance + max(kind.width for kind in fleet(scenario).values()) / 2
         return {"minGap": round(gap, 3), "tau": round(scenario.reaction_time + _NOTICE, 3)}
@@ -71,7 +72,7 @@ def open_all_lanes(scenario: Scenario, link: Link, types: Mapping[str, VehicleTy
 
 
 def type_name(scenario: Scenario, arrival: Arrival) -> str:
-    automated = Population.of(scenario).is_automated(arrival.id, arrival.type)
+    automated = Population.of(scenario).is_in_share(arrival.id)
     return arrival.type if automated else arrival.type + HUMAN
 
 
@@ -83,8 +84,9 @@ def speed_factor(scenario: Scenario, arrival: Arrival) -> float:
     return Population.of(scenario).speed_factor(arrival.id, deviation)
 
 
-def entry_speed(scenario: Scenario, arrival: Arrival) -> float:
-    return min(scenario.entry_speed, round(speed_factor(scenario, arrival) * scenario.max_speed, 6))
+def entry_speed(scenario: Scenario, crossroads: Crossroads, arrival: Arrival) -> float:
+    wished = speed_factor(scenario, arrival) * crossroads.arms[arrival.arm].speed
+    return min(scenario.entry_speed, round(wished, 6))
 
 
 def type_elements(
@@ -115,29 +117,22 @@ def type_elements(
             yield xml.element("vType", attributes)
 
 
-def route_elements() -> Iterator[Element]:
-    for arm in range(len(ARMS)):
-        for turn in TURNS:
-            yield xml.element(
-                "route", {"id": route_id(arm, turn), "edges": " ".join(edges(arm, turn))}
-            )
+def route_elements(scenario: Scenario) -> Iterator[Element]:
+    for arm, turn in Crossroads.of(scenario).movements:
+        yield xml.element("route", {"id": route_id(arm, turn), "edges": " ".join(edges(arm, turn))})
 
 
-def vehicle_elements(scenario: Scenario, demand: Demand) -> Iterator[Element]:
-    for arrival in demand.arrivals:
-        route = {"route": route_id(arrival.arm, arrival.turn)}
-        yield xml.element("vehicle", vehicle_attributes(scenario, arrival) | route)
-
-
-def vehicle_attributes(scenario: Scenario, arrival: Arrival) -> dict[str, object]:
+def vehicle_attributes(
+    scenario: Scenario, crossroads: Crossroads, arrival: Arrival
+) -> dict[str, object]:
     factor = speed_factor(scenario, arrival)
     return {
         "id": arrival.id,
         "type": type_name(scenario, arrival),
         "depart": arrival.step * scenario.step,
-        "departLane": arrival.lane,
+        "departLane": crossroads.lane_index(arrival.lane),
         "departPos": 0,
-        "departSpeed": float(entry_speed(scenario, arrival)),
+        "departSpeed": float(entry_speed(scenario, crossroads, arrival)),
         "color": ",".join(map(str, COLOURS[arrival.turn])),
         **({} if factor == 1 else {"speedFactor": factor}),
     }

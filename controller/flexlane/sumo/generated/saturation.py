@@ -1,5 +1,6 @@
 """Measuring how SUMO's drivers leave a queue, as an engineer would before timing a signal."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, cycle
@@ -11,8 +12,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from flexlane.demand.arrivals import Arrival, Demand
+from flexlane.demand.crossroads import Crossroads
 from flexlane.demand.fleet import fleet
-from flexlane.junction.layout import fixed_lanes
+from flexlane.junction.layout import TURNS, fixed_lanes
 from flexlane.scenario import Scenario
 from flexlane.sumo import options, xml
 from flexlane.sumo.binaries import run_tool
@@ -32,6 +34,32 @@ class Discharge:
     lost_time: float  # s of a green and its yellow in which nobody passes at that rate
 
 
+def lane_discharges(
+    scenario: Scenario, arrivals: Sequence[Arrival]
+) -> dict[tuple[int, int], Discharge]:
+    """By arm and lane. A lane of an unusual junction counts as one of the paper's junction that
+    serves its busiest turn."""
+    crossroads, plain = Crossroads.of(scenario), {"pedestrians": 0.0, "grid": None}
+    if not scenario.has_own_layout:
+        found = measure_discharge(scenario.model_copy(update=plain), Demand(list(arrivals), 0))
+        return {(arm, lane): found[lane] for arm in range(len(_GREENS)) for lane in found}
+    lanes = {turn: min(lane, len(TURNS) - 1) for lane, turn in enumerate(crossroads.order)}
+    like = [each._replace(turn=TURNS[lanes[each.turn]]) for each in arrivals]
+    paper = {
+        **plain,
+        "road": dict[str, object](),
+        "keep_left": False,
+        "as_counted": False,
+        "lanes": len(TURNS),
+    }
+    found = measure_discharge(scenario.model_copy(update=paper), Demand(like, 0))
+    return {
+        (arm, lane): found[lanes[turn]]
+        for (arm, turn), _ in Counter((k.arm, k.turn) for k in arrivals).most_common()[::-1]
+        for lane in crossroads.arms[arm].lanes_for(turn)
+    }
+
+
 def measure_discharge(scenario: Scenario, demand: Demand) -> dict[int, Discharge]:
     """Per lane in use, from standing queues of the run's own vehicles that outlast a green."""
     users = {
@@ -39,12 +67,12 @@ def measure_discharge(scenario: Scenario, demand: Demand) -> dict[int, Discharge
         for lane in range(scenario.lanes)
     }
     users = {lane: arrivals for lane, arrivals in users.items() if arrivals}
-    road = scenario.model_copy(update={"arm_length": _ARM_LENGTH, "grid": None})
+    road = scenario.model_copy(update={"arm_length": _ARM_LENGTH})
     ends = list(accumulate(_CLEARING + green + scenario.yellow_time for green in _GREENS))
     with TemporaryDirectory(prefix="flexlane-") as name:
         folder = Path(name)
         build_network(road, folder / "net.xml", [_program(scenario)])
-        shared = [*routes.type_elements(road, fleet(road), None), *routes.route_elements()]
+        shared = [*routes.type_elements(road, fleet(road), None), *routes.route_elements(road)]
         xml.write(folder / "queues.xml", "routes", [*shared, *_queues(road, users)])
         chosen = {
             "net-file": "net.xml",
@@ -70,7 +98,7 @@ def _program(scenario: Scenario) -> Element:
     logic = xml.element("tlLogic", {"id": CENTRE, "type": "static", "programID": 0, "offset": 0})
     for served, green in enumerate(_GREENS):
         for colour, duration in (("r", _CLEARING), ("G", green), ("y", scenario.yellow_time)):
-            state = "".join(colour if arm == served else "r" for arm, _, _ in links(scenario))
+            state = "".join(colour if arm == served else "r" for arm, *_ in links(scenario))
             logic.append(xml.element("phase", {"duration": duration, "state": state}))
     return logic
 

@@ -6,6 +6,7 @@ from flexlane.results import folder as names
 from flexlane.scenario import Scenario
 from flexlane.sumo import options, xml
 from flexlane.sumo.generated import signals
+from flexlane.sumo.source import Lights
 
 # All but SUMO's check for lane changes, by which it discards some vehicles on a short arm.
 _INSERTION_CHECKS = "collision leaderGap followerGap junction stop arrivalSpeed speedLimit"
@@ -24,14 +25,14 @@ def common(scenario: Scenario) -> dict[str, object]:
     }
 
 
-def for_sumo_drivers(scenario: Scenario, folder: Path) -> list[str]:
+def for_sumo_drivers(scenario: Scenario, folder: Path, lights: Lights) -> list[str]:
     """Configure a run in which SUMO inserts the vehicles. Returns SUMO's arguments."""
     # Else a blocked entry, or a queue on the left, would hold up the other lanes.
     chosen = common(scenario) | {"eager-insert": "true", "lanechange.overtake-right": "true"}
     chosen["insertion-checks"] = _INSERTION_CHECKS
     if "slow" in scenario.human_faults:  # SUMO would change how everyone moves, plans included
         chosen["step-method.ballistic"] = "false"
-    additional = [names.RECORDER] * scenario.has_humans
+    additional = [names.RECORDER] * lights.recorded
     if detectors := list(signals.detectors(scenario)):
         xml.write(folder / names.DETECTORS, "additional", detectors)
         additional.append(names.DETECTORS)

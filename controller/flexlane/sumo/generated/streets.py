@@ -4,16 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from flexlane.demand.arrivals import ARMS
-from flexlane.junction.layout import TURNS
+from flexlane.demand.crossroads import ARMS, way_out
 
 CENTRE = "centre"
 Cell = tuple[int, int]  # row from the north and column from the west; just outside is a road's end
 _STEPS = ((-1, 0), (0, 1), (1, 0), (0, -1))
-
-
-def way_out(arm: int, turn: str) -> int:
-    return (arm + 3 - TURNS.index(turn)) % len(ARMS)
 
 
 def beside(cell: Cell, arm: int) -> Cell:
@@ -55,12 +50,17 @@ class Streets:
             return f"{one}-{other}"
         return f"{one}_in" if other == CENTRE else f"{other}_out"
 
-    def roads(self) -> Iterator[tuple[Cell, Cell]]:
+    def roads(self) -> Iterator[tuple[Cell, Cell, int]]:
+        """Each with its ends, and the arm that it is of the junction that it leads to or from."""
         for cell, arm in product(self.junctions, range(len(ARMS))):
-            yield (far := beside(cell, arm)), cell
+            yield (far := beside(cell, arm)), cell, arm
             if self.side_of(far) is not None:
-                yield cell, far
+                yield cell, far, arm
+
+    def sides(self, cell: Cell, arm: int) -> tuple[str, str]:
+        """An arm's edges into a junction and out of it."""
+        return self.edge(beside(cell, arm), cell), self.edge(cell, beside(cell, arm))
 
     def edges(self, cell: Cell, arm: int, turn: str) -> tuple[str, str]:
         """Into a junction and out of it."""
-        return self.edge(beside(cell, arm), cell), self.edge(cell, beside(cell, way_out(arm, turn)))
+        return self.sides(cell, arm)[0], self.sides(cell, way_out(arm, turn))[1]

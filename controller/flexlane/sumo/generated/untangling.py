@@ -21,7 +21,7 @@ class Untangling:
         """In `mixed` traffic, the automated vehicles see to themselves."""
         api, self._drivers, self._mixed = link.api, link.drivers, mixed
         self._lanes, self._vehicles, self._every = api.lane, api.vehicle, whole_steps(_LOOK, step)
-        self._arms = [e for e in network.edges.values() if not e.function and e.lanes[0].links]
+        self._arms = [e for e in network.edges.values() if any(lane.links for lane in e.lanes)]
         self._wasted: dict[str, int] = {}
         self._count = 0
 
@@ -37,7 +37,7 @@ class Untangling:
             return
         vehicles, wasted = self._vehicles, {}
         for arm in self._arms:
-            heads = {lane: self._head(lane) for lane in arm.lanes}
+            heads = {lane: self._head(lane) for lane in arm.lanes if lane.is_road}
             for lane, name in heads.items():
                 if name is None or vehicles.getSpeed(name) > 0:
                     continue

@@ -8,6 +8,7 @@ from typing import IO
 from xml.etree import ElementTree
 
 from flexlane.errors import InputError
+from flexlane.network.traffic import RAIL
 
 _OUTPUT_ATTRIBUTES = {
     **dict.fromkeys(("inductionLoop", "e1Detector", "instantInductionLoop", "e2Detector"), "file"),
@@ -81,6 +82,8 @@ def _redirect_files(element: ElementTree.Element, folder: Path) -> None:
 
 
 def _make_rigid(kind: ElementTree.Element) -> None:
+    if kind.get("vClass") in RAIL:  # the audit follows a train's carriages itself
+        return
     shape = kind.get("guiShape", "truck/trailer" if kind.get("vClass") == "trailer" else "")
     if shape in ("truck/trailer", "truck/semitrailer", "bus/flexible"):
         kind.set("guiShape", shape.split("/")[0])

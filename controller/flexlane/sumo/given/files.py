@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from flexlane.errors import InputError
-from flexlane.motion.rules import Rules
 from flexlane.network.area import Area
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
@@ -12,7 +11,7 @@ from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.given.launch import Launch
 from flexlane.sumo.observed.source import ObservedSource, Timing
-from flexlane.sumo.source import Planned
+from flexlane.sumo.source import Lights, Planned
 from flexlane.sumo.zones import ControlledZone
 
 _LISTED = 30
@@ -38,11 +37,9 @@ class GivenFiles(ObservedSource):
         super().__init__(scenario, launch.network, launch.sites, traffic, timing)
         self.notes, self.optional = launch.notes, launch.optional
         self._journeys = {each.id: each.journey for each in traffic.departures}
-        self._strays = 0
+        self._strays, self.has_people = 0, True  # those who only ride count too
 
-    def prepare(
-        self, area: Area, zones: Sequence[ControlledZone], rules: Rules | None
-    ) -> list[str]:
+    def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
         self.area = area
         if zones:
             others = sorted({node for zone in area.zones for node in zone.nodes} - area.named)
@@ -50,8 +47,8 @@ class GivenFiles(ObservedSource):
             taken = f"Junction {area.sites[0].id} is" if one else f"{len(area.sites)} junctions are"
             beside = f", and with {'it' if one else 'them'} {', '.join(others)}" if others else ""
             self.notes.append(f"{taken} taken over{beside}.")
-        if self.scenario.has_humans:
-            self._launch.add_recorder(area.signals if zones else ())
+        if lights.recorded:
+            self._launch.add_recorder(area.signals if lights.replaced else ())
         return self._launch.arguments()
 
     def trips(self, planned: Planned) -> list[Trip]:

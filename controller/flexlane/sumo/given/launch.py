@@ -54,7 +54,7 @@ class Launch:
         return self._configured("launch.sumocfg", self._run_options())
 
     def add_recorder(self, removed_signals: Collection[str]) -> None:
-        """For a run with humans, in which these signals have made way for others."""
+        """Record the signals, of which these have made way for others."""
         self._options = self._given_options(removed_signals)
         given = self._options.get("additional-files")
         self._options["additional-files"] = f"{given},{names.RECORDER}" if given else names.RECORDER

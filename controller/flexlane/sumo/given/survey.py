@@ -4,23 +4,27 @@ Each vehicle is taken off the road as soon as it departs. At the run's own step 
 the same vehicles again.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 from flexlane.motion.rules import whole_steps
 from flexlane.network.graph import Network
 from flexlane.network.traffic import Departure, Journey, Traffic
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.horizon import Horizon
 from flexlane.sumo.vehicles import stops_of
-from flexlane.sumo.zones import is_rail
 
 _IDLE = (
     1800.0  # s in which only persons or blocked vehicles are left, after which nothing is learnt
 )
+_WALK, _TRIP = 2, 5  # SUMO's numbers for these kinds of stage
 
 
 def take_survey(link: Link, network: Network, end: float) -> Traffic:
     api, traffic = link.api, Traffic()
     vehicles, drivers, horizon = api.vehicle, link.drivers, Horizon(api, end)
     journeys: dict[Journey, Journey] = {}
+    seen: set[str] = set()
     second, step, idle = whole_steps(1.0, api.simulation.getDeltaT()), 0, 0
     while idle < _IDLE and (step % second or not horizon.is_over(vehicles.getIDCount())):
         api.simulationStep()
@@ -43,11 +47,16 @@ def take_survey(link: Link, network: Network, end: float) -> Traffic:
         if (step := step + 1) % second == 0:
             persons = api.person.getIDList()
             idle += bool(persons or api.simulation.getPendingVehicles())
-            for edge in map(api.person.getRoadID, persons):
-                if edge in network.edges and network.edges[edge].function == "crossing":
-                    traffic.walked.setdefault(edge[1:].rsplit("_", 1)[0], edge)
+            for name in set(persons) - seen:
+                traffic.walked.update(_walks_of(api.person, name, network))
+            seen.update(persons)
     traffic.journeys = list(journeys)
-    for journey in (each for each in journeys if is_rail(each.driver)):
-        for edge in journey.route[:-1]:
-            traffic.railed.setdefault(network.edges[edge].target, journey.driver)
     return traffic
+
+
+def _walks_of(persons: Any, name: str, network: Network) -> Iterator[str]:
+    """SUMO routes a later trip only when it begins, so that may lead anywhere."""
+    for number in range(persons.getRemainingStages(name)):
+        stage = persons.getStage(name, number)
+        roads = stage.edges if stage.type == _WALK else network.edges if stage.type == _TRIP else ()
+        yield from (each for each in roads if not network.edges[each].function)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from flexlane.sumo.mixed.installing import Installed
+from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.queues import LaneState, Queues, Sighted, sort_out
 from flexlane.windows.signal import CLEARANCE, GREEN, LEAST_GREEN, Signal
@@ -19,29 +19,31 @@ _STALLED = 5.0  # s in which the first of a stream has to move off, once it may
 _REST = 8.0  # s for which a stream that did not is passed over
 _STALE, _STALE_WEIGHT = 45.0, 0.02  # s of red from which a head is served if nobody loses by it
 
+_EARLY, _READY = 13.0, 3.0  # s before a tram's arrival, or the end of its stop, that it gets green
+
 Entry = tuple[int, int]
 
 
 class Ordering:
     def __init__(
         self,
-        installed: Installed,
+        design: Design,
         zone: ControlledZone,
         signal: Signal,
         call_conflicts: Callable[[str], list[int]],
         slot_in: Callable[[str, int, float], float],
     ) -> None:
         """`call_conflicts` gives the heads that are in an automated vehicle's way."""
-        self._heads, self._signal, self._call_conflicts = installed.heads, signal, call_conflicts
+        self._heads, self._signal, self._call_conflicts = design.heads, signal, call_conflicts
         self._slot_in = slot_in
         self._head_of = {head.entry: number for number, head in enumerate(self._heads)}
-        self._stops = {head.entry: installed.stops[head.lane] for head in self._heads}
+        self._stops = {head.entry: design.stops[head.lane] for head in self._heads}
         lanes = enumerate(zone.layout.ways.entry_lanes)
         entries = [(arm, lane) for arm, own in lanes for lane in range(len(own))]
-        # The heads' streams come first, and then one for each lane's first automated vehicle.
-        self._calls = {entry: len(self._heads) + n for n, entry in enumerate(entries)}
-        self._conflicts = np.zeros((size := len(self._heads) + len(entries), size), dtype=np.int64)
-        for head, others in enumerate(installed.conflicts):
+        # The signal's streams come first, and then one for each lane's first automated vehicle.
+        self._calls = {entry: len(signal.times) + n for n, entry in enumerate(entries)}
+        self._conflicts = np.zeros((size := len(signal.times) + len(entries), size), dtype=np.int64)
+        for head, others in enumerate(design.conflicts):
             self._conflicts[head, list(others)] = 1
         self._timing = Timing([], {})
         self._idle_since: dict[int, float] = {}
@@ -74,20 +76,23 @@ class Ordering:
                 self._add_arm(
                     arm, sort_out(sighted, passes, lanes, self._slot_in), comers, conflicts
                 )
-        standing = {each.name for sighted in arms for each in sighted if each.speed < 0.1}
+        standing = {
+            each.name for sighted in arms for each in sighted if each.speed < 0.1 and not each.dwell
+        }
         for stream, own in enumerate(comers):
             if self._is_stalled(stream, bool(own) and own[0].name in standing, conflicts, now):
                 own.clear()
-        for head, (colour, since) in enumerate(
-            zip(self._signal.colours, self._signal.since, strict=True)
-        ):
+        for head in self._signal.recalled:
+            colour, since = self._signal.colours[head], self._signal.since[head]
             if colour != GREEN and now - since > _STALE and not comers[head]:
                 comers[head].append(Comer("", 0.0, 0.0, _STALE_WEIGHT))
-        streams = [self._stream(head, now) for head in range(len(self._heads))]
+        streams = [self._stream(head, now) for head in range(len(self._signal.times))]
         streams += [Stream(math.inf, 0.0, 0.0, _GAP, _HEAD_START)] * len(self._calls)
         self._timing = best_timing(streams, conflicts, comers, self._timing)
         self.served = {entry for entry, n in self._calls.items() if n in self._timing.first}
-        return [stream for stream in self._timing.first if stream < len(self._heads)]
+        early = {each.name for sighted in arms for each in sighted if _is_early(each)}
+        heads = (stream for stream in self._timing.first if stream < len(self._heads))
+        return [head for head in heads if comers[head][0].name not in early]
 
     def _lane_state(self, entry: Entry, last_through: float, now: float) -> LaneState:
         if (head := self._head_of.get(entry)) is None:
@@ -120,11 +125,14 @@ class Ordering:
 
     def _stream(self, head: int, now: float) -> Stream:
         signal = self._signal
+        stays = signal.colours[head] == GREEN and signal.busy_until.keys().isdisjoint(
+            signal.conflicts[head]
+        )
         return Stream(
-            green_since=signal.since[head] - now if signal.colours[head] == GREEN else math.inf,
-            free_from=signal.red_from(head, now) + CLEARANCE - now,
+            green_since=signal.since[head] - now if stays else math.inf,
+            free_from=signal.free_from(head, now) - now,
             least_green=LEAST_GREEN,
-            change=signal.yellows[head] + CLEARANCE,
+            change=signal.times[head].yellow + CLEARANCE,
         )
 
     def _is_stalled(self, stream: int, stands: bool, conflicts: np.ndarray, now: float) -> bool:
@@ -134,10 +142,15 @@ class Ordering:
             has_turn = colours[stream] == GREEN
         else:
             foes = np.flatnonzero(conflicts[stream]).tolist()
-            has_turn = stands and all(self._signal.red_from(each, now) < now for each in foes)
+            has_turn = stands and all(self._signal.free_from(each, now) < now for each in foes)
         if not (stands and has_turn):
             self._idle_since.pop(stream, None)
         elif now - self._idle_since.setdefault(stream, now) > _STALLED:
             self._resting[stream] = now + _REST
             del self._idle_since[stream]
         return stands and now < self._resting.get(stream, 0.0)
+
+
+def _is_early(vehicle: Sighted) -> bool:
+    """A tram is known of so long before that its green would keep others waiting for nothing."""
+    return bool(vehicle.notice) and (vehicle.dwell > _READY or vehicle.arrival > _EARLY)

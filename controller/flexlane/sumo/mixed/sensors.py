@@ -11,6 +11,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.shared.surroundings import Surroundings
 
 SIGHT_TIME = 10.0  # s at the speed limit that the sensors reach upstream
+_TRAM_NOTICE = 30.0  # s at the speed limit from which a tram announces itself
 _LEAST_SIGHT = 150.0  # m
 _BEYOND = 25.0  # m past a zone in which a body's rear may still be in it
 
@@ -31,15 +32,22 @@ class Upstream(NamedTuple):
 
 
 class Sensors:
-    def __init__(self, link: Link, around: Surroundings, area: Area, ways: Ways) -> None:
+    def __init__(
+        self, link: Link, around: Surroundings, area: Area, ways: Ways, railed: Container[int]
+    ) -> None:
+        """`railed` are the arms that trams come by."""
         self._link, self._around, self._position = link, around, link.api.vehicle.getLanePosition
         self.ranges = [
             max(_LEAST_SIGHT, SIGHT_TIME * max(lane.speed for lane in lanes))
             for lanes in ways.entry_lanes
         ]
+        self._tram_ranges = [
+            reach * (_TRAM_NOTICE / SIGHT_TIME if arm in railed else 1)
+            for arm, reach in enumerate(self.ranges)
+        ]
         self.upstream = [
             _upstream(area, lanes, reach)
-            for lanes, reach in zip(ways.entry_lanes, self.ranges, strict=True)
+            for lanes, reach in zip(ways.entry_lanes, self._tram_ranges, strict=True)
         ]
         self.inside = _inside(list(ways.by_movement.values()))
 
@@ -48,7 +56,8 @@ class Sensors:
         found = [
             each
             for lane, (start, _) in self.upstream[arm].items()
-            for each in self._read(lane, start, (), -self.ranges[arm])
+            for each in self._read(lane, start, (), -self._tram_ranges[arm])
+            if each.station >= -self.ranges[arm] or self._link.drivers.of(each.name).is_rail
         ]
         return sorted(found, key=lambda each: -each.station)
 
@@ -78,7 +87,7 @@ def _upstream(area: Area, entry_lanes: Sequence[Lane], reach: float) -> dict[Lan
         steps = [(each, start, frozenset[int]()) for each in lane.edge.lanes if each.is_road]
         for link in lane.feeders if start > -reach else ():
             if area.zone_of(link.node) is not own:
-                at, free = start, area.is_free(link)
+                at, free = start, area.has_right_of_way(link)
                 for each in (*link.via[::-1], link.origin):
                     at -= each.length
                     steps.append((each, at, entries if free or each.owner else frozenset()))

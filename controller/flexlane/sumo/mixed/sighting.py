@@ -1,10 +1,11 @@
-"""What the sensors' readings mean: who is coming to which head, and who is in the zone.
+"""What the sensors' readings mean: who is coming to which head.
 
-Of a human only the readings are used. Its size tells which of the vehicle types it may be.
+Of a human only the readings are used. Its size tells which of the vehicle types it may be. A tram
+also tells its route and its stops, as real ones do to get priority.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 
 from flexlane.junction.conflicts import Passage
@@ -13,20 +14,23 @@ from flexlane.motion.plan import stopping_distance
 from flexlane.network.graph import Lane
 from flexlane.network.traffic import Departure
 from flexlane.network.ways import Way
-from flexlane.sumo.mixed.installing import Installed
+from flexlane.sumo.mixed.design import STOP_SHORT, Design
+from flexlane.sumo.mixed.occupants import Occupants
 from flexlane.sumo.mixed.sensors import Reading, Sensors
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
-from flexlane.windows.ground import Bounds, User, travel_time
+from flexlane.windows.ground import Bounds, travel_time
 from flexlane.windows.queues import Sighted
 from flexlane.windows.settling import Settling, has_gap, is_urgent
 
 _SPEEDING = 1.5  # times a speed limit: the most that a human is taken to speed up to
 _OVERSHOOT = 0.3  # m beyond the line from which a stop is evidently out of reach
 _USUAL_ACCEL = 0.7
+_TRAM = 30.0  # cars whose time is worth as much as a tram's
+_TRAM_SPARE = 1.5  # s before it would brake at which a tram wants its green
 _ADVICE_FROM = 12.0  # m before its gate, beyond braking, up to which another lane is advised
 
 
@@ -45,6 +49,7 @@ class Approacher:
     reach: float
     passages: tuple[Passage, ...] = ()  # of an automated vehicle, whose way is known
     line: float = 0.0  # the station of its stop line
+    may_use: Container[int] = ()  # the entry lanes that are open to its kind
 
     @property
     def can_stop(self) -> bool:
@@ -53,25 +58,27 @@ class Approacher:
 
 class Sighting:
     def __init__(
-        self, common: Common, zone: ControlledZone, signal: Installed, clearance: Clearance
+        self, common: Common, zone: ControlledZone, signal: Design, clearance: Clearance
     ) -> None:
         self._common, self._signal, self._clearance = common, signal, clearance
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._step, self._drivers = self._book.rules.step, common.link.drivers
-        self._sensors = Sensors(common.link, common.surroundings, common.area, self._ways)
+        railed = {k.entry[0] for k in signal.heads if any(each.is_rail for each in k.drivers)}
+        self._sensors = Sensors(common.link, common.surroundings, common.area, self._ways, railed)
         self.head_of = {head.entry: number for number, head in enumerate(signal.heads)}
         self._limit = max(k.speed for lanes in self._sensors.upstream for k in lanes)
         self._bounds: dict[Body, Bounds] = {}
         self._settling: dict[str, Settling] = {}
         self._due: dict[str, float] = {}  # s: the soonest that each was ever expected at the line
-        self._taken: dict[str, list[tuple[Way, float]]] = {}  # the ways that each inside may be on
         self._departures = Departures(common.link, filter(self._departs_near, common.departures))
         self.approachers: list[Approacher] = []
-        self.last_through: dict[tuple[int, int], float] = {}  # s, by entry lane
+        self.occupants = Occupants(
+            common.link, zone, self._sensors, self._departures, clearance.body, self.bounds
+        )
 
     def _departs_near(self, departure: Departure) -> bool:
         is_automated = self._drivers.population.is_automated
-        return not is_automated(departure.id, departure.journey.driver.type.name) and bool(
+        return not is_automated(departure.id, departure.journey.driver) and bool(
             self._lane_of(departure).edge.id in self._ways.zone.inner or self._arms_of(departure)
         )
 
@@ -103,9 +110,10 @@ class Sighting:
         """Per arm, front first. `time` is SUMO's."""
         ours, self.approachers = {each.id: each for each in passers}, []
         due, self._due, settling, self._settling = self._due, {}, self._settling, {}
-        arms = []
+        arms, driven = [], {self._ways.arms[each.entry] for each in passers if each.needs_driver}
         for arm in range(len(self._ways.entry_lanes)):
-            readings, found = self._sensors.before(arm), []
+            watched = arm in self._signal.human_arms or arm in driven
+            readings, found = self._sensors.before(arm) if watched else [], []
             for reading in readings:
                 if self._drivers.is_human(reading.name):
                     found.append(self._human(arm, reading, readings, settling, now))
@@ -133,14 +141,17 @@ class Sighting:
         """Where its route or a stop asks for a lane, SUMO's driver knows best."""
         on_entry = bool(passer.approach and passer.lane is passer.approach.entry)
         free = passer.content and passer.stop is None and len(passer.ways) > 1
-        return on_entry and free and self._common.chooses_lanes
+        among_humans = self._ways.arms[passer.entry] in self._signal.human_arms
+        return among_humans and on_entry and free and self._common.chooses_lanes
 
-    def unseen(self, head: int, now: int) -> Approacher:
-        """One that is just beyond the sensors' range, as large and as fast as any."""
-        body = max(map(self._clearance.body, self._signal.drivers))
-        speed = max(self.bounds(self._clearance.body(each)).speed for each in self._signal.drivers)
-        station = -self._sensors.ranges[self._signal.heads[head].entry[0]]
-        return Approacher("", [head], False, body, self.bounds(body), now, station, speed, station)
+    def unseen(self, head: int, now: int) -> list[Approacher]:
+        """Any that may be just beyond the sensors' range: one as large and as fast as can be."""
+        own = self._signal.heads[head]
+        if not (bodies := list(map(self._clearance.body, own.drivers))):
+            return []
+        body, speed = max(bodies), max(self.bounds(each).speed for each in bodies)
+        at = -self._sensors.ranges[own.entry[0]]
+        return [Approacher("", [head], False, body, self.bounds(body), now, at, speed, at)]
 
     def _human(
         self,
@@ -157,14 +168,38 @@ class Sighting:
             own, state = lanes.index(lane), settling.get(name)
             state = self._settling[name] = state if state and state.lane == own else Settling(own)
             numbers = [own, *self._may_change_to(arm, reading, readings, state, bounds, now)]
+        driver = self._drivers.of(name)
+        may_use = [n for n, k in enumerate(lanes) if k is lane or k.allows(driver.vehicle_class)]
+        numbers = [number for number in numbers if number in may_use]
         heads = [self.head_of[arm, n] for n in numbers if (arm, n) in self.head_of]
         reach = station + stopping_distance(speed, bounds.decel, self._step)
         seen = Approacher(name, heads, in_lane, body, bounds, now, station, speed, reach)
+        seen.may_use = may_use
         if in_lane and heads and (line := self._signal.line(heads[0])):
             seen.line = line - _OVERSHOOT * (station > line)
         self.approachers.append(seen)
         entries = self._sensors.upstream[arm][lane].entries
-        return self._sighted(reading, entries, bounds, seen.can_stop)
+        found = self._sighted(reading, entries, bounds, seen.can_stop)
+        if driver.is_rail:
+            self._announce(found, lanes[0].edge.id, frozenset(numbers[:1]), bounds)
+        elif entries.isdisjoint(numbers) and entries:  # as a cyclist before a cycle lane begins
+            found.lanes = frozenset(numbers[:1])
+        return found
+
+    def _announce(self, tram: Sighted, edge: str, lanes: frozenset[int], bounds: Bounds) -> None:
+        vehicles, name = self._common.link.api.vehicle, tram.name
+        if edge not in vehicles.getRoute(name)[vehicles.getRouteIndex(name) :]:
+            tram.lanes = frozenset()
+            return
+        tram.lanes, tram.weight = tram.lanes or lanes, _TRAM
+        tram.notice = tram.speed / (2 * bounds.decel) + _TRAM_SPARE
+        for place in self._drivers.stops(name)[:1]:
+            stop = tram.station + max(vehicles.getDrivingDistance(name, *place), 0.0)
+            # A stop at the very line is reached only on a green.
+            if stop < -STOP_SHORT or vehicles.isStopped(name):
+                tram.dwell, tram.notice = self._drivers.dwell(name), _TRAM_SPARE
+                onward = travel_time(-stop, 0.0, bounds.accel, bounds.speed)
+                tram.arrival = tram.dwell + onward + (0.0 if tram.speed == 0 else tram.arrival)
 
     def _may_change_to(
         self,
@@ -216,6 +251,8 @@ class Sighting:
             kind.max_accel, min(kind.max_speed, _SPEEDING * self._limit), kind.max_decel
         )
         reach, gate = passer.reach(self._step), self._clearance.gate(passer)
+        if passer.speed == 0 and passer.station <= 0:  # it has stopped, if a little late
+            gate = max(gate, passer.station)
         found = self._sighted(reading, frozenset([lane]), bounds, reach <= gate + _OVERSHOOT)
         found.human, found.time_gap = False, passer.driver.time_gap
         if plan:
@@ -224,6 +261,8 @@ class Sighting:
         has_stop = passer.stop is not None and passer.stop <= 0
         found.usual = head is not None and not has_stop and self._is_usual(passer, passer.ways[:1])
         found.needs_green = not plan and (passer.needs_driver or not found.can_stop)
+        if head is not None and not self._signal.heads[head].drivers:
+            found.usual &= passer.needs_driver  # no green is given for others' sake either
         if self._has_choice(passer) and reach + _ADVICE_FROM < gate:
             found.choices = {w.movement.lane: self._is_usual(passer, [w]) for w in passer.ways}
         if plan and self._clearance.committed_from(plan) <= now + self._common.look_steps:
@@ -246,7 +285,9 @@ class Sighting:
         """It stands for a vehicle that sensors beyond the edge of the network would have seen."""
         body = self._clearance.body(departure.journey.driver)
         for arm, station in self._arms_of(departure):
-            heads = [number for (own, _), number in self.head_of.items() if own == arm]
+            kind = departure.journey.driver.vehicle_class
+            every = enumerate(self._signal.heads)
+            heads = [n for n, k in every if k.entry[0] == arm and k.lane.allows(kind)]
             place = step, station, departure.speed, station
             self.approachers.append(
                 Approacher(departure.id, heads, False, body, self.bounds(body), *place)
@@ -256,44 +297,3 @@ class Sighting:
             entries = self._sensors.upstream[arm][lane].entries
             arms[arm].append(self._sighted(reading, entries, self.bounds(body), True))
             arms[arm][-1].arrival += (step - now) * self._step
-
-    def inside(self, now: int, time: float) -> Iterator[tuple[User, Way]]:
-        """Those without plans who are beyond the line, each on all the ways that it may be on."""
-        before, self._taken = self._taken, {}
-        for name, lane, position, speed, _ in self._sensors.within(self._book.plans):
-            every = self._sensors.inside[lane]
-            known = {way.movement.entry for way, _ in before.get(name, ())}
-            ways = self._taken[name] = [w for w in every if w[0].movement.entry in known] or every
-            body = self._clearance.body(self._drivers.of(name))
-            for user, way in self._on_ways(name, ways, body, (now, position, speed)):
-                if user.station < body.length + 5 and self._drivers.is_human(name):
-                    self.last_through[user.entry] = now * self._step
-                yield user, way
-        for each in self._departures.due.values():
-            if (lane := self._lane_of(each)).edge.id in self._ways.zone.inner:
-                place = now + max(each.time - time, 0.0) / self._step, each.position, each.speed
-                body = self._clearance.body(each.journey.driver)
-                yield from self._on_ways(each.id, self._sensors.inside.get(lane, []), body, place)
-
-    def _on_ways(
-        self,
-        name: str,
-        ways: Sequence[tuple[Way, float]],
-        body: Body,
-        place: tuple[float, float, float],
-    ) -> Iterator[tuple[User, Way]]:
-        seen, position, speed = place
-        for way, start in ways:
-            movement, station = way.movement, start + position
-            if station < self._book.crossings.conflicts.release((movement, body)):
-                user = User(
-                    name,
-                    movement.entry,
-                    ((movement, body),),
-                    self.bounds(body),
-                    seen,
-                    station,
-                    speed,
-                )
-                user.expected, user.pace = (seen, speed), way.lane_at(station).speed
-                yield user, way

@@ -1,88 +1,67 @@
-"""One zone's windows: running its signal, and keeping plans off the ground that the signal opens.
+"""One zone's windows: running its signal for those who cannot be commanded.
 
-Two checks keep vehicles with plans and humans apart. A plan is committed only if it is clear before
-anyone whom the signal lets in could be there. A green begins only if the same holds for the plans
-that are committed, and once those who came in on other greens are seen to be clear.
+Two checks keep them and the vehicles with plans apart. A plan is committed only if it is clear
+before anyone whom the signal lets in could be there: that is the guard's. A green begins only if
+the same holds for the plans that are committed, and once those who came in on other greens are seen
+to be clear.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 
-from flexlane.junction.conflicts import Passage
-from flexlane.junction.swept_path import Body
-from flexlane.motion.crossing import Crossing
-from flexlane.motion.kinematics import best_time
-from flexlane.motion.plan import REACH, Plan
-from flexlane.motion.reservations import Reservations
 from flexlane.network.ways import Way
-from flexlane.sumo.mixed.installing import Installed
+from flexlane.sumo.mixed.design import Design
+from flexlane.sumo.mixed.guard import Guard
 from flexlane.sumo.mixed.ordering import Ordering
+from flexlane.sumo.mixed.reaches import Reaches
 from flexlane.sumo.mixed.sighting import Approacher, Sighting
+from flexlane.sumo.mixed.walks import Walks
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
-from flexlane.windows.ground import Ground, User, travel_time
-from flexlane.windows.settling import is_urgent
-from flexlane.windows.signal import GREEN, YELLOW, Signal
+from flexlane.windows.calls import Claimant
+from flexlane.windows.ground import Ground, User
+from flexlane.windows.queues import Sighted
+from flexlane.windows.signal import GREEN
 
-_GRACE = 1.0  # s
-_IMMINENT = 2  # steps
-_REBOOKING_TIME, _REBOOKING_GAIN = 0.9, 1.5  # s between tries, and that a new slot must save
 _FOR_EVER = 10**6  # s
+_STANDING = 0.1  # m/s
 
 
 class Windows:
     def __init__(
-        self, common: Common, zone: ControlledZone, installed: Installed, clearance: Clearance
+        self, common: Common, zone: ControlledZone, design: Design, clearance: Clearance
     ) -> None:
-        self._common, self._installed, self._clearance = common, installed, clearance
-        self._heads, self._book = installed.heads, zone.controller.book
+        self._common, self.design, self._clearance = common, design, clearance
+        self._heads, self._book, self._ways = design.heads, zone.controller.book, zone.layout.ways
         self._rules, self._step = self._book.rules, self._book.rules.step
-        self._signal = Signal([head.yellow for head in self._heads], installed.conflicts)
+        self._signal = signal = design.make_signal()
         self._ground = Ground(self._book.crossings.conflicts, self._rules)
-        self._sighting = Sighting(common, zone, installed, clearance)
-        self._ordering = Ordering(
-            installed, zone, self._signal, self._call_conflicts, self._slot_in
+        self._sighting = Sighting(common, zone, design, clearance)
+        self._ordering = Ordering(design, zone, signal, self._call_conflicts, self._slot_in)
+        self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
+        self.walks = Walks(common, zone, design, signal, clearance)
+        self.guard = self._book.others = Guard(
+            common, zone, design, clearance, self._ground, self._ordering, self.walks
         )
-        self._passages: dict[tuple[int, Body], tuple[Passage, ...]] = {}
-        self._now, self._granted = 0, list[int]()
+        self._now, self._overdue, self._granted = 0, list[int](), list[int]()
         self._inside: list[tuple[User, Way]] = []
-        self._users: list[User] = []
-        self._taken: dict[Crossing, list[tuple[float, float]]] = {}
-        self._ways = zone.layout.ways
-        self._rebooked: dict[str, int] = {}
         self._passers: dict[str, Passer] = {}
         self.released: set[str] = set()  # the automated vehicles that go on a green
         self.advice: dict[str, int] = {}  # the best entry lanes for them
-        self._book.others = self
         self._show()
 
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> float:
         """Returns the step at which the signal next needs a look. `time` is SUMO's."""
-        self._now, self._passers, seconds = (
-            now,
-            {each.id: each for each in passers},
-            now * self._step,
-        )
-        sighting = self._sighting
-        self._inside = list(sighting.inside(now, time))
-        arms = sighting.look(now, time, passers)
-        slow = (each for each in sighting.approachers if each.in_lane and each.speed < 1)
-        self._signal.note_waiting({head for each in slow for head in each.heads[:1]}, seconds)
-        self._granted = self._signal.grant(
-            self._ordering.wishes(arms, sighting.last_through, seconds), seconds
-        )
-        if self._signal.show(self._granted, seconds, self._is_clear):
-            self._show()
+        self._now = self._reaches.now = now
+        self._passers, sighting = {each.id: each for each in passers}, self._sighting
+        self._inside = list(sighting.occupants.look(now, time))
+        self._run_signal(sighting.look(now, time, passers), passers)
         self._release()
         self.advice = {**dict(sighting.default_lanes(passers)), **self._ordering.advice}
-        self._users = [user for user, _ in self._inside]
-        self._users += (user for each in self._approachers() for user in self._as_users(each))
-        self._users += (self._user(sighting.unseen(head, now), head) for head in self._open())
-        self._taken.clear()
-        self._rebooked = {name: step for name, step in self._rebooked.items() if step > now}
-        change = self._signal.next_change(seconds)
+        self.guard.see(now, list(self._users()), sighting.approachers, self.released)
+        change = self._signal.next_change(now * self._step)
         return self._rules.steps(change) if change < math.inf else math.inf
 
     def trails(self, name: str) -> bool:
@@ -110,160 +89,80 @@ class Windows:
             )
         return min(ends, default=math.inf)
 
-    def taken(self, crossing: Crossing) -> list[tuple[float, float]]:
-        if crossing not in self._taken:
-            # Those who are kept waiting for a vehicle's sake leave it all the time that it needs.
-            served = crossing.movement.entry in self._ordering.served
-            users = (
-                each
-                for each in self._users
-                if each.name not in self._book.plans and not (served and each.since == math.inf)
-            )
-            found = (self._ground.taken(crossing, user) for user in users)
-            self._taken[crossing] = [each for each in found if each]
-        return self._taken[crossing]
+    def _run_signal(self, arms: Sequence[Sequence[Sighted]], passers: Sequence[Passer]) -> None:
+        signal, sighting, seconds = self._signal, self._sighting, self._now * self._step
+        slow = (each for each in sighting.approachers if each.in_lane and each.speed < 1)
+        waiting = dict.fromkeys(head for each in slow for head in each.heads[:1])
+        signal.note_waiting(waiting, self.walks.look(self._now, passers), seconds)
+        greens = self._ordering.wishes(arms, sighting.occupants.last_through, seconds)
+        wished = [*self.walks.wishes(self._claimants(arms)), *greens]
+        self._overdue = signal.overdue(seconds)
+        obstructed = set(filter(self._is_obstructed, {*wished, *self._overdue}))
+        self._granted = signal.grant(wished, self._overdue, obstructed)
+        self.walks.note_granted(self._granted)
+        if signal.show(self._granted, seconds, self._is_clear):
+            self.walks.note_shown()
+            self._show()
 
-    def endanger(self, plan: Plan) -> str | None:
-        """For a plan that is about to be committed: someone who could get in its way."""
-        assert plan.crossing
-        by, name = self._now + self._common.look_steps + _IMMINENT, plan.vehicle.id
-        if plan.value(REACH, by) < plan.crossing.gate - 1:
-            return None
-        now = self._common.link.step
-        if self._clearance.committed_from(plan) > now + _IMMINENT + self._rules.lead_steps:
-            return None
-        for user in self._users:
-            # One that is let go on a green may still hold the plan that it is about to give up.
-            other = user.name != name and (
-                user.name in self.released or user.name not in self._book.plans
-            )
-            if other and self._ground.is_endangered(plan, user, now):
-                return user.name or "a driver beyond the sensors"
-        return next(self._could_cut_in(plan, now), None)
-
-    def should_rebook(self, plan: Plan, now: int) -> bool:
-        """Whether what was expected of the humans, when a plan was made, no longer holds."""
-        crossing, name, rules = plan.crossing, plan.vehicle.id, self._rules
-        if not crossing or name in self._rebooked:
-            return False
-        users = (u for u in self._users if u.since < math.inf and u.name not in self._book.plans)
-        if not any(self._ground.has_lost(plan, user) for user in users):
-            if name not in self._ordering.firsts:
-                return False
-            state = plan.state(now)
-            time = best_time(
-                state.vehicle.type, crossing.gate - state.position, state.speed, crossing.speed
-            )
-            free, worth = now + rules.steps(time), plan.slot - rules.steps(_REBOOKING_GAIN)
-            if free >= worth:
-                return False
-            others = (each for each in self._book if each is not plan)
-            if Reservations(self._book.crossings, others, self).soonest(crossing, free) >= worth:
-                return False
-        self._rebooked[name] = now + rules.steps(_REBOOKING_TIME)
-        return True
-
-    def _could_cut_in(self, plan: Plan, now: int) -> Iterator[str]:
-        """Humans ahead on its arm who could come to rest before the line, and beyond its reach."""
-        assert plan.crossing
-        arm, lane = plan.crossing.movement.entry
-        for each in self._sighting.approachers:
-            if each.in_lane and each.heads and not each.passages and each.can_stop:
-                own_arm, own_lane = self._heads[each.heads[0]].entry
-                beside = own_arm == arm and abs(own_lane - lane) <= 1
-                if beside and each.reach - each.body.length > plan.value(REACH, now):
-                    yield each.name
-
-    def _open(self) -> list[int]:
-        colours = self._signal.colours
-        return [n for n, colour in enumerate(colours) if colour == GREEN or n in self._granted]
+    def _claimants(self, arms: Sequence[Sequence[Sighted]]) -> Iterator[Claimant]:
+        """The humans, as they would be held up by walks."""
+        for arm, sighted in enumerate(arms):
+            for each in (each for each in sighted if each.human):
+                for lane in each.lanes:
+                    if (head := self._sighting.head_of.get((arm, lane))) is not None:
+                        walks = frozenset(self.design.conflicts[head])
+                        arrival = self._ordering.passes.get((head, each.name), each.arrival)
+                        weight = each.weight / len(each.lanes)
+                        yield Claimant(walks, arrival, math.inf, weight)
 
     def _approachers(self) -> Iterator[Approacher]:
         following = self._ordering.following
         return (e for e in self._sighting.approachers if not e.passages or e.name in following)
 
-    def _user(self, each: Approacher, head: int) -> User:
-        """As if the head were green, or else soon to be."""
-        own, passages = self._heads[head], each.passages or self._passages_of(head, each.body)
-        user = User(
-            each.name, own.entry, passages, each.bounds, each.seen, each.station, each.speed
-        )
-        user.pace, user.leads = own.pace, each.name not in self._ordering.led
-        user.since = self._signal.green_from(head, self._now * self._step) / self._step
-        return user
+    def _users(self) -> Iterator[User]:
+        yield from (user for user, _ in self._inside)
+        for each in self._approachers():
+            yield from self._reaches.users(each, self._granted, self.released)
+        for head in range(len(self._heads)):
+            if self._signal.colours[head] == GREEN or head in self._granted:
+                yield from self._unseen(head)
 
-    def _passages_of(self, head: int, body: Body) -> tuple[Passage, ...]:
-        if (head, body) not in self._passages:
-            ways = self._heads[head].ways
-            self._passages[head, body] = tuple((way.movement, body) for way in ways)
-        return self._passages[head, body]
+    def _unseen(self, head: int) -> list[User]:
+        return [self._reaches.on_green(k, head) for k in self._sighting.unseen(head, self._now)]
 
-    def _as_users(self, each: Approacher) -> Iterator[User]:
-        for place, head in enumerate(each.heads):
-            own, colour = each.in_lane and place == 0, self._signal.colours[head]
-            time = self._ordering.passes.get((head, each.name))
-            if self._may_enter(each, head, own):
-                user = self._user(each, head)
-                user.since = -math.inf
-                if colour == GREEN and time is not None:
-                    self._expect(user, time)
-                elif own or is_urgent(each.station, each.speed):
-                    self._expect(user, 0.0)
-                yield user
-                if colour == GREEN:
-                    continue
-            if head in self._granted or time is not None:
-                user = self._user(each, head)
-                # A green that has not begun can wait a little for a vehicle that is nearly there.
-                user.since = user.since + _GRACE / self._step if head in self._granted else math.inf
-                if time is not None:
-                    self._expect(user, time + _GRACE * (each.speed < 3))
-                yield user
-            if own and not each.passages:
-                yield from self._at_red(each, head)
-
-    def _may_enter(self, each: Approacher, head: int, own: bool) -> bool:
-        """Without another green. Some drive on through all of a yellow."""
-        colour = self._signal.colours[head]
-        if each.passages:
-            return each.name in self.released
-        if colour != YELLOW:
-            return colour == GREEN or (own and not each.can_stop)
-        (accel, top, decel), line = each.bounds, self._installed.line(head)
-        left = self._signal.red_from(head, 0.0) - each.seen * self._step
-        braking = max(min(each.speed + accel * left, top), each.speed) ** 2 / (2 * decel)
-        return travel_time(line - each.station - braking, each.speed, accel, top) <= left
-
-    def _expect(self, user: User, time: float) -> None:
-        """At the line `time` seconds from now, or as soon as it can be."""
-        (accel, top, _), distance = user.bounds, max(-user.station, 0.0)
-        free = travel_time(distance, user.speed, accel, min(top, max(user.pace, user.speed)))
-        speed = min(math.sqrt(user.speed**2 + accel * distance), user.pace, top)
-        user.expected = max(self._now + time / self._step, user.seen + free / self._step), speed
-        if time > free + 2:  # it will have stood
-            user.expected = user.expected[0], min(speed, 3 + math.sqrt(distance))
-
-    def _at_red(self, each: Approacher, head: int) -> Iterator[User]:
-        """Long vehicles may sweep the place where it waits."""
-        end = max(self._installed.stops[self._heads[head].lane], min(each.reach, 0.0))
-        if any(self._book.crossings.gate(k) < end for k in self._passages_of(head, each.body)):
-            user = self._user(each, head)
-            user.since, user.end = -math.inf, end
-            yield user
+    def _coming(self, head: int) -> list[User]:
+        return [self._reaches.on_green(k, head) for k in self._approachers() if head in k.heads]
 
     def _is_clear(self, head: int) -> bool:
-        now, coming = self._now, [e for e in self._approachers() if head in e.heads]
-        users = [self._user(each, head) for each in (*coming, self._sighting.unseen(head, now))]
-        if not all(map(self._leaves_time, users)):
+        if head >= len(self._heads):
+            return self.walks.is_clear(head, self._crossing(head))
+        if self.walks.is_in_use(self.design.conflicts[head]):
             return False
-        passages = {passage for user in users[:-1] or users for passage in user.passages}
-        # In a jam, a red for ever would only add to it.
-        jammed = head in self._signal.overdue(now * self._step)
-        return not any(
-            self._ground.is_in_the_way(user, list(passages))
+        users = [*self._coming(head), *self._unseen(head)]
+        return all(map(self._leaves_time, users)) and not self._is_crossed(head, math.inf)
+
+    def _is_obstructed(self, head: int) -> bool:
+        if self._signal.colours[head] == GREEN:
+            return False
+        if head < len(self._heads):
+            return self._is_crossed(head, _STANDING)
+        return self.walks.is_under(head, (k for k in self._crossing(head) if k.speed < _STANDING))
+
+    def _is_crossed(self, head: int, slower_than: float) -> bool:
+        """Whether someone is in the way of a head's traffic.
+
+        In a jam, a red for ever would only add to it. So humans who stand do not count then.
+        """
+        is_human, jammed = self._common.link.drivers.is_human, head in self._overdue
+        others = [
+            user
             for user in self._crossing(head)
-            if not (jammed and user.speed < 0.1 and self._common.link.drivers.is_human(user.name))
-        )
+            if user.speed < slower_than
+            if not (jammed and user.speed < _STANDING and is_human(user.name))
+        ]
+        users = (self._coming(head) or self._unseen(head)) if others else []
+        passages = list({passage for user in users for passage in user.passages})
+        return any(self._ground.is_in_the_way(user, passages) for user in others)
 
     def _leaves_time(self, user: User) -> bool:
         """Whether the committed plans are all clear before a user could be there."""
@@ -276,14 +175,37 @@ class Windows:
 
     def _crossing(self, head: int) -> Iterator[User]:
         """Those without plans who are in the zone or bound to be, unless from a friendly head."""
-        conflicts, head_of = self._installed.conflicts[head], self._sighting.head_of
+        conflicts, head_of = self.design.conflicts[head], self._sighting.head_of
+        is_walk = head >= len(self._heads)
         for user, way in self._inside:
             own = head_of.get(user.entry)
-            if own is None or own in conflicts or way.links[0] not in self._heads[own].links:
+            friendly = own not in conflicts and own is not None and not is_walk
+            if not (friendly and own is not None and way.links[0] in self._heads[own].links):
                 yield user
         for each in self._approachers():
-            if each.in_lane and not each.can_stop and conflicts.intersection(each.heads[:1]):
-                yield self._user(each, each.heads[0])
+            if each.in_lane and conflicts.intersection(each.heads[:1]):
+                user = self._reaches.on_green(each, each.heads[0])
+                if not each.can_stop:
+                    yield user
+                elif is_walk and each.speed > 0 and not each.passages:
+                    user.end = each.reach
+                    yield user
+        if not is_walk:
+            yield from self._overshot(conflicts)
+
+    def _overshot(self, heads: set[int]) -> Iterator[User]:
+        """The automated vehicles that stand before one of these heads, but beyond their gates."""
+        for passer in self._passers.values():
+            if (
+                passer.speed == 0
+                and passer.ways
+                and self._clearance.gate(passer) < passer.station <= 0
+            ):
+                passages, entry = self._clearance.passages(passer), passer.ways[0].movement.entry
+                if self._sighting.head_of.get(entry) in heads:
+                    bounds = self._sighting.bounds(passages[0][1])
+                    place = self._now, passer.station, 0.0
+                    yield User(passer.id, entry, passages, bounds, *place, end=passer.station)
 
     def _release(self) -> None:
         before, self.released = self.released, set()
@@ -293,7 +215,9 @@ class Windows:
                 for user in self._crossing(each.heads[0])
             )
             goes_on = each.name in before and (green or not each.can_stop)
-            if goes_on or (green and self._leaves_time(self._user(each, each.heads[0]))):
+            if goes_on or (
+                green and self._leaves_time(self._reaches.on_green(each, each.heads[0]))
+            ):
                 self.released.add(each.name)
         # One that is inside with no plan must get out, however it came there.
         self.released.update(
@@ -303,14 +227,13 @@ class Windows:
         )
 
     def _slot_in(self, name: str, lane: int, time: float) -> float:
-        """In seconds from now. Those with plans can mostly be fitted in, so only humans count."""
+        """In seconds from now. Those with plans can mostly be fitted in, so only others count."""
         passer = self._passers[name]
         movement = next(way.movement for way in passer.ways if way.movement.lane == lane)
-        kind = self._common.fleet.planning_type(
-            passer.driver, self._ways.entry_lanes[movement.arm][lane].speed
-        )
+        limit = self._ways.entry_lanes[movement.arm][lane].speed
+        kind = self._common.fleet.planning_type(passer.driver, limit)
         slot = self._now + time / self._step
-        for opens, closes in sorted(self.taken(self._book.crossings.get(movement, kind))):
+        for opens, closes in sorted(self.guard.taken(self._book.crossings.get(movement, kind))):
             slot = closes if opens < slot < closes else slot
         return (slot - self._now) * self._step
 
@@ -320,21 +243,23 @@ class Windows:
         ways = (
             [plan.crossing.passage] if plan and plan.crossing else self._clearance.passages(passer)
         )
-        body = self._clearance.body(passer.driver)
-        return [
+        body, over = (
+            self._clearance.body(passer.driver),
+            self._book.crossings.conflicts.over_walkways,
+        )
+        heads = [
             head
             for head, own in enumerate(self._heads)
             if any(
                 own.entry != way[0].entry
-                and self._ground.meeting(way, self._passages_of(head, body))
+                and self._ground.meeting(way, self._reaches.passages(head, body))
                 for way in ways
             )
         ]
+        return heads + self.walks.heads_over(walk for way in ways for walk in over(way))
 
     def _show(self) -> None:
         """SUMO discards a vehicle that departs near a signal whose program has no green for it."""
-        if self._heads:
-            lights, installed = self._common.link.api.trafficlight, self._installed
-            states = installed.state(self._signal.colours), GREEN * len(installed.links)
-            phases = [lights.Phase(_FOR_EVER, state) for state in states]
-            lights.setProgramLogic(installed.id, lights.Logic("flexlane", 0, 0, phases))
+        lights, state = self._common.link.api.trafficlight, self.design.state(self._signal.colours)
+        phases = [lights.Phase(_FOR_EVER, each) for each in (state, GREEN * len(state))]
+        lights.setProgramLogic(self.design.id, lights.Logic("flexlane", 0, 0, phases))

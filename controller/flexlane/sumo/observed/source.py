@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flexlane.audit.audit import Audit, Subject
 from flexlane.audit.frame import Frame
 from flexlane.control.fleet import Fleet, SharedFleet
-from flexlane.methods import FIXED_LANES, LAYERED, is_controlled
+from flexlane.methods import is_controlled
 from flexlane.network.area import Area
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
@@ -17,16 +17,14 @@ from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
-from flexlane.sumo.mixed.installing import Installed
 from flexlane.sumo.observed.horizon import Horizon
 from flexlane.sumo.observed.incidents import Incidents
 from flexlane.sumo.observed.lines import Lines
 from flexlane.sumo.observed.register import Register
 from flexlane.sumo.pilots import Plant
-from flexlane.sumo.refusals import GRID_RANGE
 from flexlane.sumo.shared.placing import PlacingPlant
-from flexlane.sumo.shared.road import CHANGES_AFTER, Road, SharedRoad
-from flexlane.sumo.source import Planned
+from flexlane.sumo.shared.road import SharedRoad
+from flexlane.sumo.source import CHANGES_AFTER, Planned
 from flexlane.sumo.zones import ControlledZone, Layout
 
 
@@ -54,6 +52,11 @@ class ObservedSource:
         self._timing, self.step, self.begin = timing, timing.step, timing.begin
         self.optional, self.notes, self.automated_class = False, list[str](), ""
         self.warmup, self.control_range = scenario.warmup or 0, scenario.control_range
+        self.end, self.has_people = (
+            timing.end if timing.end >= 0 else math.inf,
+            bool(traffic.walked),
+        )
+        self.teleport_time = timing.teleport
         self.expected = len(traffic.departures) or None
         self.changes_after, self.lane_width = CHANGES_AFTER, 0.0
         self.patience = timing.teleport if math.isfinite(timing.teleport) else 0.0
@@ -61,8 +64,8 @@ class ObservedSource:
         self._plants: list[PlacingPlant] = []
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
-        drivers = dict.fromkeys(driver for layout in layouts for _, driver in layout.uses)
-        widths = (way.lane_at(0.0).width for layout in layouts for way, _ in layout.uses)
+        drivers = dict.fromkeys(driver for layout in layouts for _, driver in layout.planned_uses)
+        widths = (way.lane_at(0.0).width for layout in layouts for way, _ in layout.planned_uses)
         return SharedFleet(scenario, drivers, min(widths))
 
     def start(self, link: Link, audit: Audit) -> None:
@@ -78,29 +81,11 @@ class ObservedSource:
         self._plants.append(PlacingPlant(link, zone.controller.rules, zone.layout.ways))
         return self._plants[-1]
 
-    def entry(
-        self,
-        link: Link,
-        fleet: Fleet,
-        zones: Sequence[ControlledZone],
-        dispatches: Sequence[Dispatch],
-        signals: Sequence[Installed],
-    ) -> SharedRoad:
-        method = self.scenario.method
-        road = Road(
-            network=self.network,
-            area=self.area,
-            traffic=self.traffic,
-            fleet=fleet,
-            begin=self.begin,
-            teleport_time=self._timing.teleport,
-            control_range=GRID_RANGE if method in LAYERED else self.control_range,
-            chooses_lanes=method not in FIXED_LANES,
-            may_wait=method not in LAYERED,
-            signals=signals,
-        )
-        self._road = self._incidents.road = SharedRoad(road, link, zones, dispatches, self._audit)
-        return self._road
+    def entrance(self, link: Link, dispatch: Dispatch) -> None:
+        return None
+
+    def share(self, road: SharedRoad) -> None:
+        self._road = self._incidents.road = road
 
     def observe(self, frame: Frame) -> None:
         link = self.link
@@ -111,7 +96,9 @@ class ObservedSource:
                 self.settle_route(name)
                 kind = self.register.add(name)
                 limits = kind.max_speed, kind.max_accel, kind.max_decel
-                self._audit.meet(name, Subject(kind.length, kind.width, *limits))
+                self._audit.meet(
+                    name, Subject(kind.length, kind.width, *limits, carriage=kind.carriage)
+                )
                 self._lines.add(name, frame.step)
         for name in (*link.rerouted, *link.appeared):
             if name not in frame.departed and name in link.speeds:

@@ -16,6 +16,7 @@ from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.passers import LINK_RANGE, Passer
+from flexlane.sumo.shared.strollers import Strollers
 from flexlane.sumo.zones import ControlledZone
 
 _NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
@@ -43,6 +44,7 @@ class Lookout:
         reach = max(common.control_range, LINK_RANGE * common.is_linked)
         self.forks = [forks(common.area, lanes, reach) for lanes in arms]
         self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
+        self._strollers = Strollers(common, zone)
         self._driven: list[Passer] = []
         self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
 
@@ -50,6 +52,7 @@ class Lookout:
         """At each look, with the zone's vehicles front first."""
         self._driven = [each for each in passers if each.id not in self._book.plans]
         self._book.crowded.clear()
+        self._strollers.look()
         self._forking = [
             (each.entry, rear)
             for each in passers
@@ -103,8 +106,9 @@ class Lookout:
                 speed = float(crossing.speeds[-1])
                 seen.barred = self._bars(passer, crossing, plan.last, speed, now, True)
             if windows := self._windows:
+                guard = windows.guard
                 seen.barred = (
-                    seen.barred or bool(windows.endanger(plan)) or windows.should_rebook(plan, now)
+                    seen.barred or bool(guard.endanger(plan)) or guard.should_rebook(plan, now)
                 )
         elif self.may_commit_in(BOOKING_STEPS, passer, plan, now):
             seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
@@ -172,6 +176,7 @@ class Lookout:
         seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
         if passer.speed == 0 and passer.driver.type.length > _LONG and self._lies_across(passer):
             seen.obstacle = passer.station
+        seen.obstacle = min(seen.obstacle, self._strollers.first_ahead(lanes, passer.station))
         known = self._book.names_on(arm)
         seen.queued |= bool(self._windows and self._windows.trails(passer.id))
         ahead = around.strangers(lanes, passer.station, known)
@@ -226,6 +231,8 @@ class Lookout:
         self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
     ) -> bool:
         if deciding and self._clearance.is_claimed(passer, crossing, end, now):
+            return True
+        if deciding and self._strollers.are_near(crossing, passer.station, end - now):
             return True
         return not self._room.is_enough(passer, crossing, end, speed, now, deciding)
 

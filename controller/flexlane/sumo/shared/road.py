@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
-from flexlane.control.fleet import Fleet
-from flexlane.network.area import Area
-from flexlane.network.graph import Lane, Network, are_in_line
-from flexlane.network.traffic import Departure, Traffic
+from flexlane.methods import FIXED_LANES, LAYERED
+from flexlane.network.graph import Lane, are_in_line
+from flexlane.network.traffic import Departure
+from flexlane.sumo.control_area import ControlArea
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
-from flexlane.sumo.mixed.installing import Installed
+from flexlane.sumo.refusals import GRID_RANGE
 from flexlane.sumo.shared.attention import Spotlight, is_swaying
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
@@ -22,76 +20,63 @@ from flexlane.sumo.shared.passers import Passer, Passers
 from flexlane.sumo.shared.reserves import Reserves
 from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.shared.takeover import Takeover
+from flexlane.sumo.source import Source
 from flexlane.sumo.zones import ControlledZone
 
-CHANGES_AFTER = 30.0  # m; nearer the start of an edge, a new vehicle could appear alongside
 _BRAKING_RANGE = 200.0  # m beyond the control range in which speeds may need a cap
 _LOCKED_AFTER = 3.0  # s of standing
 _SCAN_TIME = 1.0  # s between looks at the vehicles that are far away, and at routes and stops
 
 
-@dataclass(frozen=True)
-class Road:
-    network: Network
-    area: Area
-    traffic: Traffic
-    fleet: Fleet
-    begin: float  # s
-    teleport_time: float  # s of waiting after which SUMO teleports; infinite for never
-    control_range: float
-    chooses_lanes: bool
-    may_wait: bool
-    signals: Sequence[Installed] = ()  # with humans, each zone's
-
-
 class SharedRoad:
     def __init__(
         self,
-        road: Road,
+        method: str,
+        source: Source,
+        control: ControlArea,
         link: Link,
-        zones: Sequence[ControlledZone],
         dispatches: Sequence[Dispatch],
         audit: Audit,
     ) -> None:
-        self._road, self._link, self._now = road, link, 0
-        self._rules, api, linked = road.fleet.margins.rules, link.api, len(zones) > 1
+        area, zones, fleet, signals = control.area, control.zones, control.fleet, control.signals
+        assert fleet
+        self._source, self._area, self._link, self._now = source, area, link, 0
+        reach = GRID_RANGE if method in LAYERED else source.control_range
+        has_humans = any(each.human_arms for each in signals if each)
+        self._rules, api, linked = fleet.margins.rules, link.api, len(zones) > 1
         ways = [zone.layout.ways for zone in zones]
         self._passers = Passers(
-            link,
-            road.network,
-            road.area,
-            ways,
-            road.control_range + _BRAKING_RANGE,
-            bool(road.signals),
+            link, source.network, area, ways, reach + _BRAKING_RANGE, any(signals)
         )
         around, self._holds = Surroundings(link), Holds(api)
         # Humans would take any room that was kept on a ring.
-        traffic = road.traffic if linked and not road.signals else None
+        traffic = source.traffic if linked and not has_humans else None
         self._common = common = Common(
             link=link,
-            area=road.area,
-            fleet=road.fleet,
+            area=area,
+            fleet=fleet,
             passers=self._passers,
             surroundings=around,
             holds=self._holds,
             reserves=Reserves(traffic, self._rules.exit_gap, self._passers, around),
-            control_range=road.control_range,
-            chooses_lanes=road.chooses_lanes,
-            departures=road.traffic.departures,
-            may_wait=road.may_wait,
+            control_range=reach,
+            chooses_lanes=method not in FIXED_LANES,
+            departures=source.traffic.departures,
+            may_wait=method not in LAYERED,
         )
         starting: dict[str, list[Departure]] = {}
-        for departure in road.traffic.departures:
+        for departure in source.traffic.departures:
             starting.setdefault(departure.journey.route[0], []).append(departure)
         self._takeovers = [
             Takeover(common, zone, dispatch, Departures(link, _near(zone, starting)), signal)
-            for zone, dispatch, signal in zip_longest(zones, dispatches, road.signals)
+            for zone, dispatch, signal in zip(zones, dispatches, signals, strict=True)
         ]
+        self._steering = self._takeovers if has_humans else []
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
         self._overdue: list[str] = []  # those that SUMO is about to teleport
-        self._spotlight = Spotlight(audit, on_roads=len(road.area.sites) > 1)
+        self._spotlight = Spotlight(audit, on_roads=len(area.sites) > 1)
         audit.are_abreast = self._are_abreast
-        for signal in () if road.signals else sorted(road.area.signals):
+        for signal in () if any(signals) else sorted(area.signals):
             api.trafficlight.setProgram(signal, "off")
 
     @property
@@ -131,7 +116,7 @@ class SharedRoad:
         kept += [name for name in common.promises if self._is_needed_onward(name, now)]
         driven = {n for n in kept if n in self._link.speeds and n not in common.pilots}
         self._holds.keep_in_lane(driven - self._link.drivers.humans)
-        for takeover in self._takeovers if self._road.signals else ():
+        for takeover in self._steering:
             takeover.steer(now)
         for name in self._overdue:
             self._holds.creep(name, common.pilots.get(name))
@@ -147,7 +132,7 @@ class SharedRoad:
 
     def _look(self, number: int, now: int) -> None:
         takeover, near = self._takeovers[number], self._passers.near[number]
-        time = self._road.begin + now * self._rules.step
+        time = self._source.begin + now * self._rules.step
         takeover.departures.update(time)
         self._passers.update(number, now, takeover.lanes)
         for passer in [
@@ -219,7 +204,7 @@ class SharedRoad:
 
     def _keep_from_teleporting(self, near: Sequence[Passer], takeover: Takeover, now: int) -> None:
         """Whoever waits for a zone waits for us, and that must show in the figures."""
-        patience = max(self._road.teleport_time - 1, 0.5) / self._rules.step
+        patience = max(self._source.teleport_time - 1, 0.5) / self._rules.step
         for passer in near:
             if now - passer.still_since < patience or not passer.lane:
                 continue
@@ -248,7 +233,7 @@ class SharedRoad:
 
     def _are_abreast(self, *names: str) -> bool:
         """Whether two vehicles on the roads each keep to the room that the lanes give them."""
-        pilots, lanes = self._common.pilots, self._road.network.lanes
+        pilots, lanes = self._common.pilots, self._source.network.lanes
         one, other = (lanes.get(self._link.lane_of(name)) for name in names)
         if one and other and any(k.is_road and k.is_shrunk for k in (one, other)):
             return not (self._is_in_zone(one) or self._is_in_zone(other))
@@ -260,7 +245,7 @@ class SharedRoad:
         return bool(one and other and not are_in_line(one, other))
 
     def _is_in_zone(self, lane: Lane) -> bool:
-        return bool(lane.owner and self._road.area.zone_of(lane.owner.node))
+        return bool(lane.owner and self._area.zone_of(lane.owner.node))
 
 
 def _near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> list[Departure]:

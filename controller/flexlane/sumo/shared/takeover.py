@@ -8,7 +8,7 @@ from flexlane.motion.plan import POSITION, Plan, State
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.ways import Way
 from flexlane.sumo.dispatch import Dispatch
-from flexlane.sumo.mixed.installing import Installed
+from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
@@ -31,7 +31,7 @@ class Takeover:
         zone: ControlledZone,
         dispatch: Dispatch,
         departures: Departures,
-        signal: Installed | None,
+        signal: Design | None,
     ) -> None:
         self._common, self._vehicles = common, common.link.api.vehicle
         self.dispatch, self.departures, self._ways = dispatch, departures, zone.layout.ways
@@ -65,6 +65,9 @@ class Takeover:
         self.clearance.update(now, time, passers)
         if self.windows:
             self.next_look = min(self.next_look, self.windows.update(now, time, passers))
+            for passer in (each for each in passers if each.id in self.clearance.granted):
+                if self.windows.walks.holds(passer):
+                    del self.clearance.granted[passer.id]
         self._lookout.begin(passers)
         for passer in passers:
             if (plan := plans.get(passer.id)) and self._needs_review(passer, plan, now):
@@ -194,8 +197,9 @@ class Takeover:
         assert passer.approach
         name, own, controller = passer.id, ways[0].movement, self._controller
         # A plan cannot foresee where humans will be, so among them SUMO makes the lane changes.
+        among_humans = self.windows and own.arm in self.windows.design.human_arms
         movements, fork = (
-            tuple(way.movement for way in (ways[:1] if self.windows else ways)),
+            tuple(way.movement for way in (ways[:1] if among_humans else ways)),
             self._lookout.forks[own.arm][own.lane],
         )
         vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork)

@@ -1,0 +1,124 @@
+"""The people in a run: where they walk, and who waits at the sites' crosswalks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from flexlane.junction.layout import Point
+from flexlane.network.graph import Crosswalk
+
+_STANDING = 0.1  # m/s, as SUMO counts waiting
+_WALKING = 2  # SUMO's number for that kind of stage
+_QUEUE = 15.0  # m from a kerb within which standing counts as waiting for it
+_USUAL_SPEED, _SETTLING = 1.25, 2.0  # m/s expected of a person, until it has been seen for some s
+_SLOWEST = 0.2  # m/s that is expected of anyone
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    angle: float
+    speed: float
+
+
+@dataclass
+class Person:
+    """Times are seconds from the first step."""
+
+    depart: float
+    arrival: float = math.nan
+    waits: list[float] = field(default_factory=list)  # one for each crosswalk that it came to
+    queued: float = 0.0  # s that it has stood since it was at `queued_at`
+    queued_at: Point = (math.inf, math.inf)
+
+
+class Crowd:
+    """Those on the crosswalks are read at each step, and all others when `look` is called."""
+
+    def __init__(self, api: Any, crosswalks: Sequence[Crosswalk], end: float) -> None:
+        """Nobody sets out from `end` on, in seconds from the first step."""
+        self._api, self._persons, self._end = api, api.person, end
+        self._by_id = {each.id: each for each in crosswalks}
+        self._kerbs = {kerb.id for each in crosswalks for kerb in each.kerbs}
+        self._time = self._looked = 0.0
+        self._entered: dict[str, tuple[float, Point]] = {}  # when and where, on a crosswalk
+        self.people: dict[str, Person] = {}
+        self.present: dict[str, None] = {}
+        self.waiting: dict[Crosswalk, dict[str, float]] = {each: {} for each in crosswalks}  # since
+        self.crossing: dict[Crosswalk, dict[str, Point]] = {each: {} for each in crosswalks}
+        self.poses: dict[str, Pose] = {}  # of those on foot, at the last look
+        self.roads: dict[str, str] = {}  # likewise
+
+    def advance(self, time: float) -> None:
+        self._time, simulation = time, self._api.simulation
+        departed = self._persons.getIDList() if not time else simulation.getDepartedPersonIDList()
+        arrived = simulation.getArrivedPersonIDList()
+        for name in departed:
+            if time < self._end:
+                self.people[name], self.present[name] = Person(time), None
+            elif name not in arrived:
+                self._persons.remove(name)
+        for name in (each for each in arrived if each in self.present):
+            self.people[name].arrival = time
+            del self.present[name]
+        if self.present or self._entered:
+            self._read_crosswalks()
+
+    def look(self) -> None:
+        persons, interval, self._looked = self._persons, self._time - self._looked, self._time
+        before, self.poses, self.roads = self.poses, {}, {}
+        for name in (each for each in self.present if not persons.getVehicle(each)):
+            x, y = persons.getPosition(name)
+            pose = Pose(x, y, persons.getAngle(name), persons.getSpeed(name))
+            self.poses[name], self.roads[name] = pose, persons.getRoadID(name)
+            if pose.speed < _STANDING and name in before and self.is_walking(name):
+                self._note_standing(name, pose, interval)
+        for waiting in self.waiting.values():  # they may have changed their minds
+            for name in [each for each in waiting if self.roads.get(each) not in self._kerbs]:
+                del waiting[name]
+
+    def is_walking(self, name: str) -> bool:
+        """As opposed to riding, or waiting for a ride."""
+        return name in self.present and self._persons.getStage(name, 0).type == _WALKING
+
+    def times_to_cross(self, crosswalk: Crosswalk) -> Iterator[float]:
+        """The seconds that each person on it is expected to need yet."""
+        for name, place in self.crossing[crosswalk].items():
+            since, start = self._entered[name]
+            done = math.dist(start, place)
+            speed = (done + _USUAL_SPEED * _SETTLING) / (self._time - since + _SETTLING)
+            yield max(crosswalk.lane.length - done, 0.0) / max(speed, _SLOWEST)
+
+    def close(self) -> None:
+        """Count the waits that have not ended."""
+        for waiting in self.waiting.values():
+            while waiting:
+                name, since = waiting.popitem()
+                self.people[name].waits.append(self._time - since)
+
+    def _read_crosswalks(self) -> None:
+        before, self._entered = self._entered, {}
+        for crosswalk, known in self.crossing.items():
+            names = self._api.edge.getLastStepPersonIDs(crosswalk.id)
+            self.crossing[crosswalk] = places = {n: self._persons.getPosition(n) for n in names}
+            for name, place in places.items():
+                self._entered[name] = before[name] if name in known else (self._time, place)
+                if name not in known:
+                    self._end_wait(name, crosswalk)
+
+    def _note_standing(self, name: str, pose: Pose, interval: float) -> None:
+        person = self.people[name]
+        if math.dist(person.queued_at, pose[:2]) > _QUEUE:
+            person.queued, person.queued_at = 0.0, pose[:2]
+        if self.roads[name] in self._kerbs:
+            if crosswalk := self._by_id.get(self._persons.getNextEdge(name)):
+                self.waiting[crosswalk].setdefault(name, self._time - interval - person.queued)
+                person.queued = 0.0
+        elif not self.roads[name].startswith(":"):  # a full kerb makes a queue on the sidewalk
+            person.queued += interval
+
+    def _end_wait(self, name: str, crosswalk: Crosswalk) -> None:
+        person = self.people[name]
+        person.waits.append(self._time - self.waiting[crosswalk].pop(name, self._time))
+        person.queued = 0.0

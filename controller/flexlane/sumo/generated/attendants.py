@@ -1,0 +1,35 @@
+"""What is done for SUMO's own drivers and signals on a generated road, while it runs."""
+
+from collections.abc import Mapping
+
+from flexlane.methods import is_controlled
+from flexlane.motion.vehicle import VehicleType
+from flexlane.network.graph import Network
+from flexlane.scenario import Scenario
+from flexlane.sumo.generated import routes
+from flexlane.sumo.generated.buttons import Buttons
+from flexlane.sumo.generated.signals import TUNING
+from flexlane.sumo.generated.untangling import Untangling
+from flexlane.sumo.link import Link
+
+
+class Attendants:
+    def __init__(
+        self, scenario: Scenario, link: Link, network: Network, types: Mapping[str, VehicleType]
+    ) -> None:
+        routes.open_all_lanes(scenario, link, types)
+        self._step, mixed = scenario.step, scenario.is_mixed
+        driven = mixed or not is_controlled(scenario.method)
+        self._untangling = Untangling(link, network, self._step, mixed) if driven else None
+        called = scenario.pedestrians and scenario.method in TUNING
+        self._buttons = Buttons(link, network, self._step) if called else None
+
+    def attend(self, step: int) -> None:
+        """Before this step."""
+        if self._untangling:
+            self._untangling.step(step)
+        if self._buttons:
+            self._buttons.press(step * self._step)
+
+    def notes(self) -> list[str]:
+        return self._untangling.notes() if self._untangling else []

@@ -1,0 +1,70 @@
+"""A scenario's own fixed-time plan, as SUMO's phases."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from flexlane.demand.crossroads import ARMS, U_TURN, Crossroads
+from flexlane.errors import InputError
+from flexlane.scenario import Scenario
+from flexlane.scenario.fields import Green, SignalPlan
+from flexlane.sumo.generated.network import links
+from flexlane.sumo.generated.phases import crosses
+
+WALK = 5  # s
+_WALKING_SPEED = 1.2  # m/s, as signals are timed
+_STRENGTH = "rsygG"
+
+
+def crossing_time(scenario: Scenario, number: int) -> float:
+    arm = Crossroads.of(scenario).arms[number]
+    return (arm.lanes + arm.exit_lanes) * scenario.lane_width / _WALKING_SPEED
+
+
+def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[dict[str, object]]:
+    crossroads, turns = Crossroads.of(scenario), [each[:2] for each in links(scenario)]
+    greens = {turn: _greens_of(crossroads, plan, *turn) for turn in turns}
+    walks = {k: _walk(scenario, crossroads, plan, k) for k in crossroads.crosswalks}
+    moments = {0.0, plan.cycle} | {
+        round((each.start + time) % plan.cycle, 1)
+        for each in (*plan.greens, *walks.values())
+        for time in (0, each.green, each.green + each.yellow)
+    }
+    for start, end in pairwise(sorted(moments)):
+        time, letters = (start + end) / 2, []
+        shown = {arm: _letter(each, time, plan.cycle) for arm, each in walks.items()}
+        for turn in turns:
+            red = "s" if plan.turn_on_red and turn[1] == crossroads.near else "r"
+            own = [red, *(_letter(each, time, plan.cycle) for each in greens[turn])]
+            letter = max(own, key=_STRENGTH.index) if greens[turn] else "g"
+            yields = any(crosses(turn, arm) and k != "r" for arm, k in shown.items())
+            letters.append("g" if yields and letter == "G" else letter)
+        letters += ("G" if each == "G" else "r" for each in shown.values())
+        yield {"duration": round(end - start, 1), "state": "".join(letters)}
+
+
+def _greens_of(crossroads: Crossroads, plan: SignalPlan, arm: int, turn: str) -> Sequence[Green]:
+    """A U-turn goes with the far turn. The near turn may have none, and then always gives way."""
+    found = [each for each in plan.greens if (each.arm, each.turn) == (ARMS[arm], turn)]
+    if not found and turn == U_TURN:
+        return _greens_of(crossroads, plan, arm, crossroads.order[2])
+    if not found and turn != crossroads.near:
+        raise InputError(f"signal_plan has no green for going {turn} from the {ARMS[arm]}")
+    return found
+
+
+def _walk(scenario: Scenario, crossroads: Crossroads, plan: SignalPlan, arm: int) -> Green:
+    """It begins with the longest green beside it. Its yellow stands for the time to cross."""
+    beside = [each for each in plan.greens if (ARMS.index(each.arm) - arm) % 2]
+    if not beside:
+        raise InputError(f"signal_plan has no green beside the {ARMS[arm]} crosswalk for its walk")
+    own = max(beside, key=lambda each: (each.turn == "straight", each.green))
+    walk = max(own.green + own.yellow - crossing_time(scenario, arm), WALK)
+    rest = max(own.green + own.yellow - walk, 0.0)
+    return own.model_copy(update={"green": walk, "yellow": rest, "protected": True})
+
+
+def _letter(green: Green, time: float, cycle: float) -> str:
+    since = (time - green.start) % cycle
+    if since < green.green:
+        return "G" if green.protected else "g"
+    return "y" if since < green.green + green.yellow else "r"

@@ -1,0 +1,54 @@
+"""A run's signals: putting flexlane's own in place, having SUMO record them, and their audit."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from flexlane.audit.audit import Audit
+from flexlane.audit.signals import breaches
+from flexlane.results import folder as names
+from flexlane.results.elements import read_elements
+from flexlane.scenario import Scenario
+from flexlane.sumo import xml
+from flexlane.sumo.control_area import ControlArea
+from flexlane.sumo.link import Link
+from flexlane.sumo.source import Lights, Source
+
+
+class Signalling:
+    def __init__(
+        self, scenario: Scenario, source: Source, control: ControlArea, folder: Path
+    ) -> None:
+        """A baseline keeps its own signals. With humans or people, those are recorded too."""
+        self._source, self._folder, self._waits = source, folder, []
+        own, area = [each for each in control.signals if each], control.area
+        others = scenario.has_humans or bool(source.traffic.walked)
+        self.use = Lights(recorded=bool(own) or (others and not control.zones), replaced=bool(own))
+        if own:
+            from flexlane.sumo.mixed.installing import install
+            from flexlane.sumo.mixed.waits import Waits
+
+            install(folder, area, own)
+            self._waits = [Waits(each) for each in own]
+        if self.use.recorded:
+            event = {"type": "SaveTLSSwitchStates", "dest": names.SIGNALS}
+            signals = sorted([each.id for each in own] or area.signals)
+            events = (xml.element("timedEvent", {**event, "source": each}) for each in signals)
+            xml.write(folder / names.RECORDER, "additional", events)
+
+    def look(self, link: Link) -> None:
+        for waits in self._waits:
+            waits.look(link, self._time(link))
+
+    def check(self, link: Link, audit: Audit) -> None:
+        changes = defaultdict[str, list[tuple[float, str]]](list)
+        for each in read_elements(self._folder / names.SIGNALS, "tlsState"):
+            changes[each.attrib["id"]].append((float(each.attrib["time"]), each.attrib["state"]))
+        for waits in self._waits:
+            signal, end = waits.signal, self._time(link)
+            for rule, index, time in breaches(
+                signal.rules, changes[signal.id], end, waits.long_ones()
+            ):
+                audit.flag(rule, f"link {index} of {signal.id} at {time:g} s")
+
+    def _time(self, link: Link) -> float:
+        return self._source.begin + link.step * self._source.step
