@@ -76,6 +76,14 @@ class Controller:
         self._busy += perf_counter() - began
         return plan
 
+    def unbook(self, vehicle: str, now: int) -> None:
+        """Exchange the slot of one that can still stop for a plan to stop, and so for all who
+        would run into it."""
+        began, step = perf_counter(), now + self.rules.lead_steps
+        self._impose(recovery.hold_back(self.book.plans[vehicle], step, self.book, self._booker))
+        self._stopping = not self._method.books_late
+        self._busy += perf_counter() - began
+
     def release(self, vehicle: str) -> None:
         self.book.remove(vehicle)
         self.watch.forget(vehicle)

@@ -37,6 +37,7 @@ TRANSITIONS = {
 class Order(Enum):
     KEEP = "follow the plan"
     TAKE = "ask for a plan, and hold until there is one"
+    UNBOOK = "give up the slot for a plan to stop"
     HAND_BACK = "give up the plan, and hold"
     HOLD = "stay able to stop"
 
@@ -52,6 +53,7 @@ class Sighting:
     queued: bool = False  # one that SUMO drives to the same zone is ahead of it
     obstacle: float = math.inf  # the nearest other thing in its way that plans do not know
     barred: bool = False  # it must not commit: its exit is full, or its ground is claimed
+    displaced: bool = False  # its slot is no longer free, or no longer worth keeping
     pinned: bool = False  # it has broken down, which SUMO's driver would not know
 
 
@@ -86,7 +88,9 @@ def order_for(seen: Sighting) -> Order:
     fit = seen.ready and not (seen.queued or obstructed or seen.barred)
     if seen.stage is Stage.DRIVEN:
         return Order.TAKE if fit else Order.HOLD
-    return Order.KEEP if fit else Order.HAND_BACK
+    if not fit:
+        return Order.HAND_BACK
+    return Order.UNBOOK if seen.displaced and seen.stage is Stage.BOOKED else Order.KEEP
 
 
 def speed_cap(room: float, decel: float, step: float) -> float:

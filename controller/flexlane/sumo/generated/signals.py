@@ -114,12 +114,12 @@ def _phases(
         loads = phase_loads(crossroads, arrivals, phases[: len(greens)], discharges, span)
         if loads and all(loads):  # else all traffic is always green
             times[: len(greens)] = webster_greens(loads, scenario.yellow_time, span)
-    for phase, green in zip(phases, times, strict=True):
-        yield from _intervals(scenario, phase, green, signalled, len(phases) > 1)
+    for phase, green, coming in zip(phases, times, [*phases[1:], phases[0]], strict=True):
+        yield from _intervals(scenario, phase, green, signalled, coming)
 
 
 def _intervals(
-    scenario: Scenario, phase: Phase, green: float, signalled: Turns, ends: bool
+    scenario: Scenario, phase: Phase, green: float, signalled: Turns, coming: Phase
 ) -> Iterator[dict[str, object]]:
     """A walk and the time to cross come first, so that a signal can skip them."""
     crossroads, tuning = Crossroads.of(scenario), TUNING.get(scenario.method)
@@ -127,10 +127,13 @@ def _intervals(
     def state(colour: str, walking: bool = False) -> str:
         letters = []
         for turn in (each[:2] for each in links(scenario)):
-            yields = colour == "G" and any(crosses(turn, walk) for walk in phase.walks)
-            # A turn that is always green gives way where it shares an exit lane.
-            other = "r" if turn in signalled else "g"
-            letters.append(("g" if yields else colour) if turn in phase.turns else other)
+            over, soon = (any(crosses(turn, k) for k in each.walks) for each in (phase, coming))
+            if turn in phase.turns:
+                letters.append("g" if over and colour == "G" else colour)
+            elif turn in signalled:
+                letters.append("r")
+            else:  # it goes and gives way, but stops first while a walk is shown
+                letters.append("s" if over and walking else "y" if soon and colour == "y" else "g")
         letters += ("G" if walking and k in phase.walks else "r" for k in crossroads.crosswalks)
         return "".join(letters)
 
@@ -145,7 +148,7 @@ def _intervals(
         yield {"duration": MIN_GREEN if phase.walks else green, "state": state("G"), **bounds}
     else:
         yield {"duration": green, "state": state("G")}
-    if ends:
+    if coming is not phase or phase.walks:
         yield {"duration": scenario.yellow_time, "state": state("y")}
 
 

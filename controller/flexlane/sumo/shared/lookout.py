@@ -107,9 +107,12 @@ class Lookout:
                 seen.barred = self._bars(passer, crossing, plan.last, speed, now, True)
             if windows := self._windows:
                 guard = windows.guard
-                seen.barred = (
-                    seen.barred or bool(guard.endanger(plan)) or guard.should_rebook(plan, now)
-                )
+                lost = seen.barred or bool(guard.endanger(plan)) or guard.should_rebook(plan, now)
+                # Among humans it may be better off on a green. Elsewhere plans change lanes, and
+                # those behind it must not lose theirs halfway across.
+                if plan.vehicle.arm in windows.design.human_arms:
+                    seen.barred = lost
+                seen.displaced = lost
         elif self.may_commit_in(BOOKING_STEPS, passer, plan, now):
             seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
         return seen

@@ -156,7 +156,10 @@ class Takeover:
     def _review(self, passer: Passer, plan: Plan, now: int) -> None:
         name, passer.station = passer.id, plan.value(POSITION, now)
         seen = self._lookout.see_planned(passer, plan, now, self.dispatch.is_broken(name))
-        if order_for(seen) is Order.HAND_BACK:
+        if (order := order_for(seen)) is Order.UNBOOK:
+            self._controller.unbook(name, now)
+            self.next_look = now + 1
+        elif order is Order.HAND_BACK:
             self.dispatch.hand_back(name)
             self._let_go(name)
             self._common.passers.locate(passer)
