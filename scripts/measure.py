@@ -20,7 +20,7 @@ from flexlane.reports.sweep_table import Point, Settings, Sweep
 
 SWEEPS = (
     *("methods", "splits", "regrouping", "paper", "comfort"),
-    *("tidal", "ingredients", "faults", "limits", "stress", "grid", "mixed"),
+    *("tidal", "ingredients", "faults", "limits", "stress", "grid", "mixed", "people"),
 )
 # Each search starts near its answer, which saves runs and does not change it.
 CAPACITIES = (
@@ -44,7 +44,7 @@ NETWORK_CASES = (
 KEPT = (
     *("status", "vehicles", "travel_time_mean_s", "time_loss_mean_s", "throughput_veh_h"),
     *("lateral_error_approach_max_m", "lateral_error_turn_max_m", "teleports_elsewhere"),
-    *("delay_mean_s", "delay_human_mean_s"),
+    *("delay_mean_s", "delay_human_mean_s", "walk_wait_mean_s", "walk_wait_max_s"),
 )
 OUT = Path("out")
 

@@ -1,11 +1,12 @@
 """Random SUMO networks with traffic, for the soak.
 
-python scripts/random_networks.py NUMBER FOLDER [several]
+python scripts/random_networks.py NUMBER FOLDER [several] [people]
 """
 
 import math
 import random
 import sys
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -24,21 +25,27 @@ TYPES = {
     "trailer": {"vClass": "trailer"},
     "motorcycle": {"vClass": "motorcycle"},
 }
+NOT_COMMANDED = {"bicycle": {"vClass": "bicycle"}, "tram": {"vClass": "tram"}}
 
 
-def write_network(number: int, folder: Path, several: bool = False) -> str:
+def write_network(number: int, folder: Path, several: bool = False, people: bool = False) -> str:
     """Writes n.sumocfg and its files. Returns the junction to control, or `several` of them."""
     dice = random.Random(number)
     junction = (_generated if dice.random() < (0.5 if several else 0.25) else _star)(dice, folder)
+    if people:
+        _add_footways(dice, folder)
     network = read_network(folder / "n.net.xml")
-    traffic = _traffic(dice, network, junction)
-    xml.write(folder / "n.rou.xml", "routes", traffic)
+    traffic = _traffic(dice, network, junction, people)
+    persons = list(_persons(dice, network, junction)) if people else []
+    in_order = sorted([*traffic, *persons], key=lambda each: float(each.get("depart", -1)))
+    xml.write(folder / "n.rou.xml", "routes", in_order)
     if several:
         routes = (route.attrib["edges"].split() for each in traffic for route in each.iter("route"))
         passed = {network.edges[edge].target for route in routes for edge in route[:-1]}
         others = sorted(passed - {junction} - network.roundabouts)
         junction = ",".join([junction, *dice.sample(others, min(dice.randint(1, 6), len(others)))])
     files = {"net-file": "n.net.xml", "route-files": "n.rou.xml"}
+    files |= {"ignore-route-errors": "true"} if people else {}  # some walks have no way
     xml.write(
         folder / "n.sumocfg",
         "configuration",
@@ -165,13 +172,38 @@ def _star(dice: random.Random, folder: Path) -> str:
     return "C"
 
 
-def _traffic(dice: random.Random, network: Network, junction: str) -> list[Element]:
+def _add_footways(dice: random.Random, folder: Path) -> None:
+    """In some towns the fast roads have no sidewalk."""
+    options = "-s n.net.xml -o n.net.xml --sidewalks.guess --crossings.guess --walkingareas"
+    options += f" --sidewalks.guess.max-speed {dice.choice((30, 30, 30, 14))} --tls.rebuild"
+    options += " --crossings.guess.speed-threshold 30 --offset.disable-normalization"
+    options += dice.choice(("", "", " --bikelanes.guess"))
+    run_tool("netconvert", options.split(), folder)
+
+
+def _persons(dice: random.Random, network: Network, junction: str) -> Iterator[Element]:
+    """Some are slow, and some come in groups. Most pass the junction."""
+    roads = [edge for edge in network.edges.values() if not edge.function and edge.footway]
+    near = [edge for edge in roads if junction in (edge.origin, edge.target)] or roads
+    for number in range(dice.choice((3, 10, 30)) if roads else 0):
+        origin, target = (dice.choice(near if dice.random() < 0.8 else roads) for _ in range(2))
+        start, end = (
+            max(edge.length - 15, 0) if edge.target == junction else min(edge.length / 2, 15)
+            for edge in (origin, target)
+        )
+        depart, factor = round(dice.uniform(0, DURATION), 1), dice.choice((0.5, 1, 1, 1, 1, 1.2))
+        for member in range(dice.choice((1, 1, 1, 1, 5))):
+            person = {"id": f"p{number}.{member}", "depart": depart, "departPos": start}
+            walk = xml.element("walk", {"from": origin.id, "to": target.id, "arrivalPos": end})
+            yield xml.element("person", {**person, "speedFactor": factor}, walk)
+
+
+def _traffic(dice: random.Random, network: Network, junction: str, people: bool) -> list[Element]:
     """Routes wander to and from random links, mostly those of the junction."""
     names = ["car", *dice.sample(list(TYPES)[1:], dice.choice((0, 1, 2, 3)))]
-    through, every = (
-        network.nodes[junction].links,
-        [k for node in network.nodes.values() for k in node.links],
-    )
+    names += dice.sample(list(NOT_COMMANDED), dice.choice((0, 1, 1, 2))) if people else []
+    every = [k for node in network.nodes.values() for k in node.links if k.allows("passenger")]
+    through = [link for link in every if link.node == junction]
     count = round(dice.choice((4, 8, 12)) * len({link.origin for link in through}) ** 0.8)
     odd = dice.choice((0, 0.05, 0.15))  # the share that starts, stops or ends near the junction
     vehicles = []
@@ -207,7 +239,9 @@ def _traffic(dice: random.Random, network: Network, junction: str) -> list[Eleme
                 else max(edge.length - dice.choice((0, 3, 20)), 8)
             )
             stop = {
-                "lane": edge.lanes[0].id,
+                "lane": next(
+                    k.id for k in edge.lanes if k.allows("bicycle" if kind == "bicycle" else "bus")
+                ),
                 "endPos": round(place - 0.01, 2),
                 "duration": dice.choice((10, 20, 60)),
             }
@@ -219,7 +253,8 @@ def _traffic(dice: random.Random, network: Network, junction: str) -> list[Eleme
             "route", {"edges": " ".join(edge.id for edge in (*before[::-1], *after))}
         )
         vehicles.append(xml.element("vehicle", attributes, route, *stops))
-    return [*(xml.element("vType", {"id": name, **TYPES[name]}) for name in names), *vehicles]
+    kinds = (xml.element("vType", {"id": k, **(TYPES | NOT_COMMANDED)[k]}) for k in names)
+    return [*kinds, *vehicles]
 
 
 def _wander(dice: random.Random, first: Edge, onward: bool) -> list[Edge]:
@@ -228,7 +263,7 @@ def _wander(dice: random.Random, first: Edge, onward: bool) -> list[Edge]:
         links = [
             link for lane in edges[-1].lanes for link in (lane.links if onward else lane.feeders)
         ]
-        links = [link for link in links if link.turn != "u-turn"]
+        links = [link for link in links if link.turn != "u-turn" and link.allows("passenger")]
         if not links:
             break
         link = straightest(links) if dice.random() < 0.5 else dice.choice(links)
@@ -240,4 +275,8 @@ def _wander(dice: random.Random, first: Edge, onward: bool) -> list[Edge]:
 
 if __name__ == "__main__":
     Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
-    print(write_network(int(sys.argv[1]), Path(sys.argv[2]), bool(sys.argv[3:])))
+    print(
+        write_network(
+            int(sys.argv[1]), Path(sys.argv[2]), "several" in sys.argv, "people" in sys.argv
+        )
+    )

@@ -80,3 +80,22 @@ def draw_humans(number: int) -> dict[str, object]:
         "automated": dice.choice((0.1, 0.3, 0.5, 0.5, 0.7, 0.9)),
         "human_faults": [fault for fault in ("slow", "yellow", "blind") if dice.random() < 0.4],
     }
+
+
+def draw_layout(number: int) -> dict[str, object]:
+    """A junction of unequal arms, some of them absent or one-way."""
+    dice, fields = random.Random(f"layout {number}"), draw_mixed_road(number)
+    keep_left, road = dice.random() < 0.3, dict[str, dict[str, object]]()
+    for name in ("north", "east", "south", "west"):
+        road[name] = {"lanes": dice.randint(1, 4), "length": dice.choice((60, 100, 200))}
+        road[name]["speed_limit"] = dice.choice((8.3, 11))
+    odd, how = dice.choice(list(road)), dice.choice(("absent", "in", "out", "u-turn", "shared"))
+    if how == "absent":
+        road[odd] = {"absent": True}
+    elif how in ("in", "out"):
+        road[odd] = {"one_way": how}
+    elif how == "shared":
+        road[odd] = {"lane_use": dice.choice(("LT,TR", "L,L,T,TR", "L,LT,R", "L,T,T,R"))}
+    else:
+        road[odd] = {"lane_use": "LT,RU" if keep_left else "UL,TR"}
+    return fields | {"road": road, "keep_left": keep_left, "volume": dice.choice((600, 1200, 2000))}

@@ -1,14 +1,18 @@
 """Run seeded random scenarios, on generated roads and on random networks, and report failures.
 
 A network counts if plain SUMO gets its traffic through without a teleport (`native-matched`).
+Outcomes are kept in a journal, so the same command resumes a soak that was stopped. A change to the
+code starts a new one.
 """
 
 import argparse
+import hashlib
+import json
 import os
 import random
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from multiprocessing import Pool
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,33 +21,39 @@ from typing import Any, NamedTuple
 import flexlane
 from figures import save
 from random_networks import write_network
-from random_roads import draw, draw_grid, draw_humans, draw_mixed_road
+from random_roads import draw, draw_grid, draw_humans, draw_layout, draw_mixed_road
 
 DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.05}
 LEFT_OUT = ("refused", "jammed in plain SUMO")
+_MOST_DRAWS = 100_000
 
 
 class Outcome(NamedTuple):
     number: int
     status: str
-    vehicles: int = 0
+    passages: int = 0  # of automated vehicles through junctions under control
     detail: str = ""
 
 
-def judged(number: int, summary: dict[str, Any], fields: object) -> Outcome:
+def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
+    summary: dict[str, Any] = result.summary
     error, status = summary["fallback_messages"].get("error"), summary["status"]
     whole = summary["completed"] == summary["vehicles"] and not summary["violations"]
     if status == "collision" and whole and not summary["collisions_automated"]:
         status = "ok"  # two of SUMO's own drivers touched, as they do under any signal
     if status == "ok" and (error or summary.get("teleports")):
         status = "error" if error else "teleport"
+    if status == "ok" and summary["persons_completed"] < summary["persons"]:
+        status = "person lost"
     detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''} {fields}"
-    return Outcome(number, status, summary["vehicles"], " ".join(detail.split()))
+    # Each vehicle counts once, however many junctions it passes.
+    passages = int((result.vehicles.stop_line_s.notna() & (result.vehicles.automated == 1)).sum())
+    return Outcome(number, status, passages, " ".join(detail.split()) * (status != "ok"))
 
 
 def on_road(number: int) -> Outcome:
     try:
-        return judged(number, flexlane.run(flexlane.Scenario(**draw(number))).summary, draw(number))
+        return judged(number, flexlane.run(flexlane.Scenario(**draw(number))), draw(number))
     except flexlane.InputError:
         return Outcome(number, "refused")
 
@@ -58,10 +68,10 @@ def network_fields(number: int) -> dict[str, object]:
     return fields
 
 
-def on_network(number: int, several: bool = False, **more: object) -> Outcome:
+def on_network(number: int, several: bool = False, people: bool = False, **more: object) -> Outcome:
     with TemporaryDirectory() as name:
         try:
-            junction = write_network(number, Path(name), several)
+            junction = write_network(number, Path(name), several, people)
             plain = flexlane.Scenario(
                 sumocfg=Path(name, "n.sumocfg"), junction=junction, method="native-matched"
             )
@@ -92,65 +102,112 @@ def with_humans(number: int) -> Outcome:
     return attempt(number, flexlane.Scenario(), road | network_fields(number) | humans)
 
 
+def with_people(number: int) -> Outcome:
+    """As `with_humans`, but half have no human drivers. Networks have cyclists and trams too."""
+    dice = random.Random(f"people {number}")
+    humans = draw_humans(number) if dice.random() < 0.5 else {"automated": 1}
+    if number % 4 in (1, 2):
+        return on_network(number, number % 4 == 2, True, automated=humans["automated"])
+    road = draw_grid(number) if number % 8 == 7 else draw_mixed_road(number)
+    people = {"pedestrians": dice.choice((100, 400, 1500))}
+    return attempt(number, flexlane.Scenario(), road | network_fields(number) | humans | people)
+
+
+def on_layout(number: int) -> Outcome:
+    dice, fields = random.Random(f"users {number}"), draw_layout(number) | network_fields(number)
+    fields |= draw_humans(number) if dice.random() < 0.3 else {}
+    fields |= {"pedestrians": 400} if dice.random() < 0.3 else {}
+    return attempt(number, flexlane.Scenario(), fields)
+
+
 def attempt(number: int, base: flexlane.Scenario, fields: dict[str, object]) -> Outcome:
     try:
-        return judged(number, flexlane.run(base.replace(**fields)).summary, fields)
+        return judged(number, flexlane.run(base.replace(**fields)), fields)
     except Exception as error:
         return Outcome(number, "error", 0, f"{type(error).__name__}: {error} {fields}")
 
 
+def journal_folder(parent: Path) -> Path:
+    """Named by the code that it is a record of."""
+    files = (*Path(flexlane.__file__).parent.rglob("*.py"), *Path(__file__).parent.glob("random_*"))
+    digest = hashlib.sha256(
+        b"".join(each.read_bytes() for each in sorted((*files, Path(__file__))))
+    )
+    return parent / digest.hexdigest()[:12]
+
+
 def soak(
-    label: str,
     run: Callable[[int], Outcome],
-    numbers: Iterable[int],
+    first: int,
     enough: Callable[[int, int], bool],
     jobs: int,
-) -> dict[str, object]:
-    """Until `enough` runs and vehicles have counted."""
-    statuses, vehicles = Counter[str](), 0
-    with Pool(jobs) as pool:
-        for outcome in pool.imap_unordered(run, numbers):
-            statuses[outcome.status] += 1
-            vehicles += outcome.vehicles
-            if outcome.status not in ("ok", *LEFT_OUT):
-                print(f"{label} {outcome.number}: {outcome.status}: {outcome.detail}", flush=True)
-            runs = statuses.total() - sum(statuses[each] for each in LEFT_OUT)
-            if statuses.total() % 50 == 0:
-                print(f"{runs} runs and {vehicles:,} vehicles so far", flush=True)
-            if enough(runs, vehicles):
+    journal: Path,
+) -> list[Outcome]:
+    """The draws from `first` on, in order, until `enough` runs and passages have counted."""
+    journal.parent.mkdir(parents=True, exist_ok=True)
+    text = journal.read_text() if journal.exists() else ""
+    lines = text.split("\n")[:-1]  # the last is empty, or was cut short
+    journal.write_text("".join(f"{line}\n" for line in lines))
+    known = {each.number: each for each in (Outcome(*json.loads(line)) for line in lines)}
+    numbers, outcomes, runs, passages = range(first, first + _MOST_DRAWS), [], 0, 0
+    with Pool(jobs) as pool, journal.open("a") as file:
+        fresh = pool.imap(run, (number for number in numbers if number not in known))
+        for number in numbers:
+            if enough(runs, passages):
                 break
-    print(f"{label}: {vehicles:,} vehicles; {dict(statuses)}")
-    return {
-        "Drawn": label,
-        "Runs": runs,
-        "Vehicles": f"{vehicles:,}",
-        "Failed": runs - statuses["ok"],
-        "Left out": statuses.total() - runs,
-    }
+            outcomes.append(outcome := known.get(number) or next(fresh))
+            if number not in known:
+                print(json.dumps(outcome), file=file, flush=True)
+            runs, passages = runs + (outcome.status not in LEFT_OUT), passages + outcome.passages
+            if outcome.status not in ("ok", *LEFT_OUT):
+                print(f"{run.__name__} {number}: {outcome.status}: {outcome.detail}", flush=True)
+            if len(outcomes) % 50 == 0:
+                print(f"{runs} runs and {passages:,} passages so far", flush=True)
+    return outcomes
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vehicles", type=int, default=200_000, help="on the built-in road")
-    parser.add_argument("--networks", type=int, default=300)
+    parser.add_argument("--networks", type=int, default=300, help="runs on random networks")
     parser.add_argument("--areas", type=int, default=100, help="runs with several sites")
     parser.add_argument("--mixed", type=int, default=200, help="runs with human drivers")
+    parser.add_argument("--people", type=int, default=200, help="runs with pedestrians")
+    parser.add_argument("--layouts", type=int, default=100, help="runs with unequal arms")
+    parser.add_argument(
+        "--vehicles",
+        type=int,
+        default=1_000_000,
+        help="passages in all; the built-in road has the rest",
+    )
     parser.add_argument("--first", type=int, default=0, help="the first scenario's number")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--journal", type=Path, default=Path("out/soak"), help="[out/soak]")
     parser.add_argument("--publish", action="store_true", help="keep the counts in docs/data")
-    given = parser.parse_args()
-    numbers = range(given.first, given.first + 100_000)
+    given, rows, total = parser.parse_args(), list[dict[str, object]](), 0
+    folder = journal_folder(given.journal)
     draws: list[tuple[str, Callable[[int], Outcome], Callable[[int, int], bool]]] = [
         ("Random network", on_network, lambda runs, _: runs >= given.networks),
         ("Several sites", on_sites, lambda runs, _: runs >= given.areas),
-        ("With humans", with_humans, lambda runs, _: runs >= given.mixed),
-        ("Built-in road", on_road, lambda _, seen: seen >= given.vehicles),
+        ("With human drivers", with_humans, lambda runs, _: runs >= given.mixed),
+        ("With pedestrians", with_people, lambda runs, _: runs >= given.people),
+        ("Unequal arms", on_layout, lambda runs, _: runs >= given.layouts),
+        ("Built-in road", on_road, lambda _, seen: total + seen >= given.vehicles),
     ]
-    rows = [
-        soak(label, run, numbers, enough, given.jobs)
-        for label, run, enough in draws
-        if not enough(0, 0)
-    ]
+    for label, run, enough in (each for each in draws if not each[2](0, 0)):
+        outcomes = soak(run, given.first, enough, given.jobs, folder / f"{run.__name__}.jsonl")
+        statuses = Counter(each.status for each in outcomes)
+        left_out, passages = sum(statuses[k] for k in LEFT_OUT), sum(k.passages for k in outcomes)
+        print(f"{label}: {passages:,} passages; {dict(statuses)}", flush=True)
+        total += passages
+        rows.append(
+            {
+                "Drawn": label,
+                "Runs": len(outcomes) - left_out,
+                "Passages": f"{passages:,}",
+                "Failed": len(outcomes) - left_out - statuses["ok"],
+                "Left out": left_out,
+            }
+        )
     if given.publish:
         save("soak", rows)
     return int(any(row["Failed"] for row in rows))

@@ -284,6 +284,30 @@ def mixed() -> Rows:
             yield "", f"`continuous` over `signal-delay`, {label}", *(f"{r:.2f}" for r in ratios)
 
 
+def people() -> Rows:
+    yield (
+        "Persons an hour",
+        "Method",
+        "Vehicles' delay, s",
+        "As a share",
+        "Mean wait, s",
+        "Longest wait, s",
+    )
+    for persons in dict.fromkeys(run["pedestrians"] for run in runs("people")):
+        cells = [
+            runs("people", pedestrians=persons, method=k) for k in ("signal-delay", "continuous")
+        ]
+        for cell in cells:
+            yield (
+                f"{float(persons):g}" * (cell is cells[0]),
+                f"`{cell[0]['method']}`",
+                mean(cell, DELAY),
+                f"{sum(by_seed(cell, DELAY)) / sum(by_seed(cells[0], DELAY)):.2f}",
+                mean(cell, "walk_wait_mean_s"),
+                f"{max(by_seed(cell, 'walk_wait_max_s')):.0f}",
+            )
+
+
 def as_measured(study: str) -> Callable[[], Rows]:
     return lambda: [list(runs(study)[0]), *(list(row.values()) for row in runs(study))]
 
@@ -293,7 +317,7 @@ TABLES = {
         table.__name__: table
         for table in (
             *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
-            *(ingredients, faults, tracking, limits, demands, networks, towns, grid, mixed),
+            *(ingredients, faults, tracking, limits, demands, networks, towns, grid, mixed, people),
         )
     },
     **{study: as_measured(study) for study in ("optimum", "speed", "soak")},

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import numpy as np
-from shapely import Polygon, STRtree
+from shapely import Point, Polygon, STRtree
 
 
 def rectangle(x, y, angle, length, width):
@@ -19,7 +19,7 @@ def rectangle(x, y, angle, length, width):
 def steps(folder):
     """Per step: its time, and each vehicle's attributes by id."""
     return [
-        (float(step.get("time")), {vehicle.get("id"): vehicle.attrib for vehicle in step})
+        (float(step.get("time")), {each.get("id"): each.attrib for each in step.iter("vehicle")})
         for step in ElementTree.parse(folder / "fcd.xml").getroot()
     ]
 
@@ -28,7 +28,9 @@ def instants(folder, per_step, near=None):
     """Bodies by id at `per_step` instants of each step, with position and angle interpolated."""
     types = ElementTree.parse(folder / "demand.rou.xml").getroot().iter("vType")
     sizes = {
-        kind.get("id"): (float(kind.get("length")), float(kind.get("width"))) for kind in types
+        kind.get("id"): (float(kind.get("length")), float(kind.get("width")))
+        for kind in types
+        if kind.get("length")
     }
     for (_, before), (_, after) in pairwise(steps(folder)):
         for share in (n / per_step for n in range(1, per_step + 1)):
@@ -75,3 +77,22 @@ def least_encroachment_time(folder, step, per_step):
         lags = np.abs(moments[part][one] - moments[part][other])
         least = min(least, lags[names[part][one] != names[part][other]].min(initial=10**6))
     return least * step / per_step
+
+
+def least_gap_to_people(folder, length=5, width=1.8):
+    """From any moving body of that size to a person on a crossing."""
+    least = math.inf
+    for step in ElementTree.parse(folder / "fcd.xml").getroot():
+        crossing = (each for each in step.iter("person") if "_c" in each.get("edge"))
+        for place in [Point(float(each.get("x")), float(each.get("y"))) for each in crossing]:
+            for each in (each for each in step.iter("vehicle") if float(each.get("speed")) > 0):
+                pose = [float(each.get(key)) for key in ("x", "y", "angle")]
+                if math.dist(pose[:2], (place.x, place.y)) < 15:
+                    least = min(least, rectangle(*pose, length, width).distance(place))
+    return least
+
+
+def signal_states(folder):
+    """Each change of the signal, as its time and its state."""
+    changes = ElementTree.parse(folder / "signals.xml").getroot()
+    return [(float(each.get("time")), each.get("state")) for each in changes]

@@ -14,6 +14,9 @@ ROOT = Path(__file__).parents[1]
     [
         ("volum = 3000", "unknown key 'volum'; did you mean 'volume'"),
         ("split = [0.5, 0.4, 0.3]", "sum to 1.2"),
+        ("split = [0.5, 0.5, 0.5]", "sum to 1.5"),
+        ("split = '30,30,30'", "sum to 90"),
+        ("split = '1/0,0,0'", "three shares"),
         ("split = [0.5, 0.5]", "three shares"),
         ("split = [1.5, -0.5, 0]", "negative"),
         ("split = [nan, 0.5, 0.5]", "split"),
@@ -79,3 +82,18 @@ def test_the_manual_lists_every_field():
         re.findall(r"`(\w+)`", (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8"))
     )
     assert not set(Scenario.model_fields) - listed
+
+
+@pytest.mark.parametrize(
+    ("text", "shares"),
+    [
+        ("25,50,25", (0.25, 0.5, 0.25)),
+        ("25%, 50%, 25%", (0.25, 0.5, 0.25)),
+        ("1/3,1/3,1/3", (1 / 3,) * 3),
+        ("0.33,0.33,0.33", (1 / 3,) * 3),
+        ("33,33,33", (1 / 3,) * 3),
+        ("0.33,0.33,0.34", (0.33, 0.33, 0.34)),
+    ],
+)
+def test_a_split_may_be_typed_in_many_ways(text, shares):
+    assert Scenario(split=text).split == pytest.approx(shares)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
+from flexlane.demand.as_counted import as_counted
 from flexlane.methods import LAYERED, SIGNALS, is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
@@ -77,7 +78,8 @@ def run(
     of vehicles that have arrived and their total. Raises `InputError` or `SimulatorError` if the
     run cannot start; whatever happens after that is in the summary's `status`.
     """
-    scenario, folder = scenario or Scenario(), None if out is None else Path(out)
+    given, folder = scenario or Scenario(), None if out is None else Path(out)
+    scenario, notes = as_counted(given)
     if gui:
         require_display()
     with (
@@ -86,6 +88,7 @@ def run(
         threadpool_limits(1),  # the matrices are too small to gain from threads
     ):
         world = World(scenario, work, traci)
+        world.notes += notes
         arguments = world.arguments + (window.arguments(work) if gui else [])
         if fcd:
             arguments += ["--fcd-output", str(work / names.FCD)]
@@ -110,12 +113,12 @@ def run(
                 write_table(work / names.PERSONS, PersonRow._fields, persons)
             if len(world.places) > 1:
                 write_tables(work, world.places, rows, *world.source.passages())
-            save_scenario(scenario, work / names.SCENARIO)
+            save_scenario(given, work / names.SCENARIO)
             (work / names.SUMMARY).write_text(
                 json.dumps(summary, indent=2) + "\n", encoding="utf-8"
             )
             names.publish(work, folder)
-    return Result(scenario, summary, folder, rows)
+    return Result(given, summary, folder, rows)
 
 
 def _bounds(world: World) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -155,6 +158,8 @@ def _summarise(
         notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
     if not scenario.regroup and scenario.method not in LAYERED:
         notes.append("regroup changes only the paper's methods, so it does nothing here.")
+    if scenario.signal_plan and scenario.method != "signal" and not scenario.as_counted:
+        notes.append("signal_plan times only method signal, so it does nothing here.")
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")

@@ -9,7 +9,7 @@ import pytest
 import fcd
 import soak
 from flexlane import InputError, Scenario, run
-from flexlane.sumo.mixed.windows import Windows
+from flexlane.sumo.mixed.guard import Guard
 from flexlane.windows import signal
 
 BUSY = Scenario(method="continuous", automated=0.5, volume=3000, vehicles=80, arm_length=250)
@@ -42,10 +42,7 @@ def test_humans_cross_from_their_usual_lanes_and_never_on_red(busy):
         for each in network.iter("connection")
         if each.get("tl")
     }
-    states = [
-        (float(each.get("time")), each.get("state"))
-        for each in ElementTree.parse(busy.folder / "signals.xml").getroot()
-    ]
+    states = fcd.signal_states(busy.folder)
     shown = {0: Counter(), 1: Counter()}
     for each in busy.vehicles.itertuples():
         state = [state for time, state in states if time <= each.stop_line_s][-1]
@@ -94,9 +91,9 @@ def test_one_that_is_let_go_on_a_green_counts_while_it_still_holds_its_plan():
 
 
 def test_without_the_windows_those_humans_are_hit(monkeypatch):
-    monkeypatch.setattr(Windows, "endanger", lambda *_: None)
-    monkeypatch.setattr(Windows, "taken", lambda *_: [])
-    monkeypatch.setattr(Windows, "should_rebook", lambda *_: False)
+    monkeypatch.setattr(Guard, "endanger", lambda *_: None)
+    monkeypatch.setattr(Guard, "taken", lambda *_: [])
+    monkeypatch.setattr(Guard, "should_rebook", lambda *_: False)
     summary = run(CARELESS).summary
     assert summary["status"] == "collision"
     assert summary["collisions_automated"]

@@ -8,7 +8,7 @@ import pytest
 from flexlane import Scenario, run
 from flexlane.demand.arrivals import make_demand
 from flexlane.sumo.binaries import run_tool
-from flexlane.sumo.generated import signals
+from flexlane.sumo.generated import signals, webster
 from flexlane.sumo.generated.saturation import Discharge, measure_discharge
 from flexlane.sumo.generated.untangling import Untangling
 
@@ -29,8 +29,8 @@ def test_the_signal_has_the_papers_phases():
 
 def test_greens_follow_the_flow_ratios_in_a_cycle_no_longer_than_websters():
     def greens(ratios, span):
-        loads = [[signals.Load(ratio / 2, Discharge(2.0, 3.0))] for ratio in ratios]
-        return signals.webster_greens(loads, 3, span)
+        loads = [[webster.Load(ratio / 2, Discharge(2.0, 3.0))] for ratio in ratios]
+        return webster.webster_greens(loads, 3, span)
 
     # L = 12 s and Y = 0.75 give Webster's cycle of 92 s, and so 80 s of green.
     first, *others = greens([0.3, 0.15, 0.15, 0.15], 36_000)

@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 
 from flexlane.audit.signals import SignalRules, breaches
-from flexlane.windows.signal import GREEN, Signal
+from flexlane.windows.signal import GREEN, HeadTimes, Signal
 
 STEP = 0.3
 
@@ -17,13 +17,15 @@ def run_at_random(seed):
     foes = [pair for pair in combinations(range(count), 2) if dice.random() < density]
     conflicts = [{a + b - head for a, b in foes if head in (a, b)} for head in range(count)]
     yellows = [dice.choice((3.0, 4.2)) for _ in range(count)]
-    signal, states, wished = Signal(yellows, conflicts), [(0.0, "r" * count)], []
-    signal.note_waiting(range(count), 0.0)
+    signal, states, wished = Signal([*map(HeadTimes, yellows)], conflicts), [(0.0, "r" * count)], []
+    signal.note_waiting(range(count), {}, 0.0)
     fickle = dice.choice((0, 0.02, 0.5))
     for now in (n * STEP for n in range(1500)):
         if not now or dice.random() < fickle:
             wished = dice.sample(range(count), dice.randint(0, count))
-        if signal.show(signal.grant(wished, now), now, lambda _: dice.random() < 0.6):
+        if signal.show(
+            signal.grant(wished, signal.overdue(now)), now, lambda _: dice.random() < 0.6
+        ):
             states.append((now, "".join(signal.colours)))
     return SignalRules("", yellows, foes), states, now
 
@@ -38,7 +40,7 @@ def test_no_wish_breaks_a_rule(seed):
 
 
 def test_a_green_waits_until_its_ground_is_clear():
-    signal = Signal([3.0], [set()])
+    signal = Signal([HeadTimes(3.0)], [set()])
     assert not signal.show([0], 10.0, lambda _: False)
     assert signal.show([0], 10.3, lambda _: True)
     assert signal.colours == [GREEN]
@@ -70,7 +72,25 @@ def test_a_long_red_that_keeps_nobody_waiting_is_no_breach():
 
 
 def test_where_a_round_of_all_heads_is_too_long_only_those_with_a_wait_are_due():
-    signal = Signal([3.0] * 14, [set(range(14)) - {head} for head in range(14)])
-    signal.note_waiting({5}, 50.0)
+    signal = Signal([HeadTimes(3.0)] * 14, [set(range(14)) - {head} for head in range(14)])
+    signal.note_waiting({5}, {}, 50.0)
     assert signal.overdue(130.0) == []
-    assert signal.overdue(150.0) == [5]
+    assert signal.overdue(160.0) == [5]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_wish_keeps_a_person_waiting_for_a_minute(seed):
+    dice, walks = random.Random(seed), range(4, 8)
+    conflicts = [set(range(8)) - {head} for head in range(4)] + [set(range(4)) for _ in walks]
+    signal = Signal([HeadTimes(3.0)] * 4 + [HeadTimes(0.0, 12.0, False)] * 4, conflicts)
+    calls, waits = {}, []
+    for now in (n * STEP for n in range(2000)):
+        if dice.random() < 0.02:
+            calls.setdefault(dice.choice(walks), now)
+        signal.note_waiting(range(4), calls, now)
+        signal.show(signal.grant([dice.randrange(4)], signal.overdue(now)), now, lambda _: True)
+        for walk in [each for each in calls if signal.colours[each] == GREEN]:
+            waits.append(now - calls.pop(walk))
+            signal.busy_until[walk] = now + 17
+    assert len(waits) > 10
+    assert max(*waits, *(now - since for since in calls.values())) <= 60

@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from flexlane.cli import capacity, counts, report, run, sweep
+from flexlane.cli import capacity, counts, examples, report, run, sweep
+from flexlane.cli.help import GroupedCommand
 from flexlane.errors import InputError, SimulatorError
 
 app = typer.Typer(
@@ -17,11 +18,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(run.run)
-app.command()(sweep.sweep)
+app.command(cls=GroupedCommand)(run.run)
+app.command(cls=GroupedCommand)(sweep.sweep)
 app.command()(capacity.capacity)
 app.command()(report.report)
 app.command()(counts.counts)
+app.command()(examples.examples)
 
 
 def _show_version(wanted: bool) -> None:

@@ -20,7 +20,11 @@ MethodOption = Annotated[
     str | None, Option(metavar="M", help=f"{', '.join(NAMES)}, or module:Class. [flexible]")
 ]
 SplitOption = Annotated[
-    str | None, Option(metavar="R,S,L", help="Shares of right, straight, left. [0.33,0.33,0.34]")
+    str | None,
+    Option(
+        metavar="R,S,L",
+        help="Right, straight, left, as 0.25,0.5,0.25 or 25,50,25. [0.33,0.33,0.34]",
+    ),
 ]
 SetOption = Annotated[
     list[str] | None,

@@ -31,7 +31,9 @@ def hold_back(booked: Plan, step: int, book: Book, booker: Booker) -> list[Plan]
     return [first, *_make_way(first, step, book, hold)]
 
 
-def _make_way(first: Plan, step: int, book: Book, stop: Callable[[State, Book], Plan]) -> list[Plan]:
+def _make_way(
+    first: Plan, step: int, book: Book, stop: Callable[[State, Book], Plan]
+) -> list[Plan]:
     draft, plans = book.draft([first]), [first]
     behind = [plan for plan in book.on_arm(first.vehicle.arm) if plan.vehicle != first.vehicle]
     behind.sort(key=lambda plan: -plan.value(POSITION, step))

@@ -29,7 +29,7 @@ def make_walkers(scenario: Scenario, arms: Sequence[int], span: float) -> list[W
     if scenario.pedestrians == "counted":
         drawn = _counted(scenario, arms, random)
     else:
-        expected = scenario.pedestrians * span / 3600
+        expected = (scenario.pedestrians or 0) * span / 3600
         _limit(expected)
         times = random.uniform(0, span, random.poisson(expected))
         drawn = [(time, int(random.integers(len(arms)))) for time in times.tolist()]

@@ -29,6 +29,7 @@ _PEAKS = {
     "lateral_error_approach_max_m": "lateral_error_approach_m",
     "lateral_error_turn_max_m": "lateral_error_turn_m",
 }
+_WITH_A_PERSON = ("crossing", "walkingarea", "sharedLane", "junctionPedestrian")
 _LEAST_CROSSINGS = 10
 _PACKAGES = ("flexlane", "eclipse-sumo", "libsumo", "osqp", "daqp", "numpy", "numba")
 
@@ -61,6 +62,8 @@ def safety_figures(
     pairs = {
         frozenset((each.attrib["collider"], each.attrib["victim"]))
         for each in read_elements(collisions, "collision")
+        # SUMO's people sometimes brush past a vehicle that stands in their way.
+        if each.get("type") not in _WITH_A_PERSON or float(each.attrib["colliderSpeed"]) > 0
     }
     reported = set(filter(concerns_site, pairs))
     elsewhere = pairs - reported

@@ -67,8 +67,8 @@ def _demand(scenario: Scenario) -> str:
     grid = f"{scenario.grid} grid, " if scenario.grid else ""
     if scenario.periods:
         return f"{grid}{len(scenario.periods)} periods{growth}"
-    split = ",".join(f"{share:g}" for share in scenario.split)
-    return f"{grid}{scenario.volume:g} veh/h{growth}, split {split}"
+    split = ",".join(f"{share:.4g}" for share in scenario.split)
+    return f"{grid}{scenario.volume:g} veh/h{growth}, split {split} (right, straight, left)"
 
 
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -131,7 +131,9 @@ class Fields(_Table):
     human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()
 
     # Persons an hour over all crossings, or those of the count file
-    pedestrians: Annotated[float | Literal["counted"], BeforeValidator(parse_pedestrians)] = 0.0
+    pedestrians: Annotated[
+        float | Literal["counted"] | None, BeforeValidator(parse_pedestrians)
+    ] = None
 
     # Turning counts
     counts: Path | None = None

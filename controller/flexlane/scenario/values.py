@@ -11,6 +11,7 @@ from flexlane.methods import NAMES, is_plugin
 
 MAX_GRID = 144  # junctions
 MAX_PEDESTRIANS = 5000  # an hour
+_EXACT_SUM, _ROUNDED_SUM = 1.001e-3, 0.0151  # how far three shares may miss 1
 
 
 def refuse_boolean(value: Any) -> Any:
@@ -52,7 +53,9 @@ def parse_grid(value: Any) -> str | None:
     return f"{rows}x{columns}"
 
 
-def parse_pedestrians(value: Any) -> float | str:
+def parse_pedestrians(value: Any) -> float | str | None:
+    if value is None:
+        return None
     if str(value).strip().lower() == "counted":
         return "counted"
     try:
@@ -78,19 +81,31 @@ def parse_lane_use(value: Any) -> tuple[str, ...] | None:
 
 
 def parse_split(value: Any) -> Any:
-    shares = value.split(",") if isinstance(value, str) else value
+    """Shares, fractions or percentages. A sum that is off only by rounding is put right."""
     try:
-        right, straight, left = (float(share) for share in shares)
-    except (TypeError, ValueError):
+        right, straight, left = map(_share, value.split(",") if isinstance(value, str) else value)
+    except (TypeError, ValueError, ZeroDivisionError):
         raise ValueError("give three shares, right,straight,left, such as 0.25,0.5,0.25") from None
-    return right, straight, left
+    shares, total = (right, straight, left), right + straight + left
+    if abs(total - 1) > _EXACT_SUM and any(abs(total / k - 1) <= _ROUNDED_SUM for k in (1, 100)):
+        return tuple(share / total for share in shares)
+    return shares
+
+
+def _share(value: Any) -> float:
+    if not isinstance(value, str):
+        return float(value)
+    number, slash, whole = value.strip().partition("/")
+    if slash:
+        return float(number) / float(whole)
+    return float(number[:-1]) / 100 if number.endswith("%") else float(number)
 
 
 def check_split(split: tuple[float, float, float]) -> tuple[float, float, float]:
     if min(split) < 0:
         raise ValueError("no share may be negative")
-    if abs(sum(split) - 1) > 1.001e-3:
-        raise ValueError(f"the shares sum to {sum(split):g}; they must sum to 1")
+    if abs(sum(split) - 1) > _EXACT_SUM:
+        raise ValueError(f"the shares sum to {sum(split):g}; they must sum to 1, or to 100%")
     return split
 
 
@@ -114,6 +129,10 @@ def describe(error: ValidationError, known_keys: list[str]) -> str:
             lines.append(f"unknown key '{key}'; {hint}")
         elif key == "format":
             lines.append(f"format = {fault['input']!r}: this release reads format 1; upgrade")
+        elif key == "automated":
+            lines.append(
+                f"automated = {fault['input']!r:.80}: give a share from 0 to 1, such as 0.5"
+            )
         elif fault["type"] == "missing":
             lines.append(f"{key} is missing")
         else:

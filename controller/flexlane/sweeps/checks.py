@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from flexlane.demand.arrivals import make_demand
+from flexlane.demand.as_counted import as_counted
 from flexlane.errors import InputError
 from flexlane.methods import is_plugin
 from flexlane.sweeps.pool import Pool
@@ -10,7 +11,8 @@ from flexlane.sweeps.tasks import Task
 
 _DEMAND_FIELDS = {
     *("volume", "vehicles", "duration", "warmup", "periods", "scale", "counts", "site", "date"),
-    *("start", "end", "directions", "date_order", "sheet"),
+    *("start", "end", "directions", "date_order", "sheet", "arms", "as_counted", "road"),
+    *("keep_left", "lanes", "pedestrians", "mix"),
 }
 
 
@@ -21,7 +23,11 @@ def check_demand(tasks: Iterable[Task]) -> list[str]:
         for task in tasks
         if not task.scenario.own_network
     }
-    notes = (note for scenario in demands.values() for note in make_demand(scenario).notes)
+    notes = (
+        note
+        for scenario, taken in map(as_counted, demands.values())
+        for note in (*make_demand(scenario).notes, *taken)
+    )
     return list(dict.fromkeys(notes))
 
 

@@ -9,7 +9,7 @@ vehicles. Times are seconds from now.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-PERSON = 8.0  # vehicles whose waiting counts as much as one person's
+PERSON = 1.0  # vehicles whose waiting counts as much as one person's
 
 
 class Call(NamedTuple):

@@ -171,23 +171,6 @@ def test_an_unclear_junction_lists_the_candidates(grid, junction, message):
         run(Scenario(sumocfg=grid, method="continuous", junction=junction))
 
 
-def test_pedestrians_on_a_crossing_are_refused(star):
-    walk = '<person id="p" depart="3600"><walk from="in0" to="out2"/></person>{}'
-    config = star(
-        CROSS, walk, ["--sidewalks.guess", "--sidewalks.guess.max-speed=20", "--crossings.guess"]
-    )
-    with pytest.raises(InputError, match="pedestrians use crossing :C_c"):
-        run(Scenario(sumocfg=config, method="continuous"))
-
-
-def test_rail_is_refused(star):
-    tram = (
-        '<vType id="t" vClass="tram"/><trip id="t1" type="t" depart="3600" from="in0" to="out2"/>{}'
-    )
-    with pytest.raises(InputError, match="rail vehicles"):
-        run(Scenario(sumocfg=star(CROSS, tram), method="fcfs"))
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -80,17 +80,13 @@ def test_sites_too_near_to_stand_between_are_booked_together(street, tmp_path):
     assert result.ok and through.junction.to_list() == ["A", "B", "C"]
 
 
-def test_with_all_a_junction_with_pedestrians_keeps_its_signal(street, tmp_path):
+def test_a_junction_with_pedestrians_is_controlled_among_the_others(street, tmp_path):
     walker = '<person id="p" depart="1"><walk from="B120-B" to="B-B-120" departPos="100"/></person>'
-    scenario = street(THREE, walker, ["--sidewalks.guess", "--crossings.guess"])
-    result = run(scenario, out=tmp_path / "run")
-    assert result.ok and result.summary["junctions_controlled"] == 2
-    assert any("B keeps its signal: pedestrians use" in note for note in result.summary["notes"])
-    junctions = pd.read_csv(result.folder / "junctions.csv").set_index("junction")
-    assert junctions.controlled.to_dict() == {"A": True, "B": False, "C": True}
-    assert junctions.delay_max_s["B"] > 20  # a red light
-    with pytest.raises(InputError, match="pedestrians use crossing :B"):
-        run(scenario.replace(junction="A,B"))
+    result = run(
+        street(THREE, walker, ["--sidewalks.guess", "--crossings.guess"]), out=tmp_path / "run"
+    )
+    assert result.ok and result.summary["junctions_controlled"] == 3
+    assert pd.read_csv(result.folder / "persons.csv").crossings.to_list() == [1]
 
 
 def test_a_wrong_name_in_a_list_is_named(street):

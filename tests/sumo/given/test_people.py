@@ -1,0 +1,129 @@
+"""Pedestrians, cyclists and trams on a user's network."""
+
+from xml.etree import ElementTree
+
+import libsumo
+import pandas as pd
+import pytest
+
+import fcd
+from flexlane import Scenario, run
+from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.crowd import Crowd
+
+ENDS = {"N": (0, 200), "E": (200, 0), "S": (0, -200), "W": (-200, 0)}
+TRAM = '<vType id="tram" vClass="tram"/>'
+
+
+@pytest.fixture
+def junction(tmp_path):
+    """Four arms of two lanes and a sidewalk, and cars on all. The north arm may have an island."""
+
+    def make(others, island=False, **fields):
+        nodes = "".join(f'<node id="{k}" x="{x}" y="{y}"/>' for k, (x, y) in ENDS.items())
+        edges = ""
+        for origin, target in (pair for k in ENDS for pair in (f"{k}C", f"C{k}")):
+            side = {"NC": "-3,200 -3,0", "CN": "3,0 3,200"}.get(origin + target) if island else None
+            edges += (
+                f'<edge id="{origin}{target}" from="{origin}" to="{target}" numLanes="2"'
+                f""" sidewalkWidth="2" {f'shape="{side}"' * bool(side)}/>"""
+            )
+        over = [f"{k}C C{k}" for k in "ESW"] + (["NC", "CN"] if island else ["NC CN"])
+        files = {
+            "n": f'<nodes><node id="C" x="0" y="0" type="traffic_light"/>{nodes}</nodes>',
+            "e": f"<edges>{edges}</edges>",
+            "x": "<connections>{}</connections>".format(
+                "".join(f'<crossing node="C" edges="{each}"/>' for each in over)
+            ),
+        }
+        for flag, text in files.items():
+            (tmp_path / f"{flag}.xml").write_text(text)
+        flags = [word for flag in files for word in (f"-{flag}", f"{flag}.xml")]
+        run_tool("netconvert", [*flags, "--no-turnarounds", "-o", "n.net.xml"], tmp_path)
+        flows = "".join(
+            f'<flow id="{a}{b}" from="{a}C" to="C{b}" end="80" period="exp(0.04)"'
+            ' departSpeed="max" departLane="best"/>'
+            for a in ENDS
+            for b in ENDS
+            if a != b
+        )
+        (tmp_path / "r.xml").write_text(f"<routes>{flows}{others}</routes>")
+        files = {"net": tmp_path / "n.net.xml", "routes": tmp_path / "r.xml"}
+        result = run(
+            Scenario(method="continuous", **files, **fields), out=tmp_path / "run", fcd=True
+        )
+        assert (result.summary["status"], result.summary["teleports"]) == ("ok", 0)
+        return result
+
+    return make
+
+
+def person(name, depart=15, factor=1.0):
+    """One who crosses the north arm."""
+    return (
+        f'<person id="{name}" depart="{depart}" departPos="-5" speedFactor="{factor}">'
+        '<walk edges="NC CN" arrivalPos="5"/></person>'
+    )
+
+
+def persons(result):
+    assert 1 <= fcd.least_gap_to_people(result.folder) < 15
+    table = pd.read_csv(result.folder / "persons.csv")
+    assert table.completed.all() and table.walk_wait_max_s.max() <= 60
+    return table
+
+
+@pytest.mark.parametrize("automated", [1, 0.5, 0])
+def test_a_slow_walker_has_all_the_time_that_it_takes(junction, automated):
+    slow = persons(junction(person("slow", factor=0.25), automated=automated)).iloc[0]
+    assert slow.arrival_s - slow.depart_s - slow.walk_wait_s > 50
+
+
+def test_a_large_group_gets_across(junction):
+    group = "".join(person(f"p{n}", 10 + n / 10) for n in range(40))
+    assert set(persons(junction(group)).crossings) == {1}
+
+
+@pytest.mark.parametrize("automated", [1, 0.5])
+def test_the_crossing_stays_closed_while_a_person_stands_on_it(junction, monkeypatch, automated):
+    advance, halts = Crowd.advance, []
+
+    def with_a_halt(crowd, time):
+        advance(crowd, time)
+        if any(crowd.crossing.values()):
+            halts.append(time)
+            libsumo.person.setSpeed("p", 1e-6 if 30 < len(halts) < 430 else 1.39)
+
+    monkeypatch.setattr(Crowd, "advance", with_a_halt)
+    result = junction(person("p"), automated=automated)
+    persons(result)
+    during = result.vehicles[result.vehicles.stop_line_s.between(halts[0], halts[-1])]
+    assert halts[-1] - halts[0] > 45
+    assert len(during) > 3 and not any("N" in name for name in during.id)
+
+
+def test_an_island_makes_two_walks(junction):
+    table = persons(junction(person("a", 10) + person("b", 40), island=True))
+    assert table.crossings.to_list() == [2, 2]
+
+
+def test_cyclists_and_trams_are_never_commanded(junction, monkeypatch):
+    commanded, command = set(), libsumo.vehicle.setSpeed
+    monkeypatch.setattr(libsumo.vehicle, "setSpeed", lambda k, v: commanded.add(k) or command(k, v))
+    others = (
+        f'{TRAM}<flow id="bike" type="DEFAULT_BIKETYPE" from="SC" to="CW" end="60" number="4"/>'
+        '<trip id="tram" type="tram" depart="30" from="WC" to="CE"/>'
+    )
+    vehicles = junction(others).vehicles
+    left_alone = {"tram", "bike.0", "bike.1", "bike.2", "bike.3"}
+    assert set(vehicles.id[vehicles.automated == 0]) == left_alone == set(vehicles.id) - commanded
+
+
+@pytest.mark.parametrize("stop", [None, -15, -3, -0.5])
+@pytest.mark.parametrize("automated", [1, 0.5])
+def test_a_tram_waits_only_at_its_stop(junction, stop, automated):
+    halt = f'<stop lane="WC_1" endPos="{stop}" duration="20"/>' * bool(stop)
+    trip = f'<trip id="tram" type="tram" depart="30" from="WC" to="CE">{halt}</trip>'
+    result = junction(TRAM + trip, automated=automated)
+    tram = ElementTree.parse(result.folder / "tripinfo.xml").find("tripinfo[@id='tram']")
+    assert float(tram.get("waitingTime")) <= (2 if stop else 0)

@@ -1,0 +1,114 @@
+"""Pedestrians on the generated roads."""
+
+from itertools import groupby, pairwise
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+
+import fcd
+from flexlane import InputError, Scenario, run
+from flexlane.sumo.mixed.walks import Walks
+
+TOWN = Scenario(method="continuous", pedestrians=900, volume=2500, vehicles=70, arm_length=200)
+ARMS = ("north", "east", "south", "west")
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    return run(TOWN, out=tmp_path_factory.mktemp("town"), fcd=True)
+
+
+def walks(folder, arm):
+    """The start and the end of each walk over an arm."""
+    network = ElementTree.parse(folder / "network.net.xml")
+    crossing = next(k for k in network.iter("edge") if f"{arm}_in" in k.get("crossingEdges", ""))
+    index = int(network.find(f"connection[@to='{crossing.get('id')}']").get("linkIndex"))
+    colours = groupby(fcd.signal_states(folder), lambda change: change[1][index])
+    changes = [(colour, next(group)[0]) for colour, group in colours]
+    return [(start, end) for (colour, start), (_, end) in pairwise(changes) if colour == "G"]
+
+
+def test_everyone_crosses_safely_by_sumos_own_record(town):
+    persons, summary = pd.read_csv(town.folder / "persons.csv"), town.summary
+    assert town.ok and len(persons) == summary["persons"] == summary["persons_completed"] > 15
+    assert set(persons.crossings) == {1}
+    assert fcd.least_gap_to_people(town.folder) == pytest.approx(
+        summary["walk_clearance_min_m"], abs=0.1
+    )
+    assert summary["walk_clearance_min_m"] >= 1
+    assert min(end - start for arm in ARMS for start, end in walks(town.folder, arm)) > 4.99
+
+
+def test_the_waits_are_those_that_sumo_counts(town):
+    trips = ElementTree.parse(town.folder / "tripinfo.xml").iter("personinfo")
+    waits = {each.get("id"): float(each.get("waitingTime")) for each in trips}
+    persons = pd.read_csv(town.folder / "persons.csv").set_index("id")
+    assert persons.walk_wait_s.to_dict() == pytest.approx(waits, abs=1.5)
+    assert 5 < town.summary["walk_wait_max_s"] <= 60
+
+
+def test_vehicles_cross_during_a_walk_but_never_over_it(town):
+    during = 0
+    for arm in ARMS:
+        for start, end in walks(town.folder, arm):
+            passing = town.vehicles[town.vehicles.stop_line_s.between(start, end)]
+            assert arm not in set(passing.arm)
+            during += len(passing)
+    assert during > 0
+
+
+@pytest.mark.parametrize("method", ["signal", "signal-actuated", "signal-delay", "signal-webster"])
+def test_the_baselines_serve_the_same_people(town, method, tmp_path):
+    result = run(TOWN.replace(method=method), out=tmp_path)
+    ours, theirs = (pd.read_csv(each / "persons.csv") for each in (town.folder, tmp_path))
+    assert result.ok and theirs.completed.all()
+    assert ours[["id", "depart_s"]].equals(theirs[["id", "depart_s"]])
+    assert {round(end - start, 1) for arm in ARMS for start, end in walks(tmp_path, arm)} == {5}
+    assert town.summary["delay_mean_s"] < result.summary["delay_mean_s"]
+
+
+def test_an_adaptive_baseline_leaves_out_a_walk_that_nobody_waits_for(tmp_path):
+    summary = run(
+        TOWN.replace(method="signal-delay", pedestrians=40, vehicles=150), out=tmp_path
+    ).summary
+    given = len(walks(tmp_path, "north")) + len(walks(tmp_path, "east"))
+    assert 0 < given <= summary["persons"] + 1 < 6
+
+
+def test_the_audit_notices_a_vehicle_that_does_not_keep_off(monkeypatch):
+    monkeypatch.setattr(Walks, "taken", lambda *_: iter(()))
+    monkeypatch.setattr(Walks, "bars", lambda *_: False)
+    monkeypatch.setattr(Walks, "is_clear", lambda *_: True)
+    result = run(TOWN)
+    assert not result.ok and result.summary["violations_by_rule"]["walk_clearance"]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"method": "fcfs"},
+        {"method": "flexible", "arm_length": 300},
+        {"automated": 0.5},
+        {"grid": "1x2", "lanes": 1, "volume": 1000},
+    ],
+)
+def test_other_methods_and_roads(fields):
+    summary = run(TOWN.replace(**{"vehicles": 40, **fields})).summary
+    assert summary["status"] == "ok"
+    assert summary["persons_completed"] == summary["persons"] > 5
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"pedestrians": -1}, "persons an hour, from 0 to 5000"),
+        ({"pedestrians": "many"}, "or the word counted"),
+        ({"pedestrians": "counted"}, "needs a count file"),
+        ({"pedestrians": 100, "plant": "bicycle"}, "without pedestrians"),
+        ({"pedestrians": 100, "sumocfg": "town.sumocfg"}, "only for the built-in road"),
+    ],
+)
+def test_what_cannot_work_is_refused(fields, message):
+    with pytest.raises(InputError, match=message):
+        Scenario(**fields)
