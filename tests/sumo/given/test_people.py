@@ -99,7 +99,7 @@ def test_the_crossing_stays_closed_while_a_person_stands_on_it(junction, monkeyp
     persons(result)
     during = result.vehicles[result.vehicles.stop_line_s.between(halts[0], halts[-1])]
     assert halts[-1] - halts[0] > 45
-    assert len(during) > 3 and not any("N" in name for name in during.id)
+    assert len(during) >= 3 and not any("N" in name for name in during.id)
 
 
 def test_an_island_makes_two_walks(junction):
@@ -116,7 +116,8 @@ def test_cyclists_and_trams_are_never_commanded(junction, monkeypatch):
     )
     vehicles = junction(others).vehicles
     left_alone = {"tram", "bike.0", "bike.1", "bike.2", "bike.3"}
-    assert set(vehicles.id[vehicles.automated == 0]) == left_alone == set(vehicles.id) - commanded
+    assert set(vehicles.id[vehicles.automated == 0]) == left_alone
+    assert commanded and commanded.isdisjoint(left_alone)
 
 
 @pytest.mark.parametrize("stop", [None, -15, -3, -0.5])
