@@ -17,6 +17,7 @@ from flexlane.network.traffic import Traffic
 
 JOINED_WITHIN = 30.0  # m of road below which two junctions under control are one zone
 ABSORBED_WITHIN = 20.0  # m of road below which a give-way junction is part of its neighbour's zone
+_CAR_ROOM = 8.0  # m
 _MOST_ABSORBED = 4
 
 
@@ -78,7 +79,10 @@ class Area:
         )
 
 
-def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area:
+def find_area(
+    network: Network, sites: Sequence[Site], traffic: Traffic, apart: Container[str] = ()
+) -> Area:
+    """Junctions that are `apart` share a zone only where not even a car fits between them."""
     walked = [network.edges[name] for name in traffic.walked]
     strolled = frozenset(k for edge in walked if (k := edge.footway) and k.is_road)
     ends = (network.nodes[end] for edge in walked for end in (edge.origin, edge.target))
@@ -104,6 +108,8 @@ def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area
         for length, road, far in sorted(
             _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
         ):
+            if length >= _CAR_ROOM and (core.id in apart or far.id in apart):
+                continue
             if far not in cores and far.id not in groups[core.id]:
                 own_rules = far.signals or far.id in network.roundabouts
                 has_stop = any(edge.id in traffic.stop_edges for edge in road)

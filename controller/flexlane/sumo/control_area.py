@@ -49,8 +49,9 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
         return len(refused) > before
 
     sites: Sequence[Site]
+    apart: set[str] = set()  # junctions that one signal for them all would serve too slowly
     while sites := [site for site in source.sites if site.id not in refused]:
-        area = find_area(network, sites, traffic)
+        area = find_area(network, sites, traffic, apart)
         layouts = lay_out(network, area, traffic, scenario.lane_change_time)
         if any_drop(refusals.for_traffic(area, layouts), "; choose another with --junction"):
             continue
@@ -63,6 +64,12 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
         if on_grid and any_drop(refusals.for_approaches(scenario.method, area, zones)):
             continue
         signals = _design_signals(scenario, source, zones)
+        slow = (
+            zone for zone, signal in zip(zones, signals, strict=True) if refusals.is_slow(signal)
+        )
+        if crowded := {node for zone in slow for node in zone.layout.ways.zone.nodes} - apart:
+            apart |= crowded
+            continue
         if any_drop(refusals.for_signals(area, zones, signals), _ONLY_NATIVE):
             continue
         if fitted is not scenario:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from flexlane.sumo.mixed.design import Design
 
 MAX_MOVEMENTS = 400
-MAX_ROUND = 130.0  # s
+SLOW_ROUND, MAX_ROUND = 100.0, 130.0  # s
 GRID_RANGE = 1000.0  # m before the line from which the paper's methods take a vehicle over
 _LENGTH_STEP = 10  # m
 
@@ -34,6 +34,10 @@ def for_traffic(area: Area, layouts: Sequence[Layout]) -> Refusals:
             site = min(area.sites_in(layout.ways.zone), key=lambda site: len(site.node.links))
             reason = f"traffic takes {count} different ways through junction {site.id}"
             yield site, f"{reason}; the limit is {MAX_MOVEMENTS}"
+
+
+def is_slow(signal: Design | None) -> bool:
+    return bool(signal and signal.round_time > SLOW_ROUND)
 
 
 def for_signals(

@@ -47,7 +47,7 @@ class Head:
     def times(self) -> HeadTimes:
         longest = max((way.movement.length for way in self.ways), default=0.0)
         clearing = max(longest / self.pace - _HEAD_START, CLEARANCE)
-        return HeadTimes(self.yellow, clearing, any(not each.is_rail for each in self.drivers))
+        return HeadTimes(self.yellow, clearing, any(each.can_be_automated for each in self.drivers))
 
 
 def find_heads(

@@ -37,6 +37,7 @@ class Signal:
         self.since = [0.0] * len(times)  # when each began to show its colour
         self.busy_until: dict[int, float] = {}  # when the walks in use are expected to be empty
         self._waiting: dict[int, float] = {}  # since when
+        self._has_time = True  # whether the overdue can wait for the present greens
         self._turns = [each.turn for each in times]
         self._walk = max((each.turn for each in times if not each.yellow), default=0.0)
         recalled = [head for head, each in enumerate(times) if each.recalled]
@@ -78,13 +79,14 @@ class Signal:
         if recalls and any(starts[head] + _RESERVE > waits[head] for head in waits):
             deadlines = waits  # no green for an empty lane is worth keeping someone waiting
             starts = self._schedule(sorted(waits, key=waits.__getitem__), now)
-        due = list[int]()
+        due, self._has_time = list[int](), True
         for head in sorted(starts, key=lambda each: (starts[each], deadlines[each]))[::-1]:
-            # Another green may begin just before this one is found to be overdue.
-            spare = max((self._turns[each] for each in self.conflicts[head]), default=0.0)
+            left = deadlines[head] - starts[head] - _RESERVE
             if self.times[head].yellow:
-                spare += (starts[head] - now) * self._walk / _WALK_INTERVAL
-            late = starts[head] + spare + _RESERVE >= deadlines[head]
+                left -= (starts[head] - now) * self._walk / _WALK_INTERVAL
+            self._has_time &= left > _RESERVE
+            # Another green may begin just before this one is found to be overdue.
+            late = left <= max((self._turns[each] for each in self.conflicts[head]), default=0.0)
             if late or any(each in self.conflicts[head] for each in due):
                 due.append(head)
         return due[::-1]
@@ -112,13 +114,15 @@ class Signal:
     ) -> list[int]:
         """The heads to make or keep green: the overdue, and the wished that leave them room.
 
-        Beside an overdue head, all who wait are served that can be. One whose ground is
+        A green that is still wished for runs on for as long as the overdue can wait, since short
+        greens pass little traffic. Beside an overdue head, all who wait are served that can be. One whose ground is
         `obstructed` by a standing vehicle must not keep the others red.
         """
         waiting = sorted(self._waiting, key=self._deadline) if overdue else []
         extra = [head for head in waiting if self.colours[head] == RED]
         granted, blocked = list[int](), set[int]()
-        for head in dict.fromkeys((*overdue, *wished, *extra)):
+        running = [head for head in wished if self._has_time and self.colours[head] == GREEN]
+        for head in dict.fromkeys((*running, *overdue, *wished, *extra)):
             # A walk lasts so long that it could hold up one that is next but one.
             slow = not self.times[head].yellow and head not in overdue and self.colours[head] == RED
             if head in blocked or (slow and any(each in self.conflicts[head] for each in overdue)):

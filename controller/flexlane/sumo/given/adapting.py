@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 from flexlane.errors import InputError
 from flexlane.network.traffic import RAIL
+from flexlane.sumo import xml
 
 _OUTPUT_ATTRIBUTES = {
     **dict.fromkeys(("inductionLoop", "e1Detector", "instantInductionLoop", "e2Detector"), "file"),
@@ -49,9 +50,11 @@ def adapted(
         raise InputError(f"cannot read {path}: {error}") from None
     root = tree.getroot()
     root.attrib = {key: value for key, value in root.attrib.items() if "{" not in key}  # no schema
-    for child in list(root):
+    if root.tag in _SIGNAL_KEYS:  # SUMO takes a file that is nothing but one program
+        tree = ElementTree.ElementTree(root := xml.element("additional", {}, root))
+    for parent, child in [(parent, child) for parent in root.iter() for child in parent]:
         if child.get(_SIGNAL_KEYS.get(child.tag, "")) in without_signals:
-            root.remove(child)
+            parent.remove(child)
     for element in root.iter():
         _redirect_files(element, path.parent)
         if element.tag == "vType" and controlled:

@@ -13,6 +13,7 @@ from flexlane.windows.timing import Comer, Stream, Timing, best_timing
 
 _CALL_AFTER = 0.5  # s of delay from which an automated vehicle asks for a gap
 _CHANGE = 4.0  # s from one green to the next, as a rule
+_USUAL_CLEARING = 0.5  # of the time that the longest way through the zone takes
 _GAP, _HEAD_START = 3.5, 2.0  # s that it needs, and by which it can go before a green could
 _PATIENCE = 40.0  # s of delay that double its weight
 _STALLED = 5.0  # s in which the first of a stream has to move off, once it may
@@ -124,7 +125,7 @@ class Ordering:
                 comers[stream].append(Comer(each.name, each.arrival, 0.0, weight))
 
     def _stream(self, head: int, now: float) -> Stream:
-        signal = self._signal
+        signal, times = self._signal, self._signal.times[head]
         stays = signal.colours[head] == GREEN and signal.busy_until.keys().isdisjoint(
             signal.conflicts[head]
         )
@@ -132,7 +133,7 @@ class Ordering:
             green_since=signal.since[head] - now if stays else math.inf,
             free_from=signal.free_from(head, now) - now,
             least_green=LEAST_GREEN,
-            change=signal.times[head].yellow + CLEARANCE,
+            change=times.yellow + max(times.clearing * _USUAL_CLEARING, CLEARANCE),
         )
 
     def _is_stalled(self, stream: int, stands: bool, conflicts: np.ndarray, now: float) -> bool:

@@ -46,6 +46,7 @@ class Windows:
             common, zone, design, clearance, self._ground, self._ordering, self.walks
         )
         self._now, self._overdue, self._granted = 0, list[int](), list[int]()
+        self._next_look = 0
         self._inside: list[tuple[User, Way]] = []
         self._passers: dict[str, Passer] = {}
         self.released: set[str] = set()  # the automated vehicles that go on a green
@@ -54,6 +55,8 @@ class Windows:
 
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> float:
         """Returns the step at which the signal next needs a look. `time` is SUMO's."""
+        if now < self._next_look:  # what was seen holds until then, by the users' bounds
+            return self._next_look
         self._now = self._reaches.now = now
         self._passers, sighting = {each.id: each for each in passers}, self._sighting
         self._inside = list(sighting.occupants.look(now, time))
@@ -61,8 +64,11 @@ class Windows:
         self._release()
         self.advice = {**dict(sighting.default_lanes(passers)), **self._ordering.advice}
         self.guard.see(now, list(self._users()), sighting.approachers, self.released)
-        change = self._signal.next_change(now * self._step)
-        return self._rules.steps(change) if change < math.inf else math.inf
+        change, every = self._signal.next_change(now * self._step), self._common.look_steps
+        self._next_look = now + every - now % every
+        if change < math.inf:
+            self._next_look = min(self._next_look, self._rules.steps(change))
+        return self._next_look
 
     def trails(self, name: str) -> bool:
         """Whether an automated vehicle is better off without a plan."""

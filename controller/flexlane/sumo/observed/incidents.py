@@ -9,6 +9,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.shared.road import SharedRoad
 
 _WAITING = 1.0  # m/s; nobody faster is about to be teleported
+_MERGING = 5.0  # m
 _AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is still the site's
 
 
@@ -16,6 +17,12 @@ class Incidents:
     def __init__(self, link: Link, network: Network, area: Area, step: float) -> None:
         self._link, self._api, self._network, self._step = link, link.api, network, step
         self._lanes = {lane.id for each in area.links for lane in (each.origin, *each.via)}
+        self._fed_from_outside = {
+            link.origin.id
+            for link in area.links
+            if link.origin.length > 3 * _MERGING and not area.zone_of(link.origin.edge.origin)
+            if len(link.origin.feeders) > 1
+        }
         self._at_site: set[str] = set()
         self._collisions: dict[frozenset[str], bool] = {}  # whether each is the site's
         self.road: SharedRoad | None = None  # if the site is under control
@@ -37,9 +44,10 @@ class Incidents:
         if self._api.simulation.getCollidingVehiclesNumber():
             for each in self._api.simulation.getCollisions():
                 pair = each.collider, each.victim
-                ours = self._is_ours(
-                    pair, each.lane, each.type == "junction", frame.step * self._step
-                )
+                # Two who meet at the very start of a lane have met in the junction before it.
+                merging = each.pos < _MERGING and each.lane in self._fed_from_outside
+                lane, time = "" if merging else each.lane, frame.step * self._step
+                ours = self._is_ours(pair, lane, merging or each.type == "junction", time)
                 self._collisions[frozenset(pair)] = self._collisions.get(frozenset(pair)) or ours
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
@@ -59,5 +67,5 @@ class Incidents:
         if not all(name in self._link.speeds for name in pair):
             return False
         one, other = (self._network.lanes[self._api.vehicle.getLaneID(name)].owner for name in pair)
-        conflicting = bool(one and other and other in one.foes)
+        conflicting = not lane or bool(one and other and other in one.foes)
         return conflicting and any(self.road.last_controlled(name) >= time for name in pair)
