@@ -17,6 +17,8 @@ from flexlane.methods import LAYERED, SIGNALS, is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
+from flexlane.results.movements.layout import Layout
+from flexlane.results.movements.table import MovementRow, measure_movements
 from flexlane.results.overload import overload_note
 from flexlane.results.passages import write_tables
 from flexlane.results.persons import PersonRow, person_figures
@@ -49,6 +51,8 @@ class Result:
     summary: dict[str, Any]  # as in summary.json
     folder: Path | None
     _rows: list[Row] = field(repr=False)
+    _movements: list[MovementRow] = field(repr=False)
+    _layout: Layout = field(repr=False)
 
     @property
     def ok(self) -> bool:
@@ -61,6 +65,13 @@ class Result:
         import pandas as pd
 
         return pd.DataFrame(self._rows, columns=list(Row._fields))
+
+    @property
+    def movements(self) -> pd.DataFrame:
+        """A row per turn from each arm, as in movements.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(self._movements, columns=list(MovementRow._fields))
 
 
 def run(
@@ -107,8 +118,11 @@ def run(
             names.require_whole(work)
         rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
         summary = _summarise(scenario, world, rows, ending, work)
+        sites, passages = [place.junction for place in world.places], world.source.passages()[0]
+        movements, layout = measure_movements(work, sites, rows, passages, bool(scenario.counts))
         if folder:
             write_table(work / names.VEHICLES, Row._fields, rows)
+            write_table(work / names.MOVEMENTS, MovementRow._fields, movements)
             if persons := world.persons():
                 write_table(work / names.PERSONS, PersonRow._fields, persons)
             if len(world.places) > 1:
@@ -118,7 +132,7 @@ def run(
                 json.dumps(summary, indent=2) + "\n", encoding="utf-8"
             )
             names.publish(work, folder)
-    return Result(given, summary, folder, rows)
+    return Result(given, summary, folder, rows, movements, layout)
 
 
 def _bounds(world: World) -> tuple[tuple[float, float], tuple[float, float]]:

@@ -15,6 +15,7 @@ MARK = "A run folder of flexlane"  # a comment in CONFIG
 
 SUMMARY = "summary.json"
 VEHICLES = "vehicles.csv"
+MOVEMENTS = "movements.csv"
 PERSONS = "persons.csv"
 JUNCTIONS = "junctions.csv"
 PASSAGES = "passages.csv"
@@ -32,6 +33,7 @@ RECORDER = "signals.add.xml"
 FILES = (
     CONFIG,
     VEHICLES,
+    MOVEMENTS,
     PERSONS,
     JUNCTIONS,
     PASSAGES,
@@ -48,7 +50,10 @@ FILES = (
     SUMMARY,
 )
 REPORT = "report"  # the subfolder that `flexlane report` fills
-REPORT_FILES = ("time-space.png", "speed.png", "delay.png", "map.png", "replay.html", "replay.gif")
+REPORT_FILES = (
+    *("time-space.png", "speed.png", "delay.png", "lanes.png", "map.png"),
+    *("replay.html", "replay.gif"),
+)
 _LOCK, _STAGE = ".flexlane.lock", ".flexlane.new"
 
 

@@ -1,0 +1,141 @@
+"""The rows of movements.csv, from a run's vehicles, its trace and its network."""
+
+import math
+import statistics
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlane.results import folder as names
+from flexlane.results.movements.layout import TURNS, Arm, Layout, arm_order, read_layout
+from flexlane.results.movements.queues import Queuer, queue_lengths
+from flexlane.results.movements.tracks import Halt, Track, read_tracks
+from flexlane.results.passages import Passage
+from flexlane.results.trips import Row, rounded
+
+# The Highway Capacity Manual's, for signalised junctions: the most delay of A to E, in seconds.
+SERVICE_LIMITS = (10, 20, 35, 55, 80)
+SERVICE_LEVELS = "ABCDEF"
+
+
+class MovementRow(NamedTuple):
+    """Defined in docs/outputs.md. None is an empty cell."""
+
+    junction: str
+    arm: str
+    turn: str
+    vehicles: int
+    volume_veh_h: float | None
+    delay_mean_s: float | None = None
+    level_of_service: str | None = None
+    queue_p95_m: float | None = None
+    queue_max_m: float | None = None
+
+
+class _Visit(NamedTuple):
+    row: Row
+    arm: str
+    turn: str
+    start: float  # s: its wished departure, or the time at the stop line before
+    crossed: float | None
+    delay: float
+
+
+def level_of_service(delay: float) -> str:
+    return SERVICE_LEVELS[bisect_left(SERVICE_LIMITS, delay)]
+
+
+def measure_movements(
+    folder: Path,
+    sites: Sequence[str],
+    rows: Sequence[Row],
+    passages: Sequence[Passage],
+    counted: bool,
+) -> tuple[list[MovementRow], Layout]:
+    """`counted` says that the demand is a count's, which covers whole minutes."""
+    visits = list(_visits(rows, passages if len(sites) > 1 else ()))
+    layout = read_layout(folder / names.NETWORK, sites, {visit.arm for visit in visits})
+    tracks = read_tracks(np.asarray(np.load(folder / names.TRACE, mmap_mode="r")))
+    site_of = {name: arm.junction for name, arm in layout.entries.items()}
+    site_of |= {each.arm: each.junction for each in passages}
+    by_site = defaultdict[str, list[_Visit]](list)
+    for visit in visits:
+        by_site[site_of[visit.arm]].append(visit)
+    hours = _span(rows, counted) / 3600
+    table = [
+        row for site in sites for row in _site_rows(site, by_site[site], layout, tracks, hours)
+    ]
+    return table, layout
+
+
+def _visits(rows: Sequence[Row], passages: Sequence[Passage]) -> Iterator[_Visit]:
+    by_vehicle = defaultdict[str, list[Passage]](list)
+    for passage in passages:
+        by_vehicle[passage.vehicle].append(passage)
+    for row in rows:
+        start, own = row.wished_depart_s or 0.0, by_vehicle.get(row.id, ())
+        for each in own:
+            delay = each.stop_line - start - each.best_time
+            yield _Visit(row, each.arm, each.turn, start, each.stop_line, delay)
+            start = each.stop_line
+        if row.arm and (not own or row.stop_line_s is None):
+            yield _Visit(row, row.arm, row.turn, start, row.stop_line_s, row.delay_s or 0.0)
+
+
+def _span(rows: Sequence[Row], counted: bool) -> float:
+    """The seconds in which the measured vehicles wished to depart."""
+    wishes = [row.wished_depart_s or 0.0 for row in rows if row.measured] or [0.0]
+    if counted and len(wishes) == len(rows):
+        return 60 * (max(wishes) // 60 + 1)
+    return max(wishes) - min(wishes)
+
+
+def _site_rows(
+    site: str, visits: Sequence[_Visit], layout: Layout, tracks: Mapping[int, Track], hours: float
+) -> Iterator[MovementRow]:
+    # The queue's last ebb, after the arrivals have ended, would thin out its percentile.
+    due = [v.crossed - v.delay for v in visits if v.row.measured and v.crossed is not None] or [0.0]
+    for arm in sorted({visit.arm for visit in visits}, key=arm_order):
+        own = [visit for visit in visits if visit.arm == arm]
+        queuers = list(_queuers(own, layout.entries[arm], tracks))
+        queues = queue_lengths(queuers, min(due), max(due))
+        for turn in TURNS:
+            if not (measured := [v for v in own if v.turn == turn and v.row.measured]):
+                continue
+            volume = rounded(len(measured) / hours) if hours else None
+            row = MovementRow(site, arm, turn, len(measured), volume)
+            delays = [visit.delay for visit in measured if visit.crossed is not None]
+            # Those who never got through waited longest, so figures of the rest would flatter.
+            if delays and all(v.crossed is not None or v.row.completed for v in measured):
+                delay, queue = rounded(statistics.fmean(delays)), queues.get(turn, np.zeros(1))
+                row = row._replace(
+                    delay_mean_s=delay,
+                    level_of_service=level_of_service(delay),
+                    queue_p95_m=round(float(np.percentile(queue, 95)), 1),
+                    queue_max_m=round(float(queue.max()), 1),
+                )
+            yield row
+
+
+def _queuers(visits: Sequence[_Visit], arm: Arm, tracks: Mapping[int, Track]) -> Iterator[Queuer]:
+    for row, _, turn, start, crossed, delay in visits:
+        if crossed is None or row.trace_id not in tracks or row.depart_s is None:
+            continue
+        track, outside = tracks[row.trace_id], None
+        if math.floor(start) < math.floor(row.depart_s):
+            entrance = track.distances(crossed)[0] + track.speed[0] * (track.time[0] - row.depart_s)
+            outside = Halt(start, row.depart_s, float(entrance))
+        yield Queuer(
+            turn=turn,
+            length=row.length_m or 0.0,
+            lane=track.lane_at(crossed, arm.lanes) if row.lane is None else row.lane,
+            due=crossed - delay,
+            crossed=crossed,
+            halts=list(track.halts(start, crossed)),
+            outside=outside,
+            entry_lane=row.entry_lane,
+        )

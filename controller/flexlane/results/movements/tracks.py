@@ -1,0 +1,62 @@
+"""What the trace tells of a vehicle's way to a stop line: its lane there, and where it stood."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlane.results.movements.layout import Lane
+
+STANDING = 5 / 3.6  # m/s, as for SUMO's queue detectors
+_PULLING_AWAY = 2.0  # s in which a vehicle that enters at rest is slow without being held up
+
+
+class Halt(NamedTuple):
+    begin: float  # s
+    end: float
+    front: float  # m before the stop line
+
+
+class Track(NamedTuple):
+    time: NDArray[np.float64]
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    speed: NDArray[np.float64]
+
+    def lane_at(self, time: float, lanes: Sequence[Lane]) -> int:
+        """The number of the lane whose end is nearest."""
+        place = np.interp(time, self.time, self.x), np.interp(time, self.time, self.y)
+        return min(range(len(lanes)), key=lambda number: math.dist(place, lanes[number][:2]))
+
+    def distances(self, stop_line: float) -> NDArray[np.float64]:
+        """The metres still to drive at each record, to where it was at the time `stop_line`."""
+        driven = np.zeros(len(self.time))
+        np.hypot(self.x[1:] - self.x[:-1], self.y[1:] - self.y[:-1]).cumsum(out=driven[1:])
+        return float(np.interp(stop_line, self.time, driven)) - driven
+
+    def halts(self, start: float, stop_line: float) -> Iterator[Halt]:
+        start = max(start, self.time[0] + _PULLING_AWAY)
+        slow = (self.speed < STANDING) & (self.time >= start) & (self.time < stop_line)
+        if slow.any():
+            distances = self.distances(stop_line)
+            for first, after in np.flatnonzero(np.diff(slow, prepend=0, append=0)).reshape(-1, 2):
+                end = self.time[min(after, len(slow) - 1)]
+                yield Halt(self.time.item(first), float(end), distances.item(after - 1))
+
+
+def read_tracks(trace: NDArray[np.void]) -> dict[int, Track]:
+    """By `trace_id`, with one record a second."""
+    if not len(trace):
+        return {}
+    times = np.ascontiguousarray(trace["time"])
+    seconds = np.arange(math.floor(times[0]), times[-1]) - 1e-6
+    firsts = np.unique(np.append(np.searchsorted(times, seconds), 0))
+    lasts = np.searchsorted(times, times[firsts], "right")
+    kept = np.concatenate([np.arange(*ends) for ends in zip(firsts, lasts, strict=True)])
+    kept = kept[np.argsort(trace["vehicle"][kept], kind="stable")]
+    numbers, starts = np.unique(trace["vehicle"][kept], return_index=True)
+    columns = np.array([trace[field][kept] for field in Track._fields])
+    parts = np.split(columns, starts[1:], axis=1)
+    return {number: Track(*part) for number, part in zip(numbers.tolist(), parts, strict=True)}
