@@ -41,7 +41,7 @@ def test_a_varied_field_keeps_its_column_and_text_stays_text(tmp_path):
     labels = [*LABELS, "vehicles", "breakdown", "site"]
     runs = finished("a", [-1.5], vehicles=10, breakdown=30, site="=1+1")
     runs[0][1].update(vehicles=9, breakdown={"vehicle": "v3"}, notes=[], new_figure=4)
-    publish(tmp_path, runs_table(labels, runs), summary_table(labels, runs), {})
+    publish(tmp_path, {"runs.csv": runs_table(labels, runs)}, {}, {})
     (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
     assert row == {
         **{"method": "a", "volume": "1000", "split": "0,1,0", "seed": "1", "vehicles": "10"},

@@ -14,10 +14,12 @@ from flexlane.sweeps import TIMEOUT
 from flexlane.sweeps import folder as names
 from flexlane.sweeps.checks import check_demand, check_plugins
 from flexlane.sweeps.cluster import ClusterExecutor
+from flexlane.sweeps.context import describe_study
 from flexlane.sweeps.grid import ALWAYS_SHOWN, Run
+from flexlane.sweeps.movements import movements_summary, movements_table
 from flexlane.sweeps.pool import LocalExecutor, Pool, cores
 from flexlane.sweeps.store import Store
-from flexlane.sweeps.tables import Table, runs_table, summary_table
+from flexlane.sweeps.tables import Finished, Table, runs_table, summary_table
 from flexlane.sweeps.tasks import Executor, Outcome, Task, TaskMaker, release
 
 if TYPE_CHECKING:
@@ -53,6 +55,7 @@ class SweepResult:
     folder: Path | None
     _runs: Table
     _summary: Table
+    _movements: Table
 
     @property
     def ok(self) -> bool:
@@ -69,6 +72,11 @@ class SweepResult:
         """A row per cell, as in summary.csv."""
         return _frame(self._summary)
 
+    @property
+    def movements(self) -> pd.DataFrame:
+        """A row per run and movement, as in movements.csv."""
+        return _frame(self._movements)
+
     def __repr__(self) -> str:
         return f"<SweepResult of {len(self._runs.rows)} runs, ok={self.ok}, folder={self.folder}>"
 
@@ -78,6 +86,8 @@ class Batch:
 
     def __init__(self, varied: Sequence[str], options: Options) -> None:
         self._varied, self._options = list(varied), options
+        self._labels = list(dict.fromkeys([*ALWAYS_SHOWN, *varied]))
+        self._notes: list[str] = []
         self._maker, self._pool, self._release = TaskMaker(), Pool(), release()
         self._runs: dict[tuple[object, ...], tuple[Run, str]] = {}
         self._outcomes: dict[str, Outcome] = {}
@@ -116,16 +126,18 @@ class Batch:
         return [self._outcomes[task.key] for task in tasks]
 
     def result(self) -> SweepResult:
-        labels = list(dict.fromkeys([*ALWAYS_SHOWN, *self._varied]))
-        finished = [
+        finished, makers = self._finished(), (runs_table, summary_table, movements_table)
+        return SweepResult(self._options.out, *(make(self._labels, finished) for make in makers))
+
+    def _finished(self) -> Finished:
+        return [
             (run, self._outcomes[key]) for run, key in self._runs.values() if key in self._outcomes
         ]
-        tables = runs_table(labels, finished), summary_table(labels, finished)
-        return SweepResult(self._options.out, *tables)
 
     def _open(self, tasks: Sequence[Task]) -> Store:
         """Bad input is refused before the folder is touched."""
-        for note in check_demand(tasks):
+        self._notes = check_demand(tasks)
+        for note in self._notes:
             self._options.notify(note)
         if not self._options.scheduler:  # a scheduler's libraries may be on the cluster only
             check_plugins(tasks, self._pool, self._options.timeout)
@@ -163,14 +175,20 @@ class Batch:
     def _publish(self) -> None:
         self._published = time.monotonic()
         if self._options.out:
-            result = self.result()
+            result, finished = self.result(), self._finished()
             facts = {
                 "varied": self._varied,
                 "planned": len(self._runs),
-                "finished": len(result._runs.rows),
+                "finished": len(finished),
                 "release": self._release,
             }
-            names.publish(self._options.out, result._runs, result._summary, facts)
+            tables = {
+                names.RUNS: result._runs,
+                names.SUMMARY: result._summary,
+                names.MOVEMENTS: result._movements,
+                names.MOVEMENTS_SUMMARY: movements_summary(self._labels, finished),
+            }
+            names.publish(self._options.out, tables, describe_study(finished, self._notes), facts)
 
 
 def _reuse(reused: int, total: int, out: Path | None) -> str:

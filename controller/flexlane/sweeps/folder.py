@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from flexlane.errors import InputError
@@ -16,6 +16,9 @@ FORMAT = 1
 
 RUNS = "runs.csv"
 SUMMARY = "summary.csv"
+MOVEMENTS = "movements.csv"
+MOVEMENTS_SUMMARY = "movements-summary.csv"
+STUDY = "study.json"
 MANIFEST = "sweep.json"
 STORE = "runs.sqlite"
 
@@ -24,7 +27,7 @@ def prepare(folder: Path) -> None:
     """Make the folder, unless a sweep would overwrite something else in it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        names = (RUNS, SUMMARY, MANIFEST, run_folder.CONFIG)
+        names = (RUNS, SUMMARY, MANIFEST, run_folder.CONFIG, MOVEMENTS, MOVEMENTS_SUMMARY, STUDY)
         clashes = [name for name in names if (folder / name).exists()]
         if clashes and not ((folder / STORE).exists() or _has_manifest(folder)):
             raise InputError(
@@ -36,9 +39,11 @@ def prepare(folder: Path) -> None:
         raise InputError(f"cannot write results to {folder}: {error.strerror}") from None
 
 
-def publish(folder: Path, runs: Table, summary: Table, facts: Fields) -> None:
-    manifest = json.dumps({"format": FORMAT, **facts}, indent=2) + "\n"
-    for name, text in ((RUNS, _csv(runs)), (SUMMARY, _csv(summary)), (MANIFEST, manifest)):
+def publish(folder: Path, tables: Mapping[str, Table], study: Fields, facts: Fields) -> None:
+    texts = {name: _csv(table) for name, table in tables.items()}
+    texts[STUDY] = json.dumps({"format": FORMAT, **study}) + "\n"
+    texts[MANIFEST] = json.dumps({"format": FORMAT, **facts}, indent=2) + "\n"
+    for name, text in texts.items():
         draft = folder / f".{name}.part"  # a reader, or a kill, never meets half a table
         try:
             draft.write_text(text, encoding="utf-8", errors="replace", newline="")

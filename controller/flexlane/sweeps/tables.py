@@ -16,12 +16,13 @@ from flexlane.sweeps.tasks import Outcome
 Finished = Sequence[tuple[Run, Outcome]]
 Seeds = dict[int, Outcome]
 
-_NOT_FIGURES = ("format", "method", "seed", "status", "reason")
+_NOT_FIGURES = ("format", "method", "seed", "status", "reason", "layout")
 _MAIN_FIGURES = (
     *("travel_time_mean_s", "travel_time_p95_s", "travel_time_max_s"),
     *("delay_mean_s", "time_loss_mean_s", "throughput_veh_h"),
+    *("walk_wait_mean_s", "walk_wait_max_s"),
 )
-_PAIRED = {"travel_time": "travel_time_mean_s", "time_loss": "time_loss_mean_s"}
+_PAIRED = ("travel_time", "time_loss", "delay")
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,15 @@ def runs_table(labels: Sequence[str], finished: Finished) -> Table:
     return Table([*labels[:3], "seed", *labels[3:], "status", "reason", *names.values()], rows)
 
 
-def summary_table(labels: Sequence[str], finished: Finished) -> Table:
-    cells: dict[tuple[Label, ...], Seeds] = defaultdict(dict)
+def by_cell(finished: Finished) -> dict[tuple[Label, ...], Seeds]:
+    cells: dict[tuple[Label, ...], Seeds] = {}
     for run, outcome in finished:
-        cells[tuple(run.labels.values())][run.seed] = outcome
+        cells.setdefault(tuple(run.labels.values()), {})[run.seed] = outcome
+    return cells
+
+
+def summary_table(labels: Sequence[str], finished: Finished) -> Table:
+    cells = by_cell(finished)
     methods = list(dict.fromkeys(cell[0] for cell in cells))
     means = [key for key in _figures(finished) if "_mean" in key]
     figures = list(dict.fromkeys([*_MAIN_FIGURES, *means]))
@@ -102,7 +108,8 @@ def _cell(seeds: Seeds, figures: Sequence[str]) -> Fields:
 def _differences(ours: Seeds, theirs: Seeds, method: Label) -> Fields:
     shared = [] if _failed(ours) or _failed(theirs) else [seed for seed in ours if seed in theirs]
     row: Fields = {}
-    for name, figure in _PAIRED.items():
+    for name in _PAIRED:
+        figure = f"{name}_mean_s"
         pairs = [(ours[seed].get(figure), theirs[seed].get(figure)) for seed in shared]
         gaps = [own - other for own, other in pairs if own is not None and other is not None]
         column = f"{name}_vs_{method}_s"

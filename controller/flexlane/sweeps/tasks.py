@@ -12,7 +12,7 @@ from flexlane.scenario import Scenario
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.inputs import Inputs, find_inputs
 
-Outcome = dict[str, Any]  # a run's summary, or only its status and reason
+Outcome = dict[str, Any]  # a run's summary, movements and layout, or only its status and reason
 
 _LIBRARIES = ("numpy", "numba", "scipy", "osqp", "daqp")
 _NOT_IN_A_RUN = {"cli", "reports", "sweeps"}  # folders

@@ -12,6 +12,12 @@ from flexlane.sweeps.tasks import Outcome
 
 _MOST_CELLS = 80
 _MOST_FAILURES = 5
+_TIMES = {
+    "travel_time_mean_s": "travel time, s",
+    "delay_mean_s": "delay, s",
+    "time_loss_mean_s": "time loss, s",
+}
+_WAITS = {"walk_wait_mean_s": "wait to cross, s", "walk_wait_max_s": "longest wait, s"}
 
 
 def describe_plan(runs: Sequence[Run]) -> str:
@@ -26,10 +32,13 @@ def describe_cells(summary: Table) -> str:
         return f"The {len(summary.rows)} cells are in summary.csv."
     labels = summary.columns[: summary.columns.index("runs")]
     shown = [key for key in labels if any(row[key] is not None for row in summary.rows)]
-    lines = [[*shown, "runs", "failed", "travel time, s", "time loss, s"]]
+    shown += ["runs", "failed"]
+    walkers = any(row["walk_wait_mean_s"] is not None for row in summary.rows)
+    figures = _TIMES | _WAITS if walkers else _TIMES
+    lines = [[*shown, *figures.values()]]
     for row in summary.rows:
-        texts = ["" if row[key] is None else f"{row[key]!s:.40}" for key in lines[0][:-2]]
-        lines.append([*texts, _mean(row, "travel_time_mean_s"), _mean(row, "time_loss_mean_s")])
+        texts = ["" if row[key] is None else f"{row[key]!s:.40}" for key in shown]
+        lines.append([*texts, *(_mean(row, figure) for figure in figures)])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 

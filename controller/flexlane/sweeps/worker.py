@@ -40,7 +40,10 @@ def _answer(received: dict[str, Any]) -> dict[str, Any]:
             if request.get("load_only"):
                 load_scheduler(scenario.method)
                 return {"status": "ok", "reason": ""}
-            return run(scenario).summary
+            result = run(scenario)
+            # A study draws the junction only where there is just one.
+            layout = result._layout if len(result._layout.outlines) == 1 else None
+            return {**result.summary, "movements": result._movements, "layout": layout}
     except InputError as error:
         return {"status": "refused", "reason": str(error)}
     except Exception as error:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from flexlane.results.movements.layout import Lane
 
 STANDING = 5 / 3.6  # m/s, as for SUMO's queue detectors
+_CREEP = 2.0  # m after which a vehicle that creeps has begun another halt
 _PULLING_AWAY = 2.0  # s in which a vehicle that enters at rest is slow without being held up
 
 
@@ -41,9 +43,11 @@ class Track(NamedTuple):
         slow = (self.speed < STANDING) & (self.time >= start) & (self.time < stop_line)
         if slow.any():
             distances = self.distances(stop_line)
-            for first, after in np.flatnonzero(np.diff(slow, prepend=0, append=0)).reshape(-1, 2):
-                end = self.time[min(after, len(slow) - 1)]
-                yield Halt(self.time.item(first), float(end), distances.item(after - 1))
+            places = np.where(slow, distances // _CREEP, -1)
+            for first, after in pairwise(np.flatnonzero(np.diff(places, prepend=-1, append=-1))):
+                if slow[first]:
+                    end = self.time.item(min(after, len(slow) - 1))
+                    yield Halt(self.time.item(first), end, distances.item(after - 1))
 
 
 def read_tracks(trace: NDArray[np.void]) -> dict[int, Track]:
