@@ -9,6 +9,7 @@ from flexlane.reports.animation import write_animation
 from flexlane.reports.corridor import draw_corridor
 from flexlane.reports.delay_map import draw_map
 from flexlane.reports.delays import draw_delays
+from flexlane.reports.lanes import draw_lanes
 from flexlane.reports.recording import Recording, read_recording
 from flexlane.reports.replay import write_replay
 from flexlane.reports.scene import make_scenes
@@ -21,7 +22,12 @@ from flexlane.results.folder import REPORT
 
 __all__ = ["report"]
 
-_CHARTS = {"time-space.png": draw_time_space, "speed.png": draw_speeds, "delay.png": draw_delays}
+_CHARTS = {
+    "time-space.png": draw_time_space,
+    "speed.png": draw_speeds,
+    "delay.png": draw_delays,
+    "lanes.png": draw_lanes,
+}
 _FOR_SEVERAL = {"time-space.png": draw_corridor, "map.png": draw_map}
 
 

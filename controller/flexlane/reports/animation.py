@@ -1,6 +1,7 @@
 """replay.gif: a short loop of the junction at a busy time."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
 from flexlane.reports import sketch, style
-from flexlane.reports.recording import busiest
+from flexlane.reports.recording import Records, busiest
 from flexlane.reports.scene import Scene, moving_in_close_up
 from flexlane.reports.sketch import SIZE
 
@@ -34,27 +35,34 @@ def write_animation(scenes: Sequence[Scene], path: Path) -> Path:
 
 
 def _frames(scenes: Sequence[Scene], times: list[float]) -> list[Image.Image]:
-    tracks = [
-        [(v, t) for v, t in scene.tracks if t["time"][0] <= times[-1] and t["time"][-1] >= times[0]]
-        for scene in scenes
-    ]
-    turns = style.turns_among(vehicle.turn for each in tracks for vehicle, _ in each)
+    scenes = [_during(scene, times[0], times[-1]) for scene in scenes]
+    turns = style.turns_among(vehicle.turn for each in scenes for vehicle, _ in each.tracks)
     key = {turn: style.turn_colour(turn) for turn in turns}
-    if any(vehicle.human for each in tracks for vehicle, _ in each):
+    if any(vehicle.human for each in scenes for vehicle, _ in each.tracks):
         key["human"] = style.HUMAN
+    if any(scene.walks for scene in scenes):
+        key["person"] = style.PERSON
     lights = style.LIGHTS.values() if any(scene.lights for scene in scenes) else ()
     surround, palette, font = _surround(scenes, key), _palette([*key.values(), *lights]), _font(12)
     roads = [sketch.draw_roads(scene) for scene in scenes]
     frames = []
     for time in times:
         frame = surround.copy()
-        for index, (road, traffic) in enumerate(zip(roads, tracks, strict=True)):
-            picture = sketch.draw_traffic(road, traffic, scenes[index].lights, time)
+        for index, (road, scene) in enumerate(zip(roads, scenes, strict=True)):
+            picture = sketch.draw_traffic(road, scene, time)
             frame.paste(picture, (index * (SIZE + _GAP), _HEADER))
         corner = frame.width - _MARGIN, frame.height - _FOOTER / 2
         ImageDraw.Draw(frame).text(corner, f"{time:.0f} s · {_PACE}×", style.MUTED, font, "rm")
         frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
     return frames
+
+
+def _during(scene: Scene, start: float, end: float) -> Scene:
+    def is_seen(track: Records) -> bool:
+        return bool(track["time"][0] <= end and track["time"][-1] >= start)
+
+    tracks = [each for each in scene.tracks if is_seen(each[1])]
+    return replace(scene, tracks=tracks, walks=[each for each in scene.walks if is_seen(each[1])])
 
 
 def _surround(scenes: Sequence[Scene], key: Mapping[str, str]) -> Image.Image:
@@ -66,9 +74,10 @@ def _surround(scenes: Sequence[Scene], key: Mapping[str, str]) -> Image.Image:
     x, y, font = float(_MARGIN), image.height - _FOOTER / 2, _font(12)
     for name, colour in key.items():
         outline = style.MUTED if colour == style.HUMAN else None
-        pen.rounded_rectangle((x, y - 3, x + 13, y + 3), 2, colour, outline)
-        pen.text((x + 18, y), name, style.INK, font, "lm")
-        x += 28 + font.getlength(name)
+        length = 6 if colour == style.PERSON else 13
+        pen.rounded_rectangle((x, y - 3, x + length, y + 3), 2, colour, outline)
+        pen.text((x + length + 4, y), name, style.INK, font, "lm")
+        x += length + 12 + font.getlength(name)
     return image
 
 

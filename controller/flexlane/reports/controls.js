@@ -26,7 +26,7 @@ function showFrame(now) {
     change({ time, playing: time < state.end });
   }
   lastFrame = state.playing ? now : null;
-  for (const panel of panels) panel.count.textContent = `${paint(panel, state)} on the road`;
+  for (const panel of panels) panel.count.textContent = paint(panel, state);
   element("scrub").value = state.time;
   element("clock").textContent = `${state.time.toFixed(1)} / ${state.end.toFixed(1)} s`;
   element("play").textContent = state.playing ? "Pause" : "Play";
@@ -60,7 +60,11 @@ function overview() {
 
 function showTip({ canvas, scene }, event) {
   const place = placeUnder(canvas, event);
-  const track = tracksAt(scene, state.time).find((each) => {
+  const walk = presentAt(scene.walks, state.time).find((each) => {
+    const { x, y } = poseAt(scene, each, state.time);
+    return Math.hypot(place.x - x, place.y - y) <= data.person.size;
+  });
+  const track = walk ?? presentAt(scene.tracks, state.time).find((each) => {
     const pose = poseAt(scene, each, state.time);
     const [dx, dy] = [place.x - pose.x, place.y - pose.y];
     const ahead = dx * pose.east + dy * pose.north;
@@ -71,7 +75,8 @@ function showTip({ canvas, scene }, event) {
   tip.hidden = !track;
   if (!track) return;
   const { speed } = poseAt(scene, track, state.time);
-  tip.textContent = `${track.id} · ${track.turn}${track.human ? " · human" : ""} · ${speed.toFixed(1)} m/s`;
+  const kind = walk ? "on foot" : `${track.turn}${track.human ? " · human" : ""}`;
+  tip.textContent = `${track.id} · ${kind} · ${speed.toFixed(1)} m/s`;
   Object.assign(tip.style, { left: `${event.clientX}px`, top: `${event.clientY}px` });
 }
 
@@ -115,9 +120,11 @@ function addPanel(scene) {
 function addLegend() {
   const humans = panels.some(({ scene }) => scene.tracks.some((track) => track.human));
   const colours = { ...data.colours, ...(humans && { "human driver": data.human }) };
+  if (panels.some(({ scene }) => scene.walks.length)) colours.person = data.person.colour;
   for (const [turn, colour] of Object.entries(colours)) {
     const [entry, swatch] = ["span", "i"].map((tag) => document.createElement(tag));
     swatch.style.background = colour;
+    swatch.classList.toggle("round", turn === "person");
     entry.append(swatch, turn);
     element("legend").append(entry);
   }
@@ -145,7 +152,7 @@ function watchControls() {
 
 async function start() {
   const scenes = await Promise.all(data.scenes.map(loadScene));
-  const tracks = scenes.flatMap((scene) => scene.tracks);
+  const tracks = scenes.flatMap((scene) => [...scene.tracks, ...scene.walks]);
   const start = tracks.reduce((time, track) => Math.min(time, track.start), tracks[0]?.start ?? 0);
   const end = tracks.reduce((time, track) => Math.max(time, track.end), start);
   Object.assign(element("scrub"), { min: start, max: end });

@@ -39,8 +39,10 @@ def draw_corridor(runs: Sequence[Recording]) -> Figure:
     figure.colorbar(lines, ax=panels, label="Speed (m/s)", shrink=0.7)
     caption = [
         "A line per vehicle on the busiest long way through the junctions, all lanes together."
-        " Lines begin and end where vehicles join and leave it; dashes are stop lines."
+        " Lines begin and end where vehicles join and leave it; level dashes are stop lines."
     ]
+    humans = any(line.vehicle.human for each in pieces for line in each)
+    caption += ["Human drivers have thin lines, and automated vehicles thick ones."] * humans
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut
     style.add_caption(figure, caption + warnings(runs))
     return figure
@@ -108,7 +110,10 @@ def _draw(
 ) -> LineCollection:
     points = [np.column_stack((line.time, line.station)) for line in pieces]
     segments = [segment for each in points for segment in np.stack((each[:-1], each[1:]), axis=1)]
-    lines = LineCollection(segments, cmap=_SLOW_TO_FAST, norm=scale, linewidths=0.8)
+    # Each segment has its own colour, and is too short for a dash.
+    usual = 1.3 if any(line.vehicle.human for line in pieces) else 0.8
+    widths = [0.5 if line.vehicle.human else usual for line in pieces for _ in line.time[1:]]
+    lines = LineCollection(segments, cmap=_SLOW_TO_FAST, norm=scale, linewidths=widths or usual)
     lines.set_array(np.concatenate([np.zeros(0), *(line.speed[1:] for line in pieces)]))
     axes.add_collection(lines)
     for place in places:

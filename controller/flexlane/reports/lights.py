@@ -1,4 +1,4 @@
-"""The signals of a run with humans: a bar across each lane's end, and its colours over time."""
+"""A run's recorded signals: a bar across the end of each lane and crosswalk, with its colours."""
 
 from collections import defaultdict
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-// Unpacks the runs, and says where each vehicle is at any time.
+// Unpacks the runs, and says where each vehicle and person is at any time.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const TOLERANCE = 1e-6; // s, so that rounding does not hide a track's first and last record
@@ -17,17 +17,20 @@ async function loadScene(packed) {
   const poses = {};
   for (const field in packed.poses) poses[field] = await unpack(packed.poses[field]);
   let next = 0;
-  const tracks = packed.tracks.map(([id, turn, length, width, start, count, human]) => {
+  const take = (start, count) => {
     const first = next;
     next += count;
-    const end = start + (count - 1) * packed.interval;
-    return { id, turn, length, width, human, start, end, first, last: next - 1 };
+    return { start, end: start + (count - 1) * packed.interval, first, last: next - 1 };
+  };
+  const tracks = packed.tracks.map(([id, turn, length, width, start, count, human, trailing]) => {
+    return { id, turn, length, width, human, trailing, ...take(start, count) };
   });
-  return { ...packed, poses, tracks };
+  const walks = packed.walks.map(([id, start, count]) => ({ id, ...take(start, count) }));
+  return { ...packed, poses, tracks, walks };
 }
 
-function tracksAt(scene, time) {
-  return scene.tracks.filter(({ start, end }) => start - TOLERANCE <= time && time <= end + TOLERANCE);
+function presentAt(tracks, time) {
+  return tracks.filter(({ start, end }) => start - TOLERANCE <= time && time <= end + TOLERANCE);
 }
 
 // The front bumper, the unit vector of the heading, and the speed.

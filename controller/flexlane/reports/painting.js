@@ -11,10 +11,10 @@ function pixelsPerMetre(canvas, view) {
 // One path for each kind of line, since a town has thousands of lines and a few kinds.
 function roadLayers(roads) {
   const layers = new Map();
-  roads.forEach(([colour, width, dashed, points], index) => {
+  roads.forEach(([colour, width, dash, points], index) => {
     // Outlines stay apart: joined, two that wind opposite ways would cancel where they overlap.
-    const key = width ? [colour, width, dashed].join() : index;
-    if (!layers.has(key)) layers.set(key, { colour, width, dashed, path: new Path2D() });
+    const key = width ? [colour, width, dash].join() : index;
+    if (!layers.has(key)) layers.set(key, { colour, width, dash, path: new Path2D() });
     const { path } = layers.get(key);
     points.forEach(([x, y], i) => (i ? path.lineTo(x, y) : path.moveTo(x, y)));
   });
@@ -36,17 +36,19 @@ function paint({ canvas, scene, layers }, { view, time, trails }) {
   pen.lineJoin = "round";
   for (const layer of layers) paintRoad(pen, layer);
   for (const light of scene.lights) paintLight(pen, light, time);
-  const tracks = tracksAt(scene, time);
-  if (trails) for (const track of tracks) paintTrail(pen, scene, track, time);
+  const [tracks, walks] = [scene.tracks, scene.walks].map((each) => presentAt(each, time));
+  const vehicles = tracks.filter((track) => !track.trailing);
+  if (trails) for (const track of vehicles) paintTrail(pen, scene, track, time);
   for (const track of tracks) paintBody(pen, track, poseAt(scene, track, time), scale);
+  for (const walk of walks) paintPerson(pen, poseAt(scene, walk, time), scale);
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   paintScaleBar(pen, scale, canvas.clientHeight - 14);
-  return tracks.length;
+  return `${vehicles.length} on the road${scene.walks.length ? `, ${walks.length} on foot` : ""}`;
 }
 
-function paintRoad(pen, { colour, width, dashed, path }) {
+function paintRoad(pen, { colour, width, dash, path }) {
   pen.fillStyle = pen.strokeStyle = colour;
-  pen.setLineDash(dashed ? [data.dash, data.dash] : []);
+  pen.setLineDash(dash ? [dash, dash] : []);
   pen.lineWidth = width || 0.3; // An outline's stroke closes the seam between it and its lanes.
   if (!width) pen.fill(path);
   pen.stroke(path);
@@ -91,8 +93,18 @@ function paintBody(pen, track, pose, scale) {
   pen.fillStyle = data.colours[track.turn];
   if (track.human) pen.fillRect(-0.75 * length, -0.3 * width, 0.3 * length, 0.6 * width);
   pen.fillStyle = "rgba(0, 0, 0, 0.45)"; // The windscreen shows which way a standing car faces.
-  pen.fillRect(-Math.min(0.36 * length, 1.8), -0.38 * width, Math.min(0.14 * length, 0.7), 0.76 * width);
+  const [back, depth] = track.trailing ? [0.3, 0.3] : [Math.min(0.36 * length, 1.8), Math.min(0.14 * length, 0.7)];
+  pen.fillRect(-back, -0.38 * width, depth, 0.76 * width); // On a later carriage, it is the joint.
   pen.restore();
+}
+
+function paintPerson(pen, { x, y }, scale) {
+  const { colour, size, outline } = data.person;
+  pen.beginPath();
+  pen.arc(x, y, Math.max(size, SMALLEST_BODY / scale) / 2, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: colour, strokeStyle: outline, lineWidth: size / 4 });
+  pen.stroke();
+  pen.fill();
 }
 
 function paintScaleBar(pen, scale, bottom) {

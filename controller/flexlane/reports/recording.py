@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,8 @@ from flexlane.reports.style import label
 from flexlane.results import folder as names
 
 Records = NDArray[np.void]  # of trace.RECORD
+T = TypeVar("T")
+_BUILT_IN = "centre"  # its junction's id
 _CHUNK = 1_000_000  # records in memory at once; a town's trace may not fit as a whole
 
 
@@ -31,6 +32,8 @@ class Vehicle:
     width: float
     trace_id: int | None  # None if it never entered
     human: bool = False
+    lane: int | None = None  # at the stop line; known only on the built-in junction
+    trailing: bool = False  # a carriage behind the first, as a scene cuts a tram
     # With several sites there is also a record for each passage, with these:
     junction: str = ""
     start: float = -math.inf  # s: at the last stop line
@@ -57,6 +60,8 @@ class Recording:
     interval: float  # s between a vehicle's records
     junctions: list[Junction]  # empty for a run with one site
     passages: list[Vehicle]  # each vehicle's in order
+    site: str  # the id of the junction at the centre
+    people: dict[int, str]  # their ids, by their numbers in the trace
 
     def chunks(self, start: float = -math.inf, end: float = math.inf) -> Iterator[Records]:
         """The trace between two times; always at least one array, so that they can be joined."""
@@ -68,14 +73,22 @@ class Recording:
 
     def tracks(self, records: Records) -> Iterator[tuple[Vehicle, Records]]:
         """Records as unbroken stretches of one vehicle; one that leaves and returns has two."""
-        known = {vehicle.trace_id: vehicle for vehicle in self.vehicles}
+        known = {each.trace_id: each for each in self.vehicles if each.trace_id is not None}
+        return self._stretches(records, known)
+
+    def walks(self, records: Records) -> Iterator[tuple[str, Records]]:
+        """The same of people, each with the person's id."""
+        return self._stretches(records, self.people)
+
+    def _stretches(self, records: Records, known: Mapping[int, T]) -> Iterator[tuple[T, Records]]:
+        records = records[np.isin(records["vehicle"], list(known))]
         records = records[np.argsort(records["vehicle"], kind="stable")]
         breaks = (np.diff(records["vehicle"]) != 0) | (
             np.diff(records["time"]) > 1.5 * self.interval
         )
         for track in np.split(records, np.flatnonzero(breaks) + 1):
-            if len(track) and (vehicle := known.get(int(track["vehicle"][0]))):
-                yield vehicle, track
+            if len(track):
+                yield known[int(track["vehicle"][0])], track
 
 
 def read_recording(folder: Path) -> Recording:
@@ -92,19 +105,27 @@ def read_recording(folder: Path) -> Recording:
         warning = _warning(summary)
     junctions, passages = _read_sites(folder, vehicles)
     # Close-ups show the junction in the middle.
-    centre = min((j.place for j in junctions), key=partial(math.dist, (x, y)), default=(x, y))
+    middle = min(junctions, key=lambda each: math.dist(each.place, (x, y)), default=None)
     return Recording(
         folder=folder,
         method=method,
         warning=warning,
         mean_delay=delay,
-        centre=centre,
+        centre=middle.place if middle else (x, y),
         vehicles=vehicles,
         trace=trace,
         interval=_interval(trace),
         junctions=junctions,
         passages=passages,
+        site=middle.id if middle else str(summary.get("junction_id", _BUILT_IN)),
+        people=_read_people(folder / names.PERSONS),
     )
+
+
+def _read_people(path: Path) -> dict[int, str]:
+    with reading(path):
+        rows = read_table(path) if path.exists() else []
+        return {int(row["trace_id"]): row["id"] for row in rows if row["trace_id"]}
 
 
 def _read_sites(folder: Path, vehicles: list[Vehicle]) -> tuple[list[Junction], list[Vehicle]]:
@@ -130,6 +151,7 @@ def _read_sites(folder: Path, vehicles: list[Vehicle]) -> tuple[list[Junction], 
                 turn=row["turn"],
                 start=float(row["start_s"]),
                 stop_line=float(row["stop_line_s"]),
+                lane=None,
                 distance=float(row["distance_m"]),
                 delay=float(row["delay_s"]),
             )
@@ -188,6 +210,7 @@ def _vehicle(row: Mapping[str, str]) -> Vehicle:
         width,
         trace_id,
         human,
+        int(row["lane"]) if row["lane"] else None,
     )
 
 

@@ -14,7 +14,6 @@ import numpy as np
 
 from flexlane.reports import style
 from flexlane.reports.recording import Records
-from flexlane.reports.roads import DASH
 from flexlane.reports.scene import CLOSE_UP, REACH, Scene, first_in_close_up
 
 # What one count of a 16-bit integer stands for. 2 cm reaches 655 m; a wider scene takes more.
@@ -30,11 +29,11 @@ def write_replay(scenes: Sequence[Scene], path: Path) -> Path:
         "units": units,
         "farthest": reach * 4 / 3,
         "ground": style.GROUND,
-        "dash": DASH,
         "closeUp": CLOSE_UP,
         "opening": first_in_close_up(scenes),
         "colours": {turn: style.turn_colour(turn) for turn in turns},
         "human": style.HUMAN,
+        "person": {"colour": style.PERSON, "size": style.PERSON_SIZE, "outline": style.INK},
         "lights": {"colours": style.LIGHTS, "width": style.LIGHT_WIDTH},
         "scenes": [_describe(scene, units) for scene in scenes],
     }
@@ -54,13 +53,14 @@ def _resource(name: str) -> str:
 
 
 def _describe(scene: Scene, units: dict[str, float]) -> dict[str, Any]:
+    records = [track for each in (scene.tracks, scene.walks) for _, track in each]
     return {
         "title": scene.title,
         "subtitle": scene.subtitle,
         "notes": ([f"This run has {scene.warning}."] if scene.warning else []) + scene.limits,
         "interval": scene.interval,
         "roads": [
-            [shape.colour, shape.width, shape.dashed, shape.points.round(2).tolist()]
+            [shape.colour, shape.width, shape.dash, shape.points.round(2).tolist()]
             for shape in scene.roads
         ],
         "tracks": [
@@ -72,15 +72,15 @@ def _describe(scene: Scene, units: dict[str, float]) -> dict[str, Any]:
                 round(t["time"][0], 3),
                 len(t),
                 v.human,
+                v.trailing,
             ]
             for v, t in scene.tracks
         ],
+        "walks": [[name, round(t["time"][0], 3), len(t)] for name, t in scene.walks],
         "lights": [
             [each.points.round(2).tolist(), each.times, each.colours] for each in scene.lights
         ],
-        "poses": {
-            field: _pack([t for _, t in scene.tracks], field, units[field]) for field in units
-        },
+        "poses": {field: _pack(records, field, units[field]) for field in units},
     }
 
 

@@ -1,20 +1,19 @@
 """The roads near the junction, from any SUMO network, as shapes to paint in order."""
 
-import gzip
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element, iterparse
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexlane.reports import style
 from flexlane.reports.files import reading
+from flexlane.results.movements.layout import LANE_WIDTH, network_elements
 
 Points = NDArray[np.float64]  # rows of metres east and north of the centre
-DASH = 3.0  # m of paint, and of gap
-_DEFAULT_WIDTH = 3.2  # m, SUMO's
+_DASH, _ZEBRA = 3.0, 0.5  # m of paint, and of gap
 _LINE, _STOP_LINE = 0.15, 0.45  # m
 _ORDER = (style.PATH, style.ASPHALT, style.MARKING)
 
@@ -24,7 +23,7 @@ class Shape:
     points: Points
     colour: str
     width: float = 0.0  # m; 0 is a filled outline
-    dashed: bool = False
+    dash: float = 0.0  # m; 0 is an unbroken line
 
 
 def read_edges(path: Path, aside: float) -> dict[str, Points]:
@@ -50,6 +49,7 @@ def read_roads(
     Stop lines are drawn at the `sites`, or else at the junction nearest the centre.
     """
     shapes: list[Shape] = []
+    footways: list[Shape] = []  # they lie on top of the junctions
     ends: dict[str, list[Shape]] = {}  # stop lines, by junction
     distances: dict[str, float] = {}
     with reading(path):
@@ -59,6 +59,8 @@ def read_roads(
                 if any(_is_near(lane.points, reach) for lane in lanes):
                     shapes += [*lanes, *_markings(lanes, inward)]
                     ends.setdefault(element.get("to", ""), []).extend(_stop_lines(lanes))
+            elif element.get("function") in ("crossing", "walkingarea"):
+                footways += (k for k in _footways(element, centre) if _is_near(k.points, reach))
             elif element.tag == "junction" and element.get("type") != "internal":
                 place = _points("{x},{y}".format_map(element.attrib), centre)
                 distances[element.attrib["id"]] = float(np.linalg.norm(place))
@@ -67,39 +69,39 @@ def read_roads(
                     shapes.append(Shape(outline, style.ASPHALT))
     for site in sites or [min(distances, key=distances.__getitem__, default="")]:
         shapes += ends.get(site, [])
-    drawable = (shape for shape in shapes if len(shape.points) > 1)
-    return sorted(drawable, key=lambda shape: _ORDER.index(shape.colour))
+    shapes.sort(key=lambda shape: _ORDER.index(shape.colour))
+    return [shape for shape in (*shapes, *footways) if len(shape.points) > 1]
 
 
 def read_signalled_lanes(
     path: Path, centre: tuple[float, float]
 ) -> list[tuple[Points, str, list[int]]]:
-    """For each lane that ends at a signal: its stop line, the signal, and its links' numbers."""
-    lines: dict[str, Points] = {}
+    """The stop lines and the crosswalks' ends that have a signal; that; and its links' numbers."""
+    lines: dict[str, list[Points]] = {}
     links: dict[tuple[str, str], list[int]] = {}
     with reading(path):
         for element, _ in _elements(path):
             if element.tag == "edge" and element.get("function", "normal") == "normal":
                 for lane in element.iter("lane"):
-                    for line in _stop_lines([_lane(lane, centre)]):
-                        lines[lane.attrib["id"]] = line.points
+                    lines[lane.attrib["id"]] = [
+                        k.points for k in _stop_lines([_lane(lane, centre)])
+                    ]
+            elif element.get("function") == "crossing":
+                for lane in element.iter("lane"):
+                    lines[lane.attrib["id"]] = list(_kerbs(_lane(lane, centre)))
             elif element.tag == "connection" and element.get("tl"):
-                key = "{from}_{fromLane}".format_map(element.attrib), element.attrib["tl"]
+                # A crosswalk's link comes from the walking area at its kerb.
+                end = "{from}_{fromLane}".format_map(element.attrib)
+                if end.startswith(":") and end not in lines:
+                    end = "{to}_{toLane}".format_map(element.attrib)
+                key = end, element.attrib["tl"]
                 links.setdefault(key, []).append(int(element.attrib["linkIndex"]))
-    return [(lines[lane], signal, own) for (lane, signal), own in links.items() if lane in lines]
+    return [(k, signal, own) for (lane, signal), own in links.items() for k in lines.get(lane, ())]
 
 
 def _elements(path: Path) -> Iterator[tuple[Element, int]]:
     """Edges and junctions, with the side of the road's middle: 1 for left, -1 for right."""
-    with path.open("rb") as file:
-        packed = file.peek(2).startswith(b"\x1f\x8b")
-        events = iterparse(gzip.GzipFile(fileobj=file) if packed else file, ("start", "end"))
-        _, root = next(events)
-        inward = -1 if root.get("lefthand") in ("true", "1") else 1
-        for event, element in events:
-            if event == "end" and element.tag in ("edge", "junction", "connection"):
-                yield element, inward
-                root.clear()  # A town's network need not fit in memory.
+    return ((element, -1 if keep_left else 1) for element, keep_left in network_elements(path))
 
 
 def _points(text: str, centre: tuple[float, float]) -> Points:
@@ -115,7 +117,7 @@ def _is_near(points: Points, reach: float) -> bool:
 def _lane(lane: Element, centre: tuple[float, float]) -> Shape:
     allowed = set(lane.get("allow", "all").split())
     colour = style.PATH if allowed <= {"pedestrian", "bicycle"} else style.ASPHALT
-    width = float(lane.get("width", _DEFAULT_WIDTH))
+    width = float(lane.get("width", LANE_WIDTH))
     return Shape(_points(lane.attrib["shape"], centre), colour, width)
 
 
@@ -123,13 +125,25 @@ def _markings(lanes: list[Shape], inward: int) -> Iterator[Shape]:
     driven = _driven(lanes)
     for lane in driven:
         border = lane.points + leftward(lane.points) * inward * lane.width / 2
-        yield Shape(border, style.MARKING, _LINE, dashed=lane is not driven[-1])
+        yield Shape(border, style.MARKING, _LINE, _DASH * (lane is not driven[-1]))
 
 
 def _stop_lines(lanes: list[Shape]) -> Iterator[Shape]:
     for lane in _driven(lanes):
         across = leftward(lane.points)[-1] * lane.width / 2
         yield Shape(lane.points[-1] + np.array([across, -across]), style.MARKING, _STOP_LINE)
+
+
+def _footways(edge: Element, centre: tuple[float, float]) -> Iterator[Shape]:
+    for lane in (_lane(each, centre) for each in edge.iter("lane")):
+        zebra = Shape(lane.points, style.MARKING, lane.width, _ZEBRA)
+        yield zebra if edge.get("function") == "crossing" else Shape(lane.points, style.PATH)
+
+
+def _kerbs(crosswalk: Shape) -> Iterator[Points]:
+    for end in (0, -1) if len(crosswalk.points) > 1 else ():
+        across = leftward(crosswalk.points)[end] * crosswalk.width / 2
+        yield crosswalk.points[end] + np.array([across, -across])
 
 
 def _driven(lanes: list[Shape]) -> list[Shape]:

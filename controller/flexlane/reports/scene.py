@@ -1,12 +1,13 @@
 """What the replay and the animation show: the roads and the motion near the junction."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlane.reports.carriages import cut_into_carriages
 from flexlane.reports.lights import Light, read_lights
 from flexlane.reports.recording import Recording, Records, Vehicle, titles
 from flexlane.reports.roads import Shape, read_roads
@@ -31,6 +32,7 @@ class Scene:
     roads: list[Shape]
     tracks: list[tuple[Vehicle, Records]]  # x and y count from the centre
     lights: Sequence[Light] = ()
+    walks: Sequence[tuple[str, Records]] = ()  # with each person's id
 
 
 def make_scenes(runs: Sequence[Recording]) -> list[Scene]:
@@ -58,7 +60,7 @@ def _scene(run: Recording, title: str) -> Scene:
     records, limits = _records_near(run, reach)
     delay = "" if run.mean_delay is None else f"mean delay {run.mean_delay:.1f} s"
     roads = read_roads(run.folder / NETWORK, run.centre, reach, [j.id for j in run.junctions])
-    tracks = list(_by_passage(run, records) if run.junctions else run.tracks(records))
+    tracks = [part for whole in run.tracks(records) for part in cut_into_carriages(*whole)]
     return Scene(
         title,
         delay,
@@ -67,22 +69,25 @@ def _scene(run: Recording, title: str) -> Scene:
         run.interval,
         reach,
         roads,
-        tracks,
+        list(_by_passage(run, tracks)) if run.junctions else tracks,
         read_lights(run.folder, run.centre),
+        list(run.walks(records)),
     )
 
 
-def _by_passage(run: Recording, records: Records) -> Iterator[tuple[Vehicle, Records]]:
+def _by_passage(
+    run: Recording, tracks: Iterable[tuple[Vehicle, Records]]
+) -> Iterator[tuple[Vehicle, Records]]:
     """Cut so that a vehicle has the colour of its next turn. Two pieces share a record."""
     passages: dict[str, list[Vehicle]] = {}
     for passage in run.passages:
         passages.setdefault(passage.id, []).append(passage)
-    for vehicle, track in run.tracks(records):
+    for vehicle, track in tracks:
         own = passages.get(vehicle.id, [vehicle])
         cuts = np.searchsorted(track["time"], [each.stop_line + _TURNING_TIME for each in own[:-1]])
         for passage, (first, last) in zip(own, pairwise([0, *cuts, len(track)]), strict=True):
             if first < last:
-                yield passage, track[first : last + 1]
+                yield replace(vehicle, turn=passage.turn), track[first : last + 1]
 
 
 def _records_near(run: Recording, reach: float) -> tuple[Records, list[str]]:

@@ -2,15 +2,14 @@
 
 import itertools
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw
 
 from flexlane.reports import style
-from flexlane.reports.lights import Light
 from flexlane.reports.recording import Records, Vehicle
-from flexlane.reports.roads import DASH, Points, Shape, leftward
+from flexlane.reports.roads import Points, Shape, leftward
 from flexlane.reports.scene import Scene
 
 SIZE = 440  # px
@@ -35,33 +34,32 @@ def draw_roads(scene: Scene) -> Image.Image:
         if not shape.width:
             pen.polygon(_pixels(shape.points), shape.colour)
             continue
-        for line in _dashes(shape) if shape.dashed else [shape.points]:
+        for line in _dashes(shape) if shape.dash else [shape.points]:
             pen.polygon(_pixels(_ribbon(line, shape.width)), shape.colour)
     return image
 
 
-def draw_traffic(
-    roads: Image.Image,
-    tracks: Sequence[tuple[Vehicle, Records]],
-    lights: Sequence[Light],
-    time: float,
-) -> Image.Image:
+def draw_traffic(roads: Image.Image, scene: Scene, time: float) -> Image.Image:
     image = roads.copy()
     pen = ImageDraw.Draw(image)
-    for light in lights:
+    for light in scene.lights:
         colour = style.LIGHTS[light.colours[max(bisect(light.times, time) - 1, 0)]]
         pen.polygon(_pixels(_ribbon(light.points, style.LIGHT_WIDTH)), colour)
     moments = time - np.linspace(0, _TRAIL_TIME, 2 * len(TRAIL_SHADES) + 1)
     present = [
         (vehicle, *_poses(track, moments))
-        for vehicle, track in tracks
+        for vehicle, track in scene.tracks
         if track["time"][0] <= time <= track["time"][-1]
     ]
     present = [each for each in present if np.abs(each[1]).min(axis=0).max() < 1.5 * HALF_WIDTH]
     for vehicle, fronts, headings in present:
-        _draw_trail(pen, vehicle, fronts - headings * vehicle.length / 2)
+        if not vehicle.trailing:
+            _draw_trail(pen, vehicle, fronts - headings * vehicle.length / 2)
     for vehicle, fronts, headings in present:
         _draw_body(pen, vehicle, fronts[0], headings[0])
+    for _, walk in scene.walks:
+        if walk["time"][0] <= time <= walk["time"][-1]:
+            _draw_person(pen, _poses(walk, moments[:1])[0])
     return image.reduce(_FINE)
 
 
@@ -92,8 +90,14 @@ def _draw_body(pen: ImageDraw.ImageDraw, vehicle: Vehicle, front: Points, headin
     nose, tail = (0, side - corner), (length, side - corner)
     pen.polygon(mirrored(nose, (corner, side), (length - corner, side), tail), colour)
     cabin = min(length, 5.0)
-    windscreen = mirrored((0.22 * cabin, 0.72 * side), (0.36 * cabin, 0.64 * side))
+    near, far = (0.0, 0.3) if vehicle.trailing else (0.22 * cabin, 0.36 * cabin)  # or the joint
+    windscreen = mirrored((near, 0.72 * side), (far, 0.64 * side))
     pen.polygon(windscreen, blend(colour, "black", WINDSCREEN_SHADE))
+
+
+def _draw_person(pen: ImageDraw.ImageDraw, place: Points) -> None:
+    corners = place + np.array([(-1, 1), (1, -1)]) * 0.7 * style.PERSON_SIZE
+    pen.ellipse(_pixels(corners), style.PERSON, style.INK, _FINE - 1)
 
 
 def _ribbon(line: Points, width: float) -> Points:
@@ -103,10 +107,10 @@ def _ribbon(line: Points, width: float) -> Points:
 
 def _dashes(shape: Shape) -> Iterator[Points]:
     along = np.append(0.0, np.linalg.norm(np.diff(shape.points, axis=0), axis=1).cumsum())
-    marks = np.arange(0, along[-1], DASH)
+    marks = np.arange(0, along[-1], shape.dash)
     points = np.column_stack([np.interp(marks, along, axis) for axis in shape.points.T])
     for ends in itertools.islice(itertools.pairwise(points), 0, None, 2):
-        if np.abs(ends[0]).max() < HALF_WIDTH + DASH:
+        if np.abs(ends[0]).max() < HALF_WIDTH + shape.dash:
             yield np.array(ends)
 
 

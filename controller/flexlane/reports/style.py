@@ -16,6 +16,8 @@ from matplotlib.lines import Line2D
 INK, MUTED = "#1f2933", "#616e7c"
 GROUND, PATH, ASPHALT, MARKING = "#eef1ec", "#cfd4d2", "#39414b", "#c9cfd6"
 HUMAN = "#f7f7f2"  # the body of a vehicle that a human drives; its roof shows the turn
+PERSON, PERSON_SIZE = "#ff9f1c", 0.9  # m across: larger than life, to be seen beside the cars
+HUMAN_DASHES = (0, (3.5, 1.5))
 LIGHTS = {"green": "#35e06f", "yellow": "#ffd21f", "red": "#ff2e2e"}
 LIGHT_WIDTH = 1.0  # m
 NO_TURN = "other traffic"
@@ -99,13 +101,16 @@ def method_looks(methods: Iterable[str]) -> dict[str, Look]:
     return looks
 
 
-def panels(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
-    """`count` panels of `size` inches with one vertical scale, and room for legend and caption."""
+def panels(
+    count: int, columns: int, size: tuple[float, float], one_scale: bool = True
+) -> tuple[Figure, list[Axes]]:
+    """`count` panels of `size` inches, with room for legend and caption."""
     columns = min(columns, count)
     rows = -(-count // columns)
     figure = Figure((max(size[0] * columns, 7.5), size[1] * rows + 1), layout="constrained")
     axes = [figure.add_subplot(rows, columns, 1)]
-    axes += [figure.add_subplot(rows, columns, i + 1, sharey=axes[0]) for i in range(1, count)]
+    shared = axes[0] if one_scale else None
+    axes += [figure.add_subplot(rows, columns, i + 1, sharey=shared) for i in range(1, count)]
     return figure, axes
 
 
@@ -116,9 +121,9 @@ def add_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str])
         figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows))
 
 
-def add_turn_legend(figure: Figure, turns: Iterable[str]) -> None:
-    names = turns_among(turns)
-    add_legend(figure, [Line2D([], [], color=turn_colour(n), linewidth=3) for n in names], names)
+def add_turn_legend(figure: Figure, turns: Iterable[str], **others: Artist) -> None:
+    lines = {n: Line2D([], [], color=turn_colour(n), linewidth=3) for n in turns_among(turns)}
+    add_legend(figure, [*lines.values(), *others.values()], [*lines, *others])
 
 
 def add_caption(figure: Figure, sentences: Iterable[str]) -> None:

@@ -8,29 +8,30 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from flexlane.reports import style
 from flexlane.reports.approaches import Approach, approaches
 from flexlane.reports.recording import Recording, busiest, titles, warnings
+from flexlane.results.movements.layout import arm_order
 
 SPAN = 360.0  # s; over more, the lines merge into a blot
-_COMPASS = {"north": 0, "east": 1, "south": 2, "west": 3}
 
 
 def draw_time_space(runs: Sequence[Recording]) -> Figure:
     start, end, cut = window(runs)
     lines = [_approaches_between(run, start, end) for run in runs]
-    arms = sorted(
-        {vehicle.arm for run in runs for vehicle in run.vehicles if vehicle.arm},
-        key=lambda arm: (_COMPASS.get(arm, len(_COMPASS)), arm),
-    )
+    arms = sorted({each.arm for run in runs for each in run.passages}, key=arm_order)
     cells = list(itertools.product(arms or [""], zip(titles(runs), lines, strict=True)))
     figure, panels = style.panels(len(cells), 2, (6.4, 3.2))
     for axes, (arm, (title, drawn)) in zip(panels, cells, strict=True):
         _draw_arm(axes, [line for line in drawn if line.vehicle.arm == arm])
         axes.set_title(f"{title}: from {style.label(arm, 24)}" if arm else title)
         axes.set_xlim(start, max(end, start + 1))
-    style.add_turn_legend(figure, (line.vehicle.turn for each in lines for line in each))
+    shown = [line.vehicle for each in lines for line in each]
+    dashes = Line2D([], [], color=style.INK, linewidth=1, linestyle=style.HUMAN_DASHES)
+    humans = {"human driver": dashes} if any(each.human for each in shown) else {}
+    style.add_turn_legend(figure, (each.turn for each in shown), **humans)
     caption = ["A line per vehicle, all lanes together, so lines can cross."]
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut
     style.add_caption(figure, caption + warnings(runs))
@@ -38,7 +39,13 @@ def draw_time_space(runs: Sequence[Recording]) -> Figure:
 
 
 def window(runs: Sequence[Recording]) -> tuple[float, float, bool]:
-    ends = [run.trace["time"][[0, -1]] for run in runs if len(run.trace)]
+    # People may walk on long after the last vehicle has gone.
+    driven = (
+        chunk["time"][~np.isin(chunk["vehicle"], list(run.people))]
+        for run in runs
+        for chunk in run.chunks()
+    )
+    ends = [times[[0, -1]] for times in driven if len(times)]
     start, end = (float(np.min(ends)), float(np.max(ends))) if ends else (0.0, 1.0)
     if end - start <= SPAN:
         return start, end, False
@@ -59,7 +66,8 @@ def _approaches_between(run: Recording, start: float, end: float) -> list[Approa
 def _draw_arm(axes: Axes, lines: Sequence[Approach]) -> None:
     curves = [np.column_stack((line.time, line.station)) for line in lines]
     colours = [style.turn_colour(line.vehicle.turn) for line in lines]
-    axes.add_collection(LineCollection(curves, colors=colours, linewidths=0.8))
+    dashes = [style.HUMAN_DASHES if line.vehicle.human else "solid" for line in lines] or ["solid"]
+    axes.add_collection(LineCollection(curves, colors=colours, linewidths=0.8, linestyles=dashes))
     axes.axhline(0, color=style.INK, linewidth=0.8, linestyle="--")
     axes.set(xlabel="Time (s)", ylabel="Distance past the stop line (m)", ymargin=0)
     axes.autoscale_view()
