@@ -14,7 +14,7 @@ def report(
     gif: Annotated[bool, Option("--gif", help="Also make a short animation.")] = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Where to write. [DIR/report]")] = None,
 ) -> None:
-    """Draw a sweep's figure, or a run's diagrams and its replay for the browser."""
+    """Write a sweep's figure and study, or a run's diagrams and its replay for the browser."""
     from flexlane import reports as pictures
 
     for path in pictures.report(folder, other, out=out, gif=gif):

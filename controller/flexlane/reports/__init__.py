@@ -1,4 +1,4 @@
-"""Pictures of a sweep; pictures and a replay of one run, or of two side by side."""
+"""The figure and the study of a sweep; pictures and a replay of one run, or of two side by side."""
 
 import os
 from pathlib import Path
@@ -14,6 +14,8 @@ from flexlane.reports.recording import Recording, read_recording
 from flexlane.reports.replay import write_replay
 from flexlane.reports.scene import make_scenes
 from flexlane.reports.speeds import draw_speeds
+from flexlane.reports.study.cells import SUMMARY, read_study
+from flexlane.reports.study.page import write_study
 from flexlane.reports.style import house_style
 from flexlane.reports.sweep_figure import write_sweep_figure
 from flexlane.reports.sweep_table import read_sweep
@@ -50,9 +52,7 @@ def report(
             raise InputError(
                 f"{sweeps[0]} is a sweep; a second folder and --gif need the folders of single runs"
             )
-        sweep = read_sweep(sweeps[0])
-        with files.writing_to(target), house_style():
-            return write_sweep_figure(sweep, target)
+        return _report_sweep(sweeps[0], target)
     runs = [read_recording(each) for each in folders]
     if len({frozenset(each.id for each in run.junctions) for run in runs}) > 1:
         raise InputError(
@@ -60,6 +60,15 @@ def report(
         )
     with files.writing_to(target), house_style():
         return _report_runs(runs, target, gif)
+
+
+def _report_sweep(folder: Path, target: Path) -> list[Path]:
+    """The figure needs only runs.csv, so a folder that holds no more still gets that."""
+    sweep = read_sweep(folder)
+    study = read_study(folder) if (folder / SUMMARY).exists() else None
+    with files.writing_to(target), house_style():
+        written = write_sweep_figure(sweep, target)
+        return [*written, write_study(study, target / "study.html")] if study else written
 
 
 def _report_runs(runs: list[Recording], target: Path, gif: bool) -> list[Path]:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
 TURNS = ("left", "straight", "right", "u-turn")
+COMPASS = ("north", "east", "south", "west")
 LANE_WIDTH = 3.2  # m, SUMO's default
 _DIRECTIONS = {"l": "left", "L": "left", "s": "straight", "r": "right", "R": "right"}
-_COMPASS = ("north", "east", "south", "west")
 
 Point = tuple[float, float]
 
@@ -84,7 +84,7 @@ def network_elements(path: Path) -> Iterator[tuple[Element, bool]]:
 
 
 def arm_order(arm: str) -> tuple[int, str]:
-    return _COMPASS.index(arm) if arm in _COMPASS else len(_COMPASS), arm
+    return COMPASS.index(arm) if arm in COMPASS else len(COMPASS), arm
 
 
 def _arm(edge: Element, end: str, turns: dict[tuple[str, str], list[tuple[bool, str]]]) -> Arm:

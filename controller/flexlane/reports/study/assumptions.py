@@ -1,0 +1,105 @@
+"""What a study assumed, and the notes that its runs left."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from flexlane.methods import SIGNALS, is_controlled
+from flexlane.reports.study.cells import Cell, Study
+from flexlane.reports.study.wording import case_name, count, is_all_automated
+
+
+def assumptions(study: Study) -> Iterator[str]:
+    """Those that follow from the scenario's fields."""
+
+    def shown(key: str) -> str:
+        return " or ".join(map(_value, study.values_of(key)))
+
+    def is_set(*keys: str) -> bool:
+        return any(value for key in keys for value in study.values_of(key))
+
+    own_network, controlled = is_set("sumocfg", "net"), any(map(is_controlled, study.methods))
+    if own_network:
+        yield (
+            "The roads, vehicles and routes are those of the supplied SUMO files. Delay counts from"
+            " the start of a trip, so it includes what is lost on the way to the junction."
+        )
+    elif is_set("counts") and not is_set("as_counted", "road"):
+        yield (
+            "Only the volumes are from the count. The junction is a standard crossroads with"
+            f" {shown('lanes')} lanes each way, whatever the counted junction looks like."
+        )
+    if not own_network:
+        yield (
+            "The roads are straight and level, and meet at right angles. Vehicles enter them at"
+            " random, not in groups from a nearby signal, and nothing blocks their far ends."
+        )
+        yield (
+            f"Cars accelerate at up to {shown('max_accel')} m/s² and brake at up to"
+            f" {shown('max_decel')} m/s². They turn at up to {shown('formation_speed')} m/s"
+            + (
+                ", with no limit for the passengers' comfort."
+                if None in study.values_of("max_lateral_accel")
+                else f", and at most {shown('max_lateral_accel')} m/s² sideways."
+            )
+        )
+    if is_all_automated(study):
+        yield "Under automated control every car is automated, as in no ordinary street today."
+    elif controlled:
+        yield "Human drivers keep to the lanes of their turns, and get a signal under every method."
+    if controlled:
+        faults = is_set("speed_noise", "position_noise", "command_delay", "packet_loss")
+        yield (
+            f"Automated vehicles react within {shown('reaction_time')} s, and pass as close as"
+            f" {shown('clearance')} m." + " Their sensors and radio never fail." * (not faults)
+        )
+    if set(SIGNALS) & set(study.methods) and not is_set("short_gaps"):
+        yield "Under a signal all vehicles, automated or not, keep a human driver's gap of 1 s." + (
+            " Part of any gain from automated control is thus due to its shorter gaps." * controlled
+        )
+    if not any(cell.figure("walk_wait_mean_s").known for cell in study.cells):
+        yield "No pedestrians cross, so no time is set aside for them."
+
+
+def changed_settings(study: Study) -> dict[str, str]:
+    keys = dict.fromkeys(key for cell in study.cells for key in cell.settings)
+    return {key: "; ".join(map(_value, study.values_of(key))) for key in keys}
+
+
+def general_notes(study: Study) -> list[str]:
+    """Those on the counts, and those that every run left."""
+    noted = [cell for cell in study.cells if cell.notes or not cell.failed]
+    common = (
+        note
+        for note in (noted[0].notes if noted else ())
+        if all(_has_always(cell, note) for cell in noted)
+    )
+    return list(dict.fromkeys([*study.notes, *common]))
+
+
+def particular_notes(study: Study) -> list[tuple[str, str]]:
+    """The others, each after the runs that left it."""
+    general, holders = set(general_notes(study)), defaultdict[str, list[Cell]](list)
+    for cell in study.cells:
+        for note in (each for each in cell.notes if each not in general):
+            holders[note].append(cell)
+    return [(_whose(study, cells, note), note) for note, cells in holders.items()]
+
+
+def _has_always(cell: Cell, note: str) -> bool:
+    """A run that failed may have had no time to leave it."""
+    return cell.notes.get(note, 0) >= max(len(cell.runs) - len(cell.failed), 1)
+
+
+def _whose(study: Study, cells: Sequence[Cell], note: str) -> str:
+    names = ", ".join(dict.fromkeys(cell.method for cell in cells))
+    if len(study.cases) > 1 and len({cell.case for cell in cells}) == 1:
+        names += f"; {case_name(cells[0].case)}"
+    return f"{names} ({count(sum(cell.notes[note] for cell in cells), 'run')})"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
