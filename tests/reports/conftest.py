@@ -1,5 +1,6 @@
 import json
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ import sumo
 from flexlane import Scenario, run
 from flexlane.audit.trace import RECORD
 from flexlane.results.trips import Row, write_table
+from reports.chromium import PROGRAM, Browser, launch
 
 
 def _small_run(factory: pytest.TempPathFactory, method: str) -> Path:
@@ -26,6 +28,24 @@ def signal_run(tmp_path_factory: pytest.TempPathFactory) -> Path:
 @pytest.fixture(scope="session")
 def fcfs_run(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return _small_run(tmp_path_factory, "fcfs")
+
+
+@pytest.fixture(scope="session")
+def people_run(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """A T-junction with unequal arms, where traffic keeps left."""
+    road = {"north": {"absent": True}, "east": {"lane_use": "L,T,T,T"}, "south": {"lanes": 2}}
+    traffic = {"vehicles": 30, "automated": 0.5, "pedestrians": 2000, "arm_length": 100}
+    folder = tmp_path_factory.mktemp("people")
+    assert run(Scenario(method="signal", road=road, keep_left=True, **traffic), out=folder).ok
+    return folder
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
+    if PROGRAM is None:
+        pytest.skip("Chromium is not on the PATH")
+    with launch(tmp_path_factory.mktemp("profile")) as running:
+        yield running
 
 
 _CENTRE = (50_800.0, 70_800.0)

@@ -2,8 +2,8 @@
 
 import base64
 import io
-from collections.abc import Iterator
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -14,16 +14,9 @@ from flexlane import Scenario, run
 from flexlane.reports import scene, style
 from flexlane.reports.recording import read_recording
 from flexlane.reports.replay import write_replay
-from reports.chromium import PROGRAM, Browser, launch
+from reports.chromium import Browser
 
-pytestmark = pytest.mark.skipif(PROGRAM is None, reason="Chromium is not on the PATH")
 CHANNELS = {"right": 0, "straight": 1, "left": 2}  # red, green, blue
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Browser]:
-    with launch(tmp_path_factory.mktemp("profile")) as running:
-        yield running
 
 
 def show(browser: Browser, folder: Path, *runs: Path) -> None:
@@ -184,3 +177,37 @@ def test_it_shows_the_signal_and_tells_humans_apart(browser: Browser, tmp_path: 
     across_its_way = np.abs(painted(pixels, style.LIGHTS["red"]) - (14.5, 5.25)).max(axis=1) < 1.6
     assert across_its_way.any()
     assert (np.abs(painted(pixels, style.HUMAN)[:, 0] - 5.25) < 1).any()
+
+
+def test_people_cross_on_their_crosswalk_and_its_light_changes(
+    browser: Browser, people_run: Path, tmp_path: Path
+) -> None:
+    network = ElementTree.parse(people_run / "network.net.xml")
+    shape = network.find("edge[@function='crossing']/lane").attrib["shape"]
+    ends = np.array([point.split(",") for point in shape.split()], dtype=float)
+    middle, people = ends.mean(axis=0), pd.read_csv(people_run / "persons.csv")
+    trace = pd.DataFrame(np.load(people_run / "trace.npy"))
+    walks = trace.merge(people, left_on="vehicle", right_on="trace_id")
+    person = walks.loc[np.hypot(walks.x - middle[0], walks.y - middle[1]).idxmin()]
+
+    def near(colour: str, place: np.ndarray, reach: float) -> int:
+        return int((np.hypot(*(painted(picture(browser), colour) - place).T) < reach).sum())
+
+    show(browser, tmp_path, people_run)
+    set_control(browser, "scrub", person.time)
+    assert near(style.PERSON, np.array([person.x, person.y]), 0.5) > 5
+    assert min(near(style.MARKING, middle, 2), near(style.ASPHALT, middle, 2)) > 50  # stripes
+    walking, present = (np.isclose(each.time, person.time).sum() for each in (walks, trace))
+    assert text(browser, ".count") == [f"{present - walking} on the road, {walking} on foot"]
+    box = browser.box("canvas")
+    x, y = np.array([person.x, person.y]) * box["height"] / (2 * scene.CLOSE_UP)
+    browser.mouse("Moved", box["width"] / 2 + x, box["y"] + box["height"] / 2 - y)
+    assert "on foot" in text(browser, "#tip")[0]
+
+    crosswalk = network.find("edge[@function='crossing']").attrib["id"]
+    link = int(network.find(f"connection[@to='{crosswalk}']").attrib["linkIndex"])
+    changes = [each.attrib for each in ElementTree.parse(people_run / "signals.xml").getroot()]
+    for letter, colour in (("G", "green"), ("r", "red")):
+        time = next(float(k["time"]) for k in changes[1:] if k["state"][link] == letter)
+        set_control(browser, "scrub", time + 0.5)
+        assert all(near(style.LIGHTS[colour], end, 1.2) for end in ends)

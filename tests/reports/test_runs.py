@@ -2,22 +2,27 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 from PIL import Image, ImageColor
 
+from flexlane.audit.trace import RECORD
 from flexlane.errors import InputError
 from flexlane.reports import animation, report, style, time_space
+from flexlane.reports.carriages import cut_into_carriages
 from flexlane.reports.delays import draw_delays
+from flexlane.reports.lanes import draw_lanes
 from flexlane.reports.recording import busiest, read_recording, titles
 from flexlane.reports.roads import read_roads
-from flexlane.reports.scene import make_scenes
+from flexlane.reports.scene import Scene, make_scenes
 from flexlane.reports.speeds import draw_speeds
 
-FILES = ["time-space.png", "speed.png", "delay.png", "replay.html"]
+FILES = ["time-space.png", "speed.png", "delay.png", "lanes.png", "replay.html"]
 
 
 @pytest.fixture
@@ -80,7 +85,70 @@ def test_only_nearby_roads_are_read(town_run: Path) -> None:
     shapes = read_roads(town_run / "network.net.xml", (50_800, 70_800), 100)
     lanes = [each for each in shapes if each.colour == style.ASPHALT and each.width]
     assert len(lanes) == 4 * 2 * 2
-    assert sum(each.colour == style.PATH for each in shapes) == 4 * 2
+    assert sum(each.colour == style.PATH and each.width > 0 for each in shapes) == 4 * 2
+
+
+@pytest.mark.parametrize("listed", [True, False], ids=["from the table", "from the trace"])
+def test_each_vehicle_is_marked_in_its_lane(people_run: Path, tmp_path: Path, listed: bool) -> None:
+    folder = Path(shutil.copytree(people_run, tmp_path / "run"))
+    vehicles = pd.read_csv(folder / "vehicles.csv")
+    if not listed:  # as on a user's network
+        vehicles.assign(lane=None).to_csv(folder / "vehicles.csv", index=False)
+    panels = draw_lanes([read_recording(folder)]).axes
+    marks = {
+        (axes.get_title().split()[-1], line[0, 0], round(line[:, 1].mean()), to_hex(colour))
+        for axes in panels
+        for lines in axes.collections[1::2]
+        for line, colour in zip(lines.get_segments(), lines.get_colors(), strict=True)
+    }
+    columns = (
+        vehicles.arm,
+        vehicles.stop_line_s,
+        vehicles.lane,
+        vehicles.turn.map(style.turn_colour),
+    )
+    assert marks == set(zip(*columns, strict=True))
+    # Traffic keeps left, so the kerb is at the top.
+    assert [axes.get_ylim() for axes in panels] == [(lanes - 0.45, -0.55) for lanes in (4, 2, 3)]
+
+
+def test_time_space_marks_humans_and_leaves_out_people(people_run: Path) -> None:
+    vehicles, people = (pd.read_csv(people_run / f"{name}.csv") for name in ("vehicles", "persons"))
+    panels = time_space.draw_time_space([read_recording(people_run)]).axes
+    dashed = [bool(dashes) for axes in panels for _, dashes in axes.collections[0].get_linestyles()]
+    assert len(dashed) == len(vehicles)
+    assert 0 < sum(dashed) == (vehicles.automated == 0).sum() < len(vehicles)
+    assert panels[0].get_xlim()[1] <= vehicles.arrival_s.max() < people.arrival_s.max()
+
+
+def test_a_trams_carriages_keep_to_its_track(signal_run: Path) -> None:
+    radius, angles = 25.0, np.linspace(0, np.pi, 400)
+    track = np.zeros(len(angles), RECORD)  # clockwise from the north of a circle
+    track["x"], track["y"] = radius * np.sin(angles), radius * np.cos(angles)
+    track["angle"] = 90 + np.degrees(angles)
+    car = read_recording(signal_run).vehicles[0]
+    assert len(list(cut_into_carriages(replace(car, length=18.75), track))) == 1
+    parts = list(cut_into_carriages(replace(car, length=30.0), track))
+    assert [(each.length, each.trailing) for each, _ in parts] == [(7.5, n > 0) for n in range(4)]
+    for number, (_, own) in enumerate(parts):
+        x, y, heading = (own[field][-1] for field in ("x", "y", "angle"))
+        at = np.pi - number * 7.5 / radius
+        assert (x, y) == pytest.approx((radius * np.sin(at), radius * np.cos(at)), abs=0.01)
+        assert heading == pytest.approx(90 + np.degrees(at - 3.75 / radius), abs=0.1)
+
+
+def test_the_animation_shows_people(
+    people_run: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(animation, "SPAN", 0.2)
+    (scene,) = make_scenes([read_recording(people_run)])
+
+    def orange(shown: Scene) -> int:
+        with Image.open(animation.write_animation([shown], tmp_path / "replay.gif")) as image:
+            road = np.asarray(image.convert("RGB"))[40:470]
+        return int((road == ImageColor.getrgb(style.PERSON)).all(axis=2).sum())
+
+    assert orange(scene) > 5 > orange(replace(scene, walks=[]))
 
 
 def test_users_text_is_not_mathematics(
@@ -102,7 +170,7 @@ def test_a_run_in_which_nobody_entered(copy: Path) -> None:
     vehicles = pd.read_csv(copy / "vehicles.csv")
     vehicles[["stop_line_s", "delay_s", "length_m", "width_m", "trace_id"]] = None
     vehicles.to_csv(copy / "vehicles.csv", index=False)
-    assert len(report(copy, gif=True)) == 5
+    assert len(report(copy, gif=True)) == 6
     assert "10 more never reached" in draw_delays([read_recording(copy)]).get_supxlabel()
 
 

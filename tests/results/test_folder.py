@@ -19,7 +19,7 @@ def contents(folder):
 
 def test_a_new_run_removes_the_old_report_but_not_the_users_files(tmp_path):
     run(SMALL, out=tmp_path)
-    assert len(report(tmp_path)) == 4
+    assert len(report(tmp_path)) == 5
     (tmp_path / "report" / "mine.txt").write_text("notes")
     run(SMALL.replace(seed=2), out=tmp_path)
     assert [path.name for path in (tmp_path / "report").iterdir()] == ["mine.txt"]

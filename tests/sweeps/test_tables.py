@@ -5,7 +5,9 @@ import pytest
 from flexlane import Scenario
 from flexlane.sweeps.folder import publish
 from flexlane.sweeps.grid import Run
+from flexlane.sweeps.movements import movements_summary, movements_table
 from flexlane.sweeps.tables import runs_table, summary_table
+from flexlane.sweeps.wording import describe_cells
 
 LABELS = ["method", "volume", "split"]
 
@@ -48,3 +50,21 @@ def test_a_varied_field_keeps_its_column_and_text_stays_text(tmp_path):
         **{"breakdown": "30", "site": "'=1+1", "status": "ok", "reason": ""},
         **{"travel_time_mean_s": "-1.5", "vehicles_result": "9", "new_figure": "4"},
     }
+
+
+def test_a_seed_without_a_movement_has_no_volume_or_queue_there_and_no_delay_to_average():
+    runs = finished("a", [1, 1]) + finished("b", [1]) + finished("b", [1], "stuck", 2)
+    for number in (0, 2, 3):
+        runs[number][1]["movements"] = [["c", "north", "left", 2, 60, 30.0, "C", 12.0, 20.0]]
+    good, failed = movements_summary(LABELS, runs).rows
+    figures = "volume_veh_h", "delay_mean_s", "level_of_service", "queue_p95_m"
+    assert [good[key] for key in figures] == [30, 30, "C", 6]
+    assert [failed[key] for key in figures] == [60, None, None, None]
+    assert [row["status"] for row in movements_table(LABELS, runs).rows] == ["ok", "ok", "stuck"]
+
+
+def test_the_waits_of_people_are_shown_only_if_there_are_any():
+    runs = finished("a", [10])
+    assert "wait" not in describe_cells(summary_table(LABELS, runs))
+    runs[0][1].update(delay_mean_s=4, walk_wait_mean_s=12, walk_wait_max_s=41)
+    assert describe_cells(summary_table(LABELS, runs)).split()[-4:] == ["4.0", "-", "12.0", "41.0"]

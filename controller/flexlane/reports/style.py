@@ -3,7 +3,7 @@
 import textwrap
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -119,6 +119,11 @@ def add_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str])
         fitting = max(1, int(figure.get_figwidth() / (0.7 + 0.08 * max(map(len, labels)))))
         rows = -(-len(labels) // fitting)
         figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows))
+
+
+def add_method_legend(figure: Figure, looks: Mapping[str, Look]) -> None:
+    handles = [Line2D([], [], color=colour, marker=marker) for colour, marker in looks.values()]
+    add_legend(figure, handles, list(map(label, looks)))
 
 
 def add_turn_legend(figure: Figure, turns: Iterable[str], **others: Artist) -> None:

@@ -11,7 +11,6 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from flexlane.reports import style
@@ -60,8 +59,7 @@ def _draw_page(sweep: Sweep, page: Sequence[Settings]) -> Figure:
         _label_axis(axes, sweep, list(looks))
         axes.set_title(_title(settings or sweep.shared))
     _scale(panels, sweep)
-    handles = [Line2D([], [], color=colour, marker=marker) for colour, marker in looks.values()]
-    style.add_legend(figure, handles, list(map(style.label, looks)))
+    style.add_method_legend(figure, looks)
     return figure
 
 

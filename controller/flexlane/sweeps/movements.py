@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from flexlane.results.movements.layout import TURNS, arm_order
-from flexlane.results.movements.table import MovementRow, level_of_service
+from flexlane.results.movements.service import level_of_service
+from flexlane.results.movements.table import MovementRow
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.tables import Finished, Seeds, Table, by_cell, estimate
 from flexlane.sweeps.tasks import Outcome

@@ -1,12 +1,11 @@
 """What a study assumed, and the notes that its runs left."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flexlane.methods import SIGNALS, is_controlled
-from flexlane.reports.study.cells import Cell, Study
+from flexlane.reports.study.cells import OVERLOAD, Cell, Study
 from flexlane.reports.study.wording import case_name, count, is_all_automated
 
 
@@ -73,17 +72,18 @@ def general_notes(study: Study) -> list[str]:
     common = (
         note
         for note in (noted[0].notes if noted else ())
-        if all(_has_always(cell, note) for cell in noted)
+        if all(_has_always(cell, note) for cell in noted) and not note.startswith(OVERLOAD)
     )
     return list(dict.fromkeys([*study.notes, *common]))
 
 
 def particular_notes(study: Study) -> list[tuple[str, str]]:
-    """The others, each after the runs that left it."""
+    """The others, each after the runs that left it. Overload is marked in the tables instead."""
     general, holders = set(general_notes(study)), defaultdict[str, list[Cell]](list)
     for cell in study.cells:
-        for note in (each for each in cell.notes if each not in general):
-            holders[note].append(cell)
+        for note in cell.notes:
+            if note not in general and not note.startswith(OVERLOAD):
+                holders[note].append(cell)
     return [(_whose(study, cells, note), note) for note, cells in holders.items()]
 
 
@@ -102,4 +102,10 @@ def _whose(study: Study, cells: Sequence[Cell], note: str) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:g}"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, dict) and value:
+        return ", ".join(f"{key} ({_value(each)})" for key, each in value.items())
+    if isinstance(value, list) and value:
+        return ", ".join(map(_value, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value in (None, [], {}) else str(value)

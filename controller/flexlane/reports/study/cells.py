@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from flexlane.reports.files import RUNS, SWEEP, number, read_description, read_table, reading
 from flexlane.reports.sweep_table import FORMAT, Settings
@@ -15,7 +15,7 @@ from flexlane.results.movements.layout import Layout
 
 SUMMARY, MOVEMENTS, CONTEXT = "summary.csv", "movements-summary.csv", "study.json"
 _TODAY = {"scale": "1", "automated": "1"}  # what the main case has, if it was run
-_OVERLOAD = "Demand is above capacity"
+OVERLOAD = "Demand is above capacity"  # how a run's note on that begins
 
 Key = tuple[str, ...]  # a cell's labels
 
@@ -74,7 +74,7 @@ class Cell:
 
     @property
     def overloaded(self) -> bool:
-        return any(note.startswith(_OVERLOAD) for note in self.notes)
+        return any(note.startswith(OVERLOAD) for note in self.notes)
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,10 @@ def _add_movements(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell])
 
 def _add_context(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell]) -> _Context:
     with reading(path):
-        context = _Context.model_validate(read_description(path, FORMAT) if path.exists() else {})
+        try:
+            context = _Context(**read_description(path, FORMAT) if path.exists() else {})
+        except ValidationError as error:
+            raise ValueError(f"at {error.errors()[0]['loc'][0]}") from None
         for each in context.cells:
             if cell := cells.get(_key(each.labels, labels)):
                 cell.settings, cell.notes = each.settings, each.notes

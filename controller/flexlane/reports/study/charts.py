@@ -64,7 +64,7 @@ def draw_movements(cells: Sequence[Cell], movements: Sequence[Movement], looks: 
     axes.set(xlabel=_DELAY, ylim=(len(names) - 0.5, -0.5))
     _start_at_zero(axes, "x", [k.delay.mean for cell in cells for k in cell.movements.values()])
     axes.grid(visible=False, axis="y")
-    style.add_legend(figure, axes.containers, [style.label(cell.method) for cell in cells])
+    style.add_method_legend(figure, {cell.method: looks[cell.method] for cell in cells})
     return figure
 
 
@@ -86,7 +86,7 @@ def draw_trend(cells: Sequence[Cell], varied: str, looks: Looks) -> Figure:
     room = 0.06 * (places[-1] - places[0])
     axes.set(xlabel=AXES[varied], ylabel=_DELAY, xlim=(places[0] - room, places[-1] + room))
     _start_at_zero(axes, "y", [cell.delay.mean for cell in cells])
-    style.add_legend(figure, axes.containers, list(map(style.label, methods)))
+    style.add_method_legend(figure, {method: looks[method] for method in methods})
     return figure
 
 

@@ -16,7 +16,7 @@ from flexlane.reports.study import assumptions, charts, wording
 from flexlane.reports.study.cells import Cell, Movement, Study
 from flexlane.reports.study.plan import draw_plan
 from flexlane.results.movements.layout import TURNS, arm_order
-from flexlane.results.movements.table import SERVICE_LEVELS, SERVICE_LIMITS
+from flexlane.results.movements.service import SERVICE_LEVELS, SERVICE_LIMITS
 
 # A page is for reading; the sweep's CSV files hold the rest.
 MOST = {"movements": 32, "further": 5, "cases": 60, "failures": 40, "notes": 30}

@@ -16,8 +16,9 @@ from flexlane.reports.study.charts import WIDTH
 from flexlane.results.movements.layout import Arm, Lane, Layout
 
 _STUB = 17.0  # m of each road
-_SPACING = 8.5  # m between the arrows of one arm's volumes
-_HEIGHT = 5.0  # inches
+_SPACING = 11.5  # m between the arrows of one arm's volumes
+_USUAL_SIZE = 34.0  # m; around a larger junction, all that is not to scale grows with it
+_HEIGHT = 4.8  # inches at most
 # Forwards and to the left, for an arrow of length 1.
 _ARROWS = {
     "straight": [(0, 0), (1, 0)],
@@ -39,12 +40,22 @@ def draw_plan(layout: Layout, volumes: Mapping[tuple[str, str], float]) -> Figur
             _draw_lane(axes, lane, layout.keep_left)
     for width, line in layout.crosswalks:
         _draw_crosswalk(axes, width, line[0], line[-1])
+    ends = [lane[:2] for arm in layout.entries.values() for lane in arm.lanes] or [(0, 0)]
+    zoom = max(float(np.ptp(ends, axis=0).max()) / _USUAL_SIZE, 1.0)
     for name, arm in layout.entries.items():
         own = {turn: volume for (each, turn), volume in volumes.items() if each == name}
-        _draw_volumes(axes, name, arm, own, layout.keep_left)
+        _draw_volumes(axes, name, arm, own, layout.keep_left, zoom)
     axes.margins(0.02)
-    north = {"xycoords": "axes fraction", "ha": "center", "color": style.MUTED}
-    axes.annotate("N", (0.93, 0.97), (0.93, 0.87), arrowprops={"arrowstyle": "-|>"}, **north)
+    figure.set_figheight(min(WIDTH * axes.dataLim.height / axes.dataLim.width, _HEIGHT))
+    axes.annotate(
+        "N",
+        (0.97, 0.97),
+        (0, -32),
+        "axes fraction",
+        "offset points",
+        {"arrowstyle": "-|>"},
+        ha="center",
+    )
     return figure
 
 
@@ -60,7 +71,7 @@ def _draw_lane(axes: Axes, lane: Lane, keep_left: bool) -> None:
     if lane.turns:
         axes.plot(*corners[[0, 3]].T, color="white", linewidth=1.5, solid_capstyle="butt")
     for turn in lane.turns:
-        arrow = Affine2D().scale(7, 1.05 * lane.width).translate(-10, 0) + place
+        arrow = Affine2D().scale(7, 0.95 * lane.width).translate(-10, 0) + place
         _draw_arrow(axes, turn, arrow, keep_left, "white", 0.9)
 
 
@@ -74,27 +85,28 @@ def _draw_crosswalk(
 
 
 def _draw_volumes(
-    axes: Axes, name: str, arm: Arm, volumes: Mapping[str, float], keep_left: bool
+    axes: Axes, name: str, arm: Arm, volumes: Mapping[str, float], keep_left: bool, zoom: float
 ) -> None:
     x, y = np.mean([(lane.x, lane.y) for lane in arm.lanes], axis=0)
     bearing = arm.lanes[0].bearing
-    place, sideways = _facing(x, y, bearing), abs(math.sin(math.radians(bearing)))
+    place = Affine2D().scale(zoom).translate(-_STUB, 0) + _facing(x, y, bearing)
+    sideways = abs(math.sin(math.radians(bearing)))
     order = ("left", "straight", "right")
     turns = [k for k in ((*order, "u-turn") if keep_left else ("u-turn", *order)) if k in volumes]
     # Text is wider than tall, so it needs more room along an east-west arm, and less across it.
-    spacing = _SPACING * (1 - 0.3 * sideways)
+    spacing = _SPACING * (1 - 0.45 * sideways)
     for number, turn in enumerate(turns):
         aside = ((len(turns) - 1) / 2 - number) * spacing
-        arrow = Affine2D().scale(7.5).translate(-_STUB - 9, aside) + place
+        arrow = Affine2D().scale(7.5).translate(-9, aside) + place
         _draw_arrow(axes, turn, arrow, keep_left, style.turn_colour(turn), 2.0)
-        at = place.transform((-_STUB - 12.5 - 2 * sideways, aside))
+        at = place.transform((-12.5 - 2.5 * sideways, aside))
         text = wording.figure(volumes[turn], 0)
-        axes.text(at[0], at[1], text, ha="center", va="center", fontweight="bold")
-    at = place.transform((-_STUB - 18 - 10 * sideways, 0))
+        axes.text(at[0], at[1], text, ha="center", va="center", fontweight="bold", size=9.5)
+    at = place.transform((-18 - 12 * sideways, 0))
     label = wording.arm_name(style.label(name, 14))
     label = "\n".join(label.rsplit(" ", 1)) if sideways > 0.5 else label
     axes.text(at[0], at[1], label, ha="center", va="center", color=style.MUTED)
-    axes.update_datalim(at + np.array([(-10, -3), (10, 3)]))
+    axes.update_datalim(at + zoom * np.array([(-10, -3), (10, 3)]))
 
 
 def _draw_arrow(
@@ -102,5 +114,6 @@ def _draw_arrow(
 ) -> None:
     mirrored = turn == "u-turn" and keep_left
     line = place.transform(np.array(_ARROWS[turn]) * (1, -1 if mirrored else 1))
-    head = {"arrowstyle": "-|>", "mutation_scale": 2.5 + 3.5 * weight, "joinstyle": "miter"}
-    axes.add_patch(FancyArrowPatch(path=Path(line), color=colour, linewidth=weight, **head))
+    arrow = FancyArrowPatch(path=Path(line), arrowstyle="-|>", mutation_scale=2.5 + 3.5 * weight)
+    arrow.set(color=colour, linewidth=weight, joinstyle="miter")
+    axes.add_patch(arrow)

@@ -7,7 +7,7 @@ from flexlane.methods import is_controlled
 from flexlane.reports.study.cells import Cell, Estimate, Movement, Study
 from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import COMPASS
-from flexlane.results.movements.table import level_of_service
+from flexlane.results.movements.service import level_of_service
 
 NOTHING = "–"
 METHODS = {

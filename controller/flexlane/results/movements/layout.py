@@ -59,7 +59,7 @@ def read_layout(path: Path, junctions: Collection[str], arms: Collection[str]) -
                 turns[lane].append(("allow" in element.attrib, turn))
         elif function == "crossing" and name[1:].rsplit("_", 1)[0] in junctions:
             crosswalks += [(_width(k), _points(k.attrib["shape"])) for k in element.iter("lane")]
-        elif element.tag == "edge" and function == "normal" and _road_lanes(element):
+        elif element.tag == "edge" and function in ("normal", "connector") and _road_lanes(element):
             if name in arms or element.get("to") in junctions:
                 entries[name] = element
             if element.get("from") in junctions:

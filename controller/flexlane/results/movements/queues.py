@@ -65,7 +65,7 @@ def _stacked(arm: Sequence[Queuer], clock: _Clock) -> Iterator[tuple[str, slice,
 
 def _standing(arm: Sequence[Queuer], clock: _Clock) -> Iterator[tuple[str, slice, Metres]]:
     """From the line backwards, so that each halt meets the queue that is ahead of it."""
-    halts = [(halt, halt.front + each.length, each) for each in arm for halt in each.halts]
+    halts = [(k, np.array(k.front + each.length), each) for each in arm for k in each.halts]
     # A queue's head drives off while its tail still grows, so a place counts as taken until the
     # vehicle that stood there has crossed.
     taken = clock.zeros()

@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -13,13 +12,10 @@ import numpy as np
 from flexlane.results import folder as names
 from flexlane.results.movements.layout import TURNS, Arm, Layout, arm_order, read_layout
 from flexlane.results.movements.queues import Queuer, queue_lengths
+from flexlane.results.movements.service import level_of_service
 from flexlane.results.movements.tracks import Halt, Track, read_tracks
 from flexlane.results.passages import Passage
 from flexlane.results.trips import Row, rounded
-
-# The Highway Capacity Manual's, for signalised junctions: the most delay of A to E, in seconds.
-SERVICE_LIMITS = (10, 20, 35, 55, 80)
-SERVICE_LEVELS = "ABCDEF"
 
 
 class MovementRow(NamedTuple):
@@ -43,10 +39,6 @@ class _Visit(NamedTuple):
     start: float  # s: its wished departure, or the time at the stop line before
     crossed: float | None
     delay: float
-
-
-def level_of_service(delay: float) -> str:
-    return SERVICE_LEVELS[bisect_left(SERVICE_LIMITS, delay)]
 
 
 def measure_movements(
@@ -123,9 +115,9 @@ def _site_rows(
 
 def _queuers(visits: Sequence[_Visit], arm: Arm, tracks: Mapping[int, Track]) -> Iterator[Queuer]:
     for row, _, turn, start, crossed, delay in visits:
-        if crossed is None or row.trace_id not in tracks or row.depart_s is None:
+        track, outside = None if row.trace_id is None else tracks.get(row.trace_id), None
+        if track is None or crossed is None or row.depart_s is None:
             continue
-        track, outside = tracks[row.trace_id], None
         if math.floor(start) < math.floor(row.depart_s):
             entrance = track.distances(crossed)[0] + track.speed[0] * (track.time[0] - row.depart_s)
             outside = Halt(start, row.depart_s, float(entrance))

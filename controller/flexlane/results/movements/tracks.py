@@ -44,7 +44,8 @@ class Track(NamedTuple):
         if slow.any():
             distances = self.distances(stop_line)
             places = np.where(slow, distances // _CREEP, -1)
-            for first, after in pairwise(np.flatnonzero(np.diff(places, prepend=-1, append=-1))):
+            changes: list[int] = np.flatnonzero(np.diff(places, prepend=-1, append=-1)).tolist()
+            for first, after in pairwise(changes):
                 if slow[first]:
                     end = self.time.item(min(after, len(slow) - 1))
                     yield Halt(self.time.item(first), end, distances.item(after - 1))

@@ -1,0 +1,151 @@
+"""study.html in a real browser. What it says is compared with the counts and the sweep's runs."""
+
+import base64
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import flexlane
+from flexlane import InputError
+from flexlane.reports.study.cells import read_study
+from flexlane.reports.study.page import write_study
+from flexlane.reports.study.plan import draw_plan
+from reports.chromium import Browser
+
+NAME = "a&b <img src=x>.csv"
+COUNTS = "Time,NBL,NBR,EBT,EBR,WBT\n07:00,1,2,4,1,3\n07:01,1,1,3,0,2\n"
+VOLUMES = {
+    "From the east": ["–", "150", "–"],
+    "From the south": ["60", "–", "90"],
+    "From the west": ["–", "210", "30"],
+}
+SETTINGS = {"start": "07:00", "end": "07:02", "arm_length": 100, "road.north.absent": True}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """The count file is gone by the time of the report."""
+    home = tmp_path_factory.mktemp("study")
+    (home / NAME).write_text(COUNTS)
+    for _ in range(2):  # the second time, all that it writes comes from the stored runs
+        (home / "out" / "study.json").unlink(missing_ok=True)
+        flexlane.sweep(
+            methods=["signal", "signal-delay"],
+            cases=[{"scale": 1.5}, {"automated": 0.5}, {}],
+            settings={"counts": home / NAME, **SETTINGS},
+            seeds=2,
+            jobs=1,
+            out=home / "out",
+        )
+    (home / NAME).unlink()
+    return home / "out"
+
+
+@pytest.fixture(scope="module")
+def page(folder: Path) -> Path:
+    return flexlane.report(folder)[-1]
+
+
+def rows(browser: Browser, section: str) -> list[list[str]]:
+    return browser.evaluate(
+        f"[...document.querySelectorAll('#{section} tbody tr')]"
+        ".map(row => [...row.cells].map(cell => cell.innerText.replaceAll('\\xa0', ' ')))"
+    )
+
+
+def text(browser: Browser, selector: str) -> str:
+    return browser.evaluate(f"document.querySelector({selector!r}).innerText")
+
+
+def with_interval(pair: pd.Series, digits: int = 1) -> list[float]:
+    """Student's factor for two values is 12.706."""
+    return pytest.approx([pair.mean(), 12.706 * pair.sem()], abs=0.52 * 10**-digits)
+
+
+def numbers(cell: str) -> list[float]:
+    return [float(each) for each in cell.split(" ± ")]
+
+
+def test_its_figures_are_those_of_the_counts_and_the_runs(
+    browser: Browser, folder: Path, page: Path
+) -> None:
+    browser.open(page)
+    assert {row[0]: row[4:] for row in rows(browser, "junction")} == VOLUMES
+    main = "scale == 1 and automated == 1"
+    delays = pd.read_csv(folder / "runs.csv").query(main).set_index(["method", "seed"]).delay_mean_s
+    fixed, adaptive = rows(browser, "methods")
+    assert numbers(fixed[1]) == with_interval(delays["signal"])
+    assert numbers(fixed[3]) == with_interval(delays["signal"] - delays["signal-delay"])
+    assert (adaptive[0], adaptive[3]) == ("signal-delay", "reference")
+    own = pd.read_csv(folder / "movements.csv").query(
+        f"{main} and method == 'signal' and arm == 'south' and turn == 'left'"
+    )
+    shown = {row[0]: row for row in rows(browser, "movements")}["From the south, left"]
+    assert numbers(shown[2]) == with_interval(own.delay_mean_s)
+    assert numbers(shown[4]) == with_interval(own.queue_p95_m, 0)
+    assert len(rows(browser, "cases")) == 6
+    assert "growth factor" in text(browser, "#by-scale")
+    assert "share of automated" in text(browser, "#by-automated")
+    assert "The window is 07:00 to 07:02." in text(browser, "#notes")
+
+
+def test_it_needs_no_other_file_keeps_text_as_text_and_prints(browser: Browser, page: Path) -> None:
+    browser.open(page)
+    requests = [each["request"]["url"] for each in browser.seen("Network.requestWillBeSent")]
+    assert [url for url in requests if not url.startswith("data:")] == [page.as_uri()]
+    assert browser.evaluate("[...document.images].map(each => each.naturalWidth > 0)") == [True] * 5
+    assert NAME in text(browser, "header")
+    assert str(page.parents[2]) not in page.read_text()
+    document = base64.b64decode(browser.call("Page.printToPDF")["data"])
+    assert 3 <= document.count(b"/Type /Page\n") <= 6
+    browser.call("Emulation.setEmulatedMedia", media="print")
+    browser.evaluate("document.body.style.width = '178mm'")  # A4, less the margins
+    overflow = browser.evaluate("document.body.scrollWidth - document.body.clientWidth")
+    browser.call("Emulation.setEmulatedMedia", media="")
+    assert overflow == 0
+
+
+def test_the_plan_has_each_volume_beside_its_arm(folder: Path) -> None:
+    layout = read_study(folder).cells[0].layout
+    volumes = {("south", "left"): 11, ("south", "right"): 22, ("west", "straight"): 33}
+    at = {each.get_text(): each.get_position() for each in draw_plan(layout, volumes).axes[0].texts}
+    assert at["11"][0] < at["22"][0] and max(at["11"][1], at["22"][1], at["33"][0]) < -30
+    assert "From the north" not in at
+    assert [lane.turns for lane in layout.entries["west"].lanes] == [["right"], *[["straight"]] * 2]
+
+
+def test_failed_runs_are_named_and_get_no_figures(browser: Browser, tmp_path: Path) -> None:
+    fields = {"vehicles": 4, "arm_length": 50, "split": "0,0,1"}  # too short to change lane twice
+    base = flexlane.Scenario(**fields)
+    flexlane.sweep(base, methods=["fcfs", "signal"], seeds=1, jobs=1, out=tmp_path)
+    browser.open(write_study(read_study(tmp_path), tmp_path / "study.html"))
+    assert "1 of 2 runs did not end properly" in text(browser, ".alert")
+    assert rows(browser, "methods")[0] == ["fcfs", "1 of 1 run failed"]
+    ((method, seed, status, reason),) = rows(browser, "failures")
+    assert (method, seed, status) == ("fcfs", "1", "refused") and "too short" in reason
+    assert "nothing shows how much of it is chance" in text(browser, "#methods")
+
+
+def test_a_released_sweep_gets_a_page_without_movements(browser: Browser, tmp_path: Path) -> None:
+    released = Path(__file__).parents[1] / "released" / "files" / "sweep"
+    browser.open(write_study(read_study(released), tmp_path / "study.html"))
+    assert len(rows(browser, "cases")) == len(pd.read_csv(released / "summary.csv"))
+    assert "Repeating the sweep adds them" in text(browser, "#movements")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("study.json", '{"format": 1, "cells": [3]}', "study.json is damaged"),
+        ("study.json", '{"format": 2}', "format 2.*upgrade"),
+        ("summary.csv", "", "summary.csv is damaged"),
+        ("movements-summary.csv", "method\nsignal\n", "movements-summary.csv has no"),
+    ],
+)
+def test_refusals(folder: Path, tmp_path: Path, name: str, content: str, message: str) -> None:
+    copy = Path(shutil.copytree(folder, tmp_path / "copy"))
+    (copy / name).write_text(content)
+    with pytest.raises(InputError, match=message):
+        flexlane.report(copy)
