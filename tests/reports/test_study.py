@@ -9,7 +9,8 @@ import pytest
 
 import flexlane
 from flexlane import InputError
-from flexlane.reports.study.cells import read_study
+from flexlane.reports.study.assumptions import general_notes, particular_notes
+from flexlane.reports.study.cells import Cell, Study, read_study
 from flexlane.reports.study.page import write_study
 from flexlane.reports.study.plan import draw_plan
 from reports.chromium import Browser
@@ -149,3 +150,17 @@ def test_refusals(folder: Path, tmp_path: Path, name: str, content: str, message
     (copy / name).write_text(content)
     with pytest.raises(InputError, match=message):
         flexlane.report(copy)
+
+
+def test_a_note_of_one_case_is_not_given_as_true_of_all() -> None:
+    runs = [{"status": "ok"}] * 2
+    cells = [
+        Cell("signal", (("site", site),), {}, runs, notes={"Peak hour.": 2, f"{lanes} lanes.": 2})
+        for site, lanes in (("A", 2), ("B", 3))
+    ]
+    study = Study({cell.case: [cell] for cell in cells}, ["2 lanes.", "Read."], {}, 0, "")
+    assert general_notes(study) == ["Peak hour.", "Read."]
+    assert particular_notes(study) == [
+        ("signal; site = A (2 runs)", "2 lanes."),
+        ("signal; site = B (2 runs)", "3 lanes."),
+    ]

@@ -67,14 +67,15 @@ def changed_settings(study: Study) -> dict[str, str]:
 
 
 def general_notes(study: Study) -> list[str]:
-    """Those on the counts, and those that every run left."""
+    """Those that every run left, and those on the counts that no run lived to leave."""
     noted = [cell for cell in study.cells if cell.notes or not cell.failed]
     common = (
         note
         for note in (noted[0].notes if noted else ())
         if all(_has_always(cell, note) for cell in noted) and not note.startswith(OVERLOAD)
     )
-    return list(dict.fromkeys([*study.notes, *common]))
+    unclaimed = (note for note in study.notes if not any(note in cell.notes for cell in noted))
+    return [*common, *unclaimed]
 
 
 def particular_notes(study: Study) -> list[tuple[str, str]]:
@@ -84,7 +85,7 @@ def particular_notes(study: Study) -> list[tuple[str, str]]:
         for note in cell.notes:
             if note not in general and not note.startswith(OVERLOAD):
                 holders[note].append(cell)
-    return [(_whose(study, cells, note), note) for note, cells in holders.items()]
+    return [(_whose(cells, note), note) for note, cells in holders.items()]
 
 
 def _has_always(cell: Cell, note: str) -> bool:
@@ -92,10 +93,10 @@ def _has_always(cell: Cell, note: str) -> bool:
     return cell.notes.get(note, 0) >= max(len(cell.runs) - len(cell.failed), 1)
 
 
-def _whose(study: Study, cells: Sequence[Cell], note: str) -> str:
+def _whose(cells: Sequence[Cell], note: str) -> str:
     names = ", ".join(dict.fromkeys(cell.method for cell in cells))
-    if len(study.cases) > 1 and len({cell.case for cell in cells}) == 1:
-        names += f"; {case_name(cells[0].case)}"
+    if shared := tuple(pair for pair in cells[0].case if all(pair in k.case for k in cells)):
+        names += f"; {case_name(shared)}"
     return f"{names} ({count(sum(cell.notes[note] for cell in cells), 'run')})"
 
 
