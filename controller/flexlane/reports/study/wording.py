@@ -144,5 +144,5 @@ def _finding(cell: Cell, cells: Sequence[Cell]) -> str:
     if delays := {key: each.delay.mean for key, each in cell.movements.items() if each.delay.known}:
         worst = max(delays, key=delays.__getitem__)
         name = movement_name(worst).replace("From", "from", 1)
-        text += f" The slowest movement is {name}, with {figure(delays[worst])}\xa0s."
+        text += f" Traffic {name}, loses most: {figure(delays[worst])}\xa0s."
     return text
