@@ -45,9 +45,7 @@ def test_the_waits_are_those_that_sumo_counts(town):
     persons = pd.read_csv(town.folder / "persons.csv").set_index("id")
     # SUMO also counts the halts of people who meet on the crossing.
     assert persons.walk_wait_s.to_dict() == pytest.approx(waits, abs=3)
-    assert town.summary["walk_wait_mean_s"] == pytest.approx(
-        sum(waits.values()) / len(waits), abs=0.5
-    )
+    assert town.summary["walk_wait_mean_s"] == pytest.approx(sum(waits.values()) / len(waits), abs=0.5)
     assert 5 < town.summary["walk_wait_max_s"] <= 60
 
 
