@@ -12,6 +12,7 @@ from flexlane.scenario import Scenario
 
 LATERAL_ACCEL = 3.0  # m/s² on a user's network, unless the scenario sets another
 _EXACT_BODIES = 8  # with more different bodies than this, sizes are rounded up
+_SHORT = 4.0  # m; below it, half a metre more would hide how sharply a body turns
 _ROUNDING_ERROR = 0.05  # m by which a rounded body's sweep may miss the true one's
 _ROUNDING_SHARE = 0.88  # of the lateral limit for it: the true, shorter body turns more sharply
 # On an approach, plans keep these shares of the gaps that SUMO's drivers keep. So a vehicle that
@@ -74,7 +75,11 @@ class SharedFleet(Fleet):
         """Rounded on the safe side."""
         length, width = kind.length, kind.width
         if self._rounded:
-            length, width = math.ceil(length * 2 - 1e-9) / 2, math.ceil(width * 5 - 1e-9) / 5
+            parts = 2 if length > _SHORT else 10
+            length, width = (
+                math.ceil(length * parts - 1e-9) / parts,
+                math.ceil(width * 5 - 1e-9) / 5,
+            )
         accel, decel = (
             math.floor(rate * 10 + 1e-9) / 10 or rate for rate in (kind.max_accel, kind.max_decel)
         )

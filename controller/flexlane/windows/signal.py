@@ -115,8 +115,8 @@ class Signal:
         """The heads to make or keep green: the overdue, and the wished that leave them room.
 
         A green that is still wished for runs on for as long as the overdue can wait, since short
-        greens pass little traffic. Beside an overdue head, all who wait are served that can be. One whose ground is
-        `obstructed` by a standing vehicle must not keep the others red.
+        greens pass little traffic. Beside an overdue head, all who wait are served that can be.
+        One whose ground is `obstructed` by a standing vehicle must not keep the others red.
         """
         waiting = sorted(self._waiting, key=self._deadline) if overdue else []
         extra = [head for head in waiting if self.colours[head] == RED]

@@ -52,7 +52,7 @@ def adapted(
     root.attrib = {key: value for key, value in root.attrib.items() if "{" not in key}  # no schema
     if root.tag in _SIGNAL_KEYS:  # SUMO takes a file that is nothing but one program
         tree = ElementTree.ElementTree(root := xml.element("additional", {}, root))
-    for parent, child in [(parent, child) for parent in root.iter() for child in parent]:
+    for parent, child in [(each, child) for each in root.iter() for child in each]:
         if child.get(_SIGNAL_KEYS.get(child.tag, "")) in without_signals:
             parent.remove(child)
     for element in root.iter():
