@@ -29,6 +29,16 @@ def test_distance_agrees_with_shapely(one, other):
     assert bodies.distance(*corners)[0] == pytest.approx(expected, abs=1e-6)
 
 
+@seeded(100)
+@given(st.floats(0, 360), st.floats(1000, 2000))
+def test_bodies_end_to_end_touch_whatever_the_rounding(angle, place):
+    corners, ahead = np.empty((2, 4, 2)), np.radians(angle)
+    bodies.outline(place, place, angle, 7.3, 2.4, corners[0])
+    behind = place - 7.3 * np.sin(ahead), place - 7.3 * np.cos(ahead)
+    bodies.outline(*behind, angle, 7.3, 2.4, corners[1])
+    assert bodies.distance(*corners)[0] == 0
+
+
 def audited(tmp_path, dt=0.1, **vehicles):
     """Each vehicle drives east towards a line at x = 0, as step -> (x, y, speed[, angle])."""
     audit = Audit(Criteria(dt, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")

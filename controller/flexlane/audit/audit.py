@@ -238,6 +238,8 @@ class Audit:
 
     def _report(self, fault: int, one: int, other: int) -> None:
         pair = frozenset((self._names[one], self._names[other]))
+        if len(pair) == 1:  # two carriages of one train
+            return
         if self.are_abreast(self._names[one], self._names[other]):
             self.squeezed.add(pair)
             return

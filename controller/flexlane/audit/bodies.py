@@ -13,6 +13,7 @@ from flexlane.compiled import Floats, Ints, compiled
 NEAR = 10.0  # m: bodies farther apart than this do not count towards the least clearance
 TOUCHING, TOO_CLOSE, TOO_SOON = 0, 1, 2
 _PRECISION = 2e-4  # m to which the least distance between two steps is found
+_ROUNDING = 1e-7  # m; a gap below it has no direction, and is a touch
 _LONGEST_EVEN_STEP = 0.25  # s; over longer steps a straight line says too little about a turn
 _SAME_MOMENTS = np.array([[0.0, 0.0], [1.0, 1.0], [1.0, 1.0]])
 
@@ -60,8 +61,8 @@ def distance(one: Floats, other: Floats) -> tuple[float, float, float]:
     back_x, back_y = _sides_to_corners(other, one)
     if back_x * back_x + back_y * back_y < x * x + y * y:
         x, y = -back_x, -back_y
-    gap = max(math.sqrt(x * x + y * y), 1e-12)
-    return gap, x / gap, y / gap
+    gap = math.sqrt(x * x + y * y)
+    return (gap, x / gap, y / gap) if gap > _ROUNDING else (0.0, 1.0, 0.0)
 
 
 @compiled

@@ -22,6 +22,7 @@ _CLASSES = {"van": "delivery", "bus": "bus", "truck": "truck"}
 HUMAN = ".human"  # ends the name of a type with a human driver
 _USUAL_GAPS = {"minGap": 2.5, "tau": 1.0}  # SUMO's defaults, like the next two
 _NOTICE = 0.3  # s
+_SLOW_STOP = 2.5  # m before the line
 _DAWDLING = 0.5
 _SPEED_DEVIATIONS = {"passenger": 0.1, "delivery": 0.05, "truck": 0.05, "bus": 0.1}
 _FAULTS: dict[str, dict[str, float]] = {
@@ -114,6 +115,8 @@ def type_elements(
             if "slow" in scenario.human_faults:
                 steps = int(_FAULTS["slow"]["actionStepLength"] / scenario.step + 1e-9)
                 attributes["actionStepLength"] = round(steps * scenario.step, 3)
+                if scenario.pedestrians:  # they stop late, and people pass just beyond the line
+                    attributes["jmStoplineGap"] = _SLOW_STOP
             yield xml.element("vType", attributes)
 
 
