@@ -7,9 +7,7 @@ from typing import Literal
 
 from flexlane.demand.counts.dates import WrittenDate, find_date, read_date
 
-HOUR = 60  # min
-HALF_DAY = 12 * HOUR
-DAY = 24 * HOUR
+HOUR, HALF_DAY, DAY = 60, 12 * 60, 24 * 60  # min
 
 # What a bare number means in a column: 715 is 07:15, 7 is 07:00, or 0.302 is Excel's 07:15.
 Style = Literal["hhmm", "hours", "fraction"]
@@ -84,6 +82,11 @@ def _time(text: str, style: Style) -> Stamp | None:
     rounding = int((match["second"] or "0")[:2]) >= 30
     either_half = not half and 1 <= hour <= 12
     return Stamp(hour * HOUR + minute + rounding, either_half=either_half, marked=bool(half))
+
+
+def looks_like_time(cell: str) -> bool:
+    """Stricter than reading one: 715 can be a count, and a date alone is no time."""
+    return bool(re.search(r"(?i)\d(?::\d|h\d| ?[ap]\.?m)", find_date(cell)[1]) and read_stamp(cell))
 
 
 def clock(minute: int, *, end: bool = False) -> str:

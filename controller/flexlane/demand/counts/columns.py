@@ -1,87 +1,133 @@
-"""What each column of numbers counts."""
+"""What each number in a row counts: its heading, with what its row and its table's title add."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from flexlane.demand.counts.labels import ELSEWHERE, OPPOSITE, Label, words
+from flexlane.demand.counts.arms import POINTS, SIDES, opposite, turn_between
+from flexlane.demand.counts.labels import Label, read_arm, read_label
+from flexlane.demand.counts.layout import Layout
 from flexlane.demand.counts.model import Directions
-from flexlane.demand.counts.wording import quoted
+from flexlane.demand.counts.sheet import Row, cell_at
+from flexlane.demand.counts.tables import Table
+from flexlane.demand.counts.vocabulary import LEG, words
 from flexlane.errors import InputError
 
 U_TURNS = "U-turns"
-OTHER_LEGS = "vehicles to or from diagonal legs"
-OTHER_COLUMN = "in column"
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    label: Label
-    bound: str  # direction of travel, NB to WB; empty if it has none
-    turn: str  # L, T or R, or the turns of a shared lane; empty if it is left out
-    left_out: str  # the kind of count, where that is not simulated
+TOTAL = "total"
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
-    """The meaning of a row. Rows share these objects, which are compared by identity."""
+class Column:
+    """Rows share these objects, which are compared by identity."""
 
-    counts: tuple[Column, ...]
-    totals: tuple[Column, ...]
-    hourly_rates: bool
+    index: int
+    label: Label
+    arm: str  # that the traffic comes from: a compass point, or a name that nothing has placed
+    exit: str  # likewise, where the file gives it
+    turn: str  # L, T, R or U, or the turns of a shared lane
+    left_out: str  # the kind of figure, unless it is vehicles to simulate
 
+    @property
+    def bound(self) -> str:
+        return f"{opposite(self.arm)}B"
 
-def resolve(labels: Sequence[tuple[int, Label]], directions: Directions | None) -> Columns:
-    turns = [label for _, label in labels if label.is_turn]
-    counts, totals = [], []
-    for index, label in labels:
-        flipped = (directions or label.reading) == "leg"
-        compass = OPPOSITE.get(label.compass, "") if flipped else label.compass
-        column = Column(index, label, compass and f"{compass}B", "", _left_out(label, turns))
-        if label.total and not label.turn:
-            if not (label.measure or label.unknown or label.aside or label.classes):
-                totals.append(column)
-        elif not label.measure:
-            counts.append(column if column.left_out else replace(column, turn=_turn(label, turns)))
-    _check([column for column in counts if column.turn])
-    rates = any("vph" in words(label.text) for label in turns)
-    return Columns(tuple(counts), tuple(totals), rates)
+    @property
+    def kind(self) -> str:
+        return " and ".join(sorted(self.label.classes))
+
+    @property
+    def other(self) -> bool:
+        return self.left_out.startswith("in column")
 
 
-def _left_out(label: Label, turns: list[Label]) -> str:
-    if label.aside:
-        return label.aside
-    plain = ((other.compass, other.turn) for other in turns if not other.unknown)
-    if not label.is_turn or (label.unknown and (label.compass, label.turn) in plain):
-        return f"{OTHER_COLUMN} {quoted(label.text)}"
-    if label.turn == "U":
-        return U_TURNS
-    return OTHER_LEGS if ELSEWHERE in (label.compass, label.turn) else ""
+def find_columns(
+    table: Table, row: Row, given: Directions | None, arms: dict[str, str]
+) -> tuple[Column, ...]:
+    counted, arms, columns = table.title.counted, table.title.arms | arms, []
+    labels = {i: _in_row(x, row, table.layout, arms) for i, x in table.layout.labels.items()}
+    turns = [label for label in labels.values() if label.is_turn]
+    for index, own in labels.items():
+        label = own.under(replace(counted, turn=""))
+        idle = not (own.arm or own.name) if own.is_turn else own.unknown or label.aside
+        if label.measure or (label.total and idle):  # Only totals of approaches can be checked.
+            continue
+        leg, exit_ = label.leg(given), arms.get(label.exit, label.exit)
+        arm = arms.get(label.name) or arms.get(leg) or leg or label.name
+        implied = turn_between(arm, exit_) if arm in SIDES and exit_ in SIDES else ""
+        turn = (label.is_turn and counted.turn) or _turn(label, turns) or implied
+        if {turn, implied} == {"L", "R"} and not given:
+            raise InputError(
+                f"{label.text!r} leaves by arm {label.exit}, which is the opposite turn. "
+                "Check --arms, or say how to read the first arm with --directions travel or leg"
+            )
+        columns.append(Column(index, label, arm, exit_, turn, _left_out(label, arm, turn, turns)))
+    _check([column for column in columns if not column.left_out])
+    return tuple(columns)
+
+
+def _in_row(label: Label, row: Row, layout: Layout, arms: dict[str, str]) -> Label:
+    fields = layout.fields
+    if "turn" in fields.column:
+        label = label.under(_turn_cell(row, layout))
+    if cell := fields.cell(row, "direction"):
+        heading, said = cell_at(layout.headings, fields.column["direction"]), read_label(cell)
+        way = read_arm(cell, leg=not LEG.isdisjoint(words(heading)))
+        aside = not said.unknown and (said.aside == "pedestrians" or not said.arm)
+        label = label.under(
+            replace(way, aside=said.aside) if aside and way.name not in arms else way
+        )
+    if cell := fields.cell(row, "exit"):
+        way = read_arm(cell, leg=True)
+        label = replace(label, exit=way.name or way.arm)
+    cells = (
+        (cell_at(layout.headings, i), cell) for i in fields.classes if (cell := cell_at(row, i))
+    )
+    kinds = [read_label(heading if cell.lower() == "true" else cell) for heading, cell in cells]
+    if kinds and not any(kind.total for kind in kinds):
+        name = " ".join([*sorted(label.classes), *(w for kind in kinds for w in words(kind.text))])
+        label = replace(label, classes=frozenset([name]))
+    turn = "U" if label.turn and any(kind.turn == "U" for kind in kinds) else label.turn
+    return replace(label, turn=turn, aside=next((k.aside for k in kinds if k.aside), label.aside))
+
+
+def _turn_cell(row: Row, layout: Layout) -> Label:
+    """A description such as "Left into Mill Lane" starts with its turn."""
+    turn = read_label(cell := layout.fields.cell(row, "turn"))
+    if not turn.is_turn or turn.unknown:
+        if any(x.total and x.is_class for x in (read_label(cell_at(row, i)) for i in layout.spare)):
+            return Label(measure=True)  # The row adds up other movements.
+        first = read_label(" ".join(words(cell)[:1]))
+        turn = Label(cell, turn=first.turn) if first.turn and not turn.arm else turn
+    if not (turn.is_turn or turn.aside or turn.total or "exit" in layout.fields.column):
+        raise InputError(f"{cell!r} is no turn. Write Left, Thru, Right or a code like NBL")
+    return turn
 
 
 def _turn(label: Label, turns: list[Label]) -> str:
     """Tell LT and RT as turns from LT and RT as lanes shared with through traffic."""
-    beside = {other.turn for other in turns if other.compass == label.compass}
+    beside = {other.turn for other in turns if (other.arm, other.name) == (label.arm, label.name)}
     anywhere = {other.turn for other in turns}
-    if label.turn == "LT":
-        shared = "L" in beside or ("RT" not in anywhere and anywhere & {"R", "TR"})
-        return "TL" if shared else "L"
-    if label.turn == "RT":
-        return "TR" if "R" in beside else "R"
-    return label.turn
+    shared = "L" in beside or ("RT" not in anywhere and anywhere & {"R", "TR"})
+    meanings = {"LT": "TL" if shared else "L", "RT": "TR" if "R" in beside else "R"}
+    return meanings.get(label.turn, label.turn)
+
+
+def _left_out(label: Label, arm: str, turn: str, turns: list[Label]) -> str:
+    if label.aside or (label.total and not label.is_turn):
+        return label.aside or TOTAL
+    plain = {(x.arm or x.name, x.turn, x.exit) for x in turns if not x.unknown}
+    twin = (label.arm or label.name, label.turn, label.exit) in plain
+    fifth = not label.arm and len({key[0] for key in plain} & POINTS) >= 4
+    if not label.is_turn or (label.unknown and (twin or fifth)):
+        return f"in column {label.text!r}"
+    diagonal = turn in ("X", "") or arm in POINTS - SIDES.keys()
+    return U_TURNS if turn == "U" else "vehicles to or from diagonal legs" if diagonal else ""
 
 
 def _check(columns: list[Column]) -> None:
+    names = Counter((column.arm, column.label.text.casefold()) for column in columns)
     for column in columns:
-        if not column.bound:
-            raise InputError(
-                f"no direction can be matched to {quoted(column.label.text)}. Put a direction such "
-                "as Northbound above the first of its turns, or name columns like NBL"
-            )
-    names = Counter((c.bound, c.label.text.casefold()) for c in columns)
-    for column in columns:
-        if names[column.bound, column.label.text.casefold()] > 1:
-            raise InputError(
-                f"two columns are named {quoted(column.label.text)}. Rename or delete one"
-            )
+        if not column.arm:
+            raise InputError(f"no direction is given for {column.label.text!r}. Fill it in")
+        if names[column.arm, column.label.text.casefold()] > 1:
+            raise InputError(f"two columns are named {column.label.text!r}. Rename or delete one")

@@ -14,6 +14,11 @@ _WORD = re.compile(r"\S+(?: [AaPp][Mm]\b)?")
 
 
 def read_delimited(text: str) -> Sheet:
+    if "<edgeRelation" in text:
+        raise InputError(
+            "These are SUMO's edge relations, which belong to a network. Turn them into routes "
+            "with SUMO's routeSampler.py, and run those on that network with --routes."
+        )
     if text.lstrip().startswith(("<", "%PDF")):
         raise InputError("This is a web page, XML or PDF file. Save the table as .xlsx or CSV.")
     lines = text.split("\n")

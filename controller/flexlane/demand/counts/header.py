@@ -1,11 +1,13 @@
 """Header rows, folded into one label for each column."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flexlane.demand.counts.labels import ELSEWHERE, OPPOSITE, Label, read_label, words
+from flexlane.demand.counts.labels import Label, read_arm, read_label
 from flexlane.demand.counts.model import Directions
-from flexlane.demand.counts.sheet import Row, cell_at
+from flexlane.demand.counts.sheet import Row
+from flexlane.demand.counts.vocabulary import LEG, words
 from flexlane.errors import InputError
 
 _TURN_ORDER = {"L": 0, "LT": 0, "TL": 1, "T": 2, "TR": 3, "R": 4, "RT": 4}
@@ -19,125 +21,104 @@ def names_classes(row: Row) -> bool:
     return len({label.classes for label in map(read_label, row) if label.is_class}) >= 2
 
 
-def with_class_row(turns: Row, classes: Row) -> Row:
-    """Join a row of turns with the row of vehicle classes that subdivides it."""
-    joined, turn = [], ""
-    for index in range(max(len(turns), len(classes))):
-        own, below = cell_at(turns, index), cell_at(classes, index)
-        turn = own or (turn if read_label(below).is_class else "")
-        joined.append(f"{turn} {below}".strip())
-    return tuple(joined)
-
-
-def fold(own: Row, above: Sequence[Row], directions: Directions | None) -> list[Label]:
-    """Give each label of the row `own` the direction and class that the rows above it give."""
-    labels = [_straight_or_south(own, index) for index in range(len(own))]
-    for row in above:
-        if names_classes(row) and not any(read_label(cell).is_direction for cell in row):
-            labels = _with_classes(labels, row)
-    if all(label.compass for label in labels if label.is_turn and label.turn != "U"):
+def fold(own: Row, above: Sequence[Row], below: Row, given: Directions | None) -> list[Label]:
+    """Give each label of the row `own` the arm and the class that the rows round it give."""
+    labels = [read_label(cell) for cell in own]
+    for index, cell in enumerate(own[1:]):
+        if cell.lower() in ("s", "st") and labels[index].is_turn and not labels[index].arm:
+            labels[index + 1] = Label(cell, turn="T")  # straight, not south
+    for index, turn in enumerate(_spread(labels, len(below))):
+        if below[index]:
+            labels[index] = read_label(below[index]).under(turn if turn.is_turn else labels[index])
+    for row in filter(names_classes, above):
+        pairs = list(zip(labels, _spread(list(map(read_label, row)), len(own)), strict=True))
+        if all(over.is_class for label, over in pairs if label.is_turn):
+            labels = [label.under(over) if label.is_turn else label for label, over in pairs]
+    if all(label.arm or label.name for label in labels if label.is_turn and label.turn != "U"):
         return labels
-    rows = [row for row in above if any(read_label(cell).is_direction for cell in row)]
-    readings = [found for row in rows if (found := _with_directions(labels, row))]
-    return _agreed(readings, directions) if readings else labels
+    rows = [found for row in above[::-1] if (found := _arms_over(labels, row))]
+    chosen = _agreed(rows, given) if rows else [Label()] * len(own)
+    return [label.under(over) for label, over in zip(labels, chosen, strict=True)]
 
 
-def _straight_or_south(row: Row, index: int) -> Label:
-    label, before = read_label(row[index]), read_label(row[index - 1] if index else "")
-    if row[index].lower() in ("s", "st") and before.is_turn and not before.compass:
-        return Label(row[index], turn="T")
-    return label
-
-
-def _spread(row: Row, width: int) -> list[Label]:
+def _spread(labels: list[Label], width: int) -> list[Label]:
     """A merged cell keeps its text in the first column of its span."""
-    spread, current = [], Label()
-    for index in range(width):
-        current = read_label(cell) if (cell := cell_at(row, index)) else current
-        spread.append(current)
-    return spread
+    spread = [Label()]
+    for label in (labels + [Label()] * width)[:width]:
+        spread.append(label if label.text else spread[-1])
+    return spread[1:]
 
 
-def _with_classes(labels: list[Label], row: Row) -> list[Label]:
-    return [
-        _under(label, over) if over.is_class and label.is_turn else label
-        for label, over in zip(labels, _spread(row, len(labels)), strict=True)
-    ]
+def _arms_over(labels: list[Label], row: Row) -> list[Label]:
+    """Match a row's arms to the columns by position or, where the rows do not line up, by order."""
+    cells = _arm_cells(labels, row)
+    choices = [_spread(cells, len(labels))]
+    named, groups = [cell for cell in cells if cell.arm], _groups(labels)
+    if max(groups) + 1 == len(named):
+        choices.append([named[group] if group >= 0 else Label() for group in groups])
+    return max((spread for spread in choices if _fits(labels, spread)), key=_plainness, default=[])
 
 
-def _under(label: Label, over: Label) -> Label:
-    return replace(
-        label,
-        text=f"{over.text} {label.text}".strip(),
-        classes=label.classes or over.classes,
-        aside=label.aside or over.aside,
-    )
-
-
-def _with_directions(labels: list[Label], row: Row) -> list[Label] | None:
-    """Match directions to columns by position or, where the rows do not line up, by order."""
-    spread = _spread(row, len(labels))
-    if not _fits(labels, spread):
-        named = [label for label in map(read_label, row) if label.is_direction]
-        groups = _groups(labels)
-        if max(groups) + 1 != len(named):
-            return None
-        spread = [named[group] if group >= 0 else Label() for group in groups]
-        if not _fits(labels, spread):
-            return None
-    corner = {word for cell in row for word in words(cell) if not read_label(cell).compass}
-    reading = "leg" if corner & {"leg", "arm", "approach", "from"} else ""
-    return [_directed(label, over, reading) for label, over in zip(labels, spread, strict=True)]
-
-
-def _directed(label: Label, over: Label, reading: str) -> Label:
-    if label.compass and label.turn:
-        return label
-    if over.is_direction:
-        return replace(_under(label, over), compass=over.compass, reading=over.reading or reading)
-    if over.aside or over.measure or (over.total and not label.turn):
-        return read_label(f"{over.text} {label.text}".strip())
-    return label
+def _arm_cells(labels: list[Label], row: Row) -> list[Label]:
+    """A class beside a direction is part of a street's name, unless it sets apart two blocks of
+    one arm or stands beside every arm. A street's second arm is its name with 2."""
+    cells = [read_label(cell) for cell in row[: len(labels)]]
+    kinds = {(cell.arm, cell.classes, cell.aside) for cell in cells if cell.arm}
+    leg = any(LEG.intersection(words(cell.text)) and not cell.arm for cell in cells[:2])
+    seen = Counter[str]()
+    for index, cell in enumerate(cells):
+        arm = read_arm(cell.text, leg)
+        twice = sum(kind[0] == cell.arm for kind in kinds) > 1
+        if cell.arm and not cell.unknown and (twice or len({kind[1:] for kind in kinds}) == 1):
+            cells[index] = replace(cell, reading=arm.reading, turn="")
+        elif cell.arm or (labels[index].is_turn and not (kinds and cell.is_class)):
+            seen[cell.text] += row[index - 1 : index] != (cell.text,)
+            number = f" {seen[cell.text]}" if arm.name and seen[cell.text] > 1 else ""
+            cells[index] = replace(arm, name=arm.name + number)
+        elif cell.unknown or cell.is_turn:
+            cells[index] = Label(cell.text)
+    return cells
 
 
 def _groups(labels: list[Label]) -> list[int]:
     """Number the runs of columns: a turn starts a new run if it repeats or follows a total."""
-    groups: list[int] = []
-    group, closed = -1, True
-    seen: set[str] = set()
+    groups, closed, seen = [-1], True, set[str]()
     for label in labels:
+        groups.append(groups[-1])
         if label.is_turn and (closed or label.text in seen):
-            group, closed, seen = group + 1, False, set()
+            groups[-1], closed, seen = groups[-1] + 1, False, set()
         seen.add(label.text)
-        closed = closed or not label.text or (label.total and not label.turn)
-        groups.append(group)
-    return groups
+        closed = closed or not label.text or (label.total and not label.is_turn)
+    return groups[1:]
 
 
 def _fits(labels: list[Label], spread: list[Label]) -> bool:
-    """Whether each direction gets a believable set of turns."""
-    spans: dict[tuple[str, frozenset[str], str], list[Label]] = {}
+    """Whether each arm gets a believable set of turns."""
+    spans: dict[object, list[Label]] = {}
     for label, over in zip(labels, spread, strict=True):
-        if label.is_turn and not over.aside and not over.total:
-            if not over.is_direction:
+        if label.is_turn and not over.is_class:
+            span = spans.setdefault((over, label.classes, label.aside), [])
+            if not (over.arm or over.name) or label.text in (other.text for other in span):
                 return False
-            spans.setdefault((over.text, label.classes, label.aside), []).append(label)
-    if any(len({label.text for label in span}) < len(span) for span in spans.values()):
-        return False
+            span.append(label)
     orders = [[_TURN_ORDER[x.turn] for x in s if x.turn in _TURN_ORDER] for s in spans.values()]
     in_lane_order = all(order in (sorted(order), sorted(order, reverse=True)) for order in orders)
-    return in_lane_order or all(order == orders[0] for order in orders)
+    return bool(spans) and (in_lane_order or all(order == orders[0] for order in orders))
 
 
-def _agreed(readings: list[list[Label]], directions: Directions | None) -> list[Label]:
-    """Choose among rows that each name directions, as a Leg row above a Direction row does."""
-    by_kind = {next((x.reading for x in r if x.is_turn), ""): r for r in readings}
-    if directions is None and "travel" in by_kind and "leg" in by_kind:
-        for travel, leg in zip(by_kind["travel"], by_kind["leg"], strict=True):
-            compared = travel.is_turn and leg.compass not in ("", ELSEWHERE)
-            if compared and travel.compass != OPPOSITE[leg.compass]:
-                raise InputError(
-                    f"one column is both {travel.text!r} and on the leg {leg.text!r}. "
-                    "Say which row holds with --directions travel or --directions leg"
-                )
-    return next(by_kind[kind] for kind in (directions, "travel", "leg", "") if kind in by_kind)
+def _plainness(row: list[Label]) -> list[bool]:
+    marks = ((x.arm, x.reading, not x.name) for x in row if x.arm or x.name)
+    return [all(mark) for mark in zip(*marks, strict=True)]
+
+
+def _agreed(rows: list[list[Label]], given: Directions | None) -> list[Label]:
+    """The row that gives the arms most plainly. Equals, such as Leg and Direction, must agree."""
+    best = [row for row in rows if _plainness(row) == max(map(_plainness, rows))]
+    best.sort(key=lambda row: any(x.arm and x.reading != (given or "travel") for x in row))
+    for one, other in zip(best[0], best[-1], strict=True):
+        if not given and one.arm and len(other.arm) == 1 and one.leg() != other.leg():
+            raise InputError(
+                f"one column is both {one.text!r} and on the leg {other.text!r}. "
+                "Say which row holds with --directions travel or --directions leg"
+            )
+    return best[0]

@@ -1,15 +1,17 @@
 """The sentences that tell the user what was taken, assumed and left out."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from flexlane.demand.counts.arms import SIDES
 from flexlane.demand.counts.clock import HOUR
 from flexlane.demand.counts.columns import Column
+from flexlane.demand.counts.layout import Layout
 from flexlane.demand.counts.model import MOVEMENTS, Directions
-from flexlane.demand.counts.tally import Tally, class_name
+from flexlane.demand.counts.rows import Cell
+from flexlane.demand.counts.tables import Scanner
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.demand.counts.window import coverage, span
-from flexlane.demand.counts.wording import listing, plural, quoted
+from flexlane.demand.counts.wording import listing, plural
 
 _SHARED = {
     "TL": "left-and-through lanes are taken as going straight on",
@@ -41,13 +43,17 @@ def on_window(timeline: Timeline, slots: list[Slot], peak: bool) -> Iterator[str
 
 
 def on_directions(columns: Sequence[Column], given: Directions | None) -> Iterator[str]:
-    examples = {column.label.reading: column for column in reversed(columns)}
+    placed = [column for column in columns if column.label.leg(given) != column.arm]
+    if names := listing(
+        f"{c.label.name or c.label.leg(given)} is the {SIDES[c.arm]} arm" for c in placed
+    ):
+        yield f"The arms are placed by --arms or by the file's title: {names}."
+    examples = {c.label.reading: c for c in reversed(columns) if c not in placed}
     for reading, column in examples.items():
-        arm = {"NB": "south", "SB": "north", "EB": "west", "WB": "east"}[column.bound]
         meaning = "approach legs" if (given or reading) == "leg" else "directions of travel"
         note = (
             f"Directions are read as {meaning}{f' (--directions {given})' if given else ''}: "
-            f"{quoted(column.label.text)} is {column.bound} traffic, from the {arm} arm."
+            f"{column.label.text!r} is {column.bound} traffic, from the {SIDES[column.arm]} arm."
         )
         if not reading and not given:
             note += " The file does not say so; if it names approach legs, use --directions leg."
@@ -56,21 +62,20 @@ def on_directions(columns: Sequence[Column], given: Directions | None) -> Iterat
         yield note
 
 
-def on_counts(tallies: Sequence[Tally], left_out: Counter[str]) -> Iterator[str]:
+def on_counts(added: list[Cell], held: list[Cell], left_out: dict[str, int]) -> Iterator[str]:
     if left_out:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in left_out.items())
         yield f"Left out of the window: {kinds}."
-    for turn, count in sum((tally.shared for tally in tallies), Counter[str]()).items():
-        yield f"The {count:,} vehicles counted in shared {_SHARED[turn]}."
-    for name, count in sum((tally.included for tally in tallies), Counter[str]()).items():
-        yield f"The {count:,} counted as {name} are taken as part of the wider count, not added."
-    if blanks := sum(tally.blanks for tally in tallies):
+    for turn, meaning in _SHARED.items():
+        if count := sum(max(value, 0) for column, value in added if column.turn == turn):
+            yield f"The {count:,} vehicles counted in shared {meaning}."
+    for name in dict.fromkeys(column.kind for column, _ in held):
+        if count := sum(max(value, 0) for column, value in held if column.kind == name):
+            yield f"The {count:,} counted as {name} are taken as part of the wider count, not added."
+    if blanks := sum(value < 0 for _, value in added):
         yield f"Read as 0 in the window: {plural(blanks, 'blank or starred cell')}."
-    yield from _on_columns([column for tally in tallies for column in tally.added])
-
-
-def _on_columns(columns: list[Column]) -> Iterator[str]:
-    if classes := listing(filter(None, map(class_name, columns)), 12):
+    columns = [column for column, _ in added]
+    if classes := listing((column.kind for column in columns if column.kind), 12):
         yield f"The volumes are the sum of these classes: {classes}."
     sources: dict[tuple[str, str], dict[str, None]] = {}
     for column in columns:
@@ -83,12 +88,11 @@ def _on_columns(columns: list[Column]) -> Iterator[str]:
         yield f"There are no counts for {', '.join(absent)}."
 
 
-def on_ignored(headings: list[str]) -> Iterator[str]:
-    if names := listing(map(quoted, headings)):
+def on_unused(layout: Layout, scans: list[Scanner], repeats: list[str]) -> Iterator[str]:
+    if names := listing(repr(layout.headings[i]) for i in layout.spare if layout.headings[i]):
         yield f"These columns are not used: {names}."
-
-
-def on_rows(skipped: list[str], repeats: list[str], unread: list[str]) -> Iterator[str]:
+    skipped = [place for scan in scans for place in scan.skipped]
+    unread = [place for scan in scans for place in scan.unread]
     for places, what in (
         (skipped, "of totals or other figures without a time"),
         (repeats, "repeating or summing up other rows"),

@@ -1,123 +1,66 @@
-"""One row's numbers, checked against its own totals."""
+"""The rows of one site's tables, as numbers with their meanings."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
-from flexlane.demand.counts.clock import HOUR
-from flexlane.demand.counts.columns import OTHER_COLUMN, Column, Columns
-from flexlane.demand.counts.numbers import BLANK, UNREADABLE, is_numeric, read_count
-from flexlane.demand.counts.sheet import cell_at
+from flexlane.demand.counts.arms import POINTS, SIDES
+from flexlane.demand.counts.columns import Column, find_columns
+from flexlane.demand.counts.model import Directions
+from flexlane.demand.counts.sheet import BLANK, UNREADABLE, cell_at, read_count
 from flexlane.demand.counts.timing import Entry
-from flexlane.demand.counts.wording import quoted
+from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
 
-MAX_FLOW = 20_000  # veh/h in one movement; more is an error code or a daily total
+Cell = tuple[Column, int]  # The number is a count, BLANK or UNREADABLE.
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
     entry: Entry
-    columns: Columns
-    values: tuple[int, ...]  # one for each of columns.counts: a count, BLANK or UNREADABLE
+    columns: tuple[Column, ...]
+    values: tuple[int, ...]
 
     @property
-    def cells(self) -> list[tuple[Column, int]]:
-        return list(zip(self.columns.counts, self.values, strict=True))
-
-    @property
-    def is_empty(self) -> bool:
-        """Nothing was counted, which is not the same as counting nothing."""
-        if self.values and max(self.values) >= 0:
-            return False
-        totals = (cell_at(self.entry.row, column.index) for column in self.columns.totals)
-        garbled = any(column.turn and value == UNREADABLE for column, value in self.cells)
-        return not garbled and not any(map(is_numeric, totals))
+    def cells(self) -> list[Cell]:
+        return list(zip(self.columns, self.values, strict=True))
 
 
-def read_row(entry: Entry) -> Reading:
-    row, table = entry.row, entry.table
-    try:
-        columns = table.layout.columns(row, table.title.counted)
-    except InputError as error:
-        raise InputError(f"On {entry.place}, {error}.") from None
-    separator, width = table.sheet.separator, len(row)
-    values = [
-        read_count(row[column.index], separator) if column.index < width else BLANK
-        for column in columns.counts
-    ]
-    return Reading(entry, columns, tuple(values))
+def read_rows(
+    entries: list[Entry], directions: Directions | None, arms: dict[str, str]
+) -> list[Reading]:
+    """A row without a number is left out: counting nothing is not the same as not counting."""
+    meanings: dict[object, tuple[Column, ...]] = {}
+    readings = []
+    for entry in entries:
+        row, table = entry.row, entry.table
+        key = (table, *(cell_at(row, index) for index in table.layout.fields.keys))
+        if key not in meanings:
+            try:
+                meanings[key] = find_columns(table, row, directions, arms)
+            except InputError as error:
+                raise InputError(f"On {entry.place}, {error}.") from None
+        columns, mark, width = meanings[key], table.sheet.separator, len(row)
+        values = [read_count(row[c.index], mark) if c.index < width else BLANK for c in columns]
+        cells = zip(columns, values, strict=True)
+        if any(v >= 0 or (v == UNREADABLE and not c.left_out) for c, v in cells if not c.other):
+            readings.append(Reading(entry, columns, tuple(values)))
+    _check_arms([column for row in meanings.values() for column in row], directions, arms)
+    return readings
 
 
-def unreadable(reading: Reading) -> str:
-    """Why the row's vehicles are unknown; empty if they are known."""
-    entry = reading.entry
-    row, widths = entry.row, entry.table.layout.widths
-    if len(row) < widths.start or any(map(is_numeric, row[widths.stop - 1 :])):
-        return (
-            f"There are {'fewer' if len(row) < widths.start else 'more'} cells on {entry.place} "
-            "than in the header, so its counts may be in the wrong columns. Correct the row"
+def _check_arms(columns: list[Column], directions: Directions | None, arms: dict[str, str]) -> None:
+    """Directions within streets' names are not trusted where another street has none."""
+    turns = [c for c in columns if c.label.is_turn and not (c.label.aside or c.other)]
+    guessing = any(not column.label.arm for column in turns)
+    ends = [c.label.name if guessing and c.label.arm else c.arm for c in turns]
+    ends = [name for name in ends if name not in arms]
+    ends += [column.exit for column in turns if not column.label.turn]
+    if names := [name for name in dict.fromkeys(ends) if name and name not in POINTS]:
+        example = ",".join(map("{}={}".format, names, SIDES.values()))
+        raise InputError(
+            f"The file gives no direction for these arms: {listing(names, 12)}. "
+            f'Say on which side of the junction each lies, like --arms "{example}".'
         )
-    if UNREADABLE in reading.values:
-        for column, value in reading.cells:
-            if value == UNREADABLE and column.turn:
-                return (
-                    f"{quoted(row[column.index])} under {quoted(column.label.text)} on "
-                    f"{entry.place} is not a whole number of vehicles. Write it in plain digits"
-                )
-    return ""
-
-
-def implausible(reading: Reading) -> str:
-    """Why the row's numbers cannot be right; empty if they can."""
-    return _too_many(reading) or _wrong_total(reading)
-
-
-def _too_many(reading: Reading) -> str:
-    entry = reading.entry
-    most = MAX_FLOW * entry.length / HOUR
-    if reading.columns.hourly_rates and entry.length != HOUR:
-        return f"The numbers on {entry.place} are hourly rates. Convert them to vehicles counted"
-    for column, value in reading.cells if max(reading.values, default=0) > most else ():
-        if column.turn and value > most:
-            return (
-                f"{value:,} vehicles in {entry.length} minutes under {quoted(column.label.text)} "
-                f"on {entry.place} is above the limit of {MAX_FLOW:,} an hour. Correct the cell"
-            )
-    return ""
-
-
-def _wrong_total(reading: Reading) -> str:
-    if not reading.columns.totals:
-        return ""
-    entry = reading.entry
-    turns = {"": 0}  # by direction, and over all of them
-    for column, value in reading.cells:
-        if column.turn and value > 0:
-            turns[column.bound] = turns.get(column.bound, 0) + value
-            turns[""] += value
-    for column in reading.columns.totals:
-        stated = read_count(cell_at(entry.row, column.index), entry.table.sheet.separator)
-        added = turns.get(column.bound, 0)
-        if stated >= 0 and stated != added and not _explains(reading, column.bound, stated):
-            return (
-                f"{quoted(column.label.text)} in column {column.index + 1} of {entry.place} is "
-                f"{stated:,}, but the turns add up to {added:,}. "
-                "Correct the row, or delete that column if the turns are right"
-            )
-    return ""
-
-
-def _explains(reading: Reading, bound: str, stated: int) -> bool:
-    """Makers differ on whether a total takes in U-turns, pedestrians or the opposite approach."""
-    street = ("NB", "SB") if bound in ("NB", "SB") else ("EB", "WB")
-    for scope in ((bound,), street, None) if bound else (None,):
-        sums = {"": 0}
-        for column, value in reading.cells:
-            if value > 0 and (scope is None or column.bound in scope):
-                kind = OTHER_COLUMN if OTHER_COLUMN in column.left_out else column.left_out
-                sums[kind] = sums.get(kind, 0) + value
-        rest = stated - sums.pop("")
-        extras = (combinations(sums.values(), size) for size in range(len(sums) + 1))
-        if any(sum(chosen) == rest for choices in extras for chosen in choices):
-            return True
-    return False
+    found = {c.label.name or c.label.leg(directions): c.arm for c in turns}
+    lettered = [side for name, side in found.items() if side and (name in arms or len(name) < 3)]
+    if (arms and arms.keys().isdisjoint(found)) or len(set(lettered)) < len(lettered):
+        raise InputError(f"--arms must give each arm its own side. The arms are {listing(found)}.")

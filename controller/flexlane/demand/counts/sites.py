@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from flexlane.demand.counts.labels import Label
 from flexlane.demand.counts.model import SeveralSitesError, Site
-from flexlane.demand.counts.sheet import cell_at
+from flexlane.demand.counts.sheet import BLANK, cell_at, read_count
 from flexlane.demand.counts.tables import Table
 from flexlane.demand.counts.titles import could_name_a_site, is_total
 from flexlane.demand.counts.wording import listing
@@ -13,11 +14,12 @@ from flexlane.errors import InputError
 
 def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, list[Table]]:
     # Beside counts with times, a table without times is their summary.
-    tables = [table for table in tables if table.timed] or list(_by_row_label(tables))
+    tables = _with_spares([table for table in tables if table.timed]) or list(_by_row_label(tables))
     counted = {table.title.site for table in tables}
     tables += [table for table in lane_volumes if table.title.site not in counted]
     named = {table.title.site for table in tables} - {""}
-    sheets = {t.sheet.name for t in tables if not t.title.site and could_name_a_site(t.sheet.name)}
+    sheets = {t.sheet.name for t in tables if not (t.title.site or t.title.counted.aside)}
+    sheets = set(filter(could_name_a_site, sheets))
     groups: dict[str, list[Table]] = {}
     for table in tables:
         site = table.title.site
@@ -31,11 +33,30 @@ def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, 
     return {Site(site, max(t.title.name for t in group)): group for site, group in groups.items()}
 
 
+def _with_spares(tables: list[Table]) -> list[Table]:
+    """A table without a vehicle is a spare bank or one for pedestrians, whatever it is called."""
+
+    def has_vehicles(table: Table) -> bool:
+        turns = [index for index, label in table.layout.labels.items() if label.is_turn]
+        cells = (cell_at(table.sheet.rows[row], index) for row in table.rows for index in turns)
+        return not turns or any(read_count(cell) not in (0, BLANK) for cell in cells)
+
+    sites = {table.title.site for table in tables if has_vehicles(table)}
+    result = []
+    for number, table in enumerate(tables):
+        title = table.title
+        beside = title.site in sites or (sites and not title.site)
+        if beside and not title.counted.classes and not has_vehicles(table):
+            spare = Label(classes=frozenset([f"table {number}"]), aside="pedestrians")
+            title = replace(title, counted=spare)
+        result.append(replace(table, title=title))
+    return result
+
+
 def _by_row_label(tables: list[Table]) -> Iterator[Table]:
     """Rows of hourly volumes, such as AM Peak and PM Peak, are chosen like sites."""
     for table in tables:
-        layout = table.layout
-        spare = [i for i in range(layout.first_count) if i not in layout.fields.used]
+        spare = [index for index in table.layout.spare if index < min(table.layout.labels)]
         groups: dict[str, list[int]] = {}
         for index in table.rows:
             cells = (cell_at(table.sheet.rows[index], i) for i in spare)

@@ -3,26 +3,17 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from flexlane.demand.counts.clock import read_stamp
+from flexlane.demand.counts.clock import looks_like_time, read_stamp
 from flexlane.demand.counts.dates import read_date
-from flexlane.demand.counts.fields import looks_like_time
-from flexlane.demand.counts.labels import Label, read_label
+from flexlane.demand.counts.labels import read_label
 from flexlane.demand.counts.layout import Layout, find_layout, is_header
 from flexlane.demand.counts.model import Directions
-from flexlane.demand.counts.numbers import is_blank, is_numeric, read_count
-from flexlane.demand.counts.sheet import Row, Sheet, cell_at
-from flexlane.demand.counts.titles import (
-    Title,
-    is_remark,
-    is_summary,
-    is_total,
-    read_title,
-    sheet_title,
-)
-from flexlane.demand.counts.wording import quoted
+from flexlane.demand.counts.sheet import BLANK, Row, Sheet, cell_at, is_numeric, read_count
+from flexlane.demand.counts.titles import Title, is_remark, is_summary, is_total, read_title
 from flexlane.errors import InputError
 
 _TITLE_LINES = 40
+_SUM = re.compile(r"(?:grand |sub ?|hour |hourly )?totals?:?|sum", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +24,11 @@ class Table:
     layout: Layout
     title: Title
     rows: list[int] = field(default_factory=list)
+    misfits: dict[int, int] = field(default_factory=dict)  # rows, and their total that is wrong
 
     @property
     def timed(self) -> bool:
-        return self.layout.fields.time is not None
+        return "time" in self.layout.fields.column
 
 
 class Scanner:
@@ -47,137 +39,113 @@ class Scanner:
         self.skipped: list[str] = []  # places of rows that have numbers but no time
         self.unread: list[str] = []  # places of rows that have times but no known header
         self.problem: InputError | None = None  # with the latest header
-        self._sheet, self._directions = sheet, directions
+        self._sheet = sheet
         self._layout: Layout | None = None
-        self._watched: list[int] = []
-        self._title = sheet_title(sheet.name)
+        self._title = replace(read_title([(sheet.name,)], Title()), site="", name="", minutes=None)
         self._lines: list[Row] = []
         self._open: dict[str, Table] = {}
-        self._site = self._date = ""
-        self._stray: int | None = None
-
-    def scan(self) -> "Scanner":
-        for index, row in enumerate(self._sheet.rows):
-            if self._is_timed(row):
-                self._add(index, row)
+        self._site = self._date = self._stray = ""
+        for index, row in enumerate(sheet.rows):
+            if self._layout and self._is_timed(row, self._layout):
+                self._add(index, row, self._layout)
             elif not any(row) or (self._layout and index <= self._layout.last_row):
                 continue
             elif is_header(row):
-                self._start(index)
+                self._start(index, directions)
             else:
                 self._other(index, row)
-        return self
 
-    def _is_timed(self, row: Row) -> bool:
-        if self._layout is None or (time := self._layout.fields.time) is None or time >= len(row):
-            return False
-        for index in self._watched:
-            if index < len(row) and is_remark(row[index]):
-                return False
-        return read_stamp(row[time], self._layout.fields.style) is not None
+    def _is_timed(self, row: Row, layout: Layout) -> bool:
+        time = read_stamp(layout.fields.cell(row, "time"), layout.fields.style)
+        return time is not None and not any(is_remark(cell_at(row, i)) for i in self._watched)
 
-    def _start(self, index: int) -> None:
-        self._open, self._site, self._date, self._stray = {}, "", "", None
+    def _start(self, index: int, directions: Directions | None) -> None:
+        self._open, self._layout, self._site, self._date, self._stray = {}, None, "", "", ""
         try:
-            self._layout = layout = find_layout(self._sheet, index, self._directions)
-            if not layout.fields.keys:
-                layout.columns((), Label())
+            self._layout = layout = find_layout(self._sheet, index, directions)
         except InputError as error:
             # A summary block may have an odd header, so this counts only once timed rows follow.
-            self._layout = None
             self.problem = InputError(f"In the header on {self._sheet.place(index)}, {error}.")
             return
-        exempt = (layout.fields.time, *layout.fields.classes)
-        self._watched = [i for i in range(layout.first_count) if i not in exempt]
+        fields, first = layout.fields, min(layout.labels)
+        exempt = (fields.column.get("time"), fields.column.get("turn"), *fields.classes)
+        self._watched = [i for i in range(first) if i not in exempt]
         # The upper header rows name streets and classes of columns, not of the whole table.
-        self._lines = [line for line in self._lines if not _heads_columns(line, layout)]
+        self._lines = [
+            line
+            for line in self._lines
+            if sum(map(bool, line[first:])) < 2 or any(is_remark(c) > is_total(c) for c in line)
+        ]
 
     def _other(self, index: int, row: Row) -> None:
         layout = self._layout
-        cells = [cell_at(row, i) for i, _ in layout.labels] if layout else list(row)
+        cells = [cell_at(row, i) for i in layout.labels] if layout else list(row)
+        lead = list(filter(None, row[: min(layout.labels) if layout else 4]))
         numbers = sum(map(is_numeric, cells))
-        if layout is None and numbers >= 3 and any(map(looks_like_time, row[:4])):
+        titled = any(is_remark(cell) and not is_summary(cell) for cell in lead)
+        if layout is None and numbers >= 3 and any(map(looks_like_time, lead)):
             if self.problem:
                 raise self.problem
             self.unread.append(self._sheet.place(index))
-        elif layout and numbers >= min(2, len(cells)) and not _is_title_line(row, layout):
-            self._numbers_without_time(index, row, layout)
+        elif layout and numbers >= min(2, len(cells)) and not titled:
+            self._numbers_without_time(index, row, lead, layout)
         else:
-            if layout and not numbers and _heads_another_table(cells):
+            headings = sum(bool(x.arm and x.reading) or x.is_class for x in map(read_label, cells))
+            if layout and not numbers and headings >= 2:  # of a table of something else
                 self._layout, self.problem = None, None
             self._lines = [*self._lines[-_TITLE_LINES:], row]
 
-    def _numbers_without_time(self, index: int, row: Row, layout: Layout) -> None:
-        lead = [cell for i, cell in enumerate(row[: layout.first_count]) if cell]
-        time = cell_at(row, layout.fields.time)
-        if layout.fields.time is None:
+    def _numbers_without_time(self, index: int, row: Row, lead: list[str], layout: Layout) -> None:
+        time, place, keys = (
+            layout.fields.cell(row, "time"),
+            self._sheet.place(index),
+            layout.fields.keys,
+        )
+        if _SUM.fullmatch(" ".join(lead)) and self._open and not (self._lines or keys):
+            for table, above in self._misfits(row, layout):
+                table.misfits[above] = index
+        if "time" not in layout.fields.column:
             if not any(map(is_total, lead)) or not self._open:
-                self._add(index, row)
+                self._add(index, row, layout)
         elif any(map(is_summary, lead)):
-            self.skipped.append(self._sheet.place(index))
+            self.skipped.append(place)
         elif re.match(r"\W*\d", time) and not re.search(r"%|[a-z]{3}", time.lower()):
-            raise InputError(
-                f"{quoted(time)} on {self._sheet.place(index)} is no time of day. "
-                "Write it like 07:15, 7:15 AM or 0715."
-            )
-        elif not time and layout.fields.keys and self._open:
-            self._add(index, row)  # The time is given once for the rows of an interval.
+            raise InputError(f"{time!r} on {place} is no time. Write it like 07:15 or 7:15 AM.")
+        elif not time and keys and self._open:
+            self._add(index, row, layout)  # The time is given once for the rows of an interval.
         else:
-            self.skipped.append(self._sheet.place(index))
-            if is_blank(time) and self._open and not self._adds_up(row, layout):
-                self._stray = index
+            self.skipped.append(place)
+            if read_count(time) == BLANK and self._open and self._misfits(row, layout):
+                self._stray = f"The counts on {place} have no time. Fill it in, or write Total."
 
-    def _adds_up(self, row: Row, layout: Layout) -> bool:
-        """Whether an unlabelled row is the sum of the rows just above it."""
+    def _misfits(self, row: Row, layout: Layout) -> list[tuple[Table, int]]:
+        """The rows just above a total, unless it is their sum."""
 
         def total(cells: Row) -> int:
-            turns = (cell_at(cells, i) for i, label in layout.labels if label.is_turn)
+            turns = (cell_at(cells, i) for i, label in layout.labels.items() if label.is_turn)
             return sum(max(read_count(cell, self._sheet.separator), 0) for cell in turns)
 
-        rest = total(row)
-        for index in reversed(self._open[self._site].rows):
-            if rest <= 0:
-                break
-            rest -= total(self._sheet.rows[index])
-        return rest == 0
+        rest, rows = total(row), []
+        above = ((table, index) for table in self.tables[::-1] for index in reversed(table.rows))
+        while rest > 0 and (found := next(above, None)):
+            rest -= total(self._sheet.rows[found[1]])
+            rows.append(found)
+        return rows if rest else []
 
-    def _add(self, index: int, row: Row) -> None:
-        assert self._layout is not None
-        fields = self._layout.fields
+    def _add(self, index: int, row: Row, layout: Layout) -> None:
+        fields = layout.fields
         if self._lines:
             self._title = read_title(self._lines, self._title)
-            self._lines, self._open, self._stray = [], {}, None
-        if self._stray is not None:
-            raise InputError(
-                f"The counts on {self._sheet.place(self._stray)} have no time. "
-                "Fill it in, or label the row Total."
-            )
+            self._lines, self._open, self._stray = [], {}, ""
+        if self._stray:
+            raise InputError(self._stray)
         # Merged cells give a site or date only in the first of its rows.
-        self._site = cell_at(row, fields.site) or self._site
-        if len(fields.date) == 1:
-            self._date = cell_at(row, fields.date[0]) or self._date
+        self._site = fields.cell(row, "site") or self._site
+        self._date = (len(fields.date) == 1 and cell_at(row, fields.date[0])) or self._date
         if self._site not in self._open:
-            self._open[self._site] = self._new_table(row, self._layout)
+            title = replace(self._title, date=read_date(self._date) or self._title.date)
+            if self._site:
+                title = replace(title, site=self._site, name=fields.cell(row, "name"))
+            self._open[self._site] = Table(self._sheet, layout, title)
+            self.tables.append(self._open[self._site])
         self._open[self._site].rows.append(index)
-
-    def _new_table(self, row: Row, layout: Layout) -> Table:
-        title = replace(self._title, date=read_date(self._date) or self._title.date)
-        if self._site:
-            title = replace(title, site=self._site, name=cell_at(row, layout.fields.name))
-        self.tables.append(Table(self._sheet, layout, title))
-        return self.tables[-1]
-
-
-def _is_title_line(row: Row, layout: Layout) -> bool:
-    return any(is_remark(cell) and not is_summary(cell) for cell in row[: layout.first_count])
-
-
-def _heads_columns(line: Row, layout: Layout) -> bool:
-    return sum(1 for cell in line[layout.first_count :] if cell) >= 2 and not any(
-        is_remark(cell) and not is_total(cell) for cell in line
-    )
-
-
-def _heads_another_table(cells: list[str]) -> bool:
-    labels = [read_label(cell) for cell in cells]
-    return sum(label.is_direction or label.is_class for label in labels) >= 2

@@ -7,9 +7,8 @@ from itertools import accumulate, groupby, pairwise
 
 from flexlane.demand.counts.clock import DAY, HALF_DAY, HOUR, Stamp, read_stamp
 from flexlane.demand.counts.dates import Calendar, WrittenDate, read_date
-from flexlane.demand.counts.sheet import Row, cell_at
+from flexlane.demand.counts.sheet import Row
 from flexlane.demand.counts.tables import Table
-from flexlane.demand.counts.wording import quoted
 from flexlane.errors import InputError
 
 _LONGEST_STEP = 4 * HOUR  # Rows further apart are separate counts, not long intervals.
@@ -47,19 +46,19 @@ def read_stamps(table: Table) -> list[Stamp]:
     stamp = Stamp(0)
     for index in table.rows:
         row = table.sheet.rows[index]
-        stamp = read_stamp(cell_at(row, fields.time), fields.style) or stamp
-        if stamp.either_half and (half := cell_at(row, fields.half)):
-            stamp = read_stamp(f"{cell_at(row, fields.time)} {half}", fields.style) or stamp
+        stamp = read_stamp(fields.cell(row, "time"), fields.style) or stamp
+        if stamp.either_half and (half := fields.cell(row, "half")):
+            stamp = read_stamp(f"{fields.cell(row, 'time')} {half}", fields.style) or stamp
         minute, end, date = stamp.minute, stamp.end, stamp.date
-        if fields.minute is not None and cell_at(row, fields.minute).isdecimal():
-            minute = minute - minute % HOUR + int(row[fields.minute])
-        if fields.end is not None and (last := read_stamp(cell_at(row, fields.end), fields.style)):
+        if (past := fields.cell(row, "minute")).isdecimal():
+            minute = minute - minute % HOUR + int(past)
+        if last := read_stamp(fields.cell(row, "end"), fields.style):
             end = last.minute
         if date is None and (text := fields.date_text(row)):
             date = read_date(text)
             if date is None or not (date.mdy or date.dmy):
                 raise InputError(
-                    f"{quoted(text)} on {table.sheet.place(index)} is no date. "
+                    f"{text!r:.40} on {table.sheet.place(index)} is no date. "
                     "Write it as YYYY-MM-DD."
                 )
         stamps.append(Stamp(minute, end, date, stamp.either_half, stamp.marked))
@@ -91,10 +90,10 @@ def place_rows(table: Table, stamps: list[Stamp], calendar: Calendar, day: int) 
 
 
 def _refuse_serial_numbers(table: Table, stamps: list[Stamp]) -> None:
-    cells = [cell_at(table.sheet.rows[i], table.layout.fields.time) for i in table.rows[:2]]
+    cells = [table.layout.fields.cell(table.sheet.rows[i], "time") for i in table.rows[:2]]
     short = all(cell.isdigit() and len(cell) <= 2 for cell in cells)
     by_one = len(stamps) > 1 and stamps[1].minute - stamps[0].minute == 1
-    if short and by_one and table.layout.fields.minute is None:
+    if short and by_one and "minute" not in table.layout.fields.column:
         raise InputError(
             f"The times {cells[0]}, {cells[1]} from {table.sheet.place(table.rows[0])} could be "
             "hours, minutes or row numbers. Write them like 07:00, or name the column Hour."

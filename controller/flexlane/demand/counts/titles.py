@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from flexlane.demand.counts.arms import read_legend
 from flexlane.demand.counts.dates import WrittenDate, find_date
-from flexlane.demand.counts.labels import Label, read_label, words
+from flexlane.demand.counts.labels import Label, read_label
 from flexlane.demand.counts.sheet import Row
+from flexlane.demand.counts.vocabulary import ASIDE, words
 
 _SITE_KEY = r"(?:site|intersection|location|junction|signal|station|study name|int ?id)"
 _SITE = re.compile(
@@ -44,6 +46,7 @@ class Title:
     minutes: int | None = None  # the interval length, where it is stated
     summary: bool = False  # may head figures that repeat or add up another table's
     afternoon: bool = False
+    arms: dict[str, str] = field(default_factory=dict)  # compass points of lettered arms
 
 
 def read_title(lines: Sequence[Row], before: Title) -> Title:
@@ -58,30 +61,36 @@ def read_title(lines: Sequence[Row], before: Title) -> Title:
         title = replace(title, site=site, name=name, counted=counted)
     dates = (find_date(text)[0] for text in texts if not _NOT_THE_COUNT_DATE.search(text))
     title = replace(title, date=next(filter(None, dates), before.date))
+    title = replace(title, arms=read_legend(whole) or before.arms)
     for text in texts:
-        if (label := read_label(text.replace("\t", ", "))).is_class and _names_one_kind(label):
-            title = replace(title, counted=Label(classes=label.classes, aside=label.aside))
+        if not _SITE.search(text) and (counted_now := _counted(text.replace("\t", ", "))):
+            title = replace(title, counted=counted_now)
         if length := _LENGTH.search(text):
             title = replace(title, minutes=int(length[1] or length[2]) or None)
     return title
-
-
-def sheet_title(name: str) -> Title:
-    title = read_title([(name,)], Title())
-    return replace(title, site="", name="", minutes=None)
 
 
 def could_name_a_site(sheet_name: str) -> bool:
     """Sheets named for a class, a date or a time of day are parts of one site's count."""
     rest = _PERIOD.sub("", " ".join(words(find_date(sheet_name)[1])))
     if rest == " ".join(words(sheet_name)):
-        return not read_label(sheet_name).is_class
+        label = read_label(rest)
+        return not (label.is_class or label.turn == "U" or re.fullmatch(r"(from )?arm \w", rest))
     return read_label(rest).unknown
 
 
-def _names_one_kind(label: Label) -> bool:
-    """A line that only says Total is more often an empty total row than a title."""
-    return label.aside != "exit counts" and words(label.text) != ["total"]
+def _counted(text: str) -> Label | None:
+    """What a line says is counted. One that only says Total is more often an empty total row."""
+    label = read_label(text)
+    if label.turn == "U" and not (label.arm or label.unknown):
+        return Label(turn="U", classes=frozenset([text.lower()]))
+    if not label.is_class or label.aside == "exit counts" or words(text) == ["total"]:
+        return None
+    if not label.aside:
+        return Label(classes=label.classes)
+    # Under Peds & Bikes, the bicycles are in the turns' columns.
+    aside = min(ASIDE[word] for word in words(text) if word in ASIDE)
+    return Label(text, classes=frozenset([text.lower()]), aside=aside)
 
 
 def _site(texts: list[str]) -> tuple[str, str]:

@@ -12,7 +12,3 @@ def listing(items: Iterable[str], most: int = 6) -> str:
 
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def quoted(cell: str) -> str:
-    return repr(cell if len(cell) <= 40 else cell[:37] + "...")

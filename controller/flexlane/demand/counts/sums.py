@@ -1,0 +1,123 @@
+"""Counts that hold others, as All Vehicles holds Trucks: known by name, or by their numbers."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import chain, combinations
+from typing import NamedTuple
+
+from flexlane.demand.counts.columns import TOTAL, Column
+from flexlane.demand.counts.rows import Cell, Reading
+from flexlane.demand.counts.vocabulary import ASIDE
+
+Series = dict[tuple[int, int, str, str], int]  # by start, length, arm and turn
+_MOST_PARTS = 10  # Every choice among them is tried.
+_SAMPLE_CELLS = 40
+_TELLING = 10  # vehicles; smaller numbers may add up by chance
+
+
+class Part(NamedTuple):
+    """A vehicle class, or else the sheet of a count that names none."""
+
+    classes: frozenset[str]
+    aside: str
+    sheet: str
+
+    def __str__(self) -> str:
+        return repr(" and ".join(sorted(self.classes)) or self.aside or self.sheet or "Total")
+
+
+def split(readings: Sequence[Reading]) -> tuple[list[Cell], list[Cell]]:
+    """The cells of an interval that add up, and those that a wider count already holds."""
+    cells = [cell for reading in readings for cell in reading.cells]
+    held = _held(tuple(reading.columns for reading in readings))
+    return [cell for cell in cells if cell[0] not in held], [c for c in cells if c[0] in held]
+
+
+def holds(wider: frozenset[str], classes: frozenset[str]) -> bool:
+    return bool(classes) and (not wider or classes < wider)
+
+
+@lru_cache(maxsize=256)
+def _held(rows: tuple[tuple[Column, ...], ...]) -> set[Column]:
+    groups: dict[tuple[str, str, str], list[Column]] = {}
+    for column in chain(*rows):
+        groups.setdefault((column.arm, column.turn, column.left_out), []).append(column)
+    pairs = ((one, other) for group in groups.values() for one in group for other in group)
+    return {c for c, o in pairs if c.left_out != TOTAL and holds(o.label.classes, c.label.classes)}
+
+
+def without_sums(readings: list[Reading]) -> tuple[list[Reading], list[str], dict[int, str]]:
+    """Drop what is only the sum of other parts. Also returns notes, and faults by interval."""
+    rows = {reading.columns: reading for reading in readings}
+    parts = {column: _part(reading, column) for row, reading in rows.items() for column in row}
+    series: dict[Part, Series] = {}
+    for reading in readings if len(set(parts.values())) > 1 else ():
+        for column, value in reading.cells:
+            if column.turn and value >= 0:
+                key = (reading.entry.start, reading.entry.length, column.arm, column.turn)
+                series.setdefault(parts[column], {}).setdefault(key, value)
+    size = {part: sum(cells.values()) for part, cells in series.items()}
+    left = sorted((part for part in series if size[part]), key=lambda p: (-size[p], -len(p[0])))
+    notes, faults = [], {}
+    while left:
+        whole = left.pop(0)
+        terms, wrong = min(_ways(whole, left, series), key=lambda w: len(w[1]), default=((), []))
+        if not terms:
+            continue
+        names = " and ".join(map(str, terms))
+        notes.append(f"By its numbers, {whole} is the sum of {names}, so they count only once.")
+        fault = f"{whole} is the sum of {names}, but not in every interval. Correct it, or "
+        faults |= dict.fromkeys(wrong, fault + "choose one sheet with --sheet")
+        if all(term.classes or term.aside in ASIDE.values() for term in terms):
+            others = {p for p in left if holds(whole.classes, p.classes) and not p.aside}
+            dropped = {whole} | others - set(terms)  # The terms tell more than their sum.
+        else:
+            dropped = {term for term in terms if not holds(whole.classes, term.classes)}
+        left = [part for part in left if part not in dropped]
+        gone = {column for column, part in parts.items() if part in dropped}
+        readings = _without(readings, gone, {key[0] for key in series[whole]})
+    return readings, notes, faults
+
+
+def _part(reading: Reading, column: Column) -> Part:
+    label = column.label
+    aside = label.aside or (column.left_out if column.other else "")
+    sheet = "" if label.classes else reading.entry.table.sheet.name
+    return Part(label.classes, aside if column.turn else "", sheet)
+
+
+def _ways(
+    whole: Part, others: list[Part], series: dict[Part, Series]
+) -> Iterator[tuple[tuple[Part, ...], list[int]]]:
+    """Choices of parts that add up to the whole in most cells, with the intervals that differ."""
+    cells = series[whole]
+    sample = sorted(filter(cells.get, cells), key=lambda key: -cells[key])[:_SAMPLE_CELLS]
+    if whole.aside or sum(cells.values()) < _TELLING:
+        return
+    fewest = 2 if len(whole.classes) == 1 else 1  # Two single classes may be equal by chance.
+    for count in range(fewest, _MOST_PARTS + 1):
+        for terms in combinations(others[:_MOST_PARTS], count):
+            added = [series[term] for term in terms]
+            right = [key for key in sample if cells[key] == sum(a.get(key, 0) for a in added)]
+            if 2 * len(right) <= len(sample):
+                continue
+            rest = {key: n - sum(a.get(key, 0) for a in added) for key, n in cells.items()}
+            if not (wrong := [key[0] for key in rest if rest[key]]):
+                yield terms, []
+                return
+            # A sheet of all vehicles may hold a rare class that has no sheet of its own.
+            wider = whole.sheet and all(t.classes for t in terms) and min(rest.values()) >= 0
+            if count > 1 and cells[right[0]] >= _TELLING and len(right) > 2 and not wider:
+                yield terms, wrong
+
+
+def _without(readings: list[Reading], gone: set[Column], starts: set[int]) -> list[Reading]:
+    """Pedestrians and the like stay if no other part counts them."""
+    kinds = {c.left_out for r in readings for c, value in r.cells if value > 0 and c not in gone}
+    gone = {c for c in gone if c.turn or c.left_out in kinds or c.left_out == TOTAL}
+    result = []
+    for reading in readings:
+        cells = [c for c in reading.cells if c[0] not in gone or reading.entry.start not in starts]
+        if cells:
+            result.append(Reading(reading.entry, *zip(*cells, strict=True)))
+    return result
