@@ -32,6 +32,13 @@ class Stamp:
     either_half: bool = False  # written like 4:15, which a 12-hour clock could mean for 16:15
     marked: bool = False  # written with AM or PM
 
+    @property
+    def length(self) -> int:
+        """Of a range, else 0. 7:00-7:14 lasts a quarter of an hour."""
+        clock_face = HALF_DAY if self.either_half else DAY
+        length = 0 if self.end is None else (self.end - self.minute) % clock_face
+        return length + 1 if length % 5 == 4 else length
+
 
 @lru_cache(maxsize=65536)
 def read_stamp(cell: str, style: Style = "hhmm") -> Stamp | None:
@@ -54,18 +61,14 @@ def _time_or_range(text: str, style: Style) -> Stamp | None:
     first, last = times[0], times[-1]
     if first is None or last is None or len(times) > 2:
         return None
-    if len(times) == 1:
-        return first
-    if first.either_half and text.endswith(("m", "m.")):  # 4:00-4:15 PM
-        start = last.minute - (last.minute - first.minute) % HALF_DAY
-        first = Stamp(start % DAY)
-    return replace(first, end=last.minute)
+    if first.either_half and last.marked:  # 4:00-4:15 PM
+        first = Stamp((last.minute - (last.minute - first.minute) % HALF_DAY) % DAY)
+    return replace(first, end=last.minute) if len(times) == 2 else first
 
 
 def _time(text: str, style: Style) -> Stamp | None:
-    text = re.sub(r"^(?:12(?::00)? ?)?noon$", "12:00 pm", text)
-    match = _CLOCK.fullmatch(re.sub(r"^(?:12(?::00)? ?)?midnight$", "12:00 am", text))
-    if match is None:
+    word = re.sub(r"^12(?::00)? ?", "", text)
+    if not (match := _CLOCK.fullmatch({"noon": "12 pm", "midnight": "12 am"}.get(word, text))):
         return None
     digits, half = match["digits"], match["half"]
     if digits is None:
@@ -76,8 +79,7 @@ def _time(text: str, style: Style) -> Stamp | None:
         hour, minute = divmod(int(digits[:4]), 100)
     if minute >= HOUR or hour * HOUR + minute > DAY or (half == "a" and hour > 12):
         return None
-    if half:
-        hour = hour % 12 + (12 if half == "p" else 0)
+    hour = hour % 12 + (12 if half == "p" else 0) if half else hour
     # Spreadsheets that add up fractions of a day drift to times like 06:29:59.87.
     rounding = int((match["second"] or "0")[:2]) >= 30
     either_half = not half and 1 <= hour <= 12

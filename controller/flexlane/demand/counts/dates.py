@@ -2,10 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 
 from flexlane.demand.counts.model import DateOrder
 from flexlane.errors import InputError
@@ -61,8 +59,7 @@ def read_date(cell: str) -> WrittenDate | None:
 def _written(match: re.Match[str]) -> WrittenDate:
     parts = match.groupdict()
     year = int(parts["year"])
-    if len(parts["year"]) == 2:
-        year += 2000 if year < 70 else 1900
+    year += 2000 if year < 70 else 1900 if year < 100 else 0
     if "first" in parts:
         first, second = int(parts["first"]), int(parts["second"])
         return WrittenDate(match[0], _ordinal(year, first, second), _ordinal(year, second, first))
@@ -91,43 +88,32 @@ class Calendar:
     def label(self, day: int) -> str:
         if not self.dated:
             return f"day {day}"
-        date = datetime.date.fromordinal(day)
-        if self.settled:
-            return date.isoformat()
-        return f"{date:%m/%d/%Y}" if self.order == "mdy" else f"{date:%d/%m/%Y}"
+        # A date of unknown order is shown as the file has it.
+        return f"{datetime.date.fromordinal(day):{'%Y-%m-%d' if self.settled else '%m/%d/%Y'}}"
 
 
 def choose_calendar(
-    written: Iterable[WrittenDate], given: DateOrder | None, usual: DateOrder | None
+    dates: list[WrittenDate], given: DateOrder | None, usual: DateOrder | None = None
 ) -> Calendar:
     """Settle the order by the flag, by the dates themselves, or by the format's custom."""
-    dates = list(dict.fromkeys(written))
     if not dates:
         return Calendar(dated=False)
-    orders = [o for o in ([given] if given else ORDERS) if all(d.day(o) for d in dates)]
+    misfit = {order: next((d.text for d in dates if not d.day(order)), "") for order in ORDERS}
+    orders = [order for order in ([given] if given else ORDERS) if not misfit[order]]
+    if given and not orders:
+        raise InputError(f"{misfit[given]} is no date under --date-order {given}. Correct either.")
     if not orders:
-        raise InputError(_no_order(dates, given))
+        raise InputError(
+            f"The dates mix two orders: {misfit['mdy']} cannot have the month first, and "
+            f"{misfit['dmy']} cannot have the day first. Write them all as YYYY-MM-DD."
+        )
     if len(orders) == 1 or all(date.mdy == date.dmy for date in dates):
         return Calendar(orders[0])
-    runs = [order for order in ORDERS if _has_consecutive_days(dates, order)]
+    days = {order: {date.day(order) or 0 for date in dates} for order in ORDERS}
+    runs = [order for order in ORDERS if any(day + 1 in days[order] for day in days[order])]
     if order := runs[0] if len(runs) == 1 else usual:
         first, other = ("month", "dmy") if order == "mdy" else ("day", "mdy")
         why = "which makes the days consecutive" if len(runs) == 1 else "as UTDF writes them"
         note = f"Dates are read {first} first, {why}; --date-order {other} reads the other way."
         return Calendar(order, note=note)
     return Calendar(settled=False)
-
-
-def _has_consecutive_days(dates: list[WrittenDate], order: DateOrder) -> bool:
-    days = sorted(date.day(order) or 0 for date in dates)
-    return any(later - earlier == 1 for earlier, later in pairwise(days))
-
-
-def _no_order(dates: list[WrittenDate], given: DateOrder | None) -> str:
-    misfit = {o: next((d.text for d in dates if not d.day(o)), "") for o in ORDERS}
-    if given:
-        return f"{misfit[given]} is no date under --date-order {given}. Correct one or the other."
-    return (
-        f"The dates mix two orders: {misfit['mdy']} cannot have the month first, and "
-        f"{misfit['dmy']} cannot have the day first. Write them all as YYYY-MM-DD."
-    )

@@ -10,6 +10,7 @@ from flexlane.demand.counts.columns import TOTAL, Column
 from flexlane.demand.counts.rows import Cell, Reading
 from flexlane.demand.counts.sheet import UNREADABLE, cell_at, is_numeric, read_count
 from flexlane.demand.counts.sums import split
+from flexlane.demand.counts.tally import by_class
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.demand.counts.wording import plural
 from flexlane.errors import InputError
@@ -78,9 +79,7 @@ def _contradictions(slot: Slot) -> Iterator[str]:
                         f"{entry.place} is {value:,}, but the turns add up to {added:,}. "
                         "Correct the row, or delete that column if the turns are right"
                     )
-    held = Counter[str]()
-    for column, value in split(slot.readings)[1]:
-        held[column.kind] += 0 if column.left_out else max(value, 0)
+    held = by_class([cell for cell in split(slot.readings)[1] if not cell[0].left_out])
     for name in (name for name, count in held.items() if count > slot.vehicles):
         yield (
             f"The count of {name} exceeds what looks like the count of all vehicles, near "

@@ -65,13 +65,14 @@ def _arm_cells(labels: list[Label], row: Row) -> list[Label]:
     cells = [read_label(cell) for cell in row[: len(labels)]]
     kinds = {(cell.arm, cell.classes, cell.aside) for cell in cells if cell.arm}
     leg = any(LEG.intersection(words(cell.text)) and not cell.arm for cell in cells[:2])
+    directed = kinds and all(cell.arm or not cell.unknown for cell in cells[1:])
     seen = Counter[str]()
     for index, cell in enumerate(cells):
         arm = read_arm(cell.text, leg)
         twice = sum(kind[0] == cell.arm for kind in kinds) > 1
         if cell.arm and not cell.unknown and (twice or len({kind[1:] for kind in kinds}) == 1):
             cells[index] = replace(cell, reading=arm.reading, turn="")
-        elif cell.arm or (labels[index].is_turn and not (kinds and cell.is_class)):
+        elif cell.arm or (labels[index].is_turn and not (directed and cell.is_class)):
             seen[cell.text] += row[index - 1 : index] != (cell.text,)
             number = f" {seen[cell.text]}" if arm.name and seen[cell.text] > 1 else ""
             cells[index] = replace(arm, name=arm.name + number)

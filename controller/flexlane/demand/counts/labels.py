@@ -12,7 +12,9 @@ from flexlane.demand.counts.vocabulary import ASIDE, BOUND, CLASSES, COMPASS, KN
 _PHRASES = {
     r"^in$": "total",
     r"\bthe |\b(?:on|in) road\b": "",
-    r"(^|from )(north|south) (east|west)(?=$| ?bound| (?:leg|appr|left|thr|right))": r"\1\2\3",
+    r"(^|from )(north|south) (east|west)(?=( leg| approach)?($| ?bound| left| thr| right))": (
+        r"\1\2\3"
+    ),
     r"(?<=\w) (bound)\b|(?<=\b[nsew]) (b)\b": r"\1\2",
     r"\bu (?:turn|trn?\b)": "uturn",
     r"motor cycle": "motorcycle",
@@ -116,7 +118,7 @@ def _split(tokens: list[str]) -> tuple[Label, list[str]]:
     turn = next((i for i, t in enumerate(last) if t in TURNS or t in vocabulary.SKEW), len(last))
     name = arm_name(" ".join(tokens[: len(tokens) - len(last) + turn])) if named else ""
     if len({way.leg() for way in found.values()}) != 1:
-        ending = _turn(last) and (found or len(last[turn]) > 2 or last[turn] == "u")
+        ending = _turn(last) and (found or len(last[turn]) > 2)
         own = last[turn:] if ending else [token for token in tokens if token not in TURNS]
         return Label(name=name if ending else "", unknown=named), own if named else tokens
     index, way = next(iter(found.items()))

@@ -46,7 +46,7 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
     above, classes = list(headers)[:_ROWS_ABOVE][::-1], Row()
     if below and names_classes(below[0]) and sum(map(is_numeric, below[0])) < 3:
         classes, below, index = below[0], below[1:], index + 1
-    body = takewhile(lambda row: not names_turns(row), below)
+    body = takewhile(lambda row: any(map(is_numeric, row)) or not is_header(row), below)
     sample = [row for row in body if any(map(is_numeric, row))] or [()]
     own += ("",) * (max(len(classes), *map(filled_width, [own, *above])) - len(own))
     # Where each row names its turn, no heading does, even if it reads like one.

@@ -1,16 +1,12 @@
 """The sentences that tell the user what was taken, assumed and left out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
+from flexlane.demand.counts import tally
 from flexlane.demand.counts.arms import SIDES
-from flexlane.demand.counts.clock import HOUR
-from flexlane.demand.counts.columns import Column
-from flexlane.demand.counts.layout import Layout
 from flexlane.demand.counts.model import MOVEMENTS, Directions
-from flexlane.demand.counts.rows import Cell
 from flexlane.demand.counts.tables import Scanner
 from flexlane.demand.counts.timeline import Slot, Timeline
-from flexlane.demand.counts.window import coverage, span
 from flexlane.demand.counts.wording import listing, plural
 
 _SHARED = {
@@ -25,31 +21,25 @@ def on_window(timeline: Timeline, slots: list[Slot], peak: bool) -> Iterator[str
     if not timeline.timed:
         yield "The volumes have no time of day and are taken as one hour's, with no factor applied."
         return
-    window, minutes = span(timeline, slots), slots[-1].end - slots[0].start
-    if not peak:
-        yield f"The window is {window}."
-    elif minutes == HOUR:
-        yield f"The window is the peak hour, {window}; --from and --to choose another."
-    else:
-        yield f"The window is {window}, the nearest that the intervals come to a peak hour."
-    gaps = len(timeline.runs()) - 1
-    yield (
-        f"The counts cover {coverage(timeline)} in {plural(len(timeline.slots), 'interval')}"
-        + (f", with {plural(gaps, 'gap')} that no window may span." if gaps else ".")
-    )
-    yield from dict.fromkeys(n for slot in slots for n in slot.readings[0].entry.notes)
-    if timeline.calendar.note:
-        yield timeline.calendar.note
+    window, gaps = timeline.span(slots), len(timeline.runs()) - 1
+    if peak and slots[-1].end - slots[0].start == 60:
+        window = f"the peak hour, {window}; --from and --to choose another"
+    elif peak:
+        window += ", the nearest that the intervals come to a peak hour"
+    yield f"The window is {window}."
+    cover = f"The counts cover {timeline.coverage()} in {plural(len(timeline.slots), 'interval')}"
+    yield f"{cover}, with {plural(gaps, 'gap')} that no window may span." if gaps else f"{cover}."
+    yield from dict.fromkeys(note for slot in slots for note in slot.readings[0].entry.notes)
+    yield from filter(None, [timeline.calendar.note])
 
 
-def on_directions(columns: Sequence[Column], given: Directions | None) -> Iterator[str]:
-    placed = [column for column in columns if column.label.leg(given) != column.arm]
-    if names := listing(
-        f"{c.label.name or c.label.leg(given)} is the {SIDES[c.arm]} arm" for c in placed
-    ):
+def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
+    added, held = tally.vehicles(slots)
+    columns = list(dict.fromkeys(column for column, _ in added))
+    placed = {c: c.label.name or c.label.leg(given) for c in columns if c.label.leg(given) != c.arm}
+    if names := listing(f"{name} is the {SIDES[c.arm]} arm" for c, name in placed.items()):
         yield f"The arms are placed by --arms or by the file's title: {names}."
-    examples = {c.label.reading: c for c in reversed(columns) if c not in placed}
-    for reading, column in examples.items():
+    for reading, column in {c.label.reading: c for c in columns[::-1] if c not in placed}.items():
         meaning = "approach legs" if (given or reading) == "leg" else "directions of travel"
         note = (
             f"Directions are read as {meaning}{f' (--directions {given})' if given else ''}: "
@@ -57,30 +47,22 @@ def on_directions(columns: Sequence[Column], given: Directions | None) -> Iterat
         )
         if not reading and not given:
             note += " The file does not say so; if it names approach legs, use --directions leg."
-        elif given and reading not in ("", given):
-            note += " This overrides the file's own wording."
-        yield note
-
-
-def on_counts(added: list[Cell], held: list[Cell], left_out: dict[str, int]) -> Iterator[str]:
-    if left_out:
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in left_out.items())
+        overridden = given and reading not in ("", given)
+        yield f"{note} This overrides the file's own wording." if overridden else note
+    if kinds := ", ".join(f"{count:,} {kind}" for kind, count in tally.left_out(slots).items()):
         yield f"Left out of the window: {kinds}."
     for turn, meaning in _SHARED.items():
         if count := sum(max(value, 0) for column, value in added if column.turn == turn):
             yield f"The {count:,} vehicles counted in shared {meaning}."
-    for name in dict.fromkeys(column.kind for column, _ in held):
-        if count := sum(max(value, 0) for column, value in held if column.kind == name):
-            yield f"The {count:,} counted as {name} are taken as part of the wider count, not added."
+    for name, count in tally.by_class(held).items():
+        yield f"The {count:,} counted as {name} are taken as part of the wider count, not added."
     if blanks := sum(value < 0 for _, value in added):
         yield f"Read as 0 in the window: {plural(blanks, 'blank or starred cell')}."
-    columns = [column for column, _ in added]
     if classes := listing((column.kind for column in columns if column.kind), 12):
         yield f"The volumes are the sum of these classes: {classes}."
-    sources: dict[tuple[str, str], dict[str, None]] = {}
+    sources: dict[tuple[str, str, str], dict[str, None]] = {}
     for column in columns:
-        if not column.label.classes:
-            sources.setdefault((column.bound, column.turn), {})[column.label.text] = None
+        sources.setdefault((column.bound, column.turn, column.kind), {})[column.label.text] = None
     if joined := [" + ".join(texts) for texts in sources.values() if len(texts) > 1]:
         yield f"Columns of the same movement are added: {listing(joined)}."
     counted = {column.bound + turn for column in columns for turn in column.turn}
@@ -88,15 +70,15 @@ def on_counts(added: list[Cell], held: list[Cell], left_out: dict[str, int]) -> 
         yield f"There are no counts for {', '.join(absent)}."
 
 
-def on_unused(layout: Layout, scans: list[Scanner], repeats: list[str]) -> Iterator[str]:
+def on_unused(timeline: Timeline, slots: list[Slot], scans: list[Scanner]) -> Iterator[str]:
+    yield from timeline.notes
+    layout = slots[0].readings[0].entry.table.layout
     if names := listing(repr(layout.headings[i]) for i in layout.spare if layout.headings[i]):
         yield f"These columns are not used: {names}."
-    skipped = [place for scan in scans for place in scan.skipped]
-    unread = [place for scan in scans for place in scan.unread]
-    for places, what in (
-        (skipped, "of totals or other figures without a time"),
-        (repeats, "repeating or summing up other rows"),
-        (unread, "under a header that names no turns"),
-    ):
+    for what, places in {
+        "of totals or other figures without a time": [p for scan in scans for p in scan.skipped],
+        "repeating or summing up other rows": timeline.repeats,
+        "under a header that names no turns": [p for scan in scans for p in scan.unread],
+    }.items():
         if places:
             yield f"Skipped {plural(len(places), 'row')} {what}: {listing(places, 3)}."

@@ -12,41 +12,55 @@ from flexlane.demand.counts.vocabulary import HEAVY, LIGHT
 
 
 def interval(slot: Slot, origin: int) -> Interval:
-    counts = dict.fromkeys(MOVEMENTS, 0)
-    u_turns, pedestrians = Counter[str](), Counter[str]()
+    counts, u_turns, walkers = dict.fromkeys(MOVEMENTS, 0), Counter[str](), Counter[str]()
     for column, value in split(slot.readings)[0]:
-        if value <= 0:
-            continue
-        if column.left_out == U_TURNS and column.arm in SIDES:
+        if value > 0 and column.left_out == U_TURNS and column.arm in SIDES:
             u_turns[column.bound] += value
-        elif not column.left_out and column.turn == "LR":
-            counts[column.bound + "L"] += value // 2
-            counts[column.bound + "R"] += value - value // 2
-        elif not column.left_out:  # Most of a shared lane's traffic goes straight on.
-            counts[column.bound + ("T" if "T" in column.turn else column.turn)] += value
-    for (kind, arm), count in left_out(slot).items():
-        pedestrians[SIDES.get(arm, "")] += count if kind == "pedestrians" else 0
-    start, length = 60.0 * (slot.start - origin), 60.0 * slot.length
-    return Interval(start, length, counts, dict(u_turns), dict(+pedestrians))
+        elif value > 0 and not column.left_out:
+            # Most of a shared lane's traffic goes straight on, if it can.
+            turns = "T" if "T" in column.turn else column.turn
+            counts[column.bound + turns[0]] += value // 2
+            counts[column.bound + turns[-1]] += value - value // 2
+    for (kind, arm), count in _aside(slot).items():
+        walkers[SIDES.get(arm, "")] += count if kind == "pedestrians" else 0
+    start, length = 60.0 * (slot.start - origin), 60.0 * (slot.end - slot.start)
+    return Interval(start, length, counts, dict(u_turns), dict(+walkers))
 
 
-def left_out(slot: Slot) -> Counter[tuple[str, str]]:
+def left_out(slots: list[Slot]) -> dict[str, int]:
+    counts = sum(map(_aside, slots), Counter[tuple[str, str]]())
+    return {kind: sum(n for key, n in counts.items() if key[0] == kind) for kind, _ in counts}
+
+
+def _aside(slot: Slot) -> Counter[tuple[str, str]]:
     """By kind and arm. A table of all vehicles may or may not hold the others' pedestrians."""
     wider, held = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     for cells, sums in zip(split(slot.readings), (wider, held), strict=True):
         for column, value in cells:
-            if column.left_out not in ("", TOTAL) and value > 0:
-                sums[column.left_out, column.arm] += value
+            if column.left_out not in ("", TOTAL):
+                sums[column.left_out, column.arm] += max(value, 0)
     return wider | held
 
 
-def heavy_share(cells: list[Cell], total: int) -> float | None:
-    heavy = Counter[frozenset[str]]()
-    for column, value in cells:
+def vehicles(slots: list[Slot]) -> list[list[Cell]]:
+    """The cells of vehicles that add up, and those that a wider count already holds."""
+    halves = zip(*(split(slot.readings) for slot in slots), strict=True)
+    return [[cell for cells in half for cell in cells if not cell[0].left_out] for half in halves]
+
+
+def by_class(cells: list[Cell]) -> dict[str, int]:
+    names = dict.fromkeys(column.kind for column, value in cells if value > 0)
+    return {name: sum(n for c, n in cells if n > 0 and c.kind == name) for name in names}
+
+
+def heavy_share(slots: list[Slot]) -> float | None:
+    (added, held), heavy = vehicles(slots), Counter[frozenset[str]]()
+    for column, value in added + held:
         names = [set(name.split()) for name in column.label.classes]
-        if names and not column.left_out and all(n & HEAVY and not n & LIGHT for n in names):
+        if names and all(name & HEAVY and not name & LIGHT for name in names):
             heavy[column.label.classes] += max(value, 0)
     count = sum(n for own, n in heavy.items() if not any(holds(other, own) for other in heavy))
+    total = sum(slot.vehicles for slot in slots)
     return min(count / total, 1.0) if heavy and total else None
 
 

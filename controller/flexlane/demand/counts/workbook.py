@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from flexlane.demand.counts.sheet import MAX_CELLS, Row, RowCollector, Sheet
+from flexlane.demand.counts.sheet import MAX_CELLS, RowCollector, Sheet
 from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
 
@@ -38,22 +38,27 @@ def read_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
     except InputError:
         raise
     except Exception as error:  # A damaged file surfaces from the libraries as almost any type.
-        raise InputError(
-            f"This is not a readable Excel workbook ({error}). "
-            "Save it again as .xlsx or CSV, without a password."
-        ) from error
+        fix = "Save it again as .xlsx or CSV, without a password"
+        raise InputError(f"This is not a readable Excel workbook ({error}). {fix}.") from error
 
 
 def _read_xlsx(data: bytes, wanted: str | None) -> Iterator[Sheet]:
     """Calamine is several times faster than openpyxl, but two kinds of workbook are beyond it."""
-    uncalculated = sprawling = errors = False
-    for xml in _worksheet_parts(data):
-        uncalculated |= bool(_FORMULA_WITHOUT_RESULT.search(xml))
-        sprawling |= _is_sprawling(xml)
-        errors |= bool(_ERROR_TYPE.search(xml))
-    if uncalculated or sprawling:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            limit = f"{MAX_UNPACKED_BYTES // 10**6} MB"
+            raise InputError(f"The workbook unpacks to more than {limit}. Save the sheet as CSV.")
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheets = [xml for name, xml in parts.items() if "worksheets/" in name]
+    uncalculated = any(map(_FORMULA_WITHOUT_RESULT.search, sheets))
+    if uncalculated or any(map(_is_sprawling, sheets)):
         return _read_with_openpyxl(data, wanted, uncalculated)
-    return _read_with_calamine(_with_errors_as_text(data) if errors else data, wanted)
+    if any(map(_ERROR_TYPE.search, sheets)):  # Calamine would read #DIV/0! as empty, and so as 0.
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
+            for name, xml in parts.items():
+                archive.writestr(name, _ERROR_TYPE.sub(b' t="str"', xml))
+        data = copy.getvalue()
+    return _read_with_calamine(data, wanted)
 
 
 def _read_with_calamine(data: bytes, wanted: str | None) -> Iterator[Sheet]:
@@ -74,26 +79,13 @@ def _unpadded(row: list[Any]) -> list[Any]:
     return row
 
 
-def _with_errors_as_text(data: bytes) -> bytes:
-    """Calamine reads #DIV/0! as an empty cell, which would count as 0."""
-    copy = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(copy, "w") as target:
-        for name in source.namelist():
-            target.writestr(name, _ERROR_TYPE.sub(b' t="str"', source.read(name)))
-    return copy.getvalue()
-
-
 def _is_sprawling(xml: bytes) -> bool:
     """Calamine allocates the whole rectangle round the cells; one stray cell can make that vast."""
-    rows, columns = 1, 26
-    for place in set(_OUTER_PLACE.findall(xml)):
-        if place.isdigit():
-            rows = max(rows, int(place))
-        elif place.isalpha():
-            columns = max(columns, functools.reduce(lambda n, a: 26 * n + a - ord("@"), place, 0))
-        else:
-            return True
-    return rows * columns > MAX_CELLS
+    places = set(_OUTER_PLACE.findall(xml))
+    rows = max(map(int, filter(bytes.isdigit, places)), default=1)
+    last = max(filter(bytes.isalpha, places), key=lambda name: (len(name), name), default=b"Z")
+    columns = functools.reduce(lambda number, letter: 26 * number + letter - ord("@"), last, 0)
+    return rows * columns > MAX_CELLS or not all(p.isdigit() or p.isalpha() for p in places)
 
 
 def _read_with_openpyxl(data: bytes, wanted: str | None, uncalculated: bool) -> Iterator[Sheet]:
@@ -116,16 +108,6 @@ def _values(worksheet: Any) -> Iterator[Any]:
     yield from worksheet.iter_rows(values_only=True)
 
 
-def _worksheet_parts(data: bytes) -> Iterator[bytes]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB. "
-                "Save the sheet as CSV."
-            )
-        yield from (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-
-
 def _read_xls(data: bytes, wanted: str | None) -> Iterator[Sheet]:
     import xlrd
 
@@ -139,8 +121,7 @@ def _read_xls(data: bytes, wanted: str | None) -> Iterator[Sheet]:
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
     collector = RowCollector()
     for name in _chosen({s.name: s.visibility == 0 for s in book.sheets()}, wanted):
-        rows: list[Row] = collector.collect(map(text, r) for r in book.sheet_by_name(name))
-        yield Sheet(name, rows)
+        yield Sheet(name, collector.collect(map(text, row) for row in book.sheet_by_name(name)))
 
 
 def _chosen(visible: dict[str, bool], wanted: str | None) -> list[str]:
@@ -153,8 +134,6 @@ def _chosen(visible: dict[str, bool], wanted: str | None) -> list[str]:
 
 
 def _text(value: object) -> str:
-    if value is None:
-        return ""
     if isinstance(value, float):
         # A long site number must keep all its digits.
         return str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.12g}"
@@ -165,4 +144,4 @@ def _text(value: object) -> str:
         return f"{minutes // 60}:{minutes % 60:02}"
     if isinstance(value, datetime.datetime) and value.year <= 1904:  # Excel's day zero
         return str(value.time())
-    return str(value)
+    return "" if value is None else str(value)
