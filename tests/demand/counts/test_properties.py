@@ -190,7 +190,10 @@ def lettered_arms_over_classes(survey: Survey) -> Sheets:
     rows: Rows = [
         ["", *(cell for name in trips for cell in (name, "", ""))],
         ["Time", *["Car", "HGV", "Total"] * len(movements)],
-        *([t, *(survey.count(t, *one, kind) for one in movements for kind in kinds)] for t in TIMES),
+        *(
+            [t, *(survey.count(t, *one, kind) for one in movements for kind in kinds)]
+            for t in TIMES
+        ),
     ]
     return {"": rows if survey.flag else legend + rows}
 

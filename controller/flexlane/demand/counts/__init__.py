@@ -16,14 +16,5 @@ from flexlane.demand.counts.model import (
 )
 from flexlane.demand.counts.read import read_counts
 
-__all__ = [
-    "MOVEMENTS",
-    "Approach",
-    "CountWindow",
-    "Green",
-    "Interval",
-    "SeveralSitesError",
-    "Site",
-    "Timing",
-    "read_counts",
-]
+__all__ = ["MOVEMENTS", "SeveralSitesError", "read_counts"]
+__all__ += ["Approach", "CountWindow", "Green", "Interval", "Site", "Timing"]

@@ -7,7 +7,6 @@ from flexlane.errors import InputError
 
 POINTS = frozenset(COMPASS.values())
 SIDES = {"N": "north", "E": "east", "S": "south", "W": "west"}  # clockwise
-_LEGEND = re.compile(r"\b(?:arm|leg) (\w)\b(?:(?!\b(?:arm|leg) \w\b).)*\((\w+)\)", re.I)
 
 
 def opposite(point: str) -> str:
@@ -37,9 +36,3 @@ def read_arms(text: str | None) -> dict[str, str]:
             raise InputError(f"--arms {text} repeats an arm or a side. Give each only once.")
         arms[name] = point
     return arms
-
-
-def read_legend(text: str) -> dict[str, str]:
-    """The arms that a title places, as in "Arm A: Alder Road (N)"."""
-    pairs = ((arm_name(name), arm_name(point)) for name, point in _LEGEND.findall(text))
-    return {name: point for name, point in pairs if point in POINTS}

@@ -1,6 +1,5 @@
 """What each number in a row counts: its heading, with what its row and its table's title add."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 from flexlane.demand.counts.arms import POINTS, SIDES, opposite, turn_between
@@ -13,6 +12,7 @@ from flexlane.demand.counts.vocabulary import LEG, words
 from flexlane.errors import InputError
 
 U_TURNS = "U-turns"
+DIAGONAL = "vehicles to or from diagonal legs"
 TOTAL = "total"
 
 
@@ -40,6 +40,9 @@ class Column:
         return self.left_out.startswith("in column")
 
 
+Cell = tuple[Column, int]  # The number is a count, BLANK or UNREADABLE.
+
+
 def find_columns(
     table: Table, row: Row, given: Directions | None, arms: dict[str, str]
 ) -> tuple[Column, ...]:
@@ -61,7 +64,12 @@ def find_columns(
                 "Check --arms, or say how to read the first arm with --directions travel or leg"
             )
         columns.append(Column(index, label, arm, exit_, turn, _left_out(label, arm, turn, turns)))
-    _check([column for column in columns if not column.left_out])
+    names = [(column.arm, column.label.text.casefold()) for column in columns]
+    for column, name in zip(columns, names, strict=True):
+        if not column.left_out and not column.arm:
+            raise InputError(f"no direction is given for {column.label.text!r}. Fill it in")
+        if not column.left_out and names.count(name) > 1:
+            raise InputError(f"two columns are named {column.label.text!r}. Rename or delete one")
     return tuple(columns)
 
 
@@ -72,17 +80,14 @@ def _in_row(label: Label, row: Row, layout: Layout, arms: dict[str, str]) -> Lab
     if cell := fields.cell(row, "direction"):
         heading, said = cell_at(layout.headings, fields.column["direction"]), read_label(cell)
         way = read_arm(cell, leg=not LEG.isdisjoint(words(heading)))
-        aside = not said.unknown and (said.aside == "pedestrians" or not said.arm)
-        label = label.under(
-            replace(way, aside=said.aside) if aside and way.name not in arms else way
-        )
+        if not said.unknown and way.name not in arms and (said.aside == "pedestrians" or way.name):
+            way = replace(way, aside=said.aside)
+        label = label.under(way)
     if cell := fields.cell(row, "exit"):
         way = read_arm(cell, leg=True)
         label = replace(label, exit=way.name or way.arm)
-    cells = (
-        (cell_at(layout.headings, i), cell) for i in fields.classes if (cell := cell_at(row, i))
-    )
-    kinds = [read_label(heading if cell.lower() == "true" else cell) for heading, cell in cells]
+    cells = ((cell_at(layout.headings, i), cell_at(row, i)) for i in fields.classes)
+    kinds = [read_label(head if cell.lower() == "true" else cell) for head, cell in cells if cell]
     if kinds and not any(kind.total for kind in kinds):
         name = " ".join([*sorted(label.classes), *(w for kind in kinds for w in words(kind.text))])
         label = replace(label, classes=frozenset([name]))
@@ -120,14 +125,5 @@ def _left_out(label: Label, arm: str, turn: str, turns: list[Label]) -> str:
     fifth = not label.arm and len({key[0] for key in plain} & POINTS) >= 4
     if not label.is_turn or (label.unknown and (twin or fifth)):
         return f"in column {label.text!r}"
-    diagonal = turn in ("X", "") or arm in POINTS - SIDES.keys()
-    return U_TURNS if turn == "U" else "vehicles to or from diagonal legs" if diagonal else ""
-
-
-def _check(columns: list[Column]) -> None:
-    names = Counter((column.arm, column.label.text.casefold()) for column in columns)
-    for column in columns:
-        if not column.arm:
-            raise InputError(f"no direction is given for {column.label.text!r}. Fill it in")
-        if names[column.arm, column.label.text.casefold()] > 1:
-            raise InputError(f"two columns are named {column.label.text!r}. Rename or delete one")
+    diagonal = turn in ("X", "") or arm not in ("", *SIDES)
+    return U_TURNS if turn == "U" else DIAGONAL if diagonal else ""

@@ -63,9 +63,8 @@ def _written(match: re.Match[str]) -> WrittenDate:
     if "first" in parts:
         first, second = int(parts["first"]), int(parts["second"])
         return WrittenDate(match[0], _ordinal(year, first, second), _ordinal(year, second, first))
-    month = parts["month"].lower()
-    number = _MONTHS.index(month) + 1 if month in _MONTHS else int(month)
-    day = _ordinal(year, number, int(parts["day"]))
+    month = int(m) if (m := parts["month"].lower()).isdigit() else _MONTHS.index(m) + 1
+    day = _ordinal(year, month, int(parts["day"]))
     return WrittenDate(match[0], day, day)
 
 

@@ -46,11 +46,8 @@ def _split(lines: list[str], separator: str) -> Iterator[list[str]]:
             spanned = reader.line_num - done
             if spanned > 1 and any("\n" in cell and cell.count(separator) > 5 for cell in row):
                 raise csv.Error  # The quotation has swallowed rows of the table.
-            yield row
-            for _ in range(spanned - 1):  # Keeps row numbers equal to line numbers.
-                yield []
+            yield from [row, *[[]] * (spanned - 1)]  # Row numbers stay equal to line numbers.
             done = reader.line_num
     except csv.Error:
-        raise InputError(
-            f"A cell on line {done + 1} does not end. Close or remove its quotation mark."
-        ) from None
+        message = f"A cell on line {done + 1} does not end. Close or remove its quotation mark."
+        raise InputError(message) from None

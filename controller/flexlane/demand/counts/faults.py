@@ -6,12 +6,12 @@ from itertools import combinations, product
 
 from flexlane.demand.counts.arms import opposite
 from flexlane.demand.counts.clock import HOUR
-from flexlane.demand.counts.columns import TOTAL, Column
-from flexlane.demand.counts.rows import Cell, Reading
+from flexlane.demand.counts.columns import DIAGONAL, TOTAL, Cell, Column
 from flexlane.demand.counts.sheet import UNREADABLE, cell_at, is_numeric, read_count
 from flexlane.demand.counts.sums import split
-from flexlane.demand.counts.tally import by_class
+from flexlane.demand.counts.tally import by_class, left_out
 from flexlane.demand.counts.timeline import Slot, Timeline
+from flexlane.demand.counts.timing import Entry
 from flexlane.demand.counts.wording import plural
 from flexlane.errors import InputError
 
@@ -23,68 +23,62 @@ def check(window: list[Slot], searched: list[Slot], timeline: Timeline) -> Itera
 
     Other faults give a note: the hour that repeats when clocks go back should not stop a year.
     """
-    unreadable = (f for slot in searched for row in slot.readings for f in _unreadable(row))
+    unreadable = (f for slot in searched for row in slot.entries for f in _unreadable(row))
     inside = (fault for slot in window for fault in _contradictions(slot))
     if fault := next(unreadable, "") or next(inside, ""):
         way_round = ", or avoid it with --date, --from and --to" if len(timeline.slots) > 1 else ""
         raise InputError(f"{fault}{way_round}.")
+    if left_out(window).get(DIAGONAL, 0) > sum(slot.vehicles for slot in window):
+        fix = "Give each a side, like --arms NE=north,SE=east,SW=south,NW=west"
+        raise InputError(f"Most of the traffic comes from diagonal arms. {fix}.")
     if faults := [fault for slot in searched if (fault := next(_contradictions(slot), ""))]:
-        yield (
-            f"Outside the window, the file contradicts itself in {plural(len(faults), 'interval')}"
-            f", which may affect the choice of peak. {faults[0].rpartition('. ')[0]}."
-        )
+        note = f"The file contradicts itself in {plural(len(faults), 'interval')} elsewhere"
+        yield f"{note}, which may affect the choice of peak. {faults[0].rpartition('. ')[0]}."
 
 
-def _unreadable(reading: Reading) -> Iterator[str]:
-    entry = reading.entry
+def _unreadable(entry: Entry) -> Iterator[str]:
     row, widths = entry.row, entry.table.layout.widths
     # A sum typed beside the table is larger than its row. A count pushed out of the row is not.
     beside = cell_at(row, widths.stop - 1)
-    vehicles = (value for column, value in reading.cells if not column.left_out) if beside else ()
+    vehicles = (value for column, value in entry.cells if not column.left_out) if beside else ()
     if len(row) < widths.start or (is_numeric(beside) and read_count(beside) < sum(vehicles)):
-        yield (
-            f"There are {'fewer' if len(row) < widths.start else 'more'} cells on {entry.place} "
-            "than in the header, so its counts may be in the wrong columns. Correct the row"
-        )
-    for column, value in reading.cells if UNREADABLE in reading.values else ():
+        where = f"{'fewer' if len(row) < widths.start else 'more'} cells on {entry.place}"
+        yield f"There are {where} than in the header, so counts may have shifted. Correct the row"
+    for column, value in entry.cells if UNREADABLE in entry.values else ():
         if value == UNREADABLE and not column.left_out:
-            yield (
-                f"{row[column.index]!r:.40} under {column.label.text!r} on "
-                f"{entry.place} is not a whole number of vehicles. Write it in plain digits"
-            )
+            where = f"{row[column.index]!r:.40} under {column.label.text!r} on {entry.place}"
+            yield f"{where} is not a whole number of vehicles. Write it in plain digits"
 
 
 def _contradictions(slot: Slot) -> Iterator[str]:
-    if slot.clash:
-        yield slot.clash
-    for reading in slot.readings:
-        entry = reading.entry
-        if total := entry.table.misfits.get(entry.index):
-            place = entry.table.sheet.place(total)
-            yield f"The total on {place} is not the sum of the rows above it. Correct or delete it"
-        most = MAX_FLOW * entry.length / HOUR
-        for column, value in reading.cells:
-            if not column.left_out and (value > most or "vph" in column.label.text.lower()):
-                where = f"{value:,} under {column.label.text!r} on {entry.place}"
-                if value > most:
-                    yield f"{where} is above the limit of {MAX_FLOW:,} an hour. Correct the cell"
-                elif entry.length != HOUR:
-                    yield f"{where} is an hourly rate. Convert hourly rates to vehicles counted"
-            elif column.left_out == TOTAL and value >= 0:
-                own = any(other.turn for other in reading.columns)
-                sums = _sums(column, split([reading] if own else slot.readings)[0])
-                if (added := next(sums, value)) != value and value not in sums:
-                    yield (
-                        f"{column.label.text!r} in column {column.index + 1} of "
-                        f"{entry.place} is {value:,}, but the turns add up to {added:,}. "
-                        "Correct the row, or delete that column if the turns are right"
-                    )
-    held = by_class([cell for cell in split(slot.readings)[1] if not cell[0].left_out])
+    yield from filter(None, [slot.clash])
+    for entry in slot.entries:
+        yield from _implausible(entry, slot)
+    held = by_class([cell for cell in split(slot.entries)[1] if not cell[0].left_out])
     for name in (name for name, count in held.items() if count > slot.vehicles):
-        yield (
-            f"The count of {name} exceeds what looks like the count of all vehicles, near "
-            f"{entry.place}. Name each table's vehicle class, or choose one sheet with --sheet"
-        )
+        fault = f"The count of {name} exceeds what looks like that of all vehicles on {entry.place}"
+        yield f"{fault}. Name each table's vehicle class, or choose one sheet with --sheet"
+
+
+def _implausible(entry: Entry, slot: Slot) -> Iterator[str]:
+    most = MAX_FLOW * entry.length / HOUR
+    if total := entry.table.misfits.get(entry.index):
+        place = entry.table.sheet.place(total)
+        yield f"The total on {place} is not the sum of the rows above it. Correct or delete it"
+    for column, value in entry.cells:
+        fault = ""
+        if value > most and not column.left_out:
+            fault = f"above the limit of {MAX_FLOW:,} an hour. Correct the cell"
+        elif "vph" in column.label.text.lower() and entry.length != HOUR and not column.left_out:
+            fault = "but hourly rates cannot be replayed. Convert them to vehicles counted"
+        elif column.left_out == TOTAL and value >= 0:
+            own = any(other.turn for other in entry.columns)
+            sums = _sums(column, split([entry] if own else slot.entries)[0])
+            if (added := next(sums, value)) != value and value not in sums:
+                fault = f"but the turns add up to {added:,}. Correct the row, or delete that column"
+        if fault:
+            where = f"{column.label.text!r} in column {column.index + 1} of {entry.place}"
+            yield f"{where} is {value:,}, {fault}"
 
 
 def _sums(total: Column, cells: list[Cell]) -> Iterator[int]:

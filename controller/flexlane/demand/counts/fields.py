@@ -108,15 +108,13 @@ def _time_column(roles: dict[int, str], cells: dict[int, list[str]]) -> list[int
         stamps = {read_stamp(cell) for cell in column if cell.isdigit()}
         return len(stamps) > 1 and all(stamp and stamp.minute % 5 == 0 for stamp in stamps)
 
-    tests: list[tuple[list[str], Callable[[list[str]], bool]]] = [
-        (["time", "period", "hour", "date", ""], written_out),
-        (["time", "hour"], numbered),
-        (["end"], written_out),
-        (["end", "period"], numbered),
-        ([""], in_fives),
-        (["date"], lambda column: _style(column, hours=False) == "fraction"),
-    ]
-    tried = ((i, test) for names, test in tests for n in names for i in roles if roles[i] == n)
+    def serial(column: list[str]) -> bool:
+        return _style(column, hours=False) == "fraction"
+
+    tests = [(name, written_out) for name in ("time", "period", "hour", "date", "")]
+    tests += [("time", numbered), ("hour", numbered), ("end", written_out), ("end", numbered)]
+    tests += [("period", numbered), ("", in_fives), ("date", serial)]
+    tried = ((index, test) for name, test in tests for index in roles if roles[index] == name)
     return [index for index, test in tried if test(cells[index])][:1]
 
 

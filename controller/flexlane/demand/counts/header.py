@@ -1,5 +1,6 @@
 """Header rows, folded into one label for each column."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from flexlane.demand.counts.sheet import Row
 from flexlane.demand.counts.vocabulary import LEG, words
 from flexlane.errors import InputError
 
-_TURN_ORDER = {"L": 0, "LT": 0, "TL": 1, "T": 2, "TR": 3, "R": 4, "RT": 4}
+_ORDER = {"L": 0, "LT": 0, "TL": 1, "T": 2, "TR": 3, "R": 4, "RT": 4}  # across the road
 
 
 def names_turns(row: Row) -> bool:
@@ -65,14 +66,14 @@ def _arm_cells(labels: list[Label], row: Row) -> list[Label]:
     cells = [read_label(cell) for cell in row[: len(labels)]]
     kinds = {(cell.arm, cell.classes, cell.aside) for cell in cells if cell.arm}
     leg = any(LEG.intersection(words(cell.text)) and not cell.arm for cell in cells[:2])
-    directed = kinds and all(cell.arm or not cell.unknown for cell in cells[1:])
-    seen = Counter[str]()
+    streets, seen = any(cell.unknown for cell in cells[1:]), Counter[str]()
     for index, cell in enumerate(cells):
         arm = read_arm(cell.text, leg)
+        street = streets and re.search(r"(?i)exit|lane|unknown", cell.text)
         twice = sum(kind[0] == cell.arm for kind in kinds) > 1
         if cell.arm and not cell.unknown and (twice or len({kind[1:] for kind in kinds}) == 1):
             cells[index] = replace(cell, reading=arm.reading, turn="")
-        elif cell.arm or (labels[index].is_turn and not (directed and cell.is_class)):
+        elif cell.arm or (labels[index].is_turn and (street or not cell.is_class)):
             seen[cell.text] += row[index - 1 : index] != (cell.text,)
             number = f" {seen[cell.text]}" if arm.name and seen[cell.text] > 1 else ""
             cells[index] = replace(arm, name=arm.name + number)
@@ -102,7 +103,8 @@ def _fits(labels: list[Label], spread: list[Label]) -> bool:
             if not (over.arm or over.name) or label.text in (other.text for other in span):
                 return False
             span.append(label)
-    orders = [[_TURN_ORDER[x.turn] for x in s if x.turn in _TURN_ORDER] for s in spans.values()]
+    runs = spans.values()
+    orders = [[_ORDER[x.turn] for x in s if x.turn in _ORDER and not x.name] for s in runs]
     in_lane_order = all(order in (sorted(order), sorted(order, reverse=True)) for order in orders)
     return bool(spans) and (in_lane_order or all(order == orders[0] for order in orders))
 

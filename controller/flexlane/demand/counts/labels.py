@@ -75,9 +75,10 @@ def read_arm(text: str, leg: bool) -> Label:
 
 @lru_cache(maxsize=16384)
 def read_label(text: str) -> Label:
-    tokens = _tokens(re.sub(r"(?<=\d)T(?=\d)", " ", text))  # The T of a timestamp is no turn.
-    way, own = _split(tokens)
-    parts = ([t for t in _tokens(part) if t in own] for part in re.split(r" - |[,&+/]| and ", text))
+    # The T of a timestamp is no turn, and P/C and M/C are pedal and motor cycles.
+    plain = re.sub(r"(?<=\d)T(?=\d)", " ", re.sub(r"\b([PM])/C\b", r"\1CL", text))
+    way, own = _split(_tokens(plain))
+    parts = ([t for t in _tokens(p) if t in own] for p in re.split(r" - |[,&+/]| and ", plain))
     names = ([t for t in part if t in CLASSES or t.isdigit()] for part in parts)
     classes = frozenset(" ".join(name) for name in names if CLASSES.intersection(name))
     aside, turn = next((ASIDE[token] for token in own if token in ASIDE), ""), _turn(own)

@@ -40,14 +40,15 @@ def is_header(row: Row) -> bool:
 def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layout:
     """Read the header whose row of turns is at `index`."""
     own, below = sheet.rows[index], sheet.rows[index + 1 : index + 1 + _SAMPLE_ROWS]
-    nearby = sheet.rows[max(index - 2 * _ROWS_ABOVE, 0) : index]
-    upwards = (row for row in reversed(nearby) if not all(map(_LANES.fullmatch, row)))
-    headers = takewhile(lambda row: sum(map(is_numeric, row)) < 3 and not is_header(row), upwards)
+    most = sum(read_label(cell).is_turn for cell in own) // 2  # Arms may be numbered.
+    nearby = [row for row in sheet.rows[max(index - 2 * _ROWS_ABOVE, 0) : index] if any(row)]
+    upwards = [r for r in nearby[::-1] if _numbers(r) <= most or not all(map(_LANES.fullmatch, r))]
+    headers = takewhile(lambda row: _numbers(row) <= max(most, 2) and not is_header(row), upwards)
     above, classes = list(headers)[:_ROWS_ABOVE][::-1], Row()
-    if below and names_classes(below[0]) and sum(map(is_numeric, below[0])) < 3:
+    if below and names_classes(below[0]) and _numbers(below[0]) < 3:
         classes, below, index = below[0], below[1:], index + 1
-    body = takewhile(lambda row: any(map(is_numeric, row)) or not is_header(row), below)
-    sample = [row for row in body if any(map(is_numeric, row))] or [()]
+    body = takewhile(lambda row: _numbers(row) or not is_header(row), below)
+    sample = [row for row in body if _numbers(row)] or [()]
     own += ("",) * (max(len(classes), *map(filled_width, [own, *above])) - len(own))
     # Where each row names its turn, no heading does, even if it reads like one.
     turns = (cell_at(sample[0], i) for i, heading in enumerate(own) if role(heading) == "turn")
@@ -62,9 +63,8 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
     counts = _volumes(labels) if long_form else [i for i, x in enumerate(labels) if x.is_turn]
     times = [i for row in sample[:3] for i, cell in enumerate(row) if looks_like_time(cell)]
     others = [i for i in range(width) if i not in counts]
-    headings = {
-        i: _heading(cell_at(own, i), cell_at(above[-1] if above else (), i)) for i in others
-    }
+    over = above[-1] if above else ()
+    headings = {i: _heading(cell_at(own, i), cell_at(over, i)) for i in others}
     headings = {i: h for i, h in headings.items() if i < counts[0] or role(h) or i in times}
     fields = find_fields(headings, sample, long_form)
     if long_form and fields.column.keys().isdisjoint(["turn", "exit"]):
@@ -86,12 +86,16 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
     return Layout(index, own, fields, counted, widths, spare)
 
 
+def _numbers(row: Row) -> int:
+    return sum(map(is_numeric, row))
+
+
 def _volumes(labels: list[Label]) -> list[int]:
     """In long form: the column of all vehicles, and one for each class."""
     volumes = [i for i, label in enumerate(labels) if role(label.text) == "volume"]
     classes = [i for i, label in enumerate(labels) if label.is_class and not role(label.text)]
-    if not volumes + classes:
-        raise InputError("no column holds the volumes. Name one Volume, beside a column of times")
+    if not volumes + classes or sum(looks_like_time(label.text) for label in labels) > 1:
+        raise InputError("the volumes need a column named Volume, beside a column of times")
     return sorted(volumes[:1] + classes)
 
 

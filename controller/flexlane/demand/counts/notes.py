@@ -29,7 +29,7 @@ def on_window(timeline: Timeline, slots: list[Slot], peak: bool) -> Iterator[str
     yield f"The window is {window}."
     cover = f"The counts cover {timeline.coverage()} in {plural(len(timeline.slots), 'interval')}"
     yield f"{cover}, with {plural(gaps, 'gap')} that no window may span." if gaps else f"{cover}."
-    yield from dict.fromkeys(note for slot in slots for note in slot.readings[0].entry.notes)
+    yield from dict.fromkeys(note for slot in slots for note in slot.entries[0].notes)
     yield from filter(None, [timeline.calendar.note])
 
 
@@ -72,7 +72,7 @@ def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
 
 def on_unused(timeline: Timeline, slots: list[Slot], scans: list[Scanner]) -> Iterator[str]:
     yield from timeline.notes
-    layout = slots[0].readings[0].entry.table.layout
+    layout = slots[0].entries[0].table.layout
     if names := listing(repr(layout.headings[i]) for i in layout.spare if layout.headings[i]):
         yield f"These columns are not used: {names}."
     for what, places in {

@@ -1,7 +1,5 @@
 """The rows of one site's tables, as numbers with their meanings."""
 
-from dataclasses import dataclass
-
 from flexlane.demand.counts.arms import POINTS, SIDES
 from flexlane.demand.counts.columns import Column, find_columns
 from flexlane.demand.counts.model import Directions
@@ -10,41 +8,26 @@ from flexlane.demand.counts.timing import Entry
 from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
 
-Cell = tuple[Column, int]  # The number is a count, BLANK or UNREADABLE.
 
-
-@dataclass(frozen=True, slots=True)
-class Reading:
-    entry: Entry
-    columns: tuple[Column, ...]
-    values: tuple[int, ...]
-
-    @property
-    def cells(self) -> list[Cell]:
-        return list(zip(self.columns, self.values, strict=True))
-
-
-def read_rows(
-    entries: list[Entry], directions: Directions | None, arms: dict[str, str]
-) -> list[Reading]:
+def read_rows(entries: list[Entry], given: Directions | None, arms: dict[str, str]) -> list[Entry]:
     """A row without a number is left out: counting nothing is not the same as not counting."""
     meanings: dict[object, tuple[Column, ...]] = {}
-    readings = []
     for entry in entries:
         row, table = entry.row, entry.table
         key = (table, *(cell_at(row, index) for index in table.layout.fields.keys))
         if key not in meanings:
             try:
-                meanings[key] = find_columns(table, row, directions, arms)
+                meanings[key] = find_columns(table, row, given, arms)
             except InputError as error:
                 raise InputError(f"On {entry.place}, {error}.") from None
         columns, mark, width = meanings[key], table.sheet.separator, len(row)
         values = [read_count(row[c.index], mark) if c.index < width else BLANK for c in columns]
         cells = zip(columns, values, strict=True)
         if any(v >= 0 or (v == UNREADABLE and not c.left_out) for c, v in cells if not c.other):
-            readings.append(Reading(entry, columns, tuple(values)))
-    _check_arms([column for row in meanings.values() for column in row], directions, arms)
-    return readings
+            entry.columns, entry.values = columns, tuple(values)
+    used = dict.fromkeys(column for entry in entries for column, n in entry.cells if n > 0)
+    _check_arms(list(used), given, arms)
+    return [entry for entry in entries if entry.values]
 
 
 def _check_arms(columns: list[Column], directions: Directions | None, arms: dict[str, str]) -> None:

@@ -20,7 +20,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 BLANK, UNREADABLE = -1, -2
 _NOTHING = re.compile(r"[-–—*.x]*|n/?a|n\.a\.|#n/a|nan|null|none", re.IGNORECASE)
 _WHOLE = re.compile(r"\+?([0-9]{1,9})(?:[.,](?:0{0,2}|0{4,}))?")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.' ’])([0-9]{3})(?:[.,]0{1,2})?")
+_GROUPED = re.compile(r"([1-9][0-9]{0,2})([,.' ’])([0-9]{3})(?:[.,]0{1,2})?")
 _EXPONENT = re.compile(r"[0-9](?:\.[0-9]+)?[eE]\+?0?[0-8]")
 _NUMERIC = re.compile(r"[-+]?\d[\d.,' ]*(?:[%*]|[eE]\+?\d+)?")
 
@@ -53,11 +53,11 @@ def read_count(cell: str, separator: str = "") -> int:
     if whole := _WHOLE.fullmatch(cell):
         return int(whole[1])
     if grouped := _GROUPED.fullmatch(cell):
-        mark, tail = grouped.groups()
+        head, mark, tail = grouped.groups()
         if separator == ";" and tail == "000" and mark in ",.":
             return UNREADABLE  # 2.000 and 2,000 can each be two or two thousand there.
         if mark != "." or separator == ";":
-            return int(cell.split(mark)[0] + tail)
+            return int(head + tail)
     if _EXPONENT.fullmatch(cell) and (number := float(cell)).is_integer():
         return int(number)
     return int(cell[:-4]) if re.fullmatch(r"[0-9]{1,9}\.000", cell) else UNREADABLE
@@ -90,9 +90,7 @@ class RowCollector(dict[str, str]):
             if len(row) > MAX_COLUMNS:
                 row = row[: filled_width(row)]
             if self._rows > MAX_ROWS or self._cells > MAX_CELLS or len(row) > MAX_COLUMNS:
-                raise InputError(
-                    f"The file is beyond the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns "
-                    f"or {MAX_CELLS:,} cells. Export fewer sites or days."
-                )
+                limit = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
+                raise InputError(f"The file is beyond the limit of {limit}. Export fewer days.")
             rows.append(row)
         return rows

@@ -14,7 +14,7 @@ from flexlane.errors import InputError
 
 def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, list[Table]]:
     # Beside counts with times, a table without times is their summary.
-    tables = _with_spares([table for table in tables if table.timed]) or list(_by_row_label(tables))
+    tables = list(_with_spares([t for t in tables if t.timed])) or list(_by_row_label(tables))
     counted = {table.title.site for table in tables}
     tables += [table for table in lane_volumes if table.title.site not in counted]
     named = {table.title.site for table in tables} - {""}
@@ -22,35 +22,28 @@ def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, 
     sheets = set(filter(could_name_a_site, sheets))
     groups: dict[str, list[Table]] = {}
     for table in tables:
-        site = table.title.site
-        if not site and table.sheet.name in sheets and len(sheets) > 1:
-            site = table.sheet.name
-        elif not site and len(named) == 1:
-            site = next(iter(named))
-        groups.setdefault(site, []).append(table)
+        sheet = table.sheet.name if table.sheet.name in sheets and len(sheets) > 1 else ""
+        only = min(named) if len(named) == 1 else ""
+        groups.setdefault(table.title.site or sheet or only, []).append(table)
     if "" in groups and len(groups) > 1:
         groups["unnamed"] = groups.pop("")
     return {Site(site, max(t.title.name for t in group)): group for site, group in groups.items()}
 
 
-def _with_spares(tables: list[Table]) -> list[Table]:
+def _with_spares(tables: list[Table]) -> Iterator[Table]:
     """A table without a vehicle is a spare bank or one for pedestrians, whatever it is called."""
-
-    def has_vehicles(table: Table) -> bool:
-        turns = [index for index, label in table.layout.labels.items() if label.is_turn]
-        cells = (cell_at(table.sheet.rows[row], index) for row in table.rows for index in turns)
-        return not turns or any(read_count(cell) not in (0, BLANK) for cell in cells)
-
-    sites = {table.title.site for table in tables if has_vehicles(table)}
-    result = []
+    used = set(filter(_has_vehicles, tables))
+    sites = {site for table in used for site in (table.title.site, "")}
     for number, table in enumerate(tables):
-        title = table.title
-        beside = title.site in sites or (sites and not title.site)
-        if beside and not title.counted.classes and not has_vehicles(table):
-            spare = Label(classes=frozenset([f"table {number}"]), aside="pedestrians")
-            title = replace(title, counted=spare)
-        result.append(replace(table, title=title))
-    return result
+        spare = table not in used and table.title.site in sites and not table.title.counted.classes
+        counted = Label(classes=frozenset([f"table {number}"]), aside="pedestrians")
+        yield replace(table, title=replace(table.title, counted=counted)) if spare else table
+
+
+def _has_vehicles(table: Table) -> bool:
+    turns = [index for index, label in table.layout.labels.items() if label.is_turn]
+    cells = (cell_at(table.sheet.rows[row], index) for row in table.rows for index in turns)
+    return not turns or any(read_count(cell) not in (0, BLANK) for cell in cells)
 
 
 def _by_row_label(tables: list[Table]) -> Iterator[Table]:
@@ -69,20 +62,16 @@ def _by_row_label(tables: list[Table]) -> Iterator[Table]:
 
 def choose_site(sites: list[Site], wanted: str | None, file_name: str) -> Site:
     choices = listing((f"{s.id} ({s.name})" if s.name else s.id for s in sites), 20)
+    if wanted is None and len(sites) > 1:
+        message = f"{file_name} holds {len(sites)} sites: {choices}. Choose one with --site."
+        raise SeveralSitesError(message, sites)
     if wanted is None:
-        if len(sites) > 1:
-            raise SeveralSitesError(
-                f"{file_name} holds {len(sites)} sites: {choices}. Choose one with --site.", sites
-            )
         return sites[0]
     key = _plain(wanted)
-    matches = (
-        [site for site in sites if site.id == wanted]
-        or [site for site in sites if key in (_plain(site.id), _plain(site.name or site.id))]
-        or [site for site in sites if not site.id and key in file_name.casefold()]
-    )
-    if len(matches) == 1:
-        return matches[0]
+    exact = [site for site in sites if site.id == wanted]
+    matches = exact or [s for s in sites if key in (_plain(s.id), _plain(s.name or s.id))]
+    if len(matches) == 1 or (not sites[0].id and key in file_name.casefold()):
+        return (matches or sites)[0]
     if not sites[0].id:
         raise InputError(f"{file_name} names no site. Leave out --site {wanted}.")
     raise InputError(f"--site {wanted} is not one of the sites in {file_name}: {choices}.")

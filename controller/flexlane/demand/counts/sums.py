@@ -1,13 +1,13 @@
 """Counts that hold others, as All Vehicles holds Trucks: known by name, or by their numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain, combinations
 from typing import NamedTuple
 
-from flexlane.demand.counts.columns import TOTAL, Column
-from flexlane.demand.counts.rows import Cell, Reading
-from flexlane.demand.counts.vocabulary import ASIDE
+from flexlane.demand.counts.columns import TOTAL, Cell, Column
+from flexlane.demand.counts.timing import Entry
+from flexlane.demand.counts.vocabulary import ASIDE, is_heavy
 
 Series = dict[tuple[int, int, str, str], int]  # by start, length, arm and turn
 _MOST_PARTS = 10  # Every choice among them is tried.
@@ -26,10 +26,10 @@ class Part(NamedTuple):
         return repr(" and ".join(sorted(self.classes)) or self.aside or self.sheet or "Total")
 
 
-def split(readings: Sequence[Reading]) -> tuple[list[Cell], list[Cell]]:
+def split(entries: list[Entry]) -> tuple[list[Cell], list[Cell]]:
     """The cells of an interval that add up, and those that a wider count already holds."""
-    cells = [cell for reading in readings for cell in reading.cells]
-    held = _held(tuple(reading.columns for reading in readings))
+    cells = [cell for entry in entries for cell in entry.cells]
+    held = _held(tuple(entry.columns for entry in entries))
     return [cell for cell in cells if cell[0] not in held], [c for c in cells if c[0] in held]
 
 
@@ -46,19 +46,19 @@ def _held(rows: tuple[tuple[Column, ...], ...]) -> set[Column]:
     return {c for c, o in pairs if c.left_out != TOTAL and holds(o.label.classes, c.label.classes)}
 
 
-def without_sums(readings: list[Reading]) -> tuple[list[Reading], list[str], dict[int, str]]:
+def without_sums(entries: list[Entry]) -> tuple[list[Entry], list[str], dict[int, str]]:
     """Drop what is only the sum of other parts. Also returns notes, and faults by interval."""
-    rows = {reading.columns: reading for reading in readings}
-    parts = {column: _part(reading, column) for row, reading in rows.items() for column in row}
+    rows = {entry.columns: entry for entry in entries}
+    parts = {column: _part(entry, column) for row, entry in rows.items() for column in row}
     series: dict[Part, Series] = {}
-    for reading in readings if len(set(parts.values())) > 1 else ():
-        for column, value in reading.cells:
+    for entry in entries if len(set(parts.values())) > 1 else ():
+        for column, value in entry.cells:
             if column.turn and value >= 0:
-                key = (reading.entry.start, reading.entry.length, column.arm, column.turn)
+                key = (entry.start, entry.length, column.arm, column.turn)
                 series.setdefault(parts[column], {}).setdefault(key, value)
     size = {part: sum(cells.values()) for part, cells in series.items()}
     left = sorted((part for part in series if size[part]), key=lambda p: (-size[p], -len(p[0])))
-    notes, faults = [], {}
+    notes, faults = [], dict[int, str]()
     while left:
         whole = left.pop(0)
         terms, wrong = min(_ways(whole, left, series), key=lambda w: len(w[1]), default=((), []))
@@ -75,15 +75,13 @@ def without_sums(readings: list[Reading]) -> tuple[list[Reading], list[str], dic
             dropped = {term for term in terms if not holds(whole.classes, term.classes)}
         left = [part for part in left if part not in dropped]
         gone = {column for column, part in parts.items() if part in dropped}
-        readings = _without(readings, gone, {key[0] for key in series[whole]})
-    return readings, notes, faults
+        entries = _without(entries, gone, {key[0] for key in series[whole]})
+    return entries, notes, faults
 
 
-def _part(reading: Reading, column: Column) -> Part:
-    label = column.label
-    aside = label.aside or (column.left_out if column.other else "")
-    sheet = "" if label.classes else reading.entry.table.sheet.name
-    return Part(label.classes, aside if column.turn else "", sheet)
+def _part(entry: Entry, column: Column) -> Part:
+    classes, aside = column.label.classes, column.left_out if column.other else column.label.aside
+    return Part(classes, aside if column.turn else "", "" if classes else entry.table.sheet.name)
 
 
 def _ways(
@@ -92,10 +90,12 @@ def _ways(
     """Choices of parts that add up to the whole in most cells, with the intervals that differ."""
     cells = series[whole]
     sample = sorted(filter(cells.get, cells), key=lambda key: -cells[key])[:_SAMPLE_CELLS]
-    if whole.aside or sum(cells.values()) < _TELLING:
+    # A single class that is the sum of others, as Heavy may be, needs more proof against chance.
+    single = len(whole.classes) == 1 and not whole.classes & {"motorized"}
+    others = [p for p in others if not single or is_heavy(p.classes) == is_heavy(whole.classes)]
+    if whole.aside or sum(cells.values()) < _TELLING or (single and len({*cells.values()}) < 4):
         return
-    fewest = 2 if len(whole.classes) == 1 else 1  # Two single classes may be equal by chance.
-    for count in range(fewest, _MOST_PARTS + 1):
+    for count in range(1 + (len(whole.classes) == 1), _MOST_PARTS + 1):
         for terms in combinations(others[:_MOST_PARTS], count):
             added = [series[term] for term in terms]
             right = [key for key in sample if cells[key] == sum(a.get(key, 0) for a in added)]
@@ -111,13 +111,11 @@ def _ways(
                 yield terms, wrong
 
 
-def _without(readings: list[Reading], gone: set[Column], starts: set[int]) -> list[Reading]:
+def _without(rows: list[Entry], gone: set[Column], at: set[int]) -> list[Entry]:
     """Pedestrians and the like stay if no other part counts them."""
-    kinds = {c.left_out for r in readings for c, value in r.cells if value > 0 and c not in gone}
+    kinds = {c.left_out for r in rows for c, value in r.cells if value > 0 and c not in gone}
     gone = {c for c in gone if c.turn or c.left_out in kinds or c.left_out == TOTAL}
-    result = []
-    for reading in readings:
-        cells = [c for c in reading.cells if c[0] not in gone or reading.entry.start not in starts]
-        if cells:
-            result.append(Reading(reading.entry, *zip(*cells, strict=True)))
-    return result
+    for row in (row for row in rows if row.start in at):
+        kept = [cell for cell in row.cells if cell[0] not in gone]
+        row.columns, row.values = tuple(c for c, _ in kept), tuple(value for _, value in kept)
+    return [row for row in rows if row.columns]

@@ -9,7 +9,7 @@ from flexlane.demand.counts.labels import read_label
 from flexlane.demand.counts.layout import Layout, find_layout, is_header
 from flexlane.demand.counts.model import Directions
 from flexlane.demand.counts.sheet import BLANK, Row, Sheet, cell_at, is_numeric, read_count
-from flexlane.demand.counts.titles import Title, is_remark, is_summary, is_total, read_title
+from flexlane.demand.counts.titles import KEY, Title, is_remark, is_summary, is_total, read_title
 from flexlane.errors import InputError
 
 _TITLE_LINES = 40
@@ -71,18 +71,15 @@ class Scanner:
         exempt = (fields.column.get("time"), fields.column.get("turn"), *fields.classes)
         self._watched = [i for i in range(first) if i not in exempt]
         # The upper header rows name streets and classes of columns, not of the whole table.
-        self._lines = [
-            line
-            for line in self._lines
-            if sum(map(bool, line[first:])) < 2 or any(is_remark(c) > is_total(c) for c in line)
-        ]
+        lines = ((row, sum(map(bool, row[first:]))) for row in self._lines)
+        self._lines = [row for row, wide in lines if wide < 2 or any(map(KEY.fullmatch, row))]
 
     def _other(self, index: int, row: Row) -> None:
         layout = self._layout
         cells = [cell_at(row, i) for i in layout.labels] if layout else list(row)
         lead = list(filter(None, row[: min(layout.labels) if layout else 4]))
         numbers = sum(map(is_numeric, cells))
-        titled = any(is_remark(cell) and not is_summary(cell) for cell in lead)
+        titled = any(KEY.fullmatch(cell) and not is_summary(cell) for cell in lead)
         if layout is None and numbers >= 3 and any(map(looks_like_time, lead)):
             if self.problem:
                 raise self.problem
@@ -96,11 +93,8 @@ class Scanner:
             self._lines = [*self._lines[-_TITLE_LINES:], row]
 
     def _numbers_without_time(self, index: int, row: Row, lead: list[str], layout: Layout) -> None:
-        time, place, keys = (
-            layout.fields.cell(row, "time"),
-            self._sheet.place(index),
-            layout.fields.keys,
-        )
+        time, keys = layout.fields.cell(row, "time"), layout.fields.keys
+        place = self._sheet.place(index)
         if _SUM.fullmatch(" ".join(lead)) and self._open and not (self._lines or keys):
             for table, above in self._misfits(row, layout):
                 table.misfits[above] = index
@@ -120,17 +114,15 @@ class Scanner:
 
     def _misfits(self, row: Row, layout: Layout) -> list[tuple[Table, int]]:
         """The rows just above a total, unless it is their sum."""
-
-        def total(cells: Row) -> int:
-            turns = (cell_at(cells, i) for i, label in layout.labels.items() if label.is_turn)
-            return sum(max(read_count(cell, self._sheet.separator), 0) for cell in turns)
-
-        rest, rows = total(row), []
+        turns = [i for i, x in layout.labels.items() if x.is_turn and is_numeric(cell_at(row, i))]
+        mark, rows = self._sheet.separator, []
+        rest = {index: max(read_count(row[index], mark), 0) for index in turns}
         above = ((table, index) for table in self.tables[::-1] for index in reversed(table.rows))
-        while rest > 0 and (found := next(above, None)):
-            rest -= total(self._sheet.rows[found[1]])
+        while sum(rest.values()) > 0 and (found := next(above, None)):
+            cells = self._sheet.rows[found[1]]
+            rest = {i: n - max(read_count(cell_at(cells, i), mark), 0) for i, n in rest.items()}
             rows.append(found)
-        return rows if rest else []
+        return rows if any(rest.values()) else []
 
     def _add(self, index: int, row: Row, layout: Layout) -> None:
         fields = layout.fields

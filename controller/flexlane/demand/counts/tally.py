@@ -3,17 +3,16 @@
 from collections import Counter
 
 from flexlane.demand.counts.arms import SIDES
-from flexlane.demand.counts.columns import TOTAL, U_TURNS
+from flexlane.demand.counts.columns import TOTAL, U_TURNS, Cell
 from flexlane.demand.counts.model import MOVEMENTS, Interval
-from flexlane.demand.counts.rows import Cell
 from flexlane.demand.counts.sums import holds, split
 from flexlane.demand.counts.timeline import Slot
-from flexlane.demand.counts.vocabulary import HEAVY, LIGHT
+from flexlane.demand.counts.vocabulary import is_heavy
 
 
 def interval(slot: Slot, origin: int) -> Interval:
-    counts, u_turns, walkers = dict.fromkeys(MOVEMENTS, 0), Counter[str](), Counter[str]()
-    for column, value in split(slot.readings)[0]:
+    counts, u_turns, crossing = dict.fromkeys(MOVEMENTS, 0), Counter[str](), Counter[str]()
+    for column, value in split(slot.entries)[0]:
         if value > 0 and column.left_out == U_TURNS and column.arm in SIDES:
             u_turns[column.bound] += value
         elif value > 0 and not column.left_out:
@@ -22,9 +21,9 @@ def interval(slot: Slot, origin: int) -> Interval:
             counts[column.bound + turns[0]] += value // 2
             counts[column.bound + turns[-1]] += value - value // 2
     for (kind, arm), count in _aside(slot).items():
-        walkers[SIDES.get(arm, "")] += count if kind == "pedestrians" else 0
+        crossing[SIDES.get(arm, "")] += count if kind == "pedestrians" else 0
     start, length = 60.0 * (slot.start - origin), 60.0 * (slot.end - slot.start)
-    return Interval(start, length, counts, dict(u_turns), dict(+walkers))
+    return Interval(start, length, counts, dict(u_turns), dict(+crossing))
 
 
 def left_out(slots: list[Slot]) -> dict[str, int]:
@@ -35,7 +34,7 @@ def left_out(slots: list[Slot]) -> dict[str, int]:
 def _aside(slot: Slot) -> Counter[tuple[str, str]]:
     """By kind and arm. A table of all vehicles may or may not hold the others' pedestrians."""
     wider, held = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
-    for cells, sums in zip(split(slot.readings), (wider, held), strict=True):
+    for cells, sums in zip(split(slot.entries), (wider, held), strict=True):
         for column, value in cells:
             if column.left_out not in ("", TOTAL):
                 sums[column.left_out, column.arm] += max(value, 0)
@@ -44,7 +43,7 @@ def _aside(slot: Slot) -> Counter[tuple[str, str]]:
 
 def vehicles(slots: list[Slot]) -> list[list[Cell]]:
     """The cells of vehicles that add up, and those that a wider count already holds."""
-    halves = zip(*(split(slot.readings) for slot in slots), strict=True)
+    halves = zip(*(split(slot.entries) for slot in slots), strict=True)
     return [[cell for cells in half for cell in cells if not cell[0].left_out] for half in halves]
 
 
@@ -56,8 +55,7 @@ def by_class(cells: list[Cell]) -> dict[str, int]:
 def heavy_share(slots: list[Slot]) -> float | None:
     (added, held), heavy = vehicles(slots), Counter[frozenset[str]]()
     for column, value in added + held:
-        names = [set(name.split()) for name in column.label.classes]
-        if names and all(name & HEAVY and not name & LIGHT for name in names):
+        if is_heavy(column.label.classes):
             heavy[column.label.classes] += max(value, 0)
     count = sum(n for own, n in heavy.items() if not any(holds(other, own) for other in heavy))
     total = sum(slot.vehicles for slot in slots)
@@ -65,6 +63,6 @@ def heavy_share(slots: list[Slot]) -> float | None:
 
 
 def listed(slots: list[Slot]) -> frozenset[str]:
-    columns = {c for slot in slots for row in slot.readings for c, value in row.cells if value >= 0}
+    columns = {c for slot in slots for row in slot.entries for c, value in row.cells if value >= 0}
     counted = (c for c in columns if c.left_out in ("", U_TURNS) and c.arm in SIDES)
     return frozenset(column.bound + turn for column in counted for turn in column.turn)

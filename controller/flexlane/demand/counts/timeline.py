@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from flexlane.demand.counts.clock import DAY, clock
+from flexlane.demand.counts.columns import DIAGONAL
 from flexlane.demand.counts.dates import Calendar
-from flexlane.demand.counts.rows import Reading
 from flexlane.demand.counts.sums import split, without_sums
-from flexlane.demand.counts.timing import Entry
+from flexlane.demand.counts.timing import ASSUMED, Entry
 from flexlane.demand.counts.titles import is_summary
 from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
@@ -19,7 +19,7 @@ class Slot:
 
     start: int  # min since the calendar's day zero
     end: int
-    readings: list[Reading]
+    entries: list[Entry]
     vehicles: int
     clash: str  # why its rows contradict each other; empty if they do not
 
@@ -49,61 +49,59 @@ class Timeline:
         return f"{start} to {end} on {first}" if dated else f"{start} to {end}"
 
 
-def build_timeline(readings: list[Reading], calendar: Calendar) -> Timeline:
-    readings, notes, faults = without_sums(readings)
-    by_start: dict[int, list[Reading]] = {}
-    for reading in readings:
-        by_start.setdefault(reading.entry.start, []).append(reading)
+def build_timeline(entries: list[Entry], calendar: Calendar) -> Timeline:
+    entries, notes, faults = without_sums(entries)
+    by_start: dict[int, list[Entry]] = {}
+    for entry in entries:
+        by_start.setdefault(entry.start, []).append(entry)
     repeats: list[str] = []
     slots = [_slot(by_start[start], repeats, faults.get(start, "")) for start in sorted(by_start)]
     # Pedestrians alone do not make an interval in which vehicles were counted.
-    slots = [s for s in slots if any(not c.left_out for r in s.readings for c in r.columns)]
+    kinds = ("", DIAGONAL)
+    slots = [s for s in slots if any(c.left_out in kinds for e in s.entries for c in e.columns)]
     if not slots:
-        raise InputError(
-            "There are no vehicle counts for a north, south, east or west approach. Fill them "
-            "in, or place diagonal arms, like --arms NE=north,SE=east,SW=south,NW=west."
-        )
+        raise InputError("The table has no counts of vehicles that turn or go straight on.")
     for one, other in pairwise(slots):
         if other.start < one.end:
-            one.clash = other.clash = _overlap(one.readings[0].entry, other.readings[0].entry)
-    return Timeline(slots, calendar, readings[0].entry.table.timed, repeats, notes)
+            one.clash = other.clash = _overlap(one.entries[0], other.entries[0])
+    return Timeline(slots, calendar, entries[0].table.timed, repeats, notes)
 
 
-def _slot(readings: list[Reading], repeats: list[str], clash: str) -> Slot:
+def _slot(entries: list[Entry], repeats: list[str], clash: str) -> Slot:
     """Rows of an interval add up only if they count different things."""
-    kept: dict[frozenset[object], Reading] = {}
+    kept: dict[frozenset[object], Entry] = {}
     highest = 0
-    for reading in readings:
-        things = _things(reading) if len(readings) > 1 else frozenset()
+    for entry in entries:
+        things = _things(entry) if len(entries) > 1 else frozenset()
         key = next((other for other in kept if not things.isdisjoint(other)), things)
-        if (rival := kept.setdefault(key, reading)) is reading:
+        if (rival := kept.setdefault(key, entry)) is entry:
             continue
-        if _sums_up(rival.entry, reading.entry):
-            kept[key] = reading
-            repeats.append(rival.entry.place)
-        elif _sums_up(reading.entry, rival.entry) or _counts(reading) == _counts(rival):
-            repeats.append(reading.entry.place)
+        if _sums_up(rival, entry):
+            kept[key] = entry
+            repeats.append(rival.place)
+        elif _sums_up(entry, rival) or _counts(entry) == _counts(rival):
+            repeats.append(entry.place)
         else:
-            clash = _clash(rival.entry, reading.entry)
-            highest = max(highest, sum(count for *_, count in _counts(reading)))
-    chosen = sorted(kept.values(), key=lambda reading: reading.entry.length_is_assumed)
-    first = chosen[0].entry
+            clash = _clash(rival, entry)
+            highest = max(highest, sum(count for *_, count in _counts(entry)))
+    chosen = sorted(kept.values(), key=lambda entry: ASSUMED in entry.notes)
+    first = chosen[0]
     for other in chosen[1:]:
-        if other.entry.length != first.length and not other.entry.length_is_assumed:
-            clash = clash or _overlap(first, other.entry)
+        if other.length != first.length and ASSUMED not in other.notes:
+            clash = clash or _overlap(first, other)
     vehicles = sum(value for column, value in split(chosen)[0] if value > 0 and not column.left_out)
     return Slot(first.start, first.start + first.length, chosen, max(highest, vehicles), clash)
 
 
-def _things(reading: Reading) -> frozenset[object]:
+def _things(entry: Entry) -> frozenset[object]:
     # Rows such as Left 1 and Left 2 are two lanes of one turn.
-    lane = reading.entry.table.layout.fields.cell(reading.entry.row, "turn").lower()
-    columns = [column for column in reading.columns if column.turn] or reading.columns
+    lane = entry.table.layout.fields.cell(entry.row, "turn").lower()
+    columns = [column for column in entry.columns if column.turn] or entry.columns
     return frozenset((c.arm, c.exit, c.turn, c.left_out, c.label.classes, lane) for c in columns)
 
 
-def _counts(reading: Reading) -> list[tuple[str, str, int]]:
-    return sorted((c.arm, c.turn, n) for c, n in reading.cells if not c.left_out and n > 0)
+def _counts(entry: Entry) -> list[tuple[str, str, int]]:
+    return sorted((c.arm, c.turn, n) for c, n in entry.cells if not c.left_out and n > 0)
 
 
 def _sums_up(summary: Entry, detail: Entry) -> bool:
@@ -120,7 +118,5 @@ def _clash(one: Entry, other: Entry) -> str:
 
 
 def _overlap(one: Entry, other: Entry) -> str:
-    return (
-        f"The {one.length}-minute interval on {one.place} overlaps the {other.length}-minute one "
-        f"at {clock(other.start)} on {other.place}. Correct the times or the stated interval length"
-    )
+    first, second = (f"{entry.length}-minute interval on {entry.place}" for entry in (one, other))
+    return f"The {first} overlaps the {second}. Correct the times or the stated interval length"

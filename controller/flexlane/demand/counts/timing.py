@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from flexlane.demand.counts.clock import DAY, HALF_DAY, HOUR, Stamp, read_stamp
+from flexlane.demand.counts.columns import Cell, Column
 from flexlane.demand.counts.dates import Calendar, choose_calendar, read_date
 from flexlane.demand.counts.model import DateOrder
 from flexlane.demand.counts.sheet import Row
@@ -15,26 +16,28 @@ from flexlane.errors import InputError
 _LONGEST_STEP = 4 * HOUR  # Rows further apart are separate counts, not long intervals.
 _AFTERNOON = "Times without AM or PM are placed in the day by the rows or title before them."
 _ENDING = "The times mark the ends of the intervals."
-_ASSUMED = "The file gives no interval length, so the counts are taken as one hour's."
+ASSUMED = "The file gives no interval length, so the counts are taken as one hour's."
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Entry:
-    """A row, placed in time."""
+    """A row, placed in time. rows.py fills in its numbers."""
 
     table: Table
     index: int
     start: int  # min since the calendar's day zero
     length: int  # min
     notes: tuple[str, ...]
+    columns: tuple[Column, ...] = ()
+    values: tuple[int, ...] = ()
+
+    @property
+    def cells(self) -> list[Cell]:
+        return list(zip(self.columns, self.values, strict=True))
 
     @property
     def row(self) -> Row:
         return self.table.sheet.rows[self.index]
-
-    @property
-    def length_is_assumed(self) -> bool:
-        return _ASSUMED in self.notes
 
     @property
     def place(self) -> str:
@@ -64,14 +67,14 @@ def place_rows(
         notes = (_AFTERNOON,) * (on_24_hours != written) + (_ENDING,) * ending
         for index, stamp, moment in zip(table.rows, written, moments, strict=True):
             length = stamp.length or steps.get(moment)
-            length, said = (length, notes) if length else (HOUR, (*notes, _ASSUMED))
+            length, said = (length, notes) if length else (HOUR, (*notes, ASSUMED))
             entries.append(Entry(table, index, moment - length * ending, length, said))
     return entries, calendar
 
 
 def _read_stamps(table: Table) -> list[Stamp]:
     """Each row's time, with the date if the row itself gives one."""
-    fields, stamps, stamp = table.layout.fields, [], Stamp(0)
+    fields, stamps, stamp = table.layout.fields, list[Stamp](), Stamp(0)
     for index in table.rows:
         time = fields.cell(row := table.sheet.rows[index], "time")
         stamp = read_stamp(time, fields.style) or stamp

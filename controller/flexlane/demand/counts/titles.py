@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from flexlane.demand.counts.arms import read_legend
+from flexlane.demand.counts.arms import POINTS, arm_name
 from flexlane.demand.counts.dates import WrittenDate, find_date
 from flexlane.demand.counts.labels import Label, read_label
 from flexlane.demand.counts.sheet import Row
@@ -13,18 +13,17 @@ from flexlane.demand.counts.vocabulary import ASIDE, words
 
 _SITE_KEY = r"(?:site|intersection|location|junction|signal|station|study name|int ?id)"
 _SITE = re.compile(
-    rf"(?:^|\t){_SITE_KEY}(?P<code> (?:code|id|no\.?|number|#))?(?: name)?"
-    r"(?: ?[:#]\s*|\t| (?=\d+$))(?P<value>[^\t:]+)(?:\t|$)",
-    re.IGNORECASE,
+    rf"(?i)(?:^|\t){_SITE_KEY}(?P<code> (?:code|id|no\.?|number|#))?(?: name)?"
+    r"(?: ?[:#]\s*|\t| (?=\d+$))(?P<value>[^\t:]+)(?:\t|$)"
 )
-_KEY = re.compile(rf".*:|(?:{_SITE_KEY}(?: code| id| name)?|(?:\w+ )?(?:date|time))", re.IGNORECASE)
+KEY = re.compile(rf".*:|(?:{_SITE_KEY}(?: code| id| name)?|(?:\w+ )?(?:date|time))", re.IGNORECASE)
 _CROSSING = re.compile(r"(?!.* by )[^\t:]+ (?:&|@|at) [^\t:]+")
 _NOT_THE_COUNT_DATE = re.compile(r"print|generat|export|creat|report date|revis|end date", re.I)
 _LENGTH = re.compile(
-    r"(?<!peak )\b(\d+)[- ]?min(?:ute)?s?\.? (?:count|interval|bin|volume)"
-    r"|(?:interval|bin size)(?: length)?\W+(\d+) ?min",
-    re.IGNORECASE,
+    r"(?i)(?<!peak )\b(\d+)[- ]?min(?:ute)?s?\.? (?:count|interval|bin|volume)"
+    r"|(?:interval|bin size)(?: length)?\W+(\d+) ?min"
 )
+_LEGEND = re.compile(r"(?i)\b(?:arm|leg) (\w)\b(?:(?!\b(?:arm|leg) \w\b).)*\((\w+)\)")
 _SUMMARY = re.compile(r"peak|summary|hourly|totals?\b", re.IGNORECASE)
 _TOTAL = re.compile(
     r"(?:(?:grand|sub|hour|hourly|hr|day|daily|am|pm|peak|period|site|count|approach|\d+) )*"
@@ -60,14 +59,14 @@ def read_title(lines: Sequence[Row], before: Title) -> Title:
         counted = Label() if before.site else before.counted
         title = replace(title, site=site, name=name, counted=counted)
     dates = (find_date(text)[0] for text in texts if not _NOT_THE_COUNT_DATE.search(text))
-    title = replace(title, date=next(filter(None, dates), before.date))
-    title = replace(title, arms=read_legend(whole) or before.arms)
+    legend = (map(arm_name, pair) for pair in _LEGEND.findall(whole))  # Arm A: Alder Road (N)
+    arms = {name: point for name, point in legend if point in POINTS} or before.arms
     for text in texts:
         if not _SITE.search(text) and (counted_now := _counted(text.replace("\t", ", "))):
             title = replace(title, counted=counted_now)
         if length := _LENGTH.search(text):
             title = replace(title, minutes=int(length[1] or length[2]) or None)
-    return title
+    return replace(title, date=next(filter(None, dates), before.date), arms=arms)
 
 
 def could_name_a_site(sheet_name: str) -> bool:
@@ -89,7 +88,7 @@ def _counted(text: str) -> Label | None:
     if not label.aside:
         return Label(classes=label.classes)
     # Under Peds & Bikes, the bicycles are in the turns' columns.
-    aside = min(ASIDE[word] for word in words(text) if word in ASIDE)
+    aside = "bicycles" if "bicycles" in map(ASIDE.get, words(text)) else label.aside
     return Label(text, classes=frozenset([text.lower()]), aside=aside)
 
 
@@ -98,14 +97,14 @@ def _site(texts: list[str]) -> tuple[str, str]:
     codes = [m["value"].strip() for m in found if m["code"] and m["value"].strip("0 ")]
     names = [m["value"].strip() for m in found if not m["code"]]
     names += [t for t in texts[::-1] if _CROSSING.fullmatch(t) and not read_label(t).is_class]
-    name = names[0] if names else ""
-    return (codes[0], name) if codes else (name, "")
+    site, name, *_ = [*codes[:1], *names[:1], "", ""]
+    return site, name
 
 
 @lru_cache(maxsize=65536)
 def is_remark(cell: str) -> bool:
     """Whether a cell shows that its row is a total or a title line, even if it has a time."""
-    return bool(_KEY.fullmatch(cell)) or is_total(cell)
+    return bool(KEY.fullmatch(cell)) or is_total(cell)
 
 
 def is_total(cell: str) -> bool:

@@ -1,7 +1,4 @@
-"""The records of a Synchro UTDF file: hourly volumes, lanes, speeds and signal timing.
-
-UTDF's other layout, with DATE, TIME and INTID columns, is an ordinary table.
-"""
+"""The records of a Synchro UTDF file: hourly volumes, lanes, speeds and signal timing."""
 
 import re
 from collections.abc import Iterator
@@ -29,6 +26,7 @@ def split_utdf(sheet: Sheet, records: Records) -> tuple[list[Table], Sheet]:
     for index, row in enumerate(sheet.rows):
         if not _HEADINGS.isdisjoint(row):
             header, column = row, next(i for i, cell in enumerate(row) if cell in _HEADINGS)
+        # UTDF's other layout, which starts with DATE, is an ordinary table.
         if not header or re.match(r"\[|date$", name := cell_at(row, column).lower()):
             header = ()
             continue

@@ -23,10 +23,9 @@ TURNS = _meanings(
         "T": "t th thr thru through throughs straight str ahead geradeaus geradeausfahrer",
         "R": "r right rights rgt rght rtor ror rechts rechtsabbieger droite",
         "U": "u ut uturn uturns wender",
-        "LR": "lr rl",
     }
     # LT is a left turn, or a shared left and through lane: its neighbours tell which.
-    | {shared: shared.lower() for shared in ("LT", "RT", "TL", "TR", "LTR")}
+    | {"LT": "lt", "RT": "rt", "TL": "tl", "TR": "tr", "LR": "lr rl", "LTR": "ltr"}
 )
 ASIDE = _meanings(
     {
@@ -38,15 +37,15 @@ ASIDE = _meanings(
         "exit counts": "exit exits exiting out outbound departure departures",
     }
 )
-HEAVY = _set(
+_HEAVY = _set(
     "medium mediums heavy heavies hv hgv hgvs ogv psv truck trucks lorry lorries bus buses coach "
     "coaches articulated single unit semi semis trailer trailers lkw lz lastzug sv camion camions"
 )
-LIGHT = _set(
+_LIGHT = _set(
     "car cars auto autos passenger light lights lv lgv lgvs van vans pickup motorcycle mcl mc "
     "motorcycles motorbikes taxi taxis pkw krad lfz motos legers légers"
 )
-CLASSES = HEAVY | LIGHT | _set("goods unshifted motorized")
+CLASSES = _HEAVY | _LIGHT | _set("goods unshifted motorized")
 TOTALS = _set("total totals tot ttl sum all combined summe summierter gesamt kfz tous")
 LEG = _set("from leg arm approach appr app entry origin zufahrt approche")
 SKEW = _set("hard bear slight sharp")
@@ -60,6 +59,11 @@ _FILLER = _set(
     "grand min minute minutes shared only groups printed class breakdown vph motor school strom"
 )
 KNOWN = _FILLER.union(COMPASS, BOUND, TURNS, ASIDE, CLASSES, TOTALS, LEG, SKEW, MEASURES)
+
+
+def is_heavy(classes: frozenset[str]) -> bool:
+    names = [set(name.split()) for name in classes]
+    return bool(names) and all(name & _HEAVY and not name & _LIGHT for name in names)
 
 
 def words(text: str) -> list[str]:

@@ -25,7 +25,7 @@ def _minute(text: str | None, flag: str) -> int | None:
     stamp = None if text is None else read_stamp(text.strip(), "hours")
     if text is not None and (stamp is None or stamp.end is not None or stamp.date is not None):
         raise InputError(f"{flag} {text} is no time of day. Write it as HH:MM, like 07:30.")
-    return stamp and stamp.minute
+    return stamp.minute if stamp else None
 
 
 def choose_window(

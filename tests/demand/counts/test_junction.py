@@ -1,0 +1,127 @@
+"""What a file says of its junction besides the volumes. All numbers are invented."""
+
+from collections.abc import Callable
+
+import pytest
+
+from flexlane.demand.counts import CountWindow, Green
+
+Read = Callable[..., CountWindow]
+
+UTDF = """
+    [Network]
+    RECORDNAME,DATA
+    Metric,0
+
+    [Links]
+    RECORDNAME,INTID,NB,SB,EB,WB
+    Name,1,Ash St,Ash St,Elm St,
+    Distance,1,1000,500,*250,
+    Speed,1,45,45,25,
+
+    [Lanes]
+    RECORDNAME,INTID,NBU,NBL,NBT,SBT,SBR,EBL,EBT,EBR,PED,HOLD
+    Lanes,1,0,1,2,2,0,2,,0,,
+    Shared,1,,1,0,2,,2,,,,
+    Phase1,1,,5,2,6,,4,,,,
+    PermPhase1,1,,2,,,,,,,,
+    Volume,1,5,100,400,300,50,100,,50,,
+    Peds,1,0,7,0,0,9,3,,0,,
+    HeavyVehicles,1,0,10,5,0,0,0,,0,,
+    Lanes,2,,0,1,1,0,,,,,
+    Volume,2,,1,2,3,0,,,,,
+
+    [Timeplans]
+    RECORDNAME,INTID,DATA
+    Cycle Length,1,60
+    Node 0,1,1
+
+    [Phases]
+    RECORDNAME,INTID,D2,D4,D5,D6
+    Yellow,1,4,3,3,4
+    AllRed,1,1,2,1,1
+    Start,1,40,20,40,50
+    End,1,20,40,50,20
+"""
+
+
+def test_approaches(read: Read) -> None:
+    window = read(UTDF, site="1")
+    lanes = {way: approach.lane_use for way, approach in window.approaches.items()}
+    assert lanes == {"NB": ("UL", "T", "T"), "SB": ("T", "TR"), "EB": ("L", "LR")}
+    assert window.listed == {"NBU", "NBL", "NBT", "SBT", "SBR", "EBL", "EBR"}
+    east = window.approaches["EB"]
+    assert (east.speed, east.length) == pytest.approx((11.176, 76.2))
+    assert east.street == "Elm St"
+    metric = read(UTDF.replace("Metric,0", "Metric,1"), site="1").approaches["NB"]
+    assert (metric.speed, metric.length) == pytest.approx((12.5, 1000))
+
+
+def test_a_turn_with_traffic_but_no_lane_shares_its_neighbours(read: Read) -> None:
+    window = read(UTDF, site="2")
+    assert [one.lane_use for one in window.approaches.values()] == [("LT",), ("T",)]
+    assert (window.timing, window.heavy_share) == (None, None)
+
+
+def test_timing(read: Read) -> None:
+    timing = read(UTDF, site="1").timing
+    assert timing is not None and timing.cycle == 60
+    assert set(timing.greens) == {
+        Green("NBL", 40, 6, 3, protected=True),
+        Green("NBL", 40, 35, 4, protected=False),
+        Green("NBU", 40, 6, 3, protected=False),
+        Green("NBU", 40, 35, 4, protected=False),
+        Green("NBT", 40, 35, 4, protected=True),
+        Green("SBT", 50, 25, 4, protected=True),
+        Green("SBR", 50, 25, 4, protected=True),
+        Green("EBL", 20, 15, 3, protected=True),
+        Green("EBR", 20, 15, 3, protected=True),
+    }
+
+
+def test_a_controller_that_runs_two_nodes(read: Read) -> None:
+    text = UTDF.replace("Node 0,1,1", "Node 1,1,2").replace("Lanes,2,", "Phase1,2,,,,6\nLanes,2,")
+    timing = read(text, site="2").timing
+    assert timing is not None and timing.greens == (Green("SBT", 50, 25, 4),)
+
+
+def test_other_traffic_in_utdf(read: Read) -> None:
+    window = read(UTDF, site="1")
+    assert window.heavy_share == pytest.approx(30 / 1000)
+    assert window.intervals[0].u_turns == {"NB": 5}
+    assert window.intervals[0].pedestrians == {"west": 9, "north": 3}
+
+
+def test_diagonal_approaches_follow_the_arms(read: Read) -> None:
+    text = UTDF.replace("NB,SB,EB", "NB,SB,NE").replace("EBL,EBT,EBR", "NEL,NET,NER")
+    turned, straight = read(text, site="1", arms="SW=west"), read(UTDF, site="1")
+    assert (turned.movements, turned.approaches) == (straight.movements, straight.approaches)
+    assert turned.timing == straight.timing
+
+
+def test_u_turns_and_pedestrians_by_interval(read: Read) -> None:
+    window = read("""
+        Time,NBU,NBL,NBT,NBR,NB Peds,East Crosswalk,Peds
+        07:00,1,0,2,,3,4,5
+        07:15,0,0,2,,0,1,0
+    """)
+    first, second = window.intervals
+    assert (first.u_turns, first.pedestrians) == ({"NB": 1}, {"south": 3, "east": 4, "": 5})
+    assert (second.u_turns, second.pedestrians) == ({}, {"east": 1})
+    assert (window.total, window.listed) == (4, {"NBU", "NBL", "NBT"})
+    assert (window.approaches, window.timing) == ({}, None)
+
+
+@pytest.mark.parametrize(
+    ("classes", "counts", "share"),
+    [
+        ("Cars,Single-Unit Trucks,Buses", "90,7,3", 0.1),
+        ("Car,LGV,OGV1", "80,15,5", 0.05),
+        ("Cars,Pickup Trucks,Heavy", "50,50,0", 0),
+        ("Total,Heavy", "100,8", 0.08),
+        ("Cars,Vans", "90,10", None),
+    ],
+)
+def test_heavy_share(read: Read, classes: str, counts: str, share: float | None) -> None:
+    window = read(f"Time,Movement,{classes}\n07:00,NBT,{counts}")
+    assert (window.total, window.heavy_share) == (100, pytest.approx(share))

@@ -1,0 +1,193 @@
+"""Streets, sums and lettered arms: what decides a reading. All numbers are invented."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from flexlane.demand.counts import CountWindow, read_counts
+from flexlane.errors import InputError
+
+Read = Callable[..., CountWindow]
+
+TIMES = ("07:00", "07:15", "07:30", "07:45")
+TURNS = "Start Time" + ",Left,Thru,Right,Peds" * 2
+CARS, TRUCKS, BOTH = "3,40,5,0,6,20,2,0", "1,4,0,0,0,2,1,0", "4,44,5,0,6,22,3,0"
+KIDS, NOTHING = "0,0,0,3,0,0,0,2", "0,0,0,0,0,0,0,0"
+OF_BOTH = {"SBL": 16, "SBT": 176, "SBR": 20, "WBL": 24, "WBT": 88, "WBR": 12}
+
+
+def moving(window: CountWindow) -> dict[str, int]:
+    return {name: count for name, count in window.movements.items() if count}
+
+
+def hour(header: str, *rows: str) -> str:
+    """Each row once in every quarter of an hour, with the time in front."""
+    return "\n".join([header, *(f"{time},{row}" for time in TIMES for row in rows)])
+
+
+def table(counts: str, east: str = "Birch Rd") -> str:
+    return hour(f",Alder St From North,,,,{east} From East,,,\n{TURNS}", counts)
+
+
+def workbook(folder: Path, sheets: dict[str, str]) -> Path:
+    book = openpyxl.Workbook(write_only=True)
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(folder / "counts.xlsx")
+    return folder / "counts.xlsx"
+
+
+@pytest.mark.parametrize(
+    "street",
+    [
+        "Harbour Mall Exit",
+        "Outbound Service Rd",
+        "Bike Path Rd",
+        "Main St NW",
+        "Birch Street West",
+        "Birch Ave (EB)",
+        "Birch St E",
+        "Northbound Ramp",
+    ],
+)
+def test_a_street_is_no_direction_or_class(read: Read, street: str) -> None:
+    assert moving(read(table(BOTH, street))) == OF_BOTH
+
+
+@pytest.mark.parametrize("name", ["Cars + Trucks", "Autos & Lorries", "Total", "Both"])
+def test_a_sheet_that_adds_up_others(tmp_path: Path, name: str) -> None:
+    sheets = {"Cars": table(CARS), "Heavy Vehicles": table(TRUCKS), name: table(BOTH)}
+    window = read_counts(workbook(tmp_path, sheets))
+    assert moving(window) == OF_BOTH
+    assert window.heavy_share == pytest.approx(8 / 84)
+    assert "is the sum of 'cars' and 'heavy'" in " ".join(window.notes)
+
+
+def test_a_sum_with_a_mistake_is_refused(tmp_path: Path) -> None:
+    mistyped = table(BOTH).replace("07:45,4,44", "07:45,4,64")
+    sheets = {"Cars": table(CARS), "Heavy": table(TRUCKS), "Cars + Trucks": mistyped}
+    with pytest.raises(InputError, match=r"sum of 'cars' and 'heavy', but not in every.*--sheet"):
+        read_counts(workbook(tmp_path, sheets))
+    assert read_counts(workbook(tmp_path, sheets), start="07:00", end="07:45").total == 3 * 84
+
+
+def test_bicycles_are_taken_out_of_a_total(tmp_path: Path) -> None:
+    sheets = {"Lights": table(CARS), "Bicycles on Road": table(TRUCKS), "Totals": table(BOTH)}
+    window = read_counts(workbook(tmp_path, sheets))
+    assert (window.total, window.left_out) == (4 * 76, {"bicycles": 4 * 8})
+
+
+def test_classes_that_add_up_by_chance_all_count(read: Read) -> None:
+    window = read(hour("Time,From,To,Cars,Trucks,Buses", "N,S,30,20,10", "S,N,3,2,1"))
+    assert moving(window) == {"SBT": 240, "NBT": 24}
+
+
+@pytest.mark.parametrize(
+    ("others", "left_out"),
+    [
+        ({"Cars & Trucks": BOTH, "Kids": KIDS}, {"pedestrians": 20}),
+        ({"Seniors": KIDS, "School Kids": KIDS}, {"pedestrians": 40}),
+        ({"Bikes  Adults": "0,1,0,5,0,0,0,0", "Kids": KIDS}, {"pedestrians": 40, "bicycles": 4}),
+        ({"Bicycles on Crosswalk": KIDS}, {"bicycles": 20}),
+        ({"Bank3": NOTHING, "Bank4": NOTHING}, {}),
+    ],
+)
+def test_sheets_without_vehicles(
+    tmp_path: Path, others: dict[str, str], left_out: dict[str, int]
+) -> None:
+    counts = {"Cars": CARS, "Trucks": TRUCKS, **others}
+    window = read_counts(workbook(tmp_path, {name: table(row) for name, row in counts.items()}))
+    assert (moving(window), window.left_out) == (OF_BOTH, left_out)
+
+
+def test_crosswalk_rows(read: Read) -> None:
+    header = "timestamp,classification,entry_dir_name,entry_name,exit_dir_name,movement,volume"
+    rows = ("Light,W,,E,thru,30", "Bus,W,,E,thru,2", "Pedestrian,N,,,cw,9", "Pedestrian,N,,,ccw,7")
+    window = read(hour(header, *rows, "Bicycle,N,,,cw,1"))
+    assert (moving(window), window.left_out) == ({"EBT": 128}, {"pedestrians": 64, "bicycles": 4})
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Time,From,Cars Left,Trucks Left,Cars Through,Trucks Through", "North,5,1,0,0"),
+        ("Time,from,to,movement,cars,trucks", "North,East,Left,5,1"),
+        ("Time,Origin,Destination,Count", "N,E,6"),
+        ("Time,Direction,Movement Type,Vehicle Classification,Number of Vehicles", "SB,LT,Car,6"),
+        ("Periode,Description_Code_Banque,SBLT,SBRT", "Camions,6,0"),
+        (",Birch Rd From North,,\nTime,Left,Right,U-TR", "6,0,1"),
+    ],
+)
+def test_more_layouts(read: Read, header: str, row: str) -> None:
+    assert moving(read(hour(header, row))) == {"SBL": 24}
+
+
+@pytest.mark.parametrize("beside", ["07:00,336", "336", ",336"])
+def test_a_sum_typed_beside_the_table(read: Read, beside: str) -> None:
+    assert moving(read(table(BOTH).replace("\n07:15", f",{beside}\n07:15"))) == OF_BOTH
+
+
+TRIPS = hour(",A to B,,,C to A,,\nTime,Cars,M/C,Total,Cars,M/C,Total", "5,1,6,50,4,54")
+
+
+def test_arms_placed_by_the_title(read: Read) -> None:
+    legend = "Arm A:,West Road (N),Arm B:,Birch Street (E),Arm C:,West Road (S)\n"
+    assert moving(read(legend + TRIPS)) == {"SBL": 24, "NBT": 216}
+    assert moving(read(legend + TRIPS, arms="B=west")) == {"SBR": 24, "NBT": 216}
+
+
+def test_described_turns_on_lettered_arms(read: Read) -> None:
+    text = hour(
+        "intervall_start,zufahrt,stromtyp,kommentar,rad,pkw,lkw",
+        "A,Zählstrom,Rechtsabbieger Erlenweg,2,10,1",
+        "B,Zählstrom,Linksabbieger 1 Birkenallee,0,3,0",
+        "B,Zählstrom,Linksabbieger 2 Birkenallee,0,3,0",
+        "B,summierter Strom,BL1 + BL2,0,6,0",
+    )
+    with pytest.raises(InputError, match=r"these arms: A, B\..*--arms"):
+        read(text)
+    window = read(text, arms="a=north, B=E")
+    assert (moving(window), window.left_out) == ({"SBR": 44, "WBL": 24}, {"bicycles": 8})
+
+
+@pytest.mark.parametrize(
+    ("header", "arms"),
+    [
+        (",1,,2,\nTime,L,T,L,T", "1=south,2=north"),
+        (",Ash St,,Ash St,\nTime,L,T,L,T", "Ash St=south,Ash St 2=north"),
+        (",SB Off Ramp,,Ash St,\nTime,L,T,L,T", "SB Off Ramp=south,Ash St=north"),
+        ("Time,Ash St Left,Ash St Thru,Elm St Left,Elm St Thru", "Ash St=south,Elm St=north"),
+        ("Time,NEL,NET,SWL,SWT", "SW=south,NE=north"),
+    ],
+)
+def test_arms_placed_by_the_flag(read: Read, header: str, arms: str) -> None:
+    text = f"{header}\n07:00,1,2,3,4"
+    assert moving(read(text, arms=arms)) == {"NBL": 1, "NBT": 2, "SBL": 3, "SBT": 4}
+    with pytest.raises(InputError, match="--arms"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "arms", "message"),
+    [
+        (TRIPS, "A=north,B=east", "these arms: C"),
+        (TRIPS, "A=up", "cannot read 'A=up'"),
+        (TRIPS, "A=north,B=north", "repeats"),
+        (TRIPS.replace("07:45,5,1,6", "07:45,5,1,9"), "A=n,B=e,C=s", "not in every interval"),
+        (table(BOTH), "A=north", "The arms are"),
+        (hour("Time,From,To,Turn,Volume", "N,W,Left,5"), None, "--directions"),
+        (hour("Time,Direction,Turn,Volume", "NB,L,2", "NB,Total,9"), None, "add up to 2"),
+        (table(BOTH) + "\nTotal,16,176,20,0,24,80,20,0", None, "line 7 is not the sum"),
+        ("Time,NBL,NBT,NEL,NET\n07:00,1,2,30,40", None, "diagonal arms.*--arms"),
+        ("intersection,leg,turn,t1,t2\n7,NB,l,5,6\n7,NB,t,40,41", None, "named Volume"),
+        ("Movement,07:00,07:15,Total\nNBL,1,2,3\nNBT,3,4,7", None, "column of times"),
+        ('<data><edgeRelation from="a" to="b"/></data>', None, r"routeSampler\.py.*--routes"),
+    ],
+)
+def test_refusal(read: Read, text: str, arms: str | None, message: str) -> None:
+    with pytest.raises(InputError, match=message):
+        read(text, arms=arms)
