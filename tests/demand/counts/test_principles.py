@@ -75,6 +75,13 @@ def test_a_sum_with_a_mistake_is_refused(tmp_path: Path) -> None:
     assert read_counts(workbook(tmp_path, sheets), start="07:00", end="07:45").total == 3 * 84
 
 
+def test_classes_that_may_overlap_are_refused(tmp_path: Path) -> None:
+    path = workbook(tmp_path, {"Heavy Vehicles": table(TRUCKS), "Cars + Trucks": table(BOTH)})
+    with pytest.raises(InputError, match=r"'heavy' may be within 'cars and trucks'.*--sheet"):
+        read_counts(path)
+    assert moving(read_counts(path, sheet="Cars + Trucks")) == OF_BOTH
+
+
 def test_bicycles_are_taken_out_of_a_total(tmp_path: Path) -> None:
     sheets = {"Lights": table(CARS), "Bicycles on Road": table(TRUCKS), "Totals": table(BOTH)}
     window = read_counts(workbook(tmp_path, sheets))
@@ -131,6 +138,11 @@ def test_a_sum_typed_beside_the_table(read: Read, beside: str) -> None:
     assert moving(read(table(BOTH).replace("\n07:15", f",{beside}\n07:15"))) == OF_BOTH
 
 
+def test_a_class_beside_a_direction_sets_blocks_apart(read: Read) -> None:
+    window = read(",Ash St NB,,Ash St NB Bikes,\nTime,L,T,L,T\n07:00,1,2,3,4")
+    assert (moving(window), window.left_out) == ({"NBL": 1, "NBT": 2}, {"bicycles": 7})
+
+
 TRIPS = hour(",A to B,,,C to A,,\nTime,Cars,M/C,Total,Cars,M/C,Total", "5,1,6,50,4,54")
 
 
@@ -161,6 +173,7 @@ def test_described_turns_on_lettered_arms(read: Read) -> None:
         (",Ash St,,Ash St,\nTime,L,T,L,T", "Ash St=south,Ash St 2=north"),
         (",SB Off Ramp,,Ash St,\nTime,L,T,L,T", "SB Off Ramp=south,Ash St=north"),
         ("Time,Ash St Left,Ash St Thru,Elm St Left,Elm St Thru", "Ash St=south,Elm St=north"),
+        (",Ash St NB,,Elm St NB,\nTime,L,T,L,T", "Ash St NB=south,Elm St NB=north"),
         ("Time,NEL,NET,SWL,SWT", "SW=south,NE=north"),
     ],
 )

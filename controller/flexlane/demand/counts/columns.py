@@ -59,17 +59,18 @@ def find_columns(
         implied = turn_between(arm, exit_) if arm in SIDES and exit_ in SIDES else ""
         turn = (label.is_turn and counted.turn) or _turn(label, turns) or implied
         if {turn, implied} == {"L", "R"} and not given:
-            raise InputError(
-                f"{label.text!r} leaves by arm {label.exit}, which is the opposite turn. "
-                "Check --arms, or say how to read the first arm with --directions travel or leg"
-            )
+            fix = "Check --arms, or say how to read its arm with --directions travel or leg"
+            raise InputError(f"{label.text!r} leaves by {label.exit}, the opposite turn. {fix}")
         columns.append(Column(index, label, arm, exit_, turn, _left_out(label, arm, turn, turns)))
-    names = [(column.arm, column.label.text.casefold()) for column in columns]
-    for column, name in zip(columns, names, strict=True):
-        if not column.left_out and not column.arm:
-            raise InputError(f"no direction is given for {column.label.text!r}. Fill it in")
-        if not column.left_out and names.count(name) > 1:
-            raise InputError(f"two columns are named {column.label.text!r}. Rename or delete one")
+    seen = set()  # A column must count something of its own, whatever street heads it.
+    for column in (column for column in columns if not column.left_out):
+        text, named = column.label.text, column.label.name and not column.label.unknown
+        key = (column.arm, column.turn, column.kind, text.split()[-1] if named else text.lower())
+        if not column.arm:
+            raise InputError(f"no direction is given for {text!r}. Fill it in")
+        if key in seen:
+            raise InputError(f"two columns are named {text!r} or alike. Rename one, or use --arms")
+        seen.add(key)
     return tuple(columns)
 
 

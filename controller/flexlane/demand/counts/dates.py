@@ -91,10 +91,8 @@ class Calendar:
         return f"{datetime.date.fromordinal(day):{'%Y-%m-%d' if self.settled else '%m/%d/%Y'}}"
 
 
-def choose_calendar(
-    dates: list[WrittenDate], given: DateOrder | None, usual: DateOrder | None = None
-) -> Calendar:
-    """Settle the order by the flag, by the dates themselves, or by the format's custom."""
+def choose_calendar(dates: list[WrittenDate], given: DateOrder | None, utdf: bool) -> Calendar:
+    """Settle the order by the flag, by the dates themselves, or by UTDF's custom."""
     if not dates:
         return Calendar(dated=False)
     misfit = {order: next((d.text for d in dates if not d.day(order)), "") for order in ORDERS}
@@ -110,7 +108,7 @@ def choose_calendar(
         return Calendar(orders[0])
     days = {order: {date.day(order) or 0 for date in dates} for order in ORDERS}
     runs = [order for order in ORDERS if any(day + 1 in days[order] for day in days[order])]
-    if order := runs[0] if len(runs) == 1 else usual:
+    if order := runs[0] if len(runs) == 1 else "mdy" if utdf else None:
         first, other = ("month", "dmy") if order == "mdy" else ("day", "mdy")
         why = "which makes the days consecutive" if len(runs) == 1 else "as UTDF writes them"
         note = f"Dates are read {first} first, {why}; --date-order {other} reads the other way."

@@ -64,20 +64,24 @@ def _arm_cells(labels: list[Label], row: Row) -> list[Label]:
     """A class beside a direction is part of a street's name, unless it sets apart two blocks of
     one arm or stands beside every arm. A street's second arm is its name with 2."""
     cells = [read_label(cell) for cell in row[: len(labels)]]
+    cells = [Label(x.text) if x.is_turn and not x.unknown else x for x in cells]
     kinds = {(cell.arm, cell.classes, cell.aside) for cell in cells if cell.arm}
+    alike = len({kind[1:] for kind in kinds}) == 1
     leg = any(LEG.intersection(words(cell.text)) and not cell.arm for cell in cells[:2])
     streets, seen = any(cell.unknown for cell in cells[1:]), Counter[str]()
     for index, cell in enumerate(cells):
         arm = read_arm(cell.text, leg)
         street = streets and re.search(r"(?i)exit|lane|unknown", cell.text)
         twice = sum(kind[0] == cell.arm for kind in kinds) > 1
-        if cell.arm and not cell.unknown and (twice or len({kind[1:] for kind in kinds}) == 1):
-            cells[index] = replace(cell, reading=arm.reading, turn="")
+        if cell.arm and (cell.classes or cell.aside) and (twice or alike):
+            cells[index] = replace(arm, classes=cell.classes, aside=cell.aside)
+        elif cell.arm and not cell.unknown and (cell.total or cell.measure):
+            cells[index] = replace(cell, reading=arm.reading)
         elif cell.arm or (labels[index].is_turn and (street or not cell.is_class)):
             seen[cell.text] += row[index - 1 : index] != (cell.text,)
             number = f" {seen[cell.text]}" if arm.name and seen[cell.text] > 1 else ""
-            cells[index] = replace(arm, name=arm.name + number)
-        elif cell.unknown or cell.is_turn:
+            cells[index] = replace(arm, arm=cell.arm, name=arm.name + number)
+        elif cell.unknown:
             cells[index] = Label(cell.text)
     return cells
 
@@ -120,8 +124,6 @@ def _agreed(rows: list[list[Label]], given: Directions | None) -> list[Label]:
     best.sort(key=lambda row: any(x.arm and x.reading != (given or "travel") for x in row))
     for one, other in zip(best[0], best[-1], strict=True):
         if not given and one.arm and len(other.arm) == 1 and one.leg() != other.leg():
-            raise InputError(
-                f"one column is both {one.text!r} and on the leg {other.text!r}. "
-                "Say which row holds with --directions travel or --directions leg"
-            )
+            fix = "Say which row holds with --directions travel or --directions leg"
+            raise InputError(f"one column is under both {one.text!r} and {other.text!r}. {fix}")
     return best[0]

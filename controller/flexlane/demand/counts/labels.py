@@ -20,7 +20,8 @@ _PHRASES = {
     r"motor cycle": "motorcycle",
     r"^([nsew]{1,2}b?[lr]) 2$": r"\1 hard",  # Synchro's turn to a fifth leg
     r"^([nsew])x ": r"\1 leg ",  # the crossing of a leg
-    r"\b\d+ th\b|(?<![nsew]b )(?<!bound )\b(?:rt|exit) \d+(?= )|\bbike lane(?= )": "street",
+    r"\b\d+ th\b|(?<![nsew]b )(?<!bound )\b(?:rt|exit) \d+(?= )": "street",
+    r"\b(?:rt|exit) \d+(?= (?:[ltru]\b|[lru]t|left|right|th|str))|\bbike lane(?= )": "street",
 }
 _CODE = re.compile(f"({'|'.join(BOUND)})({'|'.join(TURNS)}|peds?|total)")
 _SHORT_CODE = re.compile(r"([ns]?[ew]|[ns]|north|south|east|west)([ltru]|left|thru|through|right)")
@@ -153,8 +154,6 @@ def _turn(tokens: list[str]) -> str:
     turns = list(dict.fromkeys(TURNS[token] for token in tokens if token in TURNS))
     if turns and not vocabulary.SKEW.isdisjoint(tokens):
         return "X"
-    if len(turns) <= 1:
-        return "".join(turns)
     letters = "".join(turn[0] if turn in ("LT", "RT") else turn for turn in turns)
     shared = "".join(letter for letter in "LTR" if letter in letters)
-    return "TL" if shared == "LT" else shared
+    return "".join(turns) if len(turns) <= 1 else "TL" if shared == "LT" else shared

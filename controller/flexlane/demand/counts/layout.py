@@ -65,7 +65,8 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
     others = [i for i in range(width) if i not in counts]
     over = above[-1] if above else ()
     headings = {i: _heading(cell_at(own, i), cell_at(over, i)) for i in others}
-    headings = {i: h for i, h in headings.items() if i < counts[0] or role(h) or i in times}
+    first = width if long_form else counts[0]
+    headings = {i: h for i, h in headings.items() if i < first or role(h) or i in times}
     fields = find_fields(headings, sample, long_form)
     if long_form and fields.column.keys().isdisjoint(["turn", "exit"]):
         raise InputError("no column holds the turns. Name one Movement")
@@ -76,7 +77,7 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
             "above the first of its turns, or name columns like NBL"
         )
     described = fields.used | {i for i, h in headings.items() if role(h) not in ("", "volume")}
-    figures = {i for i in others if i > counts[0] or labels[i].aside or labels[i].total}
+    figures = {i for i in others if i > first or labels[i].aside or labels[i].total}
     chosen = sorted({*counts, *(() if long_form else figures - described)})
     # A workbook omits the empty cells at the end of a row; a text file has lost them.
     strict = sheet.separator == " " or (sheet.separator and mode(map(len, sample)) > counts[-1])

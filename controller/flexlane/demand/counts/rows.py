@@ -44,6 +44,7 @@ def _check_arms(columns: list[Column], directions: Directions | None, arms: dict
             f'Say on which side of the junction each lies, like --arms "{example}".'
         )
     found = {c.label.name or c.label.leg(directions): c.arm for c in turns}
+    found |= {c.label.exit: c.exit for c in turns if c.exit and not c.label.turn}
     lettered = [side for name, side in found.items() if side and (name in arms or len(name) < 3)]
     if (arms and arms.keys().isdisjoint(found)) or len(set(lettered)) < len(lettered):
         raise InputError(f"--arms must give each arm its own side. The arms are {listing(found)}.")

@@ -8,11 +8,14 @@ from typing import NamedTuple
 from flexlane.demand.counts.columns import TOTAL, Cell, Column
 from flexlane.demand.counts.timing import Entry
 from flexlane.demand.counts.vocabulary import ASIDE, is_heavy
+from flexlane.errors import InputError
 
 Series = dict[tuple[int, int, str, str], int]  # by start, length, arm and turn
 _MOST_PARTS = 10  # Every choice among them is tried.
 _SAMPLE_CELLS = 40
 _TELLING = 10  # vehicles; smaller numbers may add up by chance
+_TRUCKS = {"truck", "trucks", "heavy", "heavies", "hv", "hgv"}
+_FIX = "Correct the names or numbers, or choose one sheet with --sheet"
 
 
 class Part(NamedTuple):
@@ -30,7 +33,8 @@ def split(entries: list[Entry]) -> tuple[list[Cell], list[Cell]]:
     """The cells of an interval that add up, and those that a wider count already holds."""
     cells = [cell for entry in entries for cell in entry.cells]
     held = _held(tuple(entry.columns for entry in entries))
-    return [cell for cell in cells if cell[0] not in held], [c for c in cells if c[0] in held]
+    within = [cell for cell in cells if cell[0] in held] if held else []
+    return [cell for cell in cells if cell[0] not in held] if held else cells, within
 
 
 def holds(wider: frozenset[str], classes: frozenset[str]) -> bool:
@@ -63,11 +67,14 @@ def without_sums(entries: list[Entry]) -> tuple[list[Entry], list[str], dict[int
         whole = left.pop(0)
         terms, wrong = min(_ways(whole, left, series), key=lambda w: len(w[1]), default=((), []))
         if not terms:
+            twins = [p for p in left if p.classes & _TRUCKS and not holds(whole.classes, p.classes)]
+            if twins and whole.classes & _TRUCKS and not is_heavy(whole.classes):
+                raise InputError(f"{twins[0]} may be within {whole}, or extra to it. {_FIX}.")
             continue
         names = " and ".join(map(str, terms))
         notes.append(f"By its numbers, {whole} is the sum of {names}, so they count only once.")
-        fault = f"{whole} is the sum of {names}, but not in every interval. Correct it, or "
-        faults |= dict.fromkeys(wrong, fault + "choose one sheet with --sheet")
+        fault = f"{whole} is the sum of {names}, but not in every interval. {_FIX}"
+        faults |= dict.fromkeys(wrong, fault)
         if all(term.classes or term.aside in ASIDE.values() for term in terms):
             others = {p for p in left if holds(whole.classes, p.classes) and not p.aside}
             dropped = {whole} | others - set(terms)  # The terms tell more than their sum.

@@ -52,10 +52,10 @@ def place_rows(
     titled = [table.title.date for table in own if not stamps[table][0].date]
     dates = list(filter(None, dict.fromkeys(titled + [s.date for t in own for s in stamps[t]])))
     utdf = "INTID" in map(str.upper, own[0].layout.headings)
-    calendar = choose_calendar(dates, order, "mdy" if utdf else None)
+    calendar = choose_calendar(dates, order, utdf)
     if not calendar.settled:
-        cells = {t.layout.fields.date_text(t.sheet.rows[i]) for t in every for i in t.rows}
-        calendar = choose_calendar([*dates, *filter(None, map(read_date, sorted(cells)))], order)
+        cells = sorted({t.layout.fields.date_text(t.sheet.rows[i]) for t in every for i in t.rows})
+        calendar = choose_calendar([*dates, *filter(None, map(read_date, cells))], order, utdf)
     first_day = min((written.day(calendar.order) or 1 for written in dates), default=1)
     entries = []
     for table, written in stamps.items():
@@ -129,8 +129,7 @@ def _following(before: Stamp, stamp: Stamp) -> Stamp:
 
 def _moments(stamps: list[Stamp], calendar: Calendar, day: int, ending: bool) -> list[int]:
     """Join days and times. Rows without a date move to the next day when they pass midnight."""
-    drops = [a.minute - b.minute for a, b in pairwise(stamps) if b.minute < a.minute and not b.date]
-    in_order = all(drop > HALF_DAY for drop in drops)
+    in_order = all(b.date or not 0 < a.minute - b.minute <= HALF_DAY for a, b in pairwise(stamps))
     moments: list[int] = []
     for stamp in stamps:
         day = (stamp.date and stamp.date.day(calendar.order)) or day
@@ -152,8 +151,7 @@ def _lengths(moments: list[int], stated: int | None) -> dict[int, int]:
         return dict.fromkeys(moments, stated or 0)
     length, lengths = min(frequency, key=lambda step: (-frequency[step], step)), []
     for step, run in groupby(steps):
-        size = len(list(run))
-        if size >= 3 and step <= HOUR:  # Fewer equal steps are more likely missing rows.
+        if (size := len(list(run))) >= 3 and step <= HOUR:  # Fewer are more likely missing rows.
             length = step
         lengths += [length] * size
     return dict(zip(moments, [*lengths, length], strict=True))

@@ -24,6 +24,7 @@ _LENGTH = re.compile(
     r"|(?:interval|bin size)(?: length)?\W+(\d+) ?min"
 )
 _LEGEND = re.compile(r"(?i)\b(?:arm|leg) (\w)\b(?:(?!\b(?:arm|leg) \w\b).)*\((\w+)\)")
+_U_TURNS = re.compile(r"(?i)(?:groups printed\W*)?u\W?turns?")
 _SUMMARY = re.compile(r"peak|summary|hourly|totals?\b", re.IGNORECASE)
 _TOTAL = re.compile(
     r"(?:(?:grand|sub|hour|hourly|hr|day|daily|am|pm|peak|period|site|count|approach|\d+) )*"
@@ -73,15 +74,14 @@ def could_name_a_site(sheet_name: str) -> bool:
     """Sheets named for a class, a date or a time of day are parts of one site's count."""
     rest = _PERIOD.sub("", " ".join(words(find_date(sheet_name)[1])))
     if rest == " ".join(words(sheet_name)):
-        label = read_label(rest)
-        return not (label.is_class or label.turn == "U" or re.fullmatch(r"(from )?arm \w", rest))
+        return not (read_label(rest).is_class or re.fullmatch(r"(from )?arm \w|u ?turns?", rest))
     return read_label(rest).unknown
 
 
 def _counted(text: str) -> Label | None:
     """What a line says is counted. One that only says Total is more often an empty total row."""
     label = read_label(text)
-    if label.turn == "U" and not (label.arm or label.unknown):
+    if _U_TURNS.fullmatch(text):
         return Label(turn="U", classes=frozenset([text.lower()]))
     if not label.is_class or label.aside == "exit counts" or words(text) == ["total"]:
         return None

@@ -30,9 +30,9 @@ def split_utdf(sheet: Sheet, records: Records) -> tuple[list[Table], Sheet]:
         if not header or re.match(r"\[|date$", name := cell_at(row, column).lower()):
             header = ()
             continue
-        rest[index], node = (), cell_at(row, column + 1)
-        cells = dict(zip(header[column + 2 :], row[column + 2 :], strict=False))
-        records.setdefault((name, node), {}).update({k: cell for k, cell in cells.items() if cell})
+        cells = {h.upper(): cell_at(row, i) for i, h in enumerate(header) if h and i != column}
+        rest[index], node = (), cells.pop("INTID", cell_at(row, column + 1))
+        records.setdefault((name, node), {}).update(filter(all, cells.items()))
         if name in _COUNTS and is_header(header):
             # PED and HOLD are signal phases, and the other records must not sway the layout.
             own = tuple("" if h.upper() in ("RECORDNAME", "PED", "HOLD") else h for h in header)

@@ -71,10 +71,8 @@ def _choose_day(calendar: Calendar, days: list[int], text: str) -> int:
     spelled_out = date.text[:4].isdigit() or not date.text.replace("/", "").isdigit()
     if not calendar.settled and spelled_out and date.mdy == date.dmy:
         if len(days) > 1:
-            raise InputError(
-                f"The file's dates ({choices}) could have the month or the day first. "
-                "Say which with --date-order mdy or --date-order dmy."
-            )
+            fix = "Say which with --date-order mdy or --date-order dmy"
+            raise InputError(f"The dates ({choices}) could have the month or the day first. {fix}.")
         only = read_date(calendar.label(days[0]))
         day = days[0] if only and day in (only.mdy, only.dmy) else day
     if day not in days:
