@@ -54,6 +54,8 @@ def run(
     directions: selectors.DirectionsOption = None,
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
+    arms: selectors.ArmsOption = None,
+    as_counted: options.AsCountedOption = False,
     scale: options.ScaleOption = None,
     automated: options.AutomatedOption = None,
     automated_types: options.AutomatedTypesOption = None,

@@ -58,6 +58,8 @@ def sweep(
     directions: selectors.DirectionsOption = None,
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
+    arms: selectors.ArmsOption = None,
+    as_counted: options.AsCountedOption = False,
     scale: Annotated[
         list[str] | None, Option(metavar="F,F", help="Growth factors for the demand. [1]")
     ] = None,
@@ -93,6 +95,8 @@ def sweep(
         directions=directions,
         date_order=date_order,
         sheet=sheet,
+        arms=arms,
+        as_counted=as_counted,
         automated_types=automated_types,
         grid=grid,
         sumocfg=sumocfg,

@@ -14,6 +14,11 @@ _WORD = re.compile(r"\S+(?: [AaPp][Mm]\b)?")
 
 
 def read_delimited(text: str) -> Sheet:
+    if "<edgeRelation" in text:
+        raise InputError(
+            "These are SUMO's edge relations, which belong to a network. Turn them into routes "
+            "with SUMO's routeSampler.py, and run those on that network with --routes."
+        )
     if text.lstrip().startswith(("<", "%PDF")):
         raise InputError("This is a web page, XML or PDF file. Save the table as .xlsx or CSV.")
     lines = text.split("\n")
@@ -41,11 +46,8 @@ def _split(lines: list[str], separator: str) -> Iterator[list[str]]:
             spanned = reader.line_num - done
             if spanned > 1 and any("\n" in cell and cell.count(separator) > 5 for cell in row):
                 raise csv.Error  # The quotation has swallowed rows of the table.
-            yield row
-            for _ in range(spanned - 1):  # Keeps row numbers equal to line numbers.
-                yield []
+            yield from [row, *[[]] * (spanned - 1)]  # Row numbers stay equal to line numbers.
             done = reader.line_num
     except csv.Error:
-        raise InputError(
-            f"A cell on line {done + 1} does not end. Close or remove its quotation mark."
-        ) from None
+        message = f"A cell on line {done + 1} does not end. Close or remove its quotation mark."
+        raise InputError(message) from None

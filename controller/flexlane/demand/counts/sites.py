@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from flexlane.demand.counts.labels import Label
 from flexlane.demand.counts.model import SeveralSitesError, Site
-from flexlane.demand.counts.sheet import cell_at
+from flexlane.demand.counts.sheet import BLANK, cell_at, read_count
 from flexlane.demand.counts.tables import Table
 from flexlane.demand.counts.titles import could_name_a_site, is_total
 from flexlane.demand.counts.wording import listing
@@ -13,29 +14,42 @@ from flexlane.errors import InputError
 
 def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, list[Table]]:
     # Beside counts with times, a table without times is their summary.
-    tables = [table for table in tables if table.timed] or list(_by_row_label(tables))
+    tables = list(_with_spares([t for t in tables if t.timed])) or list(_by_row_label(tables))
     counted = {table.title.site for table in tables}
     tables += [table for table in lane_volumes if table.title.site not in counted]
     named = {table.title.site for table in tables} - {""}
-    sheets = {t.sheet.name for t in tables if not t.title.site and could_name_a_site(t.sheet.name)}
+    sheets = {t.sheet.name for t in tables if not (t.title.site or t.title.counted.aside)}
+    sheets = set(filter(could_name_a_site, sheets))
     groups: dict[str, list[Table]] = {}
     for table in tables:
-        site = table.title.site
-        if not site and table.sheet.name in sheets and len(sheets) > 1:
-            site = table.sheet.name
-        elif not site and len(named) == 1:
-            site = next(iter(named))
-        groups.setdefault(site, []).append(table)
+        sheet = table.sheet.name if table.sheet.name in sheets and len(sheets) > 1 else ""
+        only = min(named) if len(named) == 1 else ""
+        groups.setdefault(table.title.site or sheet or only, []).append(table)
     if "" in groups and len(groups) > 1:
         groups["unnamed"] = groups.pop("")
     return {Site(site, max(t.title.name for t in group)): group for site, group in groups.items()}
 
 
+def _with_spares(tables: list[Table]) -> Iterator[Table]:
+    """A table without a vehicle is a spare bank or one for pedestrians, whatever it is called."""
+    used = set(filter(_has_vehicles, tables))
+    sites = {site for table in used for site in (table.title.site, "")}
+    for number, table in enumerate(tables):
+        spare = table not in used and table.title.site in sites and not table.title.counted.classes
+        counted = Label(classes=frozenset([f"table {number}"]), aside="pedestrians")
+        yield replace(table, title=replace(table.title, counted=counted)) if spare else table
+
+
+def _has_vehicles(table: Table) -> bool:
+    turns = [index for index, label in table.layout.labels.items() if label.is_turn]
+    cells = (cell_at(table.sheet.rows[row], index) for row in table.rows for index in turns)
+    return not turns or any(read_count(cell) not in (0, BLANK) for cell in cells)
+
+
 def _by_row_label(tables: list[Table]) -> Iterator[Table]:
     """Rows of hourly volumes, such as AM Peak and PM Peak, are chosen like sites."""
     for table in tables:
-        layout = table.layout
-        spare = [i for i in range(layout.first_count) if i not in layout.fields.used]
+        spare = [index for index in table.layout.spare if index < min(table.layout.labels)]
         groups: dict[str, list[int]] = {}
         for index in table.rows:
             cells = (cell_at(table.sheet.rows[index], i) for i in spare)
@@ -48,20 +62,16 @@ def _by_row_label(tables: list[Table]) -> Iterator[Table]:
 
 def choose_site(sites: list[Site], wanted: str | None, file_name: str) -> Site:
     choices = listing((f"{s.id} ({s.name})" if s.name else s.id for s in sites), 20)
+    if wanted is None and len(sites) > 1:
+        message = f"{file_name} holds {len(sites)} sites: {choices}. Choose one with --site."
+        raise SeveralSitesError(message, sites)
     if wanted is None:
-        if len(sites) > 1:
-            raise SeveralSitesError(
-                f"{file_name} holds {len(sites)} sites: {choices}. Choose one with --site.", sites
-            )
         return sites[0]
     key = _plain(wanted)
-    matches = (
-        [site for site in sites if site.id == wanted]
-        or [site for site in sites if key in (_plain(site.id), _plain(site.name or site.id))]
-        or [site for site in sites if not site.id and key in file_name.casefold()]
-    )
-    if len(matches) == 1:
-        return matches[0]
+    exact = [site for site in sites if site.id == wanted]
+    matches = exact or [s for s in sites if key in (_plain(s.id), _plain(s.name or s.id))]
+    if len(matches) == 1 or (not sites[0].id and key in file_name.casefold()):
+        return (matches or sites)[0]
     if not sites[0].id:
         raise InputError(f"{file_name} names no site. Leave out --site {wanted}.")
     raise InputError(f"--site {wanted} is not one of the sites in {file_name}: {choices}.")

@@ -1,96 +1,68 @@
-"""The rows of one interval, added up without counting anyone twice."""
+"""The cells of a window, added up without counting anyone twice."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
 
-from flexlane.demand.counts.columns import Column, Columns
-from flexlane.demand.counts.model import MOVEMENTS
-from flexlane.demand.counts.rows import Reading
-
-
-@dataclass(frozen=True)
-class Tally:
-    movements: dict[str, int]
-    left_out: Counter[str]
-    shared: Counter[str]  # vehicles by the kind of shared lane they were counted in
-    included: Counter[str]  # vehicles by class, where a wider count already holds them
-    added: list[Column]
-    blanks: int
-    doubt: str
+from flexlane.demand.counts.arms import SIDES
+from flexlane.demand.counts.columns import TOTAL, U_TURNS, Cell
+from flexlane.demand.counts.model import MOVEMENTS, Interval
+from flexlane.demand.counts.sums import holds, split
+from flexlane.demand.counts.timeline import Slot
+from flexlane.demand.counts.vocabulary import is_heavy
 
 
-def vehicles(readings: Sequence[Reading]) -> int:
-    """The total alone, which is all that the search for the peak needs."""
-    covered = _covered(tuple(reading.columns for reading in readings))
-    return sum(
-        value
-        for reading, skips in zip(readings, covered, strict=True)
-        for column, value, skip in zip(reading.columns.counts, reading.values, skips, strict=True)
-        if value > 0 and column.turn and not skip
-    )
+def interval(slot: Slot, origin: int) -> Interval:
+    counts, u_turns, crossing = dict.fromkeys(MOVEMENTS, 0), Counter[str](), Counter[str]()
+    for column, value in split(slot.entries)[0]:
+        if value > 0 and column.left_out == U_TURNS and column.arm in SIDES:
+            u_turns[column.bound] += value
+        elif value > 0 and not column.left_out:
+            # Most of a shared lane's traffic goes straight on, if it can.
+            turns = "T" if "T" in column.turn else column.turn
+            counts[column.bound + turns[0]] += value // 2
+            counts[column.bound + turns[-1]] += value - value // 2
+    for (kind, arm), count in _aside(slot).items():
+        crossing[SIDES.get(arm, "")] += count if kind == "pedestrians" else 0
+    start, length = 60.0 * (slot.start - origin), 60.0 * (slot.end - slot.start)
+    return Interval(start, length, counts, dict(u_turns), dict(+crossing))
 
 
-def tally(readings: Sequence[Reading]) -> Tally:
-    movements = dict.fromkeys(MOVEMENTS, 0)
-    left_out, shared, included = Counter[str](), Counter[str](), Counter[str]()
-    added, blanks = [], 0
-    covered = _covered(tuple(reading.columns for reading in readings))
-    for reading, skips in zip(readings, covered, strict=True):
-        for (column, value), skip in zip(reading.cells, skips, strict=True):
-            count = max(value, 0)
-            if skip:
-                included[class_name(column)] += count if column.turn else 0
-            elif column.left_out:
-                left_out[column.left_out] += count
-            else:
-                added.append(column)
-                blanks += value < 0
-                shared[column.turn] += count if len(column.turn) > 1 else 0
-                for turn, share in _shares(column.turn, count):
-                    movements[column.bound + turn] += share
-    doubt = _doubt(included, sum(movements.values()), readings)
-    return Tally(movements, +left_out, +shared, +included, added, blanks, doubt)
+def left_out(slots: list[Slot]) -> dict[str, int]:
+    counts = sum(map(_aside, slots), Counter[tuple[str, str]]())
+    return {kind: sum(n for key, n in counts.items() if key[0] == kind) for kind, _ in counts}
 
 
-def class_name(column: Column) -> str:
-    return " and ".join(sorted(column.label.classes))
+def _aside(slot: Slot) -> Counter[tuple[str, str]]:
+    """By kind and arm. A table of all vehicles may or may not hold the others' pedestrians."""
+    wider, held = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+    for cells, sums in zip(split(slot.entries), (wider, held), strict=True):
+        for column, value in cells:
+            if column.left_out not in ("", TOTAL):
+                sums[column.left_out, column.arm] += max(value, 0)
+    return wider | held
 
 
-def _shares(turn: str, count: int) -> Iterator[tuple[str, int]]:
-    """A shared lane's count does not say who turned; most of its traffic goes straight on."""
-    if turn == "LR":
-        yield from (("L", count // 2), ("R", count - count // 2))
-    else:
-        yield ("T" if "T" in turn else turn), count
+def vehicles(slots: list[Slot]) -> list[list[Cell]]:
+    """The cells of vehicles that add up, and those that a wider count already holds."""
+    halves = zip(*(split(slot.entries) for slot in slots), strict=True)
+    return [[cell for cells in half for cell in cells if not cell[0].left_out] for half in halves]
 
 
-@lru_cache(maxsize=256)
-def _covered(rows: tuple[Columns, ...]) -> list[list[bool]]:
-    """For each column, whether another holds its vehicles too, as All Vehicles holds Trucks."""
-
-    def key(column: Column) -> tuple[str, str, str]:
-        return column.bound, column.turn, column.left_out
-
-    groups: dict[tuple[str, str, str], set[frozenset[str]]] = {}
-    for row in rows:
-        for column in row.counts:
-            groups.setdefault(key(column), set()).add(column.label.classes)
-
-    def covered(column: Column) -> bool:
-        own = column.label.classes
-        return bool(own) and any(not other or own < other for other in groups[key(column)])
-
-    return [[covered(column) for column in row.counts] for row in rows]
+def by_class(cells: list[Cell]) -> dict[str, int]:
+    names = dict.fromkeys(column.kind for column, value in cells if value > 0)
+    return {name: sum(n for c, n in cells if n > 0 and c.kind == name) for name in names}
 
 
-def _doubt(included: Counter[str], total: int, readings: Sequence[Reading]) -> str:
-    for name, count in included.items():
-        if count > total:
-            return (
-                f"The count of {name} exceeds what looks like the count of all vehicles, near "
-                f"{readings[0].entry.place}. Name each table's vehicle class, or choose one sheet "
-                "with --sheet"
-            )
-    return ""
+def heavy_share(slots: list[Slot]) -> float | None:
+    (added, held), heavy = vehicles(slots), Counter[frozenset[str]]()
+    for column, value in added + held:
+        if is_heavy(column.label.classes):
+            heavy[column.label.classes] += max(value, 0)
+    count = sum(n for own, n in heavy.items() if not any(holds(other, own) for other in heavy))
+    total = sum(slot.vehicles for slot in slots)
+    return min(count / total, 1.0) if heavy and total else None
+
+
+def listed(slots: list[Slot]) -> frozenset[str]:
+    columns = {c for slot in slots for row in slot.entries for c, value in row.cells if value >= 0}
+    counted = (c for c in columns if c.left_out in ("", U_TURNS) and c.arm in SIDES)
+    return frozenset(column.bound + turn for column in counted for turn in column.turn)

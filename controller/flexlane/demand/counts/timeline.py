@@ -1,33 +1,27 @@
-"""One site's tables as a single run of intervals in order of time."""
+"""One site's rows as a single run of intervals in order of time."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from itertools import pairwise
 
-from flexlane.demand.counts.clock import clock
-from flexlane.demand.counts.columns import Columns
+from flexlane.demand.counts.clock import DAY, clock
+from flexlane.demand.counts.columns import DIAGONAL
 from flexlane.demand.counts.dates import Calendar
-from flexlane.demand.counts.rows import Reading, read_row
-from flexlane.demand.counts.sheet import cell_at
-from flexlane.demand.counts.tally import vehicles
-from flexlane.demand.counts.timing import Entry
+from flexlane.demand.counts.sums import split, without_sums
+from flexlane.demand.counts.timing import ASSUMED, Entry
 from flexlane.demand.counts.titles import is_summary
+from flexlane.demand.counts.wording import listing
+from flexlane.errors import InputError
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Slot:
     """An interval, with the rows that together count it."""
 
     start: int  # min since the calendar's day zero
-    length: int  # min
-    readings: tuple[Reading, ...]
+    end: int
+    entries: list[Entry]
     vehicles: int
     clash: str  # why its rows contradict each other; empty if they do not
-
-    @property
-    def end(self) -> int:
-        return self.start + self.length
 
 
 @dataclass(frozen=True)
@@ -36,119 +30,93 @@ class Timeline:
     calendar: Calendar
     timed: bool
     repeats: list[str]  # places of rows that repeat or sum up others
+    notes: list[str]
 
     def runs(self) -> list[list[Slot]]:
         """The stretches without a gap."""
-        runs: list[list[Slot]] = []
-        for slot in self.slots:
-            if not runs or slot.start > runs[-1][-1].end:
-                runs.append([])
-            runs[-1].append(slot)
-        return runs
+        gaps = [i + 1 for i, (a, b) in enumerate(pairwise(self.slots)) if b.start > a.end]
+        return [self.slots[first:last] for first, last in pairwise([0, *gaps, len(self.slots)])]
+
+    def coverage(self) -> str:
+        return listing(map(self.span, self.runs()), 4)
+
+    def span(self, slots: list[Slot]) -> str:
+        start, end = clock(slots[0].start), clock(slots[-1].end, end=True)
+        first, last = (self.calendar.label(m // DAY) for m in (slots[0].start, slots[-1].end - 1))
+        if first != last:
+            return f"{start} on {first} to {end} on {last}"
+        dated = self.calendar.dated or self.slots[0].start // DAY != self.slots[-1].start // DAY
+        return f"{start} to {end} on {first}" if dated else f"{start} to {end}"
 
 
 def build_timeline(entries: list[Entry], calendar: Calendar) -> Timeline:
-    by_start: dict[int, list[Reading]] = {}
-    for reading in map(read_row, entries):
-        if not reading.is_empty:
-            by_start.setdefault(reading.entry.start, []).append(reading)
+    entries, notes, faults = without_sums(entries)
+    by_start: dict[int, list[Entry]] = {}
+    for entry in entries:
+        by_start.setdefault(entry.start, []).append(entry)
     repeats: list[str] = []
-    slots = [_slot(by_start[start], repeats) for start in sorted(by_start)]
+    slots = [_slot(by_start[start], repeats, faults.get(start, "")) for start in sorted(by_start)]
     # Pedestrians alone do not make an interval in which vehicles were counted.
-    slots = [s for s in slots if any(c.turn for r in s.readings for c in r.columns.counts)]
-    return Timeline(list(_mark_overlaps(slots)), calendar, entries[0].table.timed, repeats)
+    kinds = ("", DIAGONAL)
+    slots = [s for s in slots if any(c.left_out in kinds for e in s.entries for c in e.columns)]
+    if not slots:
+        raise InputError("The table has no counts of vehicles that turn or go straight on.")
+    for one, other in pairwise(slots):
+        if other.start < one.end:
+            one.clash = other.clash = _overlap(one.entries[0], other.entries[0])
+    return Timeline(slots, calendar, entries[0].table.timed, repeats, notes)
 
 
-def _slot(readings: list[Reading], repeats: list[str]) -> Slot:
-    kept: dict[object, Reading] = {}
-    clash, highest = "", 0
-    for reading in readings:
-        part = _part(reading) if len(readings) > 1 else None
-        rival = kept.setdefault(part, reading)
-        if rival is reading:
+def _slot(entries: list[Entry], repeats: list[str], clash: str) -> Slot:
+    """Rows of an interval add up only if they count different things."""
+    kept: dict[frozenset[object], Entry] = {}
+    highest = 0
+    for entry in entries:
+        things = _things(entry) if len(entries) > 1 else frozenset()
+        key = next((other for other in kept if not things.isdisjoint(other)), things)
+        if (rival := kept.setdefault(key, entry)) is entry:
             continue
-        if _sums_up(rival, reading):
-            kept[part] = reading
-            repeats.append(rival.entry.place)
-        elif _sums_up(reading, rival) or _counts(reading) == _counts(rival):
-            repeats.append(reading.entry.place)
+        if _sums_up(rival, entry):
+            kept[key] = entry
+            repeats.append(rival.place)
+        elif _sums_up(entry, rival) or _counts(entry) == _counts(rival):
+            repeats.append(entry.place)
         else:
-            clash, highest = _clash(rival, reading), max(highest, vehicles([reading]))
-    chosen = tuple(sorted(kept.values(), key=lambda reading: reading.entry.length_is_assumed))
-    first = chosen[0].entry
+            clash = _clash(rival, entry)
+            highest = max(highest, sum(count for *_, count in _counts(entry)))
+    chosen = sorted(kept.values(), key=lambda entry: ASSUMED in entry.notes)
+    first = chosen[0]
     for other in chosen[1:]:
-        if other.entry.length != first.length and not other.entry.length_is_assumed:
-            clash = clash or _overlap(first, other.entry)
-    if len(chosen) > 1 and (pair := _doubled(tuple(reading.columns for reading in chosen))):
-        clash = clash or _clash(chosen[pair[0]], chosen[pair[1]])
-    return Slot(first.start, first.length, chosen, max(highest, vehicles(chosen)), clash)
+        if other.length != first.length and ASSUMED not in other.notes:
+            clash = clash or _overlap(first, other)
+    vehicles = sum(value for column, value in split(chosen)[0] if value > 0 and not column.left_out)
+    return Slot(first.start, first.start + first.length, chosen, max(highest, vehicles), clash)
 
 
-def _part(reading: Reading) -> object:
-    """What a row counts. Rows of an interval add up only if they count different things."""
-    return _what(reading.columns) or reading.columns
+def _things(entry: Entry) -> frozenset[object]:
+    # Rows such as Left 1 and Left 2 are two lanes of one turn.
+    lane = entry.table.layout.fields.cell(entry.row, "turn").lower()
+    columns = [column for column in entry.columns if column.turn] or entry.columns
+    return frozenset((c.arm, c.exit, c.turn, c.left_out, c.label.classes, lane) for c in columns)
 
 
-@lru_cache(maxsize=1024)
-def _what(columns: Columns) -> object:
-    """Tables with the same approaches and classes rival each other, whatever their columns."""
-    turns = [column for column in columns.counts if column.label.is_turn]
-    if len(turns) == 1:
-        return turns[0].bound, turns[0].label.turn, turns[0].label.classes, turns[0].left_out
-    return frozenset((c.bound, c.label.classes, c.label.aside) for c in turns if c.bound)
+def _counts(entry: Entry) -> list[tuple[str, str, int]]:
+    return sorted((c.arm, c.turn, n) for c, n in entry.cells if not c.left_out and n > 0)
 
 
-@lru_cache(maxsize=256)
-def _doubled(rows: tuple[Columns, ...]) -> tuple[int, int] | None:
-    """Two rows that overlap in part, as those of two unnamed sites with different arms do."""
-    owners: dict[object, int] = {}
-    for number, row in enumerate(rows):
-        for column in row.counts:
-            owner = owners.setdefault((column.bound, column.turn, column.label.classes), number)
-            if column.turn and owner != number:
-                return owner, number
-    return None
+def _sums_up(summary: Entry, detail: Entry) -> bool:
+    said = [any(map(is_summary, e.row[: min(e.table.layout.labels)])) for e in (summary, detail)]
+    brief = summary.table.title.summary and 2 * len(summary.table.rows) <= len(detail.table.rows)
+    return summary.length > detail.length or said == [True, False] or brief
 
 
-def _counts(reading: Reading) -> list[tuple[str, str, int]]:
-    return sorted((c.bound, c.turn, value) for c, value in reading.cells if c.turn and value > 0)
-
-
-def _sums_up(summary: Reading, detail: Reading) -> bool:
-    one, other = summary.entry, detail.entry
-    if one.length > other.length or (_says_summary(one) and not _says_summary(other)):
-        return True
-    return one.table.title.summary and 2 * len(one.table.rows) <= len(other.table.rows)
-
-
-def _says_summary(entry: Entry) -> bool:
-    layout = entry.table.layout
-    return any(is_summary(cell_at(entry.row, index)) for index in range(layout.first_count))
-
-
-def _clash(first: Reading, second: Reading) -> str:
-    one, other = first.entry, second.entry
+def _clash(one: Entry, other: Entry) -> str:
     when = f"for {clock(one.start)}" if one.table.timed else "and no column of times"
-    fix = (
-        "Choose one sheet with --sheet"
-        if one.table.sheet.name != other.table.sheet.name
-        else "Delete one, or tell them apart with a Time, Date, Site or Class column"
-    )
+    fix = "Delete one, or tell them apart with a Time, Date, Site or Class column"
+    fix = fix if one.table.sheet.name == other.table.sheet.name else "Choose a sheet with --sheet"
     return f"There are different counts on {one.place} and {other.place} {when}. {fix}"
 
 
 def _overlap(one: Entry, other: Entry) -> str:
-    return (
-        f"The {one.length}-minute interval on {one.place} overlaps the {other.length}-minute one "
-        f"at {clock(other.start)} on {other.place}. Correct the times or the stated interval length"
-    )
-
-
-def _mark_overlaps(slots: list[Slot]) -> Iterator[Slot]:
-    clashes: dict[int, str] = {}
-    for one, other in pairwise(slots):
-        if other.start < one.end:
-            clash = _overlap(one.readings[0].entry, other.readings[0].entry)
-            clashes[one.start] = clashes[other.start] = clash
-    for slot in slots:
-        yield replace(slot, clash=clashes[slot.start]) if slot.start in clashes else slot
+    first, second = (f"{entry.length}-minute interval on {entry.place}" for entry in (one, other))
+    return f"The {first} overlaps the {second}. Correct the times or the stated interval length"
