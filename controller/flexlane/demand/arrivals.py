@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flexlane.demand.counted import arm_of, read_window
+from flexlane.demand.counted import arm_of, notes_on, read_window
 from flexlane.demand.crossroads import ALL_TURNS, ARMS, LETTERS, Arm, Crossroads
 from flexlane.demand.fleet import shares
 from flexlane.errors import InputError
@@ -148,4 +148,4 @@ def _counted(
             times = interval.start + random.uniform(0, interval.duration, count)
             movement = np.full((count, 2), (arm_of(key), ALL_TURNS.index(LETTERS[key[2]])))
             batches.append(np.column_stack([times, movement]))
-    return batches, window.notes
+    return batches, notes_on(window, scenario)

@@ -26,3 +26,13 @@ def read_window(scenario: Scenario) -> CountWindow:
         key: value for key in COUNT_SELECTORS if (value := getattr(scenario, key)) is not None
     }
     return read_counts(scenario.counts, **chosen)
+
+
+def notes_on(window: CountWindow, scenario: Scenario) -> tuple[str, ...]:
+    """The reader's notes, which must not call left out what this scenario uses."""
+    from flexlane.demand.counts.notes import on_left_out
+
+    used = {"U-turns": scenario.as_counted, "pedestrians": scenario.pedestrians == "counted"}
+    rest = {kind: count for kind, count in window.left_out.items() if not used.get(kind)}
+    swaps = {on_left_out(window.left_out): on_left_out(rest)}
+    return tuple(filter(None, (swaps.get(note, note) for note in window.notes)))
