@@ -1,4 +1,5 @@
-# Installs from a built wheel and from a git URL, outside the checkout, and makes a run with each.
+# Installs from a built wheel and from a git URL, outside the checkout, and runs the README's
+# commands with each.
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -12,4 +13,6 @@ for source in ./flexlane-*.whl "git+file://$checkout"; do
     env/bin/pip install --quiet "$source"
     SUMO_HOME="$work/elsewhere" env/bin/flexlane run --vehicles 30 --out "mes résultats/run 1"
     env/bin/flexlane report "mes résultats/run 1"
+    rm -rf demo
+    grep -E '^(flexlane [a-z]+ |cd )' "$checkout/README.md" | PATH="$work/env/bin:$PATH" sh -e
 done

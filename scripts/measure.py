@@ -124,6 +124,17 @@ def pictures() -> None:
         flexlane.run(flexlane.Scenario(method=method, volume=5000), out=OUT / method)
     flexlane.report(OUT / "continuous", OUT / "signal", gif=True)
     shutil.copy(OUT / "continuous" / "report" / "replay.gif", ROOT / "docs")
+    tutorial()
+
+
+def tutorial() -> None:
+    folders = [OUT / f"tutorial-{method}" for method in ("continuous", "signal-delay")]
+    for folder in folders:
+        scenario = flexlane.Scenario(method=folder.name.removeprefix("tutorial-"), volume=5000)
+        flexlane.run(scenario, out=folder)
+    flexlane.report(*folders)
+    for name in ("time-space.png", "lanes.png"):
+        shutil.copy(folders[0] / "report" / name, ROOT / "docs" / f"tutorial-{name}")
 
 
 def main() -> None:
