@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from flexlane.sumo.mixed.design import Design
 
 MAX_MOVEMENTS = 400
-SLOW_ROUND, MAX_ROUND = 100.0, 130.0  # s
+MAX_ROUND = 130.0  # s
 GRID_RANGE = 1000.0  # m before the line from which the paper's methods take a vehicle over
 _LENGTH_STEP = 10  # m
 
@@ -37,20 +37,20 @@ def for_traffic(area: Area, layouts: Sequence[Layout]) -> Refusals:
 
 
 def is_slow(signal: Design | None) -> bool:
-    return bool(signal and signal.round_time > SLOW_ROUND)
+    return bool(signal and signal.round_time > MAX_ROUND)
 
 
 def for_signals(
     area: Area, zones: Sequence[ControlledZone], signals: Sequence[Design | None]
 ) -> Refusals:
     for zone, signal in zip(zones, signals, strict=True):
-        if signal and (time := signal.round_time) > MAX_ROUND:
+        if signal and is_slow(signal):
             sites = area.sites_in(zone.layout.ways.zone)
             yield (
                 min(sites, key=lambda site: len(site.node.links)),
                 f"junctions {', '.join(sorted(zone.layout.ways.zone.nodes))} lie so close that they"
-                f" share one signal, and a round of its greens would take {time:.0f} s, which keeps"
-                f" drivers at red too long; the limit is {MAX_ROUND:.0f} s",
+                f" share one signal, and a round of its greens would take {signal.round_time:.0f}"
+                f" s, which keeps drivers at red too long; the limit is {MAX_ROUND:.0f} s",
             )
 
 

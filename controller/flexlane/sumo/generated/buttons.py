@@ -1,10 +1,10 @@
 """Push buttons for the adaptive baselines: a walk that nobody waits for is left out."""
 
+from itertools import takewhile
+
 from flexlane.network.graph import Network
 from flexlane.sumo.generated.signals import WALKING
 from flexlane.sumo.link import Link
-
-_TO_GREEN = 2  # phases from a walk to the green that follows its clearance
 
 
 class Buttons:
@@ -21,9 +21,10 @@ class Buttons:
         for name in (each for each, due in self._due.items() if due < time + self._step / 2):
             phases, due = self._phases[name], lights.getNextSwitch(name)
             coming = (lights.getPhase(name) + 1) % len(phases)
-            walk_begins = due < time + self._step / 2 and phases[coming].name == WALKING
-            if walk_begins and not self._is_called(name, phases[coming].state):
-                lights.setPhase(name, coming + _TO_GREEN)
+            walk = list(takewhile(lambda each: each.name.startswith(WALKING), phases[coming:]))
+            begins = due < time + self._step / 2 and not phases[coming - 1].name and walk
+            if begins and not any(self._is_called(name, each.state) for each in walk):
+                lights.setPhase(name, coming + len(walk))
             self._due[name] = due
 
     def _is_called(self, signal: str, state: str) -> bool:

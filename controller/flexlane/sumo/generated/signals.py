@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
 from flexlane.demand.arrivals import Arrival, Demand
-from flexlane.demand.crossroads import Crossroads
+from flexlane.demand.crossroads import U_TURN, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.methods import SIGNALS
 from flexlane.scenario import Scenario
@@ -28,7 +28,8 @@ from flexlane.sumo.generated.webster import phase_loads, webster_greens
 _PROGRAM_TYPES = {"signal-actuated": "actuated", "signal-delay": "delay_based"}
 _YELLOW_SPARE = 0.3  # s
 _BLIND = "blind_{}"  # the id of a detector that sees nobody on a lane
-WALKING, CLEARING = "walk", "walk clearance"  # names of phases
+_U_TURN_TIME = 4  # s that a walk waits for the last U-turn, which crosses it twice and slowly
+WALKING = "walk"  # begins the names of the phases that only a walk needs
 
 # SUMO's parameters of the adaptive programs, and their longest green: the best that
 # scripts/tune_signals.py finds.
@@ -140,8 +141,12 @@ def _intervals(
     if phase.walks:
         crossing = max(crossing_time(scenario, walk) for walk in phase.walks)
         clearing = max(round(crossing - MIN_GREEN - scenario.yellow_time, 1), 1)
+        if any(U_TURN in crossroads.arms[walk].turns for walk in phase.walks):
+            held = state("G", walking=True)[: -len(crossroads.crosswalks)]
+            lead_in = held + "r" * len(crossroads.crosswalks)
+            yield {"duration": _U_TURN_TIME, "state": lead_in, "name": f"{WALKING} lead-in"}
         yield {"duration": WALK, "state": state("G", walking=True), "name": WALKING}
-        yield {"duration": clearing, "state": state("G"), "name": CLEARING}
+        yield {"duration": clearing, "state": state("G"), "name": f"{WALKING} clearance"}
         green = max(round(green - WALK - clearing, 1), MIN_GREEN)
     if tuning:
         bounds = {"minDur": MIN_GREEN, "maxDur": tuning["maxDur"]}

@@ -72,6 +72,7 @@ class Sighting:
         self._due: dict[str, float] = {}  # s: the soonest that each was ever expected at the line
         self._departures = Departures(common.link, filter(self._departs_near, common.departures))
         self.approachers: list[Approacher] = []
+        self.obstructed: set[int] = set()  # the heads that cannot be given a green for now
         self.occupants = Occupants(
             common.link, zone, self._sensors, self._departures, clearance.body, self.bounds
         )
@@ -261,8 +262,8 @@ class Sighting:
         has_stop = passer.stop is not None and passer.stop <= 0
         found.usual = head is not None and not has_stop and self._is_usual(passer, passer.ways[:1])
         found.needs_green = not plan and (passer.needs_driver or not found.can_stop)
-        if head is not None and not self._signal.heads[head].drivers:
-            found.usual &= passer.needs_driver  # no green is given for others' sake either
+        if head is not None and (head in self.obstructed or not self._signal.heads[head].drivers):
+            found.usual &= passer.needs_driver  # it is better off asking for a gap
         if self._has_choice(passer) and reach + _ADVICE_FROM < gate:
             found.choices = {w.movement.lane: self._is_usual(passer, [w]) for w in passer.ways}
         if plan and self._clearance.committed_from(plan) <= now + self._common.look_steps:

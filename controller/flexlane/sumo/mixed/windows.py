@@ -104,6 +104,7 @@ class Windows:
         wished = [*self.walks.wishes(self._claimants(arms)), *greens]
         self._overdue = signal.overdue(seconds)
         obstructed = set(filter(self._is_obstructed, {*wished, *self._overdue}))
+        sighting.obstructed = obstructed
         self._granted = signal.grant(wished, self._overdue, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, self._is_clear):
@@ -157,14 +158,15 @@ class Windows:
     def _is_crossed(self, head: int, slower_than: float) -> bool:
         """Whether someone is in the way of a head's traffic.
 
-        In a jam, a red for ever would only add to it. So humans who stand do not count then.
+        In a jam, a red for ever would only add to it. So of those who stand, only automated
+        vehicles count then, and only until their rears are out of the zone.
         """
         is_human, jammed = self._common.link.drivers.is_human, head in self._overdue
         others = [
             user
             for user in self._crossing(head)
             if user.speed < slower_than
-            if not (jammed and user.speed < _STANDING and is_human(user.name))
+            if not (jammed and user.speed < _STANDING and (is_human(user.name) or _is_out(user)))
         ]
         users = (self._coming(head) or self._unseen(head)) if others else []
         passages = list({passage for user in users for passage in user.passages})
@@ -216,10 +218,7 @@ class Windows:
     def _release(self) -> None:
         before, self.released = self.released, set()
         for each in (each for each in self._approachers() if each.passages):
-            green = self._signal.colours[each.heads[0]] == GREEN and not any(
-                user.speed < 1 and self._ground.is_in_the_way(user, each.passages)
-                for user in self._crossing(each.heads[0])
-            )
+            green = self._signal.colours[each.heads[0]] == GREEN and not self._would_block(each)
             goes_on = each.name in before and (green or not each.can_stop)
             if goes_on or (
                 green and self._leaves_time(self._reaches.on_green(each, each.heads[0]))
@@ -230,6 +229,19 @@ class Windows:
             name
             for name, passer in self._passers.items()
             if passer.approach is None and name in before and name not in self._book.plans
+        )
+
+    def _would_block(self, vehicle: Approacher) -> bool:
+        """Whether it would have to stand in the zone, for one who is across its way or its exit."""
+        exits = {movement.exit_lane for movement, _ in vehicle.passages}
+        return any(
+            user.speed < 1 and self._ground.is_in_the_way(user, vehicle.passages)
+            for user in self._crossing(vehicle.heads[0])
+        ) or any(
+            user.speed < 1
+            and way.movement.exit_lane in exits
+            and user.station > way.movement.length
+            for user, way in self._inside
         )
 
     def _slot_in(self, name: str, lane: int, time: float) -> float:
@@ -269,3 +281,7 @@ class Windows:
         lights, state = self._common.link.api.trafficlight, self.design.state(self._signal.colours)
         phases = [lights.Phase(_FOR_EVER, each) for each in (state, GREEN * len(state))]
         lights.setProgramLogic(self.design.id, lights.Logic("flexlane", 0, 0, phases))
+
+
+def _is_out(user: User) -> bool:
+    return all(user.station - body.length > way.length for way, body in user.passages)
