@@ -124,6 +124,8 @@ def attempt(number: int, base: flexlane.Scenario, fields: dict[str, object]) -> 
     try:
         return judged(number, flexlane.run(base.replace(**fields)), fields)
     except Exception as error:
+        if "a round of its greens would take" in str(error):  # a stated limit
+            return Outcome(number, "refused")
         return Outcome(number, "error", 0, f"{type(error).__name__}: {error} {fields}")
 
 

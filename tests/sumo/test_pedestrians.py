@@ -71,12 +71,13 @@ def test_the_baselines_serve_the_same_people(town, method, tmp_path):
     assert town.summary["delay_mean_s"] < result.summary["delay_mean_s"]
 
 
-def test_an_adaptive_baseline_leaves_out_a_walk_that_nobody_waits_for(tmp_path):
-    summary = run(
-        TOWN.replace(method="signal-delay", pedestrians=40, vehicles=150), out=tmp_path
-    ).summary
+@pytest.mark.parametrize("method", ["signal-actuated", "signal-delay"])
+def test_an_adaptive_baseline_leaves_out_a_walk_that_nobody_waits_for(method, tmp_path):
+    summary = run(TOWN.replace(method=method, pedestrians=40, vehicles=150), out=tmp_path).summary
     given = len(walks(tmp_path, "north")) + len(walks(tmp_path, "east"))
     assert 0 < given <= summary["persons"] + 1 < 8
+    states = [state for _, state in fcd.signal_states(tmp_path)]
+    assert not any("y" in one and "y" in other for one, other in pairwise(states))
 
 
 def test_the_audit_notices_a_vehicle_that_does_not_keep_off(monkeypatch):

@@ -17,7 +17,7 @@ from flexlane.network.traffic import Traffic
 
 JOINED_WITHIN = 30.0  # m of road below which two junctions under control are one zone
 ABSORBED_WITHIN = 20.0  # m of road below which a give-way junction is part of its neighbour's zone
-_CAR_ROOM = 8.0  # m
+_SPARE_ROOM = 3.0  # m
 _MOST_ABSORBED = 4
 
 
@@ -82,7 +82,7 @@ class Area:
 def find_area(
     network: Network, sites: Sequence[Site], traffic: Traffic, apart: Container[str] = ()
 ) -> Area:
-    """Junctions that are `apart` share a zone only where not even a car fits between them."""
+    """Junctions that are `apart` share a zone only where a vehicle would not fit between them."""
     walked = [network.edges[name] for name in traffic.walked]
     strolled = frozenset(k for edge in walked if (k := edge.footway) and k.is_road)
     ends = (network.nodes[end] for edge in walked for end in (edge.origin, edge.target))
@@ -98,6 +98,8 @@ def find_area(
     cores = dict.fromkeys(
         node for site in sites for node in (site.node, *filter(is_contested, site.others))
     )
+    bodies = (journey.driver.type.body.cab for journey in traffic.journeys)
+    room = max((each.length for each in bodies), default=0.0) + _SPARE_ROOM
     groups = {each.id: {each.id} for each in cores}
 
     def is_passed(each: Node) -> bool:
@@ -108,7 +110,7 @@ def find_area(
         for length, road, far in sorted(
             _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
         ):
-            if length >= _CAR_ROOM and (core.id in apart or far.id in apart):
+            if length >= room and (core.id in apart or far.id in apart):
                 continue
             if far not in cores and far.id not in groups[core.id]:
                 own_rules = far.signals or far.id in network.roundabouts

@@ -44,7 +44,8 @@ def for_signals(
     area: Area, zones: Sequence[ControlledZone], signals: Sequence[Design | None]
 ) -> Refusals:
     for zone, signal in zip(zones, signals, strict=True):
-        if signal and is_slow(signal):
+        # Cyclists and trams alone are too few to wait in all lanes at once.
+        if signal and is_slow(signal) and any(head.times.recalled for head in signal.heads):
             sites = area.sites_in(zone.layout.ways.zone)
             yield (
                 min(sites, key=lambda site: len(site.node.links)),

@@ -24,7 +24,8 @@ class Buttons:
             walk = list(takewhile(lambda each: each.name.startswith(WALKING), phases[coming:]))
             begins = due < time + self._step / 2 and not phases[coming - 1].name and walk
             if begins and not any(self._is_called(name, each.state) for each in walk):
-                lights.setPhase(name, coming + len(walk))
+                lights.setPhase(name, green := coming + len(walk))
+                lights.setPhaseDuration(name, phases[green].minDur)  # `actuated` would end it now
             self._due[name] = due
 
     def _is_called(self, signal: str, state: str) -> bool:
