@@ -125,6 +125,7 @@ def test_crosswalk_rows(read: Read) -> None:
         ("Time,from,to,movement,cars,trucks", "North,East,Left,5,1"),
         ("Time,Origin,Destination,Count", "N,E,6"),
         ("Time,Direction,Movement Type,Vehicle Classification,Number of Vehicles", "SB,LT,Car,6"),
+        ("Time,Street,Approach,Movement,Class,Volume", "Exit 12,North,Left,Cars,6"),
         ("Periode,Description_Code_Banque,SBLT,SBRT", "Camions,6,0"),
         (",Birch Rd From North,,\nTime,Left,Right,U-TR", "6,0,1"),
     ],

@@ -111,7 +111,7 @@ def _turn_cell(row: Row, layout: Layout) -> Label:
 
 def _turn(label: Label, turns: list[Label]) -> str:
     """Tell LT and RT as turns from LT and RT as lanes shared with through traffic."""
-    beside = {other.turn for other in turns if (other.arm, other.name) == (label.arm, label.name)}
+    beside = {x.turn for x in turns if (x.leg(), x.name) == (label.leg(), label.name)}
     anywhere = {other.turn for other in turns}
     shared = "L" in beside or ("RT" not in anywhere and anywhere & {"R", "TR"})
     meanings = {"LT": "TL" if shared else "L", "RT": "TR" if "R" in beside else "R"}
@@ -121,8 +121,8 @@ def _turn(label: Label, turns: list[Label]) -> str:
 def _left_out(label: Label, arm: str, turn: str, turns: list[Label]) -> str:
     if label.aside or (label.total and not label.is_turn):
         return label.aside or TOTAL
-    plain = {(x.arm or x.name, x.turn, x.exit) for x in turns if not x.unknown}
-    twin = (label.arm or label.name, label.turn, label.exit) in plain
+    plain = {(x.leg() or x.name, x.turn, x.exit) for x in turns if not x.unknown}
+    twin = (label.leg() or label.name, label.turn, label.exit) in plain
     fifth = not label.arm and len({key[0] for key in plain} & POINTS) >= 4
     if not label.is_turn or (label.unknown and (twin or fifth)):
         return f"in column {label.text!r}"

@@ -65,14 +65,14 @@ def _arm_cells(labels: list[Label], row: Row) -> list[Label]:
     one arm or stands beside every arm. A street's second arm is its name with 2."""
     cells = [read_label(cell) for cell in row[: len(labels)]]
     cells = [Label(x.text) if x.is_turn and not x.unknown else x for x in cells]
-    kinds = {(cell.arm, cell.classes, cell.aside) for cell in cells if cell.arm}
+    kinds = {(cell.leg(), cell.classes, cell.aside) for cell in cells if cell.arm}
     alike = len({kind[1:] for kind in kinds}) == 1
     leg = any(LEG.intersection(words(cell.text)) and not cell.arm for cell in cells[:2])
-    streets, seen = any(cell.unknown for cell in cells[1:]), Counter[str]()
+    streets, seen = not kinds or any(cell.unknown for cell in cells[1:]), Counter[str]()
     for index, cell in enumerate(cells):
         arm = read_arm(cell.text, leg)
         street = streets and re.search(r"(?i)exit|lane|unknown", cell.text)
-        twice = sum(kind[0] == cell.arm for kind in kinds) > 1
+        twice = sum(kind[0] == cell.leg() for kind in kinds) > 1
         if cell.arm and (cell.classes or cell.aside) and (twice or alike):
             cells[index] = replace(arm, classes=cell.classes, aside=cell.aside)
         elif cell.arm and not cell.unknown and (cell.total or cell.measure):

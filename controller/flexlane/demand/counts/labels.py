@@ -20,7 +20,7 @@ _PHRASES = {
     r"motor cycle": "motorcycle",
     r"^([nsew]{1,2}b?[lr]) 2$": r"\1 hard",  # Synchro's turn to a fifth leg
     r"^([nsew])x ": r"\1 leg ",  # the crossing of a leg
-    r"\b\d+ th\b|(?<![nsew]b )(?<!bound )\b(?:rt|exit) \d+(?= )": "street",
+    r"(?<![nsew]b )(?<!bound )\b(?:rt|exit) \d+(?= )": "street",
     r"\b(?:rt|exit) \d+(?= (?:[ltru]\b|[lru]t|left|right|th|str))|\bbike lane(?= )": "street",
 }
 _CODE = re.compile(f"({'|'.join(BOUND)})({'|'.join(TURNS)}|peds?|total)")
@@ -76,8 +76,8 @@ def read_arm(text: str, leg: bool) -> Label:
 
 @lru_cache(maxsize=16384)
 def read_label(text: str) -> Label:
-    # The T of a timestamp is no turn, and P/C and M/C are pedal and motor cycles.
-    plain = re.sub(r"(?<=\d)T(?=\d)", " ", re.sub(r"\b([PM])/C\b", r"\1CL", text))
+    # 5th and the T of a timestamp are no turns, and P/C and M/C are pedal and motor cycles.
+    plain = re.sub(r"(?<=\d)(?:T(?=\d)|(?i:th)\b)", " x ", re.sub(r"\b([PM])/C\b", r"\1CL", text))
     way, own = _split(_tokens(plain))
     parts = ([t for t in _tokens(p) if t in own] for p in re.split(r" - |[,&+/]| and ", plain))
     names = ([t for t in part if t in CLASSES or t.isdigit()] for part in parts)

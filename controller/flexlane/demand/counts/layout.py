@@ -45,7 +45,7 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
     upwards = [r for r in nearby[::-1] if _numbers(r) <= most or not all(map(_LANES.fullmatch, r))]
     headers = takewhile(lambda row: _numbers(row) <= max(most, 2) and not is_header(row), upwards)
     above, classes = list(headers)[:_ROWS_ABOVE][::-1], Row()
-    if below and names_classes(below[0]) and _numbers(below[0]) < 3:
+    if below and names_turns(own) and names_classes(below[0]) and _numbers(below[0]) < 2:
         classes, below, index = below[0], below[1:], index + 1
     body = takewhile(lambda row: _numbers(row) or not is_header(row), below)
     sample = [row for row in body if _numbers(row)] or [()]
