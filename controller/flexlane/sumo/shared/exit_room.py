@@ -1,6 +1,7 @@
 """Whether a vehicle has room beyond a zone, and who must not take that room from it."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 
 from flexlane.control.handover import Stage
 from flexlane.control.room import Leaver, Occupant, counted_on, has_room
@@ -64,17 +65,42 @@ class ExitRoom:
         return True
 
     def could_cut_in(self, now: int) -> Iterator[str]:
-        """Those beside the exit of one that will not brake, who are near it or could stop there."""
-        by, rules = now + self._common.look_steps, self._rules
-        for plan in self._book:
-            if (crossing := plan.crossing) and self._clearance.committed_from(plan) <= by:
-                speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
-                within = _leaver("", crossing, speed, 0.0).need + rules.exit_gap
-                soon = plan.value(POSITION, by + rules.exit_steps) - crossing.movement.length
-                for each in self._common.surroundings.beside(way.exit, within, self._common.pilots):
-                    rear = each.front - each.length
-                    if rear < soon or rear + each.speed**2 / (2 * each.decel) < within:
-                        yield each.name
+        """Those beside the exit of one that will not brake: near it, able to stop there, or one
+        too many for the queue that it will join."""
+        by, rules, around = now + self._common.look_steps, self._rules, self._common.surroundings
+        firm = [p for p in self._book if p.crossing and self._clearance.committed_from(p) <= by]
+        for plan in firm:
+            crossing = plan.crossing
+            assert crossing
+            speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
+            within = _leaver("", crossing, speed, 0.0).need + rules.exit_gap
+            soon = plan.value(POSITION, by + rules.exit_steps) - crossing.movement.length
+            barrier, spare = way.exit.barrier, math.inf
+            reach = within if barrier == math.inf else max(within, barrier)
+            if not (beside := list(around.beside(way.exit, reach, self._common.pilots))):
+                continue
+            if barrier < math.inf:
+                spare = barrier - within - self._queue_before(plan, firm)
+            for each in beside:
+                rear = each.front - each.length
+                near = rear < soon or rear + each.speed**2 / (2 * each.decel) < within
+                if (rear < within and near) or each.length > spare:
+                    yield each.name
+
+    def _queue_before(self, plan: Plan, firm: Iterable[Plan]) -> float:
+        """The metres that all ahead of it would take, if they had to stop at its exit's barrier."""
+        assert plan.crossing
+        way, lane = self._ways.by_movement[plan.crossing.movement], plan.crossing.movement.exit_lane
+        there = self._common.surroundings.occupants(way.exit, self._book.plans, "")
+        lengths = [each.length for each in there if each.front - each.length < way.exit.barrier]
+        lengths += (
+            other.vehicle.type.length
+            for other in firm
+            if other.last < plan.last
+            and other.crossing
+            and other.crossing.movement.exit_lane == lane
+        )
+        return sum(lengths) + len(lengths) * self._rules.exit_gap
 
     def _sooner(
         self, passer: Passer, crossing: Crossing, slot: float, now: int, deciding: bool
