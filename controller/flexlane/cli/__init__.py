@@ -56,3 +56,5 @@ def main() -> None:
     except (InputError, SimulatorError) as error:
         print(f"flexlane: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # else Python searches Numba's many objects for cycles as it exits

@@ -41,9 +41,10 @@ class Link:
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
-        self.lane_of: Callable[[str], str] = _reader(api, "getLaneID")
+        self.lane_of: Callable[[str], str] = _direct(api, "getLaneID")
+        self.set_speed: Callable[[str, float], None] = _direct(api, "setSpeed")
         self._position, self._angle, self._speed, self._distance = (
-            _reader(api, name) for name in ("getPosition", "getAngle", "getSpeed", "getDistance")
+            _direct(api, name) for name in ("getPosition", "getAngle", "getSpeed", "getDistance")
         )
 
     def advance(self, step: int) -> Frame:
@@ -120,11 +121,11 @@ class Link:
         return poses
 
 
-def _reader(api: Any, name: str) -> Callable[[str], Any]:
-    """libsumo wraps its getters in Python functions, which cost as much again as the getters."""
+def _direct(api: Any, name: str) -> Callable[..., Any]:
+    """libsumo wraps its functions in Python ones, which cost as much again as a simple call."""
     native = getattr(api, "_libsumo", None)
-    reader: Callable[[str], Any] = getattr(native, f"vehicle_{name}", getattr(api.vehicle, name))
-    return reader
+    call: Callable[..., Any] = getattr(native, f"vehicle_{name}", getattr(api.vehicle, name))
+    return call
 
 
 class _SocketLink(Link):

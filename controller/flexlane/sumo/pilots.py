@@ -81,7 +81,7 @@ class SumoPlant:
 
     def move(self, pilot: Pilot, speed: float, now: int) -> None:
         if speed != pilot.speed:
-            self._vehicle.setSpeed(pilot.id, speed)
+            self._link.set_speed(pilot.id, speed)
 
     def change_lane(self, pilot: Pilot, now: int) -> None:
         self._vehicle.changeLane(pilot.id, pilot.lane, 3 * self._rules.step)

@@ -1,19 +1,20 @@
 """When to give a walk that people have called for.
 
-A walk costs the vehicles about the same for one person as for ten. So it is given once the people
-have waited as long, all together, as it would hold up the vehicles in sight. That makes it come at
-once on an empty road, after a queue has left, and together with other walks that stop the same
-vehicles. Times are seconds from now.
+A walk costs the vehicles about the same for one person as for ten. So it is given once the people's
+waits outweigh what it would hold up the vehicles in sight, with long waits counting for more. That
+makes it come at once on an empty road, after a queue has left, and together with other walks that
+stop the same vehicles. Times are seconds from now.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-PERSON = 1.0  # vehicles whose waiting counts as much as one person's
+_PERSON = 0.7  # vehicles whose waiting counts as much as one person's
+_PATIENCE = 4.0  # s; the longest wait also counts by its square, divided by this
 
 
 class Call(NamedTuple):
-    waited: float  # by all who wait, together
+    waits: Sequence[float]  # of each who waits, until it opens
     opens: float  # if it is given now
     ends: float  # when the crosswalk would be empty again
 
@@ -56,4 +57,7 @@ def _gain(
         through = each.through + goes - each.arrival
         ends = (call.ends for k, call in given.items() if k in each.walks and through > call.opens)
         loss += each.weight * max(max(ends, default=0.0) - goes, 0.0)
-    return PERSON * sum(call.waited for call in given.values()) - loss
+    waits = [wait for call in given.values() for wait in call.waits]
+    # Where many people come, walks are frequent anyway, and more of them would jam the road.
+    people = sum(len(call.waits) for call in calls.values())
+    return _PERSON * sum(waits) + max(waits) ** 2 / (_PATIENCE * people) - loss

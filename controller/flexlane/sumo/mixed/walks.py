@@ -90,7 +90,7 @@ class Walks:
                 kept.append(head)
             elif waits:
                 opens = self._opening(walk) - seconds
-                waited = sum(seconds + opens - since for since in waits)
+                waited = [seconds + opens - since for since in waits]
                 calls[head] = Call(waited, opens, opens + self._time_across(walk))
         if not calls:
             return kept
