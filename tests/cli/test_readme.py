@@ -51,3 +51,10 @@ def test_the_help_groups_the_flags(tmp_path):
     groups = flexlane(tmp_path, "run", "--help").stdout.split("\n\n")
     people = next(each for each in groups if each.startswith("People:"))
     assert "--pedestrians" in people and "--counts" not in people
+
+
+def test_a_sweep_starts_from_a_scenario_file(tmp_path):
+    (tmp_path / "s.toml").write_text('method = "signal"\nvehicles = 10\narm_length = 100')
+    done = flexlane(tmp_path, "sweep", "--scenario", "s.toml", "--seeds", "1", "--out", "o")
+    rows = (tmp_path / "o" / "runs.csv").read_text().splitlines()
+    assert done.returncode == 0 and len(rows) == 2 and rows[1].startswith("signal,3000")

@@ -102,6 +102,13 @@ def test_what_the_scenario_sets_stands(counted):
     assert not as_counted(counted(SHEET, pedestrians=0))[0].pedestrians
 
 
+def test_the_kerb_lane_helps_out_where_most_go_straight(counted):
+    scenario, notes = as_counted(counted("NBL,NBT,NBR,EBL,EBT,EBR\n50,5000,90,50,100,90"))
+    assert "south L,T,TR and 3; west L,T,R" in notes[2]
+    assert notes[3:] == ["Check NBT: 5,000 veh/h are more than its lanes can carry today."]
+    assert Crossroads.of(scenario).arms[2].lanes_for("straight") == [0, 1]
+
+
 def test_a_file_without_pedestrians_cannot_give_them(counted):
     with pytest.raises(InputError, match="counts no pedestrians"):
         run(counted(UTDF, pedestrians="counted"))

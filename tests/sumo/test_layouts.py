@@ -104,6 +104,12 @@ def test_any_layout_has_sound_lanes_and_phases(number):
     assert {turn for _, turn in set(crossroads.movements) - signalled} <= {crossroads.near}
 
 
+def plan(*greens):
+    keys = "arm", "turn", "start"
+    listed = [dict(zip(keys, each, strict=True), green=20) for each in greens]
+    return {"method": "signal", "signal_plan": {"cycle": 60, "greens": listed}}
+
+
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
@@ -118,6 +124,19 @@ def test_any_layout_has_sound_lanes_and_phases(number):
         ({"road": {"north": {"exit_lanes": 1}, "south": {"lane_use": "T,T"}}}, "too few for the 2"),
         ({"road": TEE, "periods": [{"duration": 60, "north": {"volume": 900}}]}, "has no lane"),
         ({"road": TEE, "grid": "2x2"}, "not with --grid"),
+        (
+            {"road": {"keep_left": True}},
+            r"^road.keep_left is under \[road\]; move it above the first table$",
+        ),
+        (plan(("north", "straight", 0)), "no green for going left from the north"),
+        (plan(("north", "u-turn", 0)), "but the road has no lane for that"),
+        (
+            plan(("north", "straight", 50), ("south", "left", 5)),
+            "at 5 s, going left from the south",
+        ),
+        (plan(("north", "straight", 0), ("south", "left", 20)), "has no green"),
+        (plan(("north", "left", 0), ("south", "left", 0), ("east", "right", 0)), "has no green"),
+        (plan(("north", "through", 0)), "should be 'right', 'straight', 'left' or 'u-turn'$"),
         ({"as_counted": True}, "needs a count file"),
     ],
 )

@@ -45,7 +45,7 @@ GridOption = Annotated[
     str | None, Option(metavar="RxC", help="A grid of the built-in junction, such as 4x4 or 1x5.")
 ]
 AutomatedOption = Annotated[
-    float | None, Option(metavar="SHARE", help="From 0 to 1; the others are human drivers. [1]")
+    str | None, Option(metavar="SHARE", help="From 0 to 1; the others are human drivers. [1]")
 ]
 AutomatedTypesOption = Annotated[
     str | None, Option(metavar="ID[,ID]", help="On your network: only these types are automated.")

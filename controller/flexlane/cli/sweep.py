@@ -28,6 +28,7 @@ def sweep(
     file: Annotated[
         Path | None, Argument(metavar="[FILE.toml]", help="Sweep file; flags override it.")
     ] = None,
+    scenario: options.ScenarioOption = None,
     methods: Annotated[
         list[str] | None,
         Option(metavar="A,B", help="Names, or module:Class. [flexible,fixed,signal]"),
@@ -122,9 +123,14 @@ def sweep(
     from flexlane.sweeps.grid import expand
     from flexlane.sweeps.progress import Meter
 
-    design = combine(file, make_design(Path.cwd(), fixed, vary, (), seeds))
+    if file and scenario:
+        raise InputError(f'--scenario: with a sweep file, write scenario = "{scenario}" in {file}')
+    base = options.make_scenario(scenario, {}) if scenario else file
+    design = combine(base, make_design(Path.cwd(), fixed, vary, (), seeds))
     runs = expand(design)
-    name = file.stem if file else "sweep" if fixed or vary else "paper-sweep"
+    name = (
+        given.stem if (given := file or scenario) else "sweep" if fixed or vary else "paper-sweep"
+    )
     out = out or default_folder(name, {**fixed, **vary})
     tell(wording.describe_plan(runs))
     with resumable(out), Meter() as meter:
@@ -136,7 +142,7 @@ def sweep(
     print(wording.describe_cells(result._summary))
     if not result.ok:
         tell(wording.describe_failures(runs, outcomes))
-    print(f"Results are in {out}; for the figure: flexlane report {shlex.quote(str(out))}")
+    print(f"Results are in {out}; for the study: flexlane report {shlex.quote(str(out))}")
     raise typer.Exit(0 if result.ok else 3)
 
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from flexlane.demand.counts import CountWindow, Timing
 
 _LEFT_TO_RIGHT = "ULTR"
+_SHARED_FROM = 2  # times the kerb lane's traffic in each through lane, from which it takes some
+_MOST_PER_LANE = 2400  # veh/h; human drivers do not reach it even without a signal
 
 
 def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
@@ -34,7 +36,7 @@ def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
     if window.approaches:
         taken[:] = ["the arms and their lanes", *["the speed limits"] * bool(speeds)]
     else:
-        assumed.append(f"{scenario.lanes} lanes in and out on each arm")
+        assumed.append(f"the lanes, {scenario.lanes} in and out on each arm")
     if not speeds:
         assumed.append(f"a speed limit of {scenario.max_speed * 3.6:.0f} km/h")
     if count := sum(_u_turns(window).values()):
@@ -51,7 +53,7 @@ def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
     elif scenario.pedestrians is None:
         assumed.append("no pedestrians")
     if window.timing and not scenario.signal_plan:
-        changes["signal_plan"] = _plan(window.timing)
+        changes["signal_plan"] = _plan(window.timing, uses)
         taken.append(
             f"the signal's timing, a cycle of {window.timing.cycle:g} s, for method signal"
         )
@@ -74,7 +76,15 @@ def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
         f"Taken from the count file: {'; '.join(taken)}.",
         f"Assumed, or set by the scenario: {'; '.join(assumed)}.",
         f"Lanes in, from the driver's left to right, and lanes out: {arms}.",
+        *_doubts(window, uses),
     ]
+
+
+def _doubts(window: CountWindow, uses: Sequence[list[str]]) -> Iterator[str]:
+    for key, count in window.movements.items():
+        lanes, volume = "".join(uses[arm_of(key)]).count(key[2]), count * 3600 / window.duration
+        if volume > _MOST_PER_LANE * lanes:
+            yield f"Check {key}: {volume:,.0f} veh/h are more than its lanes can carry today."
 
 
 def _u_turns(window: CountWindow) -> Counter[str]:
@@ -97,6 +107,9 @@ def _lane_use(scenario: Scenario, window: CountWindow, arm: int) -> list[str]:
         turns = [LETTERS[k] for k in from_kerb if k in made or (k == far and turns_back)]
         use = usual_lane_use((own and own.lanes) or scenario.lanes, turns) if turns else ()
         lanes = ["".join(k for k in made if LETTERS[k] in lane) for lane in use]
+        through, near = (window.movements.get(travel + k, 0) for k in ("T", from_kerb[0]))
+        if lanes[:2] == [from_kerb[0], "T"] and through > _SHARED_FROM * near * lanes.count("T"):
+            lanes[0] += "T"
         lanes = lanes if scenario.keep_left else lanes[::-1]
     for letter in (each for each in made if each not in "".join(lanes)):
         before = sum(
@@ -134,7 +147,7 @@ def _road(
     return road
 
 
-def _plan(timing: Timing) -> dict[str, object]:
+def _plan(timing: Timing, uses: Sequence[list[str]]) -> dict[str, object]:
     greens = [
         {
             "arm": ARMS[arm_of(each.movement)],
@@ -145,6 +158,7 @@ def _plan(timing: Timing) -> dict[str, object]:
             "protected": each.protected,
         }
         for each in timing.greens
+        if each.movement[2] in "".join(uses[arm_of(each.movement)])
     ]
     return {"cycle": timing.cycle, "greens": greens, "turn_on_red": True}
 

@@ -83,7 +83,7 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
             "{collisions_automated} with an automated vehicle, {collisions_red_runners} with a red"
             " runner"
         )
-    if summary["persons"]:
+    if summary["persons"] or scenario.pedestrians:
         lines["People"] = (
             "{persons_completed} of {persons} arrived; wait to cross: mean {walk_wait_mean_s},"
             " longest {walk_wait_max_s}; least clearance {walk_clearance_min_m}"

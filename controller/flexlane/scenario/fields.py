@@ -24,6 +24,7 @@ from flexlane.scenario.values import (
     parse_lane_use,
     parse_names,
     parse_pedestrians,
+    parse_share,
     parse_split,
     refuse_boolean,
 )
@@ -125,7 +126,9 @@ class Fields(_Table):
     types: dict[str, TypeSettings] = Field({}, max_length=8)
 
     # Human drivers
-    automated: Number = Field(1, ge=0, le=1)  # the share of the vehicles
+    automated: Annotated[Number, BeforeValidator(parse_share)] = Field(
+        1, ge=0, le=1
+    )  # the share of the vehicles
     automated_types: Annotated[tuple[str, ...], BeforeValidator(parse_names)] = ()
     red_runners: Number = Field(0, ge=0, le=1)  # the share of the humans
     human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()

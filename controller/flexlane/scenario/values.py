@@ -83,8 +83,9 @@ def parse_lane_use(value: Any) -> tuple[str, ...] | None:
 def parse_split(value: Any) -> Any:
     """Shares, fractions or percentages. A sum that is off only by rounding is put right."""
     try:
-        right, straight, left = map(_share, value.split(",") if isinstance(value, str) else value)
-    except (TypeError, ValueError, ZeroDivisionError):
+        given = value.split(",") if isinstance(value, str) else value
+        right, straight, left = (float(parse_share(each)) for each in given)
+    except (TypeError, ValueError):
         raise ValueError("give three shares, right,straight,left, such as 0.25,0.5,0.25") from None
     shares, total = (right, straight, left), right + straight + left
     if abs(total - 1) > _EXACT_SUM and any(abs(total / k - 1) <= _ROUNDED_SUM for k in (1, 100)):
@@ -92,13 +93,14 @@ def parse_split(value: Any) -> Any:
     return shares
 
 
-def _share(value: Any) -> float:
+def parse_share(value: Any) -> Any:
+    """Text may be a fraction or a percentage."""
     if not isinstance(value, str):
-        return float(value)
+        return value
     number, slash, whole = value.strip().partition("/")
-    if slash:
+    if slash and float(whole):
         return float(number) / float(whole)
-    return float(number[:-1]) / 100 if number.endswith("%") else float(number)
+    return float(number[:-1]) / 100 if number.endswith("%") else float(value)
 
 
 def check_split(split: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -119,14 +121,23 @@ def check_method(method: str) -> str:
 
 def describe(error: ValidationError, known_keys: list[str]) -> str:
     """One line per fault: the key, its value, and what would be right."""
-    lines = []
+    lines: list[str] = []
     for fault in error.errors():
-        key = ".".join(str(part) for part in fault["loc"])
+        key = ".".join(str(part) for part in fault["loc"] if part != "[key]")
+        if any(line.startswith((f"{key}.", f"{key} ")) for line in lines):
+            continue  # it follows from a fault that has been named
         reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        reason = re.sub(
+            r"a valid dictionary.*",
+            "a table, such as { lanes = 2 }" if key.startswith("road.") else "a table",
+            reason,
+        )
         if fault["type"] == "extra_forbidden":
             close = difflib.get_close_matches(str(fault["loc"][-1]).lower(), known_keys, n=1)
             hint = f"did you mean '{close[0]}'?" if close else "docs/scenarios.md lists the keys"
             lines.append(f"unknown key '{key}'; {hint}")
+        elif fault["loc"][-1:] == ("[key]",) and fault["input"] in known_keys:
+            lines.append(f"{key} is under [{fault['loc'][0]}]; move it above the first table")
         elif key == "format":
             lines.append(f"format = {fault['input']!r}: this release reads format 1; upgrade")
         elif key == "automated":

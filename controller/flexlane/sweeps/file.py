@@ -58,6 +58,9 @@ def _hint(key: str) -> str:
     if key.removesuffix("s") in Scenario.model_fields and key != "seed":
         key = key.removesuffix("s")
     if key in Scenario.model_fields and key != "seed":
-        return f"put {key} under [base], or list its values under [vary]"
+        return (
+            f"put {key} under [base], or list its values under [vary]; if this is a scenario file,"
+            " name it with --scenario"
+        )
     close = difflib.get_close_matches(key.lower(), _KEYS, n=1)
     return f"did you mean '{close[0]}'?" if close else f"a sweep file has {', '.join(_KEYS)}"

@@ -192,7 +192,7 @@ def test_arms_placed_by_the_flag(read: Read, header: str, arms: str) -> None:
         (TRIPS, "A=up", "cannot read 'A=up'"),
         (TRIPS, "A=north,B=north", "repeats"),
         (TRIPS.replace("07:45,5,1,6", "07:45,5,1,9"), "A=n,B=e,C=s", "not in every interval"),
-        (table(BOTH), "A=north", "The arms are"),
+        (table(BOTH), "A=north", "must name the arms"),
         (hour("Time,From,To,Turn,Volume", "N,W,Left,5"), None, "--directions"),
         (hour("Time,Direction,Turn,Volume", "NB,L,2", "NB,Total,9"), None, "add up to 2"),
         (table(BOTH) + "\nTotal,16,176,20,0,24,80,20,0", None, "line 7 is not the sum"),

@@ -31,7 +31,7 @@ def read_arms(text: str | None) -> dict[str, str]:
     for item in filter(str.strip, (text or "").split(",")):
         name, _, point = map(arm_name, item.rpartition("="))
         if not name or point not in POINTS:
-            raise InputError(f"--arms cannot read {item!r}. Write it like A=north,B=east.")
+            raise InputError(f"--arms cannot read {item!r}. Write ARM=SIDE, like A=north,B=east.")
         if name in arms or point in arms.values():
             raise InputError(f"--arms {text} repeats an arm or a side. Give each only once.")
         arms[name] = point

@@ -1,6 +1,6 @@
 """The sentences that tell the user what was taken, assumed and left out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from flexlane.demand.counts import tally
 from flexlane.demand.counts.arms import SIDES
@@ -33,11 +33,6 @@ def on_window(timeline: Timeline, slots: list[Slot], peak: bool) -> Iterator[str
     yield from filter(None, [timeline.calendar.note])
 
 
-def on_left_out(counts: Mapping[str, int]) -> str:
-    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
-    return kinds and f"Left out of the window: {kinds}."
-
-
 def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
     added, held = tally.vehicles(slots)
     columns = list(dict.fromkeys(column for column, _ in added))
@@ -54,7 +49,8 @@ def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
             note += " The file does not say so; if it names approach legs, use --directions leg."
         overridden = given and reading not in ("", given)
         yield f"{note} This overrides the file's own wording." if overridden else note
-    yield from filter(None, [on_left_out(tally.left_out(slots))])
+    if kinds := ", ".join(f"{count:,} {kind}" for kind, count in tally.left_out(slots).items()):
+        yield f"Left out of the window: {kinds}."
     for turn, meaning in _SHARED.items():
         if count := sum(max(value, 0) for column, value in added if column.turn == turn):
             yield f"The {count:,} vehicles counted in shared {meaning}."

@@ -47,4 +47,4 @@ def _check_arms(columns: list[Column], directions: Directions | None, arms: dict
     found |= {c.label.exit: c.exit for c in turns if c.exit and not c.label.turn}
     lettered = [side for name, side in found.items() if side and (name in arms or len(name) < 3)]
     if (arms and arms.keys().isdisjoint(found)) or len(set(lettered)) < len(lettered):
-        raise InputError(f"--arms must give each arm its own side. The arms are {listing(found)}.")
+        raise InputError(f"--arms must name the arms {listing(found)}, each with its own side.")

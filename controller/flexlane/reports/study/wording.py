@@ -102,6 +102,12 @@ def alerts(study: Study) -> Iterator[str]:
             f"{failed:,} of {count(runs, 'run')} did not end properly; see “Runs that failed”. A"
             " method gets no figures for a case in which any of its runs failed."
         )
+    counted = any(study.values_of("counts")) and not any(study.values_of("road"))
+    if counted and not any("the arms and their lanes" in note for note in study.notes):
+        yield (
+            "The count does not give the junction's lanes, so they are assumed. A signal's delay"
+            " depends strongly on them: compare the plan below with the real junction."
+        )
     if any(cell.overloaded for cell in study.cells):
         yield (
             "In the results marked “over capacity”, the queue was still growing when the traffic"

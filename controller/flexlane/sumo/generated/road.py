@@ -220,6 +220,10 @@ class GeneratedRoad:
             links = (k for k in self.sites[0].node.links if k.edges == edges(*key[1:]))
             usual = (k for k in links if k.allows(routes.vehicle_class(kind)))
             self._best_speeds[key] = max(turn_speed(scenario, link, kind.body) for link in usual)
+            if scenario.has_own_layout and arrival.turn == "straight":
+                self._best_speeds[key] = min(
+                    arm.speed, self._crossroads.arms[arrival.arm - 2].speed
+                )
         factor = routes.speed_factor(scenario, arrival)
         kind = replace(kind, max_speed=min(kind.max_speed, factor * arm.speed))
         at_line = min(factor * self._best_speeds[key], kind.max_speed)

@@ -81,7 +81,7 @@ def _with_safe_yellow(scenario: Scenario) -> Scenario:
 def _program(scenario: Scenario, cell: Cell, phases: Iterator[dict[str, object]]) -> Element:
     kind, name = _PROGRAM_TYPES.get(scenario.method, "static"), Streets(scenario.grid).node(cell)
     logic = xml.element("tlLogic", {"id": name, "type": kind, "programID": 0, "offset": 0})
-    logic.extend(xml.element("phase", each) for each in phases)
+    logic[:] = [xml.element("phase", each) for each in phases]
     tuning = {k: v for k, v in TUNING.get(scenario.method, {}).items() if k != "maxDur"}
     # Traffic on a lane that is always green must not prolong anyone's green.
     unseen = {

@@ -1,9 +1,9 @@
 """A scenario's own fixed-time plan, as SUMO's phases."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 
-from flexlane.demand.crossroads import ARMS, U_TURN, Crossroads
+from flexlane.demand.crossroads import ARMS, U_TURN, Crossroads, way_out
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.fields import Green, SignalPlan
@@ -22,6 +22,7 @@ def crossing_time(scenario: Scenario, number: int) -> float:
 
 def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[dict[str, object]]:
     crossroads, turns = Crossroads.of(scenario), [each[:2] for each in links(scenario)]
+    _check(crossroads, plan)
     greens = {turn: _greens_of(crossroads, plan, *turn) for turn in turns}
     walks = {k: _walk(scenario, crossroads, plan, k) for k in crossroads.crosswalks}
     moments = {0.0, plan.cycle} | {
@@ -40,6 +41,32 @@ def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[dict[str, o
             letters.append("g" if yields and letter == "G" else letter)
         letters += ("G" if each == "G" else "r" for each in shown.values())
         yield {"duration": round(end - start, 1), "state": "".join(letters)}
+
+
+def _check(crossroads: Crossroads, plan: SignalPlan) -> None:
+    for each in plan.greens:
+        if (ARMS.index(each.arm), each.turn) not in crossroads.movements:
+            raise InputError(
+                f"signal_plan has a green for going {each.turn} from the {each.arm}, but the road"
+                " has no lane for that"
+            )
+    for one, other in permutations((each for each in plan.greens if each.protected), 2):
+        if (other.start - one.start) % plan.cycle < one.green and _cross(crossroads, one, other):
+            raise InputError(
+                f"signal_plan: at {other.start:g} s, going {other.turn} from the {other.arm} gets"
+                f" green across the green for going {one.turn} from the {one.arm}; move one, or let"
+                " it give way with protected = false"
+            )
+
+
+def _cross(crossroads: Crossroads, one: Green, other: Green) -> bool:
+    """Two paths cross if their ends alternate round the junction."""
+    side = crossroads.near == "right"  # clockwise, an arm's way in then comes before its way out
+    (a, b), (c, d) = (
+        (2 * (arm := ARMS.index(each.arm)) + 1 - side, 2 * way_out(arm, each.turn) + side)
+        for each in (one, other)
+    )
+    return len({a, b, c, d}) == 4 and (min(a, b) < c < max(a, b)) != (min(a, b) < d < max(a, b))
 
 
 def _greens_of(crossroads: Crossroads, plan: SignalPlan, arm: int, turn: str) -> Sequence[Green]:
