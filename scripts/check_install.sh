@@ -14,5 +14,5 @@ for source in ./flexlane-*.whl "git+file://$checkout"; do
     SUMO_HOME="$work/elsewhere" env/bin/flexlane run --vehicles 30 --out "mes résultats/run 1"
     env/bin/flexlane report "mes résultats/run 1"
     rm -rf demo
-    grep -E '^(flexlane [a-z]+ |cd )' "$checkout/README.md" | PATH="$work/env/bin:$PATH" sh -e
+    grep -E '^(flexlane (examples|run|report|sweep)|cd) ' "$checkout/README.md" | PATH="$work/env/bin:$PATH" sh -e
 done

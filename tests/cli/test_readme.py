@@ -16,10 +16,8 @@ def flexlane(folder, *arguments):
 
 
 def test_the_commands_run_as_written(tmp_path):
-    folder, lines = (
-        tmp_path,
-        re.findall(r"^(?:flexlane [a-z]+ [-\w]+|cd )\S*.*", README, re.MULTILINE),
-    )
+    folder, blocks = tmp_path, README.split("```")[1::2]
+    lines = re.findall(r"^(?:flexlane|cd) .*", "".join(blocks), re.MULTILINE)
     for program, *arguments in (shlex.split(line, comments=True) for line in lines):
         if program == "cd":
             folder /= arguments[0]

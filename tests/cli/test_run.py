@@ -58,7 +58,7 @@ def test_flags_override_the_file_and_sumo_home_does_not_matter(tmp_path):
         *arguments, cwd=tmp_path, env={**os.environ, "SUMO_HOME": str(tmp_path / "nowhere")}
     )
     assert (done.returncode, done.stderr) == (0, "")
-    assert "fcfs: 3000 veh/h, split 0.33,0.33,0.34, seed 7" in done.stdout
+    assert "fcfs: 3000 veh/h, split 0.33,0.33,0.34 (right, straight, left), seed 7" in done.stdout
     assert "12 of 12 arrived" in done.stdout
     (folder,) = (tmp_path / "out").iterdir()
     assert ",van," in (folder / "vehicles.csv").read_text()

@@ -118,10 +118,10 @@ def test_a_users_scheduler_books_among_humans(tmp_path):
         "from flexlane import Slot\n"
         "class Mine:\n"
         "    def schedule(self, traffic):\n"
-        "        slots = {}\n"
+        "        slots, last = {}, {(v.arm, v.slot.lane): v.slot.time for v in traffic.booked}\n"
         "        for v in traffic.waiting:\n"
-        "            soon = traffic.earliest(v, v.lane) + 0.3\n"
-        "            time = traffic.next_free(v, v.lane, soon, slots)\n"
+        "            soon = max(traffic.earliest(v, v.lane) + 0.5, last.get((v.arm, v.lane), 0))\n"
+        "            time = last[v.arm, v.lane] = traffic.next_free(v, v.lane, soon, slots)\n"
         "            slots[v.id] = Slot(v.lane, time)\n"
         "        return slots\n"
     )

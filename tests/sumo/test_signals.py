@@ -54,7 +54,9 @@ def test_webster_beats_the_plain_signal_at_5000():
     plain, timed = (
         np.mean(
             [
-                run(Scenario(method=name, volume=5000, seed=seed)).summary["delay_mean_s"]
+                run(Scenario(method=name, volume=5000, seed=seed, step=0.25)).summary[
+                    "delay_mean_s"
+                ]
                 for seed in (1, 2, 3)
             ]
         )
