@@ -36,6 +36,7 @@ sightings = st.builds(
     queued=st.booleans(),
     obstacle=stations | st.just(math.inf),
     barred=st.booleans(),
+    displaced=st.booleans(),
     pinned=st.booleans(),
 )
 
@@ -50,12 +51,16 @@ def test_a_committed_vehicle_keeps_its_plan_and_no_other_drives_into_trouble(see
         assert order in (Order.HOLD, Order.HAND_BACK)
     assert (order in (Order.TAKE, Order.HOLD)) == (seen.stage is Stage.DRIVEN)
     assert order is not Order.HAND_BACK or Stage.DRIVEN in TRANSITIONS[seen.stage]
+    assert order is not Order.UNBOOK or Stage.HOLDING in TRANSITIONS[seen.stage]
+    assert order is not Order.KEEP or not (
+        seen.displaced and seen.stage is Stage.BOOKED and not seen.pinned
+    )
 
 
 @seeded(300)
 @given(sightings)
 def test_one_that_is_taken_is_not_handed_straight_back(seen):
-    seen.stage = Stage.DRIVEN
+    seen.stage, seen.displaced = Stage.DRIVEN, False
     if order_for(seen) is Order.TAKE:
         seen.stage = Stage.BOOKED
         assert order_for(seen) is Order.KEEP

@@ -1,5 +1,6 @@
 """Pedestrians, cyclists and trams on a user's network."""
 
+import gzip
 from xml.etree import ElementTree
 
 import libsumo
@@ -128,3 +129,12 @@ def test_a_tram_waits_only_at_its_stop(junction, stop, automated):
     result = junction(TRAM + trip, automated=automated)
     tram = ElementTree.parse(result.folder / "tripinfo.xml").find("tripinfo[@id='tram']")
     assert float(tram.get("waitingTime")) <= (2 if stop else 0)
+
+
+def test_a_file_that_is_only_the_old_signals_program_makes_way_too(star, tmp_path):
+    config = star([(0, 1, 1), (90, 1, 1), (180, 1, 1)], config='<additional-files value="p.xml"/>')
+    with gzip.open(tmp_path / "my net.net.xml.gz") as network:
+        program = ElementTree.parse(network).find("tlLogic")
+    program.set("programID", "own")
+    ElementTree.ElementTree(program).write(tmp_path / "p.xml")
+    assert run(Scenario(sumocfg=config, method="fcfs", automated=0.5)).ok
