@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from PIL import Image
+
 import flexlane
 from figures import DATA, ROOT, read, save
 from flexlane.reports.sweep_figure import draw_sweep
@@ -133,8 +135,10 @@ def tutorial() -> None:
         scenario = flexlane.Scenario(method=folder.name.removeprefix("tutorial-"), volume=5000)
         flexlane.run(scenario, out=folder)
     flexlane.report(*folders)
-    for name in ("time-space.png", "lanes.png"):
-        shutil.copy(folders[0] / "report" / name, ROOT / "docs" / f"tutorial-{name}")
+    for name, share in (("time-space.png", 0.262), ("lanes.png", 1)):  # the first shows one arm
+        with Image.open(folders[0] / "report" / name) as picture:
+            shown = picture.crop((0, 0, picture.width, round(share * picture.height)))
+            shown.convert("RGB").quantize().save(ROOT / "docs" / f"tutorial-{name}")
 
 
 def main() -> None:
