@@ -32,7 +32,7 @@ def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
         changes["max_speed"] = round(max(scenario.max_speed, *speeds.values()), 2)
     top = changes.get("max_speed", scenario.max_speed)
     changes["road"] = _road(scenario, window, uses, {k: min(v, top) for k, v in speeds.items()})
-    taken.append("which arms and turns exist (a turn that nobody made is taken not to)")
+    taken.append("the arms and turns, leaving out any turn that nobody made")
     if window.approaches:
         taken[:] = ["the arms and their lanes", *["the speed limits"] * bool(speeds)]
     else:
