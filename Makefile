@@ -24,7 +24,7 @@ sweep: $(READY)
 	$(BIN)/flexlane report out/paper-sweep
 
 test: $(TOOLS)
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not long"
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .
@@ -41,7 +41,8 @@ results: $(READY)
 	$(BIN)/python scripts/measure.py $(call flag,data,DATA)
 	$(BIN)/python scripts/tables.py
 
-soak: $(READY)
+soak: $(TOOLS)
+	$(BIN)/pytest -q -n auto -m long
 	$(BIN)/python scripts/soak.py --publish
 	$(BIN)/python scripts/tables.py
 

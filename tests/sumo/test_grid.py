@@ -135,6 +135,7 @@ def test_the_audit_covers_the_road_between_two_sites(monkeypatch):
     assert any(len(lanes) == 1 and min(lanes).count("J") == 2 for lanes in reported)
 
 
+@pytest.mark.long
 def test_an_overloaded_ring_drains_and_would_lock_without_the_room_that_is_kept(monkeypatch):
     summary = run(RING).summary
     assert (summary["status"], summary["teleports"]) == ("ok", 0)

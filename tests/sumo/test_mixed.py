@@ -145,6 +145,7 @@ def test_what_cannot_work_is_refused(fields, message):
         Scenario(**fields)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", [3, 8, 29, 151])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"

@@ -281,7 +281,19 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
 
 
 @pytest.mark.parametrize(
-    "number", [2, 3, 13, 20, 44, 68, 72, 137, 156, 162, 178, 180, 213, 260, 294]
+    "number",
+    [
+        3,
+        13,
+        20,
+        72,
+        137,
+        178,
+        *(
+            pytest.param(n, marks=pytest.mark.long)
+            for n in (2, 44, 68, 156, 162, 180, 213, 260, 294)
+        ),
+    ],
 )
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
