@@ -1,4 +1,5 @@
 import heapq
+from functools import cache
 from itertools import combinations, pairwise, product
 
 import pytest
@@ -10,6 +11,7 @@ from flexlane.formation.astar import Agent
 from flexlane.formation.footprints import ClashTable
 from flexlane.formation.grid import EIGHT_CONNECTED, FOUR_CONNECTED, Grid, cell_at, moves_between
 from flexlane.formation.moves import Moves
+from flexlane.motion.following import first_breach
 from flexlane.motion.rules import Rules
 from flexlane.motion.smoothing import Smoother
 from flexlane.motion.solvers import make_solver
@@ -17,12 +19,18 @@ from planning import CAR, seeded
 
 GRID = Grid(10, 17.5, 2, 40, 0.1, True)
 MOVES = Moves(GRID, Rules(), Smoother(make_solver("daqp"), Rules(), print), [CAR])
-TABLE = ClashTable(MOVES.clash, 2)
+TABLE = ClashTable(["car"], MOVES.clashes)
 DEADLINE = 4
 
 
+@cache
 def clash(a_from, a_to, b_from, b_to):
-    return MOVES.clash("car", a_from, a_to, "car", b_from, b_to)
+    """By the following rule itself, and not from the table."""
+    one, other = (
+        MOVES._plan("car", (start[0] - a_from[0], start[1]), (end[0] - start[0], end[1] - start[1]))
+        for start, end in ((a_from, a_to), (b_from, b_to))
+    )
+    return first_breach(one, other, Rules()) is not None
 
 
 def exhaustive(starts, goals, diagonal):

@@ -7,6 +7,9 @@ from flexlane.booking.booker import Booker
 from flexlane.booking.holding import first_holding_plan
 from flexlane.continuous.rolling import Rolling
 from flexlane.continuous.tentative import Search
+from flexlane.formation import cbs
+from flexlane.formation.astar import Agent
+from flexlane.formation.footprints import ClashTable
 from flexlane.junction.layout import Movement
 from flexlane.motion.check import Book
 from flexlane.motion.plan import State
@@ -28,3 +31,9 @@ def rehearse(booker: Booker, uses: Sequence[tuple[Movement, VehicleType]]) -> No
             book.put(plan)
     search = Search(trials=1, postponement=1, commitment=booker.horizon, keep_lanes=True)
     Rolling(booker, 1, search).revise(1, book, {})
+
+
+def rehearse_search(table: ClashTable, kind: str) -> None:
+    """Load the compiled loops of the paper's method, by letting two vehicles change places."""
+    cells = (0, 0), (1, 0)
+    cbs.search([Agent(a, b, 4, 2, True, kind) for a, b in (cells, cells[::-1])], table, 1)

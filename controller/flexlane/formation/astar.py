@@ -3,12 +3,20 @@
 import heapq
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
 
-from flexlane.formation.footprints import Footprints, Masks
-from flexlane.formation.grid import EIGHT_CONNECTED, FOUR_CONNECTED, Cell, Move, Path
+import numpy as np
+
+from flexlane.compiled import Ints, compiled
+from flexlane.formation.footprints import MOVES, Footprints
+from flexlane.formation.grid import FOUR_CONNECTED, Cell, Move, Path, moves_between
 
 Constraint = tuple[int, Cell | None, Cell]  # in this cycle, not from there (or anywhere) to here
+
+_STAY = MOVES.index((0, 0))
+_ALL = (1 << len(MOVES)) - 1
+_OBLIQUE = sum(1 << bit for bit, move in enumerate(MOVES) if move not in FOUR_CONNECTED)
+_ANYWHERE = 0, -1
+_RANKED = 19  # moves of a path that fit in one number, by which equal paths are put in order
 
 
 @dataclass(frozen=True)
@@ -28,78 +36,106 @@ def find_path(
     agent: Agent,
     constraints: Collection[Constraint],
     footprints: Footprints,
-    barred: Masks,
+    number: int,
     strict: bool = False,
 ) -> Path | None:
     """The path that settles at the goal soonest; of those, the least crowded and restless.
 
-    `barred` are the moves that conflict with other vehicles. If `strict`, it makes none of them.
+    The agent has this `number` among the footprints. If `strict`, it clashes with none of them.
     """
-    goal = agent.goal
-    settle = _first_rest(agent, constraints, footprints, barred if strict else ())
-    if settle > agent.deadline:
+    start, goal, deadline = agent.start, agent.goal, agent.deadline
+    if moves_between(start, goal, agent.diagonal) > deadline:
         return None
-    # Entries: least arrival tick, conflicts, moves made and still needed, -tick, moves made, path.
-    queue: list[tuple[int, int, int, int, int, Path]] = [(settle, 0, 0, 0, 0, (agent.start,))]
-    seen = set()
-    while queue:
-        _, conflicts, _, back, made, path = heapq.heappop(queue)
-        tick, cell = -back, path[-1]
-        if cell == goal and tick >= settle:
-            return path
-        if (tick, cell) in seen:
-            continue
-        seen.add((tick, cell))
-        crowded = barred[min(tick, len(barred) - 1)] >> footprints.bit(cell, cell) - 4 & 0o777
-        for rows_back, left, bit, length, to_go, ticks in _moves(
-            goal[0] - cell[0], goal[1], cell[1], agent.lanes, agent.diagonal, agent.deadline - tick
-        ):
-            target, conflict = (cell[0] + rows_back, cell[1] + left), crowded >> bit & 1
-            if (
-                (strict and conflict)
-                or (tick + 1, target) in seen
-                or (not tick and agent.first and target != agent.first)
-                or (tick + 1 == agent.deadline and (rows_back, left) in agent.not_last)
-                or (tick, None, target) in constraints
-                or (tick, cell, target) in constraints
-            ):
-                continue
-            arrival, effort = max(tick + ticks, settle), made + length
-            heapq.heappush(
-                queue,
-                (arrival, conflicts + conflict, effort + to_go, back - 1, effort, (*path, target)),
-            )
-    return None
-
-
-@cache
-def _moves(
-    rows_to_go: int, goal_lane: int, lane: int, lanes: int, diagonal: bool, ticks_left: int
-) -> list[tuple[int, int, int, int, int, int]]:
-    """The moves that stay on the road and leave time to reach the goal.
-
-    Each comes with its bit among the nine, its length, the length still to go after it, and the
-    least ticks to the goal by way of it.
-    """
-    moves = []
-    for rows_back, left in EIGHT_CONNECTED if diagonal else FOUR_CONNECTED:
-        rows, across = abs(rows_to_go - rows_back), abs(goal_lane - lane - left)
-        ticks = 1 + (max(rows, across) if diagonal else rows + across)
-        if ticks <= ticks_left and 0 <= lane + left < lanes:
-            bit, length = 3 * rows_back + left + 4, abs(rows_back) + abs(left)
-            moves.append((rows_back, left, bit, length, rows + across, ticks))
-    return moves
-
-
-def _first_rest(
-    agent: Agent, constraints: Collection[Constraint], footprints: Footprints, barred: Masks
-) -> int:
-    """The first tick from which nothing forbids staying at the goal."""
-    goal, stay = agent.goal, footprints.bit(agent.goal, agent.goal)
-    cycles = [
+    front = start[0] - deadline  # rows are counted from here in the search
+    barred = footprints.barred(number, front, 2 * deadline + 1, agent.lanes)
+    rules = [(cycle, *(origin or _ANYWHERE), *cell) for cycle, origin, cell in constraints]
+    banned = _banned(
+        np.array(rules, dtype=np.int64).reshape(-1, 5),
+        (front, deadline, agent.lanes),
+        _ALL & ~_bit(start, agent.first) if agent.first else 0,
+        sum(1 << MOVES.index(move) for move in agent.not_last),
+    )
+    rests = [
         cycle for cycle, origin, cell in constraints if cell == goal and origin in (None, goal)
     ]
-    cycles += [cycle for cycle, mask in enumerate(barred) if mask >> stay & 1]
-    if barred and barred[-1] >> stay & 1:
-        return agent.deadline + 1
-    return max(cycles, default=0 if agent.first else -1) + 1
+    if strict:
+        crowded = np.flatnonzero(barred[:, goal[0] - front, goal[1]] & 1 << _STAY).tolist()
+        rests += [deadline] if len(barred) - 1 in crowded else crowded
+    settle = max(rests, default=0 if agent.first else -1) + 1
+    if settle > deadline:
+        return None
+    ends = deadline, start[1], goal[0] - front, goal[1]
+    cells = _search(barred, banned, ends, settle, agent.diagonal, strict).tolist()
+    return tuple((front + row, lane) for row, lane in cells) or None
+
+
+def _bit(start: Cell, end: Cell) -> int:
+    move = end[0] - start[0], end[1] - start[1]
+    return 1 << MOVES.index(move) if move in MOVES else 0
+
+
+@compiled
+def _banned(rules: Ints, window: tuple[int, int, int], not_first: int, not_last: int) -> Ints:
+    """Per cycle, row and lane: the moves that are forbidden."""
+    front, deadline, lanes = window
+    banned = np.zeros((deadline + 1, 2 * deadline + 1, lanes), dtype=np.int64)
+    for row in range(2 * deadline + 1):
+        for lane in range(lanes):
+            banned[0, row, lane] |= not_first
+            banned[deadline - 1, row, lane] |= not_last
+    for k in range(len(rules)):
+        for bit in range(9):
+            row, lane = rules[k, 3] - bit // 3 + 1, rules[k, 4] - bit % 3 + 1
+            meant = rules[k, 2] < 0 or (row == rules[k, 1] and lane == rules[k, 2])
+            inside = 0 <= row - front <= 2 * deadline and 0 <= lane < lanes
+            if meant and inside and rules[k, 0] < deadline:
+                banned[rules[k, 0], row - front, lane] |= 1 << bit
+    return banned
+
+
+@compiled
+def _search(
+    barred: Ints,
+    banned: Ints,
+    ends: tuple[int, int, int, int],
+    settle: int,
+    diagonal: bool,
+    strict: bool,
+) -> Ints:
+    """The cells of the best path; none if there is no path."""
+    row, lane, goal_row, goal_lane = ends
+    deadline, lanes = len(banned) - 1, banned.shape[2]
+    came_by = np.full(banned.shape, -1)  # per tick and cell: the move by which it was best reached
+    # Entries: least arrival tick, conflicts, moves made and still needed, -tick, moves made, rank
+    # among equals, and the cell with the move to it.
+    queue = [(settle, 0, 0, 0, 0, 0, row, lane, _STAY)]
+    while queue:
+        _, conflicts, _, back, made, rank, row, lane, move = heapq.heappop(queue)
+        tick = -back
+        if came_by[tick, row, lane] >= 0:
+            continue
+        came_by[tick, row, lane] = move
+        if row == goal_row and lane == goal_lane and tick >= settle:
+            return _trace_back(came_by, tick, row, lane)
+        crowded = barred[min(tick, len(barred) - 1), row, lane]
+        closed = banned[tick, row, lane] | crowded * strict | _OBLIQUE * (not diagonal)
+        for bit in range(9):
+            to_row, to_lane = row + bit // 3 - 1, lane + bit % 3 - 1
+            rows, across = abs(goal_row - to_row), abs(goal_lane - to_lane)
+            soonest = tick + 1 + (max(rows, across) if diagonal else rows + across)
+            if closed >> bit & 1 or soonest > deadline or not 0 <= to_lane < lanes:
+                continue
+            effort = made + abs(to_row - row) + abs(to_lane - lane)
+            worth = max(soonest, settle), conflicts + (crowded >> bit & 1), effort + rows + across
+            order = 9 * rank + bit if tick < _RANKED else rank
+            heapq.heappush(queue, (*worth, back - 1, effort, order, to_row, to_lane, bit))
+    return np.empty((0, 2), dtype=np.int64)
+
+
+@compiled
+def _trace_back(came_by: Ints, last: int, row: int, lane: int) -> Ints:
+    cells = np.empty((last + 1, 2), dtype=np.int64)
+    for tick in range(last, -1, -1):
+        cells[tick, 0], cells[tick, 1], bit = row, lane, came_by[tick, row, lane]
+        row, lane = row - bit // 3 + 1, lane - bit % 3 + 1
+    return cells

@@ -1,8 +1,9 @@
 """Conflict-based search (the paper's section 4.2): paths for all vehicles of one arm."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 from flexlane.formation.astar import Agent, Constraint, find_path
@@ -37,22 +38,20 @@ def search(agents: Sequence[Agent], table: ClashTable, node_limit: int) -> Outco
     given that an agent whose goal is unchanged starts from its held path. The second half are
     taken by fewest conflicts, which finds a solution sooner.
     """
-    front = min(
-        min(agent.start[0] - agent.deadline, *(row for row, _ in agent.held or [agent.goal]))
-        for agent in agents
-    )
-    footprints = Footprints(table, front)
+    footprints_of = partial(Footprints, table, table.numbers([agent.kind for agent in agents]))
     paths = [agent.held or (agent.start,) for agent in agents]
     for number, agent in enumerate(agents):
         if not agent.held or agent.held[-1] != agent.goal:
-            path = _replan(agents, paths, number, frozenset(), footprints)
+            path = find_path(agent, (), footprints_of(paths), number)
             if path is None:
                 return Outcome(None, (number,))
             paths[number] = path
+    footprints = footprints_of(paths)
     conflicts = [
         conflict
         for number in range(len(agents))
-        for conflict in _conflicts(agents, paths, number, range(number), footprints)
+        for conflict in _conflicts(agents, paths, number, footprints)
+        if conflict[2] < number
     ]
     best = _Node((frozenset(),) * len(agents), tuple(paths), conflicts)
     ties = count()
@@ -67,66 +66,41 @@ def search(agents: Sequence[Agent], table: ClashTable, node_limit: int) -> Outco
         if not node.conflicts:
             return Outcome(node.paths)
         best = min(best, node, key=lambda node: len(node.conflicts))
-        for child in _children(node, agents, footprints) if expanded < node_limit else ():
+        for child in _children(node, agents, footprints_of) if expanded < node_limit else ():
             rank = (child.cost, len(child.conflicts))[:: -1 if greedy else 1]
             heapq.heappush(tree, (rank[0], rank[1], next(ties), child))
     return Outcome(None, tuple({number for _, *pair in best.conflicts for number in pair}))
 
 
-def _children(node: _Node, agents: Sequence[Agent], footprints: Footprints) -> Iterator[_Node]:
+def _children(
+    node: _Node, agents: Sequence[Agent], footprints_of: Callable[[Sequence[Path]], Footprints]
+) -> Iterator[_Node]:
     """Resolve the first conflict either way: one of its two vehicles gives up its move."""
-    cycle, *pair = min(node.conflicts)
+    (cycle, *pair), footprints = min(node.conflicts), footprints_of(node.paths)
     same_cell = len({cell_at(node.paths[number], cycle + 1) for number in pair}) == 1
     for number in pair:
         old = node.paths[number]
         origin = None if same_cell else cell_at(old, cycle)
         constraints, paths = list(node.constraints), list(node.paths)
         constraints[number] |= {(cycle, origin, cell_at(old, cycle + 1))}
-        if path := _replan(agents, paths, number, constraints[number], footprints):
+        if path := find_path(agents[number], constraints[number], footprints, number):
             paths[number] = path
             kept = [conflict for conflict in node.conflicts if number not in conflict[1:]]
-            found = _conflicts(agents, paths, number, range(len(agents)), footprints)
+            found = _conflicts(agents, paths, number, footprints_of(paths))
             yield _Node(tuple(constraints), tuple(paths), [*kept, *found])
 
 
-def _replan(
-    agents: Sequence[Agent],
-    paths: Sequence[Path],
-    number: int,
-    constraints: frozenset[Constraint],
-    footprints: Footprints,
-) -> Path | None:
-    others = ((agents[i].kind, path) for i, path in enumerate(paths) if i != number)
-    barred = footprints.barred_by(others, agents[number].kind)
-    return find_path(agents[number], constraints, footprints, barred)
-
-
 def _conflicts(
-    agents: Sequence[Agent],
-    paths: Sequence[Path],
-    number: int,
-    others: range,
-    footprints: Footprints,
+    agents: Sequence[Agent], paths: Sequence[Path], number: int, footprints: Footprints
 ) -> Iterator[Conflict]:
-    """The first conflict of one agent with each of the others."""
-    agent, path = agents[number], paths[number]
-    ticks = range(max(map(len, paths)))
-    bits = [footprints.bit(cell_at(path, tick), cell_at(path, tick + 1)) for tick in ticks]
-    ever_made = sum(1 << bit for bit in set(bits))
-    for other in others:
-        if (
-            other == number
-            or (path is agent.held and paths[other] is agents[other].held)
-            or not ever_made & footprints.ever_barred(agent.kind, agents[other].kind, paths[other])
-        ):
+    """The first conflict of one agent with each of the others. Two held paths have none."""
+    last = None
+    for other, cycle in footprints.clashes(number):
+        pair = number, other
+        if other == last or all(paths[each] is agents[each].held for each in pair):
             continue
-        masks = footprints.barred(agent.kind, agents[other].kind, paths[other])
-        for cycle, (bit, mask) in enumerate(
-            zip(bits, masks + masks[-1:] * len(bits), strict=False)
-        ):
-            if mask >> bit & 1 and (cycle or not _start_checked(agents, paths, (number, other))):
-                yield cycle, number, other
-                break
+        if cycle or not _start_checked(agents, paths, pair):
+            yield cycle, number, (last := other)
 
 
 def _start_checked(agents: Sequence[Agent], paths: Sequence[Path], pair: tuple[int, int]) -> bool:

@@ -1,69 +1,102 @@
-"""Sets of grid moves as bit masks, which makes looking for conflicts quick."""
+"""Which grid moves the paths of other vehicles rule out.
 
-from collections.abc import Callable, Iterable
-from functools import cache, reduce
-from itertools import pairwise
-from operator import or_
+The nine moves from a cell are the bits of a mask, in the order of the cells that they lead to.
+"""
 
-from flexlane.formation.grid import EIGHT_CONNECTED, Cell, Path
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, product
 
-# Whether two vehicles, each given as type, from and to, cannot make these moves in one cycle.
-Clash = Callable[[str, Cell, Cell, str, Cell, Cell], bool]
-Masks = tuple[int, ...]  # one a cycle; the last holds from then on
+import numpy as np
 
-CLASH_ROWS = 3  # vehicles more rows apart than this never clash
+from flexlane.compiled import Ints, compiled
+from flexlane.formation.grid import Move, Path
+
+CLASH_ROWS, CLASH_LANES = 3, 2  # vehicles farther apart than this never clash
+MOVES: list[Move] = [(back, left) for back in (-1, 0, 1) for left in (-1, 0, 1)]
+SHAPE = 2 * CLASH_ROWS + 1, 2 * CLASH_LANES + 1, len(MOVES)
 
 
 class ClashTable:
-    """For each move, the mask of the moves around it that it rules out."""
+    """Per two types, and the second vehicle's offset and move: the first's moves that clash."""
 
-    def __init__(self, clash: Clash, lanes: int) -> None:
-        self._clash, self.lanes = clash, lanes
-        self.ruled_out = cache(self._ruled_out)
+    def __init__(self, kinds: Iterable[str], clashes: Callable[[str, str], Ints]) -> None:
+        self._numbers, self._clashes = {kind: n for n, kind in enumerate(kinds)}, clashes
+        self._met: set[str] = set()
+        self.masks = np.zeros((len(self._numbers), len(self._numbers), *SHAPE), dtype=np.int64)
 
-    def bit(self, start: Cell, end: Cell, first_row: int) -> int:
-        cell = (start[0] - first_row) * self.lanes + start[1]
-        return 9 * cell + 3 * (end[0] - start[0]) + end[1] - start[1] + 4
-
-    def _ruled_out(self, kind: str, other: str, lane: int, rows_back: int, new_lane: int) -> int:
-        """For vehicles of type `kind`, by one of type `other` that starts in row CLASH_ROWS."""
-        start, end = (CLASH_ROWS, lane), (CLASH_ROWS + rows_back, new_lane)
-        return sum(
-            1 << self.bit((row, origin), (row + back, origin + left), 0)
-            for row in range(2 * CLASH_ROWS + 1)
-            for origin in range(self.lanes)
-            for back, left in EIGHT_CONNECTED
-            if 0 <= origin + left < self.lanes
-            and self._clash(kind, (row, origin), (row + back, origin + left), other, start, end)
-        )
+    def numbers(self, kinds: Sequence[str]) -> Ints:
+        """The types' places in `masks`, which is filled in for a type when it first comes."""
+        for kind in set(kinds) - self._met:
+            self._met.add(kind)
+            for one, other in {*product([kind], self._met), *product(self._met, [kind])}:
+                self.masks[self._numbers[one], self._numbers[other]] = self._clashes(one, other)
+        return np.array([self._numbers[kind] for kind in kinds])
 
 
 class Footprints:
-    """The masks of whole paths, for one search in which no path goes ahead of `front_row`."""
+    """The paths of an arm's vehicles. `kinds` are their types, as `ClashTable` numbers them."""
 
-    def __init__(self, table: ClashTable, front_row: int) -> None:
-        self._table, self._first_row = table, front_row - CLASH_ROWS
-        self.barred, self.ever_barred = cache(self._barred), cache(self._ever_barred)
+    def __init__(self, table: ClashTable, kinds: Ints, paths: Sequence[Path]) -> None:
+        cells = np.fromiter(chain.from_iterable(chain.from_iterable(paths)), np.int64)
+        self._masks, self._kinds = table.masks, kinds
+        self._cells = _padded(cells, np.fromiter(map(len, paths), np.int64))
 
-    def bit(self, start: Cell, end: Cell) -> int:
-        return self._table.bit(start, end, self._first_row)
+    def barred(self, number: int, first_row: int, rows: int, lanes: int) -> Ints:
+        """Per cycle, row and lane: the moves that the others leave one vehicle no room for.
 
-    def barred_by(self, others: Iterable[tuple[str, Path]], kind: str) -> Masks:
-        """The moves that a vehicle of type `kind` cannot make among the others' paths."""
-        each = [self.barred(kind, other, path) for other, path in others]
-        moving = [masks for masks in each if len(masks) > 1]
-        resting = reduce(or_, [masks[0] for masks in each if len(masks) == 1], 0)
-        cycles = max(map(len, moving), default=1)
-        padded = [masks + masks[-1:] * (cycles - len(masks)) for masks in moving]
-        return tuple(reduce(or_, masks) for masks in zip([resting] * cycles, *padded, strict=True))
+        The last cycle holds from then on.
+        """
+        return _barred(self._masks, self._kinds, self._cells, number, first_row, rows, lanes)
 
-    def _ever_barred(self, kind: str, other: str, path: Path) -> int:
-        return reduce(or_, self.barred(kind, other, path))
+    def clashes(self, number: int) -> list[list[int]]:
+        """Each other vehicle and cycle in which one vehicle's path clashes, in that order."""
+        found: list[list[int]] = _clashes(self._masks, self._kinds, self._cells, number).tolist()
+        return found
 
-    def _barred(self, kind: str, other: str, path: Path) -> Masks:
-        table = self._table
-        return tuple(
-            table.ruled_out(kind, other, start[1], end[0] - start[0], end[1])
-            << 9 * table.lanes * (start[0] - CLASH_ROWS - self._first_row)
-            for start, end in pairwise((*path, path[-1]))
-        )
+
+@compiled
+def _padded(flat: Ints, lengths: Ints) -> Ints:
+    """Per vehicle and cycle: its row, its lane, and the bit of its move."""
+    cells, start = np.empty((len(lengths), lengths.max(), 3), dtype=np.int64), 0
+    for number, length in enumerate(lengths):
+        for cycle in range(cells.shape[1]):
+            now, then = start + 2 * min(cycle, length - 1), start + 2 * min(cycle + 1, length - 1)
+            move = 3 * (flat[then] - flat[now]) + flat[then + 1] - flat[now + 1] + 4
+            cells[number, cycle, 0], cells[number, cycle, 1] = flat[now], flat[now + 1]
+            cells[number, cycle, 2] = move
+        start += 2 * length
+    return cells
+
+
+@compiled
+def _barred(
+    masks: Ints, kinds: Ints, cells: Ints, number: int, first_row: int, rows: int, lanes: int
+) -> Ints:
+    barred = np.zeros((cells.shape[1], rows, lanes), dtype=np.int64)
+    for other in range(len(cells)):
+        for cycle in range(cells.shape[1] if other != number else 0):
+            at, side = cells[other, cycle, 0] - first_row, cells[other, cycle, 1]
+            for row in range(max(at - CLASH_ROWS, 0), min(at + CLASH_ROWS + 1, rows)):
+                for lane in range(max(side - CLASH_LANES, 0), min(side + CLASH_LANES + 1, lanes)):
+                    barred[cycle, row, lane] |= masks[
+                        kinds[number],
+                        kinds[other],
+                        at - row + CLASH_ROWS,
+                        side - lane + CLASH_LANES,
+                        cells[other, cycle, 2],
+                    ]
+    return barred
+
+
+@compiled
+def _clashes(masks: Ints, kinds: Ints, cells: Ints, number: int) -> Ints:
+    found, count = np.empty((cells.shape[0] * cells.shape[1], 2), dtype=np.int64), 0
+    for other in range(len(cells)):
+        for cycle in range(cells.shape[1] if other != number else 0):
+            row = cells[other, cycle, 0] - cells[number, cycle, 0] + CLASH_ROWS
+            lane = cells[other, cycle, 1] - cells[number, cycle, 1] + CLASH_LANES
+            if 0 <= row <= 2 * CLASH_ROWS and 0 <= lane <= 2 * CLASH_LANES:
+                mask = masks[kinds[number], kinds[other], row, lane, cells[other, cycle, 2]]
+                if mask >> cells[number, cycle, 2] & 1:
+                    found[count, 0], found[count, 1], count = other, cycle, count + 1
+    return found[:count]

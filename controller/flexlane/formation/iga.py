@@ -25,13 +25,9 @@ class Place(NamedTuple):
     lane: int
 
 
-class _Occupation(NamedTuple):
-    """One conflict-free choice of lanes for the members of a layer."""
-
-    difference: float  # e of equation (2)
-    lanes: tuple[int, ...]
-    movements: tuple[int, ...]
-    barred: int  # the movements in conflict with these
+# One conflict-free choice of lanes for the members of a layer: e of equation (2), their lanes,
+# their movements, and the movements in conflict with those.
+_Occupation = tuple[float, tuple[int, ...], tuple[int, ...], int]
 
 
 def group(
@@ -50,15 +46,15 @@ def group(
     layer = min((vehicle.layers.start for vehicle in waiting), default=0)
     while waiting:
         members: list[Candidate] = []
-        occupations = {0: _Occupation(0, (), (), barred[layer])}
+        occupations: dict[int, _Occupation] = {0: (0, (), (), barred[layer])}
         for vehicle in waiting:
             if layer in vehicle.layers and (
                 joined := _join(occupations, vehicle.lanes(layer), conflicts)
             ):
                 members.append(vehicle)
                 occupations = joined
-        best = min(occupations.values())
-        for vehicle, lane, movement in zip(members, best.lanes, best.movements, strict=True):
+        _, lanes, movements, _ = min(occupations.values())
+        for vehicle, lane, movement in zip(members, lanes, movements, strict=True):
             places[vehicle.id] = Place(layer, lane)
             for later, masks in enumerate(lingering, start=layer + 1):
                 barred[later] |= masks[movement]
@@ -81,8 +77,8 @@ def _join(
         for lane, movement, change in lanes:
             if not barred >> movement & 1:
                 key = used | 1 << movement
-                if key not in joined or difference + change < joined[key].difference:
-                    joined[key] = _Occupation(
+                if key not in joined or difference + change < joined[key][0]:
+                    joined[key] = (
                         difference + change,
                         (*taken, lane),
                         (*movements, movement),

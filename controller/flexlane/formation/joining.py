@@ -41,15 +41,14 @@ class Joining:
         rows = [row for row in rows if all(path[0] != (row, state.lane) for _, path in others)]
         if not rows:
             return None
-        reach = self.layers.cycles_left(self.layers.last_layer(rows[-1], tick), tick)
-        front = min([rows[0] - reach, *(min(path)[0] for _, path in others)])
-        footprints = Footprints(self.table, front)
-        barred = footprints.barred_by(others, state.vehicle.type.name)
+        kinds = self.table.numbers([state.vehicle.type.name, *(kind for kind, _ in others)])
+        paths = [((rows[0], state.lane),), *(path for _, path in others)]
+        footprints = Footprints(self.table, kinds, paths)
         for row, place in islice(self._places(state, book, tick, rows), _SEARCHES):
+            if row not in rows:
+                continue
             agent = self.agent(state.vehicle, (row, state.lane), tick, place)
-            if row not in rows or not (
-                path := find_path(agent, (), footprints, barred, strict=True)
-            ):
+            if not (path := find_path(agent, (), footprints, 0, strict=True)):
                 continue
             nominal = round(self.grid.row_at(state.position, state.step))
             before = min(max(nominal, row - 1), row + 1), state.lane
@@ -113,10 +112,15 @@ class Joining:
             layers.first_layer(rows[0], tick), layers.last_layer(rows[-1], tick) + 1
         ):
             for lane, crossing in options:
-                slot, place = round(layers.slot(layer, crossing)), Place(layer, lane)
                 if taken.get(layer, 0) >> crossing.index & 1:
                     continue
-                starts = [row for row in rows if layers.reachable((row, state.lane), tick, place)]
+                slot, place = round(layers.slot(layer, crossing)), Place(layer, lane)
+                starts = [
+                    row
+                    for row in rows
+                    if abs(lane - state.lane)
+                    <= layers.lanes_within_reach((row, state.lane), tick, layer)
+                ]
                 if starts and reservations.soonest(crossing, slot) == slot:
                     goal = layers.goal(place)[0]
                     yield from ((row, place) for row in sorted(starts, key=lambda r: abs(r - goal)))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from flexlane.formation.grid import Cell, Grid, GridError, moves_between
+from flexlane.formation.grid import Cell, Grid, GridError
 from flexlane.formation.iga import Place
 from flexlane.junction.layout import Movement
 from flexlane.motion.crossing import NO_CONFLICT, Crossing, Crossings
@@ -76,9 +76,13 @@ class Layers:
         distance = self.gate - grid.position(row, tick * grid.cycle_steps)
         return (row + int(distance / grid.position(1, grid.cycle_steps))) // grid.rows_per_layer
 
-    def reachable(self, cell: Cell, tick: int, place: Place) -> bool:
-        cycles = self.cycles_left(place.layer, tick)
-        return max(moves_between(cell, self.goal(place), self._grid.diagonal), 1) <= cycles
+    def lanes_within_reach(self, cell: Cell, tick: int, layer: int) -> int:
+        """How many lanes to either side it can get to in a layer; negative if not even its own."""
+        cycles = self.cycles_left(layer, tick)
+        rows = abs(layer * self._grid.rows_per_layer - cell[0])
+        if max(rows, 1) > cycles:
+            return -1
+        return cycles if self._grid.diagonal else cycles - rows
 
     def _masks(
         self, every: list[Crossing], headways: list[list[float]], steps: float

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 
 from flexlane.formation import cbs, iga
 from flexlane.formation.astar import Agent
@@ -12,6 +12,7 @@ from flexlane.formation.iga import Candidate, Place
 from flexlane.formation.joining import Joining
 from flexlane.formation.trajectories import Course
 from flexlane.motion.check import Book
+from flexlane.motion.crossing import Crossing
 from flexlane.motion.method import NoPlanError
 from flexlane.motion.plan import Plan, State
 from flexlane.motion.reservations import Reservations
@@ -32,6 +33,7 @@ class _Member:
     held: Path  # from this tick on
     joining: bool
     first_layer: int
+    crossings: dict[int, Crossing]  # by lane
     lanes_free: bool = True
     options: dict[int, list[tuple[int, int, float]]] = field(default_factory=dict)
 
@@ -106,7 +108,8 @@ class Formation:
                     or self._layers.cycles_left(course.place.layer, tick) < 1
                 ):
                     first = course.place.layer
-                members.append(_Member(plan, course, held, joining, min(first, course.place.layer)))
+                first, options = min(first, course.place.layer), self._layers.options(plan.vehicle)
+                members.append(_Member(plan, course, held, joining, first, options))
         members.sort(key=lambda member: (member.course.place.layer, member.held[0][0]))
         return {member.plan.vehicle.id: member for member in members}
 
@@ -120,23 +123,25 @@ class Formation:
             layer = member.course.place.layer
             held[layer] = held.get(layer, 0) | 1 << member.plan.crossing.index
 
+        @cache
+        def is_open(layer: int, crossing: Crossing) -> bool:
+            slot = round(layers.slot(layer, crossing))
+            return (off_grid is None or off_grid.soonest(crossing, slot) == slot) and not any(
+                masks[crossing.index] & held.get(later, 0)
+                for later, masks in enumerate(layers.lingering, start=layer + 1)
+            )
+
         def lanes(member: _Member, layer: int) -> list[tuple[int, int, float]]:
             if layer in member.options:
                 return member.options[layer]
             course, found = member.course, []
             begin = max(tick, course.joined)
             cell = course.from_tick(begin)[0]
-            for lane, crossing in layers.options(member.plan.vehicle).items():
-                place, slot = Place(layer, lane), round(layers.slot(layer, crossing))
-                if place == course.place or (
-                    (member.lanes_free or layer < course.place.layer)
-                    and begin <= tick + 1
-                    and layers.reachable(cell, begin, place)
-                    and (off_grid is None or off_grid.soonest(crossing, slot) == slot)
-                    and not any(
-                        masks[crossing.index] & held.get(later, 0)
-                        for later, masks in enumerate(layers.lingering, start=layer + 1)
-                    )
+            free = begin <= tick + 1 and (member.lanes_free or layer < course.place.layer)
+            spread = layers.lanes_within_reach(cell, begin, layer) if free else -1
+            for lane, crossing in member.crossings.items():
+                if (layer, lane) == course.place or (
+                    abs(lane - cell[1]) <= spread and is_open(layer, crossing)
                 ):
                     change = (lane - cell[1]) ** 2 + _TIE * (lane != course.place.lane)
                     found.append((lane, crossing.index, change))

@@ -7,6 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from flexlane.compiled import Ints
+from flexlane.formation.footprints import CLASH_LANES, CLASH_ROWS, MOVES, SHAPE
 from flexlane.formation.grid import EIGHT_CONNECTED, Cell, Grid, GridError, Move
 from flexlane.motion.following import first_breach
 from flexlane.motion.plan import TAIL, LaneChange, Plan, State, make_plan
@@ -29,7 +31,6 @@ class Moves:
         self._grid, self._rules, self._smoother = grid, rules, smoother
         self._types = {kind.name: kind for kind in types}
         self._plans: dict[tuple[str, Cell, Move], Plan] = {}
-        self._clashes: dict[tuple[str | int, ...], bool] = {}
         self.unfinished = cache(self._unfinished)
         if fault := self._fault(grid):
             advice = _ADVICE
@@ -39,24 +40,14 @@ class Moves:
                 remedy = dict(zip(("row_gap", "cycle"), nearest, strict=True))
             raise GridError(f"the paper's grid cannot work: {fault}. {advice}", remedy)
 
-    def clash(self, a: str, a_from: Cell, a_to: Cell, b: str, b_from: Cell, b_to: Cell) -> bool:
-        row, lane = a_from
-        if abs(b_from[1] - lane) > 2:
-            return False
-        key = (
-            a,
-            a_to[0] - row,
-            a_to[1] - lane,
-            b,
-            b_from[0] - row,
-            b_from[1] - lane,
-            b_to[0] - b_from[0],
-            b_to[1] - b_from[1],
-        )
-        if key not in self._clashes:
-            one, other = self._plan(a, (0, 0), key[1:3]), self._plan(b, key[4:6], key[6:8])
-            self._clashes[key] = first_breach(one, other, self._rules) is not None
-        return self._clashes[key]
+    def clashes(self, kind: str, other: str) -> Ints:
+        """As `ClashTable` holds them."""
+        masks, own = np.zeros(SHAPE, dtype=np.int64), [self._plan(kind, (0, 0), k) for k in MOVES]
+        for row, lane, move in np.ndindex(SHAPE):
+            theirs = self._plan(other, (row - CLASH_ROWS, lane - CLASH_LANES), MOVES[move])
+            breaches = (first_breach(plan, theirs, self._rules) for plan in own)
+            masks[row, lane, move] = sum(1 << n for n, k in enumerate(breaches) if k is not None)
+        return masks
 
     def _unfinished(self, kind: str, room: float) -> frozenset[Move]:
         """The moves after which the rear would not be in lane within `room` metres."""
