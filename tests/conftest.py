@@ -1,7 +1,18 @@
+import os
+
 import pytest
 
 from flexlane import Scenario
+from flexlane.control import table_cache
 from flexlane.sumo.world import World
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """The workers share one, and the user's is left alone."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    os.environ[table_cache.VARIABLE] = str(shared / "cache")
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,8 @@
 """Array types, and the decorator that compiles a hot loop with Numba. Internal.
 
 Numba's cache notices changes to a function's own file only, so a compiled function calls no
-compiled function of another file.
+compiled function of another file. Division by zero gives infinity or NaN, as in NumPy: without
+those exceptions Numba can leave out most of its counting of references.
 """
 
 from collections.abc import Callable
@@ -19,6 +20,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def compiled(function: Function) -> Function:
     try:
-        return cast(Function, numba.njit(cache=True)(function))
+        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
     except RuntimeError:  # nowhere to write the cache: compile in every process instead
-        return cast(Function, numba.njit(function))
+        return cast(Function, numba.njit(error_model="numpy")(function))

@@ -4,7 +4,9 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,7 @@ LANE_CHANGE_COST = 0.2  # s that a lane change must save
 _GATE_SPEEDS = (24, 20, 17, 14, 12, 10, 8, 7, 6, 5, 4, 3, 2, 1)  # m/s, for a short run-up
 _LEAST_RUN_UP = 2.0  # m; with less, a vehicle crosses from where it is
 _LATER = (0.5, 0.5, 1, 2, 5, 10, 17, 26, 37, 50)  # steps added after each trajectory that fails
+_RECALLED = 1024  # vehicles
 _NUDGE = 1 / SLOTS_PER_STEP
 
 LaneRule = Callable[[Vehicle], dict[int, Movement]]  # the lanes from which a vehicle may cross
@@ -42,6 +45,14 @@ class _Option:
     further: Iterator[RunUp] = field(compare=False)
 
 
+class Choices(NamedTuple):
+    """The fastest crossings that are open to a vehicle."""
+
+    by_lane: dict[int, Crossing]
+    first_gate: float
+    top_speed: float
+
+
 @dataclass(frozen=True, eq=False)
 class Booker:
     crossings: Crossings
@@ -49,6 +60,16 @@ class Booker:
     lanes: LaneRule
     horizon: int  # steps of delay beyond which nothing is booked
     fall_back: FallBack
+
+    @cached_property
+    def choices(self) -> Callable[[Vehicle], Choices]:
+        @lru_cache(_RECALLED)  # asked for in every cycle
+        def of(vehicle: Vehicle) -> Choices:
+            found = {n: self.crossings.get(k, vehicle.type) for n, k in self.lanes(vehicle).items()}
+            every = found.values()
+            return Choices(found, min(k.gate for k in every), max(k.speed for k in every))
+
+        return of
 
     def free_slot(self, state: State, crossing: Crossing) -> int:
         """The slot that the vehicle could make alone on the road."""
@@ -77,9 +98,11 @@ class Booker:
                 return None
         return self._with_run_up(state, book, reservations, crossings, not_before, fits)
 
-    def gate_crossing(self, state: State, movement: Movement) -> Crossing:
-        """The fastest crossing that the vehicle's run-up allows."""
-        return next(self._crossings_within_reach(state, movement))
+    def gate_crossing(self, state: State, full: Crossing) -> Crossing:
+        """Of those along the same movement, the fastest that the vehicle's run-up allows."""
+        if full.speed <= state.speed:
+            return full
+        return next(self._crossings_within_reach(state, full.movement))
 
     def _crossings_within_reach(self, state: State, movement: Movement) -> Iterator[Crossing]:
         kind = state.vehicle.type
@@ -101,7 +124,7 @@ class Booker:
         fits: Callable[[Plan], bool],
     ) -> Plan | None:
         rules, order = self.crossings.rules, count()
-        crossings = [self.gate_crossing(state, each.movement) for each in crossings]
+        crossings = [self.gate_crossing(state, each) for each in crossings]
         frees = [max(self.free_slot(state, crossing), not_before) for crossing in crossings]
         latest = min(frees) + self.horizon
         ceilings = ceilings_ahead(state, book, int(latest) - state.step)

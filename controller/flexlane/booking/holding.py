@@ -30,9 +30,9 @@ def stop_station(state: State, booker: Booker, pressed: bool = False) -> float:
     One that is `pressed` by those behind it takes no run-up.
     """
     kind, rules = state.vehicle.type, booker.crossings.rules
-    crossings = [booker.crossings.get(each, kind) for each in booker.lanes(state.vehicle).values()]
-    last = min(crossing.gate for crossing in crossings) - STOP_SHORT - rules.tracking_error
-    run_up = max(crossing.speed for crossing in crossings) ** 2 / (2 * kind.max_accel)
+    choices = booker.choices(state.vehicle)
+    last = choices.first_gate - STOP_SHORT - rules.tracking_error
+    run_up = choices.top_speed**2 / (2 * kind.max_accel)
     reach = state.position + state.speed**2 / (2 * GENTLE * kind.max_decel)
     return last if pressed else min(max(last - run_up, reach), last)
 

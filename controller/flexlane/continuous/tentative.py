@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +35,7 @@ class Search:
     entry_delay: int = _NO_PROMISE  # of an arm's last vehicle, beyond which none enters there
 
 
-@dataclass(frozen=True)
-class Wish:
+class Wish(NamedTuple):
     crossing: Crossing
     slot: float
     delay: float  # steps after the slot that it could make alone
@@ -91,9 +91,9 @@ def _options(
     state: State, book: Book, booker: Booker, search: Search
 ) -> dict[int, tuple[Crossing, int]]:
     """The lanes that it can reach in time, each with the slot that it could make."""
-    rules, plan, kind = book.rules, book.plans[state.vehicle.id], state.vehicle.type
-    movements = booker.lanes(state.vehicle)
-    held = booker.gate_crossing(state, movements[plan.lane])
+    rules, plan = book.rules, book.plans[state.vehicle.id]
+    crossings = booker.choices(state.vehicle).by_lane
+    held = booker.gate_crossing(state, crossings[plan.lane])
     # What its plan loses to others until its lane changes are over is lost for good.
     changed = plan.changes[-1].start + rules.lane_change_steps if plan.changes else 0
     free = booker.free_slot(plan.state(changed) if changed > state.step else state, held)
@@ -105,11 +105,12 @@ def _options(
     )
     free_to_change = not search.keep_lanes and state.position >= first
     if free_to_change and reach >= 0 and state.speed >= rules.lane_change_speed:
-        for lane, movement in movements.items():
+        weaving, frees = rules.steps(_WEAVING_LOSS), dict[tuple[float, float], int]()
+        for lane, crossing in crossings.items():
             if lane != plan.lane and (changes := abs(lane - state.lane)) <= reach:
-                crossing = booker.crossings.get(movement, kind)
-                loss = changes * rules.steps(_WEAVING_LOSS)
-                options[lane] = crossing, booker.free_slot(state, crossing) + loss
+                if (gate := (crossing.gate, crossing.speed)) not in frees:
+                    frees[gate] = booker.free_slot(state, crossing)
+                options[lane] = crossing, frees[gate] + changes * weaving
     return options
 
 
@@ -127,16 +128,18 @@ def _model(
             last_booked[entry] = max(int(plan.slot), last_booked.get(entry, 0))
     indices = sorted({crossing.index for choices in options for crossing, _ in choices.values()})
     rows = {index: row for row, index in enumerate(indices)}
-    table = np.full((3, len(states), 1 + max(map(max, options))), -1, dtype=np.int64)
+    lanes, cells = 1 + max(map(max, options)), list[int]()
     change_cost = book.rules.steps(LANE_CHANGE_COST)
-    for number, (state, choices) in enumerate(zip(states, options, strict=True)):
-        held = book.plans[state.vehicle.id].lane
+    for state, choices in zip(states, options, strict=True):
+        held, own = book.plans[state.vehicle.id].lane, [-1] * (3 * lanes)
         for lane, (crossing, free) in choices.items():
             earliest = max(free, last_booked.get((state.vehicle.arm, lane), 0) + 1)
             if book.stalled and _is_blocked(state, lane, book):
                 earliest += book.rules.steps(_BLOCKED_LOSS)
             cost = change_cost * (abs(lane - state.lane) + 1) * (lane != held)
-            table[:, number, lane] = rows[crossing.index], earliest - step, cost
+            own[lane::lanes] = rows[crossing.index], earliest - step, cost
+        cells += own
+    table = np.fromiter(cells, np.int64).reshape(-1, 3, lanes).transpose(1, 0, 2).copy()
     table[1:] *= SLOTS_PER_STEP
     headways = _in_slots(book.crossings.headways(indices, indices))
     steps = (

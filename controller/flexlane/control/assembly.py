@@ -11,7 +11,8 @@ from flexlane.continuous.rolling import Rolling
 from flexlane.continuous.tentative import Search
 from flexlane.control.controller import Controller, Log
 from flexlane.control.margins import Margins
-from flexlane.control.rehearsal import rehearse
+from flexlane.control.rehearsal import rehearse, rehearse_search
+from flexlane.control.table_cache import cached
 from flexlane.control.watch import Watch
 from flexlane.formation.footprints import ClashTable
 from flexlane.formation.grid import Grid
@@ -69,7 +70,8 @@ def make_controller(
         rules.steps(scenario.booking_horizon),
         log.fall_back,
     )
-    rehearse(booker, uses)
+    with cached(conflicts):
+        rehearse(booker, uses)
     watch = Watch(
         rules.step, margins.alarm, margins.lag_alarm, filtered=scenario.position_noise > 0
     )
@@ -128,5 +130,7 @@ def _formation(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Form
     layers = Layers(grid, booker.crossings, booker.lanes, allowed)
     lanes = tuple(arm.lanes for arm in booker.crossings.conflicts.junction.arms)
     trajectories = Trajectories(grid, layers, booker.smoother)
-    joining = Joining(grid, layers, moves, ClashTable(moves.clash, max(lanes)), trajectories, lanes)
+    table = ClashTable(dict.fromkeys(kind.name for _, kind in uses), moves.clashes)
+    joining = Joining(grid, layers, moves, table, trajectories, lanes)
+    rehearse_search(table, uses[0][1].name)
     return Formation(joining, scenario.cbs_nodes, log.tally, scenario.regroup)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from time import perf_counter
 from typing import TypeVar
 
@@ -20,6 +20,7 @@ from flexlane.motion.plan import POSITION, Plan, State, braking_plan, make_plan
 
 _RESTART_INTERVAL = 1.0  # s
 Answer = TypeVar("Answer")
+Sight = tuple[Iterable[tuple[str, float]], Mapping[str, float]]  # positions and speeds, by vehicle
 
 
 @dataclass
@@ -89,25 +90,15 @@ class Controller:
         self.watch.forget(vehicle)
         self.book.stalled.discard(vehicle)
 
-    def update(
-        self,
-        now: int,
-        positions: Iterable[tuple[str, float]],
-        speeds: Mapping[str, float],
-        unready: Collection[str],
-    ) -> list[Plan]:
+    def update(self, now: int, seen: Sight | None, unready: Collection[str]) -> list[Plan]:
         """Observe, plan and check. Returns the plans adopted since the last call.
 
         `unready` vehicles are not asking for a new plan; that matters only once they have stalled.
         """
-        slow = self.watch.observe(now, positions, speeds)
+        slow = self.watch.observe(now, *seen) if seen else []
         began, step = perf_counter(), now + self.rules.lead_steps
-        for vehicle in sorted(self.book.stalled.difference(unready)):
-            self.book.stalled.remove(vehicle)
-            if speeds[vehicle] == 0:  # it starts again from where it really stands
-                self._impose([self._halt(vehicle, 0.0, now)])
-        for vehicle in slow:
-            self._stall(vehicle, speeds[vehicle], now, step)
+        if seen and (slow or self.book.stalled):
+            self._recover(now, slow, seen[1], unready)
         restarting = self._stopping and now % self.rules.steps(_RESTART_INTERVAL) == 0
         if restarting:
             self._restart(step)
@@ -120,6 +111,16 @@ class Controller:
             times.append(self._busy + perf_counter() - began)
         fresh, self._fresh, self._busy = self._fresh, [], 0.0
         return fresh
+
+    def _recover(
+        self, now: int, slow: list[str], speeds: Mapping[str, float], unready: Collection[str]
+    ) -> None:
+        for vehicle in sorted(self.book.stalled.difference(unready)):
+            self.book.stalled.remove(vehicle)
+            if speeds[vehicle] == 0:  # it starts again from where it really stands
+                self._impose([self._halt(vehicle, 0.0, now)])
+        for vehicle in slow:
+            self._stall(vehicle, speeds[vehicle], now, now + self.rules.lead_steps)
 
     def _revise(self, step: int) -> None:
         self.log.tally["cycles"] += 1
@@ -160,13 +161,13 @@ class Controller:
     def _halt(self, vehicle: str, speed: float, now: int) -> Plan:
         """The hardest stop from where the vehicle is seen."""
         planned = self.book.plans[vehicle].state(now)
-        state = replace(planned, position=self.watch.position(vehicle), speed=speed)
+        state = planned._replace(position=self.watch.position(vehicle), speed=speed)
         return braking_plan(state, self.rules.hardest_braking, self.rules)
 
     def can_admit(self, state: State) -> bool:
         """Whether a newcomer could enter an empty road, at some step of a cycle."""
         steps = range(0, self._method.cycle_steps + 1, 2)
-        return any(self._method.admit(replace(state, step=step), self.book) for step in steps)
+        return any(self._method.admit(state._replace(step=step), self.book) for step in steps)
 
     def _guarded(self, propose: Callable[[], Answer]) -> Answer | None:
         """Whatever goes wrong in a method or a solver, the plans in the book still hold."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from flexlane.compiled import Floats
+from flexlane.compiled import Floats, Ints
 from flexlane.junction.layout import Junction, Movement
 from flexlane.junction.swept_path import (
     SPACING,
@@ -28,6 +29,7 @@ _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
 _EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
 _ALIKE_DIGITS = 4
+_PRECEDENCE = 2  # in an export, after the gates and the releases
 _SAME_LANE = 1.5  # m between two centre lines
 _SPEEDING = 1.3  # times a speed limit; few drivers go faster
 
@@ -86,6 +88,49 @@ class Conflicts:
         self._walkways = [SweptPath.strip(each.line, each.width) for each in junction.walkways]
         self._stretches: dict[Passage, dict[int, tuple[float, float]]] = {}
 
+    @property
+    def known(self) -> int:
+        """How many results it holds."""
+        return len(self._gates) + len(self._releases) + len(self._precedences)
+
+    def fingerprint(self) -> bytes:
+        """Of all that the results follow from."""
+        digest = hashlib.sha256(repr((self._touch, self._near, self.overrun)).encode())
+        for movement, body in self.passages:
+            swept, path = self.swept((movement, body)), movement.path
+            facts = movement.entry, movement.exit_lane, movement.length, movement.exit_room
+            digest.update(repr((facts, body, swept.start, swept.stride)).encode())
+            for array in (swept.boxes, path.stations, path.points):
+                digest.update(array.tobytes())
+        for walkway in self._walkways:
+            digest.update(walkway.boxes.tobytes())
+        return digest.digest()
+
+    def export(self) -> tuple[Ints, Floats]:
+        """The results for `passages`: rows of a kind, two passages and a count; and the values."""
+        numbers = {passage: number for number, passage in enumerate(self.passages)}
+        rows, values = [], [np.empty(0)]
+        for kind, stations in enumerate((self._gates, self._releases)):
+            for passage in (each for each in stations if each in numbers):
+                rows.append((kind, numbers[passage], 0, 1))
+                values.append(np.array([stations[passage]]))
+        for (first, second), table in self._precedences.items():
+            if first in numbers and second in numbers:
+                values.append(np.r_[table.start, table.near, table.touch] if table else np.empty(0))
+                rows.append((_PRECEDENCE, numbers[first], numbers[second], len(values[-1])))
+        return np.array(rows, dtype=np.int64).reshape(-1, 4), np.concatenate(values)
+
+    def restore(self, rows: Ints, values: Floats) -> None:
+        """From the `export` of one with the same fingerprint."""
+        passages, end = self.passages, 0
+        for kind, first, second, count in rows.tolist():
+            part, end = values[end : end + count], end + count
+            if kind == _PRECEDENCE:
+                table = Precedence(part.item(0), *part[1:].reshape(2, -1)) if count else None
+                self._precedences[passages[first], passages[second]] = table
+            else:
+                (self._gates, self._releases)[kind][passages[first]] = part.item(0)
+
     def swept(self, passage: Passage) -> SweptPath:
         """Of a train, that of its first carriage."""
         if (passage := _cab(passage)) not in self._swept:
@@ -99,7 +144,9 @@ class Conflicts:
 
     def precedence(self, first: Passage, second: Passage) -> Precedence | None:
         """None if the two never come within the clearance."""
-        if (first, second) not in self._precedences:
+        try:
+            return self._precedences[first, second]
+        except KeyError:
             if min(first[1].carriage, second[1].carriage) < math.inf:
                 table = self.precedence(_cab(first), _cab(second))
                 table = table and _with_trails(table, first[1].trail, second[1].trail)

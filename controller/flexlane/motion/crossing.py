@@ -42,11 +42,11 @@ class Crossing:
     overhang: Floats | None  # per position, if there is any: see Conflicts.overhang
     may_block: bool  # whether the vehicle may have to stop where it is still in others' way
 
-    @property
+    @cached_property
     def passage(self) -> Passage:
         return self.movement, self.type.body
 
-    @property
+    @cached_property
     def onward_speed(self) -> float:
         """What others may count on once control has ended."""
         return 0.0 if self.may_block else float(self.speeds[-1])
@@ -56,7 +56,7 @@ class Crossing:
         """The largest change of speed in a step, m/s."""
         return float(np.abs(np.diff(self.speeds)).max(initial=0.0))
 
-    @property
+    @cached_property
     def speed(self) -> float:
         """At the gate."""
         return float(self.speeds[0])
@@ -86,7 +86,7 @@ class Crossings:
     def get(self, movement: Movement, kind: VehicleType, speed: float = math.inf) -> Crossing:
         """The crossing that passes the gate as fast as the movement allows, up to `speed`."""
         key = movement, kind, speed
-        if key not in self._known:
+        if (crossing := self._known.get(key)) is None:
             if len(self._known) > _REMEMBERED:
                 self._known.clear()
             # Drivers who differ only in their top speed mostly cross alike, and share headways.
@@ -98,8 +98,8 @@ class Crossings:
                 if alike not in self._alike:
                     self._alike[alike] = self._list(made)
                 self._known[movement, kind, speed] = self._alike[alike]
-            self._known[key] = self._known[movement, kind, speed]
-        return self._known[key]
+            crossing = self._known[key] = self._known[movement, kind, speed]
+        return crossing
 
     def numbered(self, index: int) -> Crossing:
         return self._listed[index]
@@ -134,8 +134,8 @@ class Crossings:
         It is negative where the first passes the shared ground first even when it starts later.
         """
         rows, columns = np.asarray(firsts, dtype=np.int64), np.asarray(seconds, dtype=np.int64)
-        table: Floats = self._headways[rows[:, None], columns]
-        if table.size and table.min() == _UNKNOWN:
+        table, complete = _look_up(self._headways, rows, columns)
+        if not complete:
             for i, j in np.argwhere(table == _UNKNOWN):
                 if self._headways[rows[i], columns[j]] == _UNKNOWN:
                     pair = self._listed[rows[i]], self._listed[columns[j]]
@@ -214,6 +214,17 @@ class Crossings:
             overhang=overhang if overhang.any() else None,
             may_block=release < clear,
         )
+
+
+@compiled
+def _look_up(headways: Floats, rows: Ints, columns: Ints) -> tuple[Floats, bool]:
+    """A part of the table, and whether all of that part is known."""
+    table, complete = np.empty((len(rows), len(columns))), True
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            table[i, j] = headways[rows[i], columns[j]]
+            complete = complete and table[i, j] != _UNKNOWN
+    return table, complete
 
 
 @compiled

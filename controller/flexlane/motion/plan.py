@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -69,8 +69,7 @@ class Plan:
         return State(self.vehicle, step, position, speed, lane, self)
 
 
-@dataclass(frozen=True)
-class State:
+class State(NamedTuple):
     vehicle: Vehicle
     step: int
     position: float

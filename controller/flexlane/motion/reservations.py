@@ -52,16 +52,26 @@ class Reservations:
     def _barred(self, indices: Sequence[int]) -> tuple[Floats, Floats]:
         """Per crossing and reservation: the ends of the open interval that is taken."""
         held, headways = self._indices, self._crossings.headways
-        slots = self._slots * SLOTS_PER_STEP  # the paper's layers may lie between two slots
-        opens = np.floor(slots) / SLOTS_PER_STEP - headways(indices, held)
-        closes = np.ceil(slots) / SLOTS_PER_STEP + headways(held, indices).T
+        rows = np.asarray(indices, dtype=np.int64)
+        opens, closes = _intervals(self._slots, headways(rows, held), headways(held, rows))
         if self._others:
             taken = [self._others.taken(self._crossings.numbered(index)) for index in indices]
             more = np.zeros((len(taken), max(map(len, taken)), 2))
             for row, intervals in zip(more, taken, strict=True):
                 row[: len(intervals)] = intervals or 0
             opens, closes = np.hstack([opens, more[..., 0]]), np.hstack([closes, more[..., 1]])
-        return opens, np.ascontiguousarray(closes)
+        return opens, closes
+
+
+@compiled
+def _intervals(slots: Floats, before: Floats, after: Floats) -> tuple[Floats, Floats]:
+    opens, closes = np.empty(before.shape), np.empty(before.shape)
+    for i in range(len(slots)):
+        slot = slots[i] * SLOTS_PER_STEP  # the paper's layers may lie between two slots
+        for row in range(len(before)):
+            opens[row, i] = np.floor(slot) / SLOTS_PER_STEP - before[row, i]
+            closes[row, i] = np.ceil(slot) / SLOTS_PER_STEP + after[i, row]
+    return opens, closes
 
 
 @compiled

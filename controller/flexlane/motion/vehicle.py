@@ -38,6 +38,9 @@ class Vehicle:
     # a lane of this number, beyond the arm's own.
     fork: tuple[float, int] = (-math.inf, 0)
 
+    def __hash__(self) -> int:
+        return hash(self.id)
+
     def options(self, junction: Junction) -> dict[int, Movement]:
         """By entry lane."""
         if self.movements:

@@ -11,6 +11,8 @@ from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Pilot, Plant
 
+_SPOT_CHECK = 10  # steps between comparisons with the plans, where nothing can cause a difference
+
 
 class Dispatch:
     def __init__(
@@ -27,6 +29,8 @@ class Dispatch:
         self._link, self._plant = link, plant
         self._disturbances, self._breakdown = disturbances, breakdown
         self._lines, self._now = lines, 0
+        self._exact = plant.exact and not (disturbances.active or breakdown.is_due)
+        self._next_end = math.inf  # no plan through the zone ends before this step
         self.times_at_lines: list[tuple[str, str, float]] = []  # vehicle, junction, and s by plan
         self.ends: dict[str, float] = {}  # s: when each was last under control
 
@@ -65,21 +69,28 @@ class Dispatch:
     def finish(self, now: int) -> list[Plan]:
         """First in each step: give back to SUMO those whose plans have ended."""
         self._now = now
-        plans = self.controller.book.plans.values()
-        done = [plan for plan in plans if now >= plan.last and plan.crossing]
+        if self._exact and now < self._next_end:
+            return []
+        plans = [plan for plan in self.controller.book if plan.crossing]
+        self._next_end = min((plan.last for plan in plans if now < plan.last), default=math.inf)
+        done = [plan for plan in plans if now >= plan.last]
         for plan in done:
             self.hand_back(plan.vehicle.id)
         return done
 
     def step(self, now: int) -> list[Plan]:
         """Returns the new plans."""
-        pilots = list(self.pilots.values())
-        positions = self._disturbances.blur(self._plant.positions(pilots))
+        pilots, seen = list(self.pilots.values()), None
+        if not self._exact or now % _SPOT_CHECK == 0:
+            positions = self._disturbances.blur(self._plant.positions(pilots))
+            seen = zip(self.pilots, positions, strict=True), self._link.speeds
         unready = [self._breakdown.vehicle] if self._breakdown.vehicle else []
-        seen = zip(self.pilots, positions, strict=True)
-        fresh = self.controller.update(now, seen, self._link.speeds, unready)
+        fresh = self.controller.update(now, seen, unready)
         self._send(fresh)
-        self._command(now, pilots)
+        if self._exact:
+            self._command_changes(now, pilots)
+        else:
+            self._command(now, pilots)
         return fresh
 
     @property
@@ -89,6 +100,7 @@ class Dispatch:
     def _send(self, fresh: list[Plan]) -> None:
         if not self._disturbances.active:
             for plan in fresh:
+                self._next_end = min(self._next_end, plan.last)
                 if pilot := self.pilots.get(plan.vehicle.id):
                     pilot.hear(plan)
             return
@@ -102,13 +114,20 @@ class Dispatch:
                 pilot.hear(plan)
                 pilot.trim = trim
 
+    def _command_changes(self, now: int, pilots: list[Pilot]) -> None:
+        plant, rules = self._plant, self.controller.rules
+        for pilot in pilots:
+            if now >= pilot.due:
+                if now >= pilot.turning and pilot.next_lane(now, rules) is not None:
+                    plant.change_lane(pilot, now)
+                plant.move(pilot, speed := pilot.wish(now), now)
+                pilot.speed = speed
+                pilot.due = pilot.next_change(now)
+
     def _command(self, now: int, pilots: list[Pilot]) -> None:
         halting = self._breakdown.speed(now, self.pilots)
         broken, plant, rules = self._breakdown.vehicle, self._plant, self.controller.rules
-        speeds = [
-            pilot.speeds[now + 1 - pilot.plan.first if now < pilot.plan.last else -1]
-            for pilot in pilots
-        ]
+        speeds = [pilot.wish(now) for pilot in pilots]
         exact = not self._disturbances.active
         if not exact:
             speeds = self._disturbances.speeds(pilots, speeds)

@@ -66,6 +66,11 @@ class Breakdown:
         self.vehicle: str | None = None  # while it is broken down
         self.record: dict[str, object] | None = None
 
+    @property
+    def is_due(self) -> bool:
+        """Whether it is still to come."""
+        return self._due is not None
+
     def speed(self, now: int, pilots: Mapping[str, Pilot]) -> float | None:
         """The broken-down vehicle's speed for the next step, if there is one."""
         if self._due is not None and now >= self._due:

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +31,8 @@ class Link:
         self._present: dict[str, None] = {}
         self.crowd: Crowd | None = None  # if the run has people
         self.step = 0  # the last that was made
-        self.speeds: dict[str, float] = {}  # at the last step
+        self._frame = Frame(0, [], np.empty((4, 0)), (), ())
+        self._speeds: dict[str, float] | None = None
         # After `follow_changes`, those that in the last step:
         self.teleported: Sequence[str] = ()  # left the road
         self.appeared: Sequence[str] = ()  # departed, or came back onto it
@@ -41,32 +41,44 @@ class Link:
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
-        self.lane_of: Callable[[str], str] = _direct(api, "getLaneID")
-        self.set_speed: Callable[[str, float], None] = _direct(api, "setSpeed")
+        self.lane_of: Callable[[str], str] = _direct(api, "vehicle", "getLaneID")
+        self.set_speed: Callable[[str, float], None] = _direct(api, "vehicle", "setSpeed")
         self._position, self._angle, self._speed, self._distance = (
-            _direct(api, name) for name in ("getPosition", "getAngle", "getSpeed", "getDistance")
+            _direct(api, "vehicle", f"get{name}")
+            for name in ("Position", "Angle", "Speed", "Distance")
+        )
+        self._advance, self._departed, self._arrived = (
+            _direct(api, "simulation", name)
+            for name in ("step", "getDepartedIDList", "getArrivedIDList")
         )
 
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
-        self.api.simulationStep()
-        self._pending, self.step = None, step
-        departed = self.api.simulation.getDepartedIDList()
-        arrived = self.api.simulation.getArrivedIDList()
+        self._advance(0.0)
+        self._pending, self._speeds, self.step = None, None, step
+        departed, arrived, ids = self._departed(), self._arrived(), self._frame.ids
         if step == 0:  # a saved state has vehicles on the road from the start
             departed = tuple(dict.fromkeys([*self.api.vehicle.getIDList(), *departed]))
-        self._present.update(dict.fromkeys(departed))
-        for vehicle in arrived:
-            self._present.pop(vehicle, None)
-        ids = list(self._present)
+        if departed or arrived:
+            self._present.update(dict.fromkeys(departed))
+            for vehicle in arrived:
+                self._present.pop(vehicle, None)
+            ids = list(self._present)
         poses = self._poses(ids, departed)
         if self.placed:
             self._mend_speeds(ids, poses)
-        self.speeds = dict(zip(ids, poses[3].tolist(), strict=True))
+        self._frame = Frame(step, ids, poses, departed, arrived)
         if self._routes is not None:
             self._note_changes(step, departed, self._routes)
             self.drivers.forget((*arrived, *self.rerouted))
-        return Frame(step, ids, poses, departed, arrived)
+        return self._frame
+
+    @property
+    def speeds(self) -> dict[str, float]:
+        """At the last step."""
+        if self._speeds is None:
+            self._speeds = dict(zip(self._frame.ids, self._frame.poses[3].tolist(), strict=True))
+        return self._speeds
 
     def _mend_speeds(self, ids: list[str], poses: Any) -> None:
         """Off its lane, SUMO may give a placed vehicle another speed than it was moved at."""
@@ -114,17 +126,19 @@ class Link:
         return f"SUMO stopped: {error}"
 
     def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
-        poses = np.empty((4, len(ids)))
-        points = chain.from_iterable(map(self._position, ids))
-        poses[:2] = np.fromiter(points, float, 2 * len(ids)).reshape(-1, 2).T
-        poses[2], poses[3] = list(map(self._angle, ids)), list(map(self._speed, ids))
-        return poses
+        # All three are asked of one vehicle before the next, while SUMO's record of it is at hand.
+        position, angle, speed, flat = self._position, self._angle, self._speed, list[float]()
+        for name in ids:
+            flat += position(name)
+            flat.append(angle(name))
+            flat.append(speed(name))
+        return np.fromiter(flat, float, len(flat)).reshape(-1, 4).T.copy()
 
 
-def _direct(api: Any, name: str) -> Callable[..., Any]:
+def _direct(api: Any, domain: str, name: str) -> Callable[..., Any]:
     """libsumo wraps its functions in Python ones, which cost as much again as a simple call."""
-    native = getattr(api, "_libsumo", None)
-    call: Callable[..., Any] = getattr(native, f"vehicle_{name}", getattr(api.vehicle, name))
+    native = getattr(getattr(api, "_libsumo", None), f"{domain}_{name}", None)
+    call: Callable[..., Any] = native or getattr(getattr(api, domain), name)
     return call
 
 

@@ -28,13 +28,25 @@ class Pilot:
     origin: float = 0.0  # the odometer's reading at the stop line
     changed: int = -(10**9)  # the step at which its last lane change began
     turning: float = 0  # the step at which a lane change may next be due
+    due: float = 0  # the step at which its command may next change
     trim: float = 0.0
     placed: bool = False  # SUMO would take other lanes than its plan, so it is kept to those
 
     def hear(self, plan: Plan) -> None:
         if plan is not self.plan:
             self.plan, self.speeds = plan, plan.track[SPEED].tolist()
-            self.turning = 0
+            self.turning = self.due = 0
+
+    def wish(self, now: int) -> float:
+        """Its plan's speed in the next step."""
+        return self.speeds[now + 1 - self.plan.first if now < self.plan.last else -1]
+
+    def next_change(self, now: int) -> float:
+        """The first later step at which it may need another command than at this one."""
+        speeds, column = self.speeds, now + 2 - self.plan.first
+        while column < len(speeds) and speeds[column] == self.speed:
+            column += 1
+        return min(self.plan.first + column - 1 if column < len(speeds) else math.inf, self.turning)
 
     def next_lane(self, now: int, rules: Rules) -> int | None:
         """The lane to start for at this step, if any."""
@@ -53,6 +65,8 @@ class Pilot:
 class Plant(Protocol):
     """What turns a pilot's speed and lane into motion in SUMO."""
 
+    exact: bool  # whether a command holds until the next, and nothing else moves the vehicle
+
     def take(self, pilot: Pilot) -> None: ...
 
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
@@ -67,6 +81,8 @@ class Plant(Protocol):
 
 class SumoPlant:
     """SUMO moves the vehicle exactly as commanded."""
+
+    exact = True
 
     def __init__(self, link: Link, rules: Rules) -> None:
         self._link, self._vehicle, self._rules = link, link.api.vehicle, rules

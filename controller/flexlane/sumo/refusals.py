@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from flexlane.motion.plan import State
@@ -77,7 +76,7 @@ def _too_short(method: str, area: Area, zone: ControlledZone) -> str:
             (
                 f"{each} m"
                 for each in longer
-                if zone.controller.can_admit(replace(state, position=kind.length - each))
+                if zone.controller.can_admit(state._replace(position=kind.length - each))
             ),
             f"over {GRID_RANGE:g} m",
         )

@@ -27,6 +27,8 @@ class _Chassis:
 
 
 class BicyclePlant(SumoPlant):
+    exact = False
+
     def __init__(self, link: Link, crossings: Crossings, ways: Ways) -> None:
         super().__init__(link, crossings.rules)
         self._junction, self._ways = crossings.conflicts.junction, ways

@@ -23,6 +23,8 @@ _SETTLED = 0.005  # lanes off the centre
 
 
 class PlacingPlant(SumoPlant):
+    exact = False
+
     def __init__(self, link: Link, rules: Rules, ways: Ways) -> None:
         super().__init__(link, rules)
         self._ways = ways
