@@ -14,13 +14,14 @@ from flexlane.reports.recording import Recording, read_recording
 from flexlane.reports.replay import write_replay
 from flexlane.reports.scene import make_scenes
 from flexlane.reports.speeds import draw_speeds
-from flexlane.reports.study.cells import SUMMARY, read_study
+from flexlane.reports.study.cells import read_study
 from flexlane.reports.study.page import write_study
 from flexlane.reports.style import house_style
 from flexlane.reports.sweep_figure import write_sweep_figure
 from flexlane.reports.sweep_table import read_sweep
 from flexlane.reports.time_space import draw_time_space
 from flexlane.results.folder import REPORT
+from flexlane.results.sweep_files import SUMMARY
 
 __all__ = ["report"]
 

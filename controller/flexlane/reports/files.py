@@ -11,20 +11,21 @@ from xml.etree.ElementTree import ParseError
 
 from flexlane.errors import InputError
 from flexlane.results.folder import SUMMARY
+from flexlane.results.sweep_files import MANIFEST
 
-SWEEP = "sweep.json"
-RUNS = "runs.csv"
 _DAMAGE = (ValueError, TypeError, IndexError, AttributeError, EOFError, ParseError, csv.Error)
 
 
 def is_sweep(folder: Path) -> bool:
     """False for a run; anything else is refused."""
     with reading(folder):
-        if (folder / SWEEP).is_file():
+        if (folder / MANIFEST).is_file():
             return True
         if (folder / SUMMARY).is_file():
             return False
-        problem = f"holds neither {SUMMARY} nor {SWEEP}" if folder.is_dir() else "is not a folder"
+        problem = (
+            f"holds neither {SUMMARY} nor {MANIFEST}" if folder.is_dir() else "is not a folder"
+        )
     raise InputError(f"{folder} {problem}; give the folder that flexlane run or sweep wrote")
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from flexlane.errors import InputError
-from flexlane.reports.files import RUNS, SWEEP, number, read_description, read_table, reading
+from flexlane.reports.files import number, read_description, read_table, reading
+from flexlane.results.sweep_files import FORMAT, MANIFEST, RUNS
 
-FORMAT = 1
 # On a user's network it can be that no vehicle passes the junction, and so has a travel time.
 _MEASURES = {"travel_time_mean_s": "Mean travel time", "time_loss_mean_s": "Mean time loss"}
 # Humans wish for speeds of their own, which only the delay allows for.
@@ -49,8 +49,8 @@ class Sweep:
 
 
 def read_sweep(folder: Path) -> Sweep:
-    description = read_description(folder / SWEEP, FORMAT)
-    with reading(folder / SWEEP):
+    description = read_description(folder / MANIFEST, FORMAT)
+    with reading(folder / MANIFEST):
         varied = [str(field) for field in description["varied"] if field not in ("method", "seed")]
         planned = int(description.get("planned", 0))
     with reading(folder / RUNS):

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from flexlane.errors import InputError
+from flexlane.results import sweep_files as names
 from flexlane.sweeps import TIMEOUT
-from flexlane.sweeps import folder as names
 from flexlane.sweeps.checks import check_demand, check_plugins
 from flexlane.sweeps.cluster import ClusterExecutor
 from flexlane.sweeps.context import describe_study
+from flexlane.sweeps.folder import prepare, publish
 from flexlane.sweeps.grid import ALWAYS_SHOWN, Run
 from flexlane.sweeps.movements import movements_summary, movements_table
 from flexlane.sweeps.pool import LocalExecutor, Pool, cores
@@ -142,7 +143,7 @@ class Batch:
         if not self._options.scheduler:  # a scheduler's libraries may be on the cluster only
             check_plugins(tasks, self._pool, self._options.timeout)
         if out := self._options.out:
-            names.prepare(out)
+            prepare(out)
         self._store = Store(out and out / names.STORE)
         self._exits.callback(self._store.close)
         return self._store
@@ -188,7 +189,7 @@ class Batch:
                 names.MOVEMENTS: result._movements,
                 names.MOVEMENTS_SUMMARY: movements_summary(self._labels, finished),
             }
-            names.publish(self._options.out, tables, describe_study(finished, self._notes), facts)
+            publish(self._options.out, tables, describe_study(finished, self._notes), facts)
 
 
 def _reuse(reused: int, total: int, out: Path | None) -> str:

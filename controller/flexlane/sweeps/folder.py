@@ -1,4 +1,4 @@
-"""The files of a sweep folder."""
+"""Writing a sweep folder, without overwriting anything else."""
 
 import csv
 import io
@@ -8,19 +8,19 @@ from pathlib import Path
 
 from flexlane.errors import InputError
 from flexlane.results import folder as run_folder
+from flexlane.results.sweep_files import (
+    FORMAT,
+    MANIFEST,
+    MOVEMENTS,
+    MOVEMENTS_SUMMARY,
+    RUNS,
+    STORE,
+    STUDY,
+    SUMMARY,
+)
 from flexlane.results.trips import as_text
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.tables import Table
-
-FORMAT = 1
-
-RUNS = "runs.csv"
-SUMMARY = "summary.csv"
-MOVEMENTS = "movements.csv"
-MOVEMENTS_SUMMARY = "movements-summary.csv"
-STUDY = "study.json"
-MANIFEST = "sweep.json"
-STORE = "runs.sqlite"
 
 
 def prepare(folder: Path) -> None:

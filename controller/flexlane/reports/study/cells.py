@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from flexlane.reports.files import RUNS, SWEEP, number, read_description, read_table, reading
-from flexlane.reports.sweep_table import FORMAT, Settings
+from flexlane.reports.files import number, read_description, read_table, reading
+from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import Layout
+from flexlane.results.sweep_files import FORMAT, MANIFEST, MOVEMENTS_SUMMARY, RUNS, STUDY, SUMMARY
 
-SUMMARY, MOVEMENTS, CONTEXT = "summary.csv", "movements-summary.csv", "study.json"
 _TODAY = {"scale": "1", "automated": "1"}  # what the main case has, if it was run
 OVERLOAD = "Demand is above capacity"  # how a run's note on that begins
 
@@ -128,11 +128,11 @@ class _Context(BaseModel):
 
 def read_study(folder: Path) -> Study:
     """Folders of earlier releases have no movements and no study.json."""
-    description = read_description(folder / SWEEP, FORMAT)
+    description = read_description(folder / MANIFEST, FORMAT)
     labels, cells = _read_cells(folder)
-    if (folder / MOVEMENTS).exists():
-        _add_movements(folder / MOVEMENTS, labels, cells)
-    context = _add_context(folder / CONTEXT, labels, cells)
+    if (folder / MOVEMENTS_SUMMARY).exists():
+        _add_movements(folder / MOVEMENTS_SUMMARY, labels, cells)
+    context = _add_context(folder / STUDY, labels, cells)
     cases: dict[Settings, list[Cell]] = {}
     for cell in cells.values():
         cases.setdefault(cell.case, []).append(cell)
