@@ -96,13 +96,11 @@ def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
 
 def make_scenario(file: Path | None, fields: dict[str, Any]) -> Scenario:
     from flexlane.scenario import Scenario
+    from flexlane.scenario.checks import demand_source
     from flexlane.scenario.file import load_scenario
 
     scenario = load_scenario(file, **fields) if file else Scenario(**fields)
     # A scenario cannot tell a value that was asked for from the same value by default.
-    source = next(
-        (key for key in ("counts", "sumocfg", "net", "periods") if getattr(scenario, key)), None
-    )
-    if source and "volume" in fields:
+    if "volume" in fields and (source := demand_source(scenario)):
         raise InputError(f"volume and {source} both set the demand; to grow it use --scale")
     return scenario

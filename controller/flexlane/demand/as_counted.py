@@ -10,6 +10,7 @@ from flexlane.demand.counted import TRAVEL, arm_of, read_window
 from flexlane.demand.crossroads import ARMS, LETTERS, Crossroads, usual_lane_use, way_out
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import ArmSettings
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
     uses = [_lane_use(scenario, window, arm) for arm in range(len(ARMS))]
     speeds = {arm_of(key): each.speed for key, each in window.approaches.items() if each.speed}
     changes: dict[str, Any] = {}
-    if speeds and scenario.max_speed == Scenario.model_fields["max_speed"].default:
+    if speeds and not changed_fields(scenario, ("max_speed",)):
         changes["max_speed"] = round(max(scenario.max_speed, *speeds.values()), 2)
     top = changes.get("max_speed", scenario.max_speed)
     changes["road"] = _road(scenario, window, uses, {k: min(v, top) for k, v in speeds.items()})

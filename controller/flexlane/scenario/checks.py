@@ -8,6 +8,7 @@ import re
 from flexlane.methods import LAYERED, NATIVE, SIGNALS
 from flexlane.scenario.fields import Fields
 
+DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")  # each replaces volume and split
 BUILT_IN_TYPES = ("car", "van", "bus", "truck")
 COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", "sheet", "arms")
 _BUILT_IN_ONLY = (
@@ -23,12 +24,19 @@ def check_scenario(scenario: Fields) -> None:
     _check_mix(scenario)
     _check_humans(scenario)
     _check_layout(scenario)
+    _check_signal_plan(scenario)
     _check_dynamics(scenario)
 
 
-def _changed(scenario: Fields, keys: tuple[str, ...]) -> list[str]:
+def changed_fields(scenario: Fields, keys: tuple[str, ...]) -> list[str]:
+    """Those of `keys` that do not have their default."""
     fields = type(scenario).model_fields
     return [key for key in keys if getattr(scenario, key) != fields[key].default]
+
+
+def demand_source(scenario: Fields) -> str | None:
+    """The field that gives the traffic, unless that is generated from volume and split."""
+    return next((key for key in DEMAND_SOURCES if getattr(scenario, key)), None)
 
 
 def _check_sources(scenario: Fields) -> None:
@@ -43,31 +51,33 @@ def _check_sources(scenario: Fields) -> None:
         _check_own_network(scenario)
     elif scenario.method in NATIVE:
         raise ValueError(f"method {scenario.method} runs your own files; name them with --sumocfg")
-    elif stray := _changed(scenario, ("junction", "open_lanes")):
+    elif stray := changed_fields(scenario, ("junction", "open_lanes")):
         raise ValueError(f"{stray[0]} applies to your own network; name it with --sumocfg")
-    if scenario.grid and (stray := _changed(scenario, ("counts", "plant", "road", "signal_plan"))):
+    if scenario.grid and (
+        stray := changed_fields(scenario, ("counts", "plant", "road", "signal_plan"))
+    ):
         raise ValueError(f"{stray[0]}: only for the single built-in junction, not with --grid")
-    if scenario.counts is None and (stray := _changed(scenario, COUNT_SELECTORS)):
+    if scenario.counts is None and (stray := changed_fields(scenario, COUNT_SELECTORS)):
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
     if scenario.counts is None and (scenario.as_counted or scenario.pedestrians == "counted"):
         flag = "--as-counted" if scenario.as_counted else "--pedestrians counted"
         raise ValueError(f"{flag} needs a count file; name one with --counts")
-    if scenario.counts and (stray := _changed(scenario, ("volume", "split", "periods"))):
+    if scenario.counts and (stray := changed_fields(scenario, ("volume", "split", "periods"))):
         raise ValueError(f"{stray[0]} and counts both set the demand; to grow counts use --scale")
-    if scenario.periods and _changed(scenario, ("volume",)):
+    if scenario.periods and changed_fields(scenario, ("volume",)):
         raise ValueError("volume and periods both set the demand; to grow periods use --scale")
     if (scenario.counts or scenario.periods) and (
-        stray := _changed(scenario, ("vehicles", "duration"))
+        stray := changed_fields(scenario, ("vehicles", "duration"))
     ):
         raise ValueError(f"{stray[0]} does not apply: counts and periods set their own length")
-    if scenario.duration and _changed(scenario, ("vehicles",)):
+    if scenario.duration and changed_fields(scenario, ("vehicles",)):
         raise ValueError("vehicles and duration both set the length of the run; keep one")
 
 
 def _check_own_network(scenario: Fields) -> None:
     if scenario.method in SIGNALS:
         raise ValueError("on your own network, --method native-matched runs its own signal")
-    if stray := _changed(scenario, _BUILT_IN_ONLY):
+    if stray := changed_fields(scenario, _BUILT_IN_ONLY):
         raise ValueError(
             f"{', '.join(stray)}: only for the built-in road, not with --sumocfg or --net"
         )
@@ -103,7 +113,7 @@ def _check_humans(scenario: Fields) -> None:
             f"method {scenario.method} gives every vehicle a place in the paper's formation, which"
             " a human driver cannot be made to keep; with humans use --method continuous or fcfs"
         )
-    if scenario.is_mixed and (stray := _changed(scenario, ("plant", "open_lanes"))):
+    if scenario.is_mixed and (stray := changed_fields(scenario, ("plant", "open_lanes"))):
         raise ValueError(f"{stray[0]}: only where all vehicles are automated")
 
 
@@ -126,8 +136,13 @@ def _check_layout(scenario: Fields) -> None:
                 f"road.{name}.speed_limit = {arm.speed_limit:g} is above max_speed ="
                 f" {scenario.max_speed:g}; both are in m/s, and 50 km/h is 13.9"
             )
-    for each in scenario.signal_plan.greens if scenario.signal_plan else ():
-        if scenario.signal_plan and each.green + each.yellow > scenario.signal_plan.cycle:
+
+
+def _check_signal_plan(scenario: Fields) -> None:
+    if not (plan := scenario.signal_plan):
+        return
+    for each in plan.greens:
+        if each.green + each.yellow > plan.cycle:
             raise ValueError(f"signal_plan: the {each.arm} {each.turn} green outlasts the cycle")
 
 

@@ -33,6 +33,7 @@ MAX_VEHICLES = 1_000_000
 
 Number = Annotated[float, BeforeValidator(refuse_boolean)]
 Whole = Annotated[int, BeforeValidator(refuse_boolean)]
+Share = Annotated[Number, BeforeValidator(parse_share)]
 Split = Annotated[
     tuple[float, float, float], BeforeValidator(parse_split), AfterValidator(check_split)
 ]
@@ -126,9 +127,7 @@ class Fields(_Table):
     types: dict[str, TypeSettings] = Field({}, max_length=8)
 
     # Human drivers
-    automated: Annotated[Number, BeforeValidator(parse_share)] = Field(
-        1, ge=0, le=1
-    )  # the share of the vehicles
+    automated: Share = Field(1, ge=0, le=1)  # of the vehicles
     automated_types: Annotated[tuple[str, ...], BeforeValidator(parse_names)] = ()
     red_runners: Number = Field(0, ge=0, le=1)  # the share of the humans
     human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()

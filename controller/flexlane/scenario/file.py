@@ -15,6 +15,8 @@ from flexlane.text import read_text
 
 MAX_BYTES = 1_000_000
 PATH_KEYS = ("counts", "sumocfg", "net")
+# Each of these sets the length of a run, so giving one withdraws the other.
+RIVALS = {"vehicles": "duration", "duration": "vehicles"}
 
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
@@ -52,7 +54,7 @@ def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
     fields = settle(read_toml(path, "scenario file"), path.parent)
     if not fields:
         raise InputError(f"{path} sets nothing; for the defaults, leave out the file")
-    for given, replaced in (("vehicles", "duration"), ("duration", "vehicles")):
+    for given, replaced in RIVALS.items():
         if given in changes:
             fields.pop(replaced, None)
     try:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import DEMAND_SOURCES, changed_fields
 from flexlane.sweeps.batch import Batch, Options, SweepResult
-from flexlane.sweeps.design import DEMAND_SOURCES, from_scenario, make_design, override
+from flexlane.sweeps.design import from_scenario, make_design, override
 from flexlane.sweeps.grid import expand
 from flexlane.sweeps.search import MAX_VOLUME, STEP, highest_passing
 from flexlane.sweeps.tasks import Outcome
@@ -68,12 +69,11 @@ def _check(scenario: Scenario, first_volume: int) -> None:
         raise InputError(
             "capacity is defined by the travel time to one junction; on a grid, sweep the volumes"
         )
-    for key in (*DEMAND_SOURCES, "scale"):
-        if getattr(scenario, key) != Scenario.model_fields[key].default:
-            raise InputError(
-                f"capacity sets the volume itself, so it cannot take {key}; to grow a demand of"
-                " your own, use flexlane sweep --scale 1,1.5,2"
-            )
+    if stray := changed_fields(scenario, (*DEMAND_SOURCES, "scale")):
+        raise InputError(
+            f"capacity sets the volume itself, so it cannot take {stray[0]}; to grow a demand of"
+            " your own, use flexlane sweep --scale 1,1.5,2"
+        )
     if first_volume % STEP or not STEP <= first_volume <= MAX_VOLUME:
         raise InputError(
             f"first volume {first_volume}: give a multiple of {STEP} from {STEP} to {MAX_VOLUME}"

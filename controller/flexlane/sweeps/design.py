@@ -8,6 +8,7 @@ from typing import Any
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import DEMAND_SOURCES
 from flexlane.scenario.file import settle
 from flexlane.sweeps.fields import Fields, flatten, overlay, overrides
 
@@ -17,7 +18,6 @@ PAPER_SPLITS = ((0.33, 0.33, 0.34), (0.25, 0.25, 0.5), (0.25, 0.5, 0.25), (0.5, 
 PAPER_SEEDS = 10
 OWN_NETWORK_METHODS = ("continuous", "fcfs", "native", "native-matched")
 MIXED_METHODS = ("continuous", "signal-delay")
-DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from flexlane.errors import InputError
+from flexlane.scenario.file import RIVALS
 
 Fields = dict[str, Any]
-
-# Each of these sets the length of a run, so giving one withdraws the other.
-_RIVALS = {"vehicles": "duration", "duration": "vehicles"}
 
 
 def flatten(table: Mapping[str, Any], prefix: str = "") -> Fields:
@@ -25,14 +23,14 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Fields:
 
 def overrides(key: str, other: str) -> bool:
     """Whether a value for `key` takes the place of one for `other`."""
-    return f"{other}.".startswith(f"{key}.") or _RIVALS.get(key) == other
+    return f"{other}.".startswith(f"{key}.") or RIVALS.get(key) == other
 
 
 def overlay(fields: Fields, changes: Fields) -> Fields:
     """A copy of nested `fields` with dotted `changes` made."""
     result = copy.deepcopy(fields)
     for key in changes:
-        result.pop(_RIVALS.get(key, ""), None)
+        result.pop(RIVALS.get(key, ""), None)
     for key in sorted(changes, key=lambda key: key.count(".")):  # whole tables, then their parts
         _assign(result, key, copy.deepcopy(changes[key]))
     return result

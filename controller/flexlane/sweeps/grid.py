@@ -9,7 +9,8 @@ from typing import Any
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
-from flexlane.sweeps.design import DEMAND_SOURCES, PAPER_SEEDS, Design
+from flexlane.scenario.checks import demand_source
+from flexlane.sweeps.design import PAPER_SEEDS, Design
 from flexlane.sweeps.fields import Fields, look_up, overlay
 
 MAX_RUNS = 100_000
@@ -69,13 +70,13 @@ def _scenario(base: Fields, changes: Fields) -> Scenario:
     # A scenario cannot tell a default from the same value given on purpose.
     for key in _unused(scenario):
         if key in changes and (key == "volume" or not scenario.periods):
-            source = next(name for name in DEMAND_SOURCES if getattr(scenario, name))
+            source = demand_source(scenario)
             raise InputError(f"{key} and {source} both set the demand; vary scale instead")
     return scenario
 
 
 def _unused(scenario: Scenario) -> tuple[str, ...]:
-    return ("volume", "split") if any(getattr(scenario, key) for key in DEMAND_SOURCES) else ()
+    return ("volume", "split") if demand_source(scenario) else ()
 
 
 def _labels(scenario: Scenario, design: Design, changes: Fields) -> dict[str, Label]:

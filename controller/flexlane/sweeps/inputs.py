@@ -49,29 +49,29 @@ def archive_name(path: Path) -> str:
 
 
 def find_inputs(scenario: Scenario) -> Inputs:
-    counts, sumocfg = _plain(scenario.counts), _plain(scenario.sumocfg)
+    counts, sumocfg = _absolute(scenario.counts), _absolute(scenario.sumocfg)
     script, plugin = None, PluginFiles((), None)
     if is_plugin(scenario.method):
         source, name = scenario.method.rsplit(":", 1)
-        script = _plain(Path(source)) if source.endswith(".py") else None
+        script = _absolute(Path(source)) if source.endswith(".py") else None
         plugin = find_plugin(f"{script or source}:{name}")
     files = [*filter(None, [counts]), *(sumo_files.find_inputs(sumocfg) if sumocfg else ())]
-    net, routes = _plain(scenario.net), list(filter(None, map(_plain, scenario.routes)))
+    net, routes = _absolute(scenario.net), list(filter(None, map(_absolute, scenario.routes)))
     files += sumo_files.with_includes([net, *routes]) if net else ()
     stamps = {file: _stamp(file) for file in (*files, *plugin.files)}
     return Inputs(
-        counts,
-        sumocfg,
-        net,
-        routes,
-        script,
-        plugin,
-        {file: _digest(file) for file in stamps},
-        stamps,
+        counts=counts,
+        sumocfg=sumocfg,
+        net=net,
+        routes=routes,
+        script=script,
+        plugin=plugin,
+        digests={file: _digest(file) for file in stamps},
+        stamps=stamps,
     )
 
 
-def _plain(path: Path | None) -> Path | None:
+def _absolute(path: Path | None) -> Path | None:
     return Path(os.path.normpath(path.absolute())) if path else None
 
 

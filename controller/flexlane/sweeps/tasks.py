@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from flexlane.scenario import Scenario
+from flexlane.scenario.file import PATH_KEYS
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.inputs import Inputs, find_inputs
 
@@ -27,12 +28,8 @@ class Task:
     def request(self, place: Callable[[Path], str] = str) -> Fields:
         """What a worker needs. `place` says where it finds a file."""
         inputs, fields = self.inputs, self.scenario.model_dump(mode="json")
-        for key, file in (
-            ("counts", inputs.counts),
-            ("sumocfg", inputs.sumocfg),
-            ("net", inputs.net),
-        ):
-            fields[key] = place(file) if file else None
+        for key in PATH_KEYS:
+            fields[key] = place(file) if (file := getattr(inputs, key)) else None
         fields["routes"] = list(map(place, inputs.routes))
         if inputs.script:
             fields["method"] = f"{place(inputs.script)}:{self.scenario.method.rsplit(':', 1)[1]}"

@@ -17,6 +17,7 @@ from flexlane.continuous.plugin import load_scheduler
 from flexlane.errors import InputError
 from flexlane.runner import run
 from flexlane.scenario import Scenario
+from flexlane.scenario.file import PATH_KEYS
 
 
 def main() -> None:
@@ -59,12 +60,7 @@ def _unpacked(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
     with TemporaryDirectory() as folder:
         zipfile.ZipFile(io.BytesIO(base64.b64decode(request["archive"]))).extractall(folder)
         fields, plugin_folder = dict(request["scenario"]), request["plugin_folder"]
-        for key in (
-            "counts",
-            "sumocfg",
-            "net",
-            *(["method"] if ".py:" in fields["method"] else []),
-        ):
+        for key in (*PATH_KEYS, "method") if ".py:" in fields["method"] else PATH_KEYS:
             fields[key] = fields[key] and str(Path(folder, fields[key]))
         fields["routes"] = [str(Path(folder, name)) for name in fields["routes"]]
         yield {
