@@ -5,7 +5,7 @@ import pytest
 from flexlane import InputError, Scenario
 from flexlane.sweeps.api import combine
 from flexlane.sweeps.design import make_design
-from flexlane.sweeps.grid import expand
+from flexlane.sweeps.runs import expand
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 

@@ -4,8 +4,8 @@ import pytest
 
 from flexlane import Scenario
 from flexlane.sweeps.folder import publish
-from flexlane.sweeps.grid import Run
 from flexlane.sweeps.movements import movements_summary, movements_table
+from flexlane.sweeps.runs import Run
 from flexlane.sweeps.tables import runs_table, summary_table
 from flexlane.sweeps.wording import describe_cells
 

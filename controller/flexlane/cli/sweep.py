@@ -120,8 +120,8 @@ def sweep(
     from flexlane.sweeps.api import combine
     from flexlane.sweeps.batch import Batch, Options
     from flexlane.sweeps.design import make_design
-    from flexlane.sweeps.grid import expand
     from flexlane.sweeps.progress import Meter
+    from flexlane.sweeps.runs import expand
 
     if file and scenario:
         raise InputError(f'--scenario: with a sweep file, write scenario = "{scenario}" in {file}')

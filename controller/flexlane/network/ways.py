@@ -171,16 +171,18 @@ class Ways:
         return math.inf
 
     def _links_from(
-        self, lane: Lane, edges: Sequence[str], kind: str
+        self, lane: Lane, edges: Sequence[str], vehicle_class: str
     ) -> Iterator[tuple[Link, ...]]:
         for link in lane.links_to(edges[0]):
-            if not link.allows(kind):
+            if not link.allows(vehicle_class):
                 continue
             if len(edges) == 1:
                 yield (link,)
                 continue
-            for onward in (each for each in link.target.edge.lanes if each.allows(kind)):
-                yield from ((link, *rest) for rest in self._links_from(onward, edges[1:], kind))
+            for onward in (each for each in link.target.edge.lanes if each.allows(vehicle_class)):
+                yield from (
+                    (link, *rest) for rest in self._links_from(onward, edges[1:], vehicle_class)
+                )
 
     def _way(
         self, turn: Turn, entry: Lane, links: tuple[Link, ...], onward: tuple[Link, ...]
@@ -242,13 +244,13 @@ def _turn_name(links: Sequence[Link], named: Container[str]) -> str:
     return next((link for link in links if link.node in named), links[0]).turn
 
 
-def _branches(lane: Lane, edges: Sequence[str], kind: str) -> Iterator[tuple[Link, ...]]:
+def _branches(lane: Lane, edges: Sequence[str], vehicle_class: str) -> Iterator[tuple[Link, ...]]:
     """The links along `edges` without a lane change, as far as each branch leads."""
-    if not (edges and (links := [k for k in lane.links_to(edges[0]) if k.allows(kind)])):
+    if not (edges and (links := [k for k in lane.links_to(edges[0]) if k.allows(vehicle_class)])):
         yield ()
         return
     for link in links:
-        yield from ((link, *rest) for rest in _branches(link.target, edges[1:], kind))
+        yield from ((link, *rest) for rest in _branches(link.target, edges[1:], vehicle_class))
 
 
 def _leading_to(lane: Lane, edges: Sequence[str]) -> tuple[Link, ...]:

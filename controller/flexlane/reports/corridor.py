@@ -20,14 +20,14 @@ from flexlane.reports.time_space import SPAN, window
 _LEAD_IN = 200.0  # m before the first junction
 _SLOW_TO_FAST = LinearSegmentedColormap.from_list("speed", ["#c81e1e", "#e69500", "#1f4fa8"])
 
-Gate = tuple[str, str]  # a junction, and the arm by which the corridor reaches it
+Entry = tuple[str, str]  # a junction, and the arm by which the corridor reaches it
 
 
 def draw_corridor(runs: Sequence[Recording]) -> Figure:
     start, end, cut = window(runs)
-    gates, places = find_corridor(runs[0])
+    entries, places = find_corridor(runs[0])
     figure, panels = style.panels(len(runs), 2, (7.0, 5.5))
-    at = dict(zip(gates, places, strict=True))
+    at = dict(zip(entries, places, strict=True))
     pieces = [list(_pieces(run, at, start, end)) for run in runs]
     scale = Normalize(0, max((line.speed.max() for each in pieces for line in each), default=1))
     for axes, title, drawn in zip(panels, titles(runs), pieces, strict=True):
@@ -35,7 +35,7 @@ def draw_corridor(runs: Sequence[Recording]) -> Figure:
         axes.set(title=title, xlabel="Time (s)", xlim=(start, max(end, start + 1)))
     panels[0].set_ylabel("Distance along the corridor (m)")
     names = panels[-1].secondary_yaxis("right")
-    names.set_yticks(places, [style.label(junction, 16) for junction, _ in gates], fontsize=8)
+    names.set_yticks(places, [style.label(junction, 16) for junction, _ in entries], fontsize=8)
     figure.colorbar(lines, ax=panels, label="Speed (m/s)", shrink=0.7)
     caption = [
         "A line per vehicle on the busiest long way through the junctions, all lanes together."
@@ -48,23 +48,23 @@ def draw_corridor(runs: Sequence[Recording]) -> Figure:
     return figure
 
 
-def find_corridor(run: Recording) -> tuple[list[Gate], list[float]]:
-    """Its gates, with the metres to each. Straight on goes first, and then the busier way."""
-    counts, straight = Counter[tuple[Gate, Gate]](), set[tuple[Gate, Gate]]()
-    lengths = defaultdict[tuple[Gate, Gate], list[float]](list)
+def find_corridor(run: Recording) -> tuple[list[Entry], list[float]]:
+    """Its entries, with the metres to each. Straight on goes first, and then the busier way."""
+    counts, straight = Counter[tuple[Entry, Entry]](), set[tuple[Entry, Entry]]()
+    lengths = defaultdict[tuple[Entry, Entry], list[float]](list)
     for _, passages in groupby(run.passages, key=lambda each: each.id):
         for one, other in pairwise(passages):
-            counts[step := (_gate(one), _gate(other))] += 1
+            counts[step := (_entry(one), _entry(other))] += 1
             lengths[step].append(other.distance)
             straight.update([step] * (one.turn == "straight"))
-    onward = defaultdict[Gate, list[Gate]](list)
+    onward = defaultdict[Entry, list[Entry]](list)
     for origin, target in sorted(counts, key=lambda step: (step not in straight, -counts[step])):
         onward[origin].append(target)
     place = {junction.id: junction.place for junction in run.junctions}
 
-    def follow(gate: Gate) -> list[Gate]:
+    def follow(entry: Entry) -> list[Entry]:
         """It ends where it would turn back towards its beginning."""
-        way = [gate]
+        way = [entry]
         for _ in place:
             first, last = place[way[0][0]], place[way[-1][0]]
             ahead = (
@@ -78,29 +78,29 @@ def find_corridor(run: Recording) -> tuple[list[Gate], list[float]]:
             way.append(following)
         return way
 
-    volumes = Counter(map(_gate, run.passages))
-    gates = max(
+    volumes = Counter(map(_entry, run.passages))
+    entries = max(
         map(follow, volumes),
         key=lambda way: (sum(counts[step] for step in pairwise(way)), volumes[way[0]]),
         default=[],
     )
-    steps = (statistics.median(lengths[step]) for step in pairwise(gates))
-    return gates, list(accumulate(steps, initial=0.0))[: len(gates)]
+    steps = (statistics.median(lengths[step]) for step in pairwise(entries))
+    return entries, list(accumulate(steps, initial=0.0))[: len(entries)]
 
 
-def _gate(passage: Vehicle) -> Gate:
+def _entry(passage: Vehicle) -> Entry:
     return passage.junction, passage.arm
 
 
-def _pieces(run: Recording, at: dict[Gate, float], start: float, end: float) -> Iterator[Approach]:
-    """Up to each gate from the one before, with stations along the corridor."""
+def _pieces(run: Recording, at: dict[Entry, float], start: float, end: float) -> Iterator[Approach]:
+    """Up to each entry from the one before, with stations along the corridor."""
     places = list(at.values())
     since = dict(zip(at, [-_LEAD_IN, *places], strict=False))
-    wanted = [p for p in run.passages if _gate(p) in at and p.stop_line > start and p.start < end]
+    wanted = [p for p in run.passages if _entry(p) in at and p.stop_line > start and p.start < end]
     for line in approaches(run, wanted):
-        gate = _gate(line.vehicle)
-        station = line.station + at[gate]
-        shown = (station > since[gate] - 5) & (line.station < 5)
+        entry = _entry(line.vehicle)
+        station = line.station + at[entry]
+        shown = (station > since[entry] - 5) & (line.station < 5)
         if shown.sum() > 1:
             yield Approach(line.vehicle, line.time[shown], station[shown], line.speed[shown])
 

@@ -11,7 +11,7 @@ from flexlane.sweeps.batch import Batch, Options, SweepResult
 from flexlane.sweeps.capacity import CapacityResult, find_capacity
 from flexlane.sweeps.design import Design, from_scenario, make_design, override, with_paper_defaults
 from flexlane.sweeps.file import read_sweep
-from flexlane.sweeps.grid import expand
+from flexlane.sweeps.runs import expand
 
 __all__ = ["CapacityResult", "SweepResult", "capacity", "sweep"]
 

@@ -14,12 +14,12 @@ from flexlane.results import sweep_files as names
 from flexlane.sweeps import TIMEOUT
 from flexlane.sweeps.checks import check_demand, check_plugins
 from flexlane.sweeps.cluster import ClusterExecutor
-from flexlane.sweeps.context import describe_study
 from flexlane.sweeps.folder import prepare, publish
-from flexlane.sweeps.grid import ALWAYS_SHOWN, Run
 from flexlane.sweeps.movements import movements_summary, movements_table
 from flexlane.sweeps.pool import LocalExecutor, Pool, cores
+from flexlane.sweeps.runs import ALWAYS_SHOWN, Run
 from flexlane.sweeps.store import Store
+from flexlane.sweeps.study import describe_study
 from flexlane.sweeps.tables import Finished, Table, runs_table, summary_table
 from flexlane.sweeps.tasks import Executor, Outcome, Task, TaskMaker, release
 

@@ -10,7 +10,7 @@ from flexlane.scenario import Scenario
 from flexlane.scenario.checks import DEMAND_SOURCES, changed_fields
 from flexlane.sweeps.batch import Batch, Options, SweepResult
 from flexlane.sweeps.design import from_scenario, make_design, override
-from flexlane.sweeps.grid import expand
+from flexlane.sweeps.runs import expand
 from flexlane.sweeps.search import MAX_VOLUME, STEP, highest_passing
 from flexlane.sweeps.tasks import Outcome
 

@@ -16,8 +16,8 @@ _IDLE_TIME = 30.0  # s after which a sweep that was killed, and never said so, i
 
 
 @dataclass
-class _Visit:
-    """What one sweep holds in this Dask worker."""
+class _Children:
+    """The child processes that one sweep holds in this Dask worker."""
 
     release: str = field(default_factory=release)
     pool: Pool = field(default_factory=Pool)
@@ -26,19 +26,24 @@ class _Visit:
 
 
 # A task has nowhere else to keep its processes for the next one.
-_visits: dict[str, _Visit] = {}
+_by_sweep: dict[str, _Children] = {}
 _lock = threading.RLock()
 
 
 def run_task(sweep: str, expected: str, request: Fields, archive: bytes, timeout: float) -> Outcome:
     """The paths in `request` are names in `archive`."""
-    visit = _enter(sweep)
+    children = _enter(sweep)
     try:
-        if visit.release != expected:
-            return {"status": "refused", "reason": f"a worker has {visit.release}, not {expected}"}
-        return visit.pool.ask({**request, "archive": base64.b64encode(archive).decode()}, timeout)
+        if children.release != expected:
+            return {
+                "status": "refused",
+                "reason": f"a worker has {children.release}, not {expected}",
+            }
+        return children.pool.ask(
+            {**request, "archive": base64.b64encode(archive).decode()}, timeout
+        )
     finally:
-        _leave(sweep, visit)
+        _leave(sweep, children)
 
 
 def hold(archive: bytes) -> bytes:
@@ -48,22 +53,22 @@ def hold(archive: bytes) -> bytes:
 
 def end(sweep: str, only_if_idle: bool = False) -> None:
     with _lock:
-        if (visit := _visits.get(sweep)) and not (only_if_idle and visit.running):
-            _visits.pop(sweep).pool.close()
+        if (children := _by_sweep.get(sweep)) and not (only_if_idle and children.running):
+            _by_sweep.pop(sweep).pool.close()
 
 
-def _enter(sweep: str) -> _Visit:
+def _enter(sweep: str) -> _Children:
     with _lock:
-        visit = _visits[sweep] = _visits.get(sweep) or _Visit()
-        visit.running += 1
-        return visit
+        children = _by_sweep[sweep] = _by_sweep.get(sweep) or _Children()
+        children.running += 1
+        return children
 
 
-def _leave(sweep: str, visit: _Visit) -> None:
+def _leave(sweep: str, children: _Children) -> None:
     with _lock:
-        visit.running -= 1
-        if visit.expiry:
-            visit.expiry.cancel()
-        visit.expiry = threading.Timer(_IDLE_TIME, end, (sweep, True))
-        visit.expiry.daemon = True
-        visit.expiry.start()
+        children.running -= 1
+        if children.expiry:
+            children.expiry.cancel()
+        children.expiry = threading.Timer(_IDLE_TIME, end, (sweep, True))
+        children.expiry.daemon = True
+        children.expiry.start()

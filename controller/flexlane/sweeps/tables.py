@@ -10,7 +10,7 @@ from typing import Any
 from flexlane.results.trips import rounded
 from flexlane.scenario import Scenario
 from flexlane.sweeps.fields import Fields
-from flexlane.sweeps.grid import Label, Run
+from flexlane.sweeps.runs import Label, Run
 from flexlane.sweeps.tasks import Outcome
 
 Finished = Sequence[tuple[Run, Outcome]]

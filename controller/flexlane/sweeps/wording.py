@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from flexlane.sweeps.capacity import TRAVEL_TIME_LIMIT, CapacityResult, Trial
 from flexlane.sweeps.fields import Fields
-from flexlane.sweeps.grid import Run
+from flexlane.sweeps.runs import Run
 from flexlane.sweeps.search import MAX_VOLUME, STEP
 from flexlane.sweeps.tables import Table
 from flexlane.sweeps.tasks import Outcome

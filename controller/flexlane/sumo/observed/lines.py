@@ -33,7 +33,9 @@ class Goal(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Comer:
+class _Timed:
+    """A vehicle whose times at the stop lines are being taken."""
+
     kind: VehicleType
     route: Sequence[str]
     lines: list[Line]  # those still to come
@@ -43,8 +45,8 @@ class _Comer:
     origin: float = 0.0  # the odometer's reading at the next line
     best_time: float = 0.0  # s between the two
     due: int = 0  # the step at which it is next looked at
-    lane: str = ""
-    marked: Lane | None = None
+    lane: str = ""  # in which it was last seen near the line
+    marked: Lane | None = None  # the lane whose end the audit has as its stop line
 
 
 class Lines:
@@ -56,7 +58,7 @@ class Lines:
         self._audit, self._watches, self._step = audit, watches, audit.limits.step
         self._finder, self._several = SiteLines(network, sites), len(sites) > 1
         self._inner = {lane.id for site in sites for each in site.node.links for lane in each.via}
-        self._comers: dict[str, _Comer] = {}
+        self._timed: dict[str, _Timed] = {}
         self._due = defaultdict[int, list[str]](list)
         self._inside: set[str] = set()
         self.goals: dict[str, Goal] = {}
@@ -66,113 +68,113 @@ class Lines:
     def add(self, name: str, now: int) -> None:
         """As it departs."""
         kind, reading = self._link.drivers.of(name).type, self._vehicles.getDistance(name)
-        self._comers[name] = _Comer(kind, (), [], reading, 0)
+        self._timed[name] = _Timed(kind, (), [], reading, 0)
         self.follow_route(name, now)
 
     def follow_route(self, name: str, now: int) -> None:
         """Its route has changed, or it is back from a teleport."""
-        vehicles, comer = self._vehicles, self._comers.get(name)
-        if comer is None or not self._note_crossing(name, comer):
+        vehicles, timed = self._vehicles, self._timed.get(name)
+        if timed is None or not self._note_crossing(name, timed):
             return
         ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
-        self._skip_lines(name, comer, ahead, now)
-        comer.route = vehicles.getRoute(name)
-        comer.lines = self._finder.along(comer.route, ahead)
-        self._aim(name, comer, now)
+        self._skip_lines(name, timed, ahead, now)
+        timed.route = vehicles.getRoute(name)
+        timed.lines = self._finder.along(timed.route, ahead)
+        self._aim(name, timed, now)
 
     def update(self, frame: Frame) -> None:
         now = frame.step
         for name in frame.arrived:
-            if comer := self._comers.get(name):
-                self._skip_lines(name, comer, len(comer.route), now)
-            self._comers.pop(name, None)
+            if timed := self._timed.get(name):
+                self._skip_lines(name, timed, len(timed.route), now)
+            self._timed.pop(name, None)
             self._inside.discard(name)
         for name in [each for each in self._inside if not self._is_inside(each)]:
             self._inside.remove(name)
             self._audit.watch(name, Attention.NONE)
         for name in self._due.pop(now, ()):
-            if (comer := self._comers.get(name)) and comer.due == now and comer.lines:
-                self._look(name, comer, now)
+            if (timed := self._timed.get(name)) and timed.due == now and timed.lines:
+                self._look(name, timed, now)
         if self._several and now % whole_steps(1.0, self._step) == 0:
             self._measure_queues()
 
-    def _aim(self, name: str, comer: _Comer, now: int) -> None:
-        if not comer.lines:
+    def _aim(self, name: str, timed: _Timed, now: int) -> None:
+        if not timed.lines:
             return
-        vehicles, line, edge = self._vehicles, comer.lines[0], self._edge(comer)
+        vehicles, line, edge = self._vehicles, timed.lines[0], self._edge(timed)
         ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
         distance = vehicles.getDrivingDistance(name, edge.id, edge.length) * (ahead <= line.at)
-        comer.origin, comer.lane, comer.marked = (
+        timed.origin, timed.lane, timed.marked = (
             vehicles.getDistance(name) + max(distance, 0.0),
             "",
             None,
         )
-        self._set_goal(name, comer)
+        self._set_goal(name, timed)
         if line.turn in COLOURS and not self._link.drivers.is_human(name):
             vehicles.setColor(name, (*COLOURS[line.turn], 255))
-        self._look_again(name, comer, now)
+        self._look_again(name, timed, now)
 
-    def _set_goal(self, name: str, comer: _Comer) -> None:
-        line = comer.lines[0]
-        edges = comer.route[min(comer.start_at, line.at) : line.at + 1]
-        pace = self._finder.pace(edges, comer.kind.max_speed)
-        comer.best_time = (comer.origin - comer.start) * pace
-        self.goals[name] = Goal(line.node, edges[-1], line.turn, comer.spent + comer.best_time)
+    def _set_goal(self, name: str, timed: _Timed) -> None:
+        line = timed.lines[0]
+        edges = timed.route[min(timed.start_at, line.at) : line.at + 1]
+        pace = self._finder.pace(edges, timed.kind.max_speed)
+        timed.best_time = (timed.origin - timed.start) * pace
+        self.goals[name] = Goal(line.node, edges[-1], line.turn, timed.spent + timed.best_time)
         self._audit.clear_stop_line(name)
 
-    def _skip_lines(self, name: str, comer: _Comer, ahead: int, now: int) -> None:
+    def _skip_lines(self, name: str, timed: _Timed, ahead: int, now: int) -> None:
         """A teleport past lines counts as crossing them as it ends, so that no wait is lost."""
-        while self._several and comer.lines and comer.lines[0].at < ahead:
+        while self._several and timed.lines and timed.lines[0].at < ahead:
             self._audit.cross_line(name, now)
-            self._note_crossing(name, comer)
-            if comer.lines:
-                edges = comer.route[comer.start_at : comer.lines[0].at + 1]
-                comer.origin += sum(self._network.edges[edge].length for edge in edges)
-                self._set_goal(name, comer)
+            self._note_crossing(name, timed)
+            if timed.lines:
+                edges = timed.route[timed.start_at : timed.lines[0].at + 1]
+                timed.origin += sum(self._network.edges[edge].length for edge in edges)
+                self._set_goal(name, timed)
 
-    def _look(self, name: str, comer: _Comer, now: int) -> None:
-        if self._watches and comer.marked and self._is_inside(name):
+    def _look(self, name: str, timed: _Timed, now: int) -> None:
+        if self._watches and timed.marked and self._is_inside(name):
             self._inside.add(name)
             self._audit.watch(name, Attention.CORNERING)
-        lines = len(comer.lines)
-        if not self._note_crossing(name, comer):
+        lines = len(timed.lines)
+        if not self._note_crossing(name, timed):
             return
-        if len(comer.lines) < lines:
-            self._aim(name, comer, now + 1)
-            if not comer.lines:
+        if len(timed.lines) < lines:
+            self._aim(name, timed, now + 1)
+            if not timed.lines:
                 return
         reading = self._link.odometers([name])[0]
-        spare = comer.origin - reading - max(_AT_THE_LINE, _FASTEST * self._step)
+        spare = timed.origin - reading - max(_AT_THE_LINE, _FASTEST * self._step)
         if spare < 0 <= reading:
-            self._mark(name, comer, reading - comer.origin)
+            self._mark(name, timed, reading - timed.origin)
         pause = min(spare / (max(self._link.speeds[name], 0) + _SPEEDING_UP), _LONGEST_PAUSE)
-        self._look_again(name, comer, now + max(int(pause / self._step), 1))
+        self._look_again(name, timed, now + max(int(pause / self._step), 1))
 
-    def _look_again(self, name: str, comer: _Comer, step: int) -> None:
-        comer.due = step
+    def _look_again(self, name: str, timed: _Timed, step: int) -> None:
+        timed.due = step
         self._due[step].append(name)
 
-    def _note_crossing(self, name: str, comer: _Comer) -> bool:
+    def _note_crossing(self, name: str, timed: _Timed) -> bool:
         """Returns whether its time is still being taken."""
-        if not (comer.lines and math.isfinite(time := self._audit.time_at_line(name))):
+        if not (timed.lines and math.isfinite(time := self._audit.time_at_line(name))):
             return True
-        arm, line = self._edge(comer).id, comer.lines.pop(0)
-        way = comer.origin - comer.start, comer.best_time
+        arm, line = self._edge(timed).id, timed.lines.pop(0)
+        way = timed.origin - timed.start, timed.best_time
         self.passages.append(Passage(name, line.site, arm, line.turn, time, *way))
-        comer.start, comer.start_at = comer.origin, line.at + 1
-        comer.spent += comer.best_time
+        timed.start, timed.start_at = timed.origin, line.at + 1
+        timed.spent += timed.best_time
         if not self._several:
-            del self._comers[name]
+            del self._timed[name]
         return self._several
 
-    def _mark(self, name: str, comer: _Comer, station: float) -> None:
-        lane, lanes = self._vehicles.getLaneID(name), self._edge(comer).lanes
-        if lane == comer.lane:
+    def _mark(self, name: str, timed: _Timed, station: float) -> None:
+        lane, lanes = self._vehicles.getLaneID(name), self._edge(timed).lanes
+        if lane == timed.lane:
             return
-        comer.lane, own = lane, next((each for each in lanes if each.id == lane), None)
-        if own or not comer.marked:
-            comer.marked = own or next(each for each in lanes if each.is_road)
-            before, at = map(comer.marked.path.point, (-min(max(-station, 0.5), 3.0), 0.0))
+        timed.lane, own = lane, next((each for each in lanes if each.id == lane), None)
+        if own or not timed.marked:
+            timed.marked = own or next(each for each in lanes if each.is_road)
+            before, at = map(timed.marked.path.point, (-min(max(-station, 0.5), 3.0), 0.0))
             self._audit.set_stop_line(name, at, at - before)
 
     def _measure_queues(self) -> None:
@@ -180,19 +182,19 @@ class Lines:
         slow = [
             name
             for name, speed in self._link.speeds.items()
-            if 0 <= speed < QUEUEING and (comer := self._comers.get(name)) and comer.lines
+            if 0 <= speed < QUEUEING and (timed := self._timed.get(name)) and timed.lines
         ]
         for name, reading in zip(slow, self._link.odometers(slow), strict=True):
-            comer = self._comers[name]
+            timed = self._timed[name]
             if not (self._link.drivers.stops(name) and self._vehicles.isStopped(name)):
-                place = comer.origin - reading, comer.kind.length
-                arms[comer.lines[0].site, self._edge(comer).id].append(place)
+                place = timed.origin - reading, timed.kind.length
+                arms[timed.lines[0].site, self._edge(timed).id].append(place)
         for (site, _), vehicles in arms.items():
             old, new = self.queues.get(site, Queue()), queue_of(vehicles)
             self.queues[site] = Queue(max(old.vehicles, new.vehicles), max(old.length, new.length))
 
-    def _edge(self, comer: _Comer) -> Edge:
-        return self._network.edges[comer.route[comer.lines[0].at]]
+    def _edge(self, timed: _Timed) -> Edge:
+        return self._network.edges[timed.route[timed.lines[0].at]]
 
     def _is_inside(self, name: str) -> bool:
         return self._vehicles.getLaneID(name) in self._inner
