@@ -1,11 +1,16 @@
 """Telling from a run's own vehicles whether its demand was above capacity."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexlane.results.trips import Row
+if TYPE_CHECKING:  # the reports need only the words, and not the compiled audit
+    from flexlane.results.trips import Row
 
+OVERLOAD = "Demand is above capacity"  # begins the note; a study knows such a run by it
 _FEW, _LEAST_VEHICLES = 10, 40  # for any note, and for a verdict
 _LEAST_GROWTH = 0.04  # of the arrivals: the share that must be added to the queue
 _NOISE = 1.5  # times the root of its length, by which a steady queue wanders
@@ -36,6 +41,6 @@ def overload_note(rows: Sequence[Row], several: bool = False) -> str | None:
             " tell whether the road can carry this volume; times may grow in a longer run."
         )
     return (
-        f"Demand is above capacity: the queue grew from {second:.0f} to {last:.0f} vehicles in the"
+        f"{OVERLOAD}: the queue grew from {second:.0f} to {last:.0f} vehicles in the"
         " last two thirds of the arrivals. Mean times then grow with the length of the run."
     )

@@ -3,11 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from flexlane.results.movements.layout import TURNS, arm_order
+from flexlane.results.movements.layout import movement_order
 from flexlane.results.movements.service import level_of_service
 from flexlane.results.movements.table import MovementRow
 from flexlane.sweeps.fields import Fields
-from flexlane.sweeps.tables import Finished, Seeds, Table, by_cell, estimate
+from flexlane.sweeps.tables import (
+    Finished,
+    Seeds,
+    Table,
+    by_cell,
+    column_name,
+    estimate,
+    run_columns,
+)
 from flexlane.sweeps.tasks import Outcome
 
 _MOVEMENT = ("junction", "arm", "turn")
@@ -18,29 +26,24 @@ _MEANS = (
 
 
 def movements_table(labels: Sequence[str], finished: Finished) -> Table:
-    names = _names(labels, MovementRow._fields)
+    names = [column_name(field, labels) for field in MovementRow._fields]
     rows = [
         {**run.labels, "seed": run.seed, "status": outcome["status"]}
         | dict(zip(names, movement, strict=True))
         for run, outcome in finished
         for movement in _movements(outcome)
     ]
-    return Table([*labels[:3], "seed", *labels[3:], "status", *names], rows)
+    return Table([*run_columns(labels), *names], rows)
 
 
 def movements_summary(labels: Sequence[str], finished: Finished) -> Table:
-    columns = [*labels, *_names(labels, (*_MOVEMENT, *_MEANS))]
+    columns = [*labels, *(column_name(each, labels) for each in (*_MOVEMENT, *_MEANS))]
     rows: list[Fields] = [
         dict(zip(columns, (*cell, *figures), strict=True))
         for cell, seeds in by_cell(finished).items()
         for figures in _over_seeds(seeds)
     ]
     return Table(columns, rows)
-
-
-def _names(labels: Sequence[str], columns: Sequence[str]) -> list[str]:
-    """As in runs.csv, a varied field keeps its name."""
-    return [f"{column}_result" if column in labels else column for column in columns]
 
 
 def _movements(outcome: Outcome) -> Iterator[MovementRow]:
@@ -53,7 +56,7 @@ def _over_seeds(seeds: Seeds) -> Iterator[tuple[object, ...]]:
     for outcome in good:
         for row in _movements(outcome):
             found[row.junction, row.arm, row.turn].append(row)
-    for key in sorted(found, key=lambda key: (key[0], arm_order(key[1]), TURNS.index(key[2]))):
+    for key in sorted(found, key=movement_order):
         # A seed that sent nobody this way has no volume and no queue, but no delay to average.
         rows, empty = found[key], [0.0] * (len(good) - len(found[key]))
         volumes = [row.volume_veh_h for row in rows if row.volume_veh_h is not None]

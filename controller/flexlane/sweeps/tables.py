@@ -10,7 +10,7 @@ from typing import Any
 from flexlane.results.trips import rounded
 from flexlane.scenario import Scenario
 from flexlane.sweeps.fields import Fields
-from flexlane.sweeps.runs import Label, Run
+from flexlane.sweeps.runs import ALWAYS_SHOWN, Label, Run
 from flexlane.sweeps.tasks import Outcome
 
 Finished = Sequence[tuple[Run, Outcome]]
@@ -31,9 +31,19 @@ class Table:
     rows: list[Fields]  # a missing key is an empty cell
 
 
+def column_name(figure: str, labels: Sequence[str]) -> str:
+    """A varied field keeps its name, so the figure of the same name gives way."""
+    return f"{figure}_result" if figure in labels else figure
+
+
+def run_columns(labels: Sequence[str]) -> list[str]:
+    """The first columns of a table with rows for single runs."""
+    usual = len(ALWAYS_SHOWN)
+    return [*labels[:usual], "seed", *labels[usual:], "status"]
+
+
 def runs_table(labels: Sequence[str], finished: Finished) -> Table:
-    # A varied field keeps its name, so the figure of the same name gives way.
-    names = {key: f"{key}_result" if key in labels else key for key in _figures(finished)}
+    names = {key: column_name(key, labels) for key in _figures(finished)}
     rows = [
         {
             **run.labels,
@@ -44,7 +54,7 @@ def runs_table(labels: Sequence[str], finished: Finished) -> Table:
         }
         for run, outcome in finished
     ]
-    return Table([*labels[:3], "seed", *labels[3:], "status", "reason", *names.values()], rows)
+    return Table([*run_columns(labels), "reason", *names.values()], rows)
 
 
 def by_cell(finished: Finished) -> dict[tuple[Label, ...], Seeds]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flexlane.methods import SIGNALS, is_controlled
-from flexlane.reports.study.cells import OVERLOAD, Cell, Study
+from flexlane.reports.study.cells import Cell, Study
 from flexlane.reports.study.wording import case_name, count, is_all_automated
+from flexlane.results.overload import OVERLOAD
 
 
 def assumptions(study: Study) -> Iterator[str]:
@@ -57,7 +58,7 @@ def assumptions(study: Study) -> Iterator[str]:
         yield "Under a signal all vehicles, automated or not, keep a human driver's gap of 1 s." + (
             " Part of any gain from automated control is thus due to its shorter gaps." * controlled
         )
-    if not any(cell.figure("walk_wait_mean_s").known for cell in study.cells):
+    if not study.has_pedestrians:
         yield "No pedestrians cross, so no time is set aside for them."
 
 

@@ -12,10 +12,10 @@ from pydantic import BaseModel, ValidationError
 from flexlane.reports.files import number, read_description, read_table, reading
 from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import Layout
+from flexlane.results.overload import OVERLOAD
 from flexlane.results.sweep_files import FORMAT, MANIFEST, MOVEMENTS_SUMMARY, RUNS, STUDY, SUMMARY
 
 _TODAY = {"scale": "1", "automated": "1"}  # what the main case has, if it was run
-OVERLOAD = "Demand is above capacity"  # how a run's note on that begins
 
 Key = tuple[str, ...]  # a cell's labels
 
@@ -96,6 +96,10 @@ class Study:
     @property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(cell.method for cell in self.cells))
+
+    @property
+    def has_pedestrians(self) -> bool:
+        return any(cell.figure("walk_wait_mean_s").known for cell in self.cells)
 
     def values_of(self, key: str) -> list[Any]:
         """The different values that the runs give a scenario field."""

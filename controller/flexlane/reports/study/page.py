@@ -15,7 +15,7 @@ from flexlane.reports import style
 from flexlane.reports.study import assumptions, charts, wording
 from flexlane.reports.study.cells import Cell, Movement, Study
 from flexlane.reports.study.plan import draw_plan
-from flexlane.results.movements.layout import TURNS, arm_order
+from flexlane.results.movements.layout import TURNS, arm_order, movement_order
 from flexlane.results.movements.service import SERVICE_LEVELS, SERVICE_LIMITS
 
 # A page is for reading; the sweep's CSV files hold the rest.
@@ -47,7 +47,7 @@ def _contents(study: Study) -> dict[str, Any]:
         "source": ", ".join(filter(None, sources)),
         "sites": ", ".join(filter(None, study.values_of("site"))),
         "seeds": sorted({len(cell.runs) for cell in study.cells}),
-        "walkers": any(cell.figure("walk_wait_mean_s").known for cell in study.cells),
+        "walkers": study.has_pedestrians,
         **_junction(cells),
         "methods_chart": charts.draw_methods(cells, looks),
         "every_movement": {movement for cell in cells for movement in cell.movements},
@@ -89,7 +89,7 @@ def _movements(cells: Sequence[Cell]) -> list[Movement]:
     """The busiest, in the order of the sweep's table."""
     every = dict.fromkeys(movement for cell in cells for movement in cell.movements)
     busiest = sorted(every, key=lambda each: -_volume(cells, each))[: MOST["movements"]]
-    return sorted(busiest, key=lambda k: (k.junction, arm_order(k.arm), TURNS.index(k.turn)))
+    return sorted(busiest, key=movement_order)
 
 
 def _volume(cells: Sequence[Cell], movement: Movement) -> float:

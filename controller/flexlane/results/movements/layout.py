@@ -87,6 +87,11 @@ def arm_order(arm: str) -> tuple[int, str]:
     return COMPASS.index(arm) if arm in COMPASS else len(COMPASS), arm
 
 
+def movement_order(movement: tuple[str, str, str]) -> tuple[str, tuple[int, str], int]:
+    junction, arm, turn = movement
+    return junction, arm_order(arm), TURNS.index(turn)
+
+
 def _arm(edge: Element, end: str, turns: dict[tuple[str, str], list[tuple[bool, str]]]) -> Arm:
     lanes, elements = [], _road_lanes(edge)
     for lane in elements:
