@@ -195,22 +195,18 @@ def busiest(moments: Sequence[NDArray[np.float64]], span: float) -> tuple[float,
 
 
 def _vehicle(row: Mapping[str, str]) -> Vehicle:
-    figures = (number(row[key]) for key in ("stop_line_s", "delay_s", "length_m", "width_m"))
-    stop_line, delay, length, width = figures
-    trace_id = int(row["trace_id"]) if row["trace_id"] else None
-    measured, human = row["measured"].lower() == "true", row.get("automated") == "0"
     return Vehicle(
-        row["id"],
-        row["arm"],
-        row["turn"],
-        measured,
-        stop_line,
-        delay,
-        length,
-        width,
-        trace_id,
-        human,
-        int(row["lane"]) if row["lane"] else None,
+        id=row["id"],
+        arm=row["arm"],
+        turn=row["turn"],
+        measured=row["measured"].lower() == "true",
+        stop_line=number(row["stop_line_s"]),
+        delay=number(row["delay_s"]),
+        length=number(row["length_m"]),
+        width=number(row["width_m"]),
+        trace_id=int(row["trace_id"]) if row["trace_id"] else None,
+        human=row.get("automated") == "0",
+        lane=int(row["lane"]) if row["lane"] else None,
     )
 
 

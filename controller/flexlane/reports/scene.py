@@ -62,16 +62,16 @@ def _scene(run: Recording, title: str) -> Scene:
     roads = read_roads(run.folder / NETWORK, run.centre, reach, [j.id for j in run.junctions])
     tracks = [part for whole in run.tracks(records) for part in cut_into_carriages(*whole)]
     return Scene(
-        title,
-        delay,
-        run.warning,
-        limits,
-        run.interval,
-        reach,
-        roads,
-        list(_by_passage(run, tracks)) if run.junctions else tracks,
-        read_lights(run.folder, run.centre),
-        list(run.walks(records)),
+        title=title,
+        subtitle=delay,
+        warning=run.warning,
+        limits=limits,
+        interval=run.interval,
+        reach=reach,
+        roads=roads,
+        tracks=list(_by_passage(run, tracks)) if run.junctions else tracks,
+        lights=read_lights(run.folder, run.centre),
+        walks=list(run.walks(records)),
     )
 
 

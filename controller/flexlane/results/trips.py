@@ -65,58 +65,71 @@ class Row(NamedTuple):
     automated: int
 
 
+class _Costs(NamedTuple):
+    """From SUMO's trip record."""
+
+    time_loss: float = math.nan  # s
+    fuel: float = math.nan  # g
+    co2: float = math.nan
+
+
 def make_rows(trips: Iterable[Trip], records: Mapping[str, Record], tripinfo: Path) -> list[Row]:
     costs = {}
     for element in read_elements(tripinfo, "tripinfo"):
         emissions = next(iter(element.iter("emissions")), element)
         masses = (float(emissions.get(key, "nan")) / 1000 for key in ("fuel_abs", "CO2_abs"))
-        costs[element.attrib["id"]] = float(element.attrib["timeLoss"]), *masses
-    unknown = (math.nan,) * 3
-    return [_row(trip, records.get(trip.id, _NEVER), costs.get(trip.id, unknown)) for trip in trips]
+        costs[element.attrib["id"]] = _Costs(float(element.attrib["timeLoss"]), *masses)
+    return [
+        _row(trip, records.get(trip.id, _NEVER), costs.get(trip.id, _Costs())) for trip in trips
+    ]
 
 
-def _row(trip: Trip, seen: Record, costs: Sequence[float]) -> Row:
+def _row(trip: Trip, seen: Record, costs: _Costs) -> Row:
+    """What is unknown is NaN until `rounded` makes it an empty cell."""
     wait, travel = seen.depart - trip.wished_depart, seen.stop_line - trip.wished_depart
     planned = math.nan if trip.planned_time is None else trip.planned_time
+    on_approach, in_turn = trip.lateral_errors or (None, None)
     in_lane = not math.isnan(seen.lane)
     if math.isnan(seen.stop_line):  # these are measured up to the line, or beyond it
         seen = seen._replace(stops=math.nan, energy=math.nan, lateral_accel=math.nan)
-    values: list[Any] = [
-        trip.id,
-        trip.type,
-        trip.arm,
-        trip.turn,
-        trip.entry_lane,
-        int(seen.lane) if in_lane else None,
-        trip.measured,
-        not math.isnan(seen.arrival),
-        trip.wished_depart,
-        seen.depart,
-        seen.stop_line,
-        seen.arrival,
-        wait,
-        travel,
-        travel - trip.best_time,
-        seen.arrival - trip.wished_depart,
-        costs[0] + wait + trip.unseen_loss,
-        seen.stops,
-        seen.lane_changes if in_lane else None,
-        seen.energy,
-        seen.lateral_accel,
-        seen.clearance,
-        costs[1],
-        costs[2],
-        seen.stop_line - planned,
-        *(trip.lateral_errors or (None, None)),
-        seen.length,
-        seen.width,
-        None if seen is _NEVER else seen.trace_id,
-        int(trip.automated),
-    ]
-    return Row._make(map(rounded, values))
+    row = Row(
+        id=trip.id,
+        type=trip.type,
+        arm=trip.arm,
+        turn=trip.turn,
+        entry_lane=trip.entry_lane,
+        lane=int(seen.lane) if in_lane else None,
+        measured=trip.measured,
+        completed=not math.isnan(seen.arrival),
+        wished_depart_s=trip.wished_depart,
+        depart_s=seen.depart,
+        stop_line_s=seen.stop_line,
+        arrival_s=seen.arrival,
+        entry_wait_s=wait,
+        travel_time_s=travel,
+        delay_s=travel - trip.best_time,
+        trip_time_s=seen.arrival - trip.wished_depart,
+        time_loss_s=costs.time_loss + wait + trip.unseen_loss,
+        stops=rounded(seen.stops),
+        lane_changes=seen.lane_changes if in_lane else None,
+        control_energy_m2_s3=seen.energy,
+        lateral_accel_m_s2=seen.lateral_accel,
+        min_clearance_m=seen.clearance,
+        fuel_g=costs.fuel,
+        co2_g=costs.co2,
+        timing_error_s=seen.stop_line - planned,
+        lateral_error_approach_m=on_approach,
+        lateral_error_turn_m=in_turn,
+        length_m=seen.length,
+        width_m=seen.width,
+        trace_id=seen.trace_id,
+        automated=int(trip.automated),
+    )
+    return Row._make(map(rounded, row))
 
 
 def rounded(value: Any) -> Any:
+    """To three decimals, without a negative zero. NaN and infinity become None."""
     if isinstance(value, float):
         return round(float(value), 3) + 0.0 if math.isfinite(value) else None
     return value
