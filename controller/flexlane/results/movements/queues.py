@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from flexlane.results.movements.tracks import Halt
 
 GAP = 2.5  # m between standing vehicles, SUMO's default
-_LONGEST_GAP = 50.0  # m; a vehicle that stands farther behind is held by something else
+LONGEST_GAP = 50.0  # m; a vehicle that stands farther behind is held by something else
 
 Metres = NDArray[np.float64]  # for each second
 
@@ -72,7 +72,7 @@ def _standing(arm: Sequence[Queuer], clock: _Clock) -> Iterator[tuple[str, slice
     places = sorted([*halts, *_outside(arm, clock)], key=lambda place: place[0].front)
     for halt, rear, each in places:
         seconds = clock.between(halt.begin, halt.end)
-        if (joined := taken[seconds] >= halt.front - _LONGEST_GAP).any():
+        if (joined := taken[seconds] >= halt.front - LONGEST_GAP).any():
             yield each.turn, seconds, joined * rear
             held = taken[seconds.start + joined.argmax() : clock.between(0, each.crossed).stop]
             np.maximum(held, halt.front + each.length, out=held)
@@ -83,7 +83,7 @@ def _outside(arm: Sequence[Queuer], clock: _Clock) -> Iterator[tuple[Halt, Metre
     lanes = defaultdict[tuple[int | None, int], Metres](clock.zeros)
     waiting = [(each.outside, each) for each in arm if each.outside]
     for halt, each in sorted(waiting, key=lambda pair: pair[0].end):
-        entrance = each.entry_lane, round(halt.front / _LONGEST_GAP)
+        entrance = each.entry_lane, round(halt.front / LONGEST_GAP)
         seconds = clock.between(halt.begin, halt.end)
         yield halt, halt.front + _join(lanes[entrance], seconds, each), each
 

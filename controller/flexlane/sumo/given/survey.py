@@ -14,9 +14,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.observed.horizon import Horizon
 from flexlane.sumo.vehicles import stops_of
 
-_IDLE = (
-    1800.0  # s in which only persons or blocked vehicles are left, after which nothing is learnt
-)
+_IDLE = 1800.0  # s with only persons or blocked vehicles left, after which nothing is learnt
 _WALK, _TRIP = 2, 5  # SUMO's numbers for these kinds of stage
 
 

@@ -12,10 +12,11 @@ from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.graph import Edge, Lane, Network
 from flexlane.network.sites import Site
+from flexlane.results.movements.tracks import STANDING
 from flexlane.results.passages import Passage, Queue
 from flexlane.sumo.gui import COLOURS
 from flexlane.sumo.link import Link
-from flexlane.sumo.observed.queues import QUEUEING, queue_of
+from flexlane.sumo.observed.queues import queue_of
 from flexlane.sumo.observed.site_lines import Line, SiteLines
 
 _AT_THE_LINE = 10.0  # m before it from which the audit knows where it is
@@ -76,7 +77,7 @@ class Lines:
         vehicles, timed = self._vehicles, self._timed.get(name)
         if timed is None or not self._note_crossing(name, timed):
             return
-        ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
+        ahead = self._edge_ahead(name)
         self._skip_lines(name, timed, ahead, now)
         timed.route = vehicles.getRoute(name)
         timed.lines = self._finder.along(timed.route, ahead)
@@ -99,16 +100,14 @@ class Lines:
             self._measure_queues()
 
     def _aim(self, name: str, timed: _Timed, now: int) -> None:
+        """Begin the stretch up to its next line."""
         if not timed.lines:
             return
         vehicles, line, edge = self._vehicles, timed.lines[0], self._edge(timed)
-        ahead = vehicles.getRouteIndex(name) + vehicles.getRoadID(name).startswith(":")
+        ahead = self._edge_ahead(name)
         distance = vehicles.getDrivingDistance(name, edge.id, edge.length) * (ahead <= line.at)
-        timed.origin, timed.lane, timed.marked = (
-            vehicles.getDistance(name) + max(distance, 0.0),
-            "",
-            None,
-        )
+        timed.origin = vehicles.getDistance(name) + max(distance, 0.0)
+        timed.lane, timed.marked = "", None
         self._set_goal(name, timed)
         if line.turn in COLOURS and not self._link.drivers.is_human(name):
             vehicles.setColor(name, (*COLOURS[line.turn], 255))
@@ -168,6 +167,7 @@ class Lines:
         return self._several
 
     def _mark(self, name: str, timed: _Timed, station: float) -> None:
+        """Tell the audit where the line is, in the lane that the vehicle is in."""
         lane, lanes = self._vehicles.getLaneID(name), self._edge(timed).lanes
         if lane == timed.lane:
             return
@@ -182,7 +182,7 @@ class Lines:
         slow = [
             name
             for name, speed in self._link.speeds.items()
-            if 0 <= speed < QUEUEING and (timed := self._timed.get(name)) and timed.lines
+            if 0 <= speed < STANDING and (timed := self._timed.get(name)) and timed.lines
         ]
         for name, reading in zip(slow, self._link.odometers(slow), strict=True):
             timed = self._timed[name]
@@ -195,6 +195,11 @@ class Lines:
 
     def _edge(self, timed: _Timed) -> Edge:
         return self._network.edges[timed.route[timed.lines[0].at]]
+
+    def _edge_ahead(self, name: str) -> int:
+        """The number in its route of the edge that it is on or, from a junction, comes to next."""
+        inside = self._vehicles.getRoadID(name).startswith(":")
+        return int(self._vehicles.getRouteIndex(name) + inside)
 
     def _is_inside(self, name: str) -> bool:
         return self._vehicles.getLaneID(name) in self._inner

@@ -52,10 +52,8 @@ class ObservedSource:
         self._timing, self.step, self.begin = timing, timing.step, timing.begin
         self.optional, self.notes, self.automated_class = False, list[str](), ""
         self.warmup, self.control_range = scenario.warmup or 0, scenario.control_range
-        self.end, self.has_people = (
-            timing.end if timing.end >= 0 else math.inf,
-            bool(traffic.walked),
-        )
+        self.end = timing.end if timing.end >= 0 else math.inf
+        self.has_people = bool(traffic.walked)
         self.teleport_time = timing.teleport
         self.expected = len(traffic.departures) or None
         self.changes_after, self.lane_width = CHANGES_AFTER, 0.0
@@ -123,7 +121,8 @@ class ObservedSource:
             trip = trip._replace(unseen_loss=sum(each.get(trip.id, 0.0) for each in losses))
             if goal := self._lines.goals.get(trip.id):
                 times = planned.get((trip.id, goal.node), ())
-                time = times[-bool(self.sites[1:])] if times else None
+                # With several sites a trip is timed to its last line, and else to its first.
+                time = times[-1 if len(self.sites) > 1 else 0] if times else None
                 trip = trip._replace(
                     arm=goal.arm, turn=goal.turn, best_time=goal.best_time, planned_time=time
                 )
