@@ -20,6 +20,7 @@ class Approach:
 
 
 def approaches(run: Recording, passages: Sequence[Vehicle]) -> Iterator[Approach]:
+    """The traced motion of these passages, from well before the stop line until just beyond."""
     wanted: dict[int, list[Vehicle]] = {}
     for passage in passages:
         if passage.trace_id is not None:

@@ -32,7 +32,7 @@ def read_edges(path: Path, aside: float) -> dict[str, Points]:
         lines = {
             element.attrib["id"]: (_lane(next(element.iter("lane")), (0, 0)).points, inward)
             for element, inward in _elements(path)
-            if element.tag == "edge" and element.get("function", "normal") == "normal"
+            if _is_road(element)
         }
     return {
         name: points - leftward(points) * inward * aside
@@ -54,7 +54,7 @@ def read_roads(
     distances: dict[str, float] = {}
     with reading(path):
         for element, inward in _elements(path):
-            if element.tag == "edge" and element.get("function", "normal") == "normal":
+            if _is_road(element):
                 lanes = [_lane(lane, centre) for lane in element.iter("lane")]
                 if any(_is_near(lane.points, reach) for lane in lanes):
                     shapes += [*lanes, *_markings(lanes, inward)]
@@ -76,12 +76,12 @@ def read_roads(
 def read_signalled_lanes(
     path: Path, centre: tuple[float, float]
 ) -> list[tuple[Points, str, list[int]]]:
-    """The stop lines and the crosswalks' ends that have a signal; that; and its links' numbers."""
+    """Each stop line or crosswalk's end under a signal, with that signal's id and link numbers."""
     lines: dict[str, list[Points]] = {}
     links: dict[tuple[str, str], list[int]] = {}
     with reading(path):
         for element, _ in _elements(path):
-            if element.tag == "edge" and element.get("function", "normal") == "normal":
+            if _is_road(element):
                 for lane in element.iter("lane"):
                     lines[lane.attrib["id"]] = [
                         k.points for k in _stop_lines([_lane(lane, centre)])
@@ -102,6 +102,10 @@ def read_signalled_lanes(
 def _elements(path: Path) -> Iterator[tuple[Element, int]]:
     """Edges and junctions, with the side of the road's middle: 1 for left, -1 for right."""
     return ((element, -1 if keep_left else 1) for element, keep_left in network_elements(path))
+
+
+def _is_road(element: Element) -> bool:
+    return element.tag == "edge" and element.get("function", "normal") == "normal"
 
 
 def _points(text: str, centre: tuple[float, float]) -> Points:
@@ -130,8 +134,7 @@ def _markings(lanes: list[Shape], inward: int) -> Iterator[Shape]:
 
 def _stop_lines(lanes: list[Shape]) -> Iterator[Shape]:
     for lane in _driven(lanes):
-        across = leftward(lane.points)[-1] * lane.width / 2
-        yield Shape(lane.points[-1] + np.array([across, -across]), style.MARKING, _STOP_LINE)
+        yield Shape(_bar_across(lane, -1), style.MARKING, _STOP_LINE)
 
 
 def _footways(edge: Element, centre: tuple[float, float]) -> Iterator[Shape]:
@@ -142,8 +145,12 @@ def _footways(edge: Element, centre: tuple[float, float]) -> Iterator[Shape]:
 
 def _kerbs(crosswalk: Shape) -> Iterator[Points]:
     for end in (0, -1) if len(crosswalk.points) > 1 else ():
-        across = leftward(crosswalk.points)[end] * crosswalk.width / 2
-        yield crosswalk.points[end] + np.array([across, -across])
+        yield _bar_across(crosswalk, end)
+
+
+def _bar_across(lane: Shape, end: int) -> Points:
+    across = leftward(lane.points)[end] * lane.width / 2
+    return np.asarray(lane.points[end] + np.array([across, -across]))
 
 
 def _driven(lanes: list[Shape]) -> list[Shape]:

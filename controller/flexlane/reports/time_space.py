@@ -39,6 +39,7 @@ def draw_time_space(runs: Sequence[Recording]) -> Figure:
 
 
 def window(runs: Sequence[Recording]) -> tuple[float, float, bool]:
+    """The start and end of the time to draw, and whether that leaves some of a run out."""
     # People may walk on long after the last vehicle has gone.
     driven = (
         chunk["time"][~np.isin(chunk["vehicle"], list(run.people))]
