@@ -7,7 +7,7 @@ cannot wait between them, whichever sites they belong to.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -83,18 +83,44 @@ def find_area(
     network: Network, sites: Sequence[Site], traffic: Traffic, apart: Container[str] = ()
 ) -> Area:
     """Junctions that are `apart` share a zone only where a vehicle would not fit between them."""
+    strolled, shared = _where_people_walk(network, traffic)
+    signals = frozenset(signal for site in sites for signal in site.signals)
+    groups = _group_junctions(network, sites, traffic, signals, shared, apart)
+    zones = tuple(_zone(network, nodes) for nodes in groups)
+    links = [
+        link for nodes in groups for node in sorted(nodes) for link in network.nodes[node].links
+    ]
+    return Area(tuple(sites), signals, zones, traffic.turns, shared, strolled, links)
+
+
+def _where_people_walk(network: Network, traffic: Traffic) -> tuple[frozenset[Lane], set[str]]:
+    """The carriageways, and the junctions, that they share with the traffic."""
     walked = [network.edges[name] for name in traffic.walked]
     strolled = frozenset(k for edge in walked if (k := edge.footway) and k.is_road)
     ends = (network.nodes[end] for edge in walked for end in (edge.origin, edge.target))
     shared = {node.id for node in ends if node.crosswalks or node.open_areas}
-    shared |= {end for lane in strolled for end in (lane.edge.origin, lane.edge.target)}
+    return strolled, shared | _ends_of(lane.edge for lane in strolled)
+
+
+def _group_junctions(
+    network: Network,
+    sites: Sequence[Site],
+    traffic: Traffic,
+    signals: frozenset[str],
+    shared: Container[str],
+    apart: Container[str],
+) -> list[frozenset[str]]:
+    """The ids of each zone's junctions.
+
+    A *core* is a junction that must be controlled: a site's own, or another under its signal at
+    which traffic meets. Cores near each other are joined, and absorb give-way junctions beside them.
+    """
 
     def is_contested(each: Node) -> bool:
         used = [link for link in each.links if link.edges in traffic.turns]
         crossed = each.id in shared and bool(each.crosswalks or each.open_areas)
         return crossed or any(foe.edges in traffic.turns for link in used for foe in link.foes)
 
-    signals = frozenset(signal for site in sites for signal in site.signals)
     cores = dict.fromkeys(
         node for site in sites for node in (site.node, *filter(is_contested, site.others))
     )
@@ -106,10 +132,8 @@ def find_area(
         return not (each.id in groups or is_contested(each) or set(each.signals) - signals)
 
     for core in cores:
-        absorbed = 0
-        for length, road, far in sorted(
-            _roads_from(network, core, traffic, is_passed), key=lambda r: r[0]
-        ):
+        absorbed, roads = 0, _roads_from(network, core, traffic, is_passed)
+        for length, road, far in sorted(roads, key=lambda each: each[0]):
             if length >= room and (core.id in apart or far.id in apart):
                 continue
             if far not in cores and far.id not in groups[core.id]:
@@ -118,27 +142,21 @@ def find_area(
                 if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:
                     continue
                 # Short roads between absorbed junctions would let routes wander inside the zone.
-                neighbours = {
-                    end
-                    for link in far.links
-                    for end in (link.origin.edge.origin, link.target.edge.target)
-                }
-                if far.id not in groups and neighbours & groups.keys() - {
-                    core.id,
-                    *(edge.origin for edge in road),
-                    *(edge.target for edge in road),
-                }:
+                others = groups.keys() - {core.id, *_ends_of(road)}
+                if far.id not in groups and _neighbours(far) & others:
                     continue
                 absorbed += far.id not in groups
-            joined = {end for edge in road for end in (edge.origin, edge.target)}
-            merged = set[str]().union(*(groups.get(end, {end}) for end in joined))
+            merged = set[str]().union(*(groups.get(end, {end}) for end in _ends_of(road)))
             groups.update(dict.fromkeys(merged, merged))
-    zones = dict.fromkeys(frozenset(groups[core.id]) for core in cores)
-    made = tuple(_zone(network, nodes) for nodes in zones)
-    links = [
-        link for nodes in zones for node in sorted(nodes) for link in network.nodes[node].links
-    ]
-    return Area(tuple(sites), signals, made, traffic.turns, shared, strolled, links)
+    return list(dict.fromkeys(frozenset(groups[core.id]) for core in cores))
+
+
+def _ends_of(edges: Iterable[Edge]) -> set[str]:
+    return {end for edge in edges for end in (edge.origin, edge.target)}
+
+
+def _neighbours(node: Node) -> set[str]:
+    return {end for k in node.links for end in (k.origin.edge.origin, k.target.edge.target)}
 
 
 def _roads_from(

@@ -101,6 +101,7 @@ def _add(found: Exit, lanes: Sequence[Lane], start: float, limit: float) -> None
 
 
 def _add_tails(found: Exit, link: Link, start: float, fork: float) -> None:
+    """The lanes from which one that has turned off at `fork` may still reach back to it."""
     _add(found, (*link.via, link.target), start, fork + 2)
     if (end := start + link.length + link.target.length) < fork + _LONGEST_TAIL:
         for further in link.target.links:

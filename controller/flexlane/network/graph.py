@@ -246,16 +246,19 @@ def _add_edge(network: Network, element: Element) -> None:
         edge.lanes.append(lane)
 
 
-def _add_links(network: Network, connections: list[dict[str, str]]) -> None:
-    def lane(each: dict[str, str], end: str) -> Lane:
-        return network.edges[each[end]].lanes[int(each[f"{end}Lane"])]
+def _lane_at(network: Network, connection: dict[str, str], end: str) -> Lane:
+    return network.edges[connection[end]].lanes[int(connection[f"{end}Lane"])]
 
+
+def _add_links(network: Network, connections: list[dict[str, str]]) -> None:
     # netconvert splits a turn in two where a vehicle may wait inside the junction.
     further = {
-        lane(each, "from").id: each.get("via") for each in connections if each["from"][0] == ":"
+        _lane_at(network, each, "from").id: each.get("via")
+        for each in connections
+        if each["from"][0] == ":"
     }
     for each in connections:
-        origin, target = lane(each, "from"), lane(each, "to")
+        origin, target = _lane_at(network, each, "from"), _lane_at(network, each, "to")
         if not (origin.is_road and target.is_road):
             continue
         via, name = list[Lane](), each.get("via")
@@ -286,7 +289,7 @@ def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
     for edge, crosswalk in crosswalks.items():
         node_of(edge).crosswalks.append(crosswalk)
     for each in connections:
-        ends = [network.edges[each[end]].lanes[int(each[f"{end}Lane"])] for end in ("from", "to")]
+        ends = [_lane_at(network, each, end) for end in ("from", "to")]
         for area, other in (ends, ends[::-1]):
             if area.edge.function != "walkingarea":
                 continue
