@@ -14,6 +14,8 @@ _PATIENCE = 4.0  # s; the longest wait also counts by its square, divided by thi
 
 
 class Call(NamedTuple):
+    """A walk that people are waiting for."""
+
     waits: Sequence[float]  # of each who waits, until it opens
     opens: float  # if it is given now
     ends: float  # when the crosswalk would be empty again

@@ -49,6 +49,8 @@ class User:
 
 
 class Meeting(NamedTuple):
+    """Where a user's ways come near a planned vehicle's passage."""
+
     enters: float  # the user's stations between which it is near a passage
     leaves: float
     passed: float  # the station of the passage from which that is past all of the user's ground

@@ -33,6 +33,8 @@ class LaneState(NamedTuple):
 
 @dataclass(slots=True)
 class Sighted:
+    """A vehicle on an arm, as the signal sees it."""
+
     name: str
     station: float
     speed: float
@@ -64,6 +66,8 @@ class Sighted:
 
 @dataclass
 class Queues:
+    """What an arm's vehicles need of the signal."""
+
     comers: dict[int, list[Comer]] = field(default_factory=lambda: defaultdict(list))  # by lane
     firsts: dict[int, Sighted] = field(default_factory=dict)  # automated, and in want of a slot
     counts: dict[int, float] = field(default_factory=lambda: defaultdict(float))

@@ -18,6 +18,11 @@ _WORTH = 0.5  # s that another order must save
 _TRIALS, _HEAT = 40, 4.0  # per platoon, and the s of loss by which the first may be worse
 _SWITCH = 6.0  # s that beginning a green is taken to cost those who are not in sight yet
 
+# The compiled search takes arrays. These are the columns of a stream, a vehicle and a platoon.
+_GREEN_SINCE, _FREE_FROM, _LEAST_GREEN, _CHANGE, _HEAD_START = range(5)
+_ARRIVAL, _HEADWAY, _WEIGHT = range(3)
+_STREAM, _FIRST, _END = range(3)  # its stream, and the range of its vehicles' numbers
+
 
 class Stream(NamedTuple):
     green_since: float  # infinite unless it is green
@@ -28,6 +33,8 @@ class Stream(NamedTuple):
 
 
 class Comer(NamedTuple):
+    """A vehicle that wants its stream's green."""
+
     name: str
     arrival: float  # at the line, if nothing held it up
     headway: float  # that the next one keeps to it
@@ -51,18 +58,18 @@ def best_timing(
         return Timing([], {})
     platoons, ranks, free = list[list[int]](), list[float](), 0.0
     for number, (stream, each) in enumerate(listed):
-        same = bool(platoons) and platoons[-1][0] == stream
+        same = bool(platoons) and platoons[-1][_STREAM] == stream
         if not same or each.arrival > free + _PLATOON_GAP:
             rank = last.passes.get((stream, each.name), 1e6 + each.arrival)
             ranks.append(max(rank, ranks[-1]) if same else rank)
             platoons.append([stream, number, number])
-        platoons[-1][2] = number + 1
+        platoons[-1][_END] = number + 1
         free = max(each.arrival, free if same else 0.0) + each.headway
     table = np.array(platoons, dtype=np.int64)[np.argsort(ranks, kind="stable")]
     vehicles = np.array([each[1:] for _, each in listed], dtype=float)
     passes = _search(table, vehicles, np.array(streams, dtype=float), conflicts)
     first, seen = list[int](), list[int]()
-    for stream in dict.fromkeys(table[:, 0].tolist()):
+    for stream in dict.fromkeys(table[:, _STREAM].tolist()):
         if not conflicts[stream, seen].any():
             first.append(stream)
         seen.append(stream)
@@ -81,7 +88,7 @@ def _search(order: Ints, vehicles: Floats, streams: Floats, conflicts: Ints) -> 
         at, goal = random % count, random // count % count
         side = 1 if goal > at else -1
         _copy(held, trial)
-        while at != goal and trial[at + side, 0] != trial[at, 0]:
+        while at != goal and trial[at + side, _STREAM] != trial[at, _STREAM]:
             for column in range(3):
                 moved = trial[at, column]
                 trial[at, column], trial[at + side, column] = trial[at + side, column], moved
@@ -107,23 +114,25 @@ def _copy(source: Ints, target: Ints) -> None:
 
 @compiled
 def _loss(order: Ints, vehicles: Floats, streams: Floats, conflicts: Ints, passes: Floats) -> float:
-    green, free = streams[:, 0].copy(), streams[:, 1].copy()
+    """The weighted seconds lost in this order. It fills `passes` with the times at the line."""
+    green, free = streams[:, _GREEN_SINCE].copy(), streams[:, _FREE_FROM].copy()
     follows, loss = np.zeros(len(streams)), 0.0
     for place in range(len(order)):
-        stream = order[place, 0]
+        stream = order[place, _STREAM]
         if green[stream] == np.inf:
             start = max(free[stream], 0.0)
             for other in range(len(streams)):
                 if conflicts[stream, other]:
-                    start, green[other] = max(start, free[other] - streams[stream, 4]), np.inf
+                    start = max(start, free[other] - streams[stream, _HEAD_START])
+                    green[other] = np.inf
             green[stream] = start
             loss += _SWITCH
             follows[stream] = start + _START_UP
         time = 0.0
-        for each in range(order[place, 1], order[place, 2]):
-            time = passes[each] = max(vehicles[each, 0], follows[stream])
-            follows[stream] = time + vehicles[each, 1]
-            loss += vehicles[each, 2] * (time - vehicles[each, 0])
-        end = max(green[stream] + streams[stream, 2], time - _RUN_OUT, 0.0)
-        free[stream] = end + streams[stream, 3]
+        for each in range(order[place, _FIRST], order[place, _END]):
+            time = passes[each] = max(vehicles[each, _ARRIVAL], follows[stream])
+            follows[stream] = time + vehicles[each, _HEADWAY]
+            loss += vehicles[each, _WEIGHT] * (time - vehicles[each, _ARRIVAL])
+        end = max(green[stream] + streams[stream, _LEAST_GREEN], time - _RUN_OUT, 0.0)
+        free[stream] = end + streams[stream, _CHANGE]
     return loss
