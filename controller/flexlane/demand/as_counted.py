@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from flexlane.demand.counted import TRAVEL, arm_of, read_window
@@ -21,64 +22,81 @@ _SHARED_FROM = 2  # times the kerb lane's traffic in each through lane, from whi
 _MOST_PER_LANE = 2400  # veh/h; human drivers do not reach it even without a signal
 
 
+@dataclass
+class _Findings:
+    changes: dict[str, Any] = field(default_factory=dict)  # to the scenario's fields
+    taken: list[str] = field(default_factory=list)  # from the file, in words
+    assumed: list[str] = field(default_factory=list)
+
+
 def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """The scenario to simulate, and notes on what was taken from the file and what was assumed."""
     if not scenario.as_counted:
         return scenario, []
-    window, taken, assumed = read_window(scenario), list[str](), list[str]()
+    window, found = read_window(scenario), _Findings()
     uses = [_lane_use(scenario, window, arm) for arm in range(len(ARMS))]
-    speeds = {arm_of(key): each.speed for key, each in window.approaches.items() if each.speed}
-    changes: dict[str, Any] = {}
-    if speeds and not changed_fields(scenario, ("max_speed",)):
-        changes["max_speed"] = round(max(scenario.max_speed, *speeds.values()), 2)
-    top = changes.get("max_speed", scenario.max_speed)
-    changes["road"] = _road(scenario, window, uses, {k: min(v, top) for k, v in speeds.items()})
-    taken.append("the arms and turns, leaving out any turn that nobody made")
-    if window.approaches:
-        taken[:] = ["the arms and their lanes", *["the speed limits"] * bool(speeds)]
-    else:
-        assumed.append(f"the lanes, {scenario.lanes} in and out on each arm")
-    if not speeds:
-        assumed.append(f"a speed limit of {scenario.max_speed * 3.6:.0f} km/h")
-    if count := sum(_u_turns(window).values()):
-        taken.append(f"{count} U-turns")
-    if window.heavy_share is not None and not scenario.mix:
-        changes["mix"] = {"truck": round(window.heavy_share, 4)} if window.heavy_share else {}
-        taken.append(f"{window.heavy_share:.1%} heavy vehicles, run as trucks of 12 m")
-    elif not scenario.mix:
-        assumed.append("cars only")
-    people = sum(sum(each.pedestrians.values()) for each in window.intervals)
-    if people and scenario.pedestrians is None:
-        changes["pedestrians"] = "counted"
-        taken.append(f"{people} pedestrians")
-    elif scenario.pedestrians is None:
-        assumed.append("no pedestrians")
+    _take_road(scenario, window, uses, found)
+    _take_traffic(scenario, window, found)
     if window.timing and not scenario.signal_plan:
-        changes["signal_plan"] = _plan(window.timing, uses)
-        taken.append(
+        found.changes["signal_plan"] = _signal_plan(window.timing, uses)
+        found.taken.append(
             f"the signal's timing, a cycle of {window.timing.cycle:g} s, for method signal"
         )
-        assumed.append("that this signal runs fixed times and allows right turns on red")
-    assumed.append(
-        f"straight arms of {scenario.arm_length:g} m whose lanes all run their whole length"
-    )
-    assumed.append(
+        found.assumed.append("that this signal runs fixed times and allows right turns on red")
+    found.assumed += [
+        f"straight arms of {scenario.arm_length:g} m whose lanes all run their whole length",
         f"cars that accelerate at up to {scenario.max_accel:g} m/s² and brake at up to"
-        f" {scenario.max_decel:g} m/s²"
-    )
+        f" {scenario.max_decel:g} m/s²",
+    ]
     try:
-        modelled = scenario.replace(**changes)
+        modelled = scenario.replace(**found.changes)
         arms = "; ".join(_describe(Crossroads.of(modelled)))
     except InputError as error:
         raise InputError(
             f"--as-counted cannot build the junction of {scenario.counts}: {error}"
         ) from None
     return modelled, [
-        f"Taken from the count file: {'; '.join(taken)}.",
-        f"Assumed, or set by the scenario: {'; '.join(assumed)}.",
+        f"Taken from the count file: {'; '.join(found.taken)}.",
+        f"Assumed, or set by the scenario: {'; '.join(found.assumed)}.",
         f"Lanes in, from the driver's left to right, and lanes out: {arms}.",
         *_doubts(window, uses),
     ]
+
+
+def _take_road(
+    scenario: Scenario, window: CountWindow, uses: Sequence[list[str]], found: _Findings
+) -> None:
+    speeds = {arm_of(key): each.speed for key, each in window.approaches.items() if each.speed}
+    top = scenario.max_speed
+    if speeds and not changed_fields(scenario, ("max_speed",)):
+        top = found.changes["max_speed"] = round(max(top, *speeds.values()), 2)
+    limits = {arm: min(speed, top) for arm, speed in speeds.items()}
+    found.changes["road"] = _road(scenario, window, uses, limits)
+    if window.approaches:
+        found.taken.append("the arms and their lanes")
+    else:
+        found.taken.append("the arms and turns, leaving out any turn that nobody made")
+        found.assumed.append(f"the lanes, {scenario.lanes} in and out on each arm")
+    if speeds:
+        found.taken.append("the speed limits")
+    else:
+        found.assumed.append(f"a speed limit of {scenario.max_speed * 3.6:.0f} km/h")
+
+
+def _take_traffic(scenario: Scenario, window: CountWindow, found: _Findings) -> None:
+    if count := sum(_u_turns(window).values()):
+        found.taken.append(f"{count} U-turns")
+    if (heavy := window.heavy_share) is not None and not scenario.mix:
+        found.changes["mix"] = {"truck": round(heavy, 4)} if heavy else {}
+        found.taken.append(f"{heavy:.1%} heavy vehicles, run as trucks of 12 m")
+    elif not scenario.mix:
+        found.assumed.append("cars only")
+    people = sum(sum(each.pedestrians.values()) for each in window.intervals)
+    if people and scenario.pedestrians is None:
+        found.changes["pedestrians"] = "counted"
+        found.taken.append(f"{people} pedestrians")
+    elif scenario.pedestrians is None:
+        found.assumed.append("no pedestrians")
 
 
 def _doubts(window: CountWindow, uses: Sequence[list[str]]) -> Iterator[str]:
@@ -148,7 +166,7 @@ def _road(
     return road
 
 
-def _plan(timing: Timing, uses: Sequence[list[str]]) -> dict[str, object]:
+def _signal_plan(timing: Timing, uses: Sequence[list[str]]) -> dict[str, object]:
     greens = [
         {
             "arm": ARMS[arm_of(each.movement)],
