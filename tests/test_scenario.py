@@ -24,6 +24,7 @@ ROOT = Path(__file__).parents[1]
         ("volume = nan", "finite"),
         ("volume = true", "should be a number"),
         ("vehicles = 2000000", "1000000"),
+        ("automated = 50", "such as 0.5, or a percentage, such as 50%"),
         ("method = 'magic'", "choose one of flexible"),
         ("format = 2", "reads format 1"),
         ("formation_speed = 25", "above max_speed"),

@@ -110,3 +110,12 @@ def test_other_files_are_not_overwritten(study):
     with pytest.raises(InputError, match="not from a sweep"):
         flexlane.sweep(Scenario(**SMALL), out=".")
     assert (study.folder / "runs.csv").read_text() == "mine"
+
+
+def test_shares_of_automation_may_be_written_as_for_one_run(study):
+    arguments = ("sweep", "--methods", "signal", "--volumes", "2000", "--seeds", "1", *FLAGS)
+    study.command(*arguments, "--jobs", "1", "--automated", "1/4,50%,1")
+    assert [row["automated"] for row in study.table("out/runs.csv")] == ["0.25", "0.5", "1"]
+    for wrong in ("half", "50"):
+        with pytest.raises(InputError, match="50%"):
+            study.command(*arguments, "--automated", wrong)

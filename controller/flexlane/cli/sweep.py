@@ -6,7 +6,7 @@ import contextlib
 import re
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -111,7 +111,7 @@ def sweep(
         "volume": _numbers("--volumes", volumes),
         "split": splits,
         "scale": _numbers("--scale", scale),
-        "automated": _numbers("--automated", automated),
+        "automated": _shares(automated),
         "pedestrians": _items(pedestrians),
     }
     vary = {key: values for key, values in lists.items() if values is not None}
@@ -173,10 +173,19 @@ def _items(lists: list[str] | None) -> list[str] | None:
     return [item.strip() for item in ",".join(lists).split(",") if item.strip()]
 
 
-def _numbers(flag: str, lists: list[str] | None) -> list[float] | None:
+def _numbers(
+    flag: str, lists: list[str] | None, parse: Callable[[str], float] = float, what: str = "numbers"
+) -> list[float] | None:
     items = _items(lists)
     try:
-        return None if items is None else [float(item) for item in items]
+        return None if items is None else [parse(item) for item in items]
     except ValueError:
         given = ",".join(lists or ())
-        raise InputError(f"{flag} {given}: give numbers with commas between them") from None
+        raise InputError(f"{flag} {given}: give {what} with commas between them") from None
+
+
+def _shares(lists: list[str] | None) -> list[float] | None:
+    """As for `flexlane run`, each may be a fraction or a percentage."""
+    from flexlane.scenario.values import parse_share
+
+    return _numbers("--automated", lists, parse_share, "shares such as 0.5 or 50%,")

@@ -142,7 +142,8 @@ def describe(error: ValidationError, known_keys: list[str]) -> str:
             lines.append(f"format = {fault['input']!r}: this release reads format 1; upgrade")
         elif key == "automated":
             lines.append(
-                f"automated = {fault['input']!r:.80}: give a share from 0 to 1, such as 0.5"
+                f"automated = {fault['input']!r:.80}: give a share from 0 to 1, such as 0.5,"
+                " or a percentage, such as 50%"
             )
         elif fault["type"] == "missing":
             lines.append(f"{key} is missing")
