@@ -119,3 +119,11 @@ def test_shares_of_automation_may_be_written_as_for_one_run(study):
     for wrong in ("half", "50"):
         with pytest.raises(InputError, match="50%"):
             study.command(*arguments, "--automated", wrong)
+
+
+def test_a_split_that_the_road_lacks_is_refused_before_any_run(study):
+    road = {arm: {"lane_use": "T"} for arm in ("north", "east", "south", "west")}
+    base = Scenario(method="signal", road=road, **SMALL)
+    with pytest.raises(InputError, match="none of the turns"):
+        flexlane.sweep(base, splits=["1,0,0", "0,1,0"], seeds=1, jobs=1, out="out")
+    assert not (study.folder / "out").exists()

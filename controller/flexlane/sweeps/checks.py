@@ -12,7 +12,7 @@ from flexlane.sweeps.tasks import Task
 _DEMAND_FIELDS = {
     *("volume", "vehicles", "duration", "warmup", "periods", "scale", "counts", "site", "date"),
     *("start", "end", "directions", "date_order", "sheet", "arms", "as_counted", "road"),
-    *("keep_left", "lanes", "pedestrians", "mix"),
+    *("keep_left", "lanes", "pedestrians", "mix", "split"),
 }
 
 
