@@ -129,6 +129,23 @@ def test_failed_runs_are_named_and_get_no_figures(browser: Browser, tmp_path: Pa
     assert "nothing shows how much of it is chance" in text(browser, "#methods")
 
 
+def test_it_names_the_streets_that_the_count_gives(browser: Browser, tmp_path: Path) -> None:
+    (tmp_path / "utdf.csv").write_text(
+        "[Links]\nRECORDNAME,INTID,NB,SB,EB\nName,7,Ash St,,<b>Elm\n\n"
+        "[Lanes]\nRECORDNAME,INTID,NBT,SBT,EBL\nLanes,7,1,1,1\nVolume,7,2,1,1\n"
+    )
+    base = flexlane.Scenario(method="signal", counts=tmp_path / "utdf.csv", arm_length=100)
+    flexlane.sweep(base, settings={"site": "7"}, seeds=1, jobs=1, out=tmp_path / "out")
+    browser.open(write_study(read_study(tmp_path / "out"), tmp_path / "study.html"))
+    assert "site 7 (Ash St & <b>Elm)" in text(browser, "header")
+    assert [row[0] for row in rows(browser, "junction")] == [
+        "From the north",
+        "From the east",
+        "From the south\nAsh St",
+        "From the west\n<b>Elm",
+    ]
+
+
 def test_a_released_sweep_gets_a_page_without_movements(browser: Browser, tmp_path: Path) -> None:
     released = Path(__file__).parents[1] / "released" / "files" / "sweep"
     browser.open(write_study(read_study(released), tmp_path / "study.html"))

@@ -19,7 +19,7 @@ from flexlane.sweeps.movements import movements_summary, movements_table
 from flexlane.sweeps.pool import LocalExecutor, Pool, cores
 from flexlane.sweeps.runs import ALWAYS_SHOWN, Run
 from flexlane.sweeps.store import Store
-from flexlane.sweeps.study import describe_study
+from flexlane.sweeps.study import CountNames, describe_study, read_count_names
 from flexlane.sweeps.tables import Finished, Table, runs_table, summary_table
 from flexlane.sweeps.tasks import Executor, Outcome, Task, TaskMaker, release
 
@@ -89,6 +89,7 @@ class Batch:
         self._varied, self._options = list(varied), options
         self._labels = list(dict.fromkeys([*ALWAYS_SHOWN, *varied]))
         self._notes: list[str] = []
+        self._count_names: CountNames = {}
         self._maker, self._pool, self._release = TaskMaker(), Pool(), release()
         self._runs: dict[tuple[object, ...], tuple[Run, str]] = {}
         self._outcomes: dict[str, Outcome] = {}
@@ -138,6 +139,7 @@ class Batch:
     def _open(self, tasks: Sequence[Task]) -> Store:
         """Bad input is refused before the folder is touched."""
         self._notes = check_demand(tasks)
+        self._count_names = read_count_names(task.scenario for task in tasks)
         for note in self._notes:
             self._options.notify(note)
         if not self._options.scheduler:  # a scheduler's libraries may be on the cluster only
@@ -189,7 +191,8 @@ class Batch:
                 names.MOVEMENTS: result._movements,
                 names.MOVEMENTS_SUMMARY: movements_summary(self._labels, finished),
             }
-            publish(self._options.out, tables, describe_study(finished, self._notes), facts)
+            study = describe_study(finished, self._notes, self._count_names)
+            publish(self._options.out, tables, study, facts)
 
 
 def _reuse(reused: int, total: int, out: Path | None) -> str:

@@ -2,15 +2,26 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from flexlane.demand.counted import arm_of, read_window
+from flexlane.demand.crossroads import ARMS
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import COUNT_SELECTORS
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.tables import Finished, by_cell
 
+CountNames = dict[str, Fields]  # by `_count_key`
 
-def describe_study(finished: Finished, notes: Sequence[str]) -> Fields:
+
+def read_count_names(scenarios: Iterable[Scenario]) -> CountNames:
+    """What the count files call each junction and its streets. Each selection is read once."""
+    counted = {_count_key(each): each for each in scenarios if each.counts}
+    return {key: _count_names(each) for key, each in counted.items()}
+
+
+def describe_study(finished: Finished, notes: Sequence[str], names: CountNames) -> Fields:
     runs = {tuple(run.labels.values()): run for run, _ in finished}
     layouts: dict[str, int] = {}  # most cells have the same
     cells = []
@@ -23,6 +34,7 @@ def describe_study(finished: Finished, notes: Sequence[str]) -> Fields:
                 "settings": _settings(runs[cell].cell),
                 "layout": layout and layouts.setdefault(json.dumps(layout), len(layouts)),
                 "notes": Counter(own),
+                **names.get(_count_key(runs[cell].cell), {}),
             }
         )
     return {
@@ -30,6 +42,19 @@ def describe_study(finished: Finished, notes: Sequence[str]) -> Fields:
         "defaults": Scenario().model_dump(mode="json"),
         "layouts": list(map(json.loads, layouts)),
         "cells": cells,
+    }
+
+
+def _count_key(scenario: Scenario) -> str:
+    return scenario.model_dump_json(include={"counts", *COUNT_SELECTORS})
+
+
+def _count_names(scenario: Scenario) -> Fields:
+    window = read_window(scenario)
+    streets = {ARMS[arm_of(way)]: each.street for way, each in window.approaches.items()}
+    return {
+        "site_name": next((site.name for site in window.sites if site.id == window.site), ""),
+        "streets": {arm: street for arm, street in streets.items() if street},
     }
 
 

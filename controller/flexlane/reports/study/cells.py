@@ -60,6 +60,8 @@ class Cell:
     settings: Mapping[str, Any] = field(default_factory=dict)  # those that are not the default
     layout: Layout | None = None
     notes: Mapping[str, int] = field(default_factory=dict)  # with the number of runs
+    site_name: str = ""  # as the count file gives it, like the streets
+    streets: Mapping[str, str] = field(default_factory=dict)  # by arm
 
     def figure(self, column: str) -> Estimate:
         return self.figures.get(column, Estimate())
@@ -121,6 +123,8 @@ class _CellContext(BaseModel):
     settings: dict[str, Any]
     layout: int | None
     notes: dict[str, int]
+    site_name: str = ""
+    streets: dict[str, str] = {}
 
 
 class _Context(BaseModel):
@@ -190,6 +194,7 @@ def _add_context(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell]) -
         for each in context.cells:
             if cell := cells.get(_key(each.labels, labels)):
                 cell.settings, cell.notes = each.settings, each.notes
+                cell.site_name, cell.streets = each.site_name, each.streets
                 cell.layout = None if each.layout is None else context.layouts[each.layout]
     return context
 

@@ -45,7 +45,7 @@ def _contents(study: Study) -> dict[str, Any]:
         "words": wording,
         "most": MOST,
         "source": ", ".join(filter(None, sources)),
-        "sites": ", ".join(filter(None, study.values_of("site"))),
+        "sites": ", ".join(filter(None, dict.fromkeys(map(wording.site_name, study.cells)))),
         "seeds": sorted({len(cell.runs) for cell in study.cells}),
         "walkers": study.has_pedestrians,
         **_junction(cells),
@@ -80,6 +80,7 @@ def _junction(cells: Sequence[Cell]) -> dict[str, Any]:
     return {
         "plan": layout and draw_plan(layout, volumes),
         "arms": sorted(layout.entries.items(), key=lambda k: arm_order(k[0])) if layout else [],
+        "streets": cells[0].streets,
         "volumes": volumes,
         "turns": [turn for turn in TURNS if any(turn == each for _, each in volumes)],
     }

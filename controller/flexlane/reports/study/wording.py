@@ -55,6 +55,12 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def site_name(cell: Cell) -> str:
+    """The site that was chosen from the count file, with the name that the file gives it."""
+    chosen, name = str(cell.settings.get("site") or ""), cell.site_name
+    return f"{chosen} ({name})" if chosen and name and chosen != name else chosen or name
+
+
 def arm_name(arm: str) -> str:
     return f"From the {arm}" if arm in COMPASS else f"From {arm}"
 
