@@ -113,7 +113,7 @@ def _group_junctions(
     """The ids of each zone's junctions.
 
     A *core* is a junction that must be controlled: a site's own, or another under its signal at
-    which traffic meets. Cores near each other are joined, and absorb give-way junctions beside them.
+    which traffic meets. Cores near each other are joined, and absorb nearby give-way junctions.
     """
 
     def is_contested(each: Node) -> bool:
