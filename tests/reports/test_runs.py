@@ -199,7 +199,7 @@ def test_the_animation_loops_within_its_size(
         ("summary.json", '{"format": 2}', "format 2.*upgrade"),
         ("summary.json", "[]", "not flexlane's"),
         ("summary.json", "{", "summary.json is damaged"),
-        ("vehicles.csv", "id\nv0\n", "vehicles.csv has no 'stop_line_s'"),
+        ("vehicles.csv", "id\nv0\n", "vehicles.csv has no 'arm'"),
         ("trace.npy", None, "cannot read .*trace.npy"),
         ("trace.npy", "", "trace.npy is damaged"),
         ("network.net.xml", "<net>", "network.net.xml is damaged"),
