@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from flexlane.reports.files import RUNS, SWEEP, number, read_description, read_table, reading
-from flexlane.reports.sweep_table import FORMAT, Settings
+from flexlane.reports.files import number, read_description, read_table, reading
+from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import Layout
+from flexlane.results.overload import OVERLOAD
+from flexlane.results.sweep_files import FORMAT, MANIFEST, MOVEMENTS_SUMMARY, RUNS, STUDY, SUMMARY
 
-SUMMARY, MOVEMENTS, CONTEXT = "summary.csv", "movements-summary.csv", "study.json"
 _TODAY = {"scale": "1", "automated": "1"}  # what the main case has, if it was run
-OVERLOAD = "Demand is above capacity"  # how a run's note on that begins
 
 Key = tuple[str, ...]  # a cell's labels
 
@@ -60,6 +60,8 @@ class Cell:
     settings: Mapping[str, Any] = field(default_factory=dict)  # those that are not the default
     layout: Layout | None = None
     notes: Mapping[str, int] = field(default_factory=dict)  # with the number of runs
+    site_name: str = ""  # as the count file gives it, like the streets
+    streets: Mapping[str, str] = field(default_factory=dict)  # by arm
 
     def figure(self, column: str) -> Estimate:
         return self.figures.get(column, Estimate())
@@ -97,6 +99,10 @@ class Study:
     def methods(self) -> list[str]:
         return list(dict.fromkeys(cell.method for cell in self.cells))
 
+    @property
+    def has_pedestrians(self) -> bool:
+        return any(cell.figure("walk_wait_mean_s").known for cell in self.cells)
+
     def values_of(self, key: str) -> list[Any]:
         """The different values that the runs give a scenario field."""
         values = [cell.settings.get(key, self.defaults.get(key)) for cell in self.cells]
@@ -117,6 +123,8 @@ class _CellContext(BaseModel):
     settings: dict[str, Any]
     layout: int | None
     notes: dict[str, int]
+    site_name: str = ""
+    streets: dict[str, str] = {}
 
 
 class _Context(BaseModel):
@@ -128,11 +136,11 @@ class _Context(BaseModel):
 
 def read_study(folder: Path) -> Study:
     """Folders of earlier releases have no movements and no study.json."""
-    description = read_description(folder / SWEEP, FORMAT)
+    description = read_description(folder / MANIFEST, FORMAT)
     labels, cells = _read_cells(folder)
-    if (folder / MOVEMENTS).exists():
-        _add_movements(folder / MOVEMENTS, labels, cells)
-    context = _add_context(folder / CONTEXT, labels, cells)
+    if (folder / MOVEMENTS_SUMMARY).exists():
+        _add_movements(folder / MOVEMENTS_SUMMARY, labels, cells)
+    context = _add_context(folder / STUDY, labels, cells)
     cases: dict[Settings, list[Cell]] = {}
     for cell in cells.values():
         cases.setdefault(cell.case, []).append(cell)
@@ -186,6 +194,7 @@ def _add_context(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell]) -
         for each in context.cells:
             if cell := cells.get(_key(each.labels, labels)):
                 cell.settings, cell.notes = each.settings, each.notes
+                cell.site_name, cell.streets = each.site_name, each.streets
                 cell.layout = None if each.layout is None else context.layouts[each.layout]
     return context
 
