@@ -141,8 +141,10 @@ def least_distance(
                     first, longest = k, side
             for k in (first, first - 1):
                 half = cell.copy()
-                for z in range(2):
-                    half[k, z] = (cell[first, z] + cell[first - 1, z]) / 2
+                for c in range(3):  # where two corners are one, the triangle is a line
+                    if cell[c, 0] == cell[k, 0] and cell[c, 1] == cell[k, 1]:
+                        for z in range(2):
+                            half[c, z] = (cell[first, z] + cell[first - 1, z]) / 2
                 pending.append(half)
     return least
 
@@ -190,6 +192,36 @@ def compare(
     """
     now, found = step % moves.shape[1], [(0, 0, 0)][:0]
     strides, trails = _bounds(moves, slots, now, 1), _bounds(moves, slots, now, moves.shape[1])
+    pairs = _suspects(slots, watched, clearances, limit, strides, trails)
+    for row in range(len(pairs)):
+        i, j = pairs[row, 0], pairs[row, 1]
+        a, b = slots[i], slots[j]
+        enough = max(clearances[a], clearances[b], limit)
+        if _apart(strides, i, strides, j) < enough - _PRECISION:
+            gap, x, y = distance(moves[a, now, 1], moves[b, now, 1])
+            gap = min(gap, enough)
+            gap = least_distance(moves[a, now], moves[b, now], _SAME_MOMENTS, gap, x, y)
+            clearances[a], clearances[b] = min(clearances[a], gap), min(clearances[b], gap)
+            if gap < limit:
+                found.append((a, b, TOO_CLOSE if gap > 0 else TOUCHING))
+                continue
+        for one, other in ((i, j), (j, i)):
+            if _apart(strides, one, trails, other) <= 0 and _enters(
+                moves[slots[one]], moves[slots[other]], now, earlier
+            ):
+                found.append((a, b, TOO_SOON))
+    faults = np.empty((len(found), 3), dtype=np.int64)
+    for row, fault in enumerate(found):
+        faults[row, 0], faults[row, 1], faults[row, 2] = fault
+    return faults
+
+
+@compiled
+def _suspects(
+    slots: Ints, watched: Ints, clearances: Floats, limit: float, strides: Floats, trails: Floats
+) -> Ints:
+    """The pairs that may have come nearer than ever, or onto each other's ground."""
+    pairs, count = np.empty((len(slots) * (len(slots) - 1) // 2, 2), dtype=np.int64), 0
     # Sorted along a diagonal, vehicles on either road have few neighbours to look at.
     keys = 0.8 * trails[:, 0] + 0.6 * trails[:, 1]
     order, window = np.argsort(keys), 2 * (trails[:, 4] + trails[:, 5]).max() + NEAR
@@ -201,25 +233,12 @@ def compare(
                 break
             a, b = slots[i], slots[j]
             enough = max(clearances[a], clearances[b], limit)
-            if max(watched[a], watched[b]) < 2 or _apart(trails, i, trails, j) > enough:
+            apart = _apart(trails, i, trails, j)
+            if max(watched[a], watched[b]) < 2 or apart > enough:
                 continue
-            if _apart(strides, i, strides, j) < enough - _PRECISION:
-                gap, x, y = distance(moves[a, now, 1], moves[b, now, 1])
-                gap = min(gap, enough)
-                gap = least_distance(moves[a, now], moves[b, now], _SAME_MOMENTS, gap, x, y)
-                clearances[a], clearances[b] = min(clearances[a], gap), min(clearances[b], gap)
-                if gap < limit:
-                    found.append((a, b, TOO_CLOSE if gap > 0 else TOUCHING))
-                    continue
-            for one, other in ((i, j), (j, i)):
-                if _apart(strides, one, trails, other) <= 0 and _enters(
-                    moves[slots[one]], moves[slots[other]], now, earlier
-                ):
-                    found.append((a, b, TOO_SOON))
-    faults = np.empty((len(found), 3), dtype=np.int64)
-    for row, fault in enumerate(found):
-        faults[row, 0], faults[row, 1], faults[row, 2] = fault
-    return faults
+            if apart <= 0 or _apart(strides, i, strides, j) < enough - _PRECISION:
+                pairs[count, 0], pairs[count, 1], count = i, j, count + 1
+    return pairs[:count]
 
 
 @compiled
@@ -260,11 +279,13 @@ def _bounds(moves: Floats, slots: Ints, now: int, steps: int) -> Floats:
 
 @compiled
 def _apart(one: Floats, i: int, other: Floats, j: int) -> float:
-    """At most the distance between two boxes: their gap along or across the first."""
+    """At most the distance between two boxes: from their gaps along and across the first."""
     dx, dy, x, y = other[j, 0] - one[i, 0], other[j, 1] - one[i, 1], one[i, 2], one[i, 3]
     cos, sin = abs(x * other[j, 2] + y * other[j, 3]), abs(x * other[j, 3] - y * other[j, 2])
     along = abs(dx * x + dy * y) - one[i, 4] - other[j, 4] * cos - other[j, 5] * sin
     across = abs(dy * x - dx * y) - one[i, 5] - other[j, 4] * sin - other[j, 5] * cos
+    if along > 0 and across > 0:
+        return math.sqrt(along * along + across * across)
     return float(max(along, across))
 
 

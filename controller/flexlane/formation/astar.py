@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Collection
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _ANYWHERE = 0, -1
 _RANKED = 19  # moves of a path that fit in one number, by which equal paths are put in order
 
 
-@dataclass(frozen=True)
-class Agent:
+class Agent(NamedTuple):
     start: Cell
     goal: Cell
     deadline: int  # cycles until it must be at the goal

@@ -3,13 +3,16 @@
 The nine moves from a cell are the bits of a mask, in the order of the cells that they lead to.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, product
+from typing import NamedTuple
 
 import numpy as np
 
 from flexlane.compiled import Ints, compiled
-from flexlane.formation.grid import Move, Path
+from flexlane.formation.grid import Cell, Move, Path
 
 CLASH_ROWS, CLASH_LANES = 3, 2  # vehicles farther apart than this never clash
 MOVES: list[Move] = [(back, left) for back in (-1, 0, 1) for left in (-1, 0, 1)]
@@ -33,39 +36,63 @@ class ClashTable:
         return np.array([self._numbers[kind] for kind in kinds])
 
 
-class Footprints:
-    """The paths of an arm's vehicles. `kinds` are their types, as `ClashTable` numbers them."""
+class Footprints(NamedTuple):
+    """The paths of an arm's vehicles."""
 
-    def __init__(self, table: ClashTable, kinds: Ints, paths: Sequence[Path]) -> None:
-        cells = np.fromiter(chain.from_iterable(chain.from_iterable(paths)), np.int64)
-        self._masks, self._kinds = table.masks, kinds
-        self._cells = _padded(cells, np.fromiter(map(len, paths), np.int64))
+    masks: Ints
+    kinds: Ints
+    cells: Ints  # per vehicle and cycle: its row, its lane, and the bit of its move
+
+    @classmethod
+    def of(cls, table: ClashTable, kinds: Sequence[str], paths: Sequence[Path]) -> Footprints:
+        lengths = np.fromiter(map(len, paths), np.int64)
+        cells = _padded(_flat(chain.from_iterable(paths)), lengths)
+        return cls(table.masks, table.numbers(kinds), cells)
+
+    def with_path(self, number: int, path: Path) -> Footprints:
+        return Footprints(self.masks, self.kinds, _replaced(self.cells, number, _flat(path)))
 
     def barred(self, number: int, first_row: int, rows: int, lanes: int) -> Ints:
         """Per cycle, row and lane: the moves that the others leave one vehicle no room for.
 
         The last cycle holds from then on.
         """
-        return _barred(self._masks, self._kinds, self._cells, number, first_row, rows, lanes)
+        return _barred(*self, number, first_row, rows, lanes)
 
     def clashes(self, number: int) -> list[list[int]]:
         """Each other vehicle and cycle in which one vehicle's path clashes, in that order."""
-        found: list[list[int]] = _clashes(self._masks, self._kinds, self._cells, number).tolist()
+        found: list[list[int]] = _clashes(*self, number).tolist()
         return found
+
+
+def _flat(cells: Iterable[Cell]) -> Ints:
+    return np.fromiter(chain.from_iterable(cells), np.int64)
 
 
 @compiled
 def _padded(flat: Ints, lengths: Ints) -> Ints:
-    """Per vehicle and cycle: its row, its lane, and the bit of its move."""
     cells, start = np.empty((len(lengths), lengths.max(), 3), dtype=np.int64), 0
     for number, length in enumerate(lengths):
-        for cycle in range(cells.shape[1]):
-            now, then = start + 2 * min(cycle, length - 1), start + 2 * min(cycle + 1, length - 1)
-            move = 3 * (flat[then] - flat[now]) + flat[then + 1] - flat[now + 1] + 4
-            cells[number, cycle, 0], cells[number, cycle, 1] = flat[now], flat[now + 1]
-            cells[number, cycle, 2] = move
+        _enter(cells[number], flat[start : start + 2 * length])
         start += 2 * length
     return cells
+
+
+@compiled
+def _replaced(old: Ints, number: int, flat: Ints) -> Ints:
+    cells = np.empty((len(old), max(old.shape[1], len(flat) // 2), 3), dtype=np.int64)
+    for other, cycle, column in np.ndindex(cells.shape):
+        cells[other, cycle, column] = old[other, min(cycle, old.shape[1] - 1), column]
+    _enter(cells[number], flat)
+    return cells
+
+
+@compiled
+def _enter(cells: Ints, flat: Ints) -> None:
+    for cycle in range(len(cells)):
+        now, then = min(2 * cycle, len(flat) - 2), min(2 * cycle + 2, len(flat) - 2)
+        cells[cycle, 0], cells[cycle, 1] = flat[now], flat[now + 1]
+        cells[cycle, 2] = 3 * (flat[then] - flat[now]) + flat[then + 1] - flat[now + 1] + 4
 
 
 @compiled

@@ -41,9 +41,9 @@ class Joining:
         rows = [row for row in rows if all(path[0] != (row, state.lane) for _, path in others)]
         if not rows:
             return None
-        kinds = self.table.numbers([state.vehicle.type.name, *(kind for kind, _ in others)])
+        kinds = [state.vehicle.type.name, *(kind for kind, _ in others)]
         paths = [((rows[0], state.lane),), *(path for _, path in others)]
-        footprints = Footprints(self.table, kinds, paths)
+        footprints = Footprints.of(self.table, kinds, paths)
         for row, place in islice(self._places(state, book, tick, rows), _SEARCHES):
             if row not in rows:
                 continue

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 from flexlane.formation import cbs, iga
@@ -24,7 +24,7 @@ _TIE = 1e-3  # makes the held lane win among equal lane changes
 _Searched = dict[tuple[tuple[str, Place], ...], cbs.Outcome]  # by the goals on one arm
 
 
-@dataclass
+@dataclass(slots=True)
 class _Member:
     """A vehicle on the grid, during one cycle."""
 
@@ -181,8 +181,8 @@ class Formation:
     def _agent(self, tick: int, member: _Member, place: Place) -> Agent:
         agent = self._joining.agent(member.plan.vehicle, member.held[0], tick, place)
         if member.course.joined > tick + 1:  # still too far off the grid to be steered on it
-            return replace(agent, held=member.held, deadline=0)
-        return replace(agent, held=member.held, first=member.held[1] if member.joining else None)
+            return agent._replace(held=member.held, deadline=0)
+        return agent._replace(held=member.held, first=member.held[1] if member.joining else None)
 
     def _plans(
         self,

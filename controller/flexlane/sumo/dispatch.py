@@ -9,9 +9,7 @@ from flexlane.motion.plan import POSITION, SPEED, Plan
 from flexlane.motion.vehicle import VehicleType
 from flexlane.sumo.disturbances import Breakdown, Disturbances
 from flexlane.sumo.link import Link
-from flexlane.sumo.pilots import Pilot, Plant
-
-_SPOT_CHECK = 10  # steps between comparisons with the plans, where nothing can cause a difference
+from flexlane.sumo.pilots import SPOT_CHECK, Pilot, Plant
 
 
 class Dispatch:
@@ -81,7 +79,7 @@ class Dispatch:
     def step(self, now: int) -> list[Plan]:
         """Returns the new plans."""
         pilots, seen = list(self.pilots.values()), None
-        if not self._exact or now % _SPOT_CHECK == 0:
+        if not self._exact or now % SPOT_CHECK == 0:
             positions = self._disturbances.blur(self._plant.positions(pilots))
             seen = zip(self.pilots, positions, strict=True), self._link.speeds
         unready = [self._breakdown.vehicle] if self._breakdown.vehicle else []

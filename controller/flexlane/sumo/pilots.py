@@ -13,6 +13,7 @@ from flexlane.sumo.link import Link
 FULL_CONTROL = 96  # speed mode: SUMO checks nothing
 SUMO_DRIVES = 31
 SUMO_CHANGES_LANE = 1621  # its default lane change mode
+SPOT_CHECK = 10  # steps between looks at the positions, where nothing can take one off its plan
 BY_ROUTE, BY_LANE = 3, 2  # how moveToXY finds the lane under a point; both keep the point
 
 

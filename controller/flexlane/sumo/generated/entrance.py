@@ -30,7 +30,10 @@ class Entrance:
         dispatch: Dispatch,
         types: Mapping[str, VehicleType],
         planning_types: Mapping[str, VehicleType],
+        suffix: str,
     ) -> None:
+        """`suffix` ends the names of the types with which SUMO is given the vehicles."""
+        self._suffix = suffix
         self._scenario, self._link, self._dispatch = scenario, link, dispatch
         self._types, self._planning_types = types, planning_types
         self._coming = deque(enumerate(demand.arrivals))
@@ -49,7 +52,7 @@ class Entrance:
             vehicles.add(
                 arrival.id,
                 route_id(arrival.arm, arrival.turn),
-                arrival.type,
+                arrival.type + self._suffix,
                 depart="now",
                 departLane=str(arrival.lane),
                 departPos="0",

@@ -35,6 +35,7 @@ from flexlane.sumo import options, xml
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.attendants import Attendants
+from flexlane.sumo.generated.coasting import TWIN, CoastingPlant, twins
 from flexlane.sumo.generated.entrance import Entrance
 from flexlane.sumo.generated.network import AUTOMATED_CLASS, build_network, edges, turn_speed
 from flexlane.sumo.generated.streets import CENTRE
@@ -85,6 +86,7 @@ class GeneratedRoad:
         self._best_speeds: dict[tuple[str, int, str], float] = {}
         self._planning_types: dict[str, VehicleType] = {}
         self._steering: BicyclePlant | None = None
+        self._coasts = False
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
         if self._shared:
@@ -118,8 +120,9 @@ class GeneratedRoad:
             return settings.for_sumo_drivers(scenario, folder, lights)
         chosen = settings.common(scenario)
         chosen["lanechange.duration"] = rules.lane_change_steps * rules.step
+        chosen["step-method.ballistic"] = "false"  # else the twins' action steps would turn it on
         options.write_config(folder / names.CONFIG, chosen)
-        xml.write(folder / _TYPES_FILE, "routes", shared)
+        xml.write(folder / _TYPES_FILE, "routes", [*shared, *twins(shared, rules.step)])
         types_only = ["--route-files", str(folder / _TYPES_FILE), "--insertion-checks", "none"]
         return ["-c", str(folder / names.CONFIG), *types_only, "--eager-insert"]
 
@@ -134,13 +137,16 @@ class GeneratedRoad:
             return PlacingPlant(link, zone.controller.rules, zone.layout.ways)
         if self._scenario.plant == "bicycle":
             self._steering = BicyclePlant(link, zone.controller.book.crossings, zone.layout.ways)
-        return self._steering or SumoPlant(link, zone.controller.rules)
+            return self._steering
+        # SUMO's own record of every step should name the true types.
+        self._coasts = not link.api.simulation.getOption("fcd-output")
+        return (CoastingPlant if self._coasts else SumoPlant)(link, zone.controller.rules)
 
     def entrance(self, link: Link, dispatch: Dispatch) -> Entry | None:
         if self._shared:
             return None
         types = self._types, self._planning_types
-        return Entrance(self._scenario, self._demand, link, dispatch, *types)
+        return Entrance(self._scenario, self._demand, link, dispatch, *types, TWIN * self._coasts)
 
     def share(self, road: SharedRoad) -> None:
         """All that the results need is known from the demand."""
