@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -13,6 +14,7 @@ from figures import save
 from flexlane.sumo.binaries import program
 
 FLEXLANE = [sys.executable, "-m", "flexlane"]
+PAIRS, TARGETS = 5, {"continuous": 3, "flexible": 4}
 ROWS: list[dict[str, str]] = []
 
 
@@ -45,7 +47,9 @@ def show_cycles(label: str, summary: dict[str, Any]) -> None:
 
 def main(folder: Path) -> None:
     print("| Figure | Measured | Target |\n|---|---|---|")
-    run(folder, "--vehicles 20")  # compiles, if nothing has yet
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    for method in TARGETS:  # fills the caches, if nothing has yet
+        run(folder, f"--method {method} --vehicles 20")
     show(
         "`flexlane --help`",
         f"{min(measure([*FLEXLANE, '--help'])[0] for _ in range(3)):.2f} s",
@@ -53,16 +57,20 @@ def main(folder: Path) -> None:
     )
     show("The default run", "{:.1f} s, {:.0f} MB".format(*run(folder, "")), "5 s, 500 MB")
     quarter = "--volume 5000 --duration 900"
-    run(folder, f"--method signal {quarter}")
-    plain = min(measure([program("sumo"), "-c", str(folder / "run.sumocfg")])[0] for _ in range(2))
-    show("15 minutes at 5,000 veh/h, plain `sumo` on the signal run", f"{plain:.1f} s", "")
-    for method in ("continuous", "flexible"):
-        seconds, _, summary = run(folder, f"--method {method} {quarter}")
-        show(
-            f"The same under `{method}`",
-            f"{seconds:.1f} s, {seconds / plain:.1f} times",
-            "4 times; goal 1.5",
-        )
+    run(folder / "signal", f"--method signal {quarter}")
+    sumo, turns = [program("sumo"), "-c", str(folder / "signal" / "run.sumocfg")], []
+    for _ in range(PAIRS):  # each has a plain run right beside it, since a machine's pace drifts
+        first = run(folder, f"--method continuous {quarter}")[0]
+        plain = measure(sumo)[0]
+        second, _, summary = run(folder, f"--method flexible {quarter}")
+        turns.append((plain, first, second))
+        print(f"{first:.1f} s, plain {plain:.1f} s, {second:.1f} s", file=sys.stderr)
+    plains, *others = zip(*turns, strict=True)
+    show("15 minutes at 5,000 veh/h, plain `sumo` on the signal run", f"{median(plains):.1f} s", "")
+    for (method, target), seconds in zip(TARGETS.items(), others, strict=True):
+        ratio = median(own / plain for own, plain in zip(seconds, plains, strict=True))
+        measured = f"{median(seconds):.1f} s, {ratio:.1f} times"
+        show(f"The same under `{method}`", measured, f"{target} times; goal 1.5")
     show_cycles("`flexible` at 5,000 veh/h", summary)
     summary = run(folder, "--method continuous --volume 12000 --duration 900")[2]
     show_cycles("`continuous` at 12,000 veh/h", summary)

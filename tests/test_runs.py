@@ -11,7 +11,9 @@ import fcd
 from flexlane import InputError, Scenario, load_scenario, run
 from flexlane.methods import LAYERED, LAYERLESS, SIGNALS
 from flexlane.motion.check import Book, Refusal
+from flexlane.scenario.idle import idle_notes
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.generated.routes import driver_gaps
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 SMALL = {"volume": 6000, "vehicles": 40, "arm_length": 200}
@@ -89,6 +91,47 @@ def test_a_run_folder_reruns_to_the_same_bytes_also_over_traci(method, tmp_path)
     run(load_scenario(tmp_path / "a" / "scenario.toml"), out=tmp_path / "résultats, b", traci=True)
     tables = [(tmp_path / name / "vehicles.csv").read_bytes() for name in ("a", "résultats, b")]
     assert tables[0] == tables[1]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"method": "flexible", "mix": {"van": 0.3}},
+        {"method": "continuous", "volume": 12_000, "breakdown": 8, "breakdown_duration": 5},
+        {"method": "fcfs", "step": 0.5, "arm_length": 100, "entry_speed": 20},
+    ],
+    ids=str,
+)
+def test_sparing_sumo_the_driving_changes_no_result(fields, tmp_path):
+    """With fcd.xml, SUMO is spared nothing."""
+    for name in ("spared", "full"):
+        assert run(Scenario(**SMALL | fields), out=tmp_path / name, fcd=name == "full").ok
+    for file in ("vehicles.csv", "trace.npy"):
+        assert (tmp_path / "spared" / file).read_bytes() == (tmp_path / "full" / file).read_bytes()
+    trips = ElementTree.parse(tmp_path / "spared" / "tripinfo.xml").getroot()
+    assert {trip.get("vType") for trip in trips} <= {"car", "van"}
+
+
+@pytest.mark.parametrize(
+    ("fields", "idle"),
+    [
+        ({"control_range": 100}, True),
+        ({"entry_delay": 10}, True),
+        ({"entry_delay": 10, "method": "continuous"}, False),
+        ({"entry_delay": 10, "method": "continuous", "keep_left": True}, True),
+    ],
+)
+def test_a_setting_that_does_nothing_gets_a_note(fields, idle):
+    assert bool(list(idle_notes(Scenario(**fields)))) == idle
+
+
+def test_a_grid_has_the_same_drivers_under_every_method_on_either_side():
+    grids = (
+        Scenario(grid="2x2", method=method, keep_left=side)
+        for method in ("continuous", "signal-delay")
+        for side in (False, True)
+    )
+    assert [driver_gaps(grid, None) for grid in grids] == [{"minGap": 2.5, "tau": 1.0}] * 4
 
 
 def test_a_signal_run_repeats_in_plain_sumo(tmp_path):

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
 from flexlane.demand.as_counted import as_counted
-from flexlane.methods import LAYERED, SIGNALS, is_plugin
+from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
@@ -25,6 +25,7 @@ from flexlane.results.persons import PersonRow, person_figures
 from flexlane.results.trips import Row, make_rows, rounded, write_table
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import save_scenario
+from flexlane.scenario.idle import idle_notes
 from flexlane.sumo import gui as window
 from flexlane.sumo.link import connect, require_display
 from flexlane.sumo.loop import Ending, Progress, simulate
@@ -164,16 +165,7 @@ def _summarise(
     if scenario.red_runners and scenario.has_humans:
         runners = sum(not row.automated and world.population.runs_red(row.id) for row in rows)
         notes.append(f"{runners} of the humans drive through any red light that they meet.")
-    if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
-        notes.append("red_runners and human_faults change only humans, and this run has none.")
-    if scenario.short_gaps and (
-        scenario.has_own_signal or not (scenario.method in SIGNALS or scenario.grid)
-    ):
-        notes.append("short_gaps changes only the signals' drivers, so it does nothing here.")
-    if not scenario.regroup and scenario.method not in LAYERED:
-        notes.append("regroup changes only the paper's methods, so it does nothing here.")
-    if scenario.signal_plan and scenario.method != "signal" and not scenario.as_counted:
-        notes.append("signal_plan times only method signal, so it does nothing here.")
+    notes += idle_notes(scenario)
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")

@@ -1,6 +1,6 @@
 import heapq
 from functools import cache
-from itertools import combinations, pairwise, product
+from itertools import accumulate, combinations, pairwise, product
 
 import pytest
 from hypothesis import assume, given
@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from flexlane.formation import cbs
 from flexlane.formation.astar import Agent
-from flexlane.formation.footprints import ClashTable
+from flexlane.formation.footprints import ClashTable, Footprints
 from flexlane.formation.grid import EIGHT_CONNECTED, FOUR_CONNECTED, Grid, cell_at, moves_between
 from flexlane.formation.moves import Moves
 from flexlane.motion.following import first_breach
@@ -111,3 +111,18 @@ def test_bodies_decide_which_moves_clash(moves, expected):
 def test_the_grid_has_the_papers_figures():
     assert GRID.layer_steps == 35
     assert [GRID.rows_gained(distance) for distance in (57, 57.5, 400)] == [0, 1, 6]
+
+
+@seeded(60)
+@given(st.lists(st.lists(st.sampled_from(EIGHT_CONNECTED), max_size=4), min_size=2, max_size=2))
+def test_the_footprints_find_the_cycles_in_which_two_paths_clash(moves):
+    one, other = (
+        tuple(accumulate(own, lambda a, m: (a[0] + m[0], (a[1] + m[1]) % 2), initial=(row, 0)))
+        for row, own in zip((10, 11), moves, strict=True)
+    )
+    footprints = Footprints.of(TABLE, ["car"] * 2, [one[:1], other]).with_path(0, one)
+    assert footprints.clashes(0) == [
+        [1, tick]
+        for tick in range(max(len(one), len(other)))
+        if clash(*(cell_at(path, at) for path in (one, other) for at in (tick, tick + 1)))
+    ]

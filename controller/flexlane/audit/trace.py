@@ -4,9 +4,11 @@ import io
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+
+from flexlane.compiled import Floats, Ints
 
 INTERVAL = 0.2  # s between records, or one step if that is longer
+_BATCH = 100  # times that are written together
 RECORD = np.dtype(
     [
         ("time", "<f8"),  # s
@@ -21,26 +23,17 @@ RECORD = np.dtype(
 
 
 class TraceWriter:
-    """Records go straight to disk; the header gets its count on closing."""
+    """Records go to disk as the run goes on; the header gets its count on closing."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._count = path, 0
-        self._pending: list[bytes] = []
+        self._pending: list[tuple[float, Ints, Floats, Floats]] = []
         path.write_bytes(self._header())
 
-    def add(
-        self,
-        time: float,
-        vehicles: NDArray[np.int64],
-        poses: NDArray[np.float64],
-        stations: NDArray[np.float64],
-    ) -> None:
-        records = np.empty(len(vehicles), RECORD)
-        records["time"], records["vehicle"], records["station"] = time, vehicles, stations
-        records["x"], records["y"], records["angle"], records["speed"] = poses
-        self._pending.append(records.tobytes())
-        self._count += len(records)
-        if len(self._pending) >= 200:
+    def add(self, time: float, vehicles: Ints, poses: Floats, stations: Floats) -> None:
+        """The arrays are kept for a while, and must not be changed."""
+        self._pending.append((time, vehicles, poses, stations))
+        if len(self._pending) >= _BATCH:
             self._flush()
 
     def close(self) -> None:
@@ -49,9 +42,17 @@ class TraceWriter:
             file.write(self._header())
 
     def _flush(self) -> None:
+        if not self._pending:
+            return
+        times, vehicles, poses, stations = zip(*self._pending, strict=True)
+        counts, self._pending = list(map(len, vehicles)), []
+        records = np.empty(sum(counts), RECORD)
+        records["time"], records["vehicle"] = np.repeat(times, counts), np.concatenate(vehicles)
+        records["x"], records["y"], records["angle"], records["speed"] = np.hstack(poses)
+        records["station"] = np.concatenate(stations)
         with self._path.open("ab") as file:
-            file.writelines(self._pending)
-        self._pending = []
+            file.write(records.tobytes())
+        self._count += len(records)
 
     def _header(self) -> bytes:
         # NumPy pads the header so that its length does not depend on the count.

@@ -32,6 +32,13 @@ SetOption = Annotated[
         "--set", metavar="KEY=VALUE", help="Any scenario field, such as lanes=4 or mix.bus=0.1."
     ),
 ]
+VehiclesOption = Annotated[int | None, Option(metavar="N", help="[200]")]
+DurationOption = Annotated[
+    float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
+]
+WarmupOption = Annotated[
+    int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
+]
 CountsOption = Annotated[Path | None, Option(metavar="FILE", help="Replay these turning counts.")]
 ScaleOption = Annotated[float | None, Option(help="Growth factor for the demand. [1]")]
 SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own SUMO network.")]

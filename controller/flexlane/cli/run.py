@@ -26,13 +26,9 @@ def run(
     volume: Annotated[float | None, Option(metavar="V", help="veh/h over all arms. [3000]")] = None,
     split: options.SplitOption = None,
     seed: Annotated[int | None, Option(metavar="N", help="[1]")] = None,
-    vehicles: Annotated[int | None, Option(metavar="N", help="[200]")] = None,
-    duration: Annotated[
-        float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
-    ] = None,
-    warmup: Annotated[
-        int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
-    ] = None,
+    vehicles: options.VehiclesOption = None,
+    duration: options.DurationOption = None,
+    warmup: options.WarmupOption = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="The run folder. [out/...]")] = None,
     fcd: Annotated[bool, Option("--fcd", help="Write SUMO's fcd.xml at every step.")] = False,
     gui: Annotated[bool, Option("--gui", help="Watch in sumo-gui.")] = False,

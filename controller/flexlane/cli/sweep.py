@@ -44,13 +44,9 @@ def sweep(
     out: OutOption = None,
     scheduler: SchedulerOption = None,
     timeout: TimeoutOption = TIMEOUT,
-    vehicles: Annotated[int | None, Option(metavar="N", help="[200]")] = None,
-    duration: Annotated[
-        float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
-    ] = None,
-    warmup: Annotated[
-        int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
-    ] = None,
+    vehicles: options.VehiclesOption = None,
+    duration: options.DurationOption = None,
+    warmup: options.WarmupOption = None,
     counts: options.CountsOption = None,
     site: selectors.SiteOption = None,
     date: selectors.DateOption = None,

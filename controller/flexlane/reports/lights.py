@@ -1,6 +1,5 @@
 """A run's recorded signals: a bar across the end of each lane and crosswalk, with its colours."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from flexlane.reports.files import reading
 from flexlane.reports.roads import Points, read_signalled_lanes
 from flexlane.results import folder as names
-from flexlane.results.elements import read_elements
+from flexlane.results.elements import read_signal_changes
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +19,8 @@ class Light:
 
 def read_lights(folder: Path, centre: tuple[float, float]) -> list[Light]:
     """A lane is green while any of its turns is."""
-    changes = defaultdict[str, list[tuple[float, str]]](list)
     with reading(folder / names.SIGNALS):
-        for each in read_elements(folder / names.SIGNALS, "tlsState"):
-            changes[each.attrib["id"]].append((float(each.attrib["time"]), each.attrib["state"]))
+        changes = read_signal_changes(folder / names.SIGNALS)
         if not changes:
             return []
         lights = []

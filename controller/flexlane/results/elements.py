@@ -1,5 +1,6 @@
 """Reading SUMO's output files."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
@@ -14,3 +15,11 @@ def read_elements(path: Path, tag: str) -> Iterator[ElementTree.Element]:
                 element.clear()
     except (ElementTree.ParseError, FileNotFoundError):
         return
+
+
+def read_signal_changes(path: Path) -> dict[str, list[tuple[float, str]]]:
+    """Per signal, each time at which it changed and its new state."""
+    changes = defaultdict[str, list[tuple[float, str]]](list)
+    for each in read_elements(path, "tlsState"):
+        changes[each.attrib["id"]].append((float(each.attrib["time"]), each.attrib["state"]))
+    return changes

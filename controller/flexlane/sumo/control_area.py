@@ -14,6 +14,7 @@ from flexlane.methods import LAYERED
 from flexlane.network.area import Area, find_area
 from flexlane.network.sites import Site, means_all
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import changed_fields
 from flexlane.sumo import refusals
 from flexlane.sumo.source import Source
 from flexlane.sumo.zones import ControlledZone, Layout, control, lay_out, setbacks
@@ -102,8 +103,6 @@ def _fit(
         try:
             return fitted, fleet, control(fitted, layouts, fleet, log, source.changes_after)
         except GridError as error:
-            defaults = Scenario.model_fields
-            fixed = any(getattr(given, key) != defaults[key].default for key in error.remedy)
-            if fixed or not (given.shares_road and tries):
+            if changed_fields(given, tuple(error.remedy)) or not (given.shares_road and tries):
                 raise
             fitted = fitted.replace(**error.remedy)

@@ -1,12 +1,11 @@
 """A run's signals: putting flexlane's own in place, having SUMO record them, and their audit."""
 
-from collections import defaultdict
 from pathlib import Path
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.signals import breaches
 from flexlane.results import folder as names
-from flexlane.results.elements import read_elements
+from flexlane.results.elements import read_signal_changes
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.control_area import ControlArea
@@ -40,9 +39,7 @@ class Signalling:
             waits.look(link, self._time(link))
 
     def check(self, link: Link, audit: Audit) -> None:
-        changes = defaultdict[str, list[tuple[float, str]]](list)
-        for each in read_elements(self._folder / names.SIGNALS, "tlsState"):
-            changes[each.attrib["id"]].append((float(each.attrib["time"]), each.attrib["state"]))
+        changes = read_signal_changes(self._folder / names.SIGNALS)
         for waits in self._waits:
             signal, end = waits.signal, self._time(link)
             for rule, index, time in breaches(

@@ -42,7 +42,7 @@ class World:
             area = find_area(source.network, source.sites, source.traffic)
             self._control = control = ControlArea(area)
         self.zones = control.zones
-        self.population, self._folder = Population.of(scenario), folder
+        self.population = Population.of(scenario)
         self._lights = Signalling(scenario, source, control, folder)
         self.arguments = source.prepare(control.area, self.zones, self._lights.use)
         self.notes += [

@@ -8,6 +8,7 @@ next to no action steps. SUMO moves it, measures it and checks it for collisions
 from collections.abc import Iterable, Iterator, Sequence
 from xml.etree.ElementTree import Element
 
+from flexlane.motion.plan import POSITION
 from flexlane.motion.rules import Rules
 from flexlane.sumo import xml
 from flexlane.sumo.link import Link
@@ -33,33 +34,36 @@ class CoastingPlant(SumoPlant):
     def __init__(self, link: Link, rules: Rules) -> None:
         super().__init__(link, rules)
         self._twins: set[str] = set()
-        self._free_from: dict[str, int] = {}  # for those on the way: the step after a lane change
+        self._free_from: dict[str, int] = {}  # while far off: the step after its last lane change
 
     def take(self, pilot: Pilot) -> None:
         super().take(pilot)
         self._twins.add(pilot.id)
         self._free_from[pilot.id] = 0
+        self._choose_type(pilot, pilot.plan.value(POSITION, pilot.plan.first))
 
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:
-        """Also exchanges the types."""
-        stations, unseen = super().positions(pilots), self._rules.step * SPOT_CHECK
+        """Also exchanges the types, so it must be called at every spot check."""
+        stations = super().positions(pilots)
         for pilot, station in zip(pilots, stations, strict=True):
-            if pilot.id not in self._free_from:
-                continue
-            if station + unseen * pilot.type.max_speed >= -_WAKING:
-                del self._free_from[pilot.id]
-                self._wake(pilot)
-            elif pilot.id not in self._twins and self._link.step > self._free_from[pilot.id]:
-                self._twins.add(pilot.id)
-                self._vehicle.setType(pilot.id, pilot.type.name + TWIN)
+            if pilot.id in self._free_from:
+                self._choose_type(pilot, station)
         return stations
 
     def change_lane(self, pilot: Pilot, now: int) -> None:
-        """Without an action step after it, SUMO would repeat the change until it is off the road."""
+        """Without an action step after it, SUMO would repeat the change, even off the road."""
         self._wake(pilot)
         if pilot.id in self._free_from:
             self._free_from[pilot.id] = now + self._rules.lane_change_steps + _SETTLING
         super().change_lane(pilot, now)
+
+    def _choose_type(self, pilot: Pilot, station: float) -> None:
+        if station + SPOT_CHECK * self._rules.step * pilot.type.max_speed >= -_WAKING:
+            del self._free_from[pilot.id]
+            self._wake(pilot)
+        elif pilot.id not in self._twins and self._link.step > self._free_from[pilot.id]:
+            self._twins.add(pilot.id)
+            self._vehicle.setType(pilot.id, pilot.type.name + TWIN)
 
     def _wake(self, pilot: Pilot) -> None:
         if pilot.id in self._twins:

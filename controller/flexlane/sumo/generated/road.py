@@ -87,6 +87,7 @@ class GeneratedRoad:
         self._planning_types: dict[str, VehicleType] = {}
         self._steering: BicyclePlant | None = None
         self._coasts = False
+        self._road: SharedRoad | None = None
 
     def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
         if self._shared:
@@ -149,7 +150,7 @@ class GeneratedRoad:
         return Entrance(self._scenario, self._demand, link, dispatch, *types, TWIN * self._coasts)
 
     def share(self, road: SharedRoad) -> None:
-        """All that the results need is known from the demand."""
+        self._road = road
 
     def observe(self, frame: Frame) -> None:
         for name in frame.departed:
@@ -187,7 +188,7 @@ class GeneratedRoad:
 
     def facts(self) -> dict[str, object]:
         self.notes += self._attendants.notes()
-        return {}
+        return {"handed_back_early": self._road.handed_back_early} if self._road else {}
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
         return True

@@ -45,7 +45,8 @@ def driver_gaps(scenario: Scenario, rules: Rules | None) -> dict[str, float]:
     if rules:
         # As closely as plans follow, and a step more: the drivers dip below it as they close up.
         return {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
-    if scenario.has_own_signal or (scenario.has_own_layout and is_controlled(scenario.method)):
+    single = scenario.has_own_layout and not scenario.grid
+    if scenario.has_own_signal or (single and is_controlled(scenario.method)):
         # Room for the corners of two bodies in a bend, and time to see one that cuts in.
         gap = scenario.clearance + max(kind.width for kind in fleet(scenario).values()) / 2
         return {"minGap": round(gap, 3), "tau": round(scenario.reaction_time + _NOTICE, 3)}

@@ -9,6 +9,7 @@ from flexlane.demand.crossroads import U_TURN, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.methods import SIGNALS
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import changed_fields
 from flexlane.sumo import xml
 from flexlane.sumo.generated.network import links
 from flexlane.sumo.generated.phases import (
@@ -73,7 +74,7 @@ def _with_safe_yellow(scenario: Scenario) -> Scenario:
     """The default yellow grows until whoever can no longer stop has time to reach the line."""
     needed = max(kind.max_speed / (2 * kind.max_decel) for kind in fleet(scenario).values())
     needed = math.ceil((needed + _YELLOW_SPARE) * 10 - 1e-9) / 10
-    if scenario.yellow_time != Scenario.model_fields["yellow_time"].default:
+    if changed_fields(scenario, ("yellow_time",)):
         return scenario
     return scenario.model_copy(update={"yellow_time": max(scenario.yellow_time, needed)})
 

@@ -24,7 +24,7 @@ def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[dict[str, o
     crossroads, turns = Crossroads.of(scenario), [each[:2] for each in links(scenario)]
     _check(crossroads, plan)
     greens = {turn: _greens_of(crossroads, plan, *turn) for turn in turns}
-    walks = {k: _walk(scenario, crossroads, plan, k) for k in crossroads.crosswalks}
+    walks = {k: _walk(scenario, plan, k) for k in crossroads.crosswalks}
     moments = {0.0, plan.cycle} | {
         round((each.start + time) % plan.cycle, 1)
         for each in (*plan.greens, *walks.values())
@@ -79,7 +79,7 @@ def _greens_of(crossroads: Crossroads, plan: SignalPlan, arm: int, turn: str) ->
     return found
 
 
-def _walk(scenario: Scenario, crossroads: Crossroads, plan: SignalPlan, arm: int) -> Green:
+def _walk(scenario: Scenario, plan: SignalPlan, arm: int) -> Green:
     """It begins with the longest green beside it. Its yellow stands for the time to cross."""
     beside = [each for each in plan.greens if (ARMS.index(each.arm) - arm) % 2]
     if not beside:

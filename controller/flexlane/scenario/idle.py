@@ -1,0 +1,33 @@
+"""Settings that are allowed, so that one sweep can compare methods, but do nothing in a run."""
+
+from collections.abc import Iterator
+
+from flexlane.methods import LAYERED, SIGNALS
+from flexlane.scenario.checks import changed_fields
+from flexlane.scenario.fields import Fields
+
+
+def idle_notes(scenario: Fields) -> Iterator[str]:
+    method = scenario.method
+    if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
+        yield "red_runners and human_faults change only humans, and this run has none."
+    purposes = {
+        "short_gaps": (
+            "changes only the signals' drivers",
+            not scenario.has_own_signal and (method in SIGNALS or scenario.grid),
+        ),
+        "regroup": ("changes only the paper's methods", method in LAYERED),
+        "signal_plan": ("times only method signal", method == "signal" or scenario.as_counted),
+        "control_range": (
+            "applies only on your own network, and not to the paper's methods",
+            scenario.own_network and method not in LAYERED,
+        ),
+        "entry_delay": (
+            "applies only to method continuous at the paper's junction",
+            method == "continuous" and not scenario.shares_road,
+        ),
+    }
+    for key in changed_fields(scenario, tuple(purposes)):
+        purpose, applies = purposes[key]
+        if not applies:
+            yield f"{key} {purpose}, so it does nothing here."
