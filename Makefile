@@ -52,6 +52,7 @@ $(READY): pyproject.toml constraints.txt
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(INSTALL) -e .
 	@echo "Compiling the hot loops."
+	@$(BIN)/python -m compileall -q controller
 	@$(BIN)/flexlane run --vehicles 20 --plant bicycle --out .venv/first-run > /dev/null
 	@touch $@
 

@@ -6,6 +6,7 @@ code starts a new one.
 """
 
 import argparse
+import gc
 import hashlib
 import json
 import os
@@ -152,7 +153,7 @@ def soak(
     journal.write_text("".join(f"{line}\n" for line in lines))
     known = {each.number: each for each in (Outcome(*json.loads(line)) for line in lines)}
     numbers, outcomes, runs, passages = range(first, first + _MOST_DRAWS), [], 0, 0
-    with Pool(jobs) as pool, journal.open("a") as file:
+    with Pool(jobs, gc.set_threshold, (100_000,)) as pool, journal.open("a") as file:
         fresh = pool.imap(run, (number for number in numbers if number not in known))
         for number in numbers:
             if enough(runs, passages):

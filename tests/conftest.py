@@ -1,10 +1,16 @@
+import gc
 import os
 
 import pytest
+from hypothesis.internal.conjecture import providers
 
 from flexlane import Scenario
 from flexlane.control import table_cache
 from flexlane.sumo.world import World
+
+gc.set_threshold(100_000)  # as the command does
+# Else Hypothesis draws numbers from the package's source, so that every edit changes the examples.
+providers._get_local_constants = providers.Constants
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -5,15 +5,8 @@ from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import numpy as np
-from shapely import Point, Polygon, STRtree
-
-
-def rectangle(x, y, angle, length, width):
-    """From SUMO's front bumper position and its angle, clockwise from north."""
-    ahead = complex(math.sin(math.radians(angle)), math.cos(math.radians(angle)))
-    sides = (0, 0.5), (0, -0.5), (-1, -0.5), (-1, 0.5)
-    corners = (complex(x, y) + ahead * complex(a * length, b * width) for a, b in sides)
-    return Polygon([(corner.real, corner.imag) for corner in corners])
+import shapely
+from shapely import Point, STRtree
 
 
 def steps(folder):
@@ -32,20 +25,24 @@ def instants(folder, per_step, near=None):
         for kind in types
         if kind.get("length")
     }
-    for (_, before), (_, after) in pairwise(steps(folder)):
-        for share in (n / per_step for n in range(1, per_step + 1)):
-            poses = {}
-            for name, each in after.items():
-                old, new = (
-                    [float(v[k]) for k in ("x", "y", "angle")]
-                    for v in (before.get(name, each), each)
-                )
-                old[2] = new[2] + (old[2] - new[2] + 180) % 360 - 180
-                jumped = name not in before or _is_instant_lane_change(old, new)
-                if (share == 1 or not jumped) and (near is None or math.hypot(*new[:2]) < near):
-                    pose = (a + share * (b - a) for a, b in zip(old, new, strict=True))
-                    poses[name] = (*pose, *sizes[each["type"]])
-            yield poses
+    rows = (
+        {
+            name: (float(k["x"]), float(k["y"]), float(k["angle"]), *sizes[k["type"]])
+            for name, k in vehicles.items()
+        }
+        for _, vehicles in steps(folder)
+    )
+    for before, after in pairwise(rows):
+        poses = [{} for _ in range(per_step)]
+        for name, new in after.items():
+            if near is None or math.hypot(*new[:2]) < near:
+                poses[-1][name], old = new, before.get(name)
+                if per_step > 1 and old and not _is_instant_lane_change(old, new):
+                    change = old[0] - new[0], old[1] - new[1], (old[2] - new[2] + 180) % 360 - 180
+                    for n in range(1, per_step):
+                        pose = (b + n / per_step * d for b, d in zip(new, change, strict=False))
+                        poses[-1 - n][name] = (*pose, *new[3:])
+        yield from poses
 
 
 def _is_instant_lane_change(old, new):
@@ -53,29 +50,47 @@ def _is_instant_lane_change(old, new):
     return abs((new[0] - old[0]) * math.cos(angle) - (new[1] - old[1]) * math.sin(angle)) > 3
 
 
+def rectangles(poses):
+    """From SUMO's front bumper positions and its angles, clockwise from north; and the sizes."""
+    x, y, angle, length, width = np.array(poses).reshape(-1, 5).T[:, :, None]
+    along, across = np.array([0, 0, -1, -1]), np.array([0.5, -0.5, -0.5, 0.5])
+    ahead = np.exp(1j * np.radians(90 - angle))
+    corners = x + 1j * y + ahead * (along * length + 1j * across * width)
+    return shapely.polygons(np.stack([corners.real, corners.imag], axis=2))
+
+
+def rectangle(*pose):
+    return rectangles(pose)[0]
+
+
 def least_clearance(folder, per_step=1, near=None):
-    least = math.inf
-    for poses in instants(folder, per_step, near):
-        for one, other in combinations(poses.values(), 2):
-            if math.dist(one[:2], other[:2]) < max(one[3], other[3]) + 3:
-                least = min(least, rectangle(*one).distance(rectangle(*other)))
-    return least
+    pairs = [
+        (one, other)
+        for poses in instants(folder, per_step, near)
+        for one, other in combinations(poses.values(), 2)
+        if math.hypot(one[0] - other[0], one[1] - other[1]) < max(one[3], other[3]) + 3
+    ]
+    bodies = rectangles(pairs)
+    return shapely.distance(bodies[::2], bodies[1::2]).min(initial=math.inf)
 
 
 def least_encroachment_time(folder, step, per_step):
     """On the built-in junction, the least time between two bodies on the same ground."""
     found = [
-        (instant, name, rectangle(*pose))
+        (instant, name, pose)
         for instant, poses in enumerate(instants(folder, per_step, near=25))
         for name, pose in poses.items()
     ]
-    moments, names, bodies = (np.array(column) for column in zip(*found, strict=True))
-    window, least = round(0.5 / step * per_step), math.inf
+    moments, names, poses = (np.array(column) for column in zip(*found, strict=True))
+    bodies, window, least = rectangles(poses), round(0.5 / step * per_step), math.inf
+    names = np.unique(names, return_inverse=True)[1]
     for start in range(0, moments[-1], window):
-        part = (moments >= start) & (moments < start + 2 * window)
-        one, other = STRtree(bodies[part]).query(bodies[part], "intersects")
-        lags = np.abs(moments[part][one] - moments[part][other])
-        least = min(least, lags[names[part][one] != names[part][other]].min(initial=10**6))
+        part = np.flatnonzero((moments >= start) & (moments < start + 2 * window))
+        one, other = part[STRtree(bodies[part]).query(bodies[part])]
+        lags = moments[one] - moments[other]
+        asked = (names[one] != names[other]) & (lags >= 0) & (lags < min(least, window))
+        meet = shapely.intersects(bodies[one[asked]], bodies[other[asked]])
+        least = min(least, lags[asked][meet].min(initial=10**6))
     return least * step / per_step
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import fcd
+from effort import long, with_long
 from flexlane import InputError, Scenario, load_scenario, run
 from flexlane.methods import LAYERED, LAYERLESS, SIGNALS
 from flexlane.motion.check import Book, Refusal
@@ -19,7 +20,7 @@ SCENARIOS = Path(__file__).parents[1] / "scenarios"
 SMALL = {"volume": 6000, "vehicles": 40, "arm_length": 200}
 
 
-@pytest.mark.parametrize("method", [*LAYERED, *LAYERLESS, *SIGNALS])
+@pytest.mark.parametrize("method", with_long([*LAYERED, *LAYERLESS, SIGNALS[0]], SIGNALS[1:]))
 def test_the_figures_agree_with_sumos_own_records(method, tmp_path):
     result = run(Scenario(method=method, **SMALL), out=tmp_path, fcd=True)
     summary, table = (
@@ -58,12 +59,12 @@ def test_the_figures_agree_with_sumos_own_records(method, tmp_path):
         {"split": (0, 0, 1)},
         {"split": (1, 0, 0), "method": "fixed"},
         {"volume": 10_000, "method": "fixed", "vehicles": 80},
-        {"volume": 20_000, "method": "continuous", "vehicles": 200},
+        long({"volume": 20_000, "method": "continuous", "vehicles": 200}),
         {"method": "continuous", "mix": {"bus": 0.1}},
         {"mix": {"van": 0.3}},
         {"mix": {"bus": 0.2}, "row_gap": 22.5, "cycle": 7},
         {"solver": "cvxpy", "vehicles": 6},
-        {"step": 0.05, "method": "continuous"},
+        long({"step": 0.05, "method": "continuous"}),
     ],
     ids=str,
 )
@@ -74,6 +75,7 @@ def test_other_roads_and_demands_are_safe(fields):
     assert "error" not in summary["fallbacks_by_kind"]
 
 
+@pytest.mark.long
 def test_the_methods_rank_as_they_should_at_5000():
     runs = {
         name: run(Scenario(method=name, volume=5000)).summary
@@ -98,7 +100,7 @@ def test_a_run_folder_reruns_to_the_same_bytes_also_over_traci(method, tmp_path)
     [
         {"method": "flexible", "mix": {"van": 0.3}},
         {"method": "continuous", "volume": 12_000, "breakdown": 8, "breakdown_duration": 5},
-        {"method": "fcfs", "step": 0.5, "arm_length": 100, "entry_speed": 20},
+        {"method": "fcfs", "step": 0.25, "arm_length": 54, "entry_speed": 20},
     ],
     ids=str,
 )
@@ -191,7 +193,8 @@ def test_other_files_are_never_overwritten(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "step"), [("continuous", 0.1), ("fcfs", 0.1), ("continuous", 0.25), ("fcfs", 0.07)]
+    ("method", "step"),
+    [("continuous", 0.1), long("fcfs", 0.1), long("continuous", 0.25), ("fcfs", 0.07)],
 )
 def test_both_margins_hold_between_steps(method, step, tmp_path):
     scenario = Scenario(method=method, step=step, volume=14_000, vehicles=50, arm_length=200)

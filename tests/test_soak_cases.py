@@ -2,6 +2,7 @@
 
 import pytest
 
+from effort import long
 from flexlane import InputError, Scenario, run
 
 COMFORT = {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3, "lane_change_time": 3}
@@ -23,11 +24,13 @@ CASES = {
         "method": "continuous", "seed": 143, "lanes": 1, "volume": 900, "split": (0.25, 0.25, 0.5),
         "vehicles": 150, "arm_length": 120, "mix": {"truck": 0.5}, "entry_speed": 15,
     },
-    "two steered lane changes in a row": {"method": "fcfs", "volume": 12_000, "plant": "bicycle"},
+    "two steered lane changes in a row": {
+        "method": "fcfs", "volume": 12_000, "plant": "bicycle",
+    },
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [long(k) if "steered" in k else k for k in CASES])
 def test_it_is_safe_and_everyone_arrives(case):
     summary = run(Scenario(**CASES[case])).summary
     assert summary["status"] == "ok"

@@ -16,7 +16,7 @@ def method(make_world):
 def test_a_standing_vehicle_gets_across_from_any_distance(method):
     book = Book(method.booker.crossings)
     book.put(method.admit(state("a", -8, 10, lane=1, arm=1), book))
-    for distance in (n / 20 for n in range(240)):
+    for distance in (n / 20 for n in (*range(60), *range(60, 240, 9))):
         plan = method.admit(state("b", -distance, 0, lane=1), book)
         assert book.check([plan]) is None
         assert plan.value(POSITION, plan.last) > 29

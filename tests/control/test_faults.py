@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 import pytest
 
+from effort import with_long
 from flexlane import Scenario, run
 from flexlane.control import assembly
 from flexlane.control.margins import margins_for
@@ -12,11 +13,12 @@ from flexlane.formation import cbs
 from planning import CAR
 
 METHODS = ("flexible", "fixed", "fcfs", "continuous")
+BOTH_KINDS = with_long(["flexible", "continuous"], ["fixed", "fcfs"])
 SMALL = {"volume": 5000, "vehicles": 50, "arm_length": 300}
 DISTURBED = {"speed_noise": 0.2, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.1}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", BOTH_KINDS)
 def test_steered_vehicles_are_safe_and_track_their_lines(method):
     summary = run(Scenario(method=method, plant="bicycle", **SMALL)).summary
     assert summary["status"] == "ok"
@@ -25,7 +27,7 @@ def test_steered_vehicles_are_safe_and_track_their_lines(method):
     assert summary["timing_error_max_s"] < 0.1
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", BOTH_KINDS)
 def test_all_disturbances_together_are_safe(method):
     summary = run(Scenario(method=method, **DISTURBED, **SMALL)).summary
     assert (summary["status"], summary["breakdowns_noticed"]) == ("ok", 0)
@@ -59,7 +61,7 @@ def test_a_disturbance_that_the_margins_ignore_fails_the_audit():
     assert run(scenario).summary["status"] in ("unsafe", "collision")
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", BOTH_KINDS)
 def test_traffic_recovers_from_a_breakdown(method, tmp_path):
     result = run(
         Scenario(method=method, breakdown=25, **{**SMALL, "volume": 7000, "vehicles": 80}),

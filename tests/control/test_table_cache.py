@@ -4,7 +4,7 @@ import pytest
 from flexlane.control import table_cache
 from flexlane.junction import conflicts
 
-ROAD = {"method": "fcfs", "lanes": 1, "vehicles": 2, "mix": {"van": 0.5}}
+ROAD = {"method": "fcfs", "lanes": 1, "vehicles": 2}
 
 
 @pytest.fixture

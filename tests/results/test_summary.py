@@ -2,6 +2,7 @@
 
 import pytest
 
+from effort import long
 from flexlane import Scenario, run
 from flexlane.results.wording import describe
 
@@ -16,8 +17,8 @@ def test_what_cannot_be_measured_is_null():
 @pytest.mark.parametrize(
     ("method", "volume", "above"),
     [
-        ("fixed", 5000, True),
-        ("fixed", 2000, False),
+        long("fixed", 5000, True),
+        long("fixed", 2000, False),
         ("signal", 3000, False),
         ("signal-delay", 10_000, True),
         ("continuous", 8000, False),

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import fcd
+from effort import with_long
 from flexlane import InputError, Scenario, capacity, load_scenario, report, run, sweep
 from flexlane.control.fleet import SharedFleet
 from flexlane.demand.arrivals import Arrival
@@ -144,7 +145,7 @@ def test_an_overloaded_ring_drains_and_would_lock_without_the_room_that_is_kept(
     assert run(RING).summary["status"] == "stuck"
 
 
-@pytest.mark.parametrize("method", ["flexible", "fixed", "signal", "signal-webster"])
+@pytest.mark.parametrize("method", with_long(["flexible", "signal"], ["fixed", "signal-webster"]))
 def test_the_other_methods_run_on_a_grid(method):
     assert run(Scenario(grid="1x2", method=method, vehicles=16)).ok
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import fcd
+from effort import long, with_long
 from flexlane import InputError, Scenario, run
 from flexlane.sumo.mixed.walks import Walks
 
@@ -61,7 +62,9 @@ def test_vehicles_cross_during_a_walk_but_never_over_it(town):
     assert during > 0
 
 
-@pytest.mark.parametrize("method", ["signal", "signal-actuated", "signal-delay", "signal-webster"])
+@pytest.mark.parametrize(
+    "method", with_long(["signal", "signal-delay"], ["signal-actuated", "signal-webster"])
+)
 def test_the_baselines_serve_the_same_people(town, method, tmp_path):
     result = run(TOWN.replace(method=method), out=tmp_path)
     ours, theirs = (pd.read_csv(each / "persons.csv") for each in (town.folder, tmp_path))
@@ -91,8 +94,8 @@ def test_the_audit_notices_a_vehicle_that_does_not_keep_off(monkeypatch):
 @pytest.mark.parametrize(
     "fields",
     [
-        {"method": "fcfs"},
-        {"method": "flexible", "arm_length": 300},
+        long({"method": "fcfs"}),
+        long({"method": "flexible", "arm_length": 300}),
         {"automated": 0.5},
         {"grid": "1x2", "lanes": 1, "volume": 1000},
     ],

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from effort import long
 from flexlane import Scenario, run
 from flexlane.demand.arrivals import make_demand
 from flexlane.sumo.binaries import run_tool
@@ -39,7 +40,9 @@ def test_greens_follow_the_flow_ratios_in_a_cycle_no_longer_than_websters():
     assert sum(greens([0.24] * 4, 150)) < 100 < sum(greens([0.24] * 4, 36_000)) <= 168
 
 
-@pytest.mark.parametrize("fields", [{}, {"max_accel": 2, "max_decel": 3}, {"short_gaps": True}])
+@pytest.mark.parametrize(
+    "fields", [{}, long({"max_accel": 2, "max_decel": 3}), long({"short_gaps": True})]
+)
 def test_the_measured_discharge_predicts_a_saturated_green_of_another_length(fields):
     flow = {"duration": 100, "west": {"volume": 6000, "split": (0, 1, 0)}}
     scenario = Scenario(method="signal", periods=[flow], entry_lane="turn", green_time=17, **fields)
@@ -50,6 +53,7 @@ def test_the_measured_discharge_predicts_a_saturated_green_of_another_length(fie
     )
 
 
+@pytest.mark.long
 def test_webster_beats_the_plain_signal_at_5000():
     plain, timed = (
         np.mean(

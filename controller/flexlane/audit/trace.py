@@ -4,8 +4,9 @@ import io
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from flexlane.compiled import Floats, Ints
+Floats, Ints = NDArray[np.float64], NDArray[np.int64]  # reports read the trace, without Numba
 
 INTERVAL = 0.2  # s between records, or one step if that is longer
 _BATCH = 100  # times that are written together

@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import faulthandler
+import gc
 import io
 import json
 import os
@@ -26,6 +27,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     faulthandler.enable()
+    gc.set_threshold(100_000)  # a run makes many objects and few cycles
     print("ready", file=answers, flush=True)
     for line in requests:
         print(json.dumps(_answer(json.loads(line))), file=answers, flush=True)

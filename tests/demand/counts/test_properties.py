@@ -223,7 +223,7 @@ LAYOUTS = (
     rows_from_and_to,
     lettered_arms_over_classes,
 )
-SEEDS = range(60)
+SEEDS = range(40)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

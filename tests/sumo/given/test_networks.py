@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import fcd
+from effort import with_long
 from flexlane import InputError, Scenario, load_scenario, run
 from flexlane.sumo.binaries import run_tool
 
@@ -46,7 +47,7 @@ def assert_safe(result):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+@pytest.mark.parametrize("method", with_long(["continuous"], ["fcfs"]))
 def test_junctions_of_other_shapes_run_safely(star, shape, method):
     result = run(Scenario(sumocfg=star(**SHAPES[shape]), method=method))
     assert_safe(result)

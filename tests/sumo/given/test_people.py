@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import fcd
+from effort import long
 from flexlane import Scenario, run
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.crowd import Crowd
@@ -74,7 +75,7 @@ def persons(result):
     return table
 
 
-@pytest.mark.parametrize("automated", [1, 0.5, 0])
+@pytest.mark.parametrize("automated", [1, long(0.5), long(0)])
 def test_a_slow_walker_has_all_the_time_that_it_takes(junction, automated):
     slow = persons(junction(person("slow", factor=0.25), automated=automated)).iloc[0]
     assert slow.arrival_s - slow.depart_s - slow.walk_wait_s > 50
@@ -85,7 +86,7 @@ def test_a_large_group_gets_across(junction):
     assert set(persons(junction(group)).crossings) == {1}
 
 
-@pytest.mark.parametrize("automated", [1, 0.5])
+@pytest.mark.parametrize("automated", [1, long(0.5)])
 def test_the_crossing_stays_closed_while_a_person_stands_on_it(junction, monkeypatch, automated):
     advance, halts = Crowd.advance, []
 
@@ -121,8 +122,11 @@ def test_cyclists_and_trams_are_never_commanded(junction, monkeypatch):
     assert commanded and commanded.isdisjoint(left_alone)
 
 
-@pytest.mark.parametrize("stop", [None, -15, -3, -0.5])
-@pytest.mark.parametrize("automated", [1, 0.5])
+@pytest.mark.parametrize(
+    ("stop", "automated"),
+    [(None, 1), (-3, 0.5), (-0.5, 1), long(-15, 1), long(-3, 1)]
+    + [long(stop, 0.5) for stop in (None, -15, -0.5)],
+)
 def test_a_tram_waits_only_at_its_stop(junction, stop, automated):
     halt = f'<stop lane="WC_1" endPos="{stop}" duration="20"/>' * bool(stop)
     trip = f'<trip id="tram" type="tram" depart="30" from="WC" to="CE">{halt}</trip>'
