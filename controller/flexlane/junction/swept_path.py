@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from flexlane.compiled import Floats, compiled
 from flexlane.junction.layout import Path, Point
 
 SPACING = 0.1  # m between sampled poses
 _HALF_BLOCK = 3
+_ABRUPT = 3  # poses; of a turn within so few, they cannot show how sharp it is
 _OFF_THE_HALF = 0.123  # so that round coordinates do not lie where rounding may go either way
 
 
@@ -103,6 +105,17 @@ class SweptPath:
         return hashlib.blake2b(
             np.rint(moved * 1e4 + _OFF_THE_HALF).astype(np.int64).tobytes()
         ).digest()
+
+    @cached_property
+    def jumps(self) -> Floats:
+        """Per pose: the radians that the body turns all at once, within a pose of it.
+
+        It does so where a bumper passes between two lanes that do not meet.
+        """
+        turns = np.diff(np.unwrap(np.arctan2(self.boxes[:, 3], self.boxes[:, 2])))
+        around = sliding_window_view(np.pad(turns, _ABRUPT, "edge"), 2 * _ABRUPT + 1)
+        abrupt = np.abs(turns - np.median(around, axis=1))
+        return np.append(abrupt, 0.0) + np.append(0.0, abrupt)
 
     @property
     def stations(self) -> Floats:

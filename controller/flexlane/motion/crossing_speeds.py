@@ -13,6 +13,7 @@ from flexlane.motion.vehicle import VehicleType
 
 _SLOWING = 0.7  # the share of its braking with which a vehicle slows for a bend or a lower limit
 _CRAWL = 0.5  # m/s; no kink in a lane's shape makes it slower
+_LEAST_JUMP = 1e-3  # radians; less is sampling error
 
 
 class Stretch(NamedTuple):
@@ -38,8 +39,8 @@ def crossing_speeds(
     room = max(movement.length + movement.exit_room - release, 1.0)
     leaving = math.sqrt(kind.max_decel * room)
     end = movement.length + kind.length if steady else release
-    curvature = np.where((stations >= gate) & (stations <= end), swept.curvature, 0).clip(1e-9)
-    caps = np.minimum(limits, np.sqrt(rules.max_lateral_accel / curvature)).clip(_CRAWL)
+    turning = (stations >= gate) & (stations <= end)
+    caps = np.minimum(limits.clip(_CRAWL), np.where(turning, _cornering(swept, rules), np.inf))
     if steady:
         caps = np.minimum.accumulate(np.minimum(caps, leaving)[::-1])[::-1]
         caps[stations < movement.length] = caps[max(swept.pose_at(gate), 0)]
@@ -50,6 +51,18 @@ def crossing_speeds(
     rates = kind.max_accel * rules.step, kind.max_decel * rules.step
     ends = gate - swept.start, release - swept.start
     return _follow(np.ascontiguousarray(caps), ends, speed, rates, rules.step, steady)
+
+
+def _cornering(swept: SweptPath, rules: Rules) -> Floats:
+    """Per pose: the speed at which a step's turn reaches the lateral limit."""
+    limit, curvature = rules.max_lateral_accel, swept.curvature.clip(1e-9)
+    speeds: Floats = np.sqrt(limit / curvature).clip(_CRAWL)
+    if limit == math.inf:
+        return speeds
+    # A jump falls into one step however short that is: bend * v² + jump / step * v = limit.
+    bend, rate = abs(curvature - swept.jumps / (2 * SPACING)) + 1e-9, swept.jumps / rules.step
+    over_jumps = 2 * limit / (rate + np.sqrt(rate**2 + 4 * bend * limit))
+    return np.where(swept.jumps > _LEAST_JUMP, np.minimum(speeds, over_jumps), speeds)
 
 
 @compiled

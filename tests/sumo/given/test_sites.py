@@ -207,6 +207,18 @@ def test_the_lateral_limit_is_audited(cross, monkeypatch):
     assert summary["status"] == "unsafe" and "lateral_acceleration" in summary["violations_by_rule"]
 
 
+@pytest.mark.parametrize(("offset", "step"), [(0.6, 0.1), (0.2, 0.05), (2.0, 0.1)])
+def test_the_lateral_limit_holds_where_two_lanes_do_not_meet(cross, tmp_path, offset, step):
+    trip = '<trip id="a" type="bike" depart="0" from="WC" to="CS"/>'
+    scenario = cross(f'<vType id="bike" vClass="motorcycle"/>{trip}', reach=60)
+    network = ElementTree.parse(tmp_path / "n.net.xml")
+    lane = network.find("edge/lane[@id='CS_0']")
+    points = (point.split(",") for point in lane.get("shape").split())
+    lane.set("shape", " ".join(f"{float(x) + offset:.2f},{y}" for x, y in points))
+    network.write(tmp_path / "n.net.xml")
+    assert 2.5 < good(run(scenario.replace(step=step)))["lateral_accel_max_m_s2"] <= 3.15
+
+
 def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):
     routes = flows(
         "WC CE", "NC CS", "EC CW", "SC CN", rate=1100, extra='departSpeed="max" departLane="0"'
