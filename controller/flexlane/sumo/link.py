@@ -40,6 +40,7 @@ class Link:
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._pending: set[str] | None = None
+        self.kept_back: dict[str, int] = {}  # from departing, each by so many zones
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _direct(api, "getLaneID")
         self.set_speed: Callable[[str, float], None] = _direct(api, "setSpeed")

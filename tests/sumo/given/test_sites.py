@@ -175,6 +175,21 @@ def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):
     good(run(cross(stop + starters + ends + flows("WC CE", "NC CE", "SC CN", rate=500))))
 
 
+@pytest.mark.parametrize("blocked", [10, 60])
+def test_one_that_cannot_start_on_an_exit_gives_way_and_starts_afterwards(cross, blocked):
+    trips = (
+        '<trip id="bus" depart="0" from="CE" to="CE" departLane="0" departPos="6">'
+        f'<stop lane="CE_0" endPos="6" duration="{blocked}"/></trip>'
+        '<trip id="new" depart="1" from="CE" to="CE" departLane="0"/>'
+        '<trip id="car" depart="1" from="WC" to="CE" departLane="1"/>'
+    )
+    result = run(cross(trips, lanes=2, reach=60))
+    assert good(result)["completed"] == 3
+    vehicles = result.vehicles.set_index("id")
+    assert vehicles.stop_line_s["car"] < 14
+    assert vehicles.time_loss_s["new"] > max(blocked, 19)
+
+
 def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
     scenario = cross(flows(*EVERY_TURN, rate=250))
     run_tool("sumo", ["-c", "s.sumocfg", "--fcd-output", "fcd.xml", "--end", "60"], tmp_path)

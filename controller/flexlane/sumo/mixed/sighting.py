@@ -70,7 +70,8 @@ class Sighting:
         self._bounds: dict[Body, Bounds] = {}
         self._settling: dict[str, Settling] = {}
         self._due: dict[str, float] = {}  # s: the soonest that each was ever expected at the line
-        self._departures = Departures(common.link, filter(self._departs_near, common.departures))
+        near = filter(self._departs_near, common.departures)
+        self._departures = Departures(common.link, common.waiting, near)
         self.approachers: list[Approacher] = []
         self.obstructed: set[int] = set()  # the heads that cannot be given a green for now
         self.occupants = Occupants(

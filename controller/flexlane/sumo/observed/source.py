@@ -109,7 +109,8 @@ class ObservedSource:
         """Called as a vehicle departs, before its route is read."""
 
     def finished(self, frame: Frame) -> bool:
-        return self._horizon.is_over(len(frame.ids))
+        left = frame.ids or self.link.kept_back or self.link.pending()
+        return self._horizon.is_over(len(left))
 
     def waiting(self, frame: Frame) -> int:
         """While someone makes a planned stop or is being teleported, a long wait is no deadlock."""

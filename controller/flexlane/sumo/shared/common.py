@@ -8,6 +8,7 @@ from flexlane.network.area import Area
 from flexlane.network.traffic import Departure
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Pilot
+from flexlane.sumo.shared.departures import WaitingList
 from flexlane.sumo.shared.holds import Holds
 from flexlane.sumo.shared.passers import Passers
 from flexlane.sumo.shared.reserves import Reserves
@@ -28,6 +29,7 @@ class Common:
     control_range: float
     chooses_lanes: bool
     departures: Sequence[Departure]
+    waiting: WaitingList
     may_wait: bool  # whether one that comes from another zone may be given a plan to stop
     pilots: dict[str, Pilot] = field(default_factory=dict)  # all under control
     # As in `Book.promises`, by step, with readings of the vehicle's odometer for stations.

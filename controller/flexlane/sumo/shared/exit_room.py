@@ -7,6 +7,7 @@ from flexlane.control.handover import Stage
 from flexlane.control.room import Leaver, Occupant, counted_on, has_room
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, REACH, Plan
+from flexlane.network.exits import Exit
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
@@ -15,6 +16,7 @@ from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
 _JAM = 5.0  # m/s below which a driver who changes lane would be in the way
+_STANDING = 0.1  # m/s
 
 
 class ExitRoom:
@@ -47,13 +49,16 @@ class ExitRoom:
         ]
         others: list[Occupant] = []
         if deciding:
-            others += self._departures.on_exit(way.exit, mine.time)
             others += around.waiting_to_join(way.exit, ours)
         if deciding and (humans := common.link.drivers.humans):  # they cannot be kept in lane
             beside = around.beside(way.exit, mine.need + gap, ours)
             others += (each for each in beside if each.name in humans and each.speed < _JAM)
         need = mine.need + common.reserves.left_by(passer, way, mine.need)
-        if not has_room(mine._replace(need=need), sooner, [*ahead, *others], gap):
+        wanting, there = mine._replace(need=need), [*ahead, *others]
+        starting = list(self._departures.on_exit(way.exit, mine.time)) if deciding else []
+        if not has_room(wanting, sooner, [*there, *starting], gap):
+            if starting and passer.speed < _STANDING and has_room(wanting, sooner, there, gap):
+                self._departures.ask_for(way.exit)
             return False
         # In a long zone, one that committed earlier may still reach the exit later.
         for later in (each for each in sooner if ours[each.name].last > end):
@@ -68,7 +73,7 @@ class ExitRoom:
         """Those beside the exit of one that will not brake: near it, able to stop there, or one
         too many for the queue that it will join."""
         by, rules, around = now + self._common.look_steps, self._rules, self._common.surroundings
-        firm = [p for p in self._book if p.crossing and self._clearance.committed_from(p) <= by]
+        firm = self._firm(now)
         for plan in firm:
             crossing = plan.crossing
             assert crossing
@@ -86,6 +91,17 @@ class ExitRoom:
                 near = rear < soon or rear + each.speed**2 / (2 * each.decel) < within
                 if (rear < within and near) or each.length > spare:
                     yield each.name
+
+    def in_use(self, now: int) -> Iterator[Exit]:
+        """The exits of those who will not brake."""
+        for plan in self._firm(now):
+            assert plan.crossing
+            yield self._ways.by_movement[plan.crossing.movement].exit
+
+    def _firm(self, now: int) -> list[Plan]:
+        """The plans that are committed by the next look."""
+        by = now + self._common.look_steps
+        return [plan for plan in self._book if self._clearance.committed_from(plan) <= by]
 
     def _queue_before(self, plan: Plan, firm: Iterable[Plan]) -> float:
         """The metres that all ahead of it would take, if they had to stop at its exit's barrier."""

@@ -14,7 +14,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.refusals import GRID_RANGE
 from flexlane.sumo.shared.attention import Spotlight, is_swaying
 from flexlane.sumo.shared.common import Common
-from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.departures import Departures, WaitingList
 from flexlane.sumo.shared.holds import Holds
 from flexlane.sumo.shared.passers import Passer, Passers
 from flexlane.sumo.shared.reserves import Reserves
@@ -62,14 +62,16 @@ class SharedRoad:
             control_range=reach,
             chooses_lanes=method not in FIXED_LANES,
             departures=source.traffic.departures,
+            waiting=WaitingList(link),
             may_wait=method not in LAYERED,
         )
         starting: dict[str, list[Departure]] = {}
         for departure in source.traffic.departures:
             starting.setdefault(departure.journey.route[0], []).append(departure)
+        departures = [Departures(link, common.waiting, _near(zone, starting)) for zone in zones]
         self._takeovers = [
-            Takeover(common, zone, dispatch, Departures(link, _near(zone, starting)), signal)
-            for zone, dispatch, signal in zip(zones, dispatches, signals, strict=True)
+            Takeover(common, *own)
+            for own in zip(zones, dispatches, departures, signals, strict=True)
         ]
         self._steering = self._takeovers if has_humans else []
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone

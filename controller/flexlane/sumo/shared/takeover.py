@@ -79,7 +79,8 @@ class Takeover:
             limit = self.windows.limit(passer) if self.windows else None
             if driven and self._restraint.hold(passer, now, limit):
                 self.next_look = now + 1
-        self.departures.keep_back(self.clearance.endangered(now, now + self._look_steps, passers))
+        endangered = self.clearance.endangered(now, now + self._look_steps, passers)
+        self.departures.keep_back(endangered, self.room.in_use(now))
         if self.clearance.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 
