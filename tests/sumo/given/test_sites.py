@@ -3,6 +3,7 @@
 from itertools import pairwise
 from xml.etree import ElementTree
 
+import libsumo
 import pytest
 
 import fcd
@@ -10,6 +11,7 @@ import soak
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.shared.road import SharedRoad
 
 ENDS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
 
@@ -207,6 +209,20 @@ def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
     text = scenario.sumocfg.read_text().replace("</conf", '<load-state value="state.xml"/></conf')
     scenario.sumocfg.write_text(text)
     assert good(run(scenario))["completed"] > 20
+
+
+def test_one_that_is_over_the_line_by_a_rounding_error_is_brought_out(cross, monkeypatch):
+    after = SharedRoad.after
+
+    def nudged(road, frame):
+        for name in frame.departed:
+            libsumo.vehicle.moveTo(name, libsumo.vehicle.getNextLinks(name)[0][4], 0.0)
+        after(road, frame)
+
+    monkeypatch.setattr(SharedRoad, "after", nudged)
+    trip = '<trip id="a" depart="0" from="WC" to="CE" departPos="-0.1" departSpeed="0"/>'
+    scenario = cross(trip, reach=60, config='<time-to-teleport value="20"/>')
+    assert good(run(scenario))["time_loss_mean_s"] < 8
 
 
 def test_the_lateral_limit_is_audited(cross, monkeypatch):

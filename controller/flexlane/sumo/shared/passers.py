@@ -15,6 +15,7 @@ from flexlane.sumo.link import Link
 
 LINK_RANGE = 1000.0  # m before the line from which one that has left a zone is taken over again
 _MOVING = 0.1  # m/s
+_JUST_INSIDE = 1e-6  # m; SUMO may have one that stands on the line on the lane beyond it
 _CONTINUATION = 200.0  # m beyond the line for which a lane should suit the route
 
 
@@ -192,7 +193,7 @@ class Passers:
                 for each in way.pieces
                 if each.lane.edge is lane.edge and each.start >= 0
             )
-            passer.station = next(starts, 0.0) + position
+            passer.station = max(next(starts, 0.0) + position, _JUST_INSIDE)
             passer.ways = [way for way in ways if lane.id in way.lanes] or ways
         else:
             self._trace(passer, lane, position, here + bool(lane.owner), ways)
