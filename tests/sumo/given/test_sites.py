@@ -405,6 +405,32 @@ def test_any_junction_gets_a_signal_for_its_humans(cross, tmp_path, kind):
     assert (tmp_path / "run" / "signals.xml").read_text().count('id="flexlane_C"') > 10
 
 
+def test_an_automated_vehicle_does_not_follow_a_human_into_the_last_room_on_an_exit(cross):
+    routes = (
+        '<vType id="robot" length="12" accel="2.6" jmIgnoreKeepClearTime="0"/>'
+        '<trip id="parked" depart="0" from="CE" to="CE" departPos="17">'
+        '<stop lane="CE_0" endPos="17" duration="150"/></trip>'
+        '<trip id="ahead" depart="0" from="WC" to="CE"/>'
+        '<trip id="av" type="robot" depart="0" from="WC" to="CE"/>'
+        '<trip id="across" depart="15" from="SC" to="CN"/>'
+    )
+    result = run(cross(routes, reach=60).replace(automated_types="robot"))
+    good(result)
+    assert result.vehicles.set_index("id").time_loss_s["across"] < 20
+
+
+def test_an_automated_vehicle_that_queues_on_a_road_in_a_zone_keeps_nobody_at_red(cross):
+    side = '<node id="X" x="-29" y="60"/>', '<edge id="Xw" from="X" to="w"/>'
+    routes = (
+        '<vType id="robot"/><trip id="ahead" depart="0" from="Ww" to="CE">'
+        '<stop lane="wC_0" endPos="16" duration="150"/></trip>'
+        '<trip id="av" type="robot" depart="0" from="Ww" to="CE"/>'
+        '<trip id="behind" depart="15" from="Xw" to="CE"/>'
+    )
+    scenario = cross(routes, reach=90, via={"W": (29, 'type="traffic_light" tl="C"')}, more=side)
+    good(run(scenario.replace(automated_types="robot")))
+
+
 def test_an_automated_type_that_nobody_has_is_refused(cross):
     with pytest.raises(InputError, match=r"type 'robots'.* dozy, robot"):
         run(cross(MIXED).replace(automated_types="robots"))

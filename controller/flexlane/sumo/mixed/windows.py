@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.guard import Guard
+from flexlane.sumo.mixed.jams import Jams
 from flexlane.sumo.mixed.ordering import Ordering
 from flexlane.sumo.mixed.reaches import Reaches
 from flexlane.sumo.mixed.sighting import Approacher, Sighting
@@ -41,6 +42,7 @@ class Windows:
         self._sighting = Sighting(common, zone, design, clearance)
         self._ordering = Ordering(design, zone, signal, self._call_conflicts, self._slot_in)
         self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
+        self._jams = Jams(common, zone, clearance)
         self.walks = Walks(common, zone, design, signal, clearance)
         self.guard = self._book.others = Guard(
             common, zone, design, clearance, self._ground, self._ordering, self.walks
@@ -156,21 +158,16 @@ class Windows:
         return self.walks.is_under(head, (k for k in self._crossing(head) if k.speed < _STANDING))
 
     def _is_crossed(self, head: int, slower_than: float) -> bool:
-        """Whether someone is in the way of a head's traffic.
-
-        In a jam, a red for ever would only add to it. So of those who stand, only automated
-        vehicles count then, and only until their rears are out of the zone.
-        """
-        is_human, jammed = self._common.link.drivers.is_human, head in self._overdue
-        others = [
-            user
-            for user in self._crossing(head)
-            if user.speed < slower_than
-            if not (jammed and user.speed < _STANDING and (is_human(user.name) or _is_out(user)))
-        ]
+        """Whether someone is in the way of a head's traffic."""
+        others = [user for user in self._crossing(head) if user.speed < slower_than]
         users = (self._coming(head) or self._unseen(head)) if others else []
         passages = list({passage for user in users for passage in user.passages})
-        return any(self._ground.is_in_the_way(user, passages) for user in others)
+        for user in others:
+            jammed = head in self._overdue and user.speed < _STANDING
+            crossing = self._jams.crossed_by(user, passages) if jammed else passages
+            if self._ground.is_in_the_way(user, crossing):
+                return True
+        return False
 
     def _leaves_time(self, user: User) -> bool:
         """Whether the committed plans are all clear before a user could be there."""
@@ -233,16 +230,10 @@ class Windows:
 
     def _would_block(self, vehicle: Approacher) -> bool:
         """Whether it would have to stand in the zone, for one who is across its way or its exit."""
-        exits = {movement.exit_lane for movement, _ in vehicle.passages}
         return any(
             user.speed < 1 and self._ground.is_in_the_way(user, vehicle.passages)
             for user in self._crossing(vehicle.heads[0])
-        ) or any(
-            user.speed < 1
-            and way.movement.exit_lane in exits
-            and user.station > way.movement.length
-            for user, way in self._inside
-        )
+        ) or self._jams.fills_exit(vehicle, self._inside, self._sighting.approachers)
 
     def _slot_in(self, name: str, lane: int, time: float) -> float:
         """In seconds from now. Those with plans can mostly be fitted in, so only others count."""
@@ -281,7 +272,3 @@ class Windows:
         lights, state = self._common.link.api.trafficlight, self.design.state(self._signal.colours)
         phases = [lights.Phase(_FOR_EVER, each) for each in (state, GREEN * len(state))]
         lights.setProgramLogic(self.design.id, lights.Logic("flexlane", 0, 0, phases))
-
-
-def _is_out(user: User) -> bool:
-    return all(user.station - body.length > way.length for way, body in user.passages)
