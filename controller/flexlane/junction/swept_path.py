@@ -115,7 +115,8 @@ class SweptPath:
         turns = np.diff(np.unwrap(np.arctan2(self.boxes[:, 3], self.boxes[:, 2])))
         around = sliding_window_view(np.pad(turns, _ABRUPT, "edge"), 2 * _ABRUPT + 1)
         abrupt = np.abs(turns - np.median(around, axis=1))
-        return np.append(abrupt, 0.0) + np.append(0.0, abrupt)
+        beside: Floats = np.append(abrupt, 0.0) + np.append(0.0, abrupt)
+        return beside
 
     @property
     def stations(self) -> Floats:
