@@ -43,6 +43,11 @@ class Design:
     def human_arms(self) -> set[int]:
         return {head.entry[0] for head in self.heads if head.drivers}
 
+    @cached_property
+    def head_of(self) -> dict[tuple[int, int], int]:
+        """The heads' numbers, by arm and lane."""
+        return {head.entry: number for number, head in enumerate(self.heads)}
+
     def make_signal(self) -> Signal:
         crossing = (each.lane.length / WALKING_SPEED for each in self.crosswalks)
         walks = [HeadTimes(0.0, max(time - LEAST_GREEN / 2, 1.0), False) for time in crossing]

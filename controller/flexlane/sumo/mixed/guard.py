@@ -7,12 +7,12 @@ from flexlane.motion.crossing import Crossing
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import REACH, Plan
 from flexlane.motion.reservations import Reservations
+from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.ordering import Ordering
-from flexlane.sumo.mixed.sighting import Approacher
 from flexlane.sumo.mixed.walks import Walks
-from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import Ground, User
 
@@ -28,12 +28,12 @@ class Guard:
         common: Common,
         zone: ControlledZone,
         design: Design,
-        clearance: Clearance,
+        gates: Gates,
         ground: Ground,
         ordering: Ordering,
         walks: Walks,
     ) -> None:
-        self._common, self._heads, self._clearance = common, design.heads, clearance
+        self._common, self._heads, self._gates = common, design.heads, gates
         self._ground, self._ordering, self._walks = ground, ordering, walks
         self._book, self._rules = zone.controller.book, zone.controller.book.rules
         self._rebooked: dict[str, int] = {}
@@ -77,7 +77,7 @@ class Guard:
         if plan.value(REACH, by) < plan.crossing.gate - 1:
             return None
         now = self._common.link.step
-        if self._clearance.committed_from(plan) > now + _IMMINENT + self._rules.lead_steps:
+        if self._gates.committed_from(plan) > now + _IMMINENT + self._rules.lead_steps:
             return None
         if self._walks.bars(plan, now):
             return "people on a crosswalk"

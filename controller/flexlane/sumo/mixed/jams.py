@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from flexlane.junction.conflicts import Passage
 from flexlane.junction.layout import Movement
 from flexlane.network.ways import Way
-from flexlane.sumo.mixed.sighting import Approacher
-from flexlane.sumo.shared.clearance import Clearance
+from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import User
 
@@ -19,8 +19,8 @@ _NOTICE, _NEAR = 2.0, 5.0  # s and m before it would have to brake from which th
 
 
 class Jams:
-    def __init__(self, common: Common, zone: ControlledZone, clearance: Clearance) -> None:
-        self._common, self._clearance = common, clearance
+    def __init__(self, common: Common, zone: ControlledZone, gates: Gates) -> None:
+        self._common, self._gates = common, gates
         self._ways, self._book = zone.layout.ways.by_movement, zone.controller.book
 
     def fills_exit(
@@ -61,7 +61,7 @@ class Jams:
                 yield user.name, user.passages[0][1].length
         for plan in self._book:
             leaves_there = plan.crossing and plan.crossing.movement.exit_lane == lane
-            if leaves_there and self._clearance.committed_from(plan) <= soon:
+            if leaves_there and self._gates.committed_from(plan) <= soon:
                 yield plan.vehicle.id, plan.vehicle.type.length
         for each in others:  # a human has no passages, and may go anywhere
             ahead = each.heads[:1] == vehicle.heads and each.station > vehicle.station

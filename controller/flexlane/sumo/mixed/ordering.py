@@ -37,7 +37,7 @@ class Ordering:
         """`call_conflicts` gives the heads that are in an automated vehicle's way."""
         self._heads, self._signal, self._call_conflicts = design.heads, signal, call_conflicts
         self._slot_in = slot_in
-        self._head_of = {head.entry: number for number, head in enumerate(self._heads)}
+        self._head_of = design.head_of
         self._stops = {head.entry: design.stops[head.lane] for head in self._heads}
         lanes = enumerate(zone.layout.ways.entry_lanes)
         entries = [(arm, lane) for arm, own in lanes for lane in range(len(own))]

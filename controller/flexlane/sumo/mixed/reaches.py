@@ -6,9 +6,9 @@ from collections.abc import Collection, Container, Iterator
 from flexlane.junction.conflicts import Passage
 from flexlane.junction.swept_path import Body
 from flexlane.motion.crossing import Crossings
+from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.ordering import Ordering
-from flexlane.sumo.mixed.sighting import Approacher
 from flexlane.windows.ground import User, travel_time
 from flexlane.windows.settling import is_urgent
 from flexlane.windows.signal import GREEN, YELLOW, Signal

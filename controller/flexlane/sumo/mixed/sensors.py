@@ -49,6 +49,7 @@ class Sensors:
             _upstream(area, lanes, reach)
             for lanes, reach in zip(ways.entry_lanes, self._tram_ranges, strict=True)
         ]
+        self.speed_limit = max(lane.speed for lanes in self.upstream for lane in lanes)
         self.inside = _inside(list(ways.by_movement.values()))
 
     def before(self, arm: int) -> list[Reading]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, Plan
 from flexlane.sumo.mixed.design import WALKING_SPEED, Design
-from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.calls import Call, Claimant, worth_giving
@@ -42,9 +42,9 @@ class Walks:
         zone: ControlledZone,
         design: Design,
         signal: Signal,
-        clearance: Clearance,
+        gates: Gates,
     ) -> None:
-        self._common, self._signal, self._clearance = common, signal, clearance
+        self._common, self._signal, self._gates = common, signal, gates
         self._crosswalks, self._first = design.crosswalks, len(design.heads)
         self._book, self._step = zone.controller.book, zone.controller.book.rules.step
         self._over = self._book.crossings.conflicts.over_walkways
@@ -130,14 +130,14 @@ class Walks:
             if plan.crossing and (stretch := self._over(plan.crossing.passage).get(walk)):
                 awaited = now < opens and plan.time_at(stretch[1]) <= opens
                 station = plan.value(POSITION, now)
-                bound = awaited or station > 0 or self._clearance.committed_from(plan) <= by
+                bound = awaited or station > 0 or self._gates.committed_from(plan) <= by
                 if bound and station < stretch[1]:
                     return False
         return not any(
             passer.reach(self._step) > stretch[0] and passer.station < stretch[1]
             for passer in self._passers
             if passer.speed > 0 and not self._has_slot(passer)
-            for passage in self._clearance.passages(passer)
+            for passage in self._gates.passages(passer)
             if (stretch := self._over(passage).get(walk))
         )
 
@@ -180,7 +180,7 @@ class Walks:
 
     def holds(self, passer: Passer) -> bool:
         """Whether one that SUMO drives must not move up to the line."""
-        passages = self._clearance.passages(passer) if self._closed and passer.station <= 0 else ()
+        passages = self._gates.passages(passer) if self._closed and passer.station <= 0 else ()
         return any(
             walk in self._closed and first < 0
             for passage in passages
@@ -220,15 +220,15 @@ class Walks:
         firsts: dict[tuple[str, int], str] = {}
         for passer in self._passers:
             plan = self._book.plans.get(passer.id)
-            if plan and self._clearance.committed_from(plan) > self._now:
+            if plan and self._gates.committed_from(plan) > self._now:
                 firsts.setdefault((passer.entry, plan.lane), passer.id)
         self.firsts = set(firsts.values())
 
     def _claimants(self) -> Iterator[Claimant]:
         for passer in self._passers:
             plan = self._book.plans.get(passer.id)
-            if passer.approach and not (plan and self._clearance.committed_from(plan) <= self._now):
-                over = (k for each in self._clearance.passages(passer) for k in self._over(each))
+            if passer.approach and not (plan and self._gates.committed_from(plan) <= self._now):
+                over = (k for each in self._gates.passages(passer) for k in self._over(each))
                 arrival = -passer.station / passer.approach.slowest
                 through = (plan.slot - self._now) * self._step if plan else math.inf
                 weight = 1 + (self._now - passer.still_since) * self._step / _PATIENCE

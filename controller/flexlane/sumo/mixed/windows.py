@@ -10,15 +10,16 @@ import math
 from collections.abc import Iterator, Sequence
 
 from flexlane.network.ways import Way
+from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.guard import Guard
 from flexlane.sumo.mixed.jams import Jams
 from flexlane.sumo.mixed.ordering import Ordering
 from flexlane.sumo.mixed.reaches import Reaches
-from flexlane.sumo.mixed.sighting import Approacher, Sighting
+from flexlane.sumo.mixed.sighting import Sighting
 from flexlane.sumo.mixed.walks import Walks
-from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.calls import Claimant
@@ -31,21 +32,19 @@ _STANDING = 0.1  # m/s
 
 
 class Windows:
-    def __init__(
-        self, common: Common, zone: ControlledZone, design: Design, clearance: Clearance
-    ) -> None:
-        self._common, self.design, self._clearance = common, design, clearance
+    def __init__(self, common: Common, zone: ControlledZone, design: Design, gates: Gates) -> None:
+        self._common, self.design, self._gates = common, design, gates
         self._heads, self._book, self._ways = design.heads, zone.controller.book, zone.layout.ways
         self._rules, self._step = self._book.rules, self._book.rules.step
         self._signal = signal = design.make_signal()
         self._ground = Ground(self._book.crossings.conflicts, self._rules)
-        self._sighting = Sighting(common, zone, design, clearance)
+        self._sighting = Sighting(common, zone, design, gates)
         self._ordering = Ordering(design, zone, signal, self._call_conflicts, self._slot_in)
         self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
-        self._jams = Jams(common, zone, clearance)
-        self.walks = Walks(common, zone, design, signal, clearance)
+        self._jams = Jams(common, zone, gates)
+        self.walks = Walks(common, zone, design, signal, gates)
         self.guard = self._book.others = Guard(
-            common, zone, design, clearance, self._ground, self._ordering, self.walks
+            common, zone, design, gates, self._ground, self._ordering, self.walks
         )
         self._now, self._overdue, self._granted = 0, list[int](), list[int]()
         self._next_look = 0
@@ -64,7 +63,7 @@ class Windows:
         self._inside = list(sighting.occupants.look(now, time))
         self._run_signal(sighting.look(now, time, passers), passers)
         self._release()
-        self.advice = {**dict(sighting.default_lanes(passers)), **self._ordering.advice}
+        self.advice = {**dict(sighting.automated.default_lanes(passers)), **self._ordering.advice}
         self.guard.see(now, list(self._users()), sighting.approachers, self.released)
         change, every = self._signal.next_change(now * self._step), self._common.look_steps
         self._next_look = now + every - now % every
@@ -88,7 +87,7 @@ class Windows:
             return None
         ends = [way.movement.length + way.movement.exit_room for way in passer.ways]
         for own in passer.ways[:1]:
-            passage = own.movement, self._clearance.body(passer.driver)
+            passage = own.movement, self._gates.body(passer.driver)
             ends += (
                 self._ground.room_behind(user, passage)
                 for user, way in self._inside
@@ -106,7 +105,7 @@ class Windows:
         wished = [*self.walks.wishes(self._claimants(arms)), *greens]
         self._overdue = signal.overdue(seconds)
         obstructed = set(filter(self._is_obstructed, {*wished, *self._overdue}))
-        sighting.obstructed = obstructed
+        sighting.automated.obstructed = obstructed
         self._granted = signal.grant(wished, self._overdue, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, self._is_clear):
@@ -118,7 +117,7 @@ class Windows:
         for arm, sighted in enumerate(arms):
             for each in (each for each in sighted if each.human):
                 for lane in each.lanes:
-                    if (head := self._sighting.head_of.get((arm, lane))) is not None:
+                    if (head := self.design.head_of.get((arm, lane))) is not None:
                         walks = frozenset(self.design.conflicts[head])
                         arrival = self._ordering.passes.get((head, each.name), each.arrival)
                         weight = each.weight / len(each.lanes)
@@ -173,14 +172,14 @@ class Windows:
         """Whether the committed plans are all clear before a user could be there."""
         by = self._now + 1 + self._rules.lead_steps
         return not any(
-            self._clearance.committed_from(plan) <= by
+            self._gates.committed_from(plan) <= by
             and self._ground.is_endangered(plan, user, self._now)
             for plan in self._book
         )
 
     def _crossing(self, head: int) -> Iterator[User]:
         """Those without plans who are in the zone or bound to be, unless from a friendly head."""
-        conflicts, head_of = self.design.conflicts[head], self._sighting.head_of
+        conflicts, head_of = self.design.conflicts[head], self.design.head_of
         is_walk = head >= len(self._heads)
         for user, way in self._inside:
             own = head_of.get(user.entry)
@@ -201,13 +200,9 @@ class Windows:
     def _overshot(self, heads: set[int]) -> Iterator[User]:
         """The automated vehicles that stand before one of these heads, but beyond their gates."""
         for passer in self._passers.values():
-            if (
-                passer.speed == 0
-                and passer.ways
-                and self._clearance.gate(passer) < passer.station <= 0
-            ):
-                passages, entry = self._clearance.passages(passer), passer.ways[0].movement.entry
-                if self._sighting.head_of.get(entry) in heads:
+            if passer.speed == 0 and passer.ways and self._gates.of(passer) < passer.station <= 0:
+                passages, entry = self._gates.passages(passer), passer.ways[0].movement.entry
+                if self.design.head_of.get(entry) in heads:
                     bounds = self._sighting.bounds(passages[0][1])
                     place = self._now, passer.station, 0.0
                     yield User(passer.id, entry, passages, bounds, *place, end=passer.station)
@@ -249,11 +244,9 @@ class Windows:
     def _call_conflicts(self, name: str) -> list[int]:
         """The heads whose traffic is in the way of an automated vehicle."""
         passer, plan = self._passers[name], self._book.plans.get(name)
-        ways = (
-            [plan.crossing.passage] if plan and plan.crossing else self._clearance.passages(passer)
-        )
+        ways = [plan.crossing.passage] if plan and plan.crossing else self._gates.passages(passer)
         body, over = (
-            self._clearance.body(passer.driver),
+            self._gates.body(passer.driver),
             self._book.crossings.conflicts.over_walkways,
         )
         heads = [

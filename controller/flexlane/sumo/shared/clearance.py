@@ -6,16 +6,15 @@ from dataclasses import replace
 
 from flexlane.control import claims
 from flexlane.control.claims import Claim
-from flexlane.control.fleet import Fleet
-from flexlane.control.handover import HOLD_SHORT, Stage, commitment, stage_of
+from flexlane.control.handover import HOLD_SHORT, Stage
 from flexlane.junction.conflicts import Passage
-from flexlane.junction.swept_path import Body
 from flexlane.motion.crossing import Crossing
-from flexlane.motion.plan import POSITION, Plan
-from flexlane.network.traffic import Departure, Driver
+from flexlane.motion.plan import POSITION
+from flexlane.network.traffic import Departure
 from flexlane.network.ways import Way
 from flexlane.sumo.link import Link
 from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone, turns_of
 
@@ -29,23 +28,14 @@ class Clearance:
         self,
         link: Link,
         zone: ControlledZone,
-        fleet: Fleet,
+        gates: Gates,
         departures: Departures,
         signalled: bool,
     ) -> None:
-        self._signalled = signalled
-        self._ways, self._book, self._network = (
-            zone.layout.ways,
-            zone.controller.book,
-            zone.layout.ways.network,
-        )
-        self._link = link
+        self._link, self._gates, self._departures = link, gates, departures
+        self._ways, self._book, self._signalled = zone.layout.ways, zone.controller.book, signalled
         self._crossings, self._rules = self._book.crossings, self._book.rules
-        self._conflicts = self._crossings.conflicts
-        self._fleet, self._departures = fleet, departures
-        self._commitments: dict[str, tuple[Plan, float]] = {}
-        self._gates: dict[tuple[int, Body], float] = {}
-        self._bodies: dict[Driver, Body] = {}
+        self._network, self._conflicts = self._ways.network, self._crossings.conflicts
         self._entering: dict[str, Claim | None] = {}
         self._claims: list[Claim] = []
         self._roads: dict[str, frozenset[str]] = {}
@@ -53,43 +43,10 @@ class Clearance:
         self._leaving: dict[str, tuple[Claim, float]] = {}
         self.granted: dict[str, float] = {}  # the station up to which each may drive without a plan
 
-    def committed_from(self, plan: Plan) -> float:
-        known = self._commitments.get(plan.vehicle.id)
-        if not (known and known[0] is plan):
-            gate = self._crossings.gate(plan.crossing.passage) if plan.crossing else 0.0
-            step = commitment(plan, gate - 2 * self._rules.tracking_error)
-            known = self._commitments[plan.vehicle.id] = plan, step
-        return known[1]
-
-    def stage(self, plan: Plan | None, now: int) -> Stage:
-        return stage_of(plan, now, self.committed_from(plan) if plan else math.inf)
-
     @property
     def is_moving(self) -> bool:
         """Whether someone has been let onto ground, which needs watching at every step."""
         return bool(self.granted)
-
-    def gate(self, passer: Passer) -> float:
-        """Where it would be in others' way: in its own lane, or in any while that may change."""
-        if passer.gate is None:
-            passer.gate = self._find_gate(passer)
-        return passer.gate
-
-    def _find_gate(self, passer: Passer) -> float:
-        body, arm = self.body(passer.driver), self._ways.arms[passer.entry]
-        if passer.ways and passer.content:
-            return self._crossings.gate((passer.ways[0].movement, body))
-        if (arm, body) not in self._gates:
-            ways = self._of_arm(arm)
-            self._gates[arm, body] = min(
-                (self._crossings.gate((w.movement, body)) for w in ways), default=0.0
-            )
-        return self._gates[arm, body]
-
-    def body(self, driver: Driver) -> Body:
-        if driver not in self._bodies:
-            self._bodies[driver] = self._fleet.planning_type(driver, math.inf).body
-        return self._bodies[driver]
 
     def watch_leave(self, name: str, passages: tuple[Passage, ...], origin: float) -> None:
         """Claim the ground of one that SUMO drives on, until it is out of everyone's way."""
@@ -97,9 +54,6 @@ class Clearance:
         ends = (way.length + min(way.exit_room, body.length) for way, body in passages)
         end = max(ends, default=0.0)
         self._leaving[name] = Claim(name, passages, 0.0, end, leaving=True), origin
-
-    def forget_plan(self, name: str) -> None:
-        self._commitments.pop(name, None)
 
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> None:
         """Take in a step's claims. `passers` come front first."""
@@ -109,11 +63,15 @@ class Clearance:
             lane = passer.approach.entry if passer.approach else None
             if passer.id not in plans:
                 reach = passer.reach(self._rules.step)
-                if reach > self.gate(passer) + 0.02:
-                    held.append(Claim(passer.id, self.passages(passer), passer.station, reach))
+                if reach > self._gates.of(passer) + 0.02:
+                    held.append(
+                        Claim(passer.id, self._gates.passages(passer), passer.station, reach)
+                    )
                 if lane not in headed and (end := self._wanted(passer, reach, now)) is not None:
-                    wishes.append(Claim(passer.id, self.passages(passer), passer.station, end))
-            if lane and self.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
+                    wishes.append(
+                        Claim(passer.id, self._gates.passages(passer), passer.station, end)
+                    )
+            if lane and self._gates.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
                 headed.add(lane)
         wishes = claims.accepted(self._conflicts, held, wishes)
         self._claims = [*self._follow_leavers(), *held, *wishes, *self._due(now, time, passers)]
@@ -134,7 +92,7 @@ class Clearance:
             mutual = (
                 stands
                 and claim.start < min(passer.station, 0.0)
-                and passer.station > self.gate(passer)
+                and passer.station > self._gates.of(passer)
             )
             if (
                 claim.vehicle != passer.id
@@ -147,11 +105,11 @@ class Clearance:
 
     def sweeps_nobody(self, passer: Passer, way: Way, others: Sequence[Passer]) -> bool:
         """For a way that the gates were not set for: whether it passes clear of all who wait."""
-        passage = way.movement, self.body(passer.driver)
+        passage = way.movement, self._gates.body(passer.driver)
         return not any(
             claims.bars(
                 self._conflicts,
-                Claim(each.id, self.passages(each), each.station, each.station),
+                Claim(each.id, self._gates.passages(each), each.station, each.station),
                 passage,
                 passer.station,
             )
@@ -182,7 +140,7 @@ class Clearance:
 
     def _wanted(self, passer: Passer, reach: float, now: int) -> float | None:
         """The station up to which SUMO has to drive it, if that is beyond its hold."""
-        hold = self.gate(passer) - HOLD_SHORT
+        hold = self._gates.of(passer) - HOLD_SHORT
         if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
             return math.inf if passer.station > 0 else None
         if passer.needs_driver:
@@ -201,24 +159,6 @@ class Clearance:
             and rear < -self._network.edges[passer.entry].length
         )
         return AT_THE_LINE if to_stop or to_be_free or to_clear else None
-
-    def _of_arm(self, arm: int) -> list[Way]:
-        junction = self._conflicts.junction
-        return [self._ways.by_movement[each] for each in junction.movements if each.arm == arm]
-
-    def passages(self, passer: Passer) -> tuple[Passage, ...]:
-        """Before the line, any way from its lane shows where it is."""
-        ways, entry = passer.ways, passer.approach.entry if passer.approach else None
-        if passer.approach and not passer.needs_driver:
-            every = self._of_arm(self._ways.arms[passer.entry])
-            ways = ways[:1] or [way for way in every if way.lane_at(0.0) is entry][:1] or every
-        elif passer.turn:
-            ways = self._ways.ways(passer.turn, passer.driver.vehicle_class)
-            # One whose trip ends inside may keep to lanes from which its route does not lead on.
-            if passer.lane and not any(passer.lane.id in way.lanes for way in ways):
-                every = self._of_arm(self._ways.arms[passer.entry])
-                ways = [*ways, *(way for way in every if way not in ways)]
-        return tuple((way.movement, self.body(passer.driver)) for way in ways)
 
     def _due(self, now: int, time: float, passers: Sequence[Passer]) -> Iterator[Claim]:
         """For those about to depart too near the line, or beyond it."""
@@ -267,7 +207,7 @@ class Clearance:
     def _is_swept(self, claim: Claim, now: int, by: int) -> bool:
         return any(
             plan.crossing
-            and self.stage(plan, by) is Stage.COMMITTED
+            and self._gates.stage(plan, by) is Stage.COMMITTED
             and self._bars(claim, plan.crossing, plan.value(POSITION, now))
             for plan in self._book
         )
@@ -282,8 +222,8 @@ class Clearance:
         station = next(starts, -edge.length) + departure.position
         reach = station + departure.speed**2 / (2 * journey.driver.type.max_decel)
         if edge.id in self._ways.arms:
-            ways = self._of_arm(self._ways.arms[edge.id])
-        passages = tuple((way.movement, self.body(journey.driver)) for way in ways)
+            ways = self._gates.ways_of_arm(self._ways.arms[edge.id])
+        passages = tuple((way.movement, self._gates.body(journey.driver)) for way in ways)
         if all(reach <= self._crossings.gate(passage) - HOLD_SHORT for passage in passages):
             return None
         end = max(station, min(reach, 0.0))

@@ -9,9 +9,9 @@ from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, REACH, Plan
 from flexlane.network.exits import Exit
 from flexlane.sumo.dispatch import Dispatch
-from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
@@ -25,12 +25,12 @@ class ExitRoom:
         common: Common,
         zone: ControlledZone,
         dispatch: Dispatch,
-        clearance: Clearance,
+        gates: Gates,
         departures: Departures,
     ) -> None:
         self._common, self._ways, self._book = common, zone.layout.ways, zone.controller.book
         self._pilots, self._rules = dispatch.pilots, self._book.rules
-        self._clearance, self._departures = clearance, departures
+        self._gates, self._departures = gates, departures
 
     def is_enough(
         self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
@@ -101,7 +101,7 @@ class ExitRoom:
     def _firm(self, now: int) -> list[Plan]:
         """The plans that are committed by the next look."""
         by = now + self._common.look_steps
-        return [plan for plan in self._book if self._clearance.committed_from(plan) <= by]
+        return [plan for plan in self._book if self._gates.committed_from(plan) <= by]
 
     def _queue_before(self, plan: Plan, firm: Iterable[Plan]) -> float:
         """The metres that all ahead of it would take, if they had to stop at its exit's barrier."""
@@ -121,7 +121,7 @@ class ExitRoom:
     def _sooner(
         self, passer: Passer, crossing: Crossing, slot: float, now: int, deciding: bool
     ) -> Iterator[Leaver]:
-        lane, stage = crossing.movement.exit_lane, self._clearance.stage
+        lane, stage = crossing.movement.exit_lane, self._gates.stage
         plans = (p for p in self._book if p.crossing and p.crossing.movement.exit_lane == lane)
         for plan in sorted(plans, key=_slot):
             assert plan.crossing

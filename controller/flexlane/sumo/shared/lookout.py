@@ -15,6 +15,7 @@ from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.exit_room import ExitRoom
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import LINK_RANGE, Passer
 from flexlane.sumo.shared.strollers import Strollers
 from flexlane.sumo.zones import ControlledZone
@@ -33,11 +34,12 @@ class Lookout:
         self,
         common: Common,
         zone: ControlledZone,
+        gates: Gates,
         clearance: Clearance,
         room: ExitRoom,
         windows: Windows | None,
     ) -> None:
-        self._windows = windows
+        self._windows, self._gates = windows, gates
         self._common, self._clearance, self._room = common, clearance, room
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._rules, arms = self._book.rules, self._ways.entry_lanes
@@ -90,10 +92,8 @@ class Lookout:
         return any(around.on(via) for link in links for foe in link.foes for via in foe.via)
 
     def see_planned(self, passer: Passer, plan: Plan, now: int, broken: bool) -> Sighting:
-        clearance, rules = self._clearance, self._rules
-        seen = Sighting(
-            clearance.stage(plan, now), passer.speed, plan.value(REACH, now), pinned=broken
-        )
+        gates, rules = self._gates, self._rules
+        seen = Sighting(gates.stage(plan, now), passer.speed, plan.value(REACH, now), pinned=broken)
         if seen.stage is Stage.COMMITTED:
             return seen
         seen.ready = not passer.astray
@@ -102,7 +102,7 @@ class Lookout:
             seen.ready &= not any(0 <= each.start - now <= notice for each in plan.changes)
         self._look_ahead(passer, seen, plan)
         if crossing := plan.crossing:
-            if clearance.committed_from(plan) <= now + rules.steps(DECIDING_TIME):
+            if gates.committed_from(plan) <= now + rules.steps(DECIDING_TIME):
                 speed = float(crossing.speeds[-1])
                 seen.barred = self._bars(passer, crossing, plan.last, speed, now, True)
             if windows := self._windows:
@@ -120,7 +120,7 @@ class Lookout:
     def may_commit_in(self, steps: int, passer: Passer, plan: Plan, now: int) -> bool:
         """Whether one with a plan to stop could be booked and committed that soon."""
         reach = plan.value(REACH, now) + steps * self._rules.step * passer.speed
-        return reach > self._clearance.gate(passer) - 0.5
+        return reach > self._gates.of(passer) - 0.5
 
     def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
         ready = passer.speed <= kind.max_speed and self.is_due(passer)
@@ -162,12 +162,12 @@ class Lookout:
         if passer.content and passer.approach.fastest <= _LIKE_LIMITS * passer.approach.slowest:
             return True
         braking = passer.speed**2 / passer.driver.type.max_decel + _NEAR_TIME * passer.speed
-        return passer.station + braking + _NEAR > self._clearance.gate(passer)
+        return passer.station + braking + _NEAR > self._gates.of(passer)
 
     def is_deciding(self, passer: Passer) -> bool:
         """Whether a plan made now could soon be committed."""
         soon = passer.reach(self._rules.step) + DECIDING_TIME * passer.speed + 2 * HOLD_SHORT
-        return soon > self._clearance.gate(passer)
+        return soon > self._gates.of(passer)
 
     def _look_ahead(self, passer: Passer, seen: Sighting, plan: Plan | None) -> None:
         assert passer.approach

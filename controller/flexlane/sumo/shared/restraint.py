@@ -7,6 +7,7 @@ from flexlane.control.handover import HOLD_SHORT, speed_cap
 from flexlane.motion.plan import POSITION, REAR
 from flexlane.sumo.shared.clearance import AT_THE_LINE, Clearance
 from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.lookout import Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
@@ -19,11 +20,17 @@ _LEAST_CAP = 3.0  # m/s inside the zone
 
 class Restraint:
     def __init__(
-        self, common: Common, zone: ControlledZone, clearance: Clearance, lookout: Lookout
+        self,
+        common: Common,
+        zone: ControlledZone,
+        gates: Gates,
+        clearance: Clearance,
+        lookout: Lookout,
     ) -> None:
         self._common, self._vehicles = common, common.link.api.vehicle
         self._ways, self._book = zone.layout.ways, zone.controller.book
-        self._rules, self._clearance, self._lookout = self._book.rules, clearance, lookout
+        self._rules, self._lookout = self._book.rules, lookout
+        self._gates, self._clearance = gates, clearance
 
     def hold(self, passer: Passer, now: int, on_green: float | None) -> bool:
         """`on_green` is the station up to which a signal lets it go, if one does.
@@ -37,7 +44,7 @@ class Restraint:
             room = min(on_green, tail if passer.approach else math.inf) - passer.station
             # Inside, it may crawl on: its own driver stops it for whatever it sees.
             return self._hold_within(passer, max(room, _CRAWL_ROOM) if passer.station > 0 else room)
-        target = self._clearance.granted.get(passer.id, self._clearance.gate(passer) - HOLD_SHORT)
+        target = self._clearance.granted.get(passer.id, self._gates.of(passer) - HOLD_SHORT)
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
             self._let_through(passer, now)
             return True
@@ -50,8 +57,7 @@ class Restraint:
         for passer in (each for each in passers if each.id not in plans and each.approach):
             front = passer.station + passer.speed + gap
             if any(
-                plan.value(REAR, now) < min(front, gap)
-                and self._clearance.committed_from(plan) <= soon
+                plan.value(REAR, now) < min(front, gap) and self._gates.committed_from(plan) <= soon
                 for plan in self._book.on_arm(self._ways.arms[passer.entry])
             ):
                 yield passer.id

@@ -198,9 +198,9 @@ class SharedRoad:
         return bool(self._link.api.vehicle.getRouteIndex(passer.id) >= passer.exit_at)
 
     def _let_go(self, passer: Passer, now: int) -> None:
-        clearance = self._takeovers[passer.zone].clearance
-        passages = tuple((way.movement, clearance.body(passer.driver)) for way in passer.ways)
-        clearance.watch_leave(passer.id, passages, passer.origin)
+        takeover = self._takeovers[passer.zone]
+        passages = tuple((way.movement, takeover.gates.body(passer.driver)) for way in passer.ways)
+        takeover.clearance.watch_leave(passer.id, passages, passer.origin)
         self._holds.free(passer.id)
         self._look_for_zone(passer.id, now, passer.exit_at)
 
@@ -218,7 +218,7 @@ class SharedRoad:
                     approach.entry is not None
                     and (
                         passer.station >= approach.free_from
-                        or passer.station > takeover.clearance.gate(passer) - 2
+                        or passer.station > takeover.gates.of(passer) - 2
                     )
                 )
             )
@@ -230,7 +230,7 @@ class SharedRoad:
         """A bus can wait for the stop of one that it has parked in. That is SUMO's to resolve."""
         if self._link.api.vehicle.isStopped(passer.id):
             return True
-        hold = self._takeovers[passer.zone].clearance.gate(passer) - 2
+        hold = self._takeovers[passer.zone].gates.of(passer) - 2
         return passer.station < hold and self._link.drivers.waits_at_stop(passer.id)
 
     def _are_abreast(self, *names: str) -> bool:

@@ -14,6 +14,7 @@ from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.exit_room import ExitRoom
+from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.lookout import BOOKING_STEPS, Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.shared.restraint import Restraint
@@ -37,11 +38,12 @@ class Takeover:
         self.dispatch, self.departures, self._ways = dispatch, departures, zone.layout.ways
         self._controller, self._book = zone.controller, zone.controller.book
         self._rules, self._look_steps = self._book.rules, common.look_steps
-        self.clearance = Clearance(common.link, zone, common.fleet, departures, bool(signal))
-        self.room = ExitRoom(common, zone, dispatch, self.clearance, departures)
-        self.windows = Windows(common, zone, signal, self.clearance) if signal else None
-        self._lookout = Lookout(common, zone, self.clearance, self.room, self.windows)
-        self._restraint = Restraint(common, zone, self.clearance, self._lookout)
+        self.gates = gates = Gates(zone, common.fleet)
+        self.clearance = Clearance(common.link, zone, gates, departures, bool(signal))
+        self.room = ExitRoom(common, zone, dispatch, gates, departures)
+        self.windows = Windows(common, zone, signal, gates) if signal else None
+        self._lookout = Lookout(common, zone, gates, self.clearance, self.room, self.windows)
+        self._restraint = Restraint(common, zone, gates, self.clearance, self._lookout)
         self.lanes: dict[str, frozenset[str]] = {}  # on which each vehicle under control may be
         self.next_look = 0.0  # the step at which the zone needs another look
         self.handed_back_early = 0
@@ -111,13 +113,13 @@ class Takeover:
             self._look_before_commitment(plan, now)
 
     def _note_promises(self, passer: Passer, origin: float, now: int) -> None:
-        last = self.clearance.gate(passer) - 2 * HOLD_SHORT
+        last = self.gates.of(passer) - 2 * HOLD_SHORT
         asked = self._common.promises.get(passer.id, {}).items()
         if promises := [(step, min(at - origin, last)) for step, at in asked if step > now]:
             self._book.promises[passer.id] = promises
 
     def _look_before_commitment(self, plan: Plan, now: int) -> None:
-        if (last := self.clearance.committed_from(plan) - 1) > now:
+        if (last := self.gates.committed_from(plan) - 1) > now:
             self.next_look = min(self.next_look, last)
 
     def _look_after_forks(self, plan: Plan, now: int) -> None:
@@ -131,7 +133,7 @@ class Takeover:
         self.lanes.pop(name, None)
         self._common.pilots.pop(name, None)
         self._book.promises.pop(name, None)
-        self.clearance.forget_plan(name)
+        self.gates.forget_plan(name)
 
     def give_up(self, passer: Passer, now: int) -> bool:
         """Hand back one whose route has changed, if the rules allow it."""
@@ -146,7 +148,7 @@ class Takeover:
 
     def _needs_review(self, passer: Passer, plan: Plan, now: int) -> bool:
         """Between the regular looks, only one that may be about to commit does."""
-        committed = self.clearance.committed_from(plan)
+        committed = self.gates.committed_from(plan)
         if passer.astray or now >= committed:
             return passer.astray
         if now % self._look_steps == 0 or committed <= now + self._look_steps:
@@ -181,7 +183,7 @@ class Takeover:
         if not lookout.is_in_place(passer):
             return False
         soon = passer.reach(rules.step) + passer.speed * _RETRY_TIME
-        urgent = passer.speed > 0 and soon >= self.clearance.gate(passer) - HOLD_SHORT
+        urgent = passer.speed > 0 and soon >= self.gates.of(passer) - HOLD_SHORT
         if now < passer.asks_again and not urgent:
             return False
         passer.asks_again = now + rules.steps(_RETRY_TIME)
