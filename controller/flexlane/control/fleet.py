@@ -12,6 +12,7 @@ from flexlane.scenario import Scenario
 
 LATERAL_ACCEL = 3.0  # m/s² on a user's network, unless the scenario sets another
 _EXACT_BODIES = 8  # with more different bodies than this, sizes are rounded up
+_LENGTHS_PER_METRE = 2
 _SHORT = 4.0  # m; below it, half a metre more would hide how sharply a body turns
 _ROUNDING_ERROR = 0.05  # m by which a rounded body's sweep may miss the true one's
 _ROUNDING_SHARE = 0.88  # of the lateral limit for it: the true, shorter body turns more sharply
@@ -55,6 +56,7 @@ class SharedFleet(Fleet):
             exit_steps=max(rules.reaction_steps, rules.steps(max(time_gaps))),
             crossing_speed=rules.crossing_speed if self._alike else math.inf,
             max_lateral_accel=lateral_limit(scenario) * (_ROUNDING_SHARE if self._rounded else 1),
+            length_error=self._rounded / _LENGTHS_PER_METRE,
         )
         self.margins = replace(margins, rules=rules, lateral_error=_ROUNDING_ERROR * self._rounded)
 
@@ -75,7 +77,7 @@ class SharedFleet(Fleet):
         """Rounded on the safe side."""
         length, width = kind.length, kind.width
         if self._rounded:
-            parts = 2 if length > _SHORT else 10
+            parts = _LENGTHS_PER_METRE if length > _SHORT else 10
             length, width = (
                 math.ceil(length * parts - 1e-9) / parts,
                 math.ceil(width * 5 - 1e-9) / 5,

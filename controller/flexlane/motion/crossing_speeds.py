@@ -62,7 +62,12 @@ def _cornering(swept: SweptPath, rules: Rules) -> Floats:
     # A jump falls into one step however short that is: bend * v² + jump / step * v = limit.
     bend, rate = abs(curvature - swept.jumps / (2 * SPACING)) + 1e-9, swept.jumps / rules.step
     over_jumps = 2 * limit / (rate + np.sqrt(rate**2 + 4 * bend * limit))
-    return np.where(swept.jumps > _LEAST_JUMP, np.minimum(speeds, over_jumps), speeds)
+    over_jumps[swept.jumps <= _LEAST_JUMP] = np.inf
+    # The rear of a shorter body comes to a jump sooner.
+    for sooner in range(math.ceil(rules.length_error / SPACING) + 1):
+        before = speeds[: len(speeds) - sooner]
+        np.minimum(before, over_jumps[sooner:], out=before)
+    return speeds
 
 
 @compiled

@@ -27,6 +27,7 @@ class Rules:
     tail_settled: float = 0.015  # lanes that the rear may still lag at the junction
     crossing_speed: float = 10.0  # m/s at the stop line, at most
     max_lateral_accel: float = math.inf  # m/s²
+    length_error: float = 0.0  # m by which a body may be shorter than it is planned
 
     def braking(self, kind: VehicleType) -> float:
         """What a follower counts on: never more than its leader is assumed to brake."""

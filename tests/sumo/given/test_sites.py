@@ -238,10 +238,24 @@ def test_the_lateral_limit_is_audited(cross, monkeypatch):
     assert summary["status"] == "unsafe" and "lateral_acceleration" in summary["violations_by_rule"]
 
 
-@pytest.mark.parametrize(("offset", "step"), [(0.6, 0.1), (0.2, 0.05), (2.0, 0.1)])
-def test_the_lateral_limit_holds_where_two_lanes_do_not_meet(cross, tmp_path, offset, step):
-    trip = '<trip id="a" type="bike" depart="0" from="WC" to="CS"/>'
-    scenario = cross(f'<vType id="bike" vClass="motorcycle"/>{trip}', reach=60)
+@pytest.mark.parametrize(
+    ("offset", "step", "lengths"),
+    [
+        (0.6, 0.1, [2.2]),
+        (0.2, 0.05, [2.2]),
+        (2.0, 0.1, [2.2]),
+        (1.0, 0.1, [4.01 + n / 100 for n in range(9)]),  # so many that they are rounded up
+    ],
+)
+def test_the_lateral_limit_holds_where_two_lanes_do_not_meet(
+    cross, tmp_path, offset, step, lengths
+):
+    trips = "".join(
+        f'<vType id="{n}" length="{length}"/>'
+        f'<trip id="{n}" type="{n}" depart="{2 * n}" from="WC" to="CS"/>'
+        for n, length in enumerate(lengths)
+    )
+    scenario = cross(trips, reach=60)
     network = ElementTree.parse(tmp_path / "n.net.xml")
     lane = network.find("edge/lane[@id='CS_0']")
     points = (point.split(",") for point in lane.get("shape").split())
