@@ -3,6 +3,7 @@
 from itertools import pairwise
 from xml.etree import ElementTree
 
+import libsumo
 import pytest
 
 import fcd
@@ -10,6 +11,7 @@ import soak
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.shared.road import SharedRoad
 
 ENDS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
 
@@ -175,6 +177,21 @@ def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):
     good(run(cross(stop + starters + ends + flows("WC CE", "NC CE", "SC CN", rate=500))))
 
 
+@pytest.mark.parametrize("blocked", [10, 60])
+def test_one_that_cannot_start_on_an_exit_gives_way_and_starts_afterwards(cross, blocked):
+    trips = (
+        '<trip id="bus" depart="0" from="CE" to="CE" departLane="0" departPos="6">'
+        f'<stop lane="CE_0" endPos="6" duration="{blocked}"/></trip>'
+        '<trip id="new" depart="1" from="CE" to="CE" departLane="0"/>'
+        '<trip id="car" depart="1" from="WC" to="CE" departLane="1"/>'
+    )
+    result = run(cross(trips, lanes=2, reach=60))
+    assert good(result)["completed"] == 3
+    vehicles = result.vehicles.set_index("id")
+    assert vehicles.stop_line_s["car"] < 14
+    assert vehicles.time_loss_s["new"] > max(blocked, 19)
+
+
 def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
     scenario = cross(flows(*EVERY_TURN, rate=250))
     run_tool("sumo", ["-c", "s.sumocfg", "--fcd-output", "fcd.xml", "--end", "60"], tmp_path)
@@ -194,6 +211,20 @@ def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
     assert good(run(scenario))["completed"] > 20
 
 
+def test_one_that_is_over_the_line_by_a_rounding_error_is_brought_out(cross, monkeypatch):
+    after = SharedRoad.after
+
+    def nudged(road, frame):
+        for name in frame.departed:
+            libsumo.vehicle.moveTo(name, libsumo.vehicle.getNextLinks(name)[0][4], 0.0)
+        after(road, frame)
+
+    monkeypatch.setattr(SharedRoad, "after", nudged)
+    trip = '<trip id="a" depart="0" from="WC" to="CE" departPos="-0.1" departSpeed="0"/>'
+    scenario = cross(trip, reach=60, config='<time-to-teleport value="20"/>')
+    assert good(run(scenario))["time_loss_mean_s"] < 8
+
+
 def test_the_lateral_limit_is_audited(cross, monkeypatch):
     scenario = cross(flows("WC CS", "NC CE"))
     assert 2.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
@@ -205,6 +236,32 @@ def test_the_lateral_limit_is_audited(cross, monkeypatch):
     )
     summary = run(scenario).summary
     assert summary["status"] == "unsafe" and "lateral_acceleration" in summary["violations_by_rule"]
+
+
+@pytest.mark.parametrize(
+    ("offset", "step", "lengths"),
+    [
+        (0.6, 0.1, [2.2]),
+        (0.2, 0.05, [2.2]),
+        (2.0, 0.1, [2.2]),
+        (1.0, 0.1, [4.01 + n / 100 for n in range(9)]),  # so many that they are rounded up
+    ],
+)
+def test_the_lateral_limit_holds_where_two_lanes_do_not_meet(
+    cross, tmp_path, offset, step, lengths
+):
+    trips = "".join(
+        f'<vType id="{n}" length="{length}"/>'
+        f'<trip id="{n}" type="{n}" depart="{2 * n}" from="WC" to="CS"/>'
+        for n, length in enumerate(lengths)
+    )
+    scenario = cross(trips, reach=60)
+    network = ElementTree.parse(tmp_path / "n.net.xml")
+    lane = network.find("edge/lane[@id='CS_0']")
+    points = (point.split(",") for point in lane.get("shape").split())
+    lane.set("shape", " ".join(f"{float(x) + offset:.2f},{y}" for x, y in points))
+    network.write(tmp_path / "n.net.xml")
+    assert 2.5 < good(run(scenario.replace(step=step)))["lateral_accel_max_m_s2"] <= 3.15
 
 
 def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):
@@ -360,6 +417,32 @@ def test_any_junction_gets_a_signal_for_its_humans(cross, tmp_path, kind):
     assert result.ok
     assert ((result.vehicles.type == "robot") == result.vehicles.automated).all()
     assert (tmp_path / "run" / "signals.xml").read_text().count('id="flexlane_C"') > 10
+
+
+def test_an_automated_vehicle_does_not_follow_a_human_into_the_last_room_on_an_exit(cross):
+    routes = (
+        '<vType id="robot" length="12" accel="2.6" jmIgnoreKeepClearTime="0"/>'
+        '<trip id="parked" depart="0" from="CE" to="CE" departPos="17">'
+        '<stop lane="CE_0" endPos="17" duration="150"/></trip>'
+        '<trip id="ahead" depart="0" from="WC" to="CE"/>'
+        '<trip id="av" type="robot" depart="0" from="WC" to="CE"/>'
+        '<trip id="across" depart="15" from="SC" to="CN"/>'
+    )
+    result = run(cross(routes, reach=60).replace(automated_types="robot"))
+    good(result)
+    assert result.vehicles.set_index("id").time_loss_s["across"] < 20
+
+
+def test_an_automated_vehicle_that_queues_on_a_road_in_a_zone_keeps_nobody_at_red(cross):
+    side = '<node id="X" x="-29" y="60"/>', '<edge id="Xw" from="X" to="w"/>'
+    routes = (
+        '<vType id="robot"/><trip id="ahead" depart="0" from="Ww" to="CE">'
+        '<stop lane="wC_0" endPos="16" duration="150"/></trip>'
+        '<trip id="av" type="robot" depart="0" from="Ww" to="CE"/>'
+        '<trip id="behind" depart="15" from="Xw" to="CE"/>'
+    )
+    scenario = cross(routes, reach=90, via={"W": (29, 'type="traffic_light" tl="C"')}, more=side)
+    good(run(scenario.replace(automated_types="robot")))
 
 
 def test_an_automated_type_that_nobody_has_is_refused(cross):

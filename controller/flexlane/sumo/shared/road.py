@@ -14,7 +14,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.refusals import GRID_RANGE
 from flexlane.sumo.shared.attention import Spotlight, is_swaying
 from flexlane.sumo.shared.common import Common
-from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.departures import Departures, WaitingList
 from flexlane.sumo.shared.holds import Holds
 from flexlane.sumo.shared.passers import Passer, Passers
 from flexlane.sumo.shared.reserves import Reserves
@@ -62,14 +62,16 @@ class SharedRoad:
             control_range=reach,
             chooses_lanes=method not in FIXED_LANES,
             departures=source.traffic.departures,
+            waiting=WaitingList(link),
             may_wait=method not in LAYERED,
         )
         starting: dict[str, list[Departure]] = {}
         for departure in source.traffic.departures:
             starting.setdefault(departure.journey.route[0], []).append(departure)
+        departures = [Departures(link, common.waiting, _near(zone, starting)) for zone in zones]
         self._takeovers = [
-            Takeover(common, zone, dispatch, Departures(link, _near(zone, starting)), signal)
-            for zone, dispatch, signal in zip(zones, dispatches, signals, strict=True)
+            Takeover(common, *own)
+            for own in zip(zones, dispatches, departures, signals, strict=True)
         ]
         self._steering = self._takeovers if has_humans else []
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
@@ -196,9 +198,9 @@ class SharedRoad:
         return bool(self._link.api.vehicle.getRouteIndex(passer.id) >= passer.exit_at)
 
     def _let_go(self, passer: Passer, now: int) -> None:
-        clearance = self._takeovers[passer.zone].clearance
-        passages = tuple((way.movement, clearance.body(passer.driver)) for way in passer.ways)
-        clearance.watch_leave(passer.id, passages, passer.origin)
+        takeover = self._takeovers[passer.zone]
+        passages = tuple((way.movement, takeover.gates.body(passer.driver)) for way in passer.ways)
+        takeover.clearance.watch_leave(passer.id, passages, passer.origin)
         self._holds.free(passer.id)
         self._look_for_zone(passer.id, now, passer.exit_at)
 
@@ -216,7 +218,7 @@ class SharedRoad:
                     approach.entry is not None
                     and (
                         passer.station >= approach.free_from
-                        or passer.station > takeover.clearance.gate(passer) - 2
+                        or passer.station > takeover.gates.of(passer) - 2
                     )
                 )
             )
@@ -228,7 +230,7 @@ class SharedRoad:
         """A bus can wait for the stop of one that it has parked in. That is SUMO's to resolve."""
         if self._link.api.vehicle.isStopped(passer.id):
             return True
-        hold = self._takeovers[passer.zone].clearance.gate(passer) - 2
+        hold = self._takeovers[passer.zone].gates.of(passer) - 2
         return passer.station < hold and self._link.drivers.waits_at_stop(passer.id)
 
     def _are_abreast(self, *names: str) -> bool:
