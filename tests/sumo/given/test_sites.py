@@ -8,6 +8,7 @@ import pytest
 
 import fcd
 import soak
+from effort import with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
 from flexlane.sumo.binaries import run_tool
@@ -338,25 +339,13 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
 
 
 @pytest.mark.parametrize(
-    "number",
-    [
-        3,
-        13,
-        20,
-        72,
-        137,
-        178,
-        *(
-            pytest.param(n, marks=pytest.mark.long)
-            for n in (2, 44, 68, 156, 162, 180, 213, 260, 294)
-        ),
-    ],
+    "number", with_long([3, 20], [2, 13, 44, 68, 72, 137, 156, 162, 178, 180, 213, 260, 294])
 )
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
 
 
-@pytest.mark.parametrize("number", [15, 39, 42, 95])
+@pytest.mark.parametrize("number", with_long([15, 42], [39, 95]))
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
 
@@ -410,7 +399,7 @@ MIXED = """
 )
 
 
-@pytest.mark.parametrize("kind", ["traffic_light", "priority", "right_before_left"])
+@pytest.mark.parametrize("kind", with_long(["priority"], ["traffic_light", "right_before_left"]))
 def test_any_junction_gets_a_signal_for_its_humans(cross, tmp_path, kind):
     scenario = cross(MIXED, kind=kind, lanes=2).replace(automated_types="robot")
     result = run(scenario, out=tmp_path / "run")
