@@ -100,7 +100,14 @@ def test_a_run_folder_reruns_to_the_same_bytes_also_over_traci(method, tmp_path)
     [
         {"method": "flexible", "mix": {"van": 0.3}},
         {"method": "continuous", "volume": 12_000, "breakdown": 8, "breakdown_duration": 5},
-        {"method": "fcfs", "step": 0.25, "arm_length": 54, "entry_speed": 20},
+        {
+            "method": "fcfs",
+            "step": 0.25,
+            "arm_length": 54,
+            "entry_speed": 20,
+            "lanes": 1,
+            "volume": 1500,
+        },
     ],
     ids=str,
 )
