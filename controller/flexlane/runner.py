@@ -17,12 +17,13 @@ from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
+from flexlane.results.cells import rounded, write_table
 from flexlane.results.movements.layout import Layout
 from flexlane.results.movements.table import MovementRow, measure_movements
 from flexlane.results.overload import overload_note
 from flexlane.results.passages import write_tables
 from flexlane.results.persons import PersonRow, person_figures
-from flexlane.results.trips import Row, make_rows, rounded, write_table
+from flexlane.results.trips import Row, make_rows
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import save_scenario
 from flexlane.scenario.idle import idle_notes

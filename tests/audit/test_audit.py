@@ -11,7 +11,7 @@ from flexlane.audit.frame import Frame
 from flexlane.motion import crossing
 from flexlane.motion.check import Book
 from flexlane.motion.reservations import Reservations
-from flexlane.results.trips import as_text
+from flexlane.results.cells import as_text
 from planning import seeded
 
 poses = st.tuples(

@@ -10,7 +10,8 @@ import sumo
 
 from flexlane import Scenario, run
 from flexlane.audit.trace import RECORD
-from flexlane.results.trips import Row, write_table
+from flexlane.results.cells import write_table
+from flexlane.results.trips import Row
 from reports.chromium import PROGRAM, Browser, launch
 
 

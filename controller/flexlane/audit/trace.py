@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-Floats, Ints = NDArray[np.float64], NDArray[np.int64]  # reports read the trace, without Numba
+# Not from `compiled`: reports read the trace, and need no Numba.
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 INTERVAL = 0.2  # s between records, or one step if that is longer
 _BATCH = 100  # times that are written together

@@ -11,6 +11,7 @@ from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 
 MAX_PERSONS = 100_000
+WALKING_SPEED = 1.2  # m/s, for which signals are timed
 _STREAM = 4  # keeps these random numbers apart from the vehicles'
 _SPEED, _DEVIATION, _SPEEDS = 1.39, 0.1, (0.6, 1.4)  # SUMO's m/s, and the factors on it
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flexlane.results import folder as names
-from flexlane.results.trips import Row, rounded, write_table
+from flexlane.results.cells import rounded, write_table
+from flexlane.results.trips import Row
 
 
 class Place(NamedTuple):

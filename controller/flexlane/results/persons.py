@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from flexlane.results.trips import rounded
+from flexlane.results.cells import rounded
 
 
 class PersonRow(NamedTuple):

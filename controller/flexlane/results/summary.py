@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from flexlane.audit.audit import Audit
+from flexlane.results.cells import rounded
 from flexlane.results.elements import read_elements
-from flexlane.results.trips import Row, rounded
+from flexlane.results.trips import Row
 
 _MEANS = {
     "delay_mean_s": "delay_s",

@@ -1,12 +1,12 @@
 """vehicles.csv: a row per vehicle, from its demand, the audit and SUMO's trip record."""
 
-import csv
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flexlane.audit.audit import Record
+from flexlane.results.cells import rounded
 from flexlane.results.elements import read_elements
 
 _NEVER = Record._make([math.nan] * len(Record._fields))
@@ -126,22 +126,3 @@ def _row(trip: Trip, seen: Record, costs: _Costs) -> Row:
         automated=int(trip.automated),
     )
     return Row._make(map(rounded, row))
-
-
-def rounded(value: Any) -> Any:
-    """To three decimals, without a negative zero. NaN and infinity become None."""
-    if isinstance(value, float):
-        return round(float(value), 3) + 0.0 if math.isfinite(value) else None
-    return value
-
-
-def as_text(value: Any) -> Any:
-    """A CSV cell that a spreadsheet will not run as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
-
-
-def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(map(as_text, row) for row in rows)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from flexlane.junction.layout import Point
 from flexlane.network.graph import Crosswalk
+from flexlane.sumo.vehicles import STANDING
 
-_STANDING = 0.1  # m/s, as SUMO counts waiting
 _WALKING = 2  # SUMO's number for that kind of stage
 _QUEUE = 15.0  # m from a kerb within which standing counts as waiting for it
 _USUAL_SPEED, _SETTLING = 1.25, 2.0  # m/s expected of a person, until it has been seen for some s
@@ -72,7 +72,7 @@ class Crowd:
             x, y = persons.getPosition(name)
             pose = Pose(x, y, persons.getAngle(name), persons.getSpeed(name))
             self.poses[name], self.roads[name] = pose, persons.getRoadID(name)
-            if pose.speed < _STANDING and name in before and self.is_walking(name):
+            if pose.speed < STANDING and name in before and self.is_walking(name):
                 self._note_standing(name, pose, interval)
         for waiting in self.waiting.values():  # they may have changed their minds
             for name in [each for each in waiting if self.roads.get(each) not in self._kerbs]:

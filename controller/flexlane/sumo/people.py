@@ -8,8 +8,8 @@ import numpy as np
 from flexlane.audit.audit import Audit
 from flexlane.audit.people import PeopleAudit
 from flexlane.network.graph import Crosswalk
+from flexlane.results.cells import rounded
 from flexlane.results.persons import PersonRow
-from flexlane.results.trips import rounded
 from flexlane.sumo.crowd import Crowd
 from flexlane.sumo.link import Link
 from flexlane.sumo.source import Source

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from flexlane.errors import InputError
 from flexlane.results import folder as run_folder
+from flexlane.results.cells import as_text
 from flexlane.results.sweep_files import (
     FORMAT,
     MANIFEST,
@@ -18,7 +19,6 @@ from flexlane.results.sweep_files import (
     STUDY,
     SUMMARY,
 )
-from flexlane.results.trips import as_text
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.tables import Table
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flexlane.results.trips import rounded
+from flexlane.results.cells import rounded
 from flexlane.scenario import Scenario
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.runs import ALWAYS_SHOWN, Label, Run

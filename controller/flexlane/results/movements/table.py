@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from flexlane.results import folder as names
+from flexlane.results.cells import rounded
 from flexlane.results.movements.layout import TURNS, Arm, Layout, arm_order, read_layout
 from flexlane.results.movements.queues import Queuer, queue_lengths
 from flexlane.results.movements.service import level_of_service
 from flexlane.results.movements.tracks import Halt, Track, read_tracks
 from flexlane.results.passages import Passage
-from flexlane.results.trips import Row, rounded
+from flexlane.results.trips import Row
 
 
 class MovementRow(NamedTuple):

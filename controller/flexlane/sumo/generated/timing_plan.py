@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations
 
 from flexlane.demand.crossroads import ARMS, U_TURN, Crossroads, way_out
+from flexlane.demand.pedestrians import WALKING_SPEED
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.fields import Green, SignalPlan
@@ -11,13 +12,12 @@ from flexlane.sumo.generated.network import links
 from flexlane.sumo.generated.phases import crosses
 
 WALK = 5  # s
-_WALKING_SPEED = 1.2  # m/s, as signals are timed
 _STRENGTH = "rsygG"
 
 
 def crossing_time(scenario: Scenario, number: int) -> float:
     arm = Crossroads.of(scenario).arms[number]
-    return (arm.lanes + arm.exit_lanes) * scenario.lane_width / _WALKING_SPEED
+    return (arm.lanes + arm.exit_lanes) * scenario.lane_width / WALKING_SPEED
 
 
 def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[dict[str, object]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flexlane.audit.signals import SignalRules
+from flexlane.demand.pedestrians import WALKING_SPEED
 from flexlane.demand.population import Population
 from flexlane.junction.conflicts import Conflicts
 from flexlane.network.graph import Crosswalk, Lane, Link
@@ -22,7 +23,6 @@ from flexlane.windows.heads import (
 from flexlane.windows.signal import EASY_ROUND, GREEN, LEAST_GREEN, RED, HeadTimes, Signal
 
 STOP_SHORT = 1.0  # m before a line at which SUMO's drivers stop anyway
-WALKING_SPEED = 1.2  # m/s, as signals are timed
 _SWEEP_ROOM, _WALK_ROOM = 0.5, 0.05  # m by which a stop line is set back beyond the need
 
 
@@ -143,7 +143,7 @@ def design_signal(
         )
         return not any(conflicts.precedence(a, b) for a in mine for b in theirs)
 
-    stops = _stop_lines(scenario, layout, heads, traffic, conflicts)
+    stops = _stop_lines(scenario, heads, traffic, conflicts)
     for whole_arms in (False, True):
         among = conflicts_among(heads, ways.zone.inner, are_apart, whole_arms)
         design = Design(
@@ -194,7 +194,6 @@ def _with_walks(
 
 def _stop_lines(
     scenario: Scenario,
-    layout: Layout,
     heads: Sequence[Head],
     traffic: Traffic,
     conflicts: Conflicts,

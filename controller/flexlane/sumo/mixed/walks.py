@@ -8,9 +8,10 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from flexlane.demand.pedestrians import WALKING_SPEED
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, Plan
-from flexlane.sumo.mixed.design import WALKING_SPEED, Design
+from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer

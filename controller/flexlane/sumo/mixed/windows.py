@@ -21,6 +21,7 @@ from flexlane.sumo.mixed.walks import Walks
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.vehicles import STANDING
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.calls import Claimant
 from flexlane.windows.ground import Ground, User
@@ -28,7 +29,6 @@ from flexlane.windows.queues import Sighted
 from flexlane.windows.signal import GREEN
 
 _FOR_EVER = 10**6  # s
-_STANDING = 0.1  # m/s
 
 
 class Windows:
@@ -153,8 +153,8 @@ class Windows:
         if self._signal.colours[head] == GREEN:
             return False
         if head < len(self._heads):
-            return self._is_crossed(head, _STANDING)
-        return self.walks.is_under(head, (k for k in self._crossing(head) if k.speed < _STANDING))
+            return self._is_crossed(head, STANDING)
+        return self.walks.is_under(head, (k for k in self._crossing(head) if k.speed < STANDING))
 
     def _is_crossed(self, head: int, slower_than: float) -> bool:
         """Whether someone is in the way of a head's traffic."""
@@ -162,7 +162,7 @@ class Windows:
         users = (self._coming(head) or self._unseen(head)) if others else []
         passages = list({passage for user in users for passage in user.passages})
         for user in others:
-            jammed = head in self._overdue and user.speed < _STANDING
+            jammed = head in self._overdue and user.speed < STANDING
             crossing = self._jams.crossed_by(user, passages) if jammed else passages
             if self._ground.is_in_the_way(user, crossing):
                 return True

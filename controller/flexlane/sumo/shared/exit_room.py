@@ -13,10 +13,10 @@ from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.vehicles import STANDING
 from flexlane.sumo.zones import ControlledZone
 
 _JAM = 5.0  # m/s below which a driver who changes lane would be in the way
-_STANDING = 0.1  # m/s
 
 
 class ExitRoom:
@@ -57,7 +57,7 @@ class ExitRoom:
         wanting, there = mine._replace(need=need), [*ahead, *others]
         starting = list(self._departures.on_exit(way.exit, mine.time)) if deciding else []
         if not has_room(wanting, sooner, [*there, *starting], gap):
-            if starting and passer.speed < _STANDING and has_room(wanting, sooner, there, gap):
+            if starting and passer.speed < STANDING and has_room(wanting, sooner, there, gap):
                 self._departures.ask_for(way.exit)
             return False
         # In a long zone, one that committed earlier may still reach the exit later.

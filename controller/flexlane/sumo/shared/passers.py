@@ -43,7 +43,7 @@ class Passer:
     lane_since: int = 0  # the step at which it was first seen on its lane
     asks_again: int = 0  # the step from which it may next ask for a plan
     kind: VehicleType | None = None  # as it would be planned from this lane
-    gate: float | None = None  # see Clearance.gate
+    gate: float | None = None  # see Gates.of
     returns: bool = False  # its route passes one of the zone's junctions twice
     linked: bool = False  # it comes from a zone
     unlocks: bool = False  # it may take the room that is kept at its exit; see reserves.py
@@ -240,18 +240,18 @@ class Passers:
             best = [
                 (row[0], sum(self._network.lanes[k].length for k in row[5] if k)) for row in best
             ]
-            passer.content = lane.id in _suited(best, lane, approach)
+            passer.content = lane.id in _suited(best, lane)
         by_lane: dict[Lane, Way] = {}
         for way in sorted(
             ways, key=lambda way: (len(way.lanes & preferred), way.movement.exit_room)
         ):
             by_lane[way.lane_at(0.0)] = way
         if own := by_lane.get(approach.entry):
-            suited = _suited(best, lane, approach) if lane is approach.entry else set()
+            suited = _suited(best, lane) if lane is approach.entry else set()
             passer.ways = [own, *_beside(own, by_lane, suited, passer.driver.vehicle_class)]
 
 
-def _suited(best: Sequence[tuple[str, float]], lane: Lane, approach: Approach) -> set[str]:
+def _suited(best: Sequence[tuple[str, float]], lane: Lane) -> set[str]:
     """The lanes from which the route goes on without a change about as far as from any."""
     enough = min(max((row[1] for row in best), default=0.0) - 1, lane.length + _CONTINUATION)
     return {row[0] for row in best if row[1] >= enough}
