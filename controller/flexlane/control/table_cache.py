@@ -57,7 +57,7 @@ def _write(path: Path, conflicts: Conflicts) -> None:
     draft, (rows, values) = path.with_suffix(f".{uuid4().hex}"), conflicts.export()
     try:
         with draft.open("wb") as file:
-            np.savez(file, rows=rows, values=values)
+            np.savez_compressed(file, rows=rows, values=values)  # to a thirtieth
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
