@@ -17,6 +17,7 @@ from flexlane.scenario.fields import ArmSettings
 if TYPE_CHECKING:
     from flexlane.demand.counts import CountWindow, Timing
 
+LANES_TAKEN = "the arms and their lanes"  # a study looks for these words in its notes
 _LEFT_TO_RIGHT = "ULTR"
 _SHARED_FROM = 2  # times the kerb lane's traffic in each through lane, from which it takes some
 _MOST_PER_LANE = 2400  # veh/h; human drivers do not reach it even without a signal
@@ -73,7 +74,7 @@ def _take_road(
     limits = {arm: min(speed, top) for arm, speed in speeds.items()}
     found.changes["road"] = _road(scenario, window, uses, limits)
     if window.approaches:
-        found.taken.append("the arms and their lanes")
+        found.taken.append(LANES_TAKEN)
     else:
         found.taken.append("the arms and turns, leaving out any turn that nobody made")
         found.assumed.append(f"the lanes, {scenario.lanes} in and out on each arm")

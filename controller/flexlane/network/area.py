@@ -93,6 +93,17 @@ def find_area(
     return Area(tuple(sites), signals, zones, traffic.turns, shared, strolled, links)
 
 
+def signals_nearby(network: Network, area: Area, traffic: Traffic) -> list[str]:
+    """The junctions that keep their own signals, so near a zone that a queue would reach it."""
+    nodes = (network.nodes[name] for zone in area.zones for name in zone.nodes)
+    ends = (far for node in nodes for *_, far in _roads_from(network, node, traffic, _is_plain))
+    return sorted({k.id for k in ends if set(k.signals) - area.signals and not k.is_railway})
+
+
+def _is_plain(node: Node) -> bool:
+    return not (node.signals or any(link.foes for link in node.links))
+
+
 def _where_people_walk(network: Network, traffic: Traffic) -> tuple[frozenset[Lane], set[str]]:
     """The carriageways, and the junctions, that they share with the traffic."""
     walked = [network.edges[name] for name in traffic.walked]

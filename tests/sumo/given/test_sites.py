@@ -113,6 +113,15 @@ def test_a_stop_line_ahead_of_its_junction_is_part_of_the_site(cross, junction):
     assert summary["junction_id"] == "C" and summary["time_loss_mean_s"] < 2
 
 
+@pytest.mark.parametrize(
+    ("distance", "junction", "noted"), [(20, "C", True), (20, "C,w", False), (90, "C", False)]
+)
+def test_a_signal_near_enough_to_block_the_junction_is_named(cross, distance, junction, noted):
+    scenario = cross(flows("EC wW", end=20), via={"W": (distance, 'type="traffic_light"')})
+    notes = good(run(scenario.replace(junction=junction)))["notes"]
+    assert any("the signal at w keeps its own program" in note for note in notes) == noted
+
+
 @pytest.mark.parametrize("distance", [24, 90])
 def test_one_signal_on_two_junctions_is_one_site(cross, distance):
     side = (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from flexlane.demand.as_counted import LANES_TAKEN
 from flexlane.methods import is_controlled
 from flexlane.reports.study.cells import Cell, Estimate, Movement, Study
 from flexlane.reports.sweep_table import Settings
@@ -109,7 +110,7 @@ def alerts(study: Study) -> Iterator[str]:
             " method gets no figures for a case in which any of its runs failed."
         )
     counted = any(study.values_of("counts")) and not any(study.values_of("road"))
-    if counted and not any("the arms and their lanes" in note for note in study.notes):
+    if counted and not any(LANES_TAKEN in note for note in study.notes):
         yield (
             "The count does not give the junction's lanes, so they are assumed. A signal's delay"
             " depends strongly on them: compare the plan below with the real junction."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from flexlane.errors import InputError
-from flexlane.network.area import Area
+from flexlane.network.area import JOINED_WITHIN, Area, signals_nearby
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
 from flexlane.results.trips import Trip
@@ -47,6 +47,12 @@ class GivenFiles(ObservedSource):
             taken = f"Junction {area.sites[0].id} is" if one else f"{len(area.sites)} junctions are"
             beside = f", and with {'it' if one else 'them'} {', '.join(others)}" if others else ""
             self.notes.append(f"{taken} taken over{beside}.")
+            if near := signals_nearby(self.network, area, self.traffic):
+                self.notes.append(
+                    f"Less than {JOINED_WITHIN:g} m away, the signal at {', '.join(near)} keeps its"
+                    " own program. Its queues can block the junction, and even end in gridlock. To"
+                    " control it too, add it to --junction."
+                )
         if lights.recorded:
             self._launch.add_recorder(area.signals if lights.replaced else ())
         return self._launch.arguments()

@@ -22,7 +22,7 @@ from flexlane.windows.heads import (
 )
 from flexlane.windows.signal import EASY_ROUND, GREEN, LEAST_GREEN, RED, HeadTimes, Signal
 
-STOP_SHORT = 1.0  # m before a line at which SUMO's drivers stop anyway
+DRIVERS_SHORT = 1.0  # m before a line at which SUMO's drivers stop anyway
 _SWEEP_ROOM, _WALK_ROOM = 0.5, 0.05  # m by which a stop line is set back beyond the need
 
 
@@ -61,7 +61,7 @@ class Design:
     def line(self, head: int) -> float:
         """The station of its stop line. SUMO's drivers ignore a red once they are beyond it."""
         stop = self.stops[self.heads[head].lane]
-        return stop if stop < -STOP_SHORT else 0.0
+        return stop if stop < -DRIVERS_SHORT else 0.0
 
     @cached_property
     def links(self) -> list[tuple[Link, int]]:
@@ -203,7 +203,7 @@ def _stop_lines(
     Not for those who would get beyond it before they stop, since SUMO then takes them through the
     red: slow drivers, and those who make a stop there.
     """
-    stops = {head.lane: -STOP_SHORT for head in heads}
+    stops = {head.lane: -DRIVERS_SHORT for head in heads}
     lanes = {head.entry: head.lane for head in heads if head.drivers}
     for passage in () if "slow" in scenario.human_faults else conflicts.passages:
         if lane := lanes.get(passage[0].entry):
@@ -214,5 +214,5 @@ def _stop_lines(
         for journey in traffic.by_edge.get(lane.edge.id, ()):
             places = (at - lane.length for edge, at in journey.stops if edge == lane.edge.id)
             if lane.allows(journey.driver.vehicle_class) and any(at > stops[lane] for at in places):
-                stops[lane] = -STOP_SHORT
+                stops[lane] = -DRIVERS_SHORT
     return stops

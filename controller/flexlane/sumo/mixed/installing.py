@@ -9,7 +9,7 @@ from flexlane.network.area import Area
 from flexlane.network.graph import Link
 from flexlane.results import folder as names
 from flexlane.sumo import xml
-from flexlane.sumo.mixed.design import STOP_SHORT, Design
+from flexlane.sumo.mixed.design import DRIVERS_SHORT, Design
 from flexlane.windows.heads import end_abreast
 from flexlane.windows.signal import GREEN, RED, YELLOW
 
@@ -67,7 +67,7 @@ def install(folder: Path, area: Area, signals: Sequence[Design]) -> None:
     for each in root.findall("edge/lane"):
         for given in each.findall("stopOffset") if each.attrib["id"] in stops else ():
             each.remove(given)
-        if stops.get(each.attrib["id"], 0.0) > STOP_SHORT:
+        if stops.get(each.attrib["id"], 0.0) > DRIVERS_SHORT:
             each.append(xml.element("stopOffset", {"value": round(stops[each.attrib["id"]], 2)}))
     tree.write(folder / names.NETWORK, encoding="UTF-8", xml_declaration=True)
 

@@ -14,9 +14,9 @@ from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.guard import Guard
 from flexlane.sumo.mixed.jams import Jams
+from flexlane.sumo.mixed.observer import Observer
 from flexlane.sumo.mixed.ordering import Ordering
 from flexlane.sumo.mixed.reaches import Reaches
-from flexlane.sumo.mixed.sighting import Sighting
 from flexlane.sumo.mixed.walks import Walks
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
@@ -38,7 +38,7 @@ class Windows:
         self._rules, self._step = self._book.rules, self._book.rules.step
         self._signal = signal = design.make_signal()
         self._ground = Ground(self._book.crossings.conflicts, self._rules)
-        self._sighting = Sighting(common, zone, design, gates)
+        self._observer = Observer(common, zone, design, gates)
         self._ordering = Ordering(design, zone, signal, self._call_conflicts, self._slot_in)
         self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
         self._jams = Jams(common, zone, gates)
@@ -59,12 +59,12 @@ class Windows:
         if now < self._next_look:  # what was seen holds until then, by the users' bounds
             return self._next_look
         self._now = self._reaches.now = now
-        self._passers, sighting = {each.id: each for each in passers}, self._sighting
-        self._inside = list(sighting.occupants.look(now, time))
-        self._run_signal(sighting.look(now, time, passers), passers)
+        self._passers, observer = {each.id: each for each in passers}, self._observer
+        self._inside = list(observer.occupants.look(now, time))
+        self._run_signal(observer.look(now, time, passers), passers)
         self._release()
-        self.advice = {**dict(sighting.automated.default_lanes(passers)), **self._ordering.advice}
-        self.guard.see(now, list(self._users()), sighting.approachers, self.released)
+        self.advice = {**dict(observer.automated.default_lanes(passers)), **self._ordering.advice}
+        self.guard.see(now, list(self._users()), observer.approachers, self.released)
         change, every = self._signal.next_change(now * self._step), self._common.look_steps
         self._next_look = now + every - now % every
         if change < math.inf:
@@ -97,15 +97,15 @@ class Windows:
         return min(ends, default=math.inf)
 
     def _run_signal(self, arms: Sequence[Sequence[Sighted]], passers: Sequence[Passer]) -> None:
-        signal, sighting, seconds = self._signal, self._sighting, self._now * self._step
-        slow = (each for each in sighting.approachers if each.in_lane and each.speed < 1)
+        signal, observer, seconds = self._signal, self._observer, self._now * self._step
+        slow = (each for each in observer.approachers if each.in_lane and each.speed < 1)
         waiting = dict.fromkeys(head for each in slow for head in each.heads[:1])
         signal.note_waiting(waiting, self.walks.look(self._now, passers), seconds)
-        greens = self._ordering.wishes(arms, sighting.occupants.last_through, seconds)
+        greens = self._ordering.wishes(arms, observer.occupants.last_through, seconds)
         wished = [*self.walks.wishes(self._claimants(arms)), *greens]
         self._overdue = signal.overdue(seconds)
         obstructed = set(filter(self._is_obstructed, {*wished, *self._overdue}))
-        sighting.automated.obstructed = obstructed
+        observer.automated.obstructed = obstructed
         self._granted = signal.grant(wished, self._overdue, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, self._is_clear):
@@ -125,7 +125,7 @@ class Windows:
 
     def _approachers(self) -> Iterator[Approacher]:
         following = self._ordering.following
-        return (e for e in self._sighting.approachers if not e.passages or e.name in following)
+        return (e for e in self._observer.approachers if not e.passages or e.name in following)
 
     def _users(self) -> Iterator[User]:
         yield from (user for user, _ in self._inside)
@@ -136,7 +136,7 @@ class Windows:
                 yield from self._unseen(head)
 
     def _unseen(self, head: int) -> list[User]:
-        return [self._reaches.on_green(k, head) for k in self._sighting.unseen(head, self._now)]
+        return [self._reaches.on_green(k, head) for k in self._observer.unseen(head, self._now)]
 
     def _coming(self, head: int) -> list[User]:
         return [self._reaches.on_green(k, head) for k in self._approachers() if head in k.heads]
@@ -203,7 +203,7 @@ class Windows:
             if passer.speed == 0 and passer.ways and self._gates.of(passer) < passer.station <= 0:
                 passages, entry = self._gates.passages(passer), passer.ways[0].movement.entry
                 if self.design.head_of.get(entry) in heads:
-                    bounds = self._sighting.bounds(passages[0][1])
+                    bounds = self._observer.bounds(passages[0][1])
                     place = self._now, passer.station, 0.0
                     yield User(passer.id, entry, passages, bounds, *place, end=passer.station)
 
@@ -228,7 +228,7 @@ class Windows:
         return any(
             user.speed < 1 and self._ground.is_in_the_way(user, vehicle.passages)
             for user in self._crossing(vehicle.heads[0])
-        ) or self._jams.fills_exit(vehicle, self._inside, self._sighting.approachers)
+        ) or self._jams.fills_exit(vehicle, self._inside, self._observer.approachers)
 
     def _slot_in(self, name: str, lane: int, time: float) -> float:
         """In seconds from now. Those with plans can mostly be fitted in, so only others count."""

@@ -12,10 +12,10 @@ from flexlane.network.approaches import even_from, forks
 from flexlane.network.graph import Lane
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.windows import Windows
-from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.gates import Gates
+from flexlane.sumo.shared.ground_claims import GroundClaims
 from flexlane.sumo.shared.passers import LINK_RANGE, Passer
 from flexlane.sumo.shared.strollers import Strollers
 from flexlane.sumo.zones import ControlledZone
@@ -35,12 +35,12 @@ class Lookout:
         common: Common,
         zone: ControlledZone,
         gates: Gates,
-        clearance: Clearance,
+        claims: GroundClaims,
         room: ExitRoom,
         windows: Windows | None,
     ) -> None:
         self._windows, self._gates = windows, gates
-        self._common, self._clearance, self._room = common, clearance, room
+        self._common, self._claims, self._room = common, claims, room
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._rules, arms = self._book.rules, self._ways.entry_lanes
         reach = max(common.control_range, LINK_RANGE * common.is_linked)
@@ -233,7 +233,7 @@ class Lookout:
     def _bars(
         self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
     ) -> bool:
-        if deciding and self._clearance.is_claimed(passer, crossing, end, now):
+        if deciding and self._claims.is_claimed(passer, crossing, end, now):
             return True
         if deciding and self._strollers.are_near(crossing, passer.station, end - now):
             return True

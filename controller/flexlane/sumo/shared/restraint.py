@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from flexlane.control.handover import HOLD_SHORT, speed_cap
 from flexlane.motion.plan import POSITION, REAR
-from flexlane.sumo.shared.clearance import AT_THE_LINE, Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
+from flexlane.sumo.shared.ground_claims import AT_THE_LINE, GroundClaims
 from flexlane.sumo.shared.lookout import Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
@@ -24,13 +24,13 @@ class Restraint:
         common: Common,
         zone: ControlledZone,
         gates: Gates,
-        clearance: Clearance,
+        claims: GroundClaims,
         lookout: Lookout,
     ) -> None:
         self._common, self._vehicles = common, common.link.api.vehicle
         self._ways, self._book = zone.layout.ways, zone.controller.book
         self._rules, self._lookout = self._book.rules, lookout
-        self._gates, self._clearance = gates, clearance
+        self._gates, self._claims = gates, claims
 
     def hold(self, passer: Passer, now: int, on_green: float | None) -> bool:
         """`on_green` is the station up to which a signal lets it go, if one does.
@@ -44,7 +44,7 @@ class Restraint:
             room = min(on_green, tail if passer.approach else math.inf) - passer.station
             # Inside, it may crawl on: its own driver stops it for whatever it sees.
             return self._hold_within(passer, max(room, _CRAWL_ROOM) if passer.station > 0 else room)
-        target = self._clearance.granted.get(passer.id, self._gates.of(passer) - HOLD_SHORT)
+        target = self._claims.granted.get(passer.id, self._gates.of(passer) - HOLD_SHORT)
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
             self._let_through(passer, now)
             return True

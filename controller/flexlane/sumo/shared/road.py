@@ -200,7 +200,7 @@ class SharedRoad:
     def _let_go(self, passer: Passer, now: int) -> None:
         takeover = self._takeovers[passer.zone]
         passages = tuple((way.movement, takeover.gates.body(passer.driver)) for way in passer.ways)
-        takeover.clearance.watch_leave(passer.id, passages, passer.origin)
+        takeover.claims.watch_leave(passer.id, passages, passer.origin)
         self._holds.free(passer.id)
         self._look_for_zone(passer.id, now, passer.exit_at)
 

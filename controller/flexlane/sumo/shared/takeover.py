@@ -10,11 +10,11 @@ from flexlane.network.ways import Way
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.windows import Windows
-from flexlane.sumo.shared.clearance import Clearance
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.gates import Gates
+from flexlane.sumo.shared.ground_claims import GroundClaims
 from flexlane.sumo.shared.lookout import BOOKING_STEPS, Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.shared.restraint import Restraint
@@ -39,11 +39,11 @@ class Takeover:
         self._controller, self._book = zone.controller, zone.controller.book
         self._rules, self._look_steps = self._book.rules, common.look_steps
         self.gates = gates = Gates(zone, common.fleet)
-        self.clearance = Clearance(common.link, zone, gates, departures, bool(signal))
+        self.claims = GroundClaims(common.link, zone, gates, departures, bool(signal))
         self.room = ExitRoom(common, zone, dispatch, gates, departures)
         self.windows = Windows(common, zone, signal, gates) if signal else None
-        self._lookout = Lookout(common, zone, gates, self.clearance, self.room, self.windows)
-        self._restraint = Restraint(common, zone, gates, self.clearance, self._lookout)
+        self._lookout = Lookout(common, zone, gates, self.claims, self.room, self.windows)
+        self._restraint = Restraint(common, zone, gates, self.claims, self._lookout)
         self.lanes: dict[str, frozenset[str]] = {}  # on which each vehicle under control may be
         self.next_look = 0.0  # the step at which the zone needs another look
         self.handed_back_early = 0
@@ -55,7 +55,7 @@ class Takeover:
             name = plan.vehicle.id
             if plan.crossing and plan.crossing.may_block:
                 origin = self._vehicles.getDistance(name) - plan.value(POSITION, now)
-                self.clearance.watch_leave(name, (plan.crossing.passage,), origin)
+                self.claims.watch_leave(name, (plan.crossing.passage,), origin)
             self._let_go(name)
             self.next_look = now  # it may now change lane in front of others
         return [plan.vehicle.id for plan in done]
@@ -64,12 +64,12 @@ class Takeover:
         """`passers` come front first."""
         plans = self._book.plans
         self.next_look = now + self._look_steps - now % self._look_steps
-        self.clearance.update(now, time, passers)
+        self.claims.update(now, time, passers)
         if self.windows:
             self.next_look = min(self.next_look, self.windows.update(now, time, passers))
-            for passer in (each for each in passers if each.id in self.clearance.granted):
+            for passer in (each for each in passers if each.id in self.claims.granted):
                 if self.windows.walks.holds(passer):
-                    del self.clearance.granted[passer.id]
+                    del self.claims.granted[passer.id]
         self._lookout.begin(passers)
         for passer in passers:
             if (plan := plans.get(passer.id)) and self._needs_review(passer, plan, now):
@@ -81,9 +81,9 @@ class Takeover:
             limit = self.windows.limit(passer) if self.windows else None
             if driven and self._restraint.hold(passer, now, limit):
                 self.next_look = now + 1
-        endangered = self.clearance.endangered(now, now + self._look_steps, passers)
+        endangered = self.claims.endangered(now, now + self._look_steps, passers)
         self.departures.keep_back(endangered, self.room.in_use(now))
-        if self.clearance.is_moving or self.departures.kept_back:
+        if self.claims.is_moving or self.departures.kept_back:
             self.next_look = now + 1
 
     def must_keep_lane(self, now: int, passers: Sequence[Passer]) -> set[str]:
@@ -233,4 +233,4 @@ class Takeover:
         if passer.station < -_STRANDED_RANGE or self._common.surroundings.on(lane)[-1] != passer.id:
             return []
         way = self._ways.from_wrong_lane(passer.turn, passer.driver.vehicle_class, lane)
-        return [way] if way and self.clearance.sweeps_nobody(passer, way, passers) else []
+        return [way] if way and self.claims.sweeps_nobody(passer, way, passers) else []

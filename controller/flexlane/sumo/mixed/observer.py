@@ -13,7 +13,7 @@ from flexlane.network.graph import Lane
 from flexlane.network.traffic import Departure
 from flexlane.sumo.mixed.approachers import OVERSHOOT, SPEEDING, Approacher, sighted
 from flexlane.sumo.mixed.automated import Automated
-from flexlane.sumo.mixed.design import STOP_SHORT, Design
+from flexlane.sumo.mixed.design import DRIVERS_SHORT, Design
 from flexlane.sumo.mixed.occupants import Occupants
 from flexlane.sumo.mixed.sensors import Reading, Sensors
 from flexlane.sumo.shared.common import Common
@@ -29,7 +29,7 @@ _TRAM = 30.0  # cars whose time is worth as much as a tram's
 _TRAM_SPARE = 1.5  # s before it would brake at which a tram wants its green
 
 
-class Sighting:
+class Observer:
     def __init__(self, common: Common, zone: ControlledZone, signal: Design, gates: Gates) -> None:
         self._common, self._signal, self._gates = common, signal, gates
         self._ways, self._book = zone.layout.ways, zone.controller.book
@@ -162,7 +162,7 @@ class Sighting:
         for place in self._drivers.stops(name)[:1]:
             stop = tram.station + max(vehicles.getDrivingDistance(name, *place), 0.0)
             # A stop at the very line is reached only on a green.
-            if stop < -STOP_SHORT or vehicles.isStopped(name):
+            if stop < -DRIVERS_SHORT or vehicles.isStopped(name):
                 tram.dwell, tram.notice = self._drivers.dwell(name), _TRAM_SPARE
                 onward = travel_time(-stop, 0.0, bounds.accel, bounds.speed)
                 tram.arrival = tram.dwell + onward + (0.0 if tram.speed == 0 else tram.arrival)

@@ -23,7 +23,7 @@ _ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks 
 _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
 
 
-class Clearance:
+class GroundClaims:
     def __init__(
         self,
         link: Link,
