@@ -36,7 +36,7 @@ def test_the_python_example_runs_as_written(capsys):
 def test_the_examples_are_the_clones_and_overwrite_nothing(tmp_path):
     (tmp_path / "town.sumocfg").write_text("mine")
     done = flexlane(tmp_path, "examples", ".")
-    assert "1 were there" in done.stdout and (tmp_path / "town.sumocfg").read_text() == "mine"
+    assert "kept your 1 " in done.stdout and (tmp_path / "town.sumocfg").read_text() == "mine"
     written, shipped = (
         {k.name for k in (top / "scenarios").glob("*.*")} for top in (tmp_path, ROOT)
     )

@@ -154,3 +154,17 @@ def test_the_window_shows_coloured_traffic_and_closing_it_ends_the_run(tmp_path,
     assert process.returncode == 0
     assert "the window was closed" in output
     assert json.loads((tmp_path / "summary.json").read_text())["status"] == "closed"
+
+
+@pytest.mark.parametrize(
+    ("typed", "hint"),
+    [
+        (["--arm-length", "200"], "--set arm_length=VALUE"),
+        (["sweep.toml"], "--scenario sweep.toml"),
+        (["--scenario", "sweep.toml"], "flexlane sweep sweep.toml"),
+    ],
+)
+def test_a_usual_slip_gets_the_right_spelling(tmp_path, typed, hint):
+    (tmp_path / "sweep.toml").write_text("seeds = 2\n[vary]\nvolume = [1000, 2000]")
+    done = flexlane(*typed, cwd=tmp_path)
+    assert done.returncode == 2 and hint in done.stderr

@@ -203,3 +203,9 @@ def test_bad_grids_are_refused(fields, message):
 def test_a_grid_has_no_capacity_by_travel_time():
     with pytest.raises(InputError, match="grid"):
         capacity(Scenario(grid=" 2 X 2"))
+
+
+def test_vehicles_that_follow_closely_on_the_roads_are_not_said_to_be_within_the_clearance():
+    summary = run(Scenario(grid="2x2", vehicles=20)).summary
+    assert summary["min_clearance_m"] > 1
+    assert not any("clearance" in note for note in summary["notes"])

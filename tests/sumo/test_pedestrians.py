@@ -119,3 +119,13 @@ def test_other_methods_and_roads(fields):
 def test_what_cannot_work_is_refused(fields, message):
     with pytest.raises(InputError, match=message):
         Scenario(**fields)
+
+
+def test_the_papers_method_keeps_its_formation_and_says_who_left_it():
+    scenario = Scenario(vehicles=12, arm_length=250, warmup=0)
+    alone, nobody, crowd = (run(scenario.replace(pedestrians=n)) for n in (0, 1, 5000))
+    assert nobody.summary["persons"] == 0 < crowd.summary["persons"]
+    travel = "travel_time_mean_s"
+    assert nobody.summary[travel] == pytest.approx(alone.summary[travel], rel=0.15)
+    left = [any("first come" in note for note in k.summary["notes"]) for k in (nobody, crowd)]
+    assert left == [False, True]

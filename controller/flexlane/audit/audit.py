@@ -241,7 +241,8 @@ class Audit:
         if len(pair) == 1:  # two carriages of one train
             return
         if self.are_abreast(self._names[one], self._names[other]):
-            self.squeezed.add(pair)
+            if fault != bodies.TOO_SOON:  # which is no rule on the roads
+                self.squeezed.add(pair)
             return
         if fault == bodies.TOUCHING and self.limits.count_contacts:
             self.contacts.add(pair)

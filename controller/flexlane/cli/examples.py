@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument
 
 from flexlane.errors import InputError
+from flexlane.words import plural
 
 _SHIPPED = Path(__file__).parents[1] / "examples"
 
@@ -30,7 +31,7 @@ def examples(
                 shutil.copyfile(files[target], target)
         except OSError as error:
             raise InputError(f"cannot write the examples to {folder}: {error.strerror}") from None
-    kept = f"; {len(files) - len(new)} were there and are unchanged" * (len(new) < len(files))
-    print(f"Wrote {len(new)} files{kept}. To try them:\n  cd {shlex.quote(str(folder))}")
+    kept = f", and kept your {len(files) - len(new)} as they were" * (len(new) < len(files))
+    print(f"Wrote {plural(len(new), 'file')}{kept}. To try them:\n  cd {shlex.quote(str(folder))}")
     print("  flexlane run --scenario scenarios/tee.toml")
     print("  flexlane run --sumocfg town.sumocfg --method continuous")

@@ -1,8 +1,10 @@
-"""Help pages whose flags are grouped by purpose."""
+"""Help for those who type a command: flags grouped by purpose, and hints for usual slips."""
 
 from typing import Any
 
 from typer.core import TyperCommand
+
+from flexlane.errors import InputError
 
 # By the names of the commands' parameters. The rest are listed last.
 _GROUPS = {
@@ -17,6 +19,18 @@ _GROUPS = {
 
 
 class GroupedCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        parameters = self.get_params(ctx)
+        takes_files = any(each.param_type_name == "argument" for each in parameters)
+        if args and args[0].endswith(".toml") and not takes_files:
+            raise InputError(f"a scenario file needs its flag: --scenario {args[0]}")
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            if key := _scenario_key(getattr(error, "option_name", ""), parameters):
+                raise InputError(f"{key} has no flag of its own; write --set {key}=VALUE") from None
+            raise
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         titles = {name: title for title, names in _GROUPS.items() for name in names.split()}
         sections: dict[str, list[Any]] = {title: [] for title in ("Arguments", *_GROUPS, "Other")}
@@ -28,3 +42,13 @@ class GroupedCommand(TyperCommand):
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
+
+
+def _scenario_key(flag: str, parameters: list[Any]) -> str | None:
+    """The field of a scenario that an unknown flag is named after."""
+    if not flag or any({flag, f"{flag}s"} & set(each.opts) for each in parameters):
+        return None
+    from flexlane.scenario import Scenario
+
+    key = flag.lstrip("-").replace("-", "_")
+    return key if key in Scenario.model_fields else None

@@ -32,7 +32,7 @@ SetOption = Annotated[
         "--set", metavar="KEY=VALUE", help="Any scenario field, such as lanes=4 or mix.bus=0.1."
     ),
 ]
-VehiclesOption = Annotated[int | None, Option(metavar="N", help="[200]")]
+VehiclesOption = Annotated[int | None, Option(metavar="N", help="How many arrive in all. [200]")]
 DurationOption = Annotated[
     float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
 ]
@@ -40,7 +40,9 @@ WarmupOption = Annotated[
     int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
 ]
 CountsOption = Annotated[Path | None, Option(metavar="FILE", help="Replay these turning counts.")]
-ScaleOption = Annotated[float | None, Option(help="Growth factor for the demand. [1]")]
+ScaleOption = Annotated[
+    float | None, Option(metavar="FACTOR", help="Growth factor for the demand. [1]")
+]
 SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own SUMO network.")]
 NetOption = Annotated[Path | None, Option(metavar="FILE", help="A network, in place of --sumocfg.")]
 RoutesOption = Annotated[str | None, Option(metavar="FILE[,FILE]", help="The traffic on --net.")]

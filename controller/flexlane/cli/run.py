@@ -25,7 +25,7 @@ def run(
     method: options.MethodOption = None,
     volume: Annotated[float | None, Option(metavar="V", help="veh/h over all arms. [3000]")] = None,
     split: options.SplitOption = None,
-    seed: Annotated[int | None, Option(metavar="N", help="[1]")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Draws the random traffic. [1]")] = None,
     vehicles: options.VehiclesOption = None,
     duration: options.DurationOption = None,
     warmup: options.WarmupOption = None,
@@ -33,12 +33,20 @@ def run(
     fcd: Annotated[bool, Option("--fcd", help="Write SUMO's fcd.xml at every step.")] = False,
     gui: Annotated[bool, Option("--gui", help="Watch in sumo-gui.")] = False,
     traci: Annotated[bool, Option("--traci", help="Run SUMO in its own process (slower).")] = False,
-    solver: Annotated[str | None, Option(help="osqp, daqp or cvxpy. [by method]")] = None,
-    plant: Annotated[str | None, Option(help="sumo or bicycle. [sumo]")] = None,
-    speed_noise: Annotated[float | None, Option(help="Standard deviation, m/s.")] = None,
-    position_noise: Annotated[float | None, Option(help="In what the controller sees, m.")] = None,
-    command_delay: Annotated[float | None, Option(help="Seconds.")] = None,
-    packet_loss: Annotated[float | None, Option(help="Share of messages lost.")] = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="osqp, daqp or cvxpy. [by method]")
+    ] = None,
+    plant: Annotated[str | None, Option(metavar="NAME", help="sumo or bicycle. [sumo]")] = None,
+    speed_noise: Annotated[
+        float | None, Option(metavar="SD", help="Standard deviation, m/s.")
+    ] = None,
+    position_noise: Annotated[
+        float | None, Option(metavar="SD", help="In what the controller sees, m.")
+    ] = None,
+    command_delay: Annotated[float | None, Option(metavar="S", help="Seconds.")] = None,
+    packet_loss: Annotated[
+        float | None, Option(metavar="SHARE", help="Share of messages lost.")
+    ] = None,
     breakdown: Annotated[
         float | None, Option(metavar="T", help="At this time a vehicle stops for 60 s.")
     ] = None,

@@ -68,7 +68,6 @@ class Controller:
         plan = self._guarded(lambda: self._method.admit(state, self.book))
         if insist and not plan:
             plan = self._guarded(lambda: FirstCome(self._booker).admit(state, self.book))
-            self.log.tally["booked_near_line"] += bool(plan)
         if may_wait and not (plan or self._method.books_late):
             plan = self._guarded(lambda: first_holding_plan(state, self.book, self._booker))
             self._stopping |= bool(plan)

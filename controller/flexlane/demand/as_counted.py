@@ -13,11 +13,11 @@ from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import ArmSettings
+from flexlane.words import LANES_TAKEN
 
 if TYPE_CHECKING:
     from flexlane.demand.counts import CountWindow, Timing
 
-LANES_TAKEN = "the arms and their lanes"  # a study looks for these words in its notes
 _LEFT_TO_RIGHT = "ULTR"
 _SHARED_FROM = 2  # times the kerb lane's traffic in each through lane, from which it takes some
 _MOST_PER_LANE = 2400  # veh/h; human drivers do not reach it even without a signal

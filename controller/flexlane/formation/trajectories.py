@@ -32,6 +32,10 @@ class Course:
         return self.path[tick - self.tick :] or self.path[-1:]
 
 
+def is_in_formation(plan: Plan) -> bool:
+    return isinstance(plan.note, Course)
+
+
 @dataclass(frozen=True)
 class Trajectories:
     grid: Grid

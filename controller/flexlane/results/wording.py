@@ -5,6 +5,7 @@ from typing import Any
 
 from flexlane.methods import is_controlled
 from flexlane.scenario import Scenario
+from flexlane.words import plural
 
 _VERDICTS = {
     "collision": "COLLISION: vehicles touched; see collisions.xml and summary.json",
@@ -46,6 +47,8 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     method += " without regrouping" * (not scenario.regroup)
     share = f", {scenario.automated * 100:g}% automated" if scenario.automated < 1 else ""
     share += f", automated types {', '.join(types)}" if (types := scenario.automated_types) else ""
+    if people := scenario.pedestrians:
+        share += ", counted pedestrians" if people == "counted" else f", {people:g} persons an hour"
     lines = [f"{method}: {_demand(scenario)}{share}, seed {scenario.seed}", *summary["notes"]]
     lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
     lines += [
@@ -103,7 +106,8 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     if is_controlled(scenario.method):
         cycles = "{cycles_adopted} of {cycles} cycles adopted, " if summary["cycles"] else ""
         kinds = ", ".join(f"{count} {kind}" for kind, count in summary["fallbacks_by_kind"].items())
-        fallbacks = "{fallbacks} fallbacks" + (f" ({kinds})" if kinds else "")
+        fallbacks = plural(summary["fallbacks"], "fallback")
+        fallbacks += f" to a safe plan ({kinds})" * bool(kinds)
         yield "Planning", f"{cycles}{fallbacks}; slowest step {{plan_time_max_ms}}".format(**shown)
 
 

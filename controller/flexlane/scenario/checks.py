@@ -112,6 +112,7 @@ def _check_humans(scenario: Fields) -> None:
         raise ValueError(
             f"method {scenario.method} gives every vehicle a place in the paper's formation, which"
             " a human driver cannot be made to keep; with humans use --method continuous or fcfs"
+            " (with make, METHOD=continuous)"
         )
     if scenario.is_mixed and (stray := changed_fields(scenario, ("plant", "open_lanes"))):
         raise ValueError(f"{stray[0]}: only where all vehicles are automated")

@@ -17,6 +17,7 @@ MAX_BYTES = 1_000_000
 PATH_KEYS = ("counts", "sumocfg", "net")
 # Each of these sets the length of a run, so giving one withdraws the other.
 RIVALS = {"vehicles": "duration", "duration": "vehicles"}
+_SWEEP_KEYS = {"base", "vary", "cases"}
 
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
@@ -54,6 +55,8 @@ def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
     fields = settle(read_toml(path, "scenario file"), path.parent)
     if not fields:
         raise InputError(f"{path} sets nothing; for the defaults, leave out the file")
+    if fields.keys() & _SWEEP_KEYS:
+        raise InputError(f"{path} describes many runs; make them with: flexlane sweep {path}")
     for given, replaced in RIVALS.items():
         if given in changes:
             fields.pop(replaced, None)

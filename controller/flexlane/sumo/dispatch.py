@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 
 from flexlane.control.controller import Controller
+from flexlane.formation.trajectories import is_in_formation
 from flexlane.junction.layout import Movement
 from flexlane.motion.plan import POSITION, SPEED, Plan
 from flexlane.motion.vehicle import VehicleType
@@ -74,6 +75,7 @@ class Dispatch:
         done = [plan for plan in plans if now >= plan.last]
         for plan in done:
             self.hand_back(plan.vehicle.id)
+            self.controller.log.tally["outside_formation"] += not is_in_formation(plan)
         return done
 
     def step(self, now: int) -> list[Plan]:

@@ -17,10 +17,11 @@ class Signalling:
     def __init__(
         self, scenario: Scenario, source: Source, control: ControlArea, folder: Path
     ) -> None:
-        """A baseline keeps its own signals. With humans or people, those are recorded too."""
+        """A baseline keeps its own signals. Those are recorded too, on the built-in road and
+        wherever there are humans or people."""
         self._source, self._folder, self._waits = source, folder, []
         own, area = [each for each in control.signals if each], control.area
-        others = scenario.has_humans or bool(source.traffic.walked)
+        others = not scenario.own_network or scenario.has_humans or bool(source.traffic.walked)
         self.use = Lights(recorded=bool(own) or (others and not control.zones), replaced=bool(own))
         if own:
             from flexlane.sumo.mixed.installing import install

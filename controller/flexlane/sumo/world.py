@@ -172,10 +172,10 @@ class World:
             self.notes.append(
                 "No breakdown took place: no controlled vehicle was on an approach from then on."
             )
-        if self._scenario.method in LAYERED and (count := self.log.tally["booked_near_line"]):
+        if self._scenario.method in LAYERED and (count := self.log.tally["outside_formation"]):
             self.notes.append(
-                "Vehicles that found no place in the paper's formation, and were booked first come,"
-                f" first served: {count}."
+                "Vehicles that found no place in the paper's formation or lost it, and were booked"
+                f" first come, first served: {count}."
             )
         return {
             "breakdown": self._breakdown.record,

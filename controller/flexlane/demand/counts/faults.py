@@ -12,8 +12,8 @@ from flexlane.demand.counts.sums import split
 from flexlane.demand.counts.tally import by_class, left_out
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.demand.counts.timing import Entry
-from flexlane.demand.counts.wording import plural
 from flexlane.errors import InputError
+from flexlane.words import plural
 
 MAX_FLOW = 20_000  # veh/h in one movement; more is an error code or a daily total
 

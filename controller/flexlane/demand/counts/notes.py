@@ -7,7 +7,7 @@ from flexlane.demand.counts.arms import SIDES
 from flexlane.demand.counts.model import MOVEMENTS, Directions
 from flexlane.demand.counts.tables import Scanner
 from flexlane.demand.counts.timeline import Slot, Timeline
-from flexlane.demand.counts.wording import listing, plural
+from flexlane.words import listing, plural
 
 _SHARED = {
     "TL": "left-and-through lanes are taken as going straight on",

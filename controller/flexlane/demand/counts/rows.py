@@ -5,8 +5,8 @@ from flexlane.demand.counts.columns import Column, find_columns
 from flexlane.demand.counts.model import Directions
 from flexlane.demand.counts.sheet import BLANK, UNREADABLE, cell_at, read_count
 from flexlane.demand.counts.timing import Entry
-from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
+from flexlane.words import listing
 
 
 def read_rows(entries: list[Entry], given: Directions | None, arms: dict[str, str]) -> list[Entry]:

@@ -8,8 +8,8 @@ from flexlane.demand.counts.model import SeveralSitesError, Site
 from flexlane.demand.counts.sheet import BLANK, cell_at, read_count
 from flexlane.demand.counts.tables import Table
 from flexlane.demand.counts.titles import could_name_a_site, is_total
-from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
+from flexlane.words import listing
 
 
 def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, list[Table]]:

@@ -9,8 +9,8 @@ from flexlane.demand.counts.dates import Calendar
 from flexlane.demand.counts.sums import split, without_sums
 from flexlane.demand.counts.timing import ASSUMED, Entry
 from flexlane.demand.counts.titles import is_summary
-from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
+from flexlane.words import listing
 
 
 @dataclass(slots=True)

@@ -7,8 +7,8 @@ from itertools import accumulate
 from flexlane.demand.counts.clock import DAY, HOUR, clock, read_stamp
 from flexlane.demand.counts.dates import Calendar, read_date
 from flexlane.demand.counts.timeline import Slot, Timeline
-from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
+from flexlane.words import listing
 
 Window = tuple[int, int]  # minute of the day, and length
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from flexlane.demand.counts.sheet import MAX_CELLS, RowCollector, Sheet
-from flexlane.demand.counts.wording import listing
 from flexlane.errors import InputError
+from flexlane.words import listing
 
 MAX_UNPACKED_BYTES = 400_000_000
 _XLSX_MARK = b"PK\x03\x04"

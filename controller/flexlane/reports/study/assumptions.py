@@ -6,8 +6,9 @@ from typing import Any
 
 from flexlane.methods import SIGNALS, is_controlled
 from flexlane.reports.study.cells import Cell, Study
-from flexlane.reports.study.wording import case_name, count, is_all_automated
+from flexlane.reports.study.wording import case_name, is_all_automated
 from flexlane.results.overload import OVERLOAD
+from flexlane.words import plural
 
 
 def assumptions(study: Study) -> Iterator[str]:
@@ -98,7 +99,7 @@ def _whose(cells: Sequence[Cell], note: str) -> str:
     names = ", ".join(dict.fromkeys(cell.method for cell in cells))
     if shared := tuple(pair for pair in cells[0].case if all(pair in k.case for k in cells)):
         names += f"; {case_name(shared)}"
-    return f"{names} ({count(sum(cell.notes[note] for cell in cells), 'run')})"
+    return f"{names} ({plural(sum(cell.notes[note] for cell in cells), 'run')})"
 
 
 def _value(value: Any) -> str:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from flexlane.demand.as_counted import LANES_TAKEN
 from flexlane.methods import is_controlled
 from flexlane.reports.study.cells import Cell, Estimate, Movement, Study
 from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import COMPASS
 from flexlane.results.movements.service import level_of_service
+from flexlane.words import LANES_TAKEN, plural
 
 NOTHING = "–"
 METHODS = {
@@ -50,10 +50,6 @@ def level(cell: Cell) -> str:
     """Of the whole junction; the delay of a trip through several has no level."""
     several = len({movement.junction for movement in cell.movements}) > 1
     return level_of_service(cell.delay.mean) if cell.delay.known and not several else NOTHING
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def site_name(cell: Cell) -> str:
@@ -103,10 +99,10 @@ def longest_wait(cell: Cell) -> float:
 def alerts(study: Study) -> Iterator[str]:
     runs = sum(len(cell.runs) for cell in study.cells)
     if study.missing:
-        yield f"This study is unfinished: {count(study.missing, 'run')} still to be made."
+        yield f"This study is unfinished: {plural(study.missing, 'run')} still to be made."
     if failed := sum(len(cell.failed) for cell in study.cells):
         yield (
-            f"{failed:,} of {count(runs, 'run')} did not end properly; see “Runs that failed”. A"
+            f"{failed:,} of {plural(runs, 'run')} did not end properly; see “Runs that failed”. A"
             " method gets no figures for a case in which any of its runs failed."
         )
     counted = any(study.values_of("counts")) and not any(study.values_of("road"))
@@ -138,7 +134,7 @@ def findings(study: Study) -> Iterator[str]:
 
 def _result(cell: Cell) -> str:
     if cell.failed:
-        return f"has no result, as {len(cell.failed)} of {count(len(cell.runs), 'run')} failed"
+        return f"has no result, as {len(cell.failed)} of {plural(len(cell.runs), 'run')} failed"
     if not cell.delay.known:
         return "has no result, as no measured vehicle passed the junction"
     remarks = [f"level of service {level(cell)}"] * (level(cell) != NOTHING)

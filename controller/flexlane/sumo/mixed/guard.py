@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Iterator, Sequence
 
+from flexlane.formation.trajectories import is_in_formation
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import REACH, Plan
@@ -105,6 +106,8 @@ class Guard:
         crossing, name, rules = plan.crossing, plan.vehicle.id, self._rules
         assert crossing
         if name not in self._ordering.firsts and name not in self._walks.firsts:
+            return False
+        if is_in_formation(plan):  # a sooner slot would be first come, first served
             return False
         state = plan.state(now)
         distance = crossing.gate - state.position

@@ -142,8 +142,8 @@ class ObservedSource:
             )
         if count := len(self._audit.squeezed):
             self.notes.append(
-                f"{count} pairs were drawn within the clearance on the roads, where the network's"
-                " lanes lie that close together or are drawn shorter than their length."
+                "Pairs of vehicles that came nearer than the clearance on the roads, where the"
+                f" network's lanes lie that close or are drawn shorter than they are: {count}."
             )
         return {
             "junction_id": ",".join(site.id for site in self.sites),

@@ -1,6 +1,8 @@
-"""Small pieces of the messages."""
+"""Small pieces that messages share."""
 
 from collections.abc import Iterable
+
+LANES_TAKEN = "the arms and their lanes"  # in a run's note on its count file; a study looks for it
 
 
 def listing(items: Iterable[str], most: int = 6) -> str:
