@@ -40,7 +40,8 @@ def write_network(number: int, folder: Path, several: bool = False, people: bool
     in_order = sorted([*traffic, *persons], key=lambda each: float(each.get("depart", -1)))
     xml.write(folder / "n.rou.xml", "routes", in_order)
     if several:
-        routes = (route.attrib["edges"].split() for each in traffic for route in each.iter("route"))
+        cars = (each for each in traffic if each.get("type") not in NOT_COMMANDED)
+        routes = (route.attrib["edges"].split() for each in cars for route in each.iter("route"))
         passed = {network.edges[edge].target for route in routes for edge in route[:-1]}
         others = sorted(passed - {junction} - network.roundabouts)
         junction = ",".join([junction, *dice.sample(others, min(dice.randint(1, 6), len(others)))])
