@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from contextlib import nullcontext
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
+from flexlane.control.fleet import lateral_limit
 from flexlane.demand.as_counted import as_counted
 from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 
 _PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
 _LEAST_SCHEDULED = 0.9  # the share of vehicles that a scheduler must book for a run to be its own
+_WELL_ABOVE = 1.25  # times a limit; noise does not explain so much
 _COUNTS = (
     "cycles",
     "cycles_adopted",
@@ -167,6 +170,13 @@ def _summarise(
         runners = sum(not row.automated and world.population.runs_red(row.id) for row in rows)
         notes.append(f"{runners} of the humans drive through any red light that they meet.")
     notes += idle_notes(scenario)
+    limit = lateral_limit(scenario) if world.zones else scenario.max_lateral_accel or math.inf
+    peak, broke = traffic["lateral_accel_max_m_s2"] or 0.0, safety["violations_by_rule"]
+    if peak > _WELL_ABOVE * limit and "lateral_acceleration" not in broke:
+        notes.append(
+            f"The limit of {limit:g} m/s² sideways holds only for vehicles with a plan. Those that"
+            " SUMO drives turn as fast as their lanes allow."
+        )
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")

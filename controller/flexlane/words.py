@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-LANES_TAKEN = "the arms and their lanes"  # in a run's note on its count file; a study looks for it
+# Parts of runs' notes that a study looks for.
+LANES_TAKEN = "the arms and their lanes"
+OUTSIDE_FORMATION = "Vehicles that found no place in the paper's formation or lost it"
 
 
 def listing(items: Iterable[str], most: int = 6) -> str:

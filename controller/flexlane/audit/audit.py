@@ -82,6 +82,7 @@ class Audit:
         self.limits, self._begin = limits, begin
         self.records: dict[str, Record] = {}
         self.contacts: set[frozenset[str]] = set()
+        self.overlaps: set[frozenset[str]] = set()  # contacts of those who are only measured
         self.violations: dict[str, set[frozenset[str]]] = {
             rule: set() for rule in ("clearance", "encroachment", *_OWN_RULES)
         }
@@ -99,6 +100,7 @@ class Audit:
         self._offsets = np.empty((0, change))
         self._clearances = np.empty(0)
         self._watched, self._numbers = np.empty(0, np.int64), np.empty(0, np.int64)
+        self._compared = np.empty(0, np.int64)  # whether its distance to others is taken
         self._met, self._order = 0, np.empty(0, np.int64)
         slack = _NOISE_SIGMAS * limits.speed_noise
         meter_limits = meters.Limits(
@@ -139,10 +141,18 @@ class Audit:
         self._meters[slot, meters.STOPS :] = 0
         self._sizes[slot], self._clearances[slot], self._watched[slot] = subject[:2], bodies.NEAR, 0
         self._moves[slot] = self._offsets[slot] = np.nan
+        self._compared[slot] = False
         return slot
 
     def watch(self, vehicle: str, level: Attention) -> None:
-        self._watched[self._slots[vehicle]] = level
+        """Choose the rules that hold for it."""
+        self._watched[slot := self._slots[vehicle]] = level
+        self._compared[slot] = level >= Attention.CONTACT or self._meters[slot, meters.MEASURED]
+
+    def measure(self, vehicle: str, wanted: bool = True) -> None:
+        """Take its clearance and lateral acceleration, whatever the rules."""
+        self._meters[slot := self._slots[vehicle], meters.MEASURED] = wanted
+        self.watch(vehicle, self._watched[slot])
 
     def set_stop_line(self, vehicle: str, point: Floats, direction: Floats) -> None:
         line = *point, *direction / math.hypot(*direction)
@@ -191,7 +201,7 @@ class Audit:
         faults = bodies.compare(
             frame.step,
             slots,
-            self._watched,
+            self._compared,
             self._moves,
             self._clearances,
             limits.clearance,
@@ -240,13 +250,17 @@ class Audit:
         pair = frozenset((self._names[one], self._names[other]))
         if len(pair) == 1:  # two carriages of one train
             return
+        least, most = sorted((self._watched[one], self._watched[other]))
+        if most < Attention.CONTACT:
+            if fault == bodies.TOUCHING:
+                self.overlaps.add(pair)
+            return
         if self.are_abreast(self._names[one], self._names[other]):
             if fault != bodies.TOO_SOON:  # which is no rule on the roads
                 self.squeezed.add(pair)
             return
-        if fault == bodies.TOUCHING and self.limits.count_contacts:
+        if fault == bodies.TOUCHING:
             self.contacts.add(pair)
-        least, most = sorted((self._watched[one], self._watched[other]))
         if self.limits.enforced and least >= Attention.LIMITS and most >= Attention.MARGINS:
             self.violations["encroachment" if fault == bodies.TOO_SOON else "clearance"].add(pair)
 
@@ -285,6 +299,7 @@ class Audit:
             "_offsets",
             "_clearances",
             "_watched",
+            "_compared",
             "_numbers",
         ):
             table = getattr(self, name)

@@ -179,20 +179,20 @@ def record_moves(
 def compare(
     step: int,
     slots: Ints,
-    watched: Ints,
+    compared: Ints,
     moves: Floats,
     clearances: Floats,
     limit: float,
     earlier: tuple[Ints, Floats],
 ) -> Ints:
-    """Compare, throughout the last step, all pairs of which one is watched at level 2.
+    """Compare, throughout the last step, all pairs of which one is `compared`.
 
     `clearances` is lowered to each slot's least so far, and `earlier` is from `moments_within`.
     Returns rows of (slot, slot, what is wrong).
     """
     now, found = step % moves.shape[1], [(0, 0, 0)][:0]
     strides, trails = _bounds(moves, slots, now, 1), _bounds(moves, slots, now, moves.shape[1])
-    pairs = _suspects(slots, watched, clearances, limit, strides, trails)
+    pairs = _suspects(slots, compared, clearances, limit, strides, trails)
     for row in range(len(pairs)):
         i, j = pairs[row, 0], pairs[row, 1]
         a, b = slots[i], slots[j]
@@ -218,7 +218,7 @@ def compare(
 
 @compiled
 def _suspects(
-    slots: Ints, watched: Ints, clearances: Floats, limit: float, strides: Floats, trails: Floats
+    slots: Ints, compared: Ints, clearances: Floats, limit: float, strides: Floats, trails: Floats
 ) -> Ints:
     """The pairs that may have come nearer than ever, or onto each other's ground."""
     pairs, count = np.empty((len(slots) * (len(slots) - 1) // 2, 2), dtype=np.int64), 0
@@ -234,7 +234,7 @@ def _suspects(
             a, b = slots[i], slots[j]
             enough = max(clearances[a], clearances[b], limit)
             apart = _apart(trails, i, trails, j)
-            if max(watched[a], watched[b]) < 2 or apart > enough:
+            if not (compared[a] or compared[b]) or apart > enough:
                 continue
             if apart <= 0 or _apart(strides, i, strides, j) < enough - _PRECISION:
                 pairs[count, 0], pairs[count, 1], count = i, j, count + 1

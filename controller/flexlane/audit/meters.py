@@ -14,8 +14,9 @@ from flexlane.compiled import Floats, Ints, compiled
     SPEED, ANGLE, STATION, LANE,  # at the last step
     FIRST_STEP, LINE_STEP, LINE_LANE, STOPS, LANE_CHANGES, ENERGY, LATERAL,
     SPEEDING, JOLTING, SWERVING, SKIDDING,  # steps that broke each of a vehicle's own rules
-) = range(23)  # fmt: skip
-COLUMNS = 23
+    MEASURED,  # whether its figures are taken though no rule holds for it
+) = range(24)  # fmt: skip
+COLUMNS = 24
 STANDING = 0.1  # m/s, SUMO's threshold too
 _CORNERING = 4  # as in audit.Attention
 
@@ -74,14 +75,16 @@ def measure(
             row[STATION] = row[STATION] if np.isnan(station) else station
         else:
             row[STATION] += speed * dt
-        # On the built-in road all are watched all the way, so there the line tells who is inside.
+        # On the built-in road all are measured all the way, so there the line tells who is inside.
         inside = (
             row[LINE_STEP] <= step - 1 and row[STATION] < junction_length if lane_width else True
         )
-        if inside and watched[slots[i]] == _CORNERING and speed > 0:
+        judged = watched[slots[i]] == _CORNERING
+        if inside and (judged or row[MEASURED]) and speed > 0:
             lateral = speed * math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180)) / dt
             row[LATERAL] = max(row[LATERAL], lateral)
-            row[SKIDDING] += lateral * max(1 - overspeed / speed, 0.0) ** 2 > lateral_limit
+            own = lateral * max(1 - overspeed / speed, 0.0) ** 2
+            row[SKIDDING] += judged and own > lateral_limit
         row[SPEED], row[ANGLE], stations[i] = speed, angle, row[STATION]
     return stations
 

@@ -19,6 +19,7 @@ from flexlane.motion.method import Method, NoPlanError
 from flexlane.motion.plan import POSITION, Plan, State, braking_plan, make_plan
 
 _RESTART_INTERVAL = 1.0  # s
+_PHASES = 8  # moments of a cycle that are tried
 Answer = TypeVar("Answer")
 Sight = tuple[Iterable[tuple[str, float]], Mapping[str, float]]  # positions and speeds, by vehicle
 
@@ -167,6 +168,19 @@ class Controller:
         """Whether a newcomer could enter an empty road, at some step of a cycle."""
         steps = range(0, self._method.cycle_steps + 1, 2)
         return any(self._method.admit(state._replace(step=step), self.book) for step in steps)
+
+    def can_always_admit(self, state: State) -> bool:
+        """The same whenever in a cycle it comes, for one that cannot wait but drives on."""
+        cycle, stride = self._method.cycle_steps, state.speed * self.rules.step
+        steps = range(0, cycle, max(cycle // _PHASES, 1))
+
+        def later(start: int, more: int) -> State:
+            return state._replace(step=start + more, position=state.position + more * stride)
+
+        return all(
+            any(self._method.admit(later(start, more), self.book) for more in steps)
+            for start in steps
+        )
 
     def _guarded(self, propose: Callable[[], Answer]) -> Answer | None:
         """Whatever goes wrong in a method or a solver, the plans in the book still hold."""

@@ -13,8 +13,14 @@ def idle_notes(scenario: Fields) -> Iterator[str]:
         yield "red_runners and human_faults change only humans, and this run has none."
     purposes = {
         "short_gaps": (
-            "changes only the signals' drivers",
-            not scenario.has_own_signal and (method in SIGNALS or scenario.grid),
+            "changes only automated vehicles under a signal",
+            not scenario.has_own_signal
+            and (method in SIGNALS or scenario.grid)
+            and scenario.automated,
+        ),
+        "keep_lanes": (
+            "changes only method continuous, and schedulers among humans",
+            method == "continuous" or scenario.is_mixed,
         ),
         "regroup": ("changes only the paper's methods", method in LAYERED),
         "signal_plan": ("times only method signal", method == "signal" or scenario.as_counted),

@@ -67,7 +67,7 @@ def _too_short(method: str, area: Area, zone: ControlledZone) -> str:
         length = free_length(area, lane, GRID_RANGE)
         vehicle = Vehicle("", kind, movement.arm, movement.turn, (movement,))
         state = State(vehicle, 0, kind.length - length, kind.max_speed, movement.lane)
-        if zone.controller.can_admit(state):
+        if zone.controller.can_always_admit(state):
             continue
         longer = range(
             int(length // _LENGTH_STEP + 1) * _LENGTH_STEP, int(GRID_RANGE), _LENGTH_STEP
@@ -76,7 +76,7 @@ def _too_short(method: str, area: Area, zone: ControlledZone) -> str:
             (
                 f"{each} m"
                 for each in longer
-                if zone.controller.can_admit(state._replace(position=kind.length - each))
+                if zone.controller.can_always_admit(state._replace(position=kind.length - each))
             ),
             f"over {GRID_RANGE:g} m",
         )

@@ -30,6 +30,7 @@ from flexlane.sumo.people import People
 from flexlane.sumo.signalling import Signalling
 from flexlane.sumo.source import Entry, Source
 from flexlane.sumo.zones import ControlledZone
+from flexlane.words import OUTSIDE_FORMATION
 
 
 class World:
@@ -174,8 +175,12 @@ class World:
             )
         if self._scenario.method in LAYERED and (count := self.log.tally["outside_formation"]):
             self.notes.append(
-                "Vehicles that found no place in the paper's formation or lost it, and were booked"
-                f" first come, first served: {count}."
+                f"{OUTSIDE_FORMATION}, and were booked first come, first served: {count}."
+            )
+        if count := len(self.audit.overlaps):
+            self.notes.append(
+                f"Pairs of vehicles whose bodies overlapped while SUMO drove them: {count}. Of"
+                " these, only those that SUMO reports count as collisions."
             )
         return {
             "breakdown": self._breakdown.record,

@@ -8,12 +8,12 @@ from flexlane.reports.study.cells import Cell, Estimate, Movement, Study
 from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import COMPASS
 from flexlane.results.movements.service import level_of_service
-from flexlane.words import LANES_TAKEN, plural
+from flexlane.words import LANES_TAKEN, OUTSIDE_FORMATION, plural
 
 NOTHING = "–"
 METHODS = {
     "continuous": "Automated vehicles each get their own time to cross, and turn from any lane.",
-    "fcfs": "Automated vehicles cross first come, first served, each from the lane of its turn.",
+    "fcfs": "Automated vehicles cross first come, first served, and do not choose their lanes.",
     "flexible": "Automated vehicles cross in groups, and may turn from any lane.",
     "fixed": "Automated vehicles cross in groups, each from the lane of its turn.",
     "signal": "A traffic signal with fixed times.",
@@ -84,7 +84,8 @@ def reference(cells: Sequence[Cell]) -> Cell:
     """What the others are compared with: the signal with the least delay, or else the first."""
     good = [cell for cell in cells if cell.delay.known] or cells
     signals = (cell for cell in good if not is_controlled(cell.method))
-    return min(signals, key=lambda cell: cell.delay.mean, default=good[0])
+    # Method native may have other vehicles, so it is the last choice.
+    return min(signals, key=lambda k: (k.method == "native", k.delay.mean), default=good[0])
 
 
 def difference(cell: Cell, cells: Sequence[Cell]) -> Estimate:
@@ -110,6 +111,21 @@ def alerts(study: Study) -> Iterator[str]:
         yield (
             "The count does not give the junction's lanes, so they are assumed. A signal's delay"
             " depends strongly on them: compare the plan below with the real junction."
+        )
+    if any(note.startswith(OUTSIDE_FORMATION) for cell in study.cells for note in cell.notes):
+        yield (
+            "Some vehicles could not cross in groups, and went first come, first served instead. So"
+            " those figures are of a mix of two methods; the notes at the end give the numbers."
+        )
+    if "native" in study.methods and study.methods[1:]:
+        yield (
+            "Method native keeps the step length of the supplied files, and may get other vehicles"
+            " than the other methods do. The fair comparison is with native-matched."
+        )
+    if len({bool(each) for each in study.values_of("pedestrians")}) > 1:
+        yield (
+            "In the cases with pedestrians, automated vehicles are taken over in another way and"
+            " may cross faster. Compare methods within a case, not cases with and without people."
         )
     if any(cell.overloaded for cell in study.cells):
         yield (

@@ -56,7 +56,7 @@ class GeneratedGrid(ObservedSource):
         # Only a junction that nobody passes can be left out.
         self.optional = not all(comers.values())
         self.warmup, self.control_range = self._demand.warmup, scenario.arm_length
-        self.notes += self._demand.notes
+        self.notes += [*self._demand.notes, *signals.yellow_notes(scenario)]
         self.automated_class = AUTOMATED_CLASS
 
     def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:

@@ -14,7 +14,7 @@ from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import Path as CentreLine
 from flexlane.junction.swept_path import Body, SweptPath, chord_poses
 from flexlane.methods import FIXED_LANES, SIGNALS
-from flexlane.network.graph import Link, Network, read_network
+from flexlane.network.graph import Lane, Link, Network, read_network
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
@@ -49,8 +49,11 @@ def build_network(scenario: Scenario, target: Path, programs: Sequence[Element] 
     if scenario.has_own_layout or scenario.pedestrians:
         files.fit_lengths(network)
         network = files.convert(target)
-    if programs or scenario.shares_road:
-        _limit_turns(target, network, scenario)
+    limits = _limit_turns(target, network, scenario)
+    # At the paper's junction the plans find their own speeds. SUMO still needs the same limits as
+    # under a signal, since it measures time loss against them.
+    for lane, limit in limits.items() if programs or scenario.shares_road else ():
+        lane.speed = limit
     return network
 
 
@@ -79,16 +82,17 @@ def _convert(inputs: tuple[tuple[str, str], ...], keep_left: bool) -> bytes:
     return network
 
 
-def _limit_turns(target: Path, network: Network, scenario: Scenario) -> None:
-    """Set the speed limit on each turn, in the file and in `network`."""
+def _limit_turns(target: Path, network: Network, scenario: Scenario) -> dict[Lane, float]:
+    """Write the speed limit of each turn into the file."""
     shortest = min(kind.body for kind in fleet(scenario).values())
-    for link in (link for node in network.nodes.values() for link in node.links):
-        for lane in link.via if link.turn != "straight" else ():
-            lane.speed = round(turn_speed(scenario, link, shortest), 3)
+    turns = (k for node in network.nodes.values() for k in node.links if k.turn != "straight")
+    limits = {lane: round(turn_speed(scenario, k, shortest), 3) for k in turns for lane in k.via}
     tree = ElementTree.parse(target)
     for each in tree.iter("lane"):
-        each.set("speed", f"{network.lanes[each.attrib['id']].speed:.3f}")
+        lane = network.lanes[each.attrib["id"]]
+        each.set("speed", f"{limits.get(lane, lane.speed):.3f}")
     tree.write(target, encoding="UTF-8", xml_declaration=True)
+    return limits
 
 
 class _PlainFiles:

@@ -80,7 +80,7 @@ class GeneratedRoad:
         self.lane_width = scenario.lane_width * (-1 if scenario.keep_left else 1)
         self.automated_class = AUTOMATED_CLASS
         self.expected: int | None = len(self._demand.arrivals)
-        self.notes = list(self._demand.notes)
+        self.notes = [*self._demand.notes, *signals.yellow_notes(scenario)]
         self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
         self._arrived = 0
         self._best_speeds: dict[tuple[str, int, str], float] = {}
@@ -199,6 +199,7 @@ class GeneratedRoad:
         pivot = bicycle.nose(kind.body) if self._steering else 0.0
         limits = kind.max_speed, kind.max_accel, kind.max_decel
         self._audit.meet(name, Subject(kind.length, kind.width, *limits, pivot))
+        self._audit.measure(name)
         if not self._shared:  # there, it is watched while it has a plan
             self._audit.watch(name, Attention.CORNERING)
         lanes = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes
@@ -223,9 +224,10 @@ class GeneratedRoad:
         """To the line, alone on the road, and for a human at the speeds that it wishes for."""
         scenario, kind = self._scenario, self._types[arrival.type]
         arm, key = self._crossroads.arms[arrival.arm], (arrival.type, arrival.arm, arrival.turn)
-        if key not in self._best_speeds:  # on the turn's widest path that the network has
+        if key not in self._best_speeds:  # from the turn's usual lanes, which every method has
+            lanes = [self._crossroads.lane_index(lane) for lane in arm.lanes_for(arrival.turn)]
             links = (k for k in self.sites[0].node.links if k.edges == edges(*key[1:]))
-            usual = (k for k in links if k.allows(routes.vehicle_class(kind)))
+            usual = (k for k in links if k.origin.index in lanes)
             self._best_speeds[key] = max(turn_speed(scenario, link, kind.body) for link in usual)
             if scenario.has_own_layout and arrival.turn == "straight":
                 self._best_speeds[key] = min(

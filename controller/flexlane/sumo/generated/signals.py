@@ -70,6 +70,13 @@ def _greens(scenario: Scenario) -> list[Turns]:
     return list(fitted_phases(Crossroads.of(scenario)))
 
 
+def yellow_notes(scenario: Scenario) -> list[str]:
+    yellow = _with_safe_yellow(scenario).yellow_time
+    if scenario.method not in SIGNALS or scenario.signal_plan or yellow == scenario.yellow_time:
+        return []
+    return [f"The yellow lasts {yellow:g} s, so that every driver can stop or reach the line."]
+
+
 def _with_safe_yellow(scenario: Scenario) -> Scenario:
     """The default yellow grows until whoever can no longer stop has time to reach the line."""
     needed = max(kind.max_speed / (2 * kind.max_decel) for kind in fleet(scenario).values())

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flexlane.audit.audit import Attention, Audit
+from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
 from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import VehicleType
@@ -51,12 +51,11 @@ class _Timed:
 
 
 class Lines:
-    def __init__(
-        self, link: Link, network: Network, sites: Sequence[Site], audit: Audit, watches: bool
-    ) -> None:
-        """With `watches`, it also has the audit measure those who are inside a junction."""
+    """It also has the audit measure those who are inside a site's junction."""
+
+    def __init__(self, link: Link, network: Network, sites: Sequence[Site], audit: Audit) -> None:
         self._link, self._vehicles, self._network = link, link.api.vehicle, network
-        self._audit, self._watches, self._step = audit, watches, audit.limits.step
+        self._audit, self._step = audit, audit.limits.step
         self._finder, self._several = SiteLines(network, sites), len(sites) > 1
         self._inner = {lane.id for site in sites for each in site.node.links for lane in each.via}
         self._timed: dict[str, _Timed] = {}
@@ -92,7 +91,7 @@ class Lines:
             self._inside.discard(name)
         for name in [each for each in self._inside if not self._is_inside(each)]:
             self._inside.remove(name)
-            self._audit.watch(name, Attention.NONE)
+            self._audit.measure(name, False)
         for name in self._due.pop(now, ()):
             if (timed := self._timed.get(name)) and timed.due == now and timed.lines:
                 self._look(name, timed, now)
@@ -132,9 +131,9 @@ class Lines:
                 self._set_goal(name, timed)
 
     def _look(self, name: str, timed: _Timed, now: int) -> None:
-        if self._watches and timed.marked and self._is_inside(name):
+        if timed.marked and self._is_inside(name):
             self._inside.add(name)
-            self._audit.watch(name, Attention.CORNERING)
+            self._audit.measure(name)
         lines = len(timed.lines)
         if not self._note_crossing(name, timed):
             return

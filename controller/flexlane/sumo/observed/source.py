@@ -7,7 +7,6 @@ from typing import NamedTuple
 from flexlane.audit.audit import Audit, Subject
 from flexlane.audit.frame import Frame
 from flexlane.control.fleet import Fleet, SharedFleet
-from flexlane.methods import is_controlled
 from flexlane.network.area import Area
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
@@ -72,8 +71,7 @@ class ObservedSource:
         self._horizon = Horizon(link.api, self._timing.end)
         self._incidents = Incidents(link, self.network, self.area, self.step)
         self.register = Register(link)
-        watches = not is_controlled(self.scenario.method)
-        self._lines = Lines(link, self.network, self.sites, audit, watches)
+        self._lines = Lines(link, self.network, self.sites, audit)
 
     def plant(self, link: Link, zone: ControlledZone) -> Plant:
         self._plants.append(PlacingPlant(link, zone.controller.rules, zone.layout.ways))
