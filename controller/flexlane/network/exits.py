@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 
 from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
@@ -24,6 +25,15 @@ class Exit:
     @cached_property
     def roads(self) -> frozenset[str]:
         return frozenset(k.edge.id for k, (_, limit) in self.lanes.items() if limit == math.inf)
+
+    @cached_property
+    def sidings(self) -> list[tuple[Lane, float]]:
+        """The zone's lanes that lead onto its first road beside it, each with its start."""
+        first, found = next(iter(self.lanes)), []
+        for link in (k for lane in first.edge.lanes if lane is not first for k in lane.feeders):
+            ends = accumulate(lane.length for lane in link.via[::-1])
+            found += [(lane, -end) for lane, end in zip(link.via[::-1], ends, strict=True)]
+        return found
 
     @cached_property
     def neighbours(self) -> list[tuple[Lane, float]]:

@@ -104,7 +104,7 @@ class GeneratedGrid(ObservedSource):
         return super().facts()
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
-        return True
+        return not self._road or self._road.is_real(pair)
 
     def _traffic(self, scenario: Scenario, walks: Sequence[Sequence[Visit]]) -> Traffic:
         drivers, traffic = (

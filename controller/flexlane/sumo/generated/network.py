@@ -25,9 +25,12 @@ _NETCONVERT = (
     *("--junctions.limit-turn-speed", "-1", "--junctions.internal-link-detail", "16"),
     *("--xml-validation", "never"),
 )
+_OUTWARD = (1j, 1, -1j, -1)  # along each arm, with north as the imaginary axis
 AUTOMATED_CLASS = "custom1"  # among humans, it alone may turn from any lane
 _KERB_RADIUS = 4.0  # m, netconvert's default
 _SIDEWALK, _CROSSWALK = 2.0, 3.0  # m wide
+# Metres from a stop line to its crosswalk. A driver in a wrong lane goes right up to that line.
+_BEFORE_CROSSWALK = 1.2
 
 
 def edges(arm: int, turn: str) -> tuple[str, str]:
@@ -48,6 +51,9 @@ def build_network(scenario: Scenario, target: Path, programs: Sequence[Element] 
     network = files.convert(target)
     if scenario.has_own_layout or scenario.pedestrians:
         files.fit_lengths(network)
+        network = files.convert(target)
+    if scenario.pedestrians:
+        files.move_crosswalks(network)
         network = files.convert(target)
     limits = _limit_turns(target, network, scenario)
     # At the paper's junction the plans find their own speeds. SUMO still needs the same limits as
@@ -103,6 +109,7 @@ class _PlainFiles:
         self._streets, self._crossroads = Streets(scenario.grid), Crossroads.of(scenario)
         # Per arm: the metres from a junction's centre to the stop line.
         self._halves = [scenario.lanes * scenario.lane_width + _KERB_RADIUS] * 4
+        self._crosswalks: dict[tuple[str, int], str] = {}  # their shapes, by junction and arm
         self._roads = [k for k in self._streets.roads() if self._crossroads.arms[k[2]].exists]
 
     def convert(self, target: Path) -> Network:
@@ -129,6 +136,19 @@ class _PlainFiles:
             if edge := network.edges.get(name):
                 self._halves[number] += round(arm.length - edge.length, 3)
 
+    def move_crosswalks(self, network: Network) -> None:
+        """netconvert lays each along its stop line."""
+        for cell in self._streets.junctions:
+            node = network.nodes[self._streets.node(cell)]
+            for crosswalk in node.crosswalks:
+                points = [complex(*point) for point in crosswalk.lane.shape]
+                across = (points[-1] - points[0]) / abs(points[-1] - points[0])
+                outward = 1j * across * ((points[0] - complex(*node.place)) / across).imag
+                arm = max(range(len(_OUTWARD)), key=lambda k: (outward / _OUTWARD[k]).real)
+                moved = (point - _BEFORE_CROSSWALK * _OUTWARD[arm] for point in points)
+                shape = " ".join(f"{each.real:.3f},{each.imag:.3f}" for each in moved)
+                self._crosswalks[node.id, arm] = shape
+
     def _nodes(self) -> Iterator[Element]:
         streets, arms, halves = self._streets, self._crossroads.arms, self._halves
 
@@ -141,7 +161,9 @@ class _PlainFiles:
             )
 
         # SUMO finds junction collisions reliably at a priority junction, not at an unregulated one.
-        kind = {"type": "traffic_light" if self._programs else "priority"}
+        kind: dict[str, object] = {"type": "traffic_light" if self._programs else "priority"}
+        if self._scenario.pedestrians:
+            kind["radius"] = _KERB_RADIUS + _BEFORE_CROSSWALK - _SIDEWALK  # from its far side
         for cell in dict.fromkeys([*streets.junctions, *(origin for origin, *_ in self._roads)]):
             down, across = map(metres, cell, streets.size, (0, 3), (2, 1))
             node = {"id": streets.node(cell), "x": across + 0.0, "y": 0.0 - down}
@@ -178,6 +200,8 @@ class _PlainFiles:
                 k for k, lanes in zip(sides, (arm.lanes, arm.exit_lanes), strict=True) if lanes
             )
             crosswalk = {"node": self._streets.node(cell), "edges": " ".join(crossed)}
+            if shape := self._crosswalks.get((crosswalk["node"], number)):
+                crosswalk["shape"] = shape
             signal = {"linkIndex": index} if self._programs else {}
             yield xml.element(
                 "crossing", {**crosswalk, "width": _CROSSWALK, "priority": 1, **signal}

@@ -191,7 +191,7 @@ class GeneratedRoad:
         return {"handed_back_early": self._road.handed_back_early} if self._road else {}
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
-        return True
+        return not self._road or self._road.is_real(pair)
 
     def _meet(self, name: str) -> None:
         arrival = self._arrivals[name]

@@ -1,5 +1,6 @@
 """The signal that a zone needs for those who cannot be commanded: its heads, walks and rules."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -201,7 +202,7 @@ def _stop_lines(
     """A line is set back where long vehicles sweep the end of its lane, or people walk near it.
 
     Not for those who would get beyond it before they stop, since SUMO then takes them through the
-    red: slow drivers, and those who make a stop there.
+    red: slow drivers, and those who set out or make a stop there.
     """
     stops = {head.lane: -DRIVERS_SHORT for head in heads}
     lanes = {head.entry: head.lane for head in heads if head.drivers}
@@ -214,5 +215,12 @@ def _stop_lines(
         for journey in traffic.by_edge.get(lane.edge.id, ()):
             places = (at - lane.length for edge, at in journey.stops if edge == lane.edge.id)
             if lane.allows(journey.driver.vehicle_class) and any(at > stops[lane] for at in places):
+                stops[lane] = -DRIVERS_SHORT
+    by_edge = {lane.edge.id: lane.edge.lanes for lane in stops}
+    for each in traffic.departures:
+        driver = each.journey.driver
+        rest = each.position + each.speed**2 / (2 * driver.type.max_decel)
+        for lane in by_edge.get(each.journey.route[0], ()):
+            if lane.allows(driver.vehicle_class) and rest - lane.length > stops.get(lane, math.inf):
                 stops[lane] = -DRIVERS_SHORT
     return stops

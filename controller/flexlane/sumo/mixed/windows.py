@@ -224,9 +224,9 @@ class Windows:
         )
 
     def _would_block(self, vehicle: Approacher) -> bool:
-        """Whether it would have to stand in the zone, for one who is across its way or its exit."""
+        """Whether someone is across its way in spite of its green, or its exit has no room."""
         return any(
-            user.speed < 1 and self._ground.is_in_the_way(user, vehicle.passages)
+            self._ground.is_in_the_way(user, vehicle.passages)
             for user in self._crossing(vehicle.heads[0])
         ) or self._jams.fills_exit(vehicle, self._inside, self._observer.approachers)
 

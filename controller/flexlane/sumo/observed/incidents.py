@@ -17,11 +17,10 @@ class Incidents:
     def __init__(self, link: Link, network: Network, area: Area, step: float) -> None:
         self._link, self._api, self._network, self._step = link, link.api, network, step
         self._lanes = {lane.id for each in area.links for lane in (each.origin, *each.via)}
-        self._fed_from_outside = {
-            link.origin.id
+        self._merges_until = {  # on the entry lanes that other junctions feed
+            link.origin.id: min(_MERGING, link.origin.length / 3)
             for link in area.links
-            if link.origin.length > 3 * _MERGING and not area.zone_of(link.origin.edge.origin)
-            if len(link.origin.feeders) > 1
+            if len(link.origin.feeders) > 1 and not area.zone_of(link.origin.edge.origin)
         }
         self._at_site: set[str] = set()
         self._collisions: dict[frozenset[str], bool] = {}  # whether each is the site's
@@ -45,20 +44,17 @@ class Incidents:
             for each in self._api.simulation.getCollisions():
                 pair = each.collider, each.victim
                 # Two who meet at the very start of a lane have met in the junction before it.
-                merging = each.pos < _MERGING and each.lane in self._fed_from_outside
+                merging = each.pos < self._merges_until.get(each.lane, 0.0)
                 lane, time = "" if merging else each.lane, frame.step * self._step
                 ours = self._is_ours(pair, lane, merging or each.type == "junction", time)
                 self._collisions[frozenset(pair)] = self._collisions.get(frozenset(pair)) or ours
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
-        return self._collisions.get(pair, True)
+        return self._collisions.get(pair, True) and (not self.road or self.road.is_real(pair))
 
     def _is_ours(self, pair: Sequence[str], lane: str, in_junction: bool, time: float) -> bool:
         if self.road is None:
             return lane in self._lanes
-        # SUMO lays a body back along lanes. The audit has the true one of a vehicle that slides.
-        if any(map(self.road.is_sliding, pair)):
-            return False
         if lane in self._lanes:
             return True
         if not in_junction:

@@ -56,8 +56,9 @@ class ExitRoom:
         need = mine.need + common.reserves.left_by(passer, way, mine.need)
         wanting, there = mine._replace(need=need), [*ahead, *others]
         starting = list(self._departures.on_exit(way.exit, mine.time)) if deciding else []
-        if not has_room(wanting, sooner, [*there, *starting], gap):
-            if starting and passer.speed < STANDING and has_room(wanting, sooner, there, gap):
+        joining = [*sooner, *self._may_join(way.exit)] if deciding else sooner
+        if not has_room(wanting, joining, [*there, *starting], gap):
+            if starting and passer.speed < STANDING and has_room(wanting, joining, there, gap):
                 self._departures.ask_for(way.exit)
             return False
         # In a long zone, one that committed earlier may still reach the exit later.
@@ -69,11 +70,19 @@ class ExitRoom:
             self._ask_promises(end, counted_on(mine, sooner, ahead, gap), ahead)
         return True
 
+    def _may_join(self, way_out: Exit) -> Iterator[Leaver]:
+        """The humans who may come out beside an exit, and take their room in its queue."""
+        common = self._common
+        if way_out.barrier < math.inf and (humans := common.link.drivers.humans):
+            for each in common.surroundings.coming_beside(way_out, common.pilots):
+                if each.name in humans:
+                    yield Leaver(each.length, way_out.barrier, 0.0, 0.0)
+
     def could_cut_in(self, now: int) -> Iterator[str]:
-        """Those beside the exit of one that will not brake: near it, able to stop there, or one
-        too many for the queue that it will join."""
+        """Those beside the exit of one that will not brake: still in the zone, near it, able to
+        stop there, or one too many for the queue that it will join."""
         by, rules, around = now + self._common.look_steps, self._rules, self._common.surroundings
-        firm = self._firm(now)
+        firm, pilots = self._firm(now), self._common.pilots
         for plan in firm:
             crossing = plan.crossing
             assert crossing
@@ -82,7 +91,8 @@ class ExitRoom:
             soon = plan.value(POSITION, by + rules.exit_steps) - crossing.movement.length
             barrier, spare = way.exit.barrier, math.inf
             reach = within if barrier == math.inf else max(within, barrier)
-            if not (beside := list(around.beside(way.exit, reach, self._common.pilots))):
+            yield from (each.name for each in around.coming_beside(way.exit, pilots))
+            if not (beside := list(around.beside(way.exit, reach, pilots))):
                 continue
             if barrier < math.inf:
                 spare = barrier - within - self._queue_before(plan, firm)

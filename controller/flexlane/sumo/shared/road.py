@@ -75,6 +75,7 @@ class SharedRoad:
         ]
         self._steering = self._takeovers if has_humans else []
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
+        self._collisions: dict[frozenset[str], bool] = {}  # whether each is real
         self._overdue: list[str] = []  # those that SUMO is about to teleport
         self._spotlight = Spotlight(audit, on_roads=len(area.sites) > 1)
         audit.are_abreast = self._are_abreast
@@ -85,7 +86,19 @@ class SharedRoad:
     def handed_back_early(self) -> int:
         return sum(each.handed_back_early for each in self._takeovers)
 
-    def is_sliding(self, name: str) -> bool:
+    def is_real(self, pair: frozenset[str]) -> bool:
+        """Of a collision that SUMO reports. It lays a body back along lanes, which is wrong for one
+        that slides across them; the audit has the true body."""
+        return self._collisions.get(pair, True)
+
+    def _note_collisions(self) -> None:
+        simulation = self._link.api.simulation
+        for each in simulation.getCollisions() if simulation.getCollidingVehiclesNumber() else ():
+            pair = frozenset((each.collider, each.victim))
+            real = not any(map(self._is_sliding, pair))
+            self._collisions[pair] = real or self._collisions.get(pair, False)
+
+    def _is_sliding(self, name: str) -> bool:
         """Whether it is inside a zone on a way that changes lane."""
         passer = self._passers.all.get(name)
         return self._spotlight.is_inside(name) and bool(
@@ -103,6 +116,7 @@ class SharedRoad:
         now = self._now = frame.step
         common, near = self._common, self._passers.near
         common.surroundings.refresh()
+        self._note_collisions()
         self._follow_changes(frame)
         for takeover in self._takeovers:
             for name in takeover.finish(now) if takeover.lanes else ():

@@ -83,6 +83,13 @@ class Surroundings:
                 ):
                     yield each._replace(front=start + each.front, stop=math.inf)
 
+    def coming_beside(self, way_out: Exit, known: Container[str]) -> Iterator[Occupant]:
+        """Those about to leave the zone beside an exit. They may change into it in that step."""
+        for lane, start in way_out.sidings:
+            for name in (each for each in self.on(lane) if each not in known):
+                each = self._occupant(name, lane)
+                yield each._replace(front=start + each.front, stop=math.inf)
+
     def waiting_to_join(self, way_out: Exit, known: Container[str]) -> Iterator[Occupant]:
         """Those who have long stood beside an exit in a lane that does not lead their way."""
         vehicles = self._vehicles
