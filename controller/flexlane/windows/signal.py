@@ -70,10 +70,14 @@ class Signal:
         own = self.red_from(head, now) + CLEARANCE
         return max(now, own, *(self.free_from(each, now) for each in self.conflicts[head]))
 
-    def overdue(self, now: float) -> list[int]:
-        """The heads that have to be served now if none is to be red too long, in that order."""
-        waits = {head: self._deadline(head) for head in self._waiting if self.colours[head] == RED}
-        recalls = {h: self.since[h] + LONGEST_RED for h in self.recalled if self.colours[h] == RED}
+    def overdue(self, now: float, obstructed: Container[int] = ()) -> list[int]:
+        """The heads that have to be served now if none is to be red too long, in that order.
+
+        No turn is kept for one that is `obstructed`, or those after it would never get theirs.
+        """
+        reds = {k for k, colour in enumerate(self.colours) if colour == RED and k not in obstructed}
+        waits = {head: self._deadline(head) for head in self._waiting if head in reds}
+        recalls = {head: self.since[head] + LONGEST_RED for head in self.recalled if head in reds}
         deadlines = waits | recalls
         starts = self._schedule(sorted(deadlines, key=deadlines.__getitem__), now)
         if recalls and any(starts[head] + _RESERVE > waits[head] for head in waits):

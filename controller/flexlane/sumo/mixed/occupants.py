@@ -78,7 +78,10 @@ class Occupants:
         seen, position, speed = place
         for way, start in ways:
             passage, station = (way.movement, body), start + position
-            if station < self._book.crossings.conflicts.release(passage):
+            # After a U-turn it is one of those who come, and those ahead need not wait for it.
+            is_out = station - body.length > way.movement.length
+            is_back = is_out and way.lane_at(station).edge.id in self._ways.arms
+            if station < self._book.crossings.conflicts.release(passage) and not is_back:
                 bounds = self._bounds(body)
                 user = User(name, way.movement.entry, (passage,), bounds, seen, station, speed)
                 user.expected, user.pace = (seen, speed), way.lane_at(station).speed

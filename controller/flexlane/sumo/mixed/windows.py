@@ -103,10 +103,13 @@ class Windows:
         signal.note_waiting(waiting, self.walks.look(self._now, passers), seconds)
         greens = self._ordering.wishes(arms, observer.occupants.last_through, seconds)
         wished = [*self.walks.wishes(self._claimants(arms)), *greens]
-        self._overdue = signal.overdue(seconds)
-        obstructed = set(filter(self._is_obstructed, {*wished, *self._overdue}))
+        self._overdue = order = signal.overdue(seconds)
+        obstructed = set(filter(self._is_obstructed, {*wished, *order}))
+        if obstructed.intersection(order):
+            order = signal.overdue(seconds, obstructed)
+            obstructed.update(filter(self._is_obstructed, order))
         observer.automated.obstructed = obstructed
-        self._granted = signal.grant(wished, self._overdue, obstructed)
+        self._granted = signal.grant(wished, order, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, self._is_clear):
             self.walks.note_shown()
