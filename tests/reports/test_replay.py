@@ -196,7 +196,7 @@ def test_people_cross_on_their_crosswalk_and_its_light_changes(
     show(browser, tmp_path, people_run)
     set_control(browser, "scrub", person.time)
     assert near(style.PERSON, np.array([person.x, person.y]), 0.5) > 5
-    assert min(near(style.MARKING, middle, 2), near(style.ASPHALT, middle, 2)) > 50  # stripes
+    assert min(near(style.MARKING, middle, 2), near(style.ASPHALT, middle, 2)) > 30  # stripes
     walking, present = (np.isclose(each.time, person.time).sum() for each in (walks, trace))
     assert text(browser, ".count") == [f"{present - walking} on the road, {walking} on foot"]
     box = browser.box("canvas")

@@ -143,3 +143,18 @@ def plan(*greens):
 def test_what_cannot_be_built_is_refused(fields, message):
     with pytest.raises(InputError, match=message):
         run(Scenario(**fields))
+
+
+def test_an_arm_on_which_only_the_lucky_could_join_the_formation_is_refused():
+    road = TEE | {"south": TEE["south"] | {"length": 150}, "west": {}, "east": {}}
+    with pytest.raises(InputError, match=r"needs \d+ m of approach .* south_in_0 has 150 m"):
+        run(Scenario(road=road, vehicles=5))
+
+
+def test_delay_and_time_loss_have_the_same_zero_under_a_signal_and_without():
+    gentle = Scenario(max_lateral_accel=3, vehicles=12, volume=500, arm_length=150)
+    ours, theirs = (run(gentle.replace(method=k)).vehicles for k in ("continuous", "signal-delay"))
+    best = [each.travel_time_s - each.delay_s for each in (ours, theirs)]
+    assert best[0].tolist() == pytest.approx(best[1].tolist(), abs=0.05)
+    free = [(each.trip_time_s - each.time_loss_s).mean() for each in (ours, theirs)]
+    assert free[0] == pytest.approx(free[1], abs=0.6)  # flexible lanes have other paths

@@ -35,6 +35,13 @@ def test_it_is_safe_by_sumos_own_record_and_beats_the_signal(busy):
         assert busy.summary[key] < baseline.summary[key]
 
 
+def test_those_without_plans_are_measured_like_everyone_else(busy):
+    least = fcd.least_clearance(busy.folder)
+    assert -0.001 < least - busy.summary["min_clearance_m"] < 0.1  # which is between steps too
+    turning = busy.vehicles.query("turn != 'straight' and automated == 0")
+    assert turning.lateral_accel_m_s2.min() > 1
+
+
 def test_humans_cross_from_their_usual_lanes_and_never_on_red(busy):
     network = ElementTree.parse(busy.folder / "network.net.xml")
     links = {

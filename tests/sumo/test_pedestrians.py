@@ -5,10 +5,13 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+import shapely
 
 import fcd
+import soak
 from effort import long, with_long
 from flexlane import InputError, Scenario, run
+from flexlane.sumo.generated.network import build_network
 from flexlane.sumo.mixed.walks import Walks
 
 TOWN = Scenario(method="continuous", pedestrians=900, volume=2500, vehicles=70, arm_length=200)
@@ -129,3 +132,30 @@ def test_the_papers_method_keeps_its_formation_and_says_who_left_it():
     assert nobody.summary[travel] == pytest.approx(alone.summary[travel], rel=0.15)
     left = [any("first come" in note for note in k.summary["notes"]) for k in (nobody, crowd)]
     assert left == [False, True]
+
+
+@pytest.mark.parametrize("fields", [{"lanes": 1}, {"keep_left": True}, {"grid": "1x2"}])
+def test_a_driver_at_the_very_end_of_a_lane_is_over_a_metre_from_the_crosswalk(fields, tmp_path):
+    network = build_network(Scenario(method="fcfs", pedestrians=1, **fields), tmp_path / "n.xml")
+    gaps = [
+        shapely.LineString(walk.lane.shape).distance(shapely.Point(link.origin.shape[-1])) - 1.5
+        for node in network.nodes.values()
+        for walk in node.crosswalks
+        for link in node.links
+    ]
+    assert min(gaps) == pytest.approx(1.2, abs=0.01)
+
+
+DRAWS = {
+    "a driver in a wrong lane creeps up to the crosswalk": 160,
+    "one leaves the zone beside a short exit, and changes into it": 162,
+    "one is back from a U-turn while its rear is still near the zone": 173,
+    "a trailer sets out beyond the line that was set back for it": 178,
+    "SUMO lays the body of one that crosses from a wrong lane on its neighbour": 188,
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("case", DRAWS)
+def test_draws_of_the_soak(case):
+    assert soak.with_people(DRAWS[case]).status == "ok"

@@ -94,3 +94,15 @@ def test_no_wish_keeps_a_person_waiting_for_a_minute(seed):
             signal.busy_until[walk] = now + 17
     assert len(waits) > 10
     assert max(*waits, *(now - since for since in calls.values())) <= 60
+
+
+def test_a_walk_that_cannot_be_given_keeps_nobody_else_at_red():
+    """Head 0 crosses the walk, and would come after it. Heads 1 and 2 could go in the meantime."""
+    times = [HeadTimes(3.0)] * 3 + [HeadTimes(0.0, 25.0, False)]
+    signal, greens = Signal(times, [{1, 2, 3}, {0, 2}, {0, 1}, {0}]), set()
+    for now in (n * STEP for n in range(int(120 / STEP))):
+        signal.note_waiting(range(3), {3: 0.0}, now)
+        granted = signal.grant([1], signal.overdue(now, {3}), {3})
+        signal.show(granted, now, lambda head: True)
+        greens.update(head for head, colour in enumerate(signal.colours) if colour == GREEN)
+    assert greens == {0, 1, 2}
