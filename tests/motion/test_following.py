@@ -63,3 +63,10 @@ def test_the_best_time_up_an_arm_is_20_75_s():
     assert best_time(CAR, 400, 10, 10) == pytest.approx(20.75)
     speeds, safe = fastest(state(), np.full((2, 400), np.inf), 0, 10, RULES)
     assert (len(speeds) - 1, speeds[-1], safe) == (208, pytest.approx(10), True)
+
+
+@pytest.mark.parametrize("left", [0.0, 2e-4, 9e-4, 2e-3])
+def test_the_last_step_of_a_hard_stop_keeps_to_the_brakes(left):
+    start = state(position=-50, speed=0.1 * CAR.max_decel + left)
+    speeds, _ = fastest(start, np.full((2, 20), np.inf), -50, 0, RULES)
+    assert speeds[-1] == 0 and np.diff(speeds).min() >= -0.1 * CAR.max_decel - 1e-6

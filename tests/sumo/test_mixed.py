@@ -153,6 +153,12 @@ def test_what_cannot_work_is_refused(fields, message):
 
 
 @pytest.mark.long
+def test_no_automated_vehicle_changes_lane_into_the_swing_of_a_humans_bus():
+    fields = soak.draw_grid(171) | soak.network_fields(171) | soak.draw_humans(171)
+    assert run(Scenario(**fields)).summary["min_clearance_m"] > 0
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("number", [3, 8, 29, 151])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"

@@ -152,6 +152,7 @@ DRAWS = {
     "one is back from a U-turn while its rear is still near the zone": 173,
     "a trailer sets out beyond the line that was set back for it": 178,
     "SUMO lays the body of one that crosses from a wrong lane on its neighbour": 188,
+    "a body is drawn back across the roundabout that it has left by a hairpin": 202,
 }
 
 

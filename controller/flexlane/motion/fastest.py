@@ -87,7 +87,9 @@ def _drive(
             wish = min(wish, room / ((later + 1) * step) + later * hardest * step / 2)
         lowest = max(speed - hardest * step, 0.0)
         safe = safe and (wish >= lowest - _SLACK or lowest == 0)
-        speed = max(wish, lowest) if max(wish, lowest) > 1e-3 else 0.0
+        speed = max(wish, lowest)
+        if speed <= 1e-3:  # it comes to rest, if its brakes allow that yet
+            speed = lowest if lowest > 1e-7 else 0.0
         position += speed * step
         speeds[k] = speed
         if position >= station - 1e-6 if end_speed else speed == 0 and position > station - 0.01:

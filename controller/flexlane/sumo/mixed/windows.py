@@ -29,6 +29,7 @@ from flexlane.windows.queues import Sighted
 from flexlane.windows.signal import GREEN
 
 _FOR_EVER = 10**6  # s
+_SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
 
 
 class Windows:
@@ -95,6 +96,13 @@ class Windows:
                 if user.station > passer.station + 1 and user.name != passer.id
             )
         return min(ends, default=math.inf)
+
+    def beside_tails(self, passers: Sequence[Passer]) -> Iterator[str]:
+        """Those who could change lane into the swing of a long vehicle that has no plan."""
+        for user, _ in self._inside:
+            if (length := user.passages[0][1].length) > _SWINGING and user.station < length:
+                near = (each for each in passers if each.approach and each.station > -length)
+                yield from (k.id for k in near if self._ways.arms[k.entry] == user.entry[0])
 
     def _run_signal(self, arms: Sequence[Sequence[Sighted]], passers: Sequence[Passer]) -> None:
         signal, observer, seconds = self._signal, self._observer, self._now * self._step

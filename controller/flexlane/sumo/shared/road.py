@@ -258,7 +258,15 @@ class SharedRoad:
         )
         if any(map(self._spotlight.is_inside, names)) or any(changing):
             return False
-        return bool(one and other and not are_in_line(one, other))
+        if not (one and other):
+            return False
+        if one.is_road and other.is_road and one.edge is not other.edge:
+            # Out of a hairpin, SUMO draws a body back across the road that it has turned off.
+            vehicles = self._link.api.vehicle
+            routes = (vehicles.getRoute(name)[vehicles.getRouteIndex(name) :] for name in names)
+            if not any(k.edge.id in route for k, route in zip((other, one), routes, strict=True)):
+                return True
+        return not are_in_line(one, other)
 
     def _is_in_zone(self, lane: Lane) -> bool:
         return bool(lane.owner and self._area.zone_of(lane.owner.node))

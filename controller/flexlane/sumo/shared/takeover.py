@@ -88,7 +88,8 @@ class Takeover:
 
     def must_keep_lane(self, now: int, passers: Sequence[Passer]) -> set[str]:
         """Among SUMO's drivers."""
-        return {*self.room.could_cut_in(now), *self._restraint.ahead_of_committed(passers, now)}
+        names = {*self.room.could_cut_in(now), *self._restraint.ahead_of_committed(passers, now)}
+        return names.union(self.windows.beside_tails(passers) if self.windows else ())
 
     def steer(self, now: int) -> None:
         """Send those without plans to the lanes that are best for them, one lane at a time."""
