@@ -140,8 +140,9 @@ class ObservedSource:
             )
         if count := len(self._audit.squeezed):
             self.notes.append(
-                "Pairs of vehicles that came nearer than the clearance on the roads, where the"
-                f" network's lanes lie that close or are drawn shorter than they are: {count}."
+                f"Pairs of vehicles that came nearer than the clearance on the roads: {count}. That"
+                " happens whoever drives, where lanes lie close together or are drawn too short, or"
+                " long vehicles swing out in a junction that is not controlled."
             )
         return {
             "junction_id": ",".join(site.id for site in self.sites),
