@@ -44,6 +44,12 @@ def by_seed(cell: Runs, figure: str, seeds: range = SEEDS) -> list[float]:
     return [float(row[figure]) for row in cell]
 
 
+def driven_on(cell: Runs) -> Runs:
+    """For a table that shows collisions: SUMO's drivers go on, so their times are whole."""
+    whole = (run["status"] == "collision" and run["completed"] == run["vehicles"] for run in cell)
+    return [run | {"status": "ok"} if ok else run for run, ok in zip(cell, whole, strict=True)]
+
+
 def interval(values: Sequence[float], sign: str = "") -> str:
     middle, _, half_width = estimate(values)
     return f"{middle:{sign}.1f} ± {half_width:.{1 if half_width >= 0.095 else 2}f}"
@@ -235,11 +241,7 @@ def networks() -> Rows:
 def towns() -> Rows:
     yield "Network", "Method", "Time loss, s", "As a share", "Collisions", "Teleports elsewhere"
     for name in dict.fromkeys(run["network"] for run in runs("towns")):
-        # SUMO's own drivers touch in these junctions. They drive on, so their times are whole.
-        signals = [
-            run | {"status": "ok"} if run["completed"] == run["vehicles"] else run
-            for run in runs("towns", network=name, method="native-matched")
-        ]
+        signals = driven_on(runs("towns", network=name, method="native-matched"))
         for cell in (signals, runs("towns", network=name, method="continuous")):
             loss, collisions, teleports = (
                 sum(by_seed(cell, key, FEW_SEEDS))
@@ -286,25 +288,24 @@ def mixed() -> Rows:
 
 def people() -> Rows:
     yield (
-        "Persons an hour",
-        "Method",
-        "Vehicles' delay, s",
-        "As a share",
-        "Mean wait, s",
-        "Longest wait, s",
+        *("Automated", "Persons an hour", "Method", "Vehicles' delay, s", "As a share"),
+        *("Mean wait, s", "Longest wait, s", "Collisions"),
     )
-    for persons in dict.fromkeys(run["pedestrians"] for run in runs("people")):
-        cells = [
-            runs("people", pedestrians=persons, method=k) for k in ("signal-delay", "continuous")
-        ]
-        for cell in cells:
+    cases = dict.fromkeys((run["automated"], run["pedestrians"]) for run in runs("people"))
+    for share, persons in cases:
+        signal, ours = (
+            runs("people", automated=share, pedestrians=persons, method=name)
+            for name in ("signal-delay", "continuous")
+        )
+        for cell in (signal := driven_on(signal), ours):
             yield (
-                f"{float(persons):g}" * (cell is cells[0]),
+                *(k * (cell is signal) for k in (f"{float(share):.0%}", f"{float(persons):g}")),
                 f"`{cell[0]['method']}`",
                 mean(cell, DELAY),
-                f"{sum(by_seed(cell, DELAY)) / sum(by_seed(cells[0], DELAY)):.2f}",
+                f"{sum(by_seed(cell, DELAY)) / sum(by_seed(signal, DELAY)):.2f}",
                 mean(cell, "walk_wait_mean_s"),
                 f"{max(by_seed(cell, 'walk_wait_max_s')):.0f}",
+                f"{sum(by_seed(cell, 'collisions')):g}",
             )
 
 

@@ -33,3 +33,11 @@ def test_a_figure_is_a_mean_with_students_interval():
 def test_other_seeds_or_a_failed_run_are_not_published(runs):
     with pytest.raises(ValueError, match="one run that is ok for each seed"):
         tables.mean(runs)
+
+
+def test_a_collision_is_published_only_if_everyone_arrived():
+    runs = [
+        {"status": status, "vehicles": "200", "completed": completed}
+        for status, completed in (("collision", "200"), ("collision", "199"), ("unsafe", "200"))
+    ]
+    assert [run["status"] for run in tables.driven_on(runs)] == ["ok", "collision", "unsafe"]
