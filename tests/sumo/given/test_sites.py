@@ -187,6 +187,23 @@ def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):
     good(run(cross(stop + starters + ends + flows("WC CE", "NC CE", "SC CN", rate=500))))
 
 
+@pytest.mark.parametrize("lane", ["ab_0", "ab_1"])
+def test_a_bus_leaves_the_junction_for_the_lane_of_its_stop(cross, tmp_path, lane):
+    """One that drew up beside the stop could lock in the bus that stands there."""
+    road = (
+        '<node id="a" x="14" y="14"/><node id="b" x="45" y="45"/><node id="c" x="99" y="99"/>',
+        '<edge id="Ca" from="C" to="a"/><edge id="ab" from="a" to="b" numLanes="2"/>'
+        '<edge id="bc" from="b" to="c"/>',
+    )
+    bus = (
+        '<vType id="bus" vClass="bus"/><trip id="bus" type="bus" depart="0" from="WC" to="bc">'
+        f'<stop lane="WC_0" endPos="40" duration="1"/><stop lane="{lane}" duration="1"/></trip>'
+    )
+    good(run(cross(bus, more=road), out=tmp_path / "run", fcd=True))
+    lanes = (k.get("lane") for k in ElementTree.parse(tmp_path / "run" / "fcd.xml").iter("vehicle"))
+    assert next(each for each in lanes if each.startswith("ab_")) == lane
+
+
 @pytest.mark.parametrize("blocked", [10, 60])
 def test_one_that_cannot_start_on_an_exit_gives_way_and_starts_afterwards(cross, blocked):
     trips = (

@@ -241,14 +241,28 @@ class Passers:
                 (row[0], sum(self._network.lanes[k].length for k in row[5] if k)) for row in best
             ]
             passer.content = lane.id in _suited(best, lane)
-        by_lane: dict[Lane, Way] = {}
-        for way in sorted(
-            ways, key=lambda way: (len(way.lanes & preferred), way.movement.exit_room)
-        ):
-            by_lane[way.lane_at(0.0)] = way
+        missing = self._missing_stops(passer.id, ways)
+
+        def merit(way: Way) -> tuple[bool, int, float]:
+            return way not in missing, len(way.lanes & preferred), way.movement.exit_room
+
+        by_lane = {way.lane_at(0.0): way for way in sorted(ways, key=merit)}
         if own := by_lane.get(approach.entry):
             suited = _suited(best, lane) if lane is approach.entry else set()
+            suited -= {k.id for k, way in by_lane.items() if way in missing and own not in missing}
             passer.ways = [own, *_beside(own, by_lane, suited, passer.driver.vehicle_class)]
+
+    def _missing_stops(self, name: str, ways: Sequence[Way]) -> set[Way]:
+        """Those that lead past a stop in another lane. SUMO's own choice ends at the next stop."""
+        stops = self._vehicles.getStops(name, 0) if self._drivers.stops(name) else ()
+        goals = [self._network.lanes[each.lane] for each in stops]
+        return {
+            way
+            for way in ways
+            for goal in goals
+            if goal.id not in way.lanes
+            and any(each.start > 0 and each.lane.edge is goal.edge for each in way.pieces)
+        }
 
 
 def _suited(best: Sequence[tuple[str, float]], lane: Lane) -> set[str]:
