@@ -106,3 +106,15 @@ def test_a_walk_that_cannot_be_given_keeps_nobody_else_at_red():
         signal.show(granted, now, lambda head: True)
         greens.update(head for head, colour in enumerate(signal.colours) if colour == GREEN)
     assert greens == {0, 1, 2}
+
+
+@pytest.mark.parametrize(("called", "first"), [(54.0, 0), (12.0, 8)])
+def test_a_walk_goes_before_drivers_who_came_sooner_only_if_its_people_cannot_wait(called, first):
+    """Eight heads in conflict have waited since 0 s, 1 s and so on. The walk crosses the first."""
+    conflicts = [set(range(8)) - {head} for head in range(8)] + [{0}]
+    conflicts[0].add(8)
+    signal = Signal([HeadTimes(3.0, recalled=False)] * 8 + [HeadTimes(0.0, 12.0, False)], conflicts)
+    for now in range(8):
+        signal.note_waiting(range(now + 1), {}, now)
+    signal.note_waiting(range(8), {8: called}, 55.0)
+    assert next(head for head in signal.overdue(55.0) if head in (0, 8)) == first

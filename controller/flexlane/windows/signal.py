@@ -12,6 +12,7 @@ EASY_ROUND = 85.0  # s; if all heads take longer in turn, only those with traffi
 _SPARE = 2.0  # s that each green may be held up
 _RESERVE = 4.0  # s by which the last chance of a green is anticipated
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
+_WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)  # s, in the order of deadlines
 _EXACT = 1e-6
 
 
@@ -79,10 +80,10 @@ class Signal:
         waits = {head: self._deadline(head) for head in self._waiting if head in reds}
         recalls = {head: self.since[head] + LONGEST_RED for head in self.recalled if head in reds}
         deadlines = waits | recalls
-        starts = self._schedule(sorted(deadlines, key=deadlines.__getitem__), now)
+        starts = self._in_turn(deadlines, now)
         if recalls and any(starts[head] + _RESERVE > waits[head] for head in waits):
             deadlines = waits  # no green for an empty lane is worth keeping someone waiting
-            starts = self._schedule(sorted(waits, key=waits.__getitem__), now)
+            starts = self._in_turn(waits, now)
         due, self._has_time = list[int](), True
         for head in sorted(starts, key=lambda each: (starts[each], deadlines[each]))[::-1]:
             left = deadlines[head] - starts[head] - _RESERVE
@@ -94,6 +95,20 @@ class Signal:
             if late or any(each in self.conflicts[head] for each in due):
                 due.append(head)
         return due[::-1]
+
+    def _in_turn(self, deadlines: Mapping[int, float], now: float) -> dict[int, float]:
+        """When each would get green: first come, first served, as far as people can wait.
+
+        By the deadlines alone, each new call for a walk would go before drivers who have stood for
+        a minute, and the walks would leave the greens no time.
+        """
+        walks = {head for head in deadlines if not self.times[head].yellow}
+        for later in _WALKS_LATER:
+            ranks = {head: end + later * (head in walks) for head, end in deadlines.items()}
+            starts = self._schedule(sorted(ranks, key=ranks.__getitem__), now)
+            if all(starts[head] + 2 * _RESERVE <= deadlines[head] for head in walks):
+                break
+        return starts
 
     def _deadline(self, head: int) -> float:
         if self.times[head].yellow:
