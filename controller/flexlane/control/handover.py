@@ -54,6 +54,7 @@ class Sighting:
     obstacle: float = math.inf  # the nearest other thing in its way that plans do not know
     barred: bool = False  # it must not commit: its exit is full, or its ground is claimed
     displaced: bool = False  # its slot is no longer free, or no longer worth keeping
+    too_late: bool = False  # a new plan would reach it only once it is committed
     pinned: bool = False  # it has broken down, which SUMO's driver would not know
 
 
@@ -90,7 +91,9 @@ def order_for(seen: Sighting) -> Order:
         return Order.TAKE if fit else Order.HOLD
     if not fit:
         return Order.HAND_BACK
-    return Order.UNBOOK if seen.displaced and seen.stage is Stage.BOOKED else Order.KEEP
+    if not (seen.displaced and seen.stage is Stage.BOOKED):
+        return Order.KEEP
+    return Order.HAND_BACK if seen.too_late else Order.UNBOOK
 
 
 def speed_cap(room: float, decel: float, step: float) -> float:

@@ -25,6 +25,7 @@ from flexlane.sumo.vehicles import STANDING
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.calls import Claimant
 from flexlane.windows.ground import Ground, User
+from flexlane.windows.heads import are_foes
 from flexlane.windows.queues import Sighted
 from flexlane.windows.signal import GREEN
 
@@ -82,7 +83,8 @@ class Windows:
     def limit(self, passer: Passer) -> float | None:
         """For one that goes on a green: the station up to which it may drive.
 
-        SUMO's driver would lose sight of one ahead that turns off, and of how its tail swings.
+        SUMO's driver would lose sight of one ahead that turns off, and of how its tail swings. Nor
+        does it reliably give way to one who crosses from the next lane on the same green.
         """
         if passer.id not in self.released:
             return None
@@ -92,10 +94,16 @@ class Windows:
             ends += (
                 self._ground.room_behind(user, passage)
                 for user, way in self._inside
-                if user.entry == own.movement.entry and way.links != own.links
+                if self._parts_or_crosses(own, way)
                 if user.station > passer.station + 1 and user.name != passer.id
             )
         return min(ends, default=math.inf)
+
+    def _parts_or_crosses(self, own: Way, other: Way) -> bool:
+        if own.movement.entry == other.movement.entry:
+            return own.links != other.links
+        same_green = self.design.whole_arms and own.movement.arm == other.movement.arm
+        return same_green and are_foes(own.links[0], other.links[0])
 
     def beside_tails(self, passers: Sequence[Passer]) -> Iterator[str]:
         """Those who could change lane into the swing of a long vehicle that has no plan."""

@@ -113,6 +113,7 @@ class Lookout:
                 if plan.vehicle.arm in windows.design.human_arms:
                     seen.barred = lost
                 seen.displaced = lost
+                seen.too_late = gates.committed_from(plan) <= now + rules.lead_steps
         elif self.may_commit_in(BOOKING_STEPS, passer, plan, now):
             seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
         return seen
