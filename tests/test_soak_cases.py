@@ -4,6 +4,7 @@ import pytest
 
 from effort import long
 from flexlane import InputError, Scenario, run
+from soak import DISTURBED
 
 COMFORT = {"max_accel": 2, "max_decel": 3, "max_lateral_accel": 3, "lane_change_time": 3}
 CASES = {
@@ -23,6 +24,16 @@ CASES = {
     "cars close up behind a truck on the exit": {
         "method": "continuous", "seed": 143, "lanes": 1, "volume": 900, "split": (0.25, 0.25, 0.5),
         "vehicles": 150, "arm_length": 120, "mix": {"truck": 0.5}, "entry_speed": 15,
+    },
+    "a walk takes a slot too late for a delayed stop plan": {
+        "method": "continuous", "seed": 140, "lanes": 1, "arm_length": 60, "max_speed": 20,
+        "max_accel": 2.6, "max_decel": 4.5, "split": (0.1, 0.3, 0.6), "volume": 1200,
+        "duration": 120, "breakdown": 18, "pedestrians": 100, **DISTURBED,
+    },
+    "an old plan arrives after the vehicle is taken over again": {
+        "method": "continuous", "seed": 316, "arm_length": 60, "max_speed": 11, "max_accel": 2.6,
+        "mix": {"van": 0.2, "truck": 0.1}, "split": (0.1, 0.3, 0.6), "volume": 3600,
+        "duration": 120, "pedestrians": 400, **DISTURBED,
     },
     "two steered lane changes in a row": {
         "method": "fcfs", "volume": 12_000, "plant": "bicycle",

@@ -37,6 +37,7 @@ sightings = st.builds(
     obstacle=stations | st.just(math.inf),
     barred=st.booleans(),
     displaced=st.booleans(),
+    too_late=st.booleans(),
     pinned=st.booleans(),
 )
 
@@ -52,6 +53,7 @@ def test_a_committed_vehicle_keeps_its_plan_and_no_other_drives_into_trouble(see
     assert (order in (Order.TAKE, Order.HOLD)) == (seen.stage is Stage.DRIVEN)
     assert order is not Order.HAND_BACK or Stage.DRIVEN in TRANSITIONS[seen.stage]
     assert order is not Order.UNBOOK or Stage.HOLDING in TRANSITIONS[seen.stage]
+    assert not (order is Order.UNBOOK and seen.too_late)
     assert order is not Order.KEEP or not (
         seen.displaced and seen.stage is Stage.BOOKED and not seen.pinned
     )

@@ -147,6 +147,7 @@ def test_a_driver_at_the_very_end_of_a_lane_is_over_a_metre_from_the_crosswalk(f
 
 
 DRAWS = {
+    "a cyclist turns across from the next lane on the same green": 65,
     "a driver in a wrong lane creeps up to the crosswalk": 160,
     "one leaves the zone beside a short exit, and changes into it": 162,
     "one is back from a U-turn while its rear is still near the zone": 173,

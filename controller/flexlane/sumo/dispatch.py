@@ -63,6 +63,7 @@ class Dispatch:
                 self.times_at_lines.append((vehicle, node, plan.time_at(line) * step))
         self.ends[vehicle] = self._now * step
         controller.release(vehicle)
+        self._disturbances.void(vehicle)
         return self.pilots.pop(vehicle)
 
     def finish(self, now: int) -> list[Plan]:

@@ -37,6 +37,11 @@ class Disturbances:
         self._in_flight.append([each for each, kept in zip(messages, heard, strict=True) if kept])
         return self._in_flight.popleft()
 
+    def void(self, vehicle: str) -> None:
+        """It has given up its plan, and must not go back to that when it is taken over again."""
+        for messages in self._in_flight:
+            messages[:] = [each for each in messages if each[0] != vehicle]
+
     def speeds(self, pilots: Sequence[Pilot], wishes: Sequence[float]) -> list[float]:
         """The motor reaches what it can of the wish; noise acts on the speed after that."""
         noises = self._random.normal(0, self._scenario.speed_noise, len(pilots)).tolist()
