@@ -47,23 +47,21 @@ KEPT = (
     *("status", "vehicles", "travel_time_mean_s", "time_loss_mean_s", "throughput_veh_h"),
     *("lateral_error_approach_max_m", "lateral_error_turn_max_m", "teleports_elsewhere"),
     *("delay_mean_s", "delay_human_mean_s", "walk_wait_mean_s", "walk_wait_max_s"),
+    *("completed", "collisions", "teleports"),
 )
-MISHAPS = ("completed", "collisions")  # kept where SUMO's own drivers may touch
 OUT = Path("out")
 
 
-def runs_of(
-    result: flexlane.SweepResult, *more: str, **labels: object
-) -> Iterator[dict[str, object]]:
-    """Each run's settings, the figures that most tables use, and some `more`."""
+def runs_of(result: flexlane.SweepResult, **labels: object) -> Iterator[dict[str, object]]:
+    """Each run's settings, and the figures that the tables use."""
     for row in read(result.folder / "runs.csv"):
         settings = list(row)[: list(row).index("status")]
-        yield {**labels, **{key: row.get(key, "") for key in (*settings, *KEPT, *more)}}
+        yield {**labels, **{key: row.get(key, "") for key in (*settings, *KEPT)}}
 
 
 def sweep(name: str) -> None:
     result = flexlane.sweep(ROOT / "scenarios" / f"{name}-sweep.toml", out=OUT / f"{name}-sweep")
-    save(name, runs_of(result, *MISHAPS * (name == "people")))
+    save(name, runs_of(result))
 
 
 def capacities() -> None:
@@ -100,7 +98,7 @@ def towns(data: Path) -> None:
     for name, path in TOWNS.items():
         settings = {"sumocfg": data / path, "junction": "all"}
         result = flexlane.sweep(settings=settings, methods=methods, seeds=3, out=OUT / name)
-        rows += runs_of(result, *MISHAPS, "teleports", network=name)
+        rows += runs_of(result, network=name)
     save("towns", rows)
 
 

@@ -293,11 +293,9 @@ def people() -> Rows:
     )
     cases = dict.fromkeys((run["automated"], run["pedestrians"]) for run in runs("people"))
     for share, persons in cases:
-        signal, ours = (
-            runs("people", automated=share, pedestrians=persons, method=name)
-            for name in ("signal-delay", "continuous")
-        )
-        for cell in (signal := driven_on(signal), ours):
+        case = {"automated": share, "pedestrians": persons}
+        signal = driven_on(runs("people", method="signal-delay", **case))
+        for cell in (signal, runs("people", method="continuous", **case)):
             yield (
                 *(k * (cell is signal) for k in (f"{float(share):.0%}", f"{float(persons):g}")),
                 f"`{cell[0]['method']}`",

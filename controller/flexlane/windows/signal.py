@@ -12,7 +12,8 @@ EASY_ROUND = 85.0  # s; if all heads take longer in turn, only those with traffi
 _SPARE = 2.0  # s that each green may be held up
 _RESERVE = 4.0  # s by which the last chance of a green is anticipated
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
-_WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)  # s, in the order of deadlines
+# Seconds by which walks rank behind their deadlines, tried in turn. The first ranks all by arrival.
+_WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)
 _EXACT = 1e-6
 
 
