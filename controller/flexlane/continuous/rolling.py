@@ -41,14 +41,14 @@ class Rolling:
         return revision.finish({name: wish.crossing.movement.lane for name, wish in wishes.items()})
 
     def _booked_at_once(self, state: State, book: Book) -> Plan | None:
-        """On a short approach, one whose way is clear should not brake for the next cycle."""
-        booker = self._booker
+        """One that is taken over near the line cannot wait for the next search.
+
+        To pass the line late but at speed, it has to brake now, while there is room for a run-up.
+        """
         if not self._about_to_brake(state):
             return None
-        movement = booker.lanes(state.vehicle)[state.lane]
-        plan = booker.soonest(state, book, Reservations.of(book), [movement])
-        alone = booker.free_slot(state, booker.crossings.get(movement, state.vehicle.type))
-        return plan if plan and plan.slot <= alone + self.cycle_steps else None
+        movement = self._booker.lanes(state.vehicle)[state.lane]
+        return self._booker.soonest(state, book, Reservations.of(book), [movement])
 
     def _is_due(self, state: State, wish: Wish) -> bool:
         near = wish.slot - wish.delay - state.step <= self._search.commitment
