@@ -7,6 +7,7 @@ import pytest
 
 from flexlane.audit.signals import SignalRules, breaches
 from flexlane.windows.signal import GREEN, HeadTimes, Signal
+from flexlane.windows.standing import Standing
 
 STEP = 0.3
 
@@ -18,7 +19,7 @@ def run_at_random(seed):
     conflicts = [{a + b - head for a, b in foes if head in (a, b)} for head in range(count)]
     yellows = [dice.choice((3.0, 4.2)) for _ in range(count)]
     signal, states, wished = Signal([*map(HeadTimes, yellows)], conflicts), [(0.0, "r" * count)], []
-    signal.note_waiting(range(count), {}, 0.0)
+    signal.note_waiting(dict.fromkeys(range(count), 0.0))
     fickle = dice.choice((0, 0.02, 0.5))
     for now in (n * STEP for n in range(1500)):
         if not now or dice.random() < fickle:
@@ -73,7 +74,7 @@ def test_a_long_red_that_keeps_nobody_waiting_is_no_breach():
 
 def test_where_a_round_of_all_heads_is_too_long_only_those_with_a_wait_are_due():
     signal = Signal([HeadTimes(3.0)] * 14, [set(range(14)) - {head} for head in range(14)])
-    signal.note_waiting({5}, {}, 50.0)
+    signal.note_waiting({5: 50.0})
     assert signal.overdue(130.0) == []
     assert signal.overdue(160.0) == [5]
 
@@ -87,7 +88,7 @@ def test_no_wish_keeps_a_person_waiting_for_a_minute(seed):
     for now in (n * STEP for n in range(2000)):
         if dice.random() < 0.02:
             calls.setdefault(dice.choice(walks), now)
-        signal.note_waiting(range(4), calls, now)
+        signal.note_waiting(dict.fromkeys(range(4), 0.0) | calls)
         signal.show(signal.grant([dice.randrange(4)], signal.overdue(now)), now, lambda _: True)
         for walk in [each for each in calls if signal.colours[each] == GREEN]:
             waits.append(now - calls.pop(walk))
@@ -101,7 +102,7 @@ def test_a_walk_that_cannot_be_given_keeps_nobody_else_at_red():
     times = [HeadTimes(3.0)] * 3 + [HeadTimes(0.0, 25.0, False)]
     signal, greens = Signal(times, [{1, 2, 3}, {0, 2}, {0, 1}, {0}]), set()
     for now in (n * STEP for n in range(int(120 / STEP))):
-        signal.note_waiting(range(3), {3: 0.0}, now)
+        signal.note_waiting(dict.fromkeys(range(4), 0.0))
         granted = signal.grant([1], signal.overdue(now, {3}), {3})
         signal.show(granted, now, lambda head: True)
         greens.update(head for head, colour in enumerate(signal.colours) if colour == GREEN)
@@ -114,7 +115,28 @@ def test_a_walk_goes_before_drivers_who_came_sooner_only_if_its_people_cannot_wa
     conflicts = [set(range(8)) - {head} for head in range(8)] + [{0}]
     conflicts[0].add(8)
     signal = Signal([HeadTimes(3.0, recalled=False)] * 8 + [HeadTimes(0.0, 12.0, False)], conflicts)
-    for now in range(8):
-        signal.note_waiting(range(now + 1), {}, now)
-    signal.note_waiting(range(8), {8: called}, 55.0)
+    signal.note_waiting({head: head for head in range(8)} | {8: called})
     assert next(head for head in signal.overdue(55.0) if head in (0, 8)) == first
+
+
+def test_one_who_stands_in_the_way_of_an_overdue_head_is_served_first_but_not_for_ever():
+    """Head 0 has waited longest, and cannot go until the one before head 2 has left."""
+    times, conflicts = [HeadTimes(3.0, recalled=False)] * 3, [{1, 2}, {0, 2}, {0, 1}]
+    signal, greens = Signal(times, conflicts), []
+    signal.note_waiting({0: 0.0, 1: 30.0, 2: 80.0})
+    assert signal.overdue(100.0, {0}) == []
+    for now in (100 + n * STEP for n in range(int(50 / STEP))):
+        signal.note_blockers([(0, 2)])
+        if signal.show(signal.grant([], signal.overdue(now, {0}), {0}), now, lambda _: True):
+            greens += [head for head, colour in enumerate(signal.colours) if colour == GREEN]
+    assert greens[0] == 2
+    assert 1 in greens
+
+
+def test_a_wait_counts_from_when_anyone_first_stood_and_outlasts_a_lull():
+    standing = Standing()
+    assert [standing.waits([], [0, 1], now) for now in range(10)] == [{}] * 10
+    assert standing.waits([], [1], 10) == {}
+    assert standing.waits([0], [1], 11) == {0: 0}
+    assert [standing.waits([], [1], now) for now in range(12, 50)][-1] == {1: 0}
+    assert standing.waits([0], [], 50) == {0: 50}

@@ -213,6 +213,12 @@ class Conflicts:
             self._stretches[passage] = found
         return self._stretches[passage]
 
+    def out_from(self, passage: Passage) -> float:
+        """The metres of its exit that a vehicle needs to stand clear of the zone and its people."""
+        movement, body = passage
+        ends = (last - movement.length for _, last in self.over_walkways(passage).values())
+        return max([body.length, *ends])
+
     def _reached(self, part: SweptPath, others: Iterable[Passage]) -> Floats:
         """The stations of `part` that any of `others` comes near while it is in the junction."""
         met = np.zeros(len(part.boxes), dtype=bool)

@@ -25,6 +25,11 @@ class Approach:
     slowest: float  # the lowest and highest speed limits
     fastest: float
 
+    @property
+    def partings(self) -> tuple[float, ...]:
+        """The stations at which others may take another link."""
+        return tuple(at + lane.length for lane, at in self.lanes[:-1] if len(lane.links) > 1)
+
 
 def trace_approach(
     area: Area,

@@ -14,6 +14,7 @@ _RESERVE = 4.0  # s by which the last chance of a green is anticipated
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
 # Seconds by which walks rank behind their deadlines, tried in turn. The first ranks all by arrival.
 _WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)
+_RESPITE = 40.0  # s of red before a head that is in another's way is due again
 _EXACT = 1e-6
 
 
@@ -39,6 +40,7 @@ class Signal:
         self.since = [0.0] * len(times)  # when each began to show its colour
         self.busy_until: dict[int, float] = {}  # when the walks in use are expected to be empty
         self._waiting: dict[int, float] = {}  # since when
+        self._lent: dict[int, float] = {}  # deadlines that heads have from those they obstruct
         self._has_time = True  # whether the overdue can wait for the present greens
         self._turns = [each.turn for each in times]
         self._walk = max((each.turn for each in times if not each.yellow), default=0.0)
@@ -50,9 +52,26 @@ class Signal:
         starts = self._schedule(heads, 0.0)
         return max((start + self._turns[head] for head, start in starts.items()), default=0.0)
 
-    def note_waiting(self, heads: Iterable[int], walks: Mapping[int, float], now: float) -> None:
-        """`walks` have the time since which the first person has been waiting."""
-        self._waiting = {head: self._waiting.get(head, now) for head in heads} | dict(walks)
+    def note_waiting(self, waiting: Mapping[int, float]) -> None:
+        """The heads and walks that someone waits for, each with the time since when."""
+        self._waiting = dict(waiting)
+
+    def note_blockers(self, pairs: Iterable[tuple[int, int]]) -> None:
+        """Each pair is a head and another, whose standing traffic is in the first one's way.
+
+        The other has to be served first, so it is due sooner, but not over and over in vain.
+        """
+        self._lent = {}
+        for head, blocker in (pair for pair in pairs if pair[0] in self._waiting):
+            due = self._own_deadline(head) - self._turns[blocker]
+            due = max(due, self.since[blocker] + _RESPITE)
+            self._lent[blocker] = min(due, self._lent.get(blocker, due))
+
+    def is_pressing(self, head: int, now: float) -> bool:
+        """Whether a red head has hardly time left to wait for one more green."""
+        turn = max((self._turns[each] for each in self.conflicts[head]), default=0.0)
+        waits = self.colours[head] == RED and head in self._waiting
+        return waits and self._own_deadline(head) - now < 2 * turn + _RESERVE
 
     def red_from(self, head: int, now: float) -> float:
         """The soonest that a head can be red."""
@@ -112,6 +131,9 @@ class Signal:
         return starts
 
     def _deadline(self, head: int) -> float:
+        return min(self._own_deadline(head), self._lent.get(head, math.inf))
+
+    def _own_deadline(self, head: int) -> float:
         if self.times[head].yellow:
             return max(self.since[head], self._waiting[head]) + LONGEST_RED
         return self._waiting[head] + LONGEST_WALK_WAIT

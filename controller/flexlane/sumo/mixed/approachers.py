@@ -29,6 +29,7 @@ class Approacher:
     reach: float
     passages: tuple[Passage, ...] = ()  # of an automated vehicle, whose way is known
     line: float = 0.0  # the station of its stop line
+    told: tuple[Passage, ...] = ()  # of a tram, which announces its route
     may_use: Container[int] = ()  # the entry lanes that are open to its kind
 
     @property

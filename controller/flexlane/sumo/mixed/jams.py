@@ -1,8 +1,10 @@
 """Queues that reach back into a zone with a signal.
 
-No green is given across an automated vehicle, so one must not join such a queue inside the zone.
+No green is given across an automated vehicle, and no walk across any. So those whose ways are known
+must not join such a queue inside the zone.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 
 from flexlane.junction.conflicts import Passage
@@ -16,6 +18,7 @@ from flexlane.windows.ground import User
 
 _QUEUEING = 1.0  # m/s
 _NOTICE, _NEAR = 2.0, 5.0  # s and m before it would have to brake from which the exit matters
+_TRAM_NEAR = 15.0  # m, for one that only a red can stop: its green must end in time
 
 
 class Jams:
@@ -26,8 +29,12 @@ class Jams:
     def fills_exit(
         self, vehicle: Approacher, inside: Sequence[tuple[User, Way]], others: Sequence[Approacher]
     ) -> bool:
-        """Whether a queue on its exit, with all who will join it first, leaves it no room there."""
-        exits = {movement.exit_lane for movement, _ in vehicle.passages}
+        """Whether a queue on its exit, with all who will join it first, leaves it no room there.
+
+        One is reckoned with wherever those ahead may have to stop, though they are still moving.
+        """
+        passages = vehicle.passages or vehicle.told
+        exits = {movement.exit_lane for movement, _ in passages}
         if any(
             user.speed < _QUEUEING
             and way.movement.exit_lane in exits
@@ -35,17 +42,20 @@ class Jams:
             for user, way in inside
         ):
             return True
-        if not vehicle.can_stop or vehicle.reach + _NOTICE * vehicle.speed + _NEAR < 0:
+        near = _TRAM_NEAR if vehicle.told else _NEAR
+        if not vehicle.can_stop or vehicle.reach + _NOTICE * vehicle.speed + near < 0:
             return False
-        movement, gap = vehicle.passages[0][0], self._book.rules.exit_gap
+        movement, gap = passages[0][0], self._book.rules.exit_gap
         there = self._common.surroundings.occupants(
             self._ways[movement].exit, self._book.plans, vehicle.name
         )
-        if not (rears := [each.front - each.length for each in there if each.speed < _QUEUEING]):
+        rears = (each.front - each.length - gap for each in there if each.speed < _QUEUEING)
+        if (tail := min([movement.exit_room, *rears])) == math.inf:
             return False
-        tail, lengths = min(rears), dict(self._bound_for(movement, vehicle, inside, others))
-        lengths |= {each.name: each.length for each in there if each.front < tail}
-        return tail - sum(lengths.values()) - gap * (len(lengths) + 1) < vehicle.body.length
+        lengths = dict(self._bound_for(movement, vehicle, inside, others))
+        lengths |= {each.name: each.length for each in there if each.front - each.length < tail}
+        need = min(self._book.crossings.conflicts.out_from(passages[0]), movement.exit_room)
+        return tail - sum(lengths.values()) - gap * len(lengths) < need
 
     def _bound_for(
         self,
@@ -64,7 +74,7 @@ class Jams:
             if leaves_there and self._gates.committed_from(plan) <= soon:
                 yield plan.vehicle.id, plan.vehicle.type.length
         for each in others:  # a human has no passages, and may go anywhere
-            ahead = each.heads[:1] == vehicle.heads and each.station > vehicle.station
+            ahead = each.heads[:1] == vehicle.heads[:1] and each.station > vehicle.station
             if ahead and each.in_lane and all(way.exit_lane == lane for way, _ in each.passages):
                 yield each.name, each.body.length
 

@@ -147,14 +147,22 @@ class Observer:
         entries = self._sensors.upstream[arm][lane].entries
         found = sighted(reading, entries, bounds, seen.can_stop)
         if driver.is_rail:
-            self._announce(found, lanes[0].edge.id, frozenset(numbers[:1]), bounds)
+            vehicles = self._common.link.api.vehicle
+            route = vehicles.getRoute(name)[vehicles.getRouteIndex(name) :]
+            self._announce(found, lanes[0].edge.id in route, frozenset(numbers[:1]), bounds)
+            ways = (way for head in heads[:1] for way in self._signal.heads[head].ways)
+            seen.told = tuple(
+                (way.movement, body)
+                for way in ways
+                if all(link.target.edge.id in route for link in way.links)
+            )
         elif entries.isdisjoint(numbers) and entries:  # as a cyclist before a cycle lane begins
             found.lanes = frozenset(numbers[:1])
         return found
 
-    def _announce(self, tram: Sighted, edge: str, lanes: frozenset[int], bounds: Bounds) -> None:
+    def _announce(self, tram: Sighted, comes: bool, lanes: frozenset[int], bounds: Bounds) -> None:
         vehicles, name = self._common.link.api.vehicle, tram.name
-        if edge not in vehicles.getRoute(name)[vehicles.getRouteIndex(name) :]:
+        if not comes:
             tram.lanes = frozenset()
             return
         tram.lanes, tram.weight = tram.lanes or lanes, _TRAM

@@ -7,7 +7,7 @@ to be clear.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
@@ -28,6 +28,7 @@ from flexlane.windows.ground import Ground, User
 from flexlane.windows.heads import are_foes
 from flexlane.windows.queues import Sighted
 from flexlane.windows.signal import GREEN
+from flexlane.windows.standing import Standing
 
 _FOR_EVER = 10**6  # s
 _SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
@@ -43,7 +44,7 @@ class Windows:
         self._observer = Observer(common, zone, design, gates)
         self._ordering = Ordering(design, zone, signal, self._call_conflicts, self._slot_in)
         self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
-        self._jams = Jams(common, zone, gates)
+        self._jams, self._standing = Jams(common, zone, gates), Standing()
         self.walks = Walks(common, zone, design, signal, gates)
         self.guard = self._book.others = Guard(
             common, zone, design, gates, self._ground, self._ordering, self.walks
@@ -114,9 +115,7 @@ class Windows:
 
     def _run_signal(self, arms: Sequence[Sequence[Sighted]], passers: Sequence[Passer]) -> None:
         signal, observer, seconds = self._signal, self._observer, self._now * self._step
-        slow = (each for each in observer.approachers if each.in_lane and each.speed < 1)
-        waiting = dict.fromkeys(head for each in slow for head in each.heads[:1])
-        signal.note_waiting(waiting, self.walks.look(self._now, passers), seconds)
+        signal.note_waiting(self._waits(passers) | self.walks.look(self._now, passers))
         greens = self._ordering.wishes(arms, observer.occupants.last_through, seconds)
         wished = [*self.walks.wishes(self._claimants(arms)), *greens]
         self._overdue = order = signal.overdue(seconds)
@@ -125,11 +124,26 @@ class Windows:
             order = signal.overdue(seconds, obstructed)
             obstructed.update(filter(self._is_obstructed, order))
         observer.automated.obstructed = obstructed
+        signal.note_blockers(self._blockers(obstructed.intersection(self._overdue)))
         self._granted = signal.grant(wished, order, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, self._is_clear):
             self.walks.note_shown()
             self._show()
+
+    def _waits(self, passers: Sequence[Passer]) -> dict[int, float]:
+        slow = (each for each in self._observer.approachers if each.in_lane and each.speed < 1)
+        wanted = dict.fromkeys(head for each in slow for head in each.heads[:1])
+        lanes = {each.lane for each in passers if each.speed < STANDING}
+        others = (n for n, head in enumerate(self._heads) if head.drivers and head.lane in lanes)
+        return self._standing.waits(wanted, others, self._now * self._step)
+
+    def _blockers(self, heads: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """Each of these heads with each other before which someone stands in its way."""
+        for head in heads:
+            for user in (each for each in self._in_the_way(head, STANDING) if each.station <= 0):
+                if (own := self.design.head_of.get(user.entry, head)) != head:
+                    yield head, own
 
     def _claimants(self, arms: Sequence[Sequence[Sighted]]) -> Iterator[Claimant]:
         """The humans, as they would be held up by walks."""
@@ -166,26 +180,34 @@ class Windows:
         if self.walks.is_in_use(self.design.conflicts[head]):
             return False
         users = [*self._coming(head), *self._unseen(head)]
-        return all(map(self._leaves_time, users)) and not self._is_crossed(head, math.inf)
+        return all(map(self._leaves_time, users)) and not any(self._in_the_way(head, math.inf))
 
     def _is_obstructed(self, head: int) -> bool:
-        if self._signal.colours[head] == GREEN:
-            return False
-        if head < len(self._heads):
-            return self._is_crossed(head, STANDING)
-        return self.walks.is_under(head, (k for k in self._crossing(head) if k.speed < STANDING))
+        if self._strands_a_tram(head):
+            return True
+        return self._signal.colours[head] != GREEN and any(self._in_the_way(head, STANDING))
 
-    def _is_crossed(self, head: int, slower_than: float) -> bool:
-        """Whether someone is in the way of a head's traffic."""
+    def _strands_a_tram(self, head: int) -> bool:
+        """SUMO's driver of a tram would follow others into a junction that it cannot leave."""
+        trams = (k for k in self._observer.approachers if k.told and k.in_lane and k.can_stop)
+        # Those ahead of it at the line need the same green, so they count only once they are in.
+        return any(
+            self._jams.fills_exit(each, self._inside, ()) for each in trams if each.heads[0] == head
+        ) and not self._signal.is_pressing(head, self._now * self._step)
+
+    def _in_the_way(self, head: int, slower_than: float) -> Iterator[User]:
+        """Those who are in the way of a head's traffic, or of the people on a walk."""
         others = [user for user in self._crossing(head) if user.speed < slower_than]
+        if head >= len(self._heads):
+            yield from (user for user in others if self.walks.is_under(head, [user]))
+            return
         users = (self._coming(head) or self._unseen(head)) if others else []
         passages = list({passage for user in users for passage in user.passages})
         for user in others:
             jammed = head in self._overdue and user.speed < STANDING
             crossing = self._jams.crossed_by(user, passages) if jammed else passages
             if self._ground.is_in_the_way(user, crossing):
-                return True
-        return False
+                yield user
 
     def _leaves_time(self, user: User) -> bool:
         """Whether the committed plans are all clear before a user could be there."""

@@ -209,7 +209,8 @@ class Takeover:
             tuple(way.movement for way in (ways[:1] if among_humans else ways)),
             self._lookout.forks[own.arm][own.lane],
         )
-        vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork)
+        partings = passer.approach.partings if among_humans else ()
+        vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork, partings)
         state = State(vehicle, now, passer.station, passer.speed, own.lane)
         insist = self._lookout.is_deciding(passer)
         may_wait = passer.linked and self._common.may_wait
