@@ -97,7 +97,7 @@ class Signal:
         No turn is kept for one that is `obstructed`, or those after it would never get theirs.
         """
         reds = {k for k, colour in enumerate(self.colours) if colour == RED and k not in obstructed}
-        waits = {head: self._deadline(head) for head in self._waiting if head in reds}
+        waits = {k: self._deadline(k) for k in (*self._waiting, *self._lent) if k in reds}
         recalls = {head: self.since[head] + LONGEST_RED for head in self.recalled if head in reds}
         deadlines = waits | recalls
         starts = self._in_turn(deadlines, now)
@@ -131,7 +131,8 @@ class Signal:
         return starts
 
     def _deadline(self, head: int) -> float:
-        return min(self._own_deadline(head), self._lent.get(head, math.inf))
+        own = self._own_deadline(head) if head in self._waiting else math.inf
+        return min(own, self._lent.get(head, math.inf))
 
     def _own_deadline(self, head: int) -> float:
         if self.times[head].yellow:

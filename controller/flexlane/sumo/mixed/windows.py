@@ -31,6 +31,7 @@ from flexlane.windows.signal import GREEN
 from flexlane.windows.standing import Standing
 
 _FOR_EVER = 10**6  # s
+_LANE_END = 0.2  # m
 _SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
 
 
@@ -139,11 +140,16 @@ class Windows:
         return self._standing.waits(wanted, others, self._now * self._step)
 
     def _blockers(self, heads: Iterable[int]) -> Iterator[tuple[int, int]]:
-        """Each of these heads with each other before which someone stands in its way."""
+        """Each of these heads with each other that someone in its way is waiting for.
+
+        A driver at the very end of a lane may be in the wrong one, and need the next lane's green.
+        """
         for head in heads:
             for user in (each for each in self._in_the_way(head, STANDING) if each.station <= 0):
-                if (own := self.design.head_of.get(user.entry, head)) != head:
-                    yield head, own
+                arm, lane = user.entry
+                for side in (0, -1, 1) if user.station > -_LANE_END else (0,):
+                    if (own := self.design.head_of.get((arm, lane + side), head)) != head:
+                        yield head, own
 
     def _claimants(self, arms: Sequence[Sequence[Sighted]]) -> Iterator[Claimant]:
         """The humans, as they would be held up by walks."""
