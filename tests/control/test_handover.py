@@ -126,6 +126,15 @@ def test_of_two_wishes_that_would_shut_each_other_in_the_first_is_accepted(cross
     assert claims.accepted(conflicts, [], [first, second, apart]) == [first, apart]
 
 
+def test_one_who_waits_for_a_vehicle_at_the_line_does_not_keep_it_from_moving_up(crossings):
+    conflicts, movements = crossings.conflicts, crossings.conflicts.junction.movements
+    inside, waiting = (((movements[i], CAR.body),) for i in (4, 13))
+    first, wish = Claim("line", waiting, -1.0, -0.05), Claim("in", inside, -0.5, math.inf)
+    harmless, in_the_way = (Claim("in", inside, -0.5, end) for end in (-0.5, 25.0))
+    assert claims.accepted(conflicts, [harmless], [first, wish]) == [first]
+    assert claims.accepted(conflicts, [in_the_way], [first, wish]) == [first, wish]
+
+
 occupants = st.lists(
     st.builds(
         Occupant,

@@ -153,6 +153,14 @@ DRAWS = {
     "one is back from a U-turn while its rear is still near the zone": 173,
     "SUMO lays the body of one that crosses from a wrong lane on its neighbour": 188,
     "a body is drawn back across the roundabout that it has left by a hairpin": 202,
+    "a car would stand with only a corner of its rear in a tram's lane": 14,
+    "a tram would follow a van into a short exit": 30,
+    "a tram would stand across the junction behind a queue for a roundabout": 46,
+    "a car would stand on its exit within a metre of the crosswalk": 81,
+    "a bus comes back into its zone at once, and a trip ends on an edge of 0.2 m": 114,
+    "drivers in wrong lanes stand at the crosswalk": 144,
+    "one that stood with a slot comes to need a green": 145,
+    "a trailer that sets out at the line is in the way of another lane": 178,
 }
 
 
@@ -160,9 +168,3 @@ DRAWS = {
 @pytest.mark.parametrize("case", DRAWS)
 def test_draws_of_the_soak(case):
     assert soak.with_people(DRAWS[case]).status == "ok"
-
-
-@pytest.mark.long
-@pytest.mark.xfail(strict=True, reason="its lane gets no sooner green for the one that it blocks")
-def test_a_trailer_that_sets_out_at_the_line_keeps_nobody_at_red():
-    assert soak.with_people(178).status == "ok"

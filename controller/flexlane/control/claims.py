@@ -48,11 +48,13 @@ def accepted(conflicts: Conflicts, held: Sequence[Claim], wishes: Iterable[Claim
     taken: list[Claim] = []
     for wish in wishes:
         earlier = [claim for claim in (*held, *taken) if claim.vehicle != wish.vehicle]
-        holds_ground = any(claim.vehicle == wish.vehicle for claim in held)
-        if wish.start > 0 or not any(
-            bars(conflicts, wish, passage, claim.start)
-            for claim in (taken if holds_ground else earlier)
-            for passage in claim.passages
-        ):
+        if own := [claim for claim in held if claim.vehicle == wish.vehicle]:
+            # One at the line who waits for it as it is must not keep it from leaving.
+            earlier = [k for k in taken if k.end > 0 or not _shuts_in(conflicts, own[0], k)]
+        if wish.start > 0 or not any(_shuts_in(conflicts, wish, claim) for claim in earlier):
             taken.append(wish)
     return taken
+
+
+def _shuts_in(conflicts: Conflicts, claim: Claim, other: Claim) -> bool:
+    return any(bars(conflicts, claim, passage, other.start) for passage in other.passages)

@@ -45,7 +45,8 @@ class Jams:
         near = _TRAM_NEAR if vehicle.told else _NEAR
         if not vehicle.can_stop or vehicle.reach + _NOTICE * vehicle.speed + near < 0:
             return False
-        movement, gap = passages[0][0], self._book.rules.exit_gap
+        movement, body = min(passages, key=lambda passage: passage[0].exit_room)
+        gap = self._book.rules.exit_gap
         there = self._common.surroundings.occupants(
             self._ways[movement].exit, self._book.plans, vehicle.name
         )
@@ -54,7 +55,7 @@ class Jams:
             return False
         lengths = dict(self._bound_for(movement, vehicle, inside, others))
         lengths |= {each.name: each.length for each in there if each.front - each.length < tail}
-        need = min(self._book.crossings.conflicts.out_from(passages[0]), movement.exit_room)
+        need = min(self._book.crossings.conflicts.out_from((movement, body)), movement.exit_room)
         return tail - sum(lengths.values()) - gap * len(lengths) < need
 
     def _bound_for(

@@ -109,14 +109,12 @@ class PlacingPlant(SumoPlant):
 
     def _ends(self, name: str, way: Way, station: float) -> bool:
         """Whether its trip is about to end, which SUMO notices only of one that it moves."""
-        if name in self._ending:
-            return True
-        piece = way.piece_at(station)
-        if piece.lane.owner or piece.start + piece.lane.length > station + _CHECKING_RANGE:
-            return False
         route = self._vehicle.getRoute(name)
-        if self._vehicle.getRouteIndex(name) == len(route) - 1 and route[-1] == piece.lane.edge.id:
-            self._ending.add(name)
+        if name not in self._ending and self._vehicle.getRouteIndex(name) == len(route) - 1:
+            # One step can take it over the whole of a short last edge.
+            ends = (k.start + k.lane.length for k in way.pieces if k.lane.edge.id == route[-1])
+            if max(ends, default=math.inf) <= station + _CHECKING_RANGE:
+                self._ending.add(name)
         return name in self._ending
 
     def _set_down(self, pilot: Pilot) -> None:
