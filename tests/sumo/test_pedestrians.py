@@ -156,6 +156,7 @@ DRAWS = {
     "a car would stand with only a corner of its rear in a tram's lane": 14,
     "a tram would follow a van into a short exit": 30,
     "a tram would stand across the junction behind a queue for a roundabout": 46,
+    "a driver in a wrong lane just misses the next lane's green": 76,
     "a car would stand on its exit within a metre of the crosswalk": 81,
     "a bus comes back into its zone at once, and a trip ends on an edge of 0.2 m": 114,
     "drivers in wrong lanes stand at the crosswalk": 144,

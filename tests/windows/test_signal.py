@@ -126,7 +126,7 @@ def test_one_who_stands_in_the_way_of_an_overdue_head_is_served_first_but_not_fo
     signal.note_waiting({0: 0.0, 1: 30.0, 2: 80.0})
     assert signal.overdue(100.0, {0}) == []
     for now in (100 + n * STEP for n in range(int(50 / STEP))):
-        signal.note_blockers([(0, 2)])
+        signal.note_blockers([(0, 2)], now)
         if signal.show(signal.grant([], signal.overdue(now, {0}), {0}), now, lambda _: True):
             greens += [head for head, colour in enumerate(signal.colours) if colour == GREEN]
     assert greens[0] == 2

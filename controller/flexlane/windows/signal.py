@@ -40,6 +40,7 @@ class Signal:
         self.since = [0.0] * len(times)  # when each began to show its colour
         self.busy_until: dict[int, float] = {}  # when the walks in use are expected to be empty
         self._waiting: dict[int, float] = {}  # since when
+        self._blocked: dict[tuple[int, int], float] = {}  # since when, by head and blocker
         self._lent: dict[int, float] = {}  # deadlines that heads have from those they obstruct
         self._has_time = True  # whether the overdue can wait for the present greens
         self._turns = [each.turn for each in times]
@@ -56,15 +57,17 @@ class Signal:
         """The heads and walks that someone waits for, each with the time since when."""
         self._waiting = dict(waiting)
 
-    def note_blockers(self, pairs: Iterable[tuple[int, int]]) -> None:
+    def note_blockers(self, pairs: Iterable[tuple[int, int]], now: float) -> None:
         """Each pair is a head and another, whose standing traffic is in the first one's way.
 
         The other has to be served first, so it is due sooner, but not over and over in vain.
         """
+        self._blocked = {k: self._blocked.get(k, now) for k in pairs if k[0] in self._waiting}
         self._lent = {}
-        for head, blocker in (pair for pair in pairs if pair[0] in self._waiting):
+        for (head, blocker), since in self._blocked.items():
             due = self._own_deadline(head) - self._turns[blocker]
-            due = max(due, self.since[blocker] + _RESPITE)
+            if self.since[blocker] > since + LEAST_GREEN:  # it has had a green since
+                due = max(due, self.since[blocker] + _RESPITE)
             self._lent[blocker] = min(due, self._lent.get(blocker, due))
 
     def is_pressing(self, head: int, now: float) -> bool:

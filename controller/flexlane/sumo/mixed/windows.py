@@ -125,7 +125,7 @@ class Windows:
             order = signal.overdue(seconds, obstructed)
             obstructed.update(filter(self._is_obstructed, order))
         observer.automated.obstructed = obstructed
-        signal.note_blockers(self._blockers(obstructed.intersection(self._overdue)))
+        signal.note_blockers(self._blockers(obstructed.intersection(self._overdue)), seconds)
         self._granted = signal.grant(wished, order, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, self._is_clear):
