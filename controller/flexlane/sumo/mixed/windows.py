@@ -7,13 +7,12 @@ to be clear.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from flexlane.network.ways import Way
-from flexlane.sumo.mixed.approachers import Approacher
+from flexlane.sumo.mixed.clearance import Clearance
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.guard import Guard
-from flexlane.sumo.mixed.jams import Jams
 from flexlane.sumo.mixed.observer import Observer
 from flexlane.sumo.mixed.ordering import Ordering
 from flexlane.sumo.mixed.reaches import Reaches
@@ -31,7 +30,6 @@ from flexlane.windows.signal import GREEN
 from flexlane.windows.standing import Standing
 
 _FOR_EVER = 10**6  # s
-_LANE_END = 0.2  # m
 _SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
 
 
@@ -45,12 +43,24 @@ class Windows:
         self._observer = Observer(common, zone, design, gates)
         self._ordering = Ordering(design, zone, signal, self._call_conflicts, self._slot_in)
         self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
-        self._jams, self._standing = Jams(common, zone, gates), Standing()
+        self._standing = Standing()
         self.walks = Walks(common, zone, design, signal, gates)
         self.guard = self._book.others = Guard(
             common, zone, design, gates, self._ground, self._ordering, self.walks
         )
-        self._now, self._overdue, self._granted = 0, list[int](), list[int]()
+        self._clearance = Clearance(
+            common,
+            zone,
+            design,
+            gates,
+            signal=signal,
+            ground=self._ground,
+            observer=self._observer,
+            ordering=self._ordering,
+            reaches=self._reaches,
+            walks=self.walks,
+        )
+        self._now, self._granted = 0, list[int]()
         self._next_look = 0
         self._inside: list[tuple[User, Way]] = []
         self._passers: dict[str, Passer] = {}
@@ -65,6 +75,7 @@ class Windows:
         self._now = self._reaches.now = now
         self._passers, observer = {each.id: each for each in passers}, self._observer
         self._inside = list(observer.occupants.look(now, time))
+        self._clearance.see(now, self._inside, self._passers)
         self._run_signal(observer.look(now, time, passers), passers)
         self._release()
         self.advice = {**dict(observer.automated.default_lanes(passers)), **self._ordering.advice}
@@ -116,19 +127,22 @@ class Windows:
 
     def _run_signal(self, arms: Sequence[Sequence[Sighted]], passers: Sequence[Passer]) -> None:
         signal, observer, seconds = self._signal, self._observer, self._now * self._step
+        clearance = self._clearance
         signal.note_waiting(self._waits(passers) | self.walks.look(self._now, passers))
         greens = self._ordering.wishes(arms, observer.occupants.last_through, seconds)
         wished = [*self.walks.wishes(self._claimants(arms)), *greens]
-        self._overdue = order = signal.overdue(seconds)
-        obstructed = set(filter(self._is_obstructed, {*wished, *order}))
+        clearance.overdue = order = signal.overdue(seconds)
+        obstructed = set(filter(clearance.is_obstructed, {*wished, *order}))
         if obstructed.intersection(order):
             order = signal.overdue(seconds, obstructed)
-            obstructed.update(filter(self._is_obstructed, order))
+            obstructed.update(filter(clearance.is_obstructed, order))
         observer.automated.obstructed = obstructed
-        signal.note_blockers(self._blockers(obstructed.intersection(self._overdue)), seconds)
+        signal.note_blockers(
+            clearance.blockers(obstructed.intersection(clearance.overdue)), seconds
+        )
         self._granted = signal.grant(wished, order, obstructed)
         self.walks.note_granted(self._granted)
-        if signal.show(self._granted, seconds, self._is_clear):
+        if signal.show(self._granted, seconds, clearance.is_clear):
             self.walks.note_shown()
             self._show()
 
@@ -138,18 +152,6 @@ class Windows:
         lanes = {each.lane for each in passers if each.speed < STANDING}
         others = (n for n, head in enumerate(self._heads) if head.drivers and head.lane in lanes)
         return self._standing.waits(wanted, others, self._now * self._step)
-
-    def _blockers(self, heads: Iterable[int]) -> Iterator[tuple[int, int]]:
-        """Each of these heads with each other that someone in its way is waiting for.
-
-        A driver at the very end of a lane may be in the wrong one, and need the next lane's green.
-        """
-        for head in heads:
-            for user in (each for each in self._in_the_way(head, STANDING) if each.station <= 0):
-                arm, lane = user.entry
-                for side in (0, -1, 1) if user.station > -_LANE_END else (0,):
-                    if (own := self.design.head_of.get((arm, lane + side), head)) != head:
-                        yield head, own
 
     def _claimants(self, arms: Sequence[Sequence[Sighted]]) -> Iterator[Claimant]:
         """The humans, as they would be held up by walks."""
@@ -162,105 +164,23 @@ class Windows:
                         weight = each.weight / len(each.lanes)
                         yield Claimant(walks, arrival, math.inf, weight)
 
-    def _approachers(self) -> Iterator[Approacher]:
-        following = self._ordering.following
-        return (e for e in self._observer.approachers if not e.passages or e.name in following)
-
     def _users(self) -> Iterator[User]:
         yield from (user for user, _ in self._inside)
-        for each in self._approachers():
+        for each in self._clearance.approachers():
             yield from self._reaches.users(each, self._granted, self.released)
         for head in range(len(self._heads)):
             if self._signal.colours[head] == GREEN or head in self._granted:
-                yield from self._unseen(head)
-
-    def _unseen(self, head: int) -> list[User]:
-        return [self._reaches.on_green(k, head) for k in self._observer.unseen(head, self._now)]
-
-    def _coming(self, head: int) -> list[User]:
-        return [self._reaches.on_green(k, head) for k in self._approachers() if head in k.heads]
-
-    def _is_clear(self, head: int) -> bool:
-        if head >= len(self._heads):
-            return self.walks.is_clear(head, self._crossing(head))
-        if self.walks.is_in_use(self.design.conflicts[head]):
-            return False
-        users = [*self._coming(head), *self._unseen(head)]
-        return all(map(self._leaves_time, users)) and not any(self._in_the_way(head, math.inf))
-
-    def _is_obstructed(self, head: int) -> bool:
-        if self._strands_a_tram(head):
-            return True
-        return self._signal.colours[head] != GREEN and any(self._in_the_way(head, STANDING))
-
-    def _strands_a_tram(self, head: int) -> bool:
-        """SUMO's driver of a tram would follow others into a junction that it cannot leave."""
-        trams = (k for k in self._observer.approachers if k.told and k.in_lane and k.can_stop)
-        # Those ahead of it at the line need the same green, so they count only once they are in.
-        return any(
-            self._jams.fills_exit(each, self._inside, ()) for each in trams if each.heads[0] == head
-        ) and not self._signal.is_pressing(head, self._now * self._step)
-
-    def _in_the_way(self, head: int, slower_than: float) -> Iterator[User]:
-        """Those who are in the way of a head's traffic, or of the people on a walk."""
-        others = [user for user in self._crossing(head) if user.speed < slower_than]
-        if head >= len(self._heads):
-            yield from (user for user in others if self.walks.is_under(head, [user]))
-            return
-        users = (self._coming(head) or self._unseen(head)) if others else []
-        passages = list({passage for user in users for passage in user.passages})
-        for user in others:
-            jammed = head in self._overdue and user.speed < STANDING
-            crossing = self._jams.crossed_by(user, passages) if jammed else passages
-            if self._ground.is_in_the_way(user, crossing):
-                yield user
-
-    def _leaves_time(self, user: User) -> bool:
-        """Whether the committed plans are all clear before a user could be there."""
-        by = self._now + 1 + self._rules.lead_steps
-        return not any(
-            self._gates.committed_from(plan) <= by
-            and self._ground.is_endangered(plan, user, self._now)
-            for plan in self._book
-        )
-
-    def _crossing(self, head: int) -> Iterator[User]:
-        """Those without plans who are in the zone or bound to be, unless from a friendly head."""
-        conflicts, head_of = self.design.conflicts[head], self.design.head_of
-        is_walk = head >= len(self._heads)
-        for user, way in self._inside:
-            own = head_of.get(user.entry)
-            friendly = own not in conflicts and own is not None and not is_walk
-            if not (friendly and own is not None and way.links[0] in self._heads[own].links):
-                yield user
-        for each in self._approachers():
-            if each.in_lane and conflicts.intersection(each.heads[:1]):
-                user = self._reaches.on_green(each, each.heads[0])
-                if not each.can_stop:
-                    yield user
-                elif is_walk and each.speed > 0 and not each.passages:
-                    user.end = each.reach
-                    yield user
-        if not is_walk:
-            yield from self._overshot(conflicts)
-
-    def _overshot(self, heads: set[int]) -> Iterator[User]:
-        """The automated vehicles that stand before one of these heads, but beyond their gates."""
-        for passer in self._passers.values():
-            if passer.speed == 0 and passer.ways and self._gates.of(passer) < passer.station <= 0:
-                passages, entry = self._gates.passages(passer), passer.ways[0].movement.entry
-                if self.design.head_of.get(entry) in heads:
-                    bounds = self._observer.bounds(passages[0][1])
-                    place = self._now, passer.station, 0.0
-                    yield User(passer.id, entry, passages, bounds, *place, end=passer.station)
+                yield from self._clearance.unseen(head)
 
     def _release(self) -> None:
         before, self.released = self.released, set()
-        for each in (each for each in self._approachers() if each.passages):
-            green = self._signal.colours[each.heads[0]] == GREEN and not self._would_block(each)
+        for each in (each for each in self._clearance.approachers() if each.passages):
+            green = self._signal.colours[
+                each.heads[0]
+            ] == GREEN and not self._clearance.would_block(each)
             goes_on = each.name in before and (green or not each.can_stop)
             if goes_on or (
-                green and self._leaves_time(self._reaches.on_green(each, each.heads[0]))
+                green and self._clearance.leaves_time(self._reaches.on_green(each, each.heads[0]))
             ):
                 self.released.add(each.name)
         # One that is inside with no plan must get out, however it came there.
@@ -269,13 +189,6 @@ class Windows:
             for name, passer in self._passers.items()
             if passer.approach is None and name in before and name not in self._book.plans
         )
-
-    def _would_block(self, vehicle: Approacher) -> bool:
-        """Whether someone is across its way in spite of its green, or its exit has no room."""
-        return any(
-            self._ground.is_in_the_way(user, vehicle.passages)
-            for user in self._crossing(vehicle.heads[0])
-        ) or self._jams.fills_exit(vehicle, self._inside, self._observer.approachers)
 
     def _slot_in(self, name: str, lane: int, time: float) -> float:
         """In seconds from now. Those with plans can mostly be fitted in, so only others count."""

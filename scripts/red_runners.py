@@ -1,0 +1,51 @@
+"""What giving way to red runners prevents: the same runs with that rule, and without it."""
+
+from collections import Counter
+from contextlib import nullcontext
+from unittest.mock import patch
+
+from figures import save
+from flexlane import Scenario, run
+from flexlane.demand.population import Population
+from flexlane.sumo.mixed.approachers import Approacher
+
+SEEDS = range(1, 11)
+BASE = Scenario(method="continuous", volume=4000, automated=0.5, red_runners=0.1)
+CASES = (
+    ("`continuous`", "continuous", True),
+    ("`continuous`, trusting them to stop", "continuous", False),
+    ("`signal-delay`", "signal-delay", True),
+)
+
+
+def trusting(population: Population) -> property:
+    """In place of `Approacher.can_stop`: no red runner is ever recognised before the line."""
+    can_stop = Approacher.can_stop.fget
+    return property(lambda k: can_stop(k) or (not k.passages and population.runs_red(k.name)))
+
+
+def collisions(scenario: Scenario, guarded: bool) -> dict[str, int]:
+    change = patch.object(Approacher, "can_stop", trusting(Population.of(scenario)))
+    with nullcontext() if guarded else change:
+        summary = run(scenario).summary
+    automated = summary["collisions_automated"]
+    return {
+        "Vehicles through": summary["completed"],
+        "Collisions with an automated vehicle": automated,
+        "Between two humans": summary["collisions"] - automated,
+    }
+
+
+def main() -> None:
+    rows = []
+    for label, method, guarded in CASES:
+        totals = Counter[str]()
+        for seed in SEEDS:
+            totals.update(collisions(BASE.replace(method=method, seed=seed), guarded))
+        rows.append({"Method": label, **totals})
+        print(rows[-1], flush=True)
+    save("red_runners", rows)
+
+
+if __name__ == "__main__":
+    main()
