@@ -39,6 +39,7 @@ bench: $(READY)
 
 results: $(READY)
 	$(BIN)/python scripts/measure.py $(call flag,data,DATA)
+	$(BIN)/python scripts/red_runners.py
 	$(BIN)/python scripts/tables.py
 
 soak: $(TOOLS)

@@ -10,7 +10,9 @@ from flexlane.demand.population import Population
 from flexlane.sumo.mixed.approachers import Approacher
 
 SEEDS = range(1, 11)
-BASE = Scenario(method="continuous", volume=4000, automated=0.5, red_runners=0.1)
+BASE = Scenario(
+    method="continuous", volume=4000, automated=0.5, red_runners=0.2, human_faults="blind"
+)
 CASES = (
     ("`continuous`", "continuous", True),
     ("`continuous`, trusting them to stop", "continuous", False),

@@ -319,7 +319,7 @@ TABLES = {
             *(ingredients, faults, tracking, limits, demands, networks, towns, grid, mixed, people),
         )
     },
-    **{study: as_measured(study) for study in ("optimum", "speed", "soak")},
+    **{study: as_measured(study) for study in ("optimum", "speed", "soak", "red_runners")},
 }
 
 

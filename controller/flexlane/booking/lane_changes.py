@@ -16,7 +16,7 @@ from flexlane.motion.rules import Rules
 STANDING_ROOM = 1.0  # m beyond the least gap at which a vehicle stops behind another
 _WAITS = (0, 1, 2, 3, 4.5, 6)  # s before the first lane change
 _PAUSES = (0, 2)  # s between two lane changes
-_SHORT = 0.4  # m before a parting at which a rear comes to rest
+_SHORT = 0.4  # m that a rear keeps from where it is hidden; a smooth plan may stop 0.3 m early
 
 
 @dataclass(frozen=True)
@@ -58,17 +58,18 @@ def lanes_in_use(state: State, rules: Rules) -> list[int]:
     return [lane for lane in range(mask.bit_length()) if mask >> lane & 1]
 
 
-def _in_sight(state: State, station: float) -> float:
+def _in_sight(state: State, station: float, decel: float) -> float:
     """A place to stand, at or before a station, where those behind can see the whole body.
 
     SUMO's drivers draw up to the end of their lane once the middle of a rear has left it for
     another link. Until the rear is half a width further on, its corner may still reach back.
     """
     kind = state.vehicle.type
-    soonest = state.position + state.speed**2 / kind.max_decel
+    soonest = state.position + state.speed**2 / (2 * decel)
     for parting in state.vehicle.partings:
         before = parting + kind.length - _SHORT
-        if soonest <= before + _SHORT / 2 and before < station < before + kind.width / 2 + _SHORT:
+        beyond = parting + kind.length + kind.width / 2 + _SHORT
+        if soonest <= before + _SHORT / 2 and before < station < beyond:
             return max(before, state.position)
     return station
 
@@ -79,7 +80,8 @@ def run_ups_to(state: State, goal: Goal, ceilings: Floats, rules: Rules) -> Iter
         ceiling = _ceiling(state, changes, ceilings, rules)
         station = goal.station
         if not goal.speed:
-            station = _in_sight(state, min(station, float(ceiling[:, -1].min()) - STANDING_ROOM))
+            station = min(station, float(ceiling[:, -1].min()) - STANDING_ROOM)
+            station = _in_sight(state, station, goal.decel or state.vehicle.type.max_decel)
         speeds, safe = fastest(state, ceiling, station, goal.speed, rules, goal.decel)
         if not safe or len(speeds) == ceiling.shape[1]:
             continue

@@ -15,6 +15,8 @@ from flexlane.motion.check import Book
 from flexlane.motion.plan import Plan, State
 from flexlane.motion.reservations import Reservations
 
+_NEARLY_THERE = 3.0  # s from the line, at top speed
+
 
 class Rolling:
     books_late = True
@@ -41,14 +43,19 @@ class Rolling:
         return revision.finish({name: wish.crossing.movement.lane for name, wish in wishes.items()})
 
     def _booked_at_once(self, state: State, book: Book) -> Plan | None:
-        """One that is taken over near the line cannot wait for the next search.
+        """On a short approach, one whose way is clear should not brake for the next cycle.
 
-        To pass the line late but at speed, it has to brake now, while there is room for a run-up.
+        Nor is one left to the search that is nearly at the line. It has no lane to choose, and the
+        search reckons with a speed at the line for which any delay would leave it no run-up.
         """
+        booker = self._booker
         if not self._about_to_brake(state):
             return None
-        movement = self._booker.lanes(state.vehicle)[state.lane]
-        return self._booker.soonest(state, book, Reservations.of(book), [movement])
+        movement, kind = booker.lanes(state.vehicle)[state.lane], state.vehicle.type
+        plan = booker.soonest(state, book, Reservations.of(book), [movement])
+        alone = booker.free_slot(state, booker.crossings.get(movement, kind))
+        near = -state.position <= _NEARLY_THERE * kind.max_speed
+        return plan if plan and (near or plan.slot <= alone + self.cycle_steps) else None
 
     def _is_due(self, state: State, wish: Wish) -> bool:
         near = wish.slot - wish.delay - state.step <= self._search.commitment
