@@ -167,6 +167,19 @@ def test_a_teleport_far_away_is_counted_apart_and_there_is_none_at_the_site(cros
     assert result.vehicles.set_index("id").travel_time_s["held"] > 65
 
 
+@pytest.mark.parametrize("start", ["-0.03", "-30"])
+def test_a_long_wait_that_sumo_would_cut_short_brings_nobody_nearer(cross, tmp_path, start):
+    routes = (
+        '<trip id="bus" depart="0" from="CS" to="CS"><stop lane="CS_0" endPos="6" duration="70"/>'
+        f'</trip><trip id="held" depart="0" from="NC" to="CS" departPos="{start}"/>'
+    )
+    good(run(cross(routes, config='<time-to-teleport value="5"/>'), fcd=True, out=tmp_path / "o"))
+    seen = [each["held"] for time, each in fcd.steps(tmp_path / "o") if 20 <= time < 65]
+    assert {each["lane"] for each in seen} == {"NC_0"}
+    places = [float(each["pos"]) for each in seen]
+    assert max(places) - min(places) < 0.015
+
+
 @pytest.mark.parametrize("turns", [("CN", "CS"), ("CN", "CS", "CS")])
 def test_those_who_stand_in_each_others_lanes_cross_from_there(cross, turns):
     trips = "".join(

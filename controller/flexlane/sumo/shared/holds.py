@@ -27,8 +27,13 @@ class Holds:
             self._vehicles.setSpeed(name, -1)
         self._set_mode(name, _HAS_RIGHT_OF_WAY if right_of_way else SUMO_DRIVES)
 
-    def creep(self, name: str, pilot: Pilot | None) -> None:
-        """A centimetre's move in the next step, which sets SUMO's clock for teleporting to zero."""
+    def creep(self, name: str, pilot: Pilot | None, step: float) -> None:
+        """A centimetre's move in the next step, which sets SUMO's clock for teleporting to zero.
+
+        It is put back by as much first, or a long wait would take it over the line.
+        """
+        if (before := self._vehicles.getLanePosition(name) - _CREEP * step) >= 0:
+            self._vehicles.moveTo(name, self._vehicles.getLaneID(name), before)
         self._vehicles.setSpeed(name, _CREEP)
         if pilot:
             pilot.speed = _CREEP

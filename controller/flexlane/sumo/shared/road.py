@@ -135,7 +135,7 @@ class SharedRoad:
         for takeover in self._steering:
             takeover.steer(now)
         for name in self._overdue:
-            self._holds.creep(name, common.pilots.get(name))
+            self._holds.creep(name, common.pilots.get(name), self._rules.step)
         self._overdue.clear()
         self._spotlight.update(now, common.pilots, self._link.speeds)
 
