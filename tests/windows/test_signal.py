@@ -133,6 +133,25 @@ def test_one_who_stands_in_the_way_of_an_overdue_head_is_served_first_but_not_fo
     assert 1 in greens
 
 
+def test_a_queue_that_has_backed_up_is_due_long_before_its_limit():
+    signal = Signal([HeadTimes(3.0, recalled=False)] * 2, [{1}, {0}])
+    signal.note_waiting({0: 0.0, 1: 20.0})
+    assert signal.overdue(35.0) == []
+    signal.note_blockers([], 35.0, backed_up=[1])
+    assert signal.overdue(35.0) == [1]
+
+
+def test_a_green_that_is_still_wanted_ends_with_time_to_spare_for_a_walk():
+    signal, now = (
+        Signal([HeadTimes(3.0, recalled=False), HeadTimes(0.0, 12.0, False)], [{1}, {0}]),
+        1.0,
+    )
+    signal.note_waiting({1: 0.0})
+    while signal.colours[1] != GREEN:
+        signal.show(signal.grant([0], signal.overdue(now := now + STEP)), now, lambda _: True)
+    assert 40 < now < 46
+
+
 def test_a_wait_counts_from_when_anyone_first_stood_and_outlasts_a_lull():
     standing = Standing()
     assert [standing.waits([], [0, 1], now) for now in range(10)] == [{}] * 10

@@ -11,6 +11,7 @@ LONGEST_RED, LONGEST_WALK_WAIT = 120.0, 60.0  # s
 EASY_ROUND = 85.0  # s; if all heads take longer in turn, only those with traffic get green
 _SPARE = 2.0  # s that each green may be held up
 _RESERVE = 4.0  # s by which the last chance of a green is anticipated
+_WALK_SPARE = 8.0  # s that are kept for a driver who comes to stand in the way of a walk
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
 # Seconds by which walks rank behind their deadlines, tried in turn. The first ranks all by arrival.
 _WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)
@@ -57,13 +58,16 @@ class Signal:
         """The heads and walks that someone waits for, each with the time since when."""
         self._waiting = dict(waiting)
 
-    def note_blockers(self, pairs: Iterable[tuple[int, int]], now: float) -> None:
+    def note_blockers(
+        self, pairs: Iterable[tuple[int, int]], now: float, backed_up: Iterable[int] = ()
+    ) -> None:
         """Each pair is a head and another, whose standing traffic is in the first one's way.
 
-        The other has to be served first, so it is due sooner, but not over and over in vain.
+        The other has to be served first, so it is due sooner, but not over and over in vain. So is
+        one whose queue has `backed_up` to where it could block the junction's own exits.
         """
         self._blocked = {k: self._blocked.get(k, now) for k in pairs if k[0] in self._waiting}
-        self._lent = {}
+        self._lent = {k: self.since[k] + _RESPITE for k in backed_up if k in self._waiting}
         for (head, blocker), since in self._blocked.items():
             due = self._own_deadline(head) - self._turns[blocker]
             if self.since[blocker] > since + LEAST_GREEN:  # it has had a green since
@@ -112,7 +116,7 @@ class Signal:
             left = deadlines[head] - starts[head] - _RESERVE
             if self.times[head].yellow:
                 left -= (starts[head] - now) * self._walk / _WALK_INTERVAL
-            self._has_time &= left > _RESERVE
+            self._has_time &= left > _RESERVE + (0.0 if self.times[head].yellow else _WALK_SPARE)
             # Another green may begin just before this one is found to be overdue.
             late = left <= max((self._turns[each] for each in self.conflicts[head]), default=0.0)
             if late or any(each in self.conflicts[head] for each in due):

@@ -20,6 +20,7 @@ from flexlane.windows.ground import Ground, User
 from flexlane.windows.signal import GREEN, Signal
 
 _LANE_END = 0.2  # m
+_CAR_ROOM = 7.5  # m
 
 
 class Clearance:
@@ -41,6 +42,8 @@ class Clearance:
         self._ground, self._observer, self._ordering = ground, observer, ordering
         self._reaches, self._walks, self._jams = reaches, walks, Jams(common, zone, gates)
         self._book, self._rules = zone.controller.book, zone.controller.book.rules
+        ringed = zone.layout.ways.network.roundabouts
+        self._off_rings = {n for n, k in enumerate(design.heads) if k.lane.edge.origin in ringed}
         self.overdue: list[int] = []  # these heads wait only for whom they must, in a jam
         self.see(0, [], {})
 
@@ -83,6 +86,14 @@ class Clearance:
                 for side in (0, -1, 1) if user.station > -_LANE_END else (0,):
                     if (own := self._design.head_of.get((arm, lane + side), head)) != head:
                         yield head, own
+
+    def backed_up(self) -> Iterator[int]:
+        """The heads of full lanes that come off a roundabout, whose next vehicle would stop it."""
+        for each in self._observer.approachers if self._off_rings else ():
+            if each.in_lane and each.speed < STANDING:
+                for head in self._off_rings.intersection(each.heads[:1]):
+                    if self._heads[head].lane.length + each.station - each.body.length < _CAR_ROOM:
+                        yield head
 
     def leaves_time(self, user: User) -> bool:
         """Whether the committed plans are all clear before a user could be there."""
