@@ -142,6 +142,7 @@ def test_a_users_scheduler_books_among_humans(tmp_path):
     [
         ({"method": "flexible", "automated": 0.9}, "paper's formation"),
         ({"automated": 50}, "automated = 50"),
+        ({"red_runners": "120%"}, "give a share from 0 to 1"),
         ({"method": "fcfs", "automated_types": "car"}, "your own network"),
         ({"method": "fcfs", "automated": 0.5, "plant": "bicycle"}, "all vehicles are automated"),
         ({"human_faults": "drunk"}, "'slow', 'yellow' or 'blind'"),
@@ -159,6 +160,6 @@ def test_no_automated_vehicle_changes_lane_into_the_swing_of_a_humans_bus():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("number", [3, 8, 29, 46, 151])
+@pytest.mark.parametrize("number", [3, 8, 29, 46, 143, 151])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"

@@ -125,7 +125,7 @@ class Audit:
             self._trains[vehicle] = train, slots
         else:
             slots = [self._take_slot(vehicle, subject)]
-        self._slots[vehicle], self._numbers[slots[0]] = slots[0], self.next_number()
+        self._slots[vehicle], self._numbers[slots] = slots[0], self.next_number()
 
     def next_number(self) -> int:
         """For the trace."""
@@ -202,6 +202,7 @@ class Audit:
             frame.step,
             slots,
             self._compared,
+            self._numbers,
             self._moves,
             self._clearances,
             limits.clearance,
@@ -248,8 +249,6 @@ class Audit:
 
     def _report(self, fault: int, one: int, other: int) -> None:
         pair = frozenset((self._names[one], self._names[other]))
-        if len(pair) == 1:  # two carriages of one train
-            return
         least, most = sorted((self._watched[one], self._watched[other]))
         if most < Attention.CONTACT:
             if fault == bodies.TOUCHING:
@@ -266,8 +265,8 @@ class Audit:
 
     def _close(self, vehicle: str, step: float) -> None:
         slot, dt = self._slots.pop(vehicle), self.limits.step
-        row, clearance = self._meters[slot].tolist(), float(self._clearances[slot])
         own = self._trains.pop(vehicle)[1] if vehicle in self._trains else [slot]
+        row, clearance = self._meters[slot].tolist(), float(self._clearances[own].min())
         length, width = self._sizes[own, 0].sum().item(), self._sizes.item(slot, 1)
         steps = row[meters.FIRST_STEP], row[meters.LINE_STEP], step
         depart, stop_line, arrival = (self._begin + at * dt for at in steps)

@@ -180,6 +180,7 @@ def compare(
     step: int,
     slots: Ints,
     compared: Ints,
+    numbers: Ints,
     moves: Floats,
     clearances: Floats,
     limit: float,
@@ -187,6 +188,7 @@ def compare(
 ) -> Ints:
     """Compare, throughout the last step, all pairs of which one is `compared`.
 
+    The carriages of a train have one of the `numbers`, and are not compared with each other.
     `clearances` is lowered to each slot's least so far, and `earlier` is from `moments_within`.
     Returns rows of (slot, slot, what is wrong).
     """
@@ -196,6 +198,8 @@ def compare(
     for row in range(len(pairs)):
         i, j = pairs[row, 0], pairs[row, 1]
         a, b = slots[i], slots[j]
+        if numbers[a] == numbers[b]:
+            continue
         enough = max(clearances[a], clearances[b], limit)
         if _apart(strides, i, strides, j) < enough - _PRECISION:
             gap, x, y = distance(moves[a, now, 1], moves[b, now, 1])

@@ -37,7 +37,10 @@ DurationOption = Annotated[
     float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
 ]
 WarmupOption = Annotated[
-    int | None, Option(metavar="N", help="First vehicles left out of the figures. [100]")
+    int | None,
+    Option(
+        metavar="N", help="First vehicles left out of the figures. [100, or half if that is fewer]"
+    ),
 ]
 CountsOption = Annotated[Path | None, Option(metavar="FILE", help="Replay these turning counts.")]
 ScaleOption = Annotated[

@@ -150,7 +150,12 @@ def _group_junctions(
             if far not in cores and far.id not in groups[core.id]:
                 own_rules = far.signals or far.id in network.roundabouts
                 has_stop = any(edge.id in traffic.stop_edges for edge in road)
-                if length >= ABSORBED_WITHIN or own_rules or has_stop or absorbed >= _MOST_ABSORBED:
+                # Inside a zone they would set out beyond its signal, and nothing would hold them.
+                riders = road[0].target == core.id and any(
+                    k.id in traffic.ridden_from for k in road
+                )
+                full = absorbed >= _MOST_ABSORBED
+                if length >= ABSORBED_WITHIN or own_rules or has_stop or riders or full:
                     continue
                 # Short roads between absorbed junctions would let routes wander inside the zone.
                 others = groups.keys() - {core.id, *_ends_of(road)}

@@ -47,7 +47,7 @@ def draw_lanes(runs: Sequence[Recording]) -> Figure:
         "A mark per vehicle, in the lane in which it crossed the stop line. A lane is shaded in the"
         " colour of the turn that it serves next; the driver's left is at the top."
     ]
-    caption += ["Short marks are human drivers."] * any(each.human for each in every)
+    caption += ["Short marks are those who are not automated."] * any(each.human for each in every)
     caption += [f"This is junction {style.label(runs[0].site)}."] * bool(runs[0].junctions)
     cut = any(not start <= time <= end for each in times for time in each)
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut

@@ -8,8 +8,8 @@ from flexlane.scenario import Scenario
 from flexlane.words import plural
 
 _VERDICTS = {
-    "collision": "COLLISION: vehicles touched; see collisions.xml and summary.json",
-    "unsafe": "UNSAFE: a safety margin was broken; see violations_by_rule in summary.json",
+    "collision": "COLLISION: a vehicle touched someone; see collisions.xml and summary.json",
+    "unsafe": "UNSAFE: the run broke {rules}; see violations_by_rule in summary.json",
     "fallback": "FALLBACK",
     "unfinished": "UNFINISHED: some vehicles never arrived",
     "stuck": "STUCK",
@@ -25,7 +25,7 @@ _LINES = {
     "Delay": "mean {delay_mean_s}, of which {entry_wait_mean_s} waiting to enter",
     "Whole trip": "mean {trip_time_mean_s}, time loss {time_loss_mean_s}",
     "Throughput": "{throughput_veh_h}",
-    "Safety": "{collisions} collisions, least clearance {min_clearance_m},"
+    "Safety": "{collisions}, least clearance {min_clearance_m},"
     " peak lateral acceleration {lateral_accel_max_m_s2}",
 }
 _TRACKING = (
@@ -57,6 +57,7 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
         if kind not in _ROUTINE
     ]
     if verdict := _VERDICTS.get(summary["status"]):
+        verdict = verdict.format(rules=", ".join(summary["violations_by_rule"]) or "a rule")
         lines.append(f"{verdict}: {summary['reason']}" if summary["reason"] else verdict)
     if summary["completed"] < summary["vehicles"]:
         lines.append("The figures cover only the vehicles that got that far; do not publish them.")
@@ -76,11 +77,13 @@ def _demand(scenario: Scenario) -> str:
 
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     shown = {key: _show(key, value) for key, value in summary.items()}
+    shown["collisions"] = plural(summary["collisions"], "collision")
     lines = dict(_LINES)
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"
     if scenario.has_humans or summary["delay_human_mean_s"] is not None:
-        lines["Delay"] += "; humans {delay_human_mean_s}, automated {delay_automated_mean_s}"
+        lines["Delay"] += "; " + ("humans" if scenario.has_humans else "cyclists and trams")
+        lines["Delay"] += " {delay_human_mean_s}, automated {delay_automated_mean_s}"
     if scenario.has_humans and summary["collisions"]:
         lines["Collisions"] = (
             "{collisions_automated} with an automated vehicle, {collisions_red_runners} with a red"

@@ -129,7 +129,7 @@ class Fields(_Table):
     # Human drivers
     automated: Share = Field(1, ge=0, le=1)  # of the vehicles
     automated_types: Annotated[tuple[str, ...], BeforeValidator(parse_names)] = ()
-    red_runners: Number = Field(0, ge=0, le=1)  # the share of the humans
+    red_runners: Share = Field(0, ge=0, le=1)  # the share of the humans
     human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()
 
     # Persons an hour over all crossings, or those of the count file

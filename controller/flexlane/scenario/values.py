@@ -140,9 +140,9 @@ def describe(error: ValidationError, known_keys: list[str]) -> str:
             lines.append(f"{key} is under [{fault['loc'][0]}]; move it above the first table")
         elif key == "format":
             lines.append(f"format = {fault['input']!r}: this release reads format 1; upgrade")
-        elif key == "automated":
+        elif key in ("automated", "red_runners"):
             lines.append(
-                f"automated = {fault['input']!r:.80}: give a share from 0 to 1, such as 0.5,"
+                f"{key} = {fault['input']!r:.80}: give a share from 0 to 1, such as 0.5,"
                 " or a percentage, such as 50%"
             )
         elif fault["type"] == "missing":

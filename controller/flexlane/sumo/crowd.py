@@ -103,6 +103,9 @@ class Crowd:
             names = self._api.edge.getLastStepPersonIDs(crosswalk.id)
             self.crossing[crosswalk] = places = {n: self._persons.getPosition(n) for n in names}
             for name, place in places.items():
+                # SUMO shows one who makes a stop 3 m to the side of where that is.
+                if math.dist(place, known.get(name, place)) > 1 and not self.is_walking(name):
+                    places[name] = known[name]
                 self._entered[name] = before[name] if name in known else (self._time, place)
                 if name not in known:
                     self._end_wait(name, crosswalk)

@@ -46,7 +46,9 @@ class Signalling:
             for rule, index, time in breaches(
                 signal.rules, changes[signal.id], end, waits.long_ones()
             ):
-                audit.flag(rule, f"link {index} of {signal.id} at {time:g} s")
+                lanes = [link.origin for link, _ in signal.links]
+                lane = [*lanes, *(each.lane for each in signal.crosswalks)][index]
+                audit.flag(rule, f"link {index} of {signal.id}, lane {lane.id}, at {time:g} s")
 
     def _time(self, link: Link) -> float:
         return self._source.begin + link.step * self._source.step

@@ -1,6 +1,8 @@
 """Pedestrians, cyclists and trams on a user's network."""
 
 import gzip
+import math
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import libsumo
@@ -10,6 +12,7 @@ import pytest
 import fcd
 from effort import long
 from flexlane import Scenario, run
+from flexlane.audit.people import PeopleAudit
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.crowd import Crowd
 
@@ -104,6 +107,43 @@ def test_the_crossing_stays_closed_while_a_person_stands_on_it(junction, monkeyp
     assert len(during) >= 3 and not any("N" in name for name in during.id)
 
 
+@pytest.mark.parametrize("automated", [1, long(0.5)])
+def test_one_who_makes_a_stop_on_the_crossing_is_where_it_stopped(junction, monkeypatch, automated):
+    """SUMO's own record has it 3 m nearer to the queue."""
+    record, places = PeopleAudit.record, []
+    monkeypatch.setattr(
+        PeopleAudit, "record", lambda k, at: places.extend(at.values()) or record(k, at)
+    )
+    stages = (
+        '<walk edges="NC :C_c0" arrivalPos="2"/><stop lane=":C_c0_0" duration="40"/>'
+        '<walk from=":C_c0" to="CN" arrivalPos="10"/>'
+    )
+    result = junction(
+        f'<person id="p" depart="5" departPos="-5">{stages}</person>', automated=automated
+    )
+    assert result.summary["persons_completed"] == 1
+    assert len(places) > 400
+    assert max(math.dist(*pair) for pair in pairwise(places)) < 0.3
+
+
+def test_a_cyclist_who_is_far_away_keeps_no_walk_waiting(junction):
+    bike = '<vType id="slow" vClass="bicycle" maxSpeed="3"/>'
+    bike += '<trip id="b" type="slow" depart="0" departPos="-145" from="NC" to="CS"/>'
+    result = junction(bike + person("p", 3))
+    assert result.vehicles.set_index("id").stop_line_s["b"] > 45
+    assert persons(result).walk_wait_max_s.max() < 15
+
+
+def test_cars_on_an_arm_without_cyclists_get_gaps_between_the_greens(junction):
+    bikes = (
+        f'<flow id="b{a}" type="DEFAULT_BIKETYPE" from="{a}C" to="C{b}" end="150" period="4"'
+        ' departPos="-60" departSpeed="max"/>'
+        for a, b in ("NS", "SN")
+    )
+    vehicles = junction("".join(bikes)).vehicles
+    assert vehicles.time_loss_s[vehicles.id.str.startswith(("E", "W"))].max() < 120
+
+
 def test_an_island_makes_two_walks(junction):
     table = persons(junction(person("a", 10) + person("b", 40), island=True))
     assert table.crossings.to_list() == [2, 2]
@@ -120,6 +160,18 @@ def test_cyclists_and_trams_are_never_commanded(junction, monkeypatch):
     left_alone = {"tram", "bike.0", "bike.1", "bike.2", "bike.3"}
     assert set(vehicles.id[vehicles.automated == 0]) == left_alone
     assert commanded and commanded.isdisjoint(left_alone)
+    assert vehicles.min_clearance_m.min() > 0  # a tram's carriages do not count as neighbours
+
+
+def test_no_car_on_a_green_drives_into_the_swing_of_a_bus_beside_it(junction):
+    others = (
+        '<vType id="bus" vClass="bus"/><vType id="taxi"/>'
+        '<flow id="bus" type="bus" from="EC" to="CN" end="80" period="9" departLane="1"/>'
+        '<flow id="taxi" type="taxi" from="EC" to="CS" end="80" period="4" departLane="2"/>'
+    )
+    result = junction(others, automated_types="bus,taxi")
+    vehicles = result.vehicles
+    assert vehicles.min_clearance_m[vehicles.id.str.startswith("taxi")].min() > 0
 
 
 @pytest.mark.parametrize(

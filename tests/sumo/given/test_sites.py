@@ -122,6 +122,18 @@ def test_a_signal_near_enough_to_block_the_junction_is_named(cross, distance, ju
     assert any("the signal at w keeps its own program" in note for note in notes) == noted
 
 
+@pytest.mark.parametrize(
+    ("kind", "joined"), [("DEFAULT_VEHTYPE", True), ("DEFAULT_BIKETYPE", False)]
+)
+def test_cyclists_who_set_out_just_before_the_line_are_outside_the_zone(cross, kind, joined):
+    """Inside it they would be beyond its signal."""
+    side = '<node id="X" x="-24" y="100"/>', '<edge id="Xw" from="X" to="w"/>'
+    routes = flows("Ww CE", "NC CS", "Xw CN", rate=600, end=30)
+    routes += f'<trip id="near" type="{kind}" depart="5" from="wC" to="CE"/>'
+    notes = good(run(cross(routes, via={"W": (24, "")}, more=side)))["notes"]
+    assert ("and with it w" in notes[0]) == joined
+
+
 @pytest.mark.parametrize("distance", [24, 90])
 def test_one_signal_on_two_junctions_is_one_site(cross, distance):
     side = (

@@ -33,6 +33,11 @@ class GivenFiles(ObservedSource):
                 f"automated_types: no vehicle has the type '{unknown[0]}'; the route files use"
                 f" {', '.join(known[:_LISTED])}{' and more' * (len(known) > _LISTED)}"
             )
+        ridden = {k.driver.type.name for k in traffic.journeys if not k.driver.can_be_automated}
+        launch.notes += (
+            f"Type {name} is a cyclist or a tram, and those are never automated."
+            for name in sorted(ridden.intersection(scenario.automated_types))
+        )
         timing = Timing(launch.step, launch.begin, launch.end, launch.teleport_time)
         super().__init__(scenario, launch.network, launch.sites, traffic, timing)
         self.notes, self.optional = launch.notes, launch.optional

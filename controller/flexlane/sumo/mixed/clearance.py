@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
-from flexlane.sumo.mixed.design import Design
+from flexlane.sumo.mixed.design import DRIVERS_SHORT, Design
 from flexlane.sumo.mixed.jams import Jams
 from flexlane.sumo.mixed.observer import Observer
 from flexlane.sumo.mixed.ordering import Ordering
@@ -17,9 +17,10 @@ from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.vehicles import STANDING
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import Ground, User
-from flexlane.windows.signal import GREEN, Signal
+from flexlane.windows.signal import GREEN, RED, Signal
 
 _LANE_END = 0.2  # m
+_EVIDENT = 10.0  # s
 _CAR_ROOM = 7.5  # m
 
 
@@ -149,12 +150,24 @@ class Clearance:
             if each.in_lane and conflicts.intersection(each.heads[:1]):
                 user = self._reaches.on_green(each, each.heads[0])
                 if not each.can_stop:
-                    yield user
+                    if is_walk or not self._waits_for_exit(each):
+                        yield user
                 elif is_walk and each.speed > 0 and not each.passages:
                     user.end = each.reach
                     yield user
         if not is_walk:
             yield from self._overshot(conflicts)
+
+    def _waits_for_exit(self, each: Approacher) -> bool:
+        """Whether a human who has crept beyond a set-back line is sure to stay there for now.
+
+        No red holds it, so if it still stands, its exit is full. That may be for ever, if those who
+        wait for it to go are what keeps the exit full.
+        """
+        head, now = each.heads[0], self._now * self._rules.step
+        free = self._signal.colours[head] == RED and now > self._signal.since[head] + _EVIDENT
+        stays = free and not each.passages and each.speed == 0 and each.station < -DRIVERS_SHORT
+        return stays and self._jams.stand_still(self._heads[head].ways)
 
     def _overshot(self, heads: set[int]) -> Iterator[User]:
         """The automated vehicles that stand before one of these heads, but beyond their gates."""

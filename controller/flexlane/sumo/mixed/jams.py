@@ -13,10 +13,12 @@ from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
+from flexlane.sumo.vehicles import STANDING
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import User
 
 _QUEUEING = 1.0  # m/s
+_LONG_QUEUE = 4  # vehicles, which move off one after the other
 _NOTICE, _NEAR = 2.0, 5.0  # s and m before it would have to brake from which the exit matters
 _TRAM_NEAR = 15.0  # m, for one that only a red can stop: its green must end in time
 
@@ -78,6 +80,13 @@ class Jams:
             ahead = each.heads[:1] == vehicle.heads[:1] and each.station > vehicle.station
             if ahead and each.in_lane and all(way.exit_lane == lane for way, _ in each.passages):
                 yield each.name, each.body.length
+
+    def stand_still(self, ways: Sequence[Way]) -> bool:
+        """Whether some of these exits have queues, none of which could be gone within seconds."""
+        around = self._common.surroundings
+        queues = ([each.speed for each in around.occupants(way.exit, (), "")] for way in ways)
+        slow = [speeds for speeds in queues if min(speeds, default=_QUEUEING) < _QUEUEING]
+        return bool(slow) and all(len(k) >= _LONG_QUEUE and max(k) < STANDING for k in slow)
 
     def crossed_by(self, user: User, passages: Sequence[Passage]) -> list[Passage]:
         """Of the passages, those that still have to wait in a jam for one who stands.

@@ -85,7 +85,8 @@ class Observer:
         due, self._due, settling, self._settling = self._due, {}, self._settling, {}
         arms, driven = [], {self._ways.arms[each.entry] for each in passers if each.needs_driver}
         for arm in range(len(self._ways.entry_lanes)):
-            watched = arm in self._signal.human_arms or arm in driven
+            # On an arm without humans, automated vehicles may need a gap in the others' greens.
+            watched = self._signal.human_arms or arm in driven
             readings, found = self._sensors.before(arm) if watched else [], []
             for reading in readings:
                 if self._drivers.is_human(reading.name):

@@ -20,7 +20,7 @@ _STALLED = 5.0  # s in which the first of a stream has to move off, once it may
 _REST = 8.0  # s for which a stream that did not is passed over
 _STALE, _STALE_WEIGHT = 45.0, 0.02  # s of red from which a head is served if nobody loses by it
 
-_EARLY, _READY = 13.0, 3.0  # s before a tram's arrival, or the end of its stop, that it gets green
+_EARLY, _READY = 13.0, 3.0  # s before an arrival, or the end of a tram's stop, that green may come
 
 Entry = tuple[int, int]
 
@@ -153,5 +153,5 @@ class Ordering:
 
 
 def _is_early(vehicle: Sighted) -> bool:
-    """A tram is known of so long before that its green would keep others waiting for nothing."""
-    return bool(vehicle.notice) and (vehicle.dwell > _READY or vehicle.arrival > _EARLY)
+    """A tram or a cyclist is seen so long before that its green would only keep others waiting."""
+    return vehicle.dwell > _READY or vehicle.arrival > _EARLY

@@ -30,6 +30,7 @@ from flexlane.windows.signal import GREEN
 from flexlane.windows.standing import Standing
 
 _FOR_EVER = 10**6  # s
+_LEEWAY = 0.3  # m
 _SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
 
 
@@ -63,6 +64,7 @@ class Windows:
         self._now, self._granted = 0, list[int]()
         self._next_look = 0
         self._inside: list[tuple[User, Way]] = []
+        self._swinging: list[User] = []  # the long ones that are inside, or go on a green
         self._passers: dict[str, Passer] = {}
         self.released: set[str] = set()  # the automated vehicles that go on a green
         self.advice: dict[str, int] = {}  # the best entry lanes for them
@@ -78,6 +80,12 @@ class Windows:
         self._clearance.see(now, self._inside, self._passers)
         self._run_signal(observer.look(now, time, passers), passers)
         self._release()
+        going = (k for k in observer.approachers if k.name in self.released and k.speed > STANDING)
+        users = (
+            *(k for k, _ in self._inside),
+            *(self._reaches.on_green(k, k.heads[0]) for k in going),
+        )
+        self._swinging = [k for k in users if k.passages[0][1].length > _SWINGING]
         self.advice = {**dict(observer.automated.default_lanes(passers)), **self._ordering.advice}
         self.guard.see(now, list(self._users()), observer.approachers, self.released)
         change, every = self._signal.next_change(now * self._step), self._common.look_steps
@@ -97,7 +105,7 @@ class Windows:
         """For one that goes on a green: the station up to which it may drive.
 
         SUMO's driver would lose sight of one ahead that turns off, and of how its tail swings. Nor
-        does it reliably give way to one who crosses from the next lane on the same green.
+        does it reliably give way to one who crosses or sweeps its lane from the next.
         """
         if passer.id not in self.released:
             return None
@@ -110,6 +118,14 @@ class Windows:
                 if self._parts_or_crosses(own, way)
                 if user.station > passer.station + 1 and user.name != passer.id
             )
+            swept = (
+                self._ground.room_behind(user, passage)
+                for user in self._swinging
+                if user.entry[0] == own.movement.arm and user.entry != own.movement.entry
+                if user.station > passer.station + 1
+            )
+            # One that could no longer stop short of the swing is better off driving on.
+            ends += (end for end in swept if end > passer.reach(self._step) - _LEEWAY)
         return min(ends, default=math.inf)
 
     def _parts_or_crosses(self, own: Way, other: Way) -> bool:
