@@ -163,17 +163,6 @@ def test_cyclists_and_trams_are_never_commanded(junction, monkeypatch):
     assert vehicles.min_clearance_m.min() > 0  # a tram's carriages do not count as neighbours
 
 
-def test_no_car_on_a_green_drives_into_the_swing_of_a_bus_beside_it(junction):
-    others = (
-        '<vType id="bus" vClass="bus"/><vType id="taxi"/>'
-        '<flow id="bus" type="bus" from="EC" to="CN" end="80" period="9" departLane="1"/>'
-        '<flow id="taxi" type="taxi" from="EC" to="CS" end="80" period="4" departLane="2"/>'
-    )
-    result = junction(others, automated_types="bus,taxi")
-    vehicles = result.vehicles
-    assert vehicles.min_clearance_m[vehicles.id.str.startswith("taxi")].min() > 0
-
-
 @pytest.mark.parametrize(
     ("stop", "automated"),
     [(None, 1), (-3, 0.5), (-0.5, 1), long(-15, 1), long(-3, 1)]

@@ -134,6 +134,36 @@ def test_cyclists_who_set_out_just_before_the_line_are_outside_the_zone(cross, k
     assert ("and with it w" in notes[0]) == joined
 
 
+@pytest.mark.parametrize("lag", [6, 9])
+def test_no_car_on_a_green_drives_into_the_swing_of_a_bus_beside_it(tmp_path, lag):
+    """Both are automated, and each follows a human. The taxi is `lag` metres behind."""
+    places = {"C": (0, 0), "N": (30, 150), "E": (150, 0), "W": (-150, 0)}
+    nodes = "".join(f'<node id="{k}" x="{x}" y="{y}"/>' for k, (x, y) in places.items())
+    edges = "".join(
+        f'<edge id="{a}{b}" from="{a}" to="{b}" numLanes="{n}"/>'
+        for a, b, n in ("EC2", "CW2", "CN1")
+    )
+    types = "".join(
+        f'<vType id="{name}" {more} speedDev="0" sigma="0"/>'
+        for name, more in (("bus", 'vClass="bus"'), ("taxi", ""), ("slow", 'maxSpeed="6"'))
+    )
+    trips = "".join(
+        f'<trip id="{kind}{lane}" type="{kind}" depart="0" departPos="{at}" from="EC" to="{to}"'
+        f' departLane="{lane}"/>'
+        for lane, to, own, front in ((0, "CN", "bus", 90), (1, "CW", "taxi", 88 - lag))
+        for kind, at in (("slow", front), (own, front - 10))
+    )
+    (tmp_path / "n.xml").write_text(f"<nodes>{nodes}</nodes>")
+    (tmp_path / "e.xml").write_text(f"<edges>{edges}</edges>")
+    (tmp_path / "r.xml").write_text(f"<routes>{types}{trips}</routes>")
+    run_tool(
+        "netconvert", ["-n", "n.xml", "-e", "e.xml", "--tls.set", "C", "-o", "net.xml"], tmp_path
+    )
+    files = {"net": tmp_path / "net.xml", "routes": tmp_path / "r.xml"}
+    result = run(Scenario(method="fcfs", automated_types="bus,taxi", **files))
+    assert result.vehicles.set_index("id").min_clearance_m["taxi1"] > 0
+
+
 @pytest.mark.parametrize("distance", [24, 90])
 def test_one_signal_on_two_junctions_is_one_site(cross, distance):
     side = (
