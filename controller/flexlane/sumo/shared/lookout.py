@@ -22,6 +22,7 @@ from flexlane.sumo.zones import ControlledZone
 
 _NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
 _LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits must be this alike
+_CRAWL = 3.0  # m/s
 _FORK_LENGTH = 20.0  # m
 _LONG = 8.0  # m; a longer body cuts across the lanes of a junction until its rear is out
 _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
@@ -88,6 +89,8 @@ class Lookout:
         (lane, start), around = passer.approach.lanes[0], self._common.surroundings
         if passer.station - start > passer.driver.type.length:
             return False
+        if next(iter(around.on(lane)), passer.id) != passer.id:  # SUMO has run another into it
+            return True
         links = (link for link in lane.feeders if not self._common.area.zone_of(link.node))
         return any(around.on(via) for link in links for foe in link.foes for via in foe.via)
 
@@ -125,8 +128,9 @@ class Lookout:
 
     def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
         ready = passer.speed <= kind.max_speed and self.is_due(passer)
-        # Far from the line nothing is lost by waiting until SUMO has brought it clear.
-        ready = ready and (self.is_deciding(passer) or not self._is_brushing_past(passer))
+        # Far from the line, or at a crawl, it can wait until SUMO has brought it clear.
+        can_wait = 0 < passer.speed < _CRAWL or not self.is_deciding(passer)
+        ready = ready and not (can_wait and self._is_brushing_past(passer))
         seen = Sighting(Stage.DRIVEN, passer.speed, passer.reach(self._rules.step), ready=ready)
         if ready:
             self._look_ahead(passer, seen, None)

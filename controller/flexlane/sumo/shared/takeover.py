@@ -1,5 +1,6 @@
 """Carrying out the rules' orders for one zone's vehicles: take over, or hand back."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ from flexlane.sumo.zones import ControlledZone
 
 _RETRY_TIME = 0.3  # s between two requests for a plan, unless the vehicle is about to brake
 _STRANDED_TIME, _STRANDED_RANGE = 10.0, 40.0  # s standing in a wrong lane, and m from the line
+_AT_THE_LINE = 0.5  # m
 _CRAWL, _CRAWL_AFTER = 3.0, 8.0  # m/s, and s of standing for want of room
 
 
@@ -183,6 +185,9 @@ class Takeover:
             return False
         if not lookout.is_in_place(passer):
             return False
+        if passer.id in self._common.link.appeared and passer.station > -_AT_THE_LINE:
+            # SUMO may put it on ground that another has only just left, and a plan must not.
+            passer.asks_again = now + math.ceil(rules.encroachment_steps) + 1
         soon = passer.reach(rules.step) + passer.speed * _RETRY_TIME
         urgent = passer.speed > 0 and soon >= self.gates.of(passer) - HOLD_SHORT
         if now < passer.asks_again and not urgent:
