@@ -193,6 +193,8 @@ class Lookout:
             seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)
         fork = self.forks[arm][passer.ways[0].movement.lane][0] if passer.ways else -math.inf
+        if passer.station - passer.driver.type.length > fork:  # it is wholly on its own branch
+            fork = -math.inf
         for other in self._driven:
             if other.station <= passer.station:
                 break
