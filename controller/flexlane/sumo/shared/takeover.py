@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from flexlane.control.handover import HOLD_SHORT, Order, order_for
-from flexlane.motion.plan import POSITION, Plan, State
+from flexlane.motion.plan import POSITION, REAR, SPEED, Plan, State
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.ways import Way
 from flexlane.sumo.dispatch import Dispatch
@@ -218,6 +218,8 @@ class Takeover:
         vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork, partings)
         state = State(vehicle, now, passer.station, passer.speed, own.lane)
         insist = self._lookout.is_deciding(passer)
+        if not insist and self._is_on_a_trail(state):
+            return False
         may_wait = passer.linked and self._common.may_wait
         self._note_promises(passer, passer.origin, now)
         if not (controller.has_room(state) and (plan := controller.admit(state, insist, may_wait))):
@@ -231,6 +233,15 @@ class Takeover:
         approach = frozenset(lane.id for lane, _ in passer.approach.lanes)
         self.lanes[name] = approach.union(*(way.lanes for way in ways))
         return True
+
+    def _is_on_a_trail(self, state: State) -> bool:
+        """SUMO's driver may have changed lane onto ground that another has only just left."""
+        now, time = state.step, self._rules.encroachment_steps * self._rules.step
+        return any(
+            0 < plan.value(REAR, now) - state.position < plan.value(SPEED, now) * time
+            for plan in self._book.on_arm(state.vehicle.arm)
+            if plan.lanes_used >> state.lane & 1
+        )
 
     def _stranded_ways(self, passer: Passer, now: int, passers: Sequence[Passer]) -> list[Way]:
         """One that cannot get into a lane for its turn crosses from where it stands."""
