@@ -158,6 +158,7 @@ DRAWS = {
     "a driver in a wrong lane just misses the next lane's green": 76,
     "a car would stand on its exit within a metre of the crosswalk": 81,
     "two trams would lock a roundabout with the queue for the junction": 101,
+    "a cyclist turns across from the next lane in a zone's second junction": 105,
     "a bus comes back into its zone at once, and a trip ends on an edge of 0.2 m": 114,
     "drivers in wrong lanes stand at the crosswalk": 144,
     "one that stood with a slot comes to need a green": 145,

@@ -118,21 +118,30 @@ class Windows:
                 if self._parts_or_crosses(own, way)
                 if user.station > passer.station + 1 and user.name != passer.id
             )
-            swept = (
-                self._ground.room_behind(user, passage)
-                for user in self._swinging
-                if user.entry[0] == own.movement.arm and user.entry != own.movement.entry
-                if user.station > passer.station + 1
-            )
-            # One that could no longer stop short of the swing is better off driving on.
-            ends += (end for end in swept if end > passer.reach(self._step) - _LEEWAY)
+            beside = (self._ground.room_behind(k, passage) for k in self._beside(passer, own))
+            # One that could no longer stop short of such a place is better off driving on.
+            ends += (end for end in beside if end > passer.reach(self._step) - _LEEWAY)
         return min(ends, default=math.inf)
+
+    def _beside(self, passer: Passer, own: Way) -> Iterator[User]:
+        """From other lanes of its arm: long ones ahead, and humans that it is overtaking."""
+        arm, entry = own.movement.arm, own.movement.entry
+        for user in self._swinging:
+            if user.entry[0] == arm and user.entry != entry and user.station > passer.station + 1:
+                yield user
+        for user, way in self._inside:
+            abreast = user.speed > 1 and user.station > passer.station - passer.driver.type.length
+            if abreast and user.entry != entry and self._common.link.drivers.is_human(user.name):
+                yield from [user] * self._parts_or_crosses(own, way)
 
     def _parts_or_crosses(self, own: Way, other: Way) -> bool:
         if own.movement.entry == other.movement.entry:
             return own.links != other.links
-        same_green = self.design.whole_arms and own.movement.arm == other.movement.arm
-        return same_green and are_foes(own.links[0], other.links[0])
+        if own.movement.arm != other.movement.arm:
+            return False
+        # In a zone's later junctions, no head keeps the lanes of one arm apart.
+        first = int(not self.design.whole_arms)
+        return any(are_foes(a, b) for a in own.links[first:] for b in other.links[first:])
 
     def beside_tails(self, passers: Sequence[Passer]) -> Iterator[str]:
         """Those who could change lane into the swing of a long vehicle that has no plan."""
