@@ -143,7 +143,7 @@ def test_a_queue_that_has_backed_up_is_due_long_before_its_limit():
 
 def test_a_green_that_is_still_wanted_ends_with_time_to_spare_for_a_walk():
     signal, now = (
-        Signal([HeadTimes(3.0, recalled=False), HeadTimes(0.0, 12.0, False)], [{1}, {0}]),
+        Signal([HeadTimes(3.0, recalled=False), HeadTimes(0.0, 12.0, False, 8.0)], [{1}, {0}]),
         1.0,
     )
     signal.note_waiting({1: 0.0})

@@ -11,7 +11,6 @@ LONGEST_RED, LONGEST_WALK_WAIT = 120.0, 60.0  # s
 EASY_ROUND = 85.0  # s; if all heads take longer in turn, only those with traffic get green
 _SPARE = 2.0  # s that each green may be held up
 _RESERVE = 4.0  # s by which the last chance of a green is anticipated
-_WALK_SPARE = 8.0  # s that are kept for a driver who comes to stand in the way of a walk
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
 # Seconds by which walks rank behind their deadlines, tried in turn. The first ranks all by arrival.
 _WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)
@@ -25,6 +24,7 @@ class HeadTimes(NamedTuple):
     yellow: float
     clearing: float = CLEARANCE  # from its red until its ground is expected to be clear
     recalled: bool = True  # whether it gets a green now and then though nobody waits
+    spare: float = 0.0  # by which greens that keep it waiting end sooner than they would have to
 
     @property
     def turn(self) -> float:
@@ -116,7 +116,7 @@ class Signal:
             left = deadlines[head] - starts[head] - _RESERVE
             if self.times[head].yellow:
                 left -= (starts[head] - now) * self._walk / _WALK_INTERVAL
-            self._has_time &= left > _RESERVE + (0.0 if self.times[head].yellow else _WALK_SPARE)
+            self._has_time &= left > _RESERVE + self.times[head].spare
             # Another green may begin just before this one is found to be overdue.
             late = left <= max((self._turns[each] for each in self.conflicts[head]), default=0.0)
             if late or any(each in self.conflicts[head] for each in due):

@@ -24,6 +24,7 @@ from flexlane.windows.heads import (
 from flexlane.windows.signal import EASY_ROUND, GREEN, LEAST_GREEN, RED, HeadTimes, Signal
 
 DRIVERS_SHORT = 1.0  # m before a line at which SUMO's drivers stop anyway
+_WALK_SPARE = 8.0  # s
 _SWEEP_ROOM, _WALK_ROOM = 0.5, 0.05  # m by which a stop line is set back beyond the need
 
 
@@ -51,7 +52,9 @@ class Design:
 
     def make_signal(self) -> Signal:
         crossing = (each.lane.length / WALKING_SPEED for each in self.crosswalks)
-        walks = [HeadTimes(0.0, max(time - LEAST_GREEN / 2, 1.0), False) for time in crossing]
+        # A driver who ends up beyond a line that is set back holds up a walk until its next green.
+        spare = _WALK_SPARE * any(map(self.line, range(len(self.heads))))
+        walks = [HeadTimes(0.0, max(k - LEAST_GREEN / 2, 1.0), False, spare) for k in crossing]
         return Signal([*(head.times for head in self.heads), *walks], self.conflicts)
 
     @property
