@@ -153,6 +153,7 @@ DRAWS = {
     "one is back from a U-turn while its rear is still near the zone": 173,
     "SUMO lays the body of one that crosses from a wrong lane on its neighbour": 188,
     "a body is drawn back across the roundabout that it has left by a hairpin": 202,
+    "a car would stand with only a corner of its rear in a tram's lane": 14,
     "a tram would follow a van into a short exit": 30,
     "a tram would stand across the junction behind a queue for a roundabout": 46,
     "a driver in a wrong lane just misses the next lane's green": 76,
