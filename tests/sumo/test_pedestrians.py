@@ -163,6 +163,7 @@ DRAWS = {
     "drivers in wrong lanes stand at the crosswalk": 144,
     "one that stood with a slot comes to need a green": 145,
     "a trailer that sets out at the line is in the way of another lane": 178,
+    "a bus comes back into the zone while it still stands across a crosswalk": 114,
 }
 
 
@@ -170,9 +171,3 @@ DRAWS = {
 @pytest.mark.parametrize("case", DRAWS)
 def test_draws_of_the_soak(case):
     assert soak.with_people(DRAWS[case]).status == "ok"
-
-
-@pytest.mark.long
-@pytest.mark.xfail(reason="a person waits for five minutes, and then squeezes past a bus")
-def test_a_draw_with_fifteen_junctions_among_short_edges():
-    assert soak.with_people(114).status == "ok"

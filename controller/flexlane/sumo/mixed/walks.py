@@ -26,6 +26,7 @@ _MARGIN = 0.3  # s by which a slot keeps clear of a closure
 _SLACK = 0.8  # s by which a closure may last longer than was expected, before slots are moved
 _FORESIGHT = 25.0  # s beyond which nothing is expected of a person
 _THROUGH = 2.5  # s from the line until a vehicle is past the last crosswalk, as a rule
+_ACROSS = 3.0  # m beyond first coming near a crosswalk, from which a body is in the people's way
 _PATIENCE = 30.0  # s of standing that double a vehicle's weight
 
 
@@ -135,9 +136,8 @@ class Walks:
                 if bound and station < stretch[1]:
                     return False
         return not any(
-            passer.reach(self._step) > stretch[0] and passer.station < stretch[1]
+            self._lies_across(passer.station, stretch) or self._runs_onto(passer, stretch)
             for passer in self._passers
-            if passer.speed > 0 and not self._has_slot(passer)
             for passage in self._gates.passages(passer)
             if (stretch := self._over(passage).get(walk))
         )
@@ -192,11 +192,20 @@ class Walks:
         return [self._first + walk for walk in crossing]
 
     def _is_inside(self, crossing: Crossing) -> bool:
-        """One that sets out from beyond the line may be what keeps a walk from beginning."""
-        return crossing.gate > 0
+        """One that sets out from beyond the line, or from a crosswalk, may be what keeps a walk
+        from beginning."""
+        stretches = self._over(crossing.passage).values()
+        return crossing.gate > 0 or any(self._lies_across(crossing.gate, k) for k in stretches)
 
-    def _has_slot(self, passer: Passer) -> bool:
-        return bool((plan := self._book.plans.get(passer.id)) and plan.crossing)
+    def _lies_across(self, station: float, stretch: tuple[float, float]) -> bool:
+        """Before the line, as one does whose road comes straight back into the zone."""
+        return stretch[0] + _ACROSS < station < min(stretch[1], 0.0)
+
+    def _runs_onto(self, passer: Passer, stretch: tuple[float, float]) -> bool:
+        plan = self._book.plans.get(passer.id)
+        if passer.speed == 0 or (plan and plan.crossing):
+            return False
+        return passer.reach(self._step) > stretch[0] and passer.station < stretch[1]
 
     def _is_announced(self, walk: int) -> bool:
         return self._closed[walk].opens > -math.inf
