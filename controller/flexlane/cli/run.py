@@ -34,7 +34,7 @@ def run(
     gui: Annotated[bool, Option("--gui", help="Watch in sumo-gui.")] = False,
     traci: Annotated[bool, Option("--traci", help="Run SUMO in its own process (slower).")] = False,
     solver: Annotated[
-        str | None, Option(metavar="NAME", help="osqp, daqp or cvxpy. [by method]")
+        str | None, Option(metavar="NAME", help="daqp, osqp or cvxpy. [daqp]")
     ] = None,
     plant: Annotated[str | None, Option(metavar="NAME", help="sumo or bicycle. [sumo]")] = None,
     speed_noise: Annotated[

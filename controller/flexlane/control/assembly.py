@@ -59,13 +59,10 @@ def make_controller(
 ) -> Controller:
     """`uses` are the movements that each type may make. The types hold the limits to plan with."""
     rules, junction = margins.rules, conflicts.junction
-    solver = scenario.solver
-    if solver == "auto":
-        solver = "osqp" if scenario.method in LAYERED else "daqp"
     fixed = scenario.method in FIXED_LANES and not scenario.shares_road
     booker = Booker(
         Crossings(conflicts, rules),
-        Smoother(make_solver(solver), rules, log.fall_back),
+        Smoother(make_solver(scenario.solver), rules, log.fall_back),
         partial(_fixed_lanes if fixed else _any_lane, junction),
         rules.steps(scenario.booking_horizon),
         log.fall_back,

@@ -106,4 +106,6 @@ def with_cvxpy(problem: SpeedProblem) -> Floats | None:
 
 
 def make_solver(name: str) -> Solver:
-    return WithOsqp() if name == "osqp" else {"daqp": with_daqp, "cvxpy": with_cvxpy}[name]
+    if name == "osqp":
+        return WithOsqp()
+    return with_cvxpy if name == "cvxpy" else with_daqp
