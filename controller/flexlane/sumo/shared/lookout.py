@@ -13,6 +13,7 @@ from flexlane.network.graph import Lane
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.common import Common
+from flexlane.sumo.shared.courtesy import Courtesy
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
@@ -22,11 +23,11 @@ from flexlane.sumo.zones import ControlledZone
 
 _NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
 _LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits must be this alike
-_CRAWL = 3.0  # m/s
 _FORK_LENGTH = 20.0  # m
 _LONG = 8.0  # m; a longer body cuts across the lanes of a junction until its rear is out
 _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
 _LANE_CHANGE_NOTICE = 0.5  # s
+CRAWL = 3.0  # m/s
 BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked and committed
 
 
@@ -47,7 +48,10 @@ class Lookout:
         reach = max(common.control_range, LINK_RANGE * common.is_linked)
         self.forks = [forks(common.area, lanes, reach) for lanes in arms]
         self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
-        self._strollers = Strollers(common, zone)
+        self._strollers, self._courtesy = (
+            Strollers(common, zone),
+            Courtesy(common, self._ways.network),
+        )
         self._driven: list[Passer] = []
         self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
 
@@ -56,6 +60,7 @@ class Lookout:
         self._driven = [each for each in passers if each.id not in self._book.plans]
         self._book.crowded.clear()
         self._strollers.look()
+        self._courtesy.look(passers)
         self._forking = [
             (each.entry, rear)
             for each in passers
@@ -129,7 +134,7 @@ class Lookout:
     def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
         ready = passer.speed <= kind.max_speed and self.is_due(passer)
         # Far from the line, or at a crawl, it can wait until SUMO has brought it clear.
-        can_wait = 0 < passer.speed < _CRAWL or not self.is_deciding(passer)
+        can_wait = 0 < passer.speed < CRAWL or not self.is_deciding(passer)
         ready = ready and not (can_wait and self._is_brushing_past(passer))
         seen = Sighting(Stage.DRIVEN, passer.speed, passer.reach(self._rules.step), ready=ready)
         if ready:
@@ -243,6 +248,8 @@ class Lookout:
         if deciding and self._claims.is_claimed(passer, crossing, end, now):
             return True
         if deciding and self._strollers.are_near(crossing, passer.station, end - now):
+            return True
+        if deciding and self._courtesy.holds(passer, now):
             return True
         return not self._room.is_enough(passer, crossing, end, speed, now, deciding)
 

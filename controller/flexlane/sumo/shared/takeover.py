@@ -16,7 +16,7 @@ from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
-from flexlane.sumo.shared.lookout import BOOKING_STEPS, Lookout
+from flexlane.sumo.shared.lookout import BOOKING_STEPS, CRAWL, Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.shared.restraint import Restraint
 from flexlane.sumo.zones import ControlledZone
@@ -24,7 +24,7 @@ from flexlane.sumo.zones import ControlledZone
 _RETRY_TIME = 0.3  # s between two requests for a plan, unless the vehicle is about to brake
 _STRANDED_TIME, _STRANDED_RANGE = 10.0, 40.0  # s standing in a wrong lane, and m from the line
 _AT_THE_LINE = 0.5  # m
-_CRAWL, _CRAWL_AFTER = 3.0, 8.0  # m/s, and s of standing for want of room
+_CRAWL_AFTER = 8.0  # s of standing for want of room
 
 
 class Takeover:
@@ -200,7 +200,7 @@ class Takeover:
         waited = now - passer.still_since > rules.steps(_CRAWL_AFTER)
         if seen.barred and waited and lookout.is_deciding(passer):
             # At a crawl it needs no more room at the exit than its own length.
-            kind = replace(kind, max_speed=min(kind.max_speed, _CRAWL))
+            kind = replace(kind, max_speed=min(kind.max_speed, CRAWL))
             seen = lookout.see_driven(passer, ways[0], kind, now)
         ways = ways if self._common.chooses_lanes else ways[:1]
         return order_for(seen) is Order.TAKE and self._admit(passer, ways, kind, now)
