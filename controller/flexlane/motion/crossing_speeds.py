@@ -39,11 +39,12 @@ def crossing_speeds(
     room = max(movement.length + movement.exit_room - release, 1.0)
     leaving = math.sqrt(kind.max_decel * room)
     end = movement.length + kind.length if steady else release
-    turning = (stations >= gate) & (stations <= end)
+    begin = min(gate, -speed * rules.step) if gate <= 0 else gate  # of the step over the line
+    turning = (stations >= begin) & (stations <= end)
     caps = np.minimum(limits.clip(_CRAWL), np.where(turning, _cornering(swept, rules), np.inf))
     if steady:
         caps = np.minimum.accumulate(np.minimum(caps, leaving)[::-1])[::-1]
-        caps[stations < movement.length] = caps[max(swept.pose_at(gate), 0)]
+        caps[stations < movement.length] = caps[max(swept.pose_at(begin), 0)]
     else:
         caps[stations >= release] = caps[stations >= release].clip(max=leaving)
         slowing = 2 * _SLOWING * kind.max_decel * stations

@@ -12,6 +12,7 @@ from effort import with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.shared import courtesy
 from flexlane.sumo.shared.road import SharedRoad
 
 ENDS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
@@ -344,6 +345,33 @@ def test_the_lateral_limit_holds_where_two_lanes_do_not_meet(
     lane.set("shape", " ".join(f"{float(x) + offset:.2f},{y}" for x, y in points))
     network.write(tmp_path / "n.net.xml")
     assert 2.5 < good(run(scenario.replace(step=step)))["lateral_accel_max_m_s2"] <= 3.15
+
+
+def test_the_lateral_limit_holds_in_the_step_that_crosses_the_line(cross, tmp_path):
+    scenario = cross(flows("NC CS", rate=1200))
+    network = ElementTree.parse(tmp_path / "n.net.xml")
+    lane = network.find("edge/lane[@id='NC_0']")
+    start, (x, y) = (map(float, point.split(",")) for point in lane.get("shape").split())
+    lane.set("shape", f"{x + 0.3},{list(start)[1]} {x + 0.3},{y + 0.6} {x},{y}")
+    network.write(tmp_path / "n.net.xml")
+    assert 1.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
+
+
+def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
+    stream = '<flow id="on" from="WC" to="eE" end="270" period="3" departSpeed="max"/>'
+    turners = '<flow id="left" from="Ee" to="eT" begin="20" end="100" period="5"/>'
+    side = '<node id="T" x="70" y="-80"/>', '<edge id="eT" from="e" to="T" priority="-5"/>'
+    scenario = cross(stream + turners, via={"E": (70, "")}, more=side)
+
+    def losses():
+        result = run(scenario)
+        loss = result.vehicles.set_index("id").time_loss_s
+        return good(result)["time_loss_mean_s"], loss.filter(like="left").mean()
+
+    overall, turning = losses()
+    monkeypatch.setattr(courtesy.Courtesy, "holds", lambda *_: False)
+    without = losses()
+    assert overall < 0.85 * without[0] and turning < 0.6 * without[1]
 
 
 def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):

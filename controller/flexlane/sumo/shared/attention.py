@@ -41,6 +41,7 @@ class Spotlight:
             until, left = (
                 plan.first + np.searchsorted(plan.track[POSITION], ends, "right")
             ).tolist()
+            until -= 1  # what is set now holds for the next step
             if until <= now < left:
                 return left, Attention.CORNERING
             until = until if now < until else math.inf
