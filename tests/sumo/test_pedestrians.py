@@ -164,6 +164,7 @@ DRAWS = {
     "one that stood with a slot comes to need a green": 145,
     "a trailer that sets out at the line is in the way of another lane": 178,
     "a bus comes back into the zone while it still stands across a crosswalk": 114,
+    "SUMO's driver, with time to stop, hits a person at the next junction": 170,
 }
 
 

@@ -43,12 +43,14 @@ class Signalling:
         changes = read_signal_changes(self._folder / names.SIGNALS)
         for waits in self._waits:
             signal, end = waits.signal, self._time(link)
-            for rule, index, time in breaches(
-                signal.rules, changes[signal.id], end, waits.long_ones()
-            ):
-                lanes = [link.origin for link, _ in signal.links]
-                lane = [*lanes, *(each.lane for each in signal.crosswalks)][index]
-                audit.flag(rule, f"link {index} of {signal.id}, lane {lane.id}, at {time:g} s")
+            lanes = [
+                *(each.origin for each, _ in signal.links),
+                *(each.lane for each in signal.crosswalks),
+            ]
+            found = breaches(signal.rules, changes[signal.id], end, waits.long_ones())
+            for rule, index, time in found:
+                place = f"link {index} of {signal.id}, lane {lanes[index].id}"
+                audit.flag(rule, f"{place}, at {time:g} s")
 
     def _time(self, link: Link) -> float:
         return self._source.begin + link.step * self._source.step

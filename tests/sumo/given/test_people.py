@@ -156,7 +156,9 @@ def test_cyclists_and_trams_are_never_commanded(junction, monkeypatch):
         f'{TRAM}<flow id="bike" type="DEFAULT_BIKETYPE" from="SC" to="CW" end="60" number="4"/>'
         '<trip id="tram" type="tram" depart="30" from="WC" to="CE"/>'
     )
-    vehicles = junction(others).vehicles
+    result = junction(others, automated_types="tram,DEFAULT_VEHTYPE")
+    notes, vehicles = result.summary["notes"], result.vehicles
+    assert [note[:9] for note in notes if "never automated" in note] == ["Type tram"]
     left_alone = {"tram", "bike.0", "bike.1", "bike.2", "bike.3"}
     assert set(vehicles.id[vehicles.automated == 0]) == left_alone
     assert commanded and commanded.isdisjoint(left_alone)

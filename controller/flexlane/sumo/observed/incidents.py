@@ -11,6 +11,8 @@ from flexlane.sumo.shared.road import SharedRoad
 _WAITING = 1.0  # m/s; nobody faster is about to be teleported
 _MERGING = 5.0  # m
 _AFTERMATH = 3.0  # s after its plan in which a vehicle's collision on a road is still the site's
+_NOTICING = 1.0  # s
+_WITH_PEOPLE = ("crossing", "walkingarea")  # SUMO's kinds of collision in a junction
 
 
 class Incidents:
@@ -46,11 +48,21 @@ class Incidents:
                 # Two who meet at the very start of a lane have met in the junction before it.
                 merging = each.pos < self._merges_until.get(each.lane, 0.0)
                 lane, time = "" if merging else each.lane, frame.step * self._step
-                ours = self._is_ours(pair, lane, merging or each.type == "junction", time)
+                if each.type in _WITH_PEOPLE and lane not in self._lanes:
+                    ours = self._had_no_time(each.collider, each.colliderSpeed, time)
+                else:
+                    ours = self._is_ours(pair, lane, merging or each.type == "junction", time)
                 self._collisions[frozenset(pair)] = self._collisions.get(frozenset(pair)) or ours
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
         return self._collisions.get(pair, True) and (not self.road or self.road.is_real(pair))
+
+    def _had_no_time(self, name: str, speed: float, time: float) -> bool:
+        """Whether SUMO's driver got a vehicle back too late to stop it, from this speed."""
+        if self.road is None or name not in self._link.speeds:
+            return False
+        braking = speed / self._link.drivers.of(name).type.max_decel
+        return self.road.last_controlled(name) >= time - braking - _NOTICING
 
     def _is_ours(self, pair: Sequence[str], lane: str, in_junction: bool, time: float) -> bool:
         if self.road is None:
