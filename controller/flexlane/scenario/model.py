@@ -9,7 +9,7 @@ from pydantic import ValidationError, model_validator
 from flexlane.errors import InputError
 from flexlane.scenario.checks import check_scenario
 from flexlane.scenario.fields import ArmSettings, Fields, Green, Period, SignalPlan, TypeSettings
-from flexlane.scenario.values import describe
+from flexlane.scenario.wording import describe
 
 
 class Scenario(Fields):
