@@ -1,7 +1,8 @@
-"""Flags that set scenario fields, and building the scenario from them."""
+"""Flags that set scenario fields, and the scenario and default folder that follow from them."""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -116,3 +117,11 @@ def make_scenario(file: Path | None, fields: dict[str, Any]) -> Scenario:
     if "volume" in fields and (source := demand_source(scenario)):
         raise InputError(f"volume and {source} both set the demand; to grow it use --scale")
     return scenario
+
+
+def out_folder(name: str, settings: str) -> Path:
+    """A folder in out/, marked with a digest of any `settings` that its name leaves unsaid."""
+    import hashlib
+
+    mark = "-" + hashlib.sha256(settings.encode()).hexdigest()[:6] if settings else ""
+    return Path("out", re.sub(r"[^\w.-]", "_", name) + mark)

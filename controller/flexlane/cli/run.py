@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -101,14 +100,11 @@ def run(
 
 def _default_folder(scenario: Scenario) -> Path:
     """Its name differs for different settings, so that one run never replaces another's results."""
-    import hashlib
-
     source = scenario.own_network or scenario.counts
     demand = source.stem if source else "periods" if scenario.periods else f"{scenario.volume:g}"
     rest = scenario.model_dump_json(exclude_defaults=True, exclude={"method", "seed", "volume"})
-    mark = "" if rest == "{}" else "-" + hashlib.sha256(rest.encode()).hexdigest()[:6]
-    name = f"{scenario.method.rsplit(':', 1)[-1]}-{demand}-seed{scenario.seed}{mark}"
-    return Path("out", re.sub(r"[^\w.-]", "_", name))
+    name = f"{scenario.method.rsplit(':', 1)[-1]}-{demand}-seed{scenario.seed}"
+    return options.out_folder(name, "" if rest == "{}" else rest)
 
 
 @contextlib.contextmanager

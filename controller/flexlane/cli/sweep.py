@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -148,10 +147,7 @@ def tell(message: str) -> None:
 
 def default_folder(name: str, flags: dict[str, Any]) -> Path:
     """Its name differs for different flags, so that one study never replaces another's tables."""
-    import hashlib
-
-    mark = "-" + hashlib.sha256(repr(sorted(flags.items())).encode()).hexdigest()[:6]
-    return Path("out", re.sub(r"[^\w.-]", "_", name) + (mark if flags else ""))
+    return options.out_folder(name, repr(sorted(flags.items())) if flags else "")
 
 
 @contextlib.contextmanager
