@@ -6,13 +6,13 @@ from flexlane.demand.arrivals import make_demand
 from flexlane.demand.as_counted import as_counted
 from flexlane.errors import InputError
 from flexlane.methods import is_plugin
+from flexlane.scenario.checks import COUNT_SELECTORS
 from flexlane.sweeps.pool import Pool
 from flexlane.sweeps.tasks import Task
 
 _DEMAND_FIELDS = {
-    *("volume", "vehicles", "duration", "warmup", "periods", "scale", "counts", "site", "date"),
-    *("start", "end", "directions", "date_order", "sheet", "arms", "as_counted", "road"),
-    *("keep_left", "lanes", "pedestrians", "mix", "split"),
+    *("volume", "vehicles", "duration", "warmup", "periods", "scale", "counts", *COUNT_SELECTORS),
+    *("as_counted", "road", "keep_left", "lanes", "pedestrians", "mix", "split"),
 }
 
 

@@ -36,8 +36,13 @@ class Design:
         keys = dict.fromkeys([*self.vary, *(key for case in self.cases for key in case)])
         return [key for key in keys if key != "seed"]
 
+    @property
+    def base(self) -> Fields:
+        """What every run starts from: a copy of the scenario with the fixed fields set."""
+        return overlay(self.scenario, self.fixed)
+
     def sets(self, key: str) -> bool:
-        return key in self.varied or bool(overlay(self.scenario, self.fixed).get(key))
+        return key in self.varied or bool(self.base.get(key))
 
 
 def make_design(
@@ -89,7 +94,7 @@ def override(design: Design, flags: Design) -> Design:
         }
 
     return Design(
-        overlay(design.scenario, design.fixed),
+        design.base,
         flags.fixed,
         {**rest(design.vary), **flags.vary},
         flags.cases or tuple(map(rest, design.cases)),
@@ -104,11 +109,9 @@ def with_paper_defaults(design: Design) -> Design:
     shares = [
         *design.vary.get("automated", ()),
         *(case.get("automated", 1) for case in design.cases),
+        design.base.get("automated", 1),
     ]
-    if any(
-        share != 1
-        for share in (*shares, overlay(design.scenario, design.fixed).get("automated", 1))
-    ):
+    if any(share != 1 for share in shares):
         axes["method"] = MIXED_METHODS
     if design.sets("sumocfg") or design.sets("net"):
         axes["method"] = OWN_NETWORK_METHODS

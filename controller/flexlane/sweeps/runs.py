@@ -47,7 +47,7 @@ def expand(design: Design) -> list[Run]:
     seeds: Any = range(1, seed_count + 1)
     if "seed" in design.vary:
         seeds = dict.fromkeys(Scenario(seed=seed).seed for seed in design.vary["seed"])
-    base = overlay(design.scenario, design.fixed)
+    base = design.base
     base.pop("seed", None)
     cells: dict[str, tuple[Scenario, dict[str, Label]]] = {}
     for changes in _combinations(axes, design.cases):
