@@ -10,7 +10,6 @@ from flexlane.scenario.checks import COUNT_SELECTORS
 if TYPE_CHECKING:
     from flexlane.demand.counts import CountWindow
 
-_LEFT_OUT = "Left out of the window: "  # begins one of the reader's notes
 TRAVEL = ("SB", "WB", "NB", "EB")  # the direction of those who come in by each arm
 
 
@@ -31,10 +30,11 @@ def read_window(scenario: Scenario) -> CountWindow:
 
 def notes_on(window: CountWindow, scenario: Scenario) -> tuple[str, ...]:
     """The reader's notes, which must not call left out what this scenario uses."""
+    from flexlane.demand.counts.notes import LEFT_OUT, on_left_out
+
     used = {"U-turns": scenario.as_counted, "pedestrians": scenario.pedestrians == "counted"}
-    rest = ", ".join(f"{n:,} {kind}" for kind, n in window.left_out.items() if not used.get(kind))
-    notes = (
-        (rest and f"{_LEFT_OUT}{rest}.") if note.startswith(_LEFT_OUT) else note
-        for note in window.notes
-    )
-    return tuple(filter(None, notes))
+    rest = {kind: count for kind, count in window.left_out.items() if not used.get(kind)}
+    notes: list[str] = []
+    for note in filter(None, window.notes):
+        notes += on_left_out(rest) if note.startswith(LEFT_OUT) else [note]
+    return tuple(notes)

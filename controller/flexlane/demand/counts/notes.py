@@ -1,6 +1,6 @@
 """The sentences that tell the user what was taken, assumed and left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from flexlane.demand.counts import tally
 from flexlane.demand.counts.arms import SIDES
@@ -9,6 +9,7 @@ from flexlane.demand.counts.tables import Scanner
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.words import listing, plural
 
+LEFT_OUT = "Left out of the window: "  # begins a note that a run writes anew
 _SHARED = {
     "TL": "left-and-through lanes are taken as going straight on",
     "TR": "through-and-right lanes are taken as going straight on",
@@ -49,8 +50,7 @@ def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
             note += " The file does not say so; if it names approach legs, use --directions leg."
         overridden = given and reading not in ("", given)
         yield f"{note} This overrides the file's own wording." if overridden else note
-    if kinds := ", ".join(f"{count:,} {kind}" for kind, count in tally.left_out(slots).items()):
-        yield f"Left out of the window: {kinds}."
+    yield from on_left_out(tally.left_out(slots))
     for turn, meaning in _SHARED.items():
         if count := sum(max(value, 0) for column, value in added if column.turn == turn):
             yield f"The {count:,} vehicles counted in shared {meaning}."
@@ -68,6 +68,11 @@ def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
     counted = {column.bound + turn for column in columns for turn in column.turn}
     if absent := [movement for movement in MOVEMENTS if movement not in counted]:
         yield f"There are no counts for {', '.join(absent)}."
+
+
+def on_left_out(counts: Mapping[str, int]) -> Iterator[str]:
+    if kinds := ", ".join(f"{count:,} {kind}" for kind, count in counts.items()):
+        yield f"{LEFT_OUT}{kinds}."
 
 
 def on_unused(timeline: Timeline, slots: list[Slot], scans: list[Scanner]) -> Iterator[str]:
