@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from flexlane.errors import InputError
+from flexlane.results.cells import from_text
 from flexlane.results.folder import SUMMARY
 from flexlane.results.sweep_files import MANIFEST
 
@@ -71,13 +72,8 @@ def read_table(path: Path) -> list[dict[str, str]]:
     """Cells stay text, because an id such as 007 or NA is neither a number nor a gap."""
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.DictReader(file, restval="")
-        return [{column: _unguarded(cell) for column, cell in row.items()} for row in rows]
+        return [{column: from_text(cell) for column, cell in row.items()} for row in rows]
 
 
 def number(cell: str) -> float:
     return float(cell) if cell else math.nan
-
-
-def _unguarded(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running a cell such as -E3."""
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(tuple("=+-@\t\r")) else cell

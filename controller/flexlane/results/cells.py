@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+_FORMULA_STARTS = tuple("=+-@\t\r")
+
 
 def rounded(value: Any) -> Any:
     """To three decimals, without a negative zero. NaN and infinity become None."""
@@ -16,7 +18,12 @@ def rounded(value: Any) -> Any:
 
 def as_text(value: Any) -> Any:
     """A CSV cell that a spreadsheet will not run as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def from_text(cell: str) -> str:
+    """Without the apostrophe that `as_text` puts before a cell such as -E3."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

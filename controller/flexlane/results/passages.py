@@ -29,6 +29,10 @@ class Passage(NamedTuple):
     distance: float  # m from its last stop line, or from where it entered
     best_time: float  # s for that distance at the speed limits
 
+    def delay(self, start: float) -> float:
+        """`start` is its time at the last stop line, or its wished departure."""
+        return self.stop_line - start - self.best_time
+
 
 class Queue(NamedTuple):
     vehicles: int = 0
@@ -91,7 +95,7 @@ def _passage_rows(rows: Sequence[Row], passages: Sequence[Passage]) -> list[Pass
     for row in rows:
         start = row.wished_depart_s or 0.0
         for each in by_vehicle[row.id]:
-            figures = start, each.stop_line, each.distance, each.stop_line - start - each.best_time
+            figures = start, each.stop_line, each.distance, each.delay(start)
             table.append(PassageRow._make((*each[:4], row.measured, *map(rounded, figures))))
             start = each.stop_line
     return table

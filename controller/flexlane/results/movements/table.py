@@ -72,8 +72,7 @@ def _visits(rows: Sequence[Row], passages: Sequence[Passage]) -> Iterator[_Visit
     for row in rows:
         start, own = row.wished_depart_s or 0.0, by_vehicle.get(row.id, ())
         for each in own:
-            delay = each.stop_line - start - each.best_time
-            yield _Visit(row, each.arm, each.turn, start, each.stop_line, delay)
+            yield _Visit(row, each.arm, each.turn, start, each.stop_line, each.delay(start))
             start = each.stop_line
         if row.arm and (not own or row.stop_line_s is None):
             yield _Visit(row, row.arm, row.turn, start, row.stop_line_s, row.delay_s or 0.0)
