@@ -39,7 +39,8 @@ def crossing_speeds(
     room = max(movement.length + movement.exit_room - release, 1.0)
     leaving = math.sqrt(kind.max_decel * room)
     end = movement.length + kind.length if steady else release
-    begin = min(gate, -speed * rules.step) if gate <= 0 else gate  # of the step over the line
+    stride = min(speed, top_speed(kind, rules)) * rules.step
+    begin = min(gate, -stride) if gate <= 0 else gate  # the step over the line counts whole
     turning = (stations >= begin) & (stations <= end)
     caps = np.minimum(limits.clip(_CRAWL), np.where(turning, _cornering(swept, rules), np.inf))
     if steady:
