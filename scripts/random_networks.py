@@ -11,7 +11,8 @@ from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from flexlane.network.graph import Edge, Network, read_network, straightest
+from flexlane.network.graph import Edge, Network, straightest
+from flexlane.network.reading import read_network
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
 

@@ -8,7 +8,7 @@ import pytest
 import fcd
 from flexlane import InputError, Scenario, load_scenario, run
 from flexlane.demand.crossroads import Crossroads, way_out
-from flexlane.network.graph import read_network
+from flexlane.network.reading import read_network
 from flexlane.sumo.generated.phases import crosses, fitted_phases, with_walks
 from random_roads import draw_layout
 

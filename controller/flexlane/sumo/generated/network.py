@@ -14,7 +14,8 @@ from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import Path as CentreLine
 from flexlane.junction.swept_path import Body, SweptPath, chord_poses
 from flexlane.methods import FIXED_LANES, SIGNALS
-from flexlane.network.graph import Lane, Link, Network, read_network
+from flexlane.network.graph import Lane, Link, Network
+from flexlane.network.reading import read_network
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool

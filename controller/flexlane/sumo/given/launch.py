@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from flexlane.errors import InputError
-from flexlane.network.graph import read_network
+from flexlane.network.reading import read_network
 from flexlane.network.sites import Site, find_sites, means_all
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
