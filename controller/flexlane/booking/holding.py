@@ -1,6 +1,6 @@
 """Plans for vehicles without a slot: drive on, and stop before the junction or behind a queue."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
@@ -15,13 +15,18 @@ from flexlane.motion.qp import SpeedProblem
 from flexlane.motion.rules import Rules
 
 STOP_SHORT = 1.0  # m before its gate that a vehicle without a slot stops at the latest
-GENTLE = 0.5  # the share of its braking that a vehicle plans to stop with
+_GENTLE = 0.5  # the share of its braking that a vehicle plans to stop with
 _LANE_CHANGE_ROOM = 15  # body lengths before the gate, for each lane change still to make
 _DRIVEN_TIME = 9.0  # s of a holding plan that are driven before it is replaced, at most
 _NO_LOSS = 0.01  # s
 _WAIT_COST = 0.1  # s of loss that a lane change one second sooner is worth
 _SMOOTHING_ROOM = 0.3  # m that a smooth plan may trail the fastest
 _SPARE_TIME = 20.0  # s that a stop may take after the last booked vehicle has gone
+
+
+def gentle_reach(state: State) -> float:
+    """The station at which the front would come to rest, if the vehicle braked gently now."""
+    return state.position + state.speed**2 / (2 * _GENTLE * state.vehicle.type.max_decel)
 
 
 def stop_station(state: State, booker: Booker, pressed: bool = False) -> float:
@@ -33,15 +38,14 @@ def stop_station(state: State, booker: Booker, pressed: bool = False) -> float:
     choices = booker.choices(state.vehicle)
     last = choices.first_gate - STOP_SHORT - rules.tracking_error
     run_up = choices.top_speed**2 / (2 * kind.max_accel)
-    reach = state.position + state.speed**2 / (2 * GENTLE * kind.max_decel)
-    return last if pressed else min(max(last - run_up, reach), last)
+    return last if pressed else min(max(last - run_up, gentle_reach(state)), last)
 
 
 def holding_plans(state: State, lane: int, book: Book, booker: Booker) -> Iterator[Plan]:
     """Plans that keep pace and end standing in `lane`, those that lose the least time first."""
     rules, kind = book.rules, state.vehicle.type
     station = stop_station(state, booker, state.vehicle.id in book.promises)
-    goal = Goal(lane, station, 0.0, GENTLE * kind.max_decel)
+    goal = Goal(lane, station, 0.0, _GENTLE * kind.max_decel)
     ranked: list[tuple[float, int, RunUp]] = []
     for run_up in run_ups_to(state, goal, _ceilings(state, book), rules):
         loss = _time_lost(state, run_up, rules)
@@ -54,10 +58,12 @@ def holding_plans(state: State, lane: int, book: Book, booker: Booker) -> Iterat
         yield _plan(state, _smoothed(state, run_up, booker), run_up, rules)
 
 
-def first_holding_plan(state: State, book: Book, booker: Booker) -> Plan | None:
-    """For a newcomer, in its own lane."""
+def first_holding_plan(
+    state: State, book: Book, booker: Booker, ignored: Container[str] = ()
+) -> Plan | None:
+    """The best in its own lane, if that passes the check. `ignored` is as in `Book.check`."""
     plan = next(holding_plans(state, state.lane, book, booker), None)
-    return plan if plan and not book.check([plan]) else None
+    return plan if plan and not book.check([plan], ignored) else None
 
 
 def safe_stop(state: State, book: Book, booker: Booker) -> Plan:
@@ -69,7 +75,7 @@ def safe_stop(state: State, book: Book, booker: Booker) -> Plan:
     # One that still has to change lane keeps behind the traffic there, so that it can later.
     across = [*own, *range(min(wanted, state.lane), max(wanted, state.lane) + 1)]
     room = _LANE_CHANGE_ROOM * kind.length * abs(wanted - state.lane)
-    for used, share in ((across, GENTLE), (own, GENTLE), (own, 1.0)):
+    for used, share in ((across, _GENTLE), (own, _GENTLE), (own, 1.0)):
         ceiling = ceilings[used].min(axis=0)
         station = min(stop_station(state, booker) - room, float(ceiling[:, -1].min()) - STOP_SHORT)
         speeds, safe = fastest(state, ceiling, station, 0.0, rules, share * kind.max_decel)

@@ -8,7 +8,7 @@ the vehicles really did.
 from collections.abc import Mapping
 
 from flexlane.booking.booker import Booker
-from flexlane.booking.holding import GENTLE, first_holding_plan, stop_station
+from flexlane.booking.holding import first_holding_plan, gentle_reach, stop_station
 from flexlane.continuous.revision import Revision
 from flexlane.continuous.tentative import Search, Wish, improve
 from flexlane.motion.check import Book
@@ -63,9 +63,8 @@ class Rolling:
 
     def _about_to_brake(self, state: State) -> bool:
         booker, kind = self._booker, state.vehicle.type
-        braking = state.speed**2 / (2 * GENTLE * kind.max_decel)
         ahead = 2 * self.cycle_steps * booker.crossings.rules.step * kind.max_speed
-        return state.position + braking + ahead >= stop_station(state, booker)
+        return gentle_reach(state) + ahead >= stop_station(state, booker)
 
     def _book(self, state: State, wish: Wish, revision: Revision) -> None:
         name, movement, taken = state.vehicle.id, wish.crossing.movement, revision.reservations

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from flexlane.booking.booker import Booker
-from flexlane.booking.holding import holding_plans, safe_stop
+from flexlane.booking.holding import first_holding_plan, safe_stop
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach
 from flexlane.motion.plan import POSITION, Plan, State
@@ -24,8 +24,7 @@ def hold_back(booked: Plan, step: int, book: Book, booker: Booker) -> list[Plan]
             for plan in draft.on_arm(state.vehicle.arm)
             if plan.value(POSITION, step) < state.position
         }
-        plan = next(holding_plans(state, state.lane, draft, booker), None)
-        return plan if plan and not draft.check([plan], behind) else safe_stop(state, draft, booker)
+        return first_holding_plan(state, draft, booker, behind) or safe_stop(state, draft, booker)
 
     first = hold(booked.state(step), book)
     return [first, *_make_way(first, step, book, hold)]
