@@ -30,7 +30,7 @@ def for_traffic(area: Area, layouts: Sequence[Layout]) -> Refusals:
             yield site, f"no vehicle passes junction {site.id}, other than bicycles or trams"
     for layout in layouts:
         if (count := len(layout.ways.by_movement)) > MAX_MOVEMENTS:
-            site = min(area.sites_in(layout.ways.zone), key=lambda site: len(site.node.links))
+            site = _smallest_site(area, layout)
             reason = f"traffic takes {count} different ways through junction {site.id}"
             yield site, f"{reason}; the limit is {MAX_MOVEMENTS}"
 
@@ -45,9 +45,8 @@ def for_signals(
     for zone, signal in zip(zones, signals, strict=True):
         # Cyclists and trams alone are too few to wait in all lanes at once.
         if signal and is_slow(signal) and any(head.times.recalled for head in signal.heads):
-            sites = area.sites_in(zone.layout.ways.zone)
             yield (
-                min(sites, key=lambda site: len(site.node.links)),
+                _smallest_site(area, zone.layout),
                 f"junctions {', '.join(sorted(zone.layout.ways.zone.nodes))} lie so close that they"
                 f" share one signal, and a round of its greens would take {signal.round_time:.0f}"
                 f" s, which keeps drivers at red too long; the limit is {MAX_ROUND:.0f} s",
@@ -59,6 +58,11 @@ def for_approaches(method: str, area: Area, zones: Sequence[ControlledZone]) -> 
     for zone in zones:
         if reason := _too_short(method, area, zone):
             yield from ((site, reason) for site in area.sites_in(zone.layout.ways.zone))
+
+
+def _smallest_site(area: Area, layout: Layout) -> Site:
+    """The one to give up when a zone is too large."""
+    return min(area.sites_in(layout.ways.zone), key=lambda site: len(site.node.links))
 
 
 def _too_short(method: str, area: Area, zone: ControlledZone) -> str:

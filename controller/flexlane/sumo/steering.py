@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexlane.compiled import Floats
+from flexlane.junction.layout import Movement
 from flexlane.motion import bicycle
 from flexlane.motion.crossing import Crossings
 from flexlane.motion.plan import POSITION
@@ -40,7 +41,7 @@ class BicyclePlant(SumoPlant):
         super().take(pilot)
         start = pilot.plan.value(POSITION, pilot.plan.first) - bicycle.nose(pilot.type.body)
         stations = np.arange(start, _BEYOND, bicycle.SPACING)
-        points = self._centre(pilot, pilot.lane, stations)
+        points = self._centre(pilot, stations)
         line = bicycle.reference_line(points)
         self._chassis[pilot.id] = _Chassis(stations, points, line, np.array([*line[0], 0]))
         self.errors[pilot.id] = [0.0, 0.0]
@@ -51,10 +52,11 @@ class BicyclePlant(SumoPlant):
     def move(self, pilot: Pilot, speed: float, now: int) -> None:
         chassis, body, step = self._chassis[pilot.id], pilot.type.body, self._rules.step
         _, error = bicycle.drive(chassis.pose, chassis.line, bicycle.wheelbase(body), speed * step)
-        errors, inside = self.errors[pilot.id], self._position(pilot) > 0
+        errors, position = self.errors[pilot.id], self._position(pilot)
+        inside = position > 0
         errors[inside] = max(errors[inside], abs(error))
         x, y, heading = bicycle.front_pose(chassis.pose, body)
-        edge, index, matching = self._lane_under(pilot, self._position(pilot))
+        edge, index, matching = self._lane_under(pilot, position)
         self._vehicle.moveToXY(
             pilot.id, edge, index, x, y, (90 - math.degrees(heading)) % 360, matching
         )
@@ -69,7 +71,7 @@ class BicyclePlant(SumoPlant):
         start = self._position(pilot) - bicycle.nose(pilot.type.body) + bicycle.PREVIEW
         end = start + max(covered, _SHORTEST_CHANGE * pilot.type.length)
         share = bicycle.bezier((start, 0), (end, 1), chassis.stations)[:, None]
-        new = self._centre(pilot, pilot.lane, chassis.stations)
+        new = self._centre(pilot, chassis.stations)
         chassis.points = chassis.points + share * (new - chassis.points)
         chassis.line = bicycle.reference_line(chassis.points)
 
@@ -81,8 +83,7 @@ class BicyclePlant(SumoPlant):
         """Matching by route knows only one lane's way through the junction; there we name ours."""
         if position < 0:
             return "", -1, BY_ROUTE
-        vehicle = pilot.plan.vehicle
-        movement = self._junction.options(vehicle.arm, vehicle.turn)[pilot.lane]
+        movement = self._movement(pilot)
         if position > movement.length + pilot.type.length / 2:
             return "", -1, BY_ROUTE
         lane = self._ways.by_movement[movement].lane_at(position + 1e-9)
@@ -93,7 +94,10 @@ class BicyclePlant(SumoPlant):
         axle = chassis.stations[0] + chassis.pose[3] * bicycle.SPACING
         return float(axle) + bicycle.nose(pilot.type.body)
 
-    def _centre(self, pilot: Pilot, lane: int, stations: Floats) -> Floats:
+    def _movement(self, pilot: Pilot) -> Movement:
+        """From the lane that it steers for."""
         vehicle = pilot.plan.vehicle
-        path = self._junction.options(vehicle.arm, vehicle.turn)[lane].path
-        return bicycle.axle_points(path, pilot.type.body, stations)
+        return self._junction.options(vehicle.arm, vehicle.turn)[pilot.lane]
+
+    def _centre(self, pilot: Pilot, stations: Floats) -> Floats:
+        return bicycle.axle_points(self._movement(pilot).path, pilot.type.body, stations)

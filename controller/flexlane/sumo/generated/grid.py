@@ -62,8 +62,7 @@ class GeneratedGrid(ObservedSource):
     def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
         self.area, scenario = area, self.scenario
         for kind in self._types.values():
-            braking = scenario.entry_speed**2 / (2 * kind.max_decel)
-            if braking + 2 * kind.length >= scenario.arm_length:
+            if not routes.has_room_to_stop(kind, scenario.entry_speed, scenario.arm_length):
                 raise InputError(
                     f"arm_length = {scenario.arm_length:g} m is too short for type {kind.name},"
                     f" entering at {scenario.entry_speed:g} m/s; lengthen the roads"

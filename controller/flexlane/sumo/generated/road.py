@@ -246,8 +246,8 @@ class GeneratedRoad:
             for each in self._demand.arrivals
         }
         for length, limit, name, turn, lane in sorted(ways):
-            kind, speed = self._types[name], min(scenario.entry_speed, limit)
-            fits = speed**2 / (2 * kind.max_decel) + 2 * kind.length < length
+            speed = min(scenario.entry_speed, limit)
+            fits = routes.has_room_to_stop(self._types[name], speed, length)
             if fits and controller:
                 vehicle = Vehicle("", self._planning_types[name], 0, turn)
                 fits = controller.can_admit(State(vehicle, 0, -length, speed, lane))

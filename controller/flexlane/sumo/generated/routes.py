@@ -91,6 +91,11 @@ def entry_speed(scenario: Scenario, crossroads: Crossroads, arrival: Arrival) ->
     return min(scenario.entry_speed, round(wished, 6))
 
 
+def has_room_to_stop(kind: VehicleType, speed: float, arm_length: float) -> bool:
+    """Whether one that enters an arm at this speed can stop on it, with two lengths to spare."""
+    return speed**2 / (2 * kind.max_decel) + 2 * kind.length < arm_length
+
+
 def type_elements(
     scenario: Scenario, types: Mapping[str, VehicleType], rules: Rules | None
 ) -> Iterator[Element]:
