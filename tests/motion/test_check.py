@@ -76,6 +76,17 @@ def test_a_lane_change_must_be_over_before_the_line(crossings, start, kind):
     assert (refusal and refusal.kind) == kind
 
 
+@pytest.mark.parametrize(("start", "kind"), [(-70, None), (-35, "lane change")])
+def test_no_lane_change_begins_on_the_way_to_a_stop_unless_the_rear_could_follow(
+    crossings, start, kind
+):
+    speeds = np.concatenate([np.full(21, 10.0), np.arange(10.0, -1, -1)])
+    change = LaneChange(0, 0, 1)
+    plan = make_plan(state(position=start), speeds, (change,), crossings.rules)
+    refusal = Book(crossings).check([plan])
+    assert (refusal and refusal.kind) == kind
+
+
 def test_plans_proposed_together_are_checked_against_each_other(crossings):
     first, met = through(crossings, "a", 4, 100), 0
     for slot in range(80, 120):

@@ -11,11 +11,13 @@ from typing import Literal, Protocol
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
+from flexlane.junction.layout import Movement
 from flexlane.motion.crossing import Crossing, Crossings, Run
 from flexlane.motion.following import first_breach
 from flexlane.motion.plan import FRONT, POSITION, REACH, SPEED, TAIL, Plan
 
 _TOLERANCE = 1e-6
+_LAST_STEP = 1.0  # m before its gate at which a vehicle that starts from rest may be judged
 _DRIFT = 0.1  # m
 
 
@@ -161,13 +163,21 @@ class Book:
         ):
             return False
         if plan.crossing is None:
-            return True
+            is_new = any(change.start >= plan.begins for change in plan.changes)
+            return not is_new or self._tail_can_follow(plan, options[plan.lane])
         slot = int(plan.slot)
         return (
             plan.crossing.movement is options[plan.lane]
             and plan.value(FRONT, slot) == plan.lane
             and abs(plan.value(TAIL, slot) - plan.lane) <= rules.tail_settled
         )
+
+    def _tail_can_follow(self, plan: Plan, movement: Movement) -> bool:
+        """From a stop until the gate. Otherwise the vehicle could never be booked."""
+        kind, rules = plan.vehicle.type, self.rules
+        room = self.crossings.get(movement, kind).gate - plan.value(POSITION, plan.last)
+        share = math.exp(-max(room - _LAST_STEP, 0.0) / (kind.length * rules.tail_factor))
+        return abs(plan.value(TAIL, plan.last) - plan.lane) * share <= rules.tail_settled
 
     def waiting(self, step: int) -> list[Plan]:
         """Front first, the stop plans of the vehicles that could take a new plan."""
