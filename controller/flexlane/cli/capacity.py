@@ -49,7 +49,8 @@ def capacity(
     changed = chosen.model_dump(exclude_defaults=True, exclude={"method", *_SET_BY_THE_SEARCH})
     if chosen.duration == CAPACITY_DURATION:
         del changed["duration"]
-    name = chosen.method.rsplit(":", 1)[-1]
+    source_file, _, name = chosen.method.rpartition(":")
+    changed |= {"method": source_file} if source_file else {}
     out = out or shared.default_folder(f"capacity-{name}", changed)
     with shared.resumable(out):
         result = find_capacity(

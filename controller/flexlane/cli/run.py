@@ -103,8 +103,9 @@ def _default_folder(scenario: Scenario) -> Path:
     source = scenario.own_network or scenario.counts
     demand = source.stem if source else "periods" if scenario.periods else f"{scenario.volume:g}"
     rest = scenario.model_dump_json(exclude_defaults=True, exclude={"method", "seed", "volume"})
-    name = f"{scenario.method.rsplit(':', 1)[-1]}-{demand}-seed{scenario.seed}"
-    return options.out_folder(name, "" if rest == "{}" else rest)
+    source_file, _, method = scenario.method.rpartition(":")
+    name = f"{method}-{demand}-seed{scenario.seed}"
+    return options.out_folder(name, source_file + ("" if rest == "{}" else rest))
 
 
 @contextlib.contextmanager

@@ -58,12 +58,13 @@ class Departures:
         self._link, self._waiting = link, waiting
         self._coming = deque(sorted(departures, key=lambda each: each.time))
         self.due: dict[str, Departure] = {}
+        self.started: list[Departure] = []  # found on the road at the last update
         self.kept_back: set[str] = set()
         self._giving_way: dict[str, float] = {}  # until when
         self._time = 0.0
 
     def update(self, time: float) -> None:
-        self._time = time
+        self._time, self.started = time, []
         while self._coming and self._coming[0].time < time + _NOTICE:
             self.due[self._coming[0].id] = self._coming[0]
             self._coming.popleft()
@@ -73,6 +74,10 @@ class Departures:
             # One that is neither on the road nor waiting has arrived already, or was dropped.
             if name in self._link.speeds or (each.time < time - 1 and name not in self._waiting):
                 del self.due[name]
+                self.started += [each] * (name in self._link.speeds)
+
+    def can_keep(self, departure: Departure) -> bool:
+        return self._waiting.can_keep(departure)
 
     def keep_back(self, endangered: set[str], in_use: Iterable[Exit]) -> None:
         """Take overdue vehicles from SUMO's waiting list, and put back those who may start again.

@@ -10,17 +10,18 @@ from flexlane.control.handover import HOLD_SHORT, Stage
 from flexlane.junction.conflicts import Passage
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION
-from flexlane.network.traffic import Departure
 from flexlane.network.ways import Way
 from flexlane.sumo.link import Link
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
-from flexlane.sumo.zones import ControlledZone, turns_of
+from flexlane.sumo.shared.start_claims import StartClaims
+from flexlane.sumo.zones import ControlledZone
 
 AT_THE_LINE = -0.05  # the station up to which SUMO's driver may go on claimed ground
 _ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks for ground
 _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
+_WELL_CLEAR = 0.5  # m
 
 
 class GroundClaims:
@@ -32,11 +33,10 @@ class GroundClaims:
         departures: Departures,
         signalled: bool,
     ) -> None:
-        self._link, self._gates, self._departures = link, gates, departures
+        self._link, self._gates, self._starts = link, gates, StartClaims(zone, gates, departures)
         self._ways, self._book, self._signalled = zone.layout.ways, zone.controller.book, signalled
         self._crossings, self._rules = self._book.crossings, self._book.rules
         self._network, self._conflicts = self._ways.network, self._crossings.conflicts
-        self._entering: dict[str, Claim | None] = {}
         self._claims: list[Claim] = []
         self._roads: dict[str, frozenset[str]] = {}
         # Those who are through with their rears inside, and their odometers' readings at the line.
@@ -74,7 +74,9 @@ class GroundClaims:
             if lane and self._gates.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
                 headed.add(lane)
         wishes = claims.accepted(self._conflicts, held, wishes)
-        self._claims = [*self._follow_leavers(), *held, *wishes, *self._due(now, time, passers)]
+        self._leaving |= {each.vehicle: (each, -each.start) for each in self._starts.tails_inside()}
+        due = self._starts.due(now, time, passers)
+        self._claims = [*self._follow_leavers(), *held, *wishes, *due]
         # SUMO's driver may use any lane of the roads inside a zone.
         self._roads = {
             each.id: self._ways.zone.inner.intersection(each.turn.through)
@@ -150,59 +152,25 @@ class GroundClaims:
         to_stop = passer.turn is None or (passer.stop is not None and passer.stop > hold)
         on_entry = passer.lane is not None and passer.lane.edge.id == passer.entry
         to_be_free = not on_entry and approach.free_from > max(hold - 0.5, passer.station)
+        if to_stop or to_be_free:
+            return AT_THE_LINE
         # It may wait for a junction behind to clear, or stand in one and keep that from clearing.
         rear = passer.station - passer.driver.type.length
         waited = now - passer.still_since > self._rules.steps(_PATIENCE)
-        to_clear = (
-            waited
-            and passer.station > hold - 1
-            and rear < -self._network.edges[passer.entry].length
-        )
-        return AT_THE_LINE if to_stop or to_be_free or to_clear else None
-
-    def _due(self, now: int, time: float, passers: Sequence[Passer]) -> Iterator[Claim]:
-        """For those about to depart too near the line, or beyond it."""
-        if not (due := self._departures.due):
-            return
-        self._entering = {
-            name: self._entering[name]
-            if name in self._entering
-            else self._claim_of(each, now + (each.time - time) / self._rules.step)
-            for name, each in due.items()
-        }
-        for name, claim in self._entering.items():
-            # While someone stands on its place it cannot depart, and must not keep them there.
-            edge, room = due[name].journey.route[0], due[name].journey.driver.type.length + 25
-            if claim and not any(
-                each.speed < 0.1
-                and each.lane
-                and edge in (each.lane.edge.id, each.entry)
-                and abs(each.station - claim.start) < room
-                for each in passers
-            ):
-                yield claim
+        lacking = -self._network.edges[passer.entry].length - rear
+        if (waited or passer.id in self.granted) and passer.station > hold - 1 and lacking > 0:
+            return min(passer.station + lacking + _WELL_CLEAR, AT_THE_LINE)
+        return None
 
     def endangered(self, now: int, by: int, passers: Sequence[Passer]) -> set[str]:
         """The overdue departures on ground that plans committed by a step have still to pass, or
         that one of SUMO's drivers could not keep off."""
         return {
-            name
-            for name, claim in self._entering.items()
-            if claim and claim.since < now - 1 and name in self._departures.due
+            claim.vehicle
+            for claim in self._starts.overdue(now)
             if self._is_swept(replace(claim, in_line=False), now, by)
-            or self._is_run_into(self._departures.due[name], claim, passers)
+            or self._starts.is_run_into(claim, passers)
         }
-
-    def _is_run_into(self, departure: Departure, claim: Claim, passers: Sequence[Passer]) -> bool:
-        """SUMO does not look behind a tail that reaches back beyond the start of its edge."""
-        length, edge = departure.journey.driver.type.length, departure.journey.route[0]
-        return departure.position < length and any(
-            each.entry == edge
-            and each.speed > 1
-            and each.station < claim.start
-            and each.reach(self._rules.step) + each.speed > claim.start - length - self._rules.gap
-            for each in passers
-        )
 
     def _is_swept(self, claim: Claim, now: int, by: int) -> bool:
         return any(
@@ -211,20 +179,3 @@ class GroundClaims:
             and self._bars(claim, plan.crossing, plan.value(POSITION, now))
             for plan in self._book
         )
-
-    def _claim_of(self, departure: Departure, step: float) -> Claim | None:
-        journey, edge = departure.journey, self._network.edges[departure.journey.route[0]]
-        if edge.target not in self._ways.zone.nodes:
-            return None
-        _, turn = next(turns_of(self._network, self._ways, journey))
-        ways = self._ways.ways(turn, journey.driver.vehicle_class) if turn else []
-        starts = (each.start for way in ways for each in way.pieces if each.lane.edge is edge)
-        station = next(starts, -edge.length) + departure.position
-        reach = station + departure.speed**2 / (2 * journey.driver.type.max_decel)
-        if edge.id in self._ways.arms:
-            ways = self._gates.ways_of_arm(self._ways.arms[edge.id])
-        passages = tuple((way.movement, self._gates.body(journey.driver)) for way in ways)
-        if all(reach <= self._crossings.gate(passage) - HOLD_SHORT for passage in passages):
-            return None
-        end = max(station, min(reach, 0.0))
-        return Claim(departure.id, passages, station, end, since=step - 1, ahead_only=False)

@@ -53,11 +53,15 @@ class Lookout:
             Courtesy(common, self._ways.network),
         )
         self._driven: list[Passer] = []
+        self._stranded: list[Passer] = []  # in wrong lanes, and beyond their gates
         self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
 
     def begin(self, passers: Sequence[Passer]) -> None:
         """At each look, with the zone's vehicles front first."""
         self._driven = [each for each in passers if each.id not in self._book.plans]
+        self._stranded = [
+            k for k in self._driven if k.is_stranded and k.station > self._gates.of(k)
+        ]
         self._book.crowded.clear()
         self._strollers.look()
         self._courtesy.look(passers)
@@ -72,12 +76,22 @@ class Lookout:
             if each.station < 0:
                 self._book.crowded[self._ways.arms[each.entry]] = each.station + _CHANGING_ROOM
 
-    def tail_at_fork(self, passer: Passer) -> float:
-        """SUMO's driver would draw up to, or beside, one whose rear is on another branch."""
+    def tail_beside(self, passer: Passer) -> float:
+        """SUMO's driver would draw up to, or beside, one whose rear is on another branch. So it
+        would beside one at the end of a wrong lane, where each would shut the other in."""
         rears = [rear for entry, rear in self._forking if entry == passer.entry]
         near = passer.reach(self._rules.step) + passer.speed + _FORK_LENGTH
         rears += [rear for _, rear in self._on_branches(passer, near, (passer.id,))]
+        rears += self._stranded_ahead(passer)
         return min((r for r in rears if r > passer.station), default=math.inf) - self._rules.gap
+
+    def _stranded_ahead(self, passer: Passer) -> Iterator[float]:
+        """The rears of those that it could not get past, and can still stop behind."""
+        for other in self._stranded if passer.ways else ():
+            rear = other.station - other.driver.type.length
+            behind = other.entry == passer.entry and passer.reach(self._rules.step) < rear
+            if behind and not self._claims.sweeps_nobody(passer, passer.ways[0], [other]):
+                yield rear
 
     def _on_branches(
         self, passer: Passer, within: float, known: Container[str]

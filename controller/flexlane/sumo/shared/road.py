@@ -275,5 +275,7 @@ class SharedRoad:
 def _near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> list[Departure]:
     """Those on edges that lead into a zone, lie in it or follow on it."""
     edges = {lane.edge.id for way, _ in zone.layout.uses for lane in way.exit.lanes}
-    edges |= {*zone.layout.ways.arms, *zone.layout.ways.zone.inner}
+    ways = zone.layout.ways
+    edges |= {k.target.edge.id for node in ways.zone.nodes for k in ways.network.nodes[node].links}
+    edges |= ways.arms.keys()
     return [each for edge in sorted(edges) for each in starting.get(edge, ())]

@@ -1,0 +1,123 @@
+"""The ground in a zone that vehicles need who are about to start their trips.
+
+That is any who start too near the line or beyond it, and any who start so early on an exit that
+SUMO lays their tails back into the zone.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from flexlane.control.claims import Claim
+from flexlane.control.handover import HOLD_SHORT
+from flexlane.network.graph import Lane, Link
+from flexlane.network.traffic import Departure
+from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.gates import Gates
+from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.zones import ControlledZone, turns_of
+
+_QUEUE_ROOM = 25.0  # m beyond its own length in which one who stands may keep it from starting
+_FULL_AFTER = 5.0  # s overdue, from which its exit is taken to be full
+
+
+class StartClaims:
+    def __init__(self, zone: ControlledZone, gates: Gates, departures: Departures) -> None:
+        self._gates, self._departures, self._ways = gates, departures, zone.layout.ways
+        self._crossings, self._rules = zone.controller.book.crossings, zone.controller.book.rules
+        self._claims: dict[str, Claim | None] = {}
+
+    def due(self, now: int, time: float, passers: Sequence[Passer]) -> list[Claim]:
+        """One that cannot start for now claims nothing, or it would keep its own way blocked."""
+        due, known = self._departures.due, self._claims
+        self._claims = {
+            name: known[name]
+            if name in known
+            else self._claim_of(each, now + (each.time - time) / self._rules.step)
+            for name, each in due.items()
+        }
+        return [
+            claim
+            for name, claim in self._claims.items()
+            if claim and not self._is_blocked(due[name], claim, now, passers)
+        ]
+
+    def tails_inside(self) -> Iterator[Claim]:
+        """Of those who have just started on an exit."""
+        claims = (self._claim_of(each, 0) for each in self._departures.started)
+        return (claim for claim in claims if claim and claim.leaving)
+
+    def overdue(self, now: int) -> Iterator[Claim]:
+        return (claim for claim in self._claims.values() if claim and claim.since < now - 1)
+
+    def is_run_into(self, claim: Claim, passers: Sequence[Passer]) -> bool:
+        """SUMO does not look behind a tail that reaches back beyond the start of its edge."""
+        departure = self._departures.due[claim.vehicle]
+        length, edge = departure.journey.driver.type.length, departure.journey.route[0]
+        return departure.position < length and any(
+            each.entry == edge
+            and each.speed > 1
+            and each.station < claim.start
+            and each.reach(self._rules.step) + each.speed > claim.start - length - self._rules.gap
+            for each in passers
+        )
+
+    def _is_blocked(
+        self, departure: Departure, claim: Claim, now: int, passers: Sequence[Passer]
+    ) -> bool:
+        if claim.leaving:  # it is then kept back while anyone passes
+            overdue = now > claim.since + self._rules.steps(_FULL_AFTER)
+            return overdue and self._departures.can_keep(departure)
+        edge, length = departure.journey.route[0], departure.journey.driver.type.length
+        return any(
+            each.speed < 0.1
+            and each.lane
+            and edge in (each.lane.edge.id, each.entry)
+            and abs(each.station - claim.start) < length + _QUEUE_ROOM
+            for each in passers
+        )
+
+    def _claim_of(self, departure: Departure, step: float) -> Claim | None:
+        network, journey = self._ways.network, departure.journey
+        edge = network.edges[journey.route[0]]
+        if edge.target not in self._ways.zone.nodes:
+            return self._tail_of(departure, step)
+        _, turn = next(turns_of(network, self._ways, journey))
+        ways = self._ways.ways(turn, journey.driver.vehicle_class) if turn else []
+        starts = (each.start for way in ways for each in way.pieces if each.lane.edge is edge)
+        station = next(starts, -edge.length) + departure.position
+        reach = station + departure.speed**2 / (2 * journey.driver.type.max_decel)
+        if edge.id in self._ways.arms:
+            ways = self._gates.ways_of_arm(self._ways.arms[edge.id])
+        passages = tuple((way.movement, self._gates.body(journey.driver)) for way in ways)
+        if all(reach <= self._crossings.gate(passage) - HOLD_SHORT for passage in passages):
+            return None
+        end = max(station, min(reach, 0.0))
+        return Claim(departure.id, passages, station, end, since=step - 1, ahead_only=False)
+
+    def _tail_of(self, departure: Departure, step: float) -> Claim | None:
+        """It may lie along any link into any lane of its edge."""
+        driver, ways = departure.journey.driver, self._ways
+        lanes = (k for k in ways.network.edges[departure.journey.route[0]].lanes if k.is_road)
+        found = [
+            (way, way.movement.length + beyond)
+            for lane in lanes
+            for link, beyond in self._behind(lane, departure.position, driver.type.length)
+            if (turn := ways.turn(link.edges, 0))
+            for way in ways.ways(turn, "ignoring")
+            if way.links[-1] is link
+        ]
+        if not found:
+            return None
+        passages = tuple((way.movement, self._gates.body(driver)) for way, _ in found)
+        stations = [station for _, station in found]
+        place = min(stations), max(stations)
+        return Claim(departure.id, passages, *place, step - 1, ahead_only=False, leaving=True)
+
+    def _behind(self, lane: Lane, front: float, length: float) -> Iterator[tuple[Link, float]]:
+        """The zone's links that a body may reach back onto, each with the way to its front."""
+        for link in lane.feeders if front < length else ():
+            if link.node in self._ways.zone.nodes:
+                yield link, front
+            else:
+                yield from self._behind(
+                    link.origin, front + link.length + link.origin.length, length
+                )
