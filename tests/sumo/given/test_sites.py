@@ -8,7 +8,7 @@ import pytest
 
 import fcd
 import soak
-from effort import with_long
+from effort import long, with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
 from flexlane.sumo.binaries import run_tool
@@ -452,6 +452,19 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
 )
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"
+
+
+DRAWS = {
+    "a trailer would stop with a lane change that its rear could never finish": 403,
+    "a trailer sets out on a short exit, with its tail in the junction": 428,
+    "a truck would draw up beside one at the end of a wrong lane": 434,
+    "cars in the junction behind wait for the trailer that waits for them": 816,
+}
+
+
+@pytest.mark.parametrize("case", [long(case) if DRAWS[case] == 816 else case for case in DRAWS])
+def test_long_vehicles_on_random_networks(case):
+    assert soak.on_network(DRAWS[case]).status == "ok"
 
 
 @pytest.mark.parametrize("number", with_long([15, 42], [39, 95]))

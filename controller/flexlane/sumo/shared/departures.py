@@ -16,7 +16,7 @@ from flexlane.sumo.link import Link
 _NOTICE = 20.0  # s; no crossing takes longer
 _EXIT_STRETCH = 40.0  # m beyond a zone in which a new vehicle is in the way of one that leaves it
 _GETTING_AWAY = 0.5  # s after its departure from which SUMO shows where it is going
-_TURN = 10.0  # s for which an exit is left to those who cannot start on it, and then to the others
+TURN = 10.0  # s for which ground is left to those who cannot start on it, and then to the others
 
 
 class WaitingList:
@@ -114,10 +114,8 @@ class Departures:
         Whatever keeps them from starting may in turn be waiting for that vehicle.
         """
         overdue = [each for each, _ in self._starting_on(way_out) if self._waiting.can_keep(each)]
-        if any(
-            each.time < self._time - _TURN and each.id not in self.kept_back for each in overdue
-        ):
-            self._giving_way |= {each.id: self._time + _TURN for each in overdue}
+        if any(each.time < self._time - TURN and each.id not in self.kept_back for each in overdue):
+            self._giving_way |= {each.id: self._time + TURN for each in overdue}
 
     def _starting_on(self, way_out: Exit) -> Iterator[tuple[Departure, float]]:
         """Each with the place of its front."""

@@ -1,7 +1,7 @@
 """Turning what SUMO shows of one zone's vehicles into the sightings that the rules judge."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 
 from flexlane.control.handover import DECIDING_TIME, HOLD_SHORT, Order, Sighting, Stage, order_for
 from flexlane.motion.crossing import Crossing
@@ -19,12 +19,11 @@ from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
 from flexlane.sumo.shared.passers import LINK_RANGE, Passer
 from flexlane.sumo.shared.strollers import Strollers
+from flexlane.sumo.shared.tails import Tails
 from flexlane.sumo.zones import ControlledZone
 
 _NEAR_TIME, _NEAR = 2.5, 15.0  # s and m before its gate, beyond gentle braking, that are near
 _LIKE_LIMITS = 1.1  # a plan has one top speed, so far from the line the limits must be this alike
-_FORK_LENGTH = 20.0  # m
-_LONG = 8.0  # m; a longer body cuts across the lanes of a junction until its rear is out
 _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes may be changed
 _LANE_CHANGE_NOTICE = 0.5  # s
 CRAWL = 3.0  # m/s
@@ -53,65 +52,18 @@ class Lookout:
             Courtesy(common, self._ways.network),
         )
         self._driven: list[Passer] = []
-        self._stranded: list[Passer] = []  # in wrong lanes, and beyond their gates
-        self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
+        self.tails = Tails(common, gates, claims, self.forks)
 
     def begin(self, passers: Sequence[Passer]) -> None:
         """At each look, with the zone's vehicles front first."""
         self._driven = [each for each in passers if each.id not in self._book.plans]
-        self._stranded = [
-            k for k in self._driven if k.is_stranded and k.station > self._gates.of(k)
-        ]
         self._book.crowded.clear()
         self._strollers.look()
         self._courtesy.look(passers)
-        self._forking = [
-            (each.entry, rear)
-            for each in passers
-            if each.ways and self._driven
-            for way, rear in [(each.ways[0].movement, each.station - each.driver.type.length)]
-            if 0 < self.forks[way.arm][way.lane][0] - rear < _FORK_LENGTH
-        ]
+        self.tails.look(passers, self._driven)
         for each in reversed(self._driven):
             if each.station < 0:
                 self._book.crowded[self._ways.arms[each.entry]] = each.station + _CHANGING_ROOM
-
-    def tail_beside(self, passer: Passer) -> float:
-        """SUMO's driver would draw up to, or beside, one whose rear is on another branch. So it
-        would beside one at the end of a wrong lane, where each would shut the other in."""
-        rears = [rear for entry, rear in self._forking if entry == passer.entry]
-        near = passer.reach(self._rules.step) + passer.speed + _FORK_LENGTH
-        rears += [rear for _, rear in self._on_branches(passer, near, (passer.id,))]
-        rears += self._stranded_ahead(passer)
-        return min((r for r in rears if r > passer.station), default=math.inf) - self._rules.gap
-
-    def _stranded_ahead(self, passer: Passer) -> Iterator[float]:
-        """The rears of those that it could not get past, and can still stop behind."""
-        for other in self._stranded if passer.ways else ():
-            rear = other.station - other.driver.type.length
-            behind = other.entry == passer.entry and passer.reach(self._rules.step) < rear
-            if behind and not self._claims.sweeps_nobody(passer, passer.ways[0], [other]):
-                yield rear
-
-    def _on_branches(
-        self, passer: Passer, within: float, known: Container[str]
-    ) -> Iterator[tuple[str, float]]:
-        """Those ahead who have taken another branch of a fork, with their rears still in it."""
-        for lane, start, parted in passer.approach.branches if passer.approach else ():
-            if passer.station < parted < within:
-                others = self._common.surroundings.strangers([(lane, start)], passer.station, known)
-                yield from ((name, rear) for name, rear in others if rear < parted)
-
-    def _is_brushing_past(self, passer: Passer) -> bool:
-        """Whether its rear is still in a junction outside the zones that others are in too."""
-        assert passer.approach
-        (lane, start), around = passer.approach.lanes[0], self._common.surroundings
-        if passer.station - start > passer.driver.type.length:
-            return False
-        if next(iter(around.on(lane)), passer.id) != passer.id:  # SUMO has run another into it
-            return True
-        links = (link for link in lane.feeders if not self._common.area.zone_of(link.node))
-        return any(around.on(via) for link in links for foe in link.foes for via in foe.via)
 
     def see_planned(self, passer: Passer, plan: Plan, now: int, broken: bool) -> Sighting:
         gates, rules = self._gates, self._rules
@@ -149,7 +101,7 @@ class Lookout:
         ready = passer.speed <= kind.max_speed and self.is_due(passer)
         # Far from the line, or at a crawl, it can wait until SUMO has brought it clear.
         can_wait = 0 < passer.speed < CRAWL or not self.is_deciding(passer)
-        ready = ready and not (can_wait and self._is_brushing_past(passer))
+        ready = ready and not (can_wait and self.tails.is_brushing_past(passer))
         seen = Sighting(Stage.DRIVEN, passer.speed, passer.reach(self._rules.step), ready=ready)
         if ready:
             self._look_ahead(passer, seen, None)
@@ -201,13 +153,14 @@ class Lookout:
             entry = enumerate(self._ways.entry_lanes[arm])
             lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
         seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
-        if passer.speed == 0 and passer.driver.type.length > _LONG and self._lies_across(passer):
+        if self.tails.would_swing_into_others(passer):
             seen.obstacle = passer.station
         seen.obstacle = min(seen.obstacle, self._strollers.first_ahead(lanes, passer.station))
+        seen.obstacle = min([seen.obstacle, *self.tails.stranded_ahead(passer)])
         known = self._book.names_on(arm)
         seen.queued |= bool(self._windows and self._windows.trails(passer.id))
         ahead = around.strangers(lanes, passer.station, known)
-        for name, rear in (*ahead, *self._on_branches(passer, math.inf, known)):
+        for name, rear in (*ahead, *self.tails.on_branches(passer, math.inf, known)):
             other = self._common.passers.near[passer.zone].get(name)
             seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)
@@ -225,23 +178,6 @@ class Lookout:
             # Plans let nobody in, so SUMO's drivers take over beside one who has to change lane.
             if other.is_stranded and seen.reach < rear - 1 and _is_beside(other, dict(lanes)):
                 seen.obstacle = min(seen.obstacle, rear)
-
-    def _lies_across(self, passer: Passer) -> bool:
-        """Whether others are in a junction behind it, through which its tail has still to swing."""
-        rear, around = passer.station - passer.driver.type.length, self._common.surroundings
-        behind = {
-            piece.lane.owner
-            for way in passer.ways[:1]
-            for piece in way.pieces
-            if piece.start < 0 and piece.start + piece.lane.length > rear
-        }
-        return any(
-            around.on(lane)
-            for link in filter(None, behind)
-            for other in (*link.foes, *link.origin.links)
-            if other.target.edge is not link.target.edge
-            for lane in other.via
-        )
 
     def _is_barred(
         self, passer: Passer, way: Way, kind: VehicleType, now: int, deciding: bool

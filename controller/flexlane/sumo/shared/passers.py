@@ -39,6 +39,7 @@ class Passer:
     stop: float | None = None  # the station of a stop that it has to make before it is through
     misses_stop: bool = False  # that stop is on a lane beside its own
     astray: bool = False  # SUMO has put it on a lane that its plan does not have
+    off_lane: bool = False  # it has a plan to cross from a lane that does not lead its way
     still_since: int = 0  # the last step at which it moved
     lane_since: int = 0  # the step at which it was first seen on its lane
     asks_again: int = 0  # the step from which it may next ask for a plan
@@ -175,7 +176,7 @@ class Passers:
         vehicles, name = self._vehicles, passer.id
         lane = passer.lane = self._network.lanes.get(vehicles.getLaneID(name))
         passer.approach, passer.ways, passer.astray, passer.kind = None, [], False, None
-        passer.gate = None
+        passer.gate, passer.off_lane = None, False
         if lane is None:  # it is parked, or being teleported
             passer.station, passer.origin = -math.inf, -math.inf
             return

@@ -40,7 +40,7 @@ class Restraint:
         if passer.lane is None:
             return False
         if on_green is not None:
-            tail = min(self._tail_ahead(passer, now), self._lookout.tail_beside(passer))
+            tail = min(self._tail_ahead(passer, now), self._lookout.tails.limit(passer))
             room = min(on_green, tail if passer.approach else math.inf) - passer.station
             # Inside, it may crawl on: its own driver stops it for whatever it sees.
             return self._hold_within(passer, max(room, _CRAWL_ROOM) if passer.station > 0 else room)
@@ -48,7 +48,7 @@ class Restraint:
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
             self._let_through(passer, now)
             return True
-        tail = min(self._tail_ahead(passer, now), self._lookout.tail_beside(passer))
+        tail = min(self._tail_ahead(passer, now), self._lookout.tails.limit(passer))
         return self._hold_within(passer, min(target, tail) - passer.station)
 
     def ahead_of_committed(self, passers: Sequence[Passer], now: int) -> Iterator[str]:

@@ -10,13 +10,12 @@ from flexlane.control.claims import Claim
 from flexlane.control.handover import HOLD_SHORT
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Departure
-from flexlane.sumo.shared.departures import Departures
+from flexlane.sumo.shared.departures import TURN, Departures
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone, turns_of
 
 _QUEUE_ROOM = 25.0  # m beyond its own length in which one who stands may keep it from starting
-_FULL_AFTER = 5.0  # s overdue, from which its exit is taken to be full
 
 
 class StartClaims:
@@ -63,11 +62,12 @@ class StartClaims:
     def _is_blocked(
         self, departure: Departure, claim: Claim, now: int, passers: Sequence[Passer]
     ) -> bool:
-        if claim.leaving:  # it is then kept back while anyone passes
-            overdue = now > claim.since + self._rules.steps(_FULL_AFTER)
-            return overdue and self._departures.can_keep(departure)
+        # One that fails to start takes turns with the traffic, and is kept back in theirs.
+        turn = max(now - claim.since, 0) // self._rules.steps(TURN)
+        if turn % 2 and self._departures.can_keep(departure):
+            return True
         edge, length = departure.journey.route[0], departure.journey.driver.type.length
-        return any(
+        return not claim.leaving and any(
             each.speed < 0.1
             and each.lane
             and edge in (each.lane.edge.id, each.entry)

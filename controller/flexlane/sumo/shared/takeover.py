@@ -224,7 +224,8 @@ class Takeover:
         self._note_promises(passer, passer.origin, now)
         if not (controller.has_room(state) and (plan := controller.admit(state, insist, may_wait))):
             return False
-        controller.log.tally["off_lane_crossings"] += not passer.ways
+        passer.off_lane = not passer.ways
+        controller.log.tally["off_lane_crossings"] += passer.off_lane
         passer.ways, passer.gate = ways, None
         self._common.holds.stop_steering(name)
         self._common.holds.forget(name)
