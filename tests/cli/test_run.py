@@ -13,6 +13,9 @@ import psutil
 import pytest
 from PIL import ImageGrab
 
+from flexlane import Scenario
+from flexlane.cli.run import _default_folder
+
 COMMAND = [sys.executable, "-m", "flexlane", "run"]
 
 
@@ -168,3 +171,9 @@ def test_a_usual_slip_gets_the_right_spelling(tmp_path, typed, hint):
     (tmp_path / "sweep.toml").write_text("seeds = 2\n[vary]\nvolume = [1000, 2000]")
     done = flexlane(*typed, cwd=tmp_path)
     assert done.returncode == 2 and hint in done.stderr
+
+
+def test_schedulers_of_one_name_in_two_files_get_two_folders():
+    one, other = (Scenario().model_copy(update={"method": f"{k}.py:Mine"}) for k in "ab")
+    assert _default_folder(one) != _default_folder(other)
+    assert _default_folder(Scenario()).name == "flexible-3000-seed1"

@@ -1,7 +1,7 @@
 """Ways up an approach: when to change lane, and how soon each way reaches the gate."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from flexlane.motion.fastest import fastest
 from flexlane.motion.following import lane_ceilings
 from flexlane.motion.plan import POSITION, LaneChange, State
 from flexlane.motion.rules import Rules
+from flexlane.motion.vehicle import VehicleType
 
 STANDING_ROOM = 1.0  # m beyond the least gap at which a vehicle stops behind another
 _WAITS = (0, 1, 2, 3, 4.5, 6)  # s before the first lane change
@@ -58,19 +59,18 @@ def lanes_in_use(state: State, rules: Rules) -> list[int]:
     return [lane for lane in range(mask.bit_length()) if mask >> lane & 1]
 
 
-def _in_sight(state: State, station: float, decel: float) -> float:
+def in_sight(kind: VehicleType, partings: Iterable[float], soonest: float, station: float) -> float:
     """A place to stand, at or before a station, where those behind can see the whole body.
 
     SUMO's drivers draw up to the end of their lane once the middle of a rear has left it for
     another link. Until the rear is half a width further on, its corner may still reach back.
+    `soonest` is where the vehicle could stop.
     """
-    kind = state.vehicle.type
-    soonest = state.position + state.speed**2 / (2 * decel)
-    for parting in state.vehicle.partings:
+    for parting in partings:
         before = parting + kind.length - _SHORT
         beyond = parting + kind.length + kind.width / 2 + _SHORT
         if soonest <= before + _SHORT / 2 and before < station < beyond:
-            return max(before, state.position)
+            return before
     return station
 
 
@@ -81,7 +81,10 @@ def run_ups_to(state: State, goal: Goal, ceilings: Floats, rules: Rules) -> Iter
         station = goal.station
         if not goal.speed:
             station = min(station, float(ceiling[:, -1].min()) - STANDING_ROOM)
-            station = _in_sight(state, station, goal.decel or state.vehicle.type.max_decel)
+            kind, partings = state.vehicle.type, state.vehicle.partings
+            soonest = state.position + state.speed**2 / (2 * (goal.decel or kind.max_decel))
+            if (seen := in_sight(kind, partings, soonest, station)) < station:
+                station = max(seen, state.position)
         speeds, safe = fastest(state, ceiling, station, goal.speed, rules, goal.decel)
         if not safe or len(speeds) == ceiling.shape[1]:
             continue

@@ -37,7 +37,7 @@ class Vehicle:
     # Where its lane forks from others upstream: until its rear is past that station, it is also in
     # a lane of this number, beyond the arm's own.
     fork: tuple[float, int] = (-math.inf, 0)
-    partings: tuple[float, ...] = ()  # the stations at which humans behind it may turn off
+    partings: tuple[float, ...] = ()  # the stations at which SUMO's drivers may turn off
 
     def __hash__(self) -> int:
         return hash(self.id)

@@ -49,6 +49,12 @@ class Way:
         links = ((each.start, each.lane.owner) for each in self.pieces if each.start >= 0)
         return [at for at, k in links if k and len(k.origin.links_to(k.target.edge.id)) > 1]
 
+    @cached_property
+    def partings(self) -> tuple[float, ...]:
+        """The stations before the entry lane at which others may take another link."""
+        forks = (each for each in self.pieces if each.start < 0 and len(each.lane.links) > 1)
+        return tuple(end for each in forks if (end := each.start + each.lane.length) < -1e-6)
+
     def piece_at(self, station: float) -> Piece:
         return next((each for each in self.pieces[::-1] if each.since < station), self.pieces[0])
 

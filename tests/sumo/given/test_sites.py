@@ -14,6 +14,7 @@ from flexlane.motion import crossing_speeds
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.shared import courtesy
 from flexlane.sumo.shared.road import SharedRoad
+from random_networks import write_network
 
 ENDS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
 
@@ -467,7 +468,14 @@ def test_long_vehicles_on_random_networks(case):
     assert soak.on_network(DRAWS[case]).status == "ok"
 
 
-@pytest.mark.parametrize("number", with_long([15, 42], [39, 95]))
+def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_path):
+    junction = write_network(202, tmp_path, several=True)
+    fields = {"method": "continuous", "junction": junction, "automated": 0.7}
+    vehicles = run(Scenario(sumocfg=tmp_path / "n.sumocfg", **fields)).vehicles.set_index("id")
+    assert vehicles.time_loss_s["v9"] > 10 and vehicles.min_clearance_m["v9"] > 0
+
+
+@pytest.mark.parametrize("number", with_long([15, 42], [39, 95, 123]))
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
 

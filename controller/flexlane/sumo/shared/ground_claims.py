@@ -21,6 +21,7 @@ from flexlane.sumo.zones import ControlledZone
 AT_THE_LINE = -0.05  # the station up to which SUMO's driver may go on claimed ground
 _ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks for ground
 _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
+_AT_HOLD = 2.5  # m short of its hold at which it may have been stopped
 _WELL_CLEAR = 0.5  # m
 
 
@@ -158,7 +159,11 @@ class GroundClaims:
         rear = passer.station - passer.driver.type.length
         waited = now - passer.still_since > self._rules.steps(_PATIENCE)
         lacking = -self._network.edges[passer.entry].length - rear
-        if (waited or passer.id in self.granted) and passer.station > hold - 1 and lacking > 0:
+        if (
+            (waited or passer.id in self.granted)
+            and passer.station > hold - _AT_HOLD
+            and lacking > 0
+        ):
             return min(passer.station + lacking + _WELL_CLEAR, AT_THE_LINE)
         return None
 

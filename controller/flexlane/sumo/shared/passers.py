@@ -75,6 +75,12 @@ class Passer:
         return self.stop is not None and self.stop > 0
 
     @property
+    def partings(self) -> tuple[float, ...]:
+        """Those ahead of it, and those near the line that its front may have passed."""
+        ahead = self.approach.partings if self.approach else ()
+        return (*ahead, *(self.ways[0].partings if self.ways else ()))
+
+    @property
     def entry(self) -> str:
         return self.turn.through[0] if self.turn else self.route[self.at]
 

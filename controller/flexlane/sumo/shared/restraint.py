@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from flexlane.booking.lane_changes import in_sight
 from flexlane.control.handover import HOLD_SHORT, speed_cap
 from flexlane.motion.plan import POSITION, REAR
 from flexlane.sumo.shared.common import Common
@@ -44,7 +45,9 @@ class Restraint:
             room = min(on_green, tail if passer.approach else math.inf) - passer.station
             # Inside, it may crawl on: its own driver stops it for whatever it sees.
             return self._hold_within(passer, max(room, _CRAWL_ROOM) if passer.station > 0 else room)
-        target = self._claims.granted.get(passer.id, self._gates.of(passer) - HOLD_SHORT)
+        line, soonest = self._gates.of(passer) - HOLD_SHORT, passer.reach(self._rules.step)
+        line = in_sight(passer.driver.type, passer.partings, soonest, line)
+        target = self._claims.granted.get(passer.id, line)
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
             self._let_through(passer, now)
             return True

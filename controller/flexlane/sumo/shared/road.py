@@ -274,8 +274,8 @@ class SharedRoad:
 
 def _near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> list[Departure]:
     """Those on edges that lead into a zone, lie in it or follow on it."""
-    edges = {lane.edge.id for way, _ in zone.layout.uses for lane in way.exit.lanes}
-    ways = zone.layout.ways
+    ways, used = zone.layout.ways, dict.fromkeys(way for way, _ in zone.layout.uses)
+    edges = {lane.edge.id for way in used for lane in way.exit.lanes}
+    edges |= {each.lane.edge.id for way in used for each in way.pieces if each.start < 0}
     edges |= {k.target.edge.id for node in ways.zone.nodes for k in ways.network.nodes[node].links}
-    edges |= ways.arms.keys()
-    return [each for edge in sorted(edges) for each in starting.get(edge, ())]
+    return [each for edge in sorted(edges.union(ways.arms)) for each in starting.get(edge, ())]

@@ -62,15 +62,15 @@ class StartClaims:
     def _is_blocked(
         self, departure: Departure, claim: Claim, now: int, passers: Sequence[Passer]
     ) -> bool:
-        # One that fails to start takes turns with the traffic, and is kept back in theirs.
-        turn = max(now - claim.since, 0) // self._rules.steps(TURN)
-        if turn % 2 and self._departures.can_keep(departure):
+        # Those who fail to start take turns with the traffic, and are kept back in its turn.
+        turn = self._rules.steps(TURN)
+        if now > claim.since + turn and now // turn % 2 and self._departures.can_keep(departure):
             return True
         edge, length = departure.journey.route[0], departure.journey.driver.type.length
         return not claim.leaving and any(
             each.speed < 0.1
             and each.lane
-            and edge in (each.lane.edge.id, each.entry)
+            and edge in (each.lane.edge.id, each.entry, *(each.turn.through if each.turn else ()))
             and abs(each.station - claim.start) < length + _QUEUE_ROOM
             for each in passers
         )
@@ -78,15 +78,18 @@ class StartClaims:
     def _claim_of(self, departure: Departure, step: float) -> Claim | None:
         network, journey = self._ways.network, departure.journey
         edge = network.edges[journey.route[0]]
-        if edge.target not in self._ways.zone.nodes:
-            return self._tail_of(departure, step)
-        _, turn = next(turns_of(network, self._ways, journey))
+        at, turn = next(turns_of(network, self._ways, journey), (-1, None))
         ways = self._ways.ways(turn, journey.driver.vehicle_class) if turn else []
-        starts = (each.start for way in ways for each in way.pieces if each.lane.edge is edge)
-        station = next(starts, -edge.length) + departure.position
+        pieces = (each for way in ways for each in way.pieces if each.lane.edge is edge)
+        starts = [each.start for each in pieces if at == 0 or each.start < 0]
+        if at and (tail := self._tail_of(departure, step)):
+            return tail
+        if at and not starts:  # it is far from the zone, or never comes to it
+            return None
+        station = next(iter(starts), -edge.length) + departure.position
         reach = station + departure.speed**2 / (2 * journey.driver.type.max_decel)
-        if edge.id in self._ways.arms:
-            ways = self._gates.ways_of_arm(self._ways.arms[edge.id])
+        if journey.route[at] in self._ways.arms:
+            ways = self._gates.ways_of_arm(self._ways.arms[journey.route[at]])
         passages = tuple((way.movement, self._gates.body(journey.driver)) for way in ways)
         if all(reach <= self._crossings.gate(passage) - HOLD_SHORT for passage in passages):
             return None

@@ -214,8 +214,7 @@ class Takeover:
             tuple(way.movement for way in (ways[:1] if among_humans else ways)),
             self._lookout.forks[own.arm][own.lane],
         )
-        partings = passer.approach.partings if among_humans else ()
-        vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork, partings)
+        vehicle = Vehicle(name, kind, own.arm, own.turn, movements, fork, passer.partings)
         state = State(vehicle, now, passer.station, passer.speed, own.lane)
         insist = self._lookout.is_deciding(passer)
         if not insist and self._is_on_a_trail(state):
