@@ -39,6 +39,10 @@ COUNTS = {
 }
 NETWORKS = {"ingolstadt1": "ingolstadt1/ingolstadt1.sumocfg"}
 TOWNS = {"ingolstadt7": "ingolstadt7/ingolstadt7.sumocfg", "pasubio": "pasubio/short.sumocfg"}
+HARDEST_SIGNAL = (
+    "cluster_306484187_cluster_1200363791_1200363826_1200363834_1200363898_1200363927_1200363938"
+    "_1200363947_1200364074_1200364103_1507566554_1507566556_255882157_306484190"
+)
 NETWORK_CASES = (
     *({"method": name} for name in ("native", "native-matched", "fcfs", "continuous")),
     {"method": "continuous", "open_lanes": True},
@@ -102,6 +106,14 @@ def towns(data: Path) -> None:
     save("towns", rows)
 
 
+def alone(data: Path) -> None:
+    """The signal of the corridor that gains least when it is the only one taken over."""
+    settings = {"sumocfg": data / TOWNS["ingolstadt7"], "junction": HARDEST_SIGNAL}
+    methods = ["continuous", "native-matched"]
+    result = flexlane.sweep(settings=settings, methods=methods, seeds=5, out=OUT / "alone")
+    save("alone", runs_of(result))
+
+
 def share_curve() -> None:
     """A panel for each volume, with all four cases in it."""
     delays: dict[tuple[str, str, str], list[float]] = defaultdict(list)
@@ -149,7 +161,7 @@ def main() -> None:
     studies = {name: lambda name=name: sweep(name) for name in SWEEPS}
     studies |= {"capacity": capacities, "pictures": pictures}
     if data := arguments.data:
-        studies |= {each.__name__: partial(each, data) for each in (counts, networks, towns)}
+        studies |= {each.__name__: partial(each, data) for each in (counts, networks, towns, alone)}
     if unknown := set(arguments.studies) - set(studies):
         parser.error(f"no study {min(unknown)}; there are {', '.join(studies)}")
     for name in arguments.studies or studies:

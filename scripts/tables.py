@@ -238,21 +238,32 @@ def networks() -> Rows:
         )
 
 
+AGAINST_SIGNALS = "Method", "Time loss, s", "As a share", "Collisions", "Teleports elsewhere"
+
+
+def against_signals(study: str, seeds: range, **settings: object) -> Rows:
+    signals = driven_on(runs(study, method="native-matched", **settings))
+    for cell in (signals, runs(study, method="continuous", **settings)):
+        loss, collisions, teleports = (
+            sum(by_seed(cell, key, seeds)) for key in (LOSS, "collisions", "teleports_elsewhere")
+        )
+        yield (
+            *(f"`{cell[0]['method']}`", mean(cell, LOSS, seeds)),
+            f"{loss / sum(by_seed(signals, LOSS, seeds)):.2f}",
+            *(f"{collisions:g}", f"{teleports:g}"),
+        )
+
+
 def towns() -> Rows:
-    yield "Network", "Method", "Time loss, s", "As a share", "Collisions", "Teleports elsewhere"
+    yield "Network", *AGAINST_SIGNALS
     for name in dict.fromkeys(run["network"] for run in runs("towns")):
-        signals = driven_on(runs("towns", network=name, method="native-matched"))
-        for cell in (signals, runs("towns", network=name, method="continuous")):
-            loss, collisions, teleports = (
-                sum(by_seed(cell, key, FEW_SEEDS))
-                for key in (LOSS, "collisions", "teleports_elsewhere")
-            )
-            yield (
-                *(f"`{name}`" * (cell is signals), f"`{cell[0]['method']}`"),
-                mean(cell, LOSS, FEW_SEEDS),
-                f"{loss / sum(by_seed(signals, LOSS, FEW_SEEDS)):.2f}",
-                *(f"{collisions:g}", f"{teleports:g}"),
-            )
+        for number, row in enumerate(against_signals("towns", FEW_SEEDS, network=name)):
+            yield "" if number else f"`{name}`", *row
+
+
+def alone() -> Rows:
+    yield AGAINST_SIGNALS
+    yield from against_signals("alone", range(1, 6))
 
 
 def grid() -> Rows:
@@ -316,7 +327,8 @@ TABLES = {
         table.__name__: table
         for table in (
             *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
-            *(ingredients, faults, tracking, limits, demands, networks, towns, grid, mixed, people),
+            *(ingredients, faults, tracking, limits, demands, networks),
+            *(towns, alone, grid, mixed, people),
         )
     },
     **{study: as_measured(study) for study in ("optimum", "speed", "soak", "red_runners")},
