@@ -30,7 +30,7 @@ def draw_time_space(runs: Sequence[Recording]) -> Figure:
         axes.set_xlim(start, max(end, start + 1))
     shown = [line.vehicle for each in lines for line in each]
     dashes = Line2D([], [], color=style.INK, linewidth=1, linestyle=style.HUMAN_DASHES)
-    humans = {"human driver": dashes} if any(each.human for each in shown) else {}
+    humans = {"not automated": dashes} if any(each.human for each in shown) else {}
     style.add_turn_legend(figure, (each.turn for each in shown), **humans)
     caption = ["A line per vehicle, all lanes together, so lines can cross."]
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut

@@ -237,6 +237,24 @@ def test_those_who_stand_in_each_others_lanes_cross_from_there(cross, turns):
     assert first.time_loss_s > first.trip_time_s - 18.5  # 210 m at the limits
 
 
+@pytest.mark.parametrize(("automated", "seed"), [(1, 1), (0.5, 1), long(1, 2), long(0.5, 2)])
+def test_nobody_crosses_where_a_trip_starts_with_its_tail_in_the_junction(cross, automated, seed):
+    long_ones = '<vType id="semi" vClass="trailer"/><vType id="bus" vClass="bus"/>'
+    starts = "".join(
+        f'<flow id="{kind}" type="{kind}" route="{edge}" begin="12" end="80" period="{period}"'
+        ' departPos="0"/>'
+        for kind, edge, period in (("DEFAULT_VEHTYPE", "CN", 9), ("semi", "CE", 31))
+    )
+    routes = '<route id="CN" edges="CN"/><route id="CE" edges="CE"/>'
+    buses = flows("EC CW", rate=200, end=80, extra='type="bus"').replace('id="', 'id="bus')
+    traffic = long_ones + routes + flows(*EVERY_TURN, rate=110, end=80) + buses + starts
+    result = run(cross(traffic, lanes=2, reach=120).replace(automated=automated, seed=seed))
+    assert result.summary["collisions_automated"] == 0
+    assert result.summary["completed"] == result.summary["vehicles"]
+    assert result.vehicles.entry_wait_s.max() < 90
+    assert any("tails in the junction: 11" in note for note in result.summary["notes"])
+
+
 def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):
     stop = '<trip id="bus" depart="0" from="NC" to="CS"><stop lane="NC_0" duration="10"/></trip>'
     starters = '<flow id="new" from="CE" to="CE" end="60" period="9"/>'

@@ -10,7 +10,7 @@ from flexlane.control.fleet import Fleet, SharedFleet
 from flexlane.network.area import Area
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
-from flexlane.network.traffic import Traffic
+from flexlane.network.traffic import Departure, Traffic
 from flexlane.results.passages import Passage, Queue
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
@@ -138,6 +138,12 @@ class ObservedSource:
                 f"SUMO teleported vehicles {here + elsewhere} times, {elsewhere} of them away from"
                 " the junction; a teleport cuts a wait short, which flatters these figures."
             )
+        if count := self._road and sum(map(self._starts_in_a_zone, self.traffic.departures)):
+            self.notes.append(
+                f"Vehicles that start on an exit with their tails in the junction: {count}. Traffic"
+                ' has to wait for them. With departPos="base" they start clear of it, if the road'
+                " is long enough."
+            )
         if count := len(self._audit.squeezed):
             self.notes.append(
                 f"Pairs of vehicles that came nearer than the clearance on the roads: {count}. That"
@@ -150,6 +156,11 @@ class ObservedSource:
             "teleports_elsewhere": elsewhere,
             "handed_back_early": self._road.handed_back_early if self._road else 0,
         }
+
+    def _starts_in_a_zone(self, departure: Departure) -> bool:
+        edge, zone_of = self.network.edges[departure.journey.route[0]], self.area.zone_of
+        is_exit = zone_of(edge.origin) and zone_of(edge.origin) is not zone_of(edge.target)
+        return bool(is_exit) and departure.position < departure.journey.driver.type.length
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
         return self._incidents.concerns_site(pair)

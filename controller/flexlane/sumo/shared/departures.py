@@ -6,7 +6,7 @@ which a departure is due, unless that departure is kept back until the committed
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit
@@ -60,6 +60,7 @@ class Departures:
         self.due: dict[str, Departure] = {}
         self.started: list[Departure] = []  # found on the road at the last update
         self.kept_back: set[str] = set()
+        self.seeking_gaps: Container[str] = ()  # nobody waits for these
         self._giving_way: dict[str, float] = {}  # until when
         self._time = 0.0
 
@@ -105,6 +106,7 @@ class Departures:
         """Those due in the next `within` seconds, as vehicles that stand there."""
         for each, front in self._starting_on(way_out):
             gives_way = self._giving_way.get(each.id, -math.inf) > self._time
+            gives_way |= each.id in self.seeking_gaps
             if each.time <= self._time + within + _GETTING_AWAY and not gives_way:
                 yield Occupant(front, each.journey.driver.type.length)
 

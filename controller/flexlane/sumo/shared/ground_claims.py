@@ -4,12 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from flexlane.control import claims
 from flexlane.control.claims import Claim
 from flexlane.control.handover import HOLD_SHORT, Stage
 from flexlane.junction.conflicts import Passage
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION
+from flexlane.motion.vehicle import VehicleType
 from flexlane.network.ways import Way
 from flexlane.sumo.link import Link
 from flexlane.sumo.shared.departures import Departures
@@ -23,6 +26,7 @@ _ASKING_RANGE = 15.0  # m before it would have to brake at which a vehicle asks 
 _PATIENCE = 3.0  # s that a vehicle stands at its hold, untaken, before it asks to move up
 _AT_HOLD = 2.5  # m short of its hold at which it may have been stopped
 _WELL_CLEAR = 0.5  # m
+_SPARE_TIME = 1.0  # s
 
 
 class GroundClaims:
@@ -88,7 +92,9 @@ class GroundClaims:
         self.granted = {w.vehicle: w.end for w in wishes if not self._is_swept(w, now, now)}
 
     def is_claimed(self, passer: Passer, crossing: Crossing, end: float, now: int) -> bool:
-        """`end` is the step at which its plan would end."""
+        """`end` is the step at which its plan would end, if it had a run-up."""
+        if any(claim.since > end for claim in self._claims):
+            end = max(end, now + self._rules.steps(_time_through(passer, crossing) + _SPARE_TIME))
         stands = now - passer.still_since > self._rules.steps(60)
         for claim in self._claims:
             # Vehicles that SUMO has put in each other's way would else wait for ever.
@@ -175,7 +181,26 @@ class GroundClaims:
             for claim in self._starts.overdue(now)
             if self._is_swept(replace(claim, in_line=False), now, by)
             or self._starts.is_run_into(claim, passers)
+            or (claim.leaving and self._is_in_use(passers))
         }
+
+    def _is_in_use(self, passers: Sequence[Passer]) -> bool:
+        """By anyone without a plan. SUMO would lay a tail across them."""
+        plans, step = self._book.plans, self._rules.step
+        driven = (each for each in passers if each.id not in plans and each.speed > 0)
+        moving = (name for name in self._leaving if self._link.speeds.get(name))
+        return any(each.reach(step) > 0 for each in driven) or any(moving)
+
+    def keeps_from_green(self, passer: Passer, kind: VehicleType, now: int) -> bool:
+        """Whether a tail is due in the way of one that SUMO would drive, and can still stop."""
+        if passer.reach(self._rules.step) >= self._gates.of(passer):
+            return False
+        for claim in (each for each in self._claims if each.leaving and each.since > now - 2):
+            crossing = self._crossings.get(passer.ways[0].movement, kind)
+            end = now + self._rules.steps(_time_through(passer, crossing) + _SPARE_TIME)
+            if claim.since <= end and self._bars(claim, crossing, passer.station):
+                return True
+        return False
 
     def _is_swept(self, claim: Claim, now: int, by: int) -> bool:
         return any(
@@ -184,3 +209,12 @@ class GroundClaims:
             and self._bars(claim, plan.crossing, plan.value(POSITION, now))
             for plan in self._book
         )
+
+
+def _time_through(passer: Passer, crossing: Crossing) -> float:
+    """Seconds to the end of a crossing, for one that may be too slow to keep to its speeds."""
+    stations = np.append(passer.station, crossing.positions.clip(passer.station))
+    run_ups = (stations[1:] + stations[:-1]) / 2 - passer.station
+    reached = np.sqrt(passer.speed**2 + 2 * crossing.type.max_accel * run_ups)
+    limits = np.append(crossing.type.max_speed, crossing.speeds[1:])
+    return float((np.diff(stations) / np.minimum(reached, limits).clip(0.1)).sum())

@@ -33,10 +33,16 @@ class StartClaims:
             else self._claim_of(each, now + (each.time - time) / self._rules.step)
             for name, each in due.items()
         }
+        # SUMO starts no tail over one who waits at the line, so holding the traffic would not help.
+        self._departures.seeking_gaps = seeking = {
+            claim.vehicle
+            for claim in self.overdue(now)
+            if claim.leaving and self._departures.can_keep(due[claim.vehicle])
+        }
         return [
             claim
             for name, claim in self._claims.items()
-            if claim and not self._is_blocked(due[name], claim, now, passers)
+            if claim and not (name in seeking or self._is_blocked(due[name], claim, now, passers))
         ]
 
     def tails_inside(self) -> Iterator[Claim]:

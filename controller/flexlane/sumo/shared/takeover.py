@@ -80,13 +80,20 @@ class Takeover:
                 self._look_after_forks(plan, now)
         for passer in passers:
             driven = passer.id not in plans and not self._take(passer, now, passers)
-            limit = self.windows.limit(passer) if self.windows else None
+            limit = self._limit_on_green(passer, now) if driven else None
             if driven and self._restraint.hold(passer, now, limit):
                 self.next_look = now + 1
         endangered = self.claims.endangered(now, now + self._look_steps, passers)
         self.departures.keep_back(endangered, self.room.in_use(now))
         if self.claims.is_moving or self.departures.kept_back:
             self.next_look = now + 1
+
+    def _limit_on_green(self, passer: Passer, now: int) -> float | None:
+        limit = self.windows.limit(passer) if self.windows else None
+        if limit is None or not (passer.approach and passer.ways):
+            return limit
+        waits = self.claims.keeps_from_green(passer, self._lookout.kind_of(passer), now)
+        return None if waits else limit
 
     def must_keep_lane(self, now: int, passers: Sequence[Passer]) -> set[str]:
         """Among SUMO's drivers."""
