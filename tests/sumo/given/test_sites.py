@@ -467,7 +467,8 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
 
 
 @pytest.mark.parametrize(
-    "number", with_long([3, 20], [2, 13, 44, 68, 72, 127, 137, 156, 162, 178, 180, 213, 260, 294])
+    "number",
+    with_long([3, 20], [2, 13, 44, 68, 72, 123, 127, 137, 156, 162, 178, 180, 213, 260, 294]),
 )
 def test_random_networks_in_which_the_soak_found_faults(number):
     assert soak.on_network(number).status == "ok"

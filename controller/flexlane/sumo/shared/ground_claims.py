@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,13 @@ _WELL_CLEAR = 0.5  # m
 _SPARE_TIME = 1.0  # s
 
 
+class _Leaver(NamedTuple):
+    """One whose rear is in the zone, though its front may be through."""
+
+    claims: Sequence[Claim]  # each starts at the station where its odometer read zero
+    until: float = math.inf  # the reading from which they no longer hold
+
+
 class GroundClaims:
     def __init__(
         self,
@@ -44,8 +52,7 @@ class GroundClaims:
         self._network, self._conflicts = self._ways.network, self._crossings.conflicts
         self._claims: list[Claim] = []
         self._roads: dict[str, frozenset[str]] = {}
-        # Those who are through with their rears inside, and their odometers' readings at the line.
-        self._leaving: dict[str, tuple[Claim, float]] = {}
+        self._leaving: dict[str, _Leaver] = {}
         self.granted: dict[str, float] = {}  # the station up to which each may drive without a plan
 
     @property
@@ -58,7 +65,7 @@ class GroundClaims:
         # With its rear out it only moves away, and the next junction's rules apply.
         ends = (way.length + min(way.exit_room, body.length) for way, body in passages)
         end = max(ends, default=0.0)
-        self._leaving[name] = Claim(name, passages, 0.0, end, leaving=True), origin
+        self._leaving[name] = _Leaver([Claim(name, passages, -origin, end, leaving=True)])
 
     def update(self, now: int, time: float, passers: Sequence[Passer]) -> None:
         """Take in a step's claims. `passers` come front first."""
@@ -68,7 +75,7 @@ class GroundClaims:
             lane = passer.approach.entry if passer.approach else None
             if passer.id not in plans:
                 reach = passer.reach(self._rules.step)
-                if reach > self._gates.of(passer) + 0.02:
+                if self._is_beyond_gate(passer):
                     held.append(
                         Claim(passer.id, self._gates.passages(passer), passer.station, reach)
                     )
@@ -78,8 +85,13 @@ class GroundClaims:
                     )
             if lane and self._gates.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
                 headed.add(lane)
+                # One that stands beyond its gate may yet lose its slot, so none may count on that.
+                if passer.id in plans and not passer.speed and self._is_beyond_gate(passer):
+                    place = passer.station, passer.station
+                    held.append(Claim(passer.id, self._gates.passages(passer), *place))
         wishes = claims.accepted(self._conflicts, held, wishes)
-        self._leaving |= {each.vehicle: (each, -each.start) for each in self._starts.tails_inside()}
+        for tails, until in self._starts.tails_inside():
+            self._leaving[tails[0].vehicle] = _Leaver(tails, until)
         due = self._starts.due(now, time, passers)
         self._claims = [*self._follow_leavers(), *held, *wishes, *due]
         # SUMO's driver may use any lane of the roads inside a zone.
@@ -126,16 +138,23 @@ class GroundClaims:
             if each is not passer and each.station <= 0 and each.speed < 1
         )
 
+    def _is_beyond_gate(self, passer: Passer) -> bool:
+        return passer.reach(self._rules.step) > self._gates.of(passer) + 0.02
+
     def _follow_leavers(self) -> Iterator[Claim]:
         self._leaving = {k: v for k, v in self._leaving.items() if k in self._link.speeds}
         names = list(self._leaving)
         for name, reading in zip(names, self._link.odometers(names), strict=True):
-            claim, origin = self._leaving[name]
-            station = reading - origin
-            if reading >= 0 and any(station < self._conflicts.release(p) for p in claim.passages):
-                yield replace(claim, start=station, end=max(station, claim.end))
-            else:
+            leaver = self._leaving[name]
+            inside = [
+                replace(claim, start=station, end=max(station, claim.end))
+                for claim in (leaver.claims if 0 <= reading < leaver.until else ())
+                for station in [claim.start + reading]
+                if any(station < self._conflicts.release(each) for each in claim.passages)
+            ]
+            if not inside:
                 del self._leaving[name]
+            yield from inside
 
     def _bars(self, claim: Claim, crossing: Crossing, station: float) -> bool:
         if roads := self._roads.get(claim.vehicle):

@@ -1,9 +1,10 @@
 """The ground in a zone that vehicles need who are about to start their trips.
 
-That is any who start too near the line or beyond it, and any who start so early on an exit that
-SUMO lays their tails back into the zone.
+That is any who start too near the line or beyond it, and any who start so early on a road that
+SUMO lays their tails back into one of the zone's junctions.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 
 from flexlane.control.claims import Claim
@@ -22,7 +23,7 @@ class StartClaims:
     def __init__(self, zone: ControlledZone, gates: Gates, departures: Departures) -> None:
         self._gates, self._departures, self._ways = gates, departures, zone.layout.ways
         self._crossings, self._rules = zone.controller.book.crossings, zone.controller.book.rules
-        self._claims: dict[str, Claim | None] = {}
+        self._claims: dict[str, list[Claim]] = {}
 
     def due(self, now: int, time: float, passers: Sequence[Passer]) -> list[Claim]:
         """One that cannot start for now claims nothing, or it would keep its own way blocked."""
@@ -30,7 +31,7 @@ class StartClaims:
         self._claims = {
             name: known[name]
             if name in known
-            else self._claim_of(each, now + (each.time - time) / self._rules.step)
+            else self._claims_of(each, now + (each.time - time) / self._rules.step)
             for name, each in due.items()
         }
         # SUMO starts no tail over one who waits at the line, so holding the traffic would not help.
@@ -41,17 +42,23 @@ class StartClaims:
         }
         return [
             claim
-            for name, claim in self._claims.items()
-            if claim and not (name in seeking or self._is_blocked(due[name], claim, now, passers))
+            for name, claims in self._claims.items()
+            for claim in (claims if name not in seeking else ())
+            if not self._is_blocked(due[name], claim, now, passers)
         ]
 
-    def tails_inside(self) -> Iterator[Claim]:
-        """Of those who have just started on an exit."""
-        claims = (self._claim_of(each, 0) for each in self._departures.started)
-        return (claim for claim in claims if claim and claim.leaving)
+    def tails_inside(self) -> Iterator[tuple[list[Claim], float]]:
+        """Of each who has just started, with the metres of driving for which they hold.
+
+        One that starts inside the zone claims its own way, which its tail has soon reached.
+        """
+        for each in self._departures.started:
+            if claims := list(self._tails_of(each, 0)):
+                inside = each.journey.route[0] in self._ways.zone.inner
+                yield claims, each.journey.driver.type.length if inside else math.inf
 
     def overdue(self, now: int) -> Iterator[Claim]:
-        return (claim for claim in self._claims.values() if claim and claim.since < now - 1)
+        return (each for own in self._claims.values() for each in own if each.since < now - 1)
 
     def is_run_into(self, claim: Claim, passers: Sequence[Passer]) -> bool:
         """SUMO does not look behind a tail that reaches back beyond the start of its edge."""
@@ -73,13 +80,17 @@ class StartClaims:
         if now > claim.since + turn and now // turn % 2 and self._departures.can_keep(departure):
             return True
         edge, length = departure.journey.route[0], departure.journey.driver.type.length
-        return not claim.leaving and any(
+        is_exit = edge not in self._ways.zone.inner and claim.leaving
+        return not is_exit and any(
             each.speed < 0.1
             and each.lane
             and edge in (each.lane.edge.id, each.entry, *(each.turn.through if each.turn else ()))
             and abs(each.station - claim.start) < length + _QUEUE_ROOM
             for each in passers
         )
+
+    def _claims_of(self, departure: Departure, step: float) -> list[Claim]:
+        return [*filter(None, [self._claim_of(departure, step)]), *self._tails_of(departure, step)]
 
     def _claim_of(self, departure: Departure, step: float) -> Claim | None:
         network, journey = self._ways.network, departure.journey
@@ -88,8 +99,6 @@ class StartClaims:
         ways = self._ways.ways(turn, journey.driver.vehicle_class) if turn else []
         pieces = (each for way in ways for each in way.pieces if each.lane.edge is edge)
         starts = [each.start for each in pieces if at == 0 or each.start < 0]
-        if at and (tail := self._tail_of(departure, step)):
-            return tail
         if at and not starts:  # it is far from the zone, or never comes to it
             return None
         station = next(iter(starts), -edge.length) + departure.position
@@ -102,24 +111,24 @@ class StartClaims:
         end = max(station, min(reach, 0.0))
         return Claim(departure.id, passages, station, end, since=step - 1, ahead_only=False)
 
-    def _tail_of(self, departure: Departure, step: float) -> Claim | None:
+    def _tails_of(self, departure: Departure, step: float) -> Iterator[Claim]:
         """It may lie along any link into any lane of its edge."""
         driver, ways = departure.journey.driver, self._ways
         lanes = (k for k in ways.network.edges[departure.journey.route[0]].lanes if k.is_road)
-        found = [
-            (way, way.movement.length + beyond)
+        behind = (
+            each
             for lane in lanes
-            for link, beyond in self._behind(lane, departure.position, driver.type.length)
-            if (turn := ways.turn(link.edges, 0))
-            for way in ways.ways(turn, "ignoring")
-            if way.links[-1] is link
-        ]
-        if not found:
-            return None
-        passages = tuple((way.movement, self._gates.body(driver)) for way, _ in found)
-        stations = [station for _, station in found]
-        place = min(stations), max(stations)
-        return Claim(departure.id, passages, *place, step - 1, ahead_only=False, leaving=True)
+            for each in self._behind(lane, departure.position, driver.type.length)
+        )
+        for link, beyond in behind:
+            turn = ways.turn(link.edges, 0)
+            for way in ways.ways(turn, "ignoring") if turn else ():
+                if link in way.links:
+                    starts = (k.start for k in way.pieces if k.lane is link.target and k.start > 0)
+                    front = next(starts) + beyond
+                    passages = ((way.movement, self._gates.body(driver)),)
+                    place = front, front, step - 1
+                    yield Claim(departure.id, passages, *place, ahead_only=False, leaving=True)
 
     def _behind(self, lane: Lane, front: float, length: float) -> Iterator[tuple[Link, float]]:
         """The zone's links that a body may reach back onto, each with the way to its front."""
