@@ -107,7 +107,7 @@ def towns(data: Path) -> None:
 
 
 def alone(data: Path) -> None:
-    """The signal of the corridor that gains least when it is the only one taken over."""
+    """The signal of the corridor on whose pauses the next one depends, taken over by itself."""
     settings = {"sumocfg": data / TOWNS["ingolstadt7"], "junction": HARDEST_SIGNAL}
     methods = ["continuous", "native-matched"]
     result = flexlane.sweep(settings=settings, methods=methods, seeds=5, out=OUT / "alone")
