@@ -39,10 +39,13 @@ COUNTS = {
 }
 NETWORKS = {"ingolstadt1": "ingolstadt1/ingolstadt1.sumocfg"}
 TOWNS = {"ingolstadt7": "ingolstadt7/ingolstadt7.sumocfg", "pasubio": "pasubio/short.sumocfg"}
-HARDEST_SIGNAL = (
-    "cluster_306484187_cluster_1200363791_1200363826_1200363834_1200363898_1200363927_1200363938"
-    "_1200363947_1200364074_1200364103_1507566554_1507566556_255882157_306484190"
-)
+HARDEST_SIGNALS = {
+    "ingolstadt7": (
+        "cluster_306484187_cluster_1200363791_1200363826_1200363834_1200363898_1200363927"
+        "_1200363938_1200363947_1200364074_1200364103_1507566554_1507566556_255882157_306484190"
+    ),
+    "pasubio": "232",
+}
 NETWORK_CASES = (
     *({"method": name} for name in ("native", "native-matched", "fcfs", "continuous")),
     {"method": "continuous", "open_lanes": True},
@@ -107,11 +110,14 @@ def towns(data: Path) -> None:
 
 
 def alone(data: Path) -> None:
-    """The signal of the corridor on whose pauses the next one depends, taken over by itself."""
-    settings = {"sumocfg": data / TOWNS["ingolstadt7"], "junction": HARDEST_SIGNAL}
-    methods = ["continuous", "native-matched"]
-    result = flexlane.sweep(settings=settings, methods=methods, seeds=5, out=OUT / "alone")
-    save("alone", runs_of(result))
+    """In each town, the signal on whose pauses the next one depends most, taken over by itself."""
+    rows, methods = [], ["continuous", "native-matched"]
+    for name, signal in HARDEST_SIGNALS.items():
+        settings = {"sumocfg": data / TOWNS[name], "junction": signal}
+        out = OUT / f"alone-{name}"
+        result = flexlane.sweep(settings=settings, methods=methods, seeds=5, out=out)
+        rows += runs_of(result, network=name)
+    save("alone", rows)
 
 
 def share_curve() -> None:

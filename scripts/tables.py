@@ -254,16 +254,19 @@ def against_signals(study: str, seeds: range, **settings: object) -> Rows:
         )
 
 
-def towns() -> Rows:
+def by_network(study: str, seeds: range) -> Rows:
     yield "Network", *AGAINST_SIGNALS
-    for name in dict.fromkeys(run["network"] for run in runs("towns")):
-        for number, row in enumerate(against_signals("towns", FEW_SEEDS, network=name)):
+    for name in dict.fromkeys(run["network"] for run in runs(study)):
+        for number, row in enumerate(against_signals(study, seeds, network=name)):
             yield "" if number else f"`{name}`", *row
 
 
+def towns() -> Rows:
+    return by_network("towns", FEW_SEEDS)
+
+
 def alone() -> Rows:
-    yield AGAINST_SIGNALS
-    yield from against_signals("alone", range(1, 6))
+    return by_network("alone", range(1, 6))
 
 
 def grid() -> Rows:

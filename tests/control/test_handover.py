@@ -32,6 +32,7 @@ sightings = st.builds(
     stage=st.sampled_from([Stage.DRIVEN, Stage.HOLDING, Stage.BOOKED, Stage.COMMITTED]),
     speed=st.floats(0, 40),
     reach=stations,
+    gate=st.floats(-30, 0),
     ready=st.booleans(),
     queued=st.booleans(),
     obstacle=stations | st.just(math.inf),
@@ -57,6 +58,13 @@ def test_a_committed_vehicle_keeps_its_plan_and_no_other_drives_into_trouble(see
     assert order is not Order.KEEP or not (
         seen.displaced and seen.stage is Stage.BOOKED and not seen.pinned
     )
+
+
+@seeded(300)
+@given(sightings, st.floats(-30, -0.01))
+def test_nobody_reaches_its_gate_with_a_plan_while_something_stands_before_the_line(seen, rear):
+    seen.stage, seen.pinned, seen.reach, seen.obstacle = Stage.BOOKED, False, seen.gate, rear
+    assert order_for(seen) is Order.HAND_BACK
 
 
 @seeded(300)

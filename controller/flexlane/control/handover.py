@@ -49,6 +49,7 @@ class Sighting:
     stage: Stage
     speed: float
     reach: float  # where its front would come to rest if it braked now
+    gate: float = 0.0  # where it would be in others' way
     ready: bool = True  # it is in a lane for its turn, has right of way and no stop to make
     queued: bool = False  # one that SUMO drives to the same zone is ahead of it
     obstacle: float = math.inf  # the nearest other thing in its way that plans do not know
@@ -85,7 +86,9 @@ def order_for(seen: Sighting) -> Order:
         return Order.KEEP
     # More room is needed to take a vehicle than to keep it, so that it is not passed to and fro.
     caution = 2 if seen.stage is Stage.DRIVEN else 1
-    obstructed = seen.obstacle < seen.reach + caution * (_FORESIGHT * seen.speed + _ROOM)
+    sight = caution * (_FORESIGHT * seen.speed + _ROOM)
+    # One that commits far before the line must by then see the whole way to it.
+    obstructed = seen.obstacle < seen.reach + sight + max(-seen.gate - _ROOM, 0.0)
     fit = seen.ready and not (seen.queued or obstructed or seen.barred)
     if seen.stage is Stage.DRIVEN:
         return Order.TAKE if fit else Order.HOLD

@@ -126,7 +126,7 @@ class Dispatch:
                 pilot.due = pilot.next_change(now)
 
     def _command(self, now: int, pilots: list[Pilot]) -> None:
-        halting = self._breakdown.speed(now, self.pilots)
+        halting = self._breakdown.speed(now, self.pilots, self.controller.book.crossings)
         broken, plant, rules = self._breakdown.vehicle, self._plant, self.controller.rules
         speeds = [pilot.wish(now) for pilot in pilots]
         exact = not self._disturbances.active

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from flexlane.control.handover import HOLD_SHORT
+from flexlane.motion.crossing import Crossings
 from flexlane.motion.plan import POSITION, REACH, Plan
 from flexlane.motion.rules import whole_steps
 from flexlane.scenario import Scenario
@@ -76,10 +78,10 @@ class Breakdown:
         """Whether it is still to come."""
         return self._due is not None
 
-    def speed(self, now: int, pilots: Mapping[str, Pilot]) -> float | None:
+    def speed(self, now: int, pilots: Mapping[str, Pilot], crossings: Crossings) -> float | None:
         """The broken-down vehicle's speed for the next step, if there is one."""
         if self._due is not None and now >= self._due:
-            self._choose(now, pilots)
+            self._choose(now, pilots, crossings)
         if self.vehicle is None or self.vehicle not in pilots:
             self.vehicle = None
             return None
@@ -91,14 +93,15 @@ class Breakdown:
             return None
         return self._speed
 
-    def _choose(self, now: int, pilots: Mapping[str, Pilot]) -> None:
-        """The moving vehicle nearest the middle of its approach that will stop on the approach."""
+    def _choose(self, now: int, pilots: Mapping[str, Pilot], crossings: Crossings) -> None:
+        """The moving vehicle nearest the middle of its approach that will stop in nobody's way."""
         middle = -self._approach / 2
-        able = [
-            pilot
-            for pilot in pilots.values()
-            if pilot.motor > 2 and pilot.plan.value(REACH, now) < middle / 3
-        ]
+
+        def stops_in_time(plan: Plan) -> bool:
+            gate = crossings.gate(plan.crossing.passage) if plan.crossing else 0.0
+            return plan.value(REACH, now) < min(middle / 3, gate - HOLD_SHORT)
+
+        able = [each for each in pilots.values() if each.motor > 2 and stops_in_time(each.plan)]
         if able:
             pilot = min(able, key=lambda pilot: abs(pilot.plan.value(POSITION, now) - middle))
             self.vehicle, self._speed, self._due = pilot.id, pilot.motor, None

@@ -376,21 +376,35 @@ def test_the_lateral_limit_holds_in_the_step_that_crosses_the_line(cross, tmp_pa
     assert 1.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
 
 
-def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
-    stream = '<flow id="on" from="WC" to="eE" end="270" period="3" departSpeed="max"/>'
-    turners = '<flow id="left" from="Ee" to="eT" begin="20" end="100" period="5"/>'
+def losses_with_and_without_gaps(cross, monkeypatch, stream, turners):
+    """The mean time loss of all, and of those who turn left across the stream further on."""
+    routes = (
+        f'<flow id="on" from="WC" to="eE" end="270" {stream} departSpeed="max"/>'
+        f'<flow id="left" from="Ee" to="eT" begin="20" {turners}/>'
+    )
     side = '<node id="T" x="70" y="-80"/>', '<edge id="eT" from="e" to="T" priority="-5"/>'
-    scenario = cross(stream + turners, via={"E": (70, "")}, more=side)
+    scenario = cross(routes, via={"E": (70, "")}, more=side)
 
     def losses():
         result = run(scenario)
         loss = result.vehicles.set_index("id").time_loss_s
         return good(result)["time_loss_mean_s"], loss.filter(like="left").mean()
 
-    overall, turning = losses()
+    with_gaps = losses()
     monkeypatch.setattr(courtesy.Courtesy, "holds", lambda *_: False)
-    without = losses()
-    assert overall < 0.85 * without[0] and turning < 0.6 * without[1]
+    return with_gaps, losses()
+
+
+def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
+    flows = 'period="3"', 'end="100" period="5"'
+    (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
+    assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
+
+
+def test_a_dense_stream_is_not_held_up_for_a_short_queue(cross, monkeypatch):
+    flows = 'period="2"', 'number="6" period="3"'
+    with_gaps, without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
+    assert with_gaps == without and without[1] > 100
 
 
 def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):

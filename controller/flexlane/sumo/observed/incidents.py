@@ -1,6 +1,6 @@
 """Telling the site's collisions and teleports from those of SUMO's drivers elsewhere."""
 
-from collections.abc import Sequence
+from typing import Any
 
 from flexlane.audit.frame import Frame
 from flexlane.network.area import Area
@@ -44,36 +44,33 @@ class Incidents:
             }
         if self._api.simulation.getCollidingVehiclesNumber():
             for each in self._api.simulation.getCollisions():
-                pair = each.collider, each.victim
-                # Two who meet at the very start of a lane have met in the junction before it.
-                merging = each.pos < self._merges_until.get(each.lane, 0.0)
-                lane, time = "" if merging else each.lane, frame.step * self._step
-                if each.type in _WITH_PEOPLE and lane not in self._lanes:
-                    ours = self._had_no_time(each.collider, each.colliderSpeed, time)
-                else:
-                    ours = self._is_ours(pair, lane, merging or each.type == "junction", time)
-                self._collisions[frozenset(pair)] = self._collisions.get(frozenset(pair)) or ours
+                pair = frozenset((each.collider, each.victim))
+                ours = self._is_ours(each, frame.step * self._step)
+                self._collisions[pair] = self._collisions.get(pair) or ours
 
     def concerns_site(self, pair: frozenset[str]) -> bool:
         return self._collisions.get(pair, True) and (not self.road or self.road.is_real(pair))
 
-    def _had_no_time(self, name: str, speed: float, time: float) -> bool:
-        """Whether SUMO's driver got a vehicle back too late to stop it, from this speed."""
-        if self.road is None or name not in self._link.speeds:
-            return False
-        braking = speed / self._link.drivers.of(name).type.max_decel
-        return self.road.last_controlled(name) >= time - braking - _NOTICING
-
-    def _is_ours(self, pair: Sequence[str], lane: str, in_junction: bool, time: float) -> bool:
-        if self.road is None:
-            return lane in self._lanes
-        if lane in self._lanes:
+    def _is_ours(self, collision: Any, time: float) -> bool:
+        """`collision` is SUMO's record of it."""
+        # Two who meet at the very start of a lane have met in the junction before it.
+        merging = collision.pos < self._merges_until.get(collision.lane, 0.0)
+        if collision.lane in self._lanes and not merging:
             return True
-        if not in_junction:
-            return any(self.road.last_controlled(name) >= time - _AFTERMATH for name in pair)
+        if self.road is None:
+            return False
+        pair, last = (collision.collider, collision.victim), self.road.last_controlled
+        if collision.type in _WITH_PEOPLE:  # did SUMO's driver get it back too late to stop?
+            if collision.collider not in self._link.speeds:
+                return False
+            decel = self._link.drivers.of(collision.collider).type.max_decel
+            braking = float(collision.colliderSpeed) / decel
+            return last(collision.collider) >= time - braking - _NOTICING
+        if not (merging or collision.type == "junction"):
+            return any(last(name) >= time - _AFTERMATH for name in pair)
         # In other junctions, long bodies touch on links that SUMO takes to be apart anyway.
         if not all(name in self._link.speeds for name in pair):
             return False
         one, other = (self._network.lanes[self._api.vehicle.getLaneID(name)].owner for name in pair)
-        conflicting = not lane or bool(one and other and other in one.foes)
-        return conflicting and any(self.road.last_controlled(name) >= time for name in pair)
+        conflicting = merging or bool(one and other and other in one.foes)
+        return conflicting and any(last(name) >= time for name in pair)

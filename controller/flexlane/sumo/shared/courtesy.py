@@ -15,6 +15,7 @@ from flexlane.sumo.shared.passers import Passer
 _RANGE = 150.0  # m beyond the zone
 _LEAST, _RATIO = 4, 2  # vehicles in their queue, and more of them for each in ours
 _QUEUEING, _STUCK = 3.0, 1.0  # m/s
+_PAUSE = 10.0  # s; whoever comes to the line this soon is held up too
 _LONGEST_WAIT = 40.0  # s
 _GOES, _GIVES_WAY = set("GMO"), set("gmos=")  # SUMO's states of a link
 
@@ -41,7 +42,7 @@ class Courtesy:
         if not (theirs := max(queues, default=0)):
             return False
         entry = passer.approach.entry
-        others = (each for each in self._passers if each is not passer and each.speed < _QUEUEING)
+        others = (each for each in self._passers if each is not passer and _would_queue(each))
         ours = sum(each.approach.entry is entry for each in others if each.approach)
         return theirs >= _LEAST + _RATIO * ours
 
@@ -79,3 +80,7 @@ class Courtesy:
         return (
             link.target.edge.id in vehicles.getRoute(name)[vehicles.getRouteIndex(name) + 1 :][:1]
         )
+
+
+def _would_queue(passer: Passer) -> bool:
+    return passer.speed < _QUEUEING or -passer.station < passer.speed * _PAUSE

@@ -73,22 +73,19 @@ class GroundClaims:
         headed: set[object] = set()
         for passer in passers:
             lane = passer.approach.entry if passer.approach else None
-            if passer.id not in plans:
-                reach = passer.reach(self._rules.step)
-                if self._is_beyond_gate(passer):
-                    held.append(
-                        Claim(passer.id, self._gates.passages(passer), passer.station, reach)
-                    )
-                if lane not in headed and (end := self._wanted(passer, reach, now)) is not None:
-                    wishes.append(
-                        Claim(passer.id, self._gates.passages(passer), passer.station, end)
-                    )
-            if lane and self._gates.stage(plans.get(passer.id), now) is not Stage.COMMITTED:
+            plan, reach = plans.get(passer.id), passer.reach(self._rules.step)
+            committed = self._gates.stage(plan, now) is Stage.COMMITTED
+            # One that stands beyond its gate may yet lose its slot, so none may count on that.
+            loose = not plan or (lane and not committed and not passer.speed)
+            if loose and self._is_beyond_gate(passer):
+                held.append(self._claim(passer, reach))
+            if (
+                not (plan or lane in headed)
+                and (end := self._wanted(passer, reach, now)) is not None
+            ):
+                wishes.append(self._claim(passer, end))
+            if lane and not committed:
                 headed.add(lane)
-                # One that stands beyond its gate may yet lose its slot, so none may count on that.
-                if passer.id in plans and not passer.speed and self._is_beyond_gate(passer):
-                    place = passer.station, passer.station
-                    held.append(Claim(passer.id, self._gates.passages(passer), *place))
         wishes = claims.accepted(self._conflicts, held, wishes)
         for tails, until in self._starts.tails_inside():
             self._leaving[tails[0].vehicle] = _Leaver(tails, until)
@@ -106,7 +103,7 @@ class GroundClaims:
     def is_claimed(self, passer: Passer, crossing: Crossing, end: float, now: int) -> bool:
         """`end` is the step at which its plan would end, if it had a run-up."""
         if any(claim.since > end for claim in self._claims):
-            end = max(end, now + self._rules.steps(_time_through(passer, crossing) + _SPARE_TIME))
+            end = max(end, self._through_by(passer, crossing, now))
         stands = now - passer.still_since > self._rules.steps(60)
         for claim in self._claims:
             # Vehicles that SUMO has put in each other's way would else wait for ever.
@@ -130,13 +127,16 @@ class GroundClaims:
         return not any(
             claims.bars(
                 self._conflicts,
-                Claim(each.id, self._gates.passages(each), each.station, each.station),
+                self._claim(each, each.station),
                 passage,
                 passer.station,
             )
             for each in others
             if each is not passer and each.station <= 0 and each.speed < 1
         )
+
+    def _claim(self, passer: Passer, end: float) -> Claim:
+        return Claim(passer.id, self._gates.passages(passer), passer.station, end)
 
     def _is_beyond_gate(self, passer: Passer) -> bool:
         return passer.reach(self._rules.step) > self._gates.of(passer) + 0.02
@@ -214,12 +214,14 @@ class GroundClaims:
         """Whether a tail is due in the way of one that SUMO would drive, and can still stop."""
         if passer.reach(self._rules.step) >= self._gates.of(passer):
             return False
-        for claim in (each for each in self._claims if each.leaving and each.since > now - 2):
-            crossing = self._crossings.get(passer.ways[0].movement, kind)
-            end = now + self._rules.steps(_time_through(passer, crossing) + _SPARE_TIME)
-            if claim.since <= end and self._bars(claim, crossing, passer.station):
-                return True
-        return False
+        if not (due := [each for each in self._claims if each.leaving and each.since > now - 2]):
+            return False
+        crossing = self._crossings.get(passer.ways[0].movement, kind)
+        end = self._through_by(passer, crossing, now)
+        return any(each.since <= end and self._bars(each, crossing, passer.station) for each in due)
+
+    def _through_by(self, passer: Passer, crossing: Crossing, now: int) -> int:
+        return now + self._rules.steps(_time_through(passer, crossing) + _SPARE_TIME)
 
     def _is_swept(self, claim: Claim, now: int, by: int) -> bool:
         return any(

@@ -47,10 +47,8 @@ class Lookout:
         reach = max(common.control_range, LINK_RANGE * common.is_linked)
         self.forks = [forks(common.area, lanes, reach) for lanes in arms]
         self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
-        self._strollers, self._courtesy = (
-            Strollers(common, zone),
-            Courtesy(common, self._ways.network),
-        )
+        self._strollers = Strollers(common, zone)
+        self._courtesy = Courtesy(common, self._ways.network)
         self._driven: list[Passer] = []
         self.tails = Tails(common, gates, claims, self.forks)
 
@@ -148,7 +146,7 @@ class Lookout:
     def _look_ahead(self, passer: Passer, seen: Sighting, plan: Plan | None) -> None:
         assert passer.approach
         arm, around = self._ways.arms[passer.entry], self._common.surroundings
-        lanes = passer.approach.lanes
+        lanes, seen.gate = passer.approach.lanes, self._gates.of(passer)
         if plan and len(passer.ways) > 1:
             entry = enumerate(self._ways.entry_lanes[arm])
             lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
