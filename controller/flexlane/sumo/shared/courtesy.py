@@ -8,13 +8,14 @@ give way to it is much longer than the one that it holds up itself.
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from flexlane.network.graph import Link, Network
+from flexlane.network.graph import Lane, Link, Network
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.passers import Passer
 
 _RANGE = 150.0  # m beyond the zone
 _LEAST, _RATIO = 4, 2  # vehicles in their queue, and more of them for each in ours
 _QUEUEING, _STUCK = 3.0, 1.0  # m/s
+_FULL = 15.0  # m from the start of a lane, which the front of its last vehicle has not passed
 _PAUSE = 10.0  # s; whoever comes to the line this soon is held up too
 _LONGEST_WAIT = 40.0  # s
 _GOES, _GIVES_WAY = set("GMO"), set("gmos=")  # SUMO's states of a link
@@ -72,8 +73,28 @@ class Courtesy:
                 and self._state(link) in _GIVES_WAY
                 and all(speeds[name] >= _STUCK for name in around.on(link.target)[:1])
             )
-            self._queues[link] = sum(self._takes(name, link) for name in slow) if could_go else 0
+            turners = sum(self._takes(name, link) for name in slow) if could_go else 0
+            self._queues[link] = turners and turners + self._spilled(link.origin, _RANGE)
         return self._queues[link]
+
+    def _spilled(self, lane: Lane, reach: float) -> int:
+        """How many wait farther back to get onto the road of a lane, if that lane is full."""
+        around, speeds = self._common.surroundings, self._common.link.speeds
+        last = around.on(lane)[:1]
+        if reach < 0 or not all(speeds[name] < _QUEUEING for name in last):
+            return 0
+        if min(map(self._api.vehicle.getLanePosition, last), default=lane.length) > _FULL:
+            return 0
+        links = [link for each in lane.edge.lanes for link in each.feeders]
+        waiting = {
+            name
+            for link in links
+            for each in (link.origin, *link.via)
+            for name in around.on(each)
+            if speeds[name] < _QUEUEING and self._takes(name, link)
+        }
+        farther = (self._spilled(link.origin, reach - link.origin.length) for link in lane.feeders)
+        return len(waiting) + max(farther, default=0)
 
     def _takes(self, name: str, link: Link) -> bool:
         vehicles = self._api.vehicle
