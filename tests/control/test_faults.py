@@ -1,6 +1,7 @@
 """Disturbances, breakdowns and failing solvers, in SUMO."""
 
 from itertools import count
+from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from flexlane import Scenario, run
 from flexlane.control import assembly
 from flexlane.control.margins import margins_for
 from flexlane.formation import cbs
+from flexlane.motion.plan import POSITION, REACH
+from flexlane.sumo.disturbances import Breakdown
 from planning import CAR
 
 METHODS = ("flexible", "fixed", "fcfs", "continuous")
@@ -39,6 +42,19 @@ def test_a_declared_delay_alone_puts_nobody_off_plan(method, delay):
     summary = run(Scenario(method=method, command_delay=delay, **SMALL)).summary
     assert (summary["status"], summary["breakdowns_noticed"]) == ("ok", 0)
     assert summary["timing_error_max_s"] < 0.002
+
+
+@pytest.mark.parametrize(("gate", "broken"), [(0.0, "near"), (-45.0, "far")])
+def test_a_breakdown_stops_a_vehicle_before_it_is_in_the_way_of_others(gate, broken):
+    def pilot(name, position):
+        values = {POSITION: position, REACH: position + 10}
+        plan = Stub(value=lambda row, _: values[row], crossing=Stub(passage=None))
+        return Stub(id=name, type=CAR, motor=10.0, plan=plan)
+
+    breakdown = Breakdown(0, 60, approach=100, step=0.1)
+    pilots = {"near": pilot("near", -50), "far": pilot("far", -80)}
+    breakdown.speed(0, pilots, Stub(gate=lambda _: gate))
+    assert breakdown.vehicle == broken
 
 
 def test_disturbances_are_seeded():

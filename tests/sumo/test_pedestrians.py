@@ -165,7 +165,7 @@ DRAWS = {
     "a trailer that sets out at the line is in the way of another lane": 178,
     "a bus comes back into the zone while it still stands across a crosswalk": 114,
     "SUMO's driver, with time to stop, hits a person at the next junction": 170,
-    "a breakdown is due on an approach that long vehicles sweep far back": 342,
+    "a slow walker and a driver are due at about the same time": 70,
 }
 
 

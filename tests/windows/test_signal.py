@@ -40,6 +40,14 @@ def test_no_wish_breaks_a_rule(seed):
     assert list(breaches(rules, states, end, [[(0, end)]] * len(rules.yellows))) == []
 
 
+@pytest.mark.parametrize(("walk_time", "order"), [(0.0, [1, 0]), (25.0, [0, 1])])
+def test_a_slow_walk_comes_after_a_green_that_is_due_about_as_soon(walk_time, order):
+    signal = Signal([HeadTimes(3.0, recalled=False), HeadTimes(0.0, 4.0, False)], [{1}, {0}])
+    signal.note_waiting({0: 68.0, 1: 127.0})
+    signal.expect_walk(1, walk_time)
+    assert signal.overdue(170.0) == order
+
+
 def test_a_green_waits_until_its_ground_is_clear():
     signal = Signal([HeadTimes(3.0)], [set()])
     assert not signal.show([0], 10.0, lambda _: False)

@@ -31,6 +31,7 @@ class Person:
     waits: list[float] = field(default_factory=list)  # one for each crosswalk that it came to
     queued: float = 0.0  # s that it has stood since it was at `queued_at`
     queued_at: Point = (math.inf, math.inf)
+    pace: float = 0.0  # the highest speed at which it has been seen to walk
 
 
 class Crowd:
@@ -72,6 +73,7 @@ class Crowd:
             x, y = persons.getPosition(name)
             pose = Pose(x, y, persons.getAngle(name), persons.getSpeed(name))
             self.poses[name], self.roads[name] = pose, persons.getRoadID(name)
+            self.people[name].pace = max(self.people[name].pace, pose.speed)
             if pose.speed < STANDING and name in before and self.is_walking(name):
                 self._note_standing(name, pose, interval)
         for waiting in self.waiting.values():  # they may have changed their minds
@@ -89,6 +91,11 @@ class Crowd:
             done = math.dist(start, place)
             speed = (done + _USUAL_SPEED * _SETTLING) / (self._time - since + _SETTLING)
             yield max(crosswalk.lane.length - done, 0.0) / max(speed, _SLOWEST)
+
+    def time_for_slowest(self, crosswalk: Crosswalk) -> float:
+        """The seconds that the slowest of those who wait for it is expected to need."""
+        paces = (self.people[name].pace or _USUAL_SPEED for name in self.waiting[crosswalk])
+        return crosswalk.lane.length / max(min(paces, default=math.inf), _SLOWEST)
 
     def close(self) -> None:
         """Count the waits that have not ended."""

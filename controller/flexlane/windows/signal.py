@@ -13,7 +13,7 @@ _SPARE = 2.0  # s that each green may be held up
 _RESERVE = 4.0  # s by which the last chance of a green is anticipated
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue
 # Seconds by which walks rank behind their deadlines, tried in turn. The first ranks all by arrival.
-_WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0, 0.0)
+_WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0)
 _RESPITE = 40.0  # s of red before a head that is in another's way is due again
 _EXACT = 1e-6
 
@@ -57,6 +57,10 @@ class Signal:
     def note_waiting(self, waiting: Mapping[int, float]) -> None:
         """The heads and walks that someone waits for, each with the time since when."""
         self._waiting = dict(waiting)
+
+    def expect_walk(self, head: int, seconds: float) -> None:
+        """Those who wait for a walk will need this long, which may be more than is usual."""
+        self._turns[head] = max(self.times[head].turn, seconds + LEAST_GREEN / 2 + _SPARE)
 
     def note_blockers(
         self, pairs: Iterable[tuple[int, int]], now: float, backed_up: Iterable[int] = ()
@@ -134,8 +138,9 @@ class Signal:
             ranks = {head: end + later * (head in walks) for head, end in deadlines.items()}
             starts = self._schedule(sorted(ranks, key=ranks.__getitem__), now)
             if all(starts[head] + 2 * _RESERVE <= deadlines[head] for head in walks):
-                break
-        return starts
+                return starts
+        # Jackson's rule keeps the worst lateness least: by the latest time at which each may end.
+        return self._schedule(sorted(deadlines, key=lambda k: deadlines[k] + self._turns[k]), now)
 
     def _deadline(self, head: int) -> float:
         own = self._own_deadline(head) if head in self._waiting else math.inf

@@ -73,6 +73,7 @@ class Walks:
                 self._announce(walk, old.opens)
             if waiting:
                 called[head] = min(waiting.values())
+            self._signal.expect_walk(head, crowd.time_for_slowest(crosswalk))
         self._tell_signal()
         self._find_firsts()
         return called
