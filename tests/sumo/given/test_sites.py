@@ -376,14 +376,17 @@ def test_the_lateral_limit_holds_in_the_step_that_crosses_the_line(cross, tmp_pa
     assert 1.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
 
 
-def losses_with_and_without_gaps(cross, monkeypatch, stream, turners):
+def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False):
     """The mean time loss of all, and of those who turn left across the stream further on."""
     routes = (
         f'<flow id="on" from="WC" to="eE" end="270" {stream} departSpeed="max"/>'
-        f'<flow id="left" from="Ee" to="eT" begin="20" {turners}/>'
+        f'<flow id="left" from="{"FE" if bay else "Ee"}" to="eT" begin="20" {turners}/>'
     )
-    side = '<node id="T" x="70" y="-80"/>', '<edge id="eT" from="e" to="T" priority="-5"/>'
-    scenario = cross(routes, via={"E": (70, "")}, more=side)
+    nodes, edges = '<node id="T" x="70" y="-80"/>', '<edge id="eT" from="e" to="T" priority="-5"/>'
+    if bay:  # the turners' last edge holds five of them
+        nodes += '<node id="F" x="400" y="0"/>'
+        edges += '<edge id="FE" from="F" to="E"/>'
+    scenario = cross(routes, reach=112 if bay else 200, via={"E": (70, "")}, more=(nodes, edges))
 
     def losses():
         result = run(scenario)
@@ -398,6 +401,12 @@ def losses_with_and_without_gaps(cross, monkeypatch, stream, turners):
 def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
     flows = 'period="3"', 'end="100" period="5"'
     (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
+    assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
+
+
+def test_their_queue_counts_in_full_where_it_reaches_back_beyond_a_short_edge(cross, monkeypatch):
+    flows = 'period="3"', 'end="100" period="5"'
+    (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows, bay=True)
     assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
 
 
