@@ -1,5 +1,6 @@
 """Putting the zones' own signals into the run's copy of the network."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
@@ -60,6 +61,8 @@ def install(folder: Path, area: Area, signals: Sequence[Design]) -> None:
             each.set("type", "traffic_light")
     for signal in (each for each in signals if not each.gives_way):
         _part_foes(root, signal)
+    for signal in signals:
+        _protect_turns(root, signal)
     stops = {lane.id: -at for signal in signals for lane, at in signal.stops.items()}
     for edge in root.iter("edge"):
         for given in edge.findall("stopOffset") if f"{edge.get('id')}_0" in stops else ():
@@ -90,6 +93,24 @@ def _part_foes(root: Element, signal: Design) -> None:
             for key in ("foes", "response"):  # SUMO lists them from the right
                 bits = zip(lanes[::-1], request.attrib[key], strict=True)
                 request.set(key, "".join("0" if (lane, k) in apart else bit for k, bit in bits))
+
+
+def _protect_turns(root: Element, signal: Design) -> None:
+    """At a waiting point inside a junction, a driver gives way only to lanes that share its green.
+
+    SUMO takes a vehicle with a plan to be coming in spite of its red, even while it stands.
+    A driver who gave way to it would wait inside the junction for one that waits for the driver.
+    """
+    watched: dict[str, set[str]] = defaultdict(set)  # by the lane that leads up to the point
+    for head, conflicts in zip(signal.heads, signal.conflicts, strict=False):
+        friends = (each for number, each in enumerate(signal.heads) if number not in conflicts)
+        lanes = {link.origin.id for each in friends for link in each.passed}
+        for lane in (lane for link in head.passed for lane in link.via[:-1]):
+            watched[lane.id] |= lanes
+    for point in root.iterfind("junction[@type='internal']"):
+        own, *others = point.attrib["incLanes"].split() or [""]
+        if own in watched:
+            point.set("incLanes", " ".join([own, *(k for k in others if k in watched[own])]))
 
 
 def _merges(link: Link) -> bool:
