@@ -115,7 +115,7 @@ class Crowd:
                     places[name] = known[name]
                 self._entered[name] = before[name] if name in known else (self._time, place)
                 if name not in known:
-                    self._end_wait(name, crosswalk)
+                    self._end_wait(name)
 
     def _note_standing(self, name: str, pose: Pose, interval: float) -> None:
         person = self.people[name]
@@ -123,12 +123,21 @@ class Crowd:
             person.queued, person.queued_at = 0.0, pose[:2]
         if self.roads[name] in self._kerbs:
             if crosswalk := self._by_id.get(self._persons.getNextEdge(name)):
-                self.waiting[crosswalk].setdefault(name, self._time - interval - person.queued)
+                since = self._withdraw(name, self._time - interval - person.queued)
+                self.waiting[crosswalk][name] = since
                 person.queued = 0.0
         elif not self.roads[name].startswith(":"):  # a full kerb makes a queue on the sidewalk
             person.queued += interval
 
-    def _end_wait(self, name: str, crosswalk: Crosswalk) -> None:
+    def _end_wait(self, name: str) -> None:
         person = self.people[name]
-        person.waits.append(self._time - self.waiting[crosswalk].pop(name, self._time))
+        person.waits.append(self._time - self._withdraw(name, self._time))
         person.queued = 0.0
+
+    def _withdraw(self, name: str, otherwise: float) -> float:
+        """Take back a person's call, and return when it was made.
+
+        SUMO's people turn to another crosswalk if that opens first. Their wait goes with them.
+        """
+        calls = [each.pop(name) for each in self.waiting.values() if name in each]
+        return min(calls, default=otherwise)

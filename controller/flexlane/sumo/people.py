@@ -58,6 +58,11 @@ class People:
                 f"{count} vehicles began or ended their trips within 1 m of a person on a crossing."
                 " SUMO puts them there, so that is no breach."
             )
+        if left := self._crowd.present:
+            yield (
+                f"Persons who had not arrived when the run ended: {len(left)}, such as"
+                f" {next(iter(left))}. One who misses the last bus or tram never does."
+            )
 
     def rows(self) -> list[PersonRow]:
         begin = self._source.begin

@@ -126,6 +126,17 @@ def test_one_who_makes_a_stop_on_the_crossing_is_where_it_stopped(junction, monk
     assert max(math.dist(*pair) for pair in pairwise(places)) < 0.3
 
 
+def test_one_who_turns_to_another_crossing_has_still_waited(junction):
+    """To the far corner, either way round will do. SUMO's own record says how long each stood."""
+    people = '<personFlow id="p" end="80" period="9" departPos="-5">'
+    result = junction(people + '<walk from="NC" to="SC" arrivalPos="-5"/></personFlow>')
+    trips = ElementTree.parse(result.folder / "tripinfo.xml").iter("personinfo")
+    stood = {each.get("id"): float(each.get("waitingTime")) for each in trips}
+    waits = pd.read_csv(result.folder / "persons.csv").set_index("id").walk_wait_s
+    assert waits.max() > 5
+    assert waits.to_dict() == pytest.approx(stood, abs=1.5)
+
+
 def test_a_cyclist_who_is_far_away_keeps_no_walk_waiting(junction):
     bike = '<vType id="slow" vClass="bicycle" maxSpeed="3"/>'
     bike += '<trip id="b" type="slow" depart="0" departPos="-145" from="NC" to="CS"/>'
@@ -142,6 +153,26 @@ def test_cars_on_an_arm_without_cyclists_get_gaps_between_the_greens(junction):
     )
     vehicles = junction("".join(bikes)).vehicles
     assert vehicles.time_loss_s[vehicles.id.str.startswith(("E", "W"))].max() < 120
+
+
+def test_cyclists_who_turn_on_a_green_do_not_give_way_to_cars_that_wait_for_them(junction):
+    bikes = (
+        '<flow id="b" type="DEFAULT_BIKETYPE" from="SC" to="CW" end="80" period="10"'
+        ' departPos="-40" departLane="best"/>'
+    )
+    cars = (
+        '<flow id="n" from="NC" to="CS" end="80" period="3" departSpeed="max" departLane="best"/>'
+    )
+    record = ElementTree.parse(junction(bikes + cars).folder / "fcd.xml")
+    inside = (k for k in record.iter("vehicle") if k.get("lane").startswith(":"))
+    assert min(float(k.get("speed")) for k in inside if k.get("id").startswith("b.")) > 1
+
+
+def test_one_who_misses_the_last_ride_is_named_in_the_notes(junction):
+    rider = '<person id="late" depart="5"><ride from="WC" to="CE" lines="none"/></person>'
+    summary = junction(rider + person("p")).summary
+    assert (summary["persons"], summary["persons_completed"]) == (2, 1)
+    assert [note for note in summary["notes"] if "had not arrived" in note and "late" in note]
 
 
 def test_an_island_makes_two_walks(junction):
