@@ -13,7 +13,7 @@ def test_on_an_empty_road_a_walk_comes_at_once():
 
 def test_a_platoon_goes_first_until_the_wait_outweighs_it():
     assert worth_giving({0: call(5)}, {}, PLATOON) == []
-    assert worth_giving({0: call(25)}, {}, PLATOON) == [0]
+    assert worth_giving({0: call(40)}, {}, PLATOON) == [0]
     assert worth_giving({2: call(5)}, {}, PLATOON) == [2]
 
 

@@ -9,8 +9,8 @@ stop the same vehicles. Times are seconds from now.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-_PERSON = 0.7  # vehicles whose waiting counts as much as one person's
-_PATIENCE = 4.0  # s; the longest wait also counts by its square, divided by this
+_PERSON = 0.35  # vehicles whose waiting counts as much as one person's
+_PATIENCE = 8.0  # s; the longest wait also counts by its square, divided by this
 
 
 class Call(NamedTuple):
