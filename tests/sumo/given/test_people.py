@@ -132,9 +132,11 @@ def test_one_who_turns_to_another_crossing_has_still_waited(junction):
     result = junction(people + '<walk from="NC" to="SC" arrivalPos="-5"/></personFlow>')
     trips = ElementTree.parse(result.folder / "tripinfo.xml").iter("personinfo")
     stood = {each.get("id"): float(each.get("waitingTime")) for each in trips}
-    waits = pd.read_csv(result.folder / "persons.csv").set_index("id").walk_wait_s
-    assert waits.max() > 5
-    assert waits.to_dict() == pytest.approx(stood, abs=1.5)
+    persons = pd.read_csv(result.folder / "persons.csv").set_index("id")
+    assert persons.walk_wait_s.max() > 5
+    # A wait also has the last steps from where one stood onto the crossing.
+    extra = (persons.walk_wait_s - pd.Series(stood)) / persons.crossings
+    assert extra.between(0, 1.5).all()
 
 
 def test_a_cyclist_who_is_far_away_keeps_no_walk_waiting(junction):
