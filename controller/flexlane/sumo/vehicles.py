@@ -25,14 +25,17 @@ class Drivers:
         self._without_stops: set[str] = set()
 
     def meet(self, departed: Iterable[str], arrived: Collection[str]) -> None:
-        """Note the humans, and make them what they are. Nothing is asked of them afterwards."""
+        """Note the humans, and make them what they are."""
         self.humans.difference_update(arrived)
         for name in (each for each in departed if each not in arrived):
-            if not self.population.is_automated(name, driver := self.of(name)):
+            if not self.population.is_automated(name, self.of(name)):
                 self.humans.add(name)
                 self._api.vehicle.setColor(name, (*HUMAN_COLOUR, 255))
-                if self.population.runs_red(name) and not driver.is_rail:
-                    self._api.vehicle.setSpeedMode(name, _IGNORES_RED)
+                self.set_manner(name)
+
+    def set_manner(self, human: str) -> None:
+        if self.population.runs_red(human) and not self.of(human).is_rail:
+            self._api.vehicle.setSpeedMode(human, _IGNORES_RED)
 
     def is_human(self, vehicle: str) -> bool:
         return vehicle in self.humans

@@ -224,6 +224,20 @@ def test_a_long_wait_that_sumo_would_cut_short_brings_nobody_nearer(cross, tmp_p
     assert max(places) - min(places) < 0.015
 
 
+@pytest.mark.parametrize("automated", [0, 0.5])
+def test_an_early_teleport_changes_nothing_for_humans_who_wait_at_red(cross, automated):
+    def travel_times(patience):
+        config = f'<time-to-teleport value="{patience}"/>'
+        scenario = cross(flows(*EVERY_TURN, rate=120, end=40), config=config)
+        result = run(scenario.replace(automated=automated))
+        assert good(result)["teleports_elsewhere"] == 0
+        return result.vehicles[result.vehicles.automated == 0].travel_time_s
+
+    unhurried = travel_times(-1)
+    assert unhurried.max() > 30
+    assert travel_times(5).mean() == pytest.approx(unhurried.mean(), rel=0.05)
+
+
 @pytest.mark.parametrize("turns", [("CN", "CS"), ("CN", "CS", "CS")])
 def test_those_who_stand_in_each_others_lanes_cross_from_there(cross, turns):
     trips = "".join(
@@ -235,6 +249,19 @@ def test_those_who_stand_in_each_others_lanes_cross_from_there(cross, turns):
     assert good(result)["off_lane_crossings"] >= 1
     first = result.vehicles.iloc[0]
     assert first.time_loss_s > first.trip_time_s - 18.5  # 210 m at the limits
+
+
+def test_humans_who_stand_in_each_others_lanes_are_left_to_sumos_teleport(cross):
+    trips = "".join(
+        f'<trip id="{lane}" depart="0" from="WC" to="{to}" departLane="{lane}"'
+        ' departPos="-0.1" insertionChecks="none"/>'
+        for lane, to in enumerate(("CN", "CS"))
+    )
+    scenario = cross(trips, lanes=2, config='<time-to-teleport value="20"/>')
+    summary = run(scenario.replace(automated=0)).summary
+    assert summary["completed"] == 2
+    assert summary["teleports"] > 0
+    assert any("teleport" in note for note in summary["notes"])
 
 
 @pytest.mark.parametrize(("automated", "seed"), [(1, 1), (0.5, 1), long(1, 2), long(0.5, 2)])

@@ -17,6 +17,7 @@ from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures, WaitingList
 from flexlane.sumo.shared.holds import Holds
 from flexlane.sumo.shared.passers import Passer, Passers
+from flexlane.sumo.shared.patience import Patience
 from flexlane.sumo.shared.reserves import Reserves
 from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.shared.takeover import Takeover
@@ -76,7 +77,7 @@ class SharedRoad:
         self._steering = self._takeovers if has_humans else []
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
         self._collisions: dict[frozenset[str], bool] = {}  # whether each is real
-        self._overdue: list[str] = []  # those that SUMO is about to teleport
+        self._patience = Patience(common, source.teleport_time)
         self._spotlight = Spotlight(audit, on_roads=len(area.sites) > 1)
         audit.are_abreast = self._are_abreast
         for signal in () if any(signals) else sorted(area.signals):
@@ -134,9 +135,7 @@ class SharedRoad:
         self._holds.keep_in_lane(driven - self._link.drivers.humans)
         for takeover in self._steering:
             takeover.steer(now)
-        for name in self._overdue:
-            self._holds.creep(name, common.pilots.get(name), self._rules.step)
-        self._overdue.clear()
+        self._patience.creep()
         self._spotlight.update(now, common.pilots, self._link.speeds)
 
     def _is_needed_onward(self, name: str, now: int) -> bool:
@@ -160,7 +159,8 @@ class SharedRoad:
         self._kept_in_lane[number] = takeover.must_keep_lane(now, own)
         if not self._kept_in_lane[number]:
             del self._kept_in_lane[number]
-        self._keep_from_teleporting(own, takeover, now)
+        if self._patience.note_automated(own, takeover.gates, now):
+            takeover.next_look = now + 1
 
     def _look_for_zone(self, name: str, now: int, first: int = 0) -> None:
         if passer := self._passers.look(name, now, first):
@@ -195,6 +195,7 @@ class SharedRoad:
     def _scan(self, now: int) -> None:
         passers, common, standing = self._passers, self._common, []
         passers.scan()
+        self._patience.note_humans(now, _SCAN_TIME)
         for passer in (each for near in passers.near for each in near.values() if each.lane):
             if passer.stop is not None:
                 passers.find_stop(passer)
@@ -217,35 +218,6 @@ class SharedRoad:
         takeover.claims.watch_leave(passer.id, passages, passer.origin)
         self._holds.free(passer.id)
         self._look_for_zone(passer.id, now, passer.exit_at)
-
-    def _keep_from_teleporting(self, near: Sequence[Passer], takeover: Takeover, now: int) -> None:
-        """Whoever waits for a zone waits for us, and that must show in the figures."""
-        patience = max(self._source.teleport_time - 1, 0.5) / self._rules.step
-        for passer in near:
-            if now - passer.still_since < patience or not passer.lane:
-                continue
-            approach = passer.approach
-            waits_for_us = (
-                approach is None
-                or passer.lane.edge.id == passer.entry
-                or (
-                    approach.entry is not None
-                    and (
-                        passer.station >= approach.free_from
-                        or passer.station > takeover.gates.of(passer) - 2
-                    )
-                )
-            )
-            if waits_for_us and not self._waits_for_stop(passer):
-                self._overdue.append(passer.id)
-                takeover.next_look = now + 1
-
-    def _waits_for_stop(self, passer: Passer) -> bool:
-        """A bus can wait for the stop of one that it has parked in. That is SUMO's to resolve."""
-        if self._link.api.vehicle.isStopped(passer.id):
-            return True
-        hold = self._takeovers[passer.zone].gates.of(passer) - 2
-        return passer.station < hold and self._link.drivers.waits_at_stop(passer.id)
 
     def _are_abreast(self, *names: str) -> bool:
         """Whether two vehicles on the roads each keep to the room that the lanes give them."""
