@@ -166,6 +166,7 @@ DRAWS = {
     "a bus comes back into the zone while it still stands across a crosswalk": 114,
     "SUMO's driver, with time to stop, hits a person at the next junction": 170,
     "a slow walker and a driver are due at about the same time": 70,
+    "the truck ahead will wait for its slot far back from the next junction": 202,
 }
 
 

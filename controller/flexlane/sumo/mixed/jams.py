@@ -7,8 +7,10 @@ must not join such a queue inside the zone.
 import math
 from collections.abc import Iterator, Sequence
 
+from flexlane.control.room import Occupant
 from flexlane.junction.conflicts import Passage
 from flexlane.junction.layout import Movement
+from flexlane.motion.plan import POSITION, SPEED
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.shared.common import Common
@@ -21,6 +23,7 @@ _QUEUEING = 1.0  # m/s
 _LONG_QUEUE = 4  # vehicles, which move off one after the other
 _NOTICE, _NEAR = 2.0, 5.0  # s and m before it would have to brake from which the exit matters
 _TRAM_NEAR = 15.0  # m, for one that only a red can stop: its green must end in time
+_FORESIGHT = 10.0  # s; one whose plan has it standing by then is the end of a queue
 
 
 class Jams:
@@ -49,9 +52,8 @@ class Jams:
             return False
         movement, body = min(passages, key=lambda passage: passage[0].exit_room)
         gap = self._book.rules.exit_gap
-        there = self._common.surroundings.occupants(
-            self._ways[movement].exit, self._book.plans, vehicle.name
-        )
+        around, way_out = self._common.surroundings, self._ways[movement].exit
+        there = [*map(self._foreseen, around.occupants(way_out, self._book.plans, vehicle.name))]
         rears = (each.front - each.length - gap for each in there if each.speed < _QUEUEING)
         if (tail := min([movement.exit_room, *rears])) == math.inf:
             return False
@@ -59,6 +61,16 @@ class Jams:
         lengths |= {each.name: each.length for each in there if each.front - each.length < tail}
         need = min(self._book.crossings.conflicts.out_from((movement, body)), movement.exit_room)
         return tail - sum(lengths.values()) - gap * len(lengths) < need
+
+    def _foreseen(self, occupant: Occupant) -> Occupant:
+        """One that will wait for its slot in the next zone does so far back, to have a run-up."""
+        if pilot := self._common.pilots.get(occupant.name):
+            plan, now = pilot.plan, self._common.link.step
+            then = now + self._book.rules.steps(_FORESIGHT)
+            if (speed := plan.value(SPEED, then)) < _QUEUEING:
+                further = plan.value(POSITION, then) - plan.value(POSITION, now)
+                return occupant._replace(front=occupant.front + further, speed=speed)
+        return occupant
 
     def _bound_for(
         self,
