@@ -167,6 +167,7 @@ DRAWS = {
     "SUMO's driver, with time to stop, hits a person at the next junction": 170,
     "a slow walker and a driver are due at about the same time": 70,
     "the truck ahead will wait for its slot far back from the next junction": 202,
+    "a trailer turns round beside a fork that has a crossing": 1005,
 }
 
 

@@ -27,6 +27,7 @@ Kind = Literal["crossing", "diverging", "merging"]
 WALKING_ROOM = 1.0  # m between a moving body and a person on a crosswalk
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
+_LEAST_SWING = 3.0  # m behind its rear's place on the centre line; nearer, following keeps clear
 _EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
 _ALIKE_DIGITS = 4
 _PRECEDENCE = 2  # in an export, after the gates and the releases
@@ -84,6 +85,7 @@ class Conflicts:
         self._swept: dict[Passage, SweptPath] = {}
         self._precedences: dict[tuple[Passage, Passage], Precedence | None] = {}
         self._gates: dict[tuple[Movement, Body], float] = {}
+        self._swings: dict[tuple[Passage, Passage], tuple[float, float] | None] = {}
         self._releases: dict[Passage, float] = {}
         self._walkways = [SweptPath.strip(each.line, each.width) for each in junction.walkways]
         self._stretches: dict[Passage, dict[int, tuple[float, float]]] = {}
@@ -251,6 +253,21 @@ class Conflicts:
         poses = np.searchsorted(passed, stations)
         extra = stations - passage[1].length - self._near - (table.start + SPACING * poses)
         return np.where((poses < len(passed)) & (extra > _LEAST_OVERHANG), extra + SPACING, 0.0)
+
+    def swing(self, first: Passage, second: Passage) -> tuple[float, float] | None:
+        """Where a tail swings over the second's lane before its gate, as it may beside a fork.
+
+        That is the second's station from which it does, and the first's until which.
+        """
+        if (first, second) not in self._swings:
+            self._swings[first, second] = None
+            if table := self.precedence(first, second):
+                stations = np.arange(table.start, self.unswept_until(second), SPACING)
+                near = table.near[: len(stations)]
+                if (near - first[1].length - stations > _LEAST_SWING).any():
+                    start = stations[np.isfinite(near).argmax()] - SPACING
+                    self._swings[first, second] = float(start), float(near.max())
+        return self._swings[first, second]
 
     def gate(self, passage: Passage) -> float:
         """The station before which a body is out of everyone's way, and clear of the walkways."""

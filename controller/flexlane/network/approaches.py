@@ -20,6 +20,8 @@ class Approach:
     free_from: float  # the station beyond which it need give way to nobody
     # Others' lanes across it, each with the stations between which they meet.
     crossed: tuple[tuple[Lane, float, float], ...]
+    # Links that leave it for another road, each with the station of its start.
+    turnoffs: tuple[tuple[Link, float], ...]
     # Lanes that fork off it to the same road: each with its start, and the end of the fork.
     branches: tuple[tuple[Lane, float, float], ...]
     slowest: float  # the lowest and highest speed limits
@@ -59,6 +61,7 @@ def trace_approach(
     for each in lanes:
         starts[each], start = start, start + each.length
     free_from, crossed, branches = -math.inf, [], list[tuple[Lane, float, float]]()
+    turnoffs = list[tuple[Link, float]]()
     for link in links:
         end = starts[link.target]
         if not area.is_free(link):
@@ -68,6 +71,7 @@ def trace_approach(
         crossed += [
             (via, end - link.length, end) for k in (*area.foes(link), *leaving) for via in k.via
         ]
+        turnoffs += ((each, end - link.length) for each in leaving if each.via)
         forks = (k for k in link.origin.links_to(link.target.edge.id) if k is not link)
         for fork in forks:
             ends = accumulate((each.length for each in fork.via), initial=end - link.length)
@@ -78,6 +82,7 @@ def trace_approach(
         entry=lanes[-1] if arrives else None,
         free_from=free_from if arrives else start,
         crossed=tuple(crossed),
+        turnoffs=tuple(turnoffs),
         branches=tuple(branches),
         slowest=min(speeds),
         fastest=max(speeds),

@@ -11,7 +11,6 @@ from flexlane.network.graph import Lane, Link
 
 EXIT_RANGE = 100.0  # m beyond a zone in which a queue matters
 _CHANGING_ROOM = 15.0  # m before a lane's end that SUMO's driver may leave for others to change in
-_LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
 
 
 @dataclass
@@ -75,13 +74,14 @@ def trace_exit(
             )
             if link in links and passes and link.target not in found.lanes:
                 pending.append((link.target, end + link.length, place + 1))
-                _add(found, link.via, end, math.inf)
+                _add(found, link.via, end)
                 continue
             if link in links and not passes:
                 short = min(reach / 3, end / 2) if area.zone_of(link.node) else 0.0  # of its gate
                 short = max(short, min(area.setbacks.get(lane.edge.id, 0.0), end - 1))
                 found.barrier = min(found.barrier, end - short)
-            _add_tails(found, link, end, end)
+            for each, beyond in link.tail_lanes:  # one that has turned off may still reach back
+                found.lanes.setdefault(each, (end + beyond, end + 2))
     return found
 
 
@@ -104,15 +104,7 @@ def _next_links(
     return links, len({link.edges[1] for link in links}) < len(wanted)
 
 
-def _add(found: Exit, lanes: Sequence[Lane], start: float, limit: float) -> None:
+def _add(found: Exit, lanes: Sequence[Lane], start: float) -> None:
     for lane in lanes:
-        found.lanes.setdefault(lane, (start, limit))
+        found.lanes.setdefault(lane, (start, math.inf))
         start += lane.length
-
-
-def _add_tails(found: Exit, link: Link, start: float, fork: float) -> None:
-    """The lanes from which one that has turned off at `fork` may still reach back to it."""
-    _add(found, (*link.via, link.target), start, fork + 2)
-    if (end := start + link.length + link.target.length) < fork + _LONGEST_TAIL:
-        for further in link.target.links:
-            _add_tails(found, further, end, fork)

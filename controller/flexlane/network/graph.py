@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from flexlane.junction.layout import Path, Point
 
 _SHRUNK = 0.9
+_LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
 
 
 @dataclass(eq=False)
@@ -114,6 +115,18 @@ class Link:
 
     def allows(self, vehicle_class: str) -> bool:
         return all(lane.allows(vehicle_class) for lane in (*self.via, self.target))
+
+    @cached_property
+    def tail_lanes(self) -> tuple[tuple[Lane, float], ...]:
+        """Those from which a body may reach back to its start, each with the metres from there."""
+        return tuple(self._lanes_onward(0.0))
+
+    def _lanes_onward(self, start: float) -> Iterator[tuple[Lane, float]]:
+        for lane in (*self.via, self.target):
+            yield lane, start
+            start += lane.length
+        for further in self.target.links if start < _LONGEST_TAIL else ():
+            yield from further._lanes_onward(start)
 
 
 @dataclass(eq=False)

@@ -9,6 +9,7 @@ from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import RAIL, Driver, Stop
 
 STANDING = 0.1  # m/s, below which SUMO counts anyone as waiting
+DRIVERS_SHORT = 1.0  # m before a line at which SUMO's drivers stop
 HUMAN_COLOUR = 245, 245, 245
 _TRAM_CARRIAGE, _RAIL_CARRIAGE = 8.0, 25.0  # m that are taken to be rigid
 _IGNORES_RED = 15  # speed mode

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import fcd
+import soak
 from effort import long
 from flexlane import Scenario, run
 from flexlane.audit.people import PeopleAudit
@@ -18,6 +19,14 @@ from flexlane.sumo.crowd import Crowd
 
 ENDS = {"N": (0, 200), "E": (200, 0), "S": (0, -200), "W": (-200, 0)}
 TRAM = '<vType id="tram" vClass="tram"/>'
+
+
+def build(folder, files):
+    """n.net.xml, from the text for each of netconvert's flags."""
+    for flag, text in files.items():
+        (folder / f"{flag}.xml").write_text(text)
+    flags = [word for flag in files for word in (f"-{flag}", f"{flag}.xml")]
+    run_tool("netconvert", [*flags, "--no-turnarounds", "-o", "n.net.xml"], folder)
 
 
 @pytest.fixture
@@ -41,10 +50,7 @@ def junction(tmp_path):
                 "".join(f'<crossing node="C" edges="{each}"/>' for each in over)
             ),
         }
-        for flag, text in files.items():
-            (tmp_path / f"{flag}.xml").write_text(text)
-        flags = [word for flag in files for word in (f"-{flag}", f"{flag}.xml")]
-        run_tool("netconvert", [*flags, "--no-turnarounds", "-o", "n.net.xml"], tmp_path)
+        build(tmp_path, files)
         flows = "".join(
             f'<flow id="{a}{b}" from="{a}C" to="C{b}" end="80" period="exp(0.04)"'
             ' departSpeed="max" departLane="best"/>'
@@ -218,3 +224,62 @@ def test_a_file_that_is_only_the_old_signals_program_makes_way_too(star, tmp_pat
     program.set("programID", "own")
     ElementTree.ElementTree(program).write(tmp_path / "p.xml")
     assert run(Scenario(sumocfg=config, method="fcfs", automated=0.5)).ok
+
+
+@pytest.fixture
+def street(tmp_path):
+    """From W to E over C and a second signal `gap` metres on, with a crossing on C's east side."""
+
+    def make(traffic, gap, red, **fields):
+        places = {"W": (-100, 0), "C": (0, 0), "S": (gap, 0), "E": (150, 0), "N": (0, 100)}
+        kinds = {"C": 'type="traffic_light"', "S": 'type="traffic_light"'}
+        nodes = "".join(
+            f'<node id="{k}" x="{x}" y="{y}" {kinds.get(k, "")}/>' for k, (x, y) in places.items()
+        )
+        edges = "".join(
+            f'<edge id="{a}{b}" from="{a}" to="{b}" sidewalkWidth="2"/>'
+            for pair in ("WC", "CS", "SE", "NC")
+            for a, b in (pair, pair[::-1])
+        )
+        files = {
+            "n": f"<nodes>{nodes}</nodes>",
+            "e": f"<edges>{edges}</edges>",
+            "x": '<connections><crossing node="C" edges="CS SC"/></connections>',
+            "i": '<tlLogics><tlLogic id="S" programID="0" type="static">'
+            f'<phase duration="{red}" state="rr"/><phase duration="30" state="GG"/>'
+            "</tlLogic></tlLogics>",
+        }
+        build(tmp_path, files)
+        (tmp_path / "r.xml").write_text(f"<routes>{traffic}</routes>")
+        files = {"net": tmp_path / "n.net.xml", "routes": tmp_path / "r.xml", "junction": "C"}
+        result = run(Scenario(method="continuous", **files, **fields), out=tmp_path / "run")
+        assert result.summary["status"] == "ok", result.summary["violations_by_rule"]
+        return result
+
+    return make
+
+
+OVER_THE_EXIT = (
+    '<person id="p" depart="25" departPos="2"><walk edges="CS SC" arrivalPos="-2"/></person>'
+)
+
+
+@pytest.mark.parametrize("kind", ["passenger", "bus", "tram"])
+def test_nobody_waits_for_the_next_signal_on_a_crossing(street, kind):
+    trip = f'<vType id="t" vClass="{kind}"/><trip id="v" type="t" depart="0" from="WC" to="SE"/>'
+    trip += '<trip id="other" depart="0" from="NC" to="CW"/>'
+    result = street(trip + OVER_THE_EXIT, gap=12, red=90)
+    assert result.summary["walk_wait_max_s"] < 10
+    assert 90 < result.vehicles.set_index("id").stop_line_s["v"] < 100
+
+
+def test_the_last_car_that_fits_behind_a_red_stands_clear_of_the_crossing(street):
+    """SUMO's drivers stop a metre short of a red, which the second car would lack."""
+    trips = '<vType id="robot"/><trip id="human" depart="0" from="WC" to="SE" departPos="-2"/>'
+    trips += '<trip id="av" type="robot" depart="0" from="WC" to="SE" departPos="-9.6"/>'
+    result = street(trips + OVER_THE_EXIT, gap=21, red=90, automated_types="robot")
+    assert result.summary["walk_wait_max_s"] < 30
+
+
+def test_a_car_that_sets_out_inside_a_zone_waits_for_those_on_the_crossing():
+    assert soak.with_people(1029).status == "ok"

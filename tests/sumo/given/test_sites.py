@@ -136,6 +136,20 @@ def test_cyclists_who_set_out_just_before_the_line_are_outside_the_zone(cross, k
     assert ("and with it w" in notes[0]) == joined
 
 
+@pytest.mark.parametrize("kind", ["DEFAULT_VEHTYPE", "bus", "trailer"])
+def test_no_plan_runs_into_the_tail_of_one_that_waits_to_turn_off(cross, kind):
+    side = '<node id="X" x="-80" y="100"/>', '<edge id="wX" from="w" to="X" priority="-5"/>'
+    routes = (
+        '<vType id="bus" vClass="bus"/><vType id="trailer" vClass="trailer"/>'
+        '<flow id="oncoming" from="Cw" to="wW" end="50" period="2" departSpeed="max"/>'
+        f'<trip id="turner" type="{kind}" depart="5" from="Ww" to="wX"/>'
+        '<trip id="car" depart="20" from="Ww" to="CE"/>'
+    )
+    result = run(cross(routes, via={"W": (80, "")}, more=side))
+    assert good(result)["collisions_elsewhere"] == 0
+    assert result.vehicles.set_index("id").time_loss_s["car"] > 15
+
+
 @pytest.mark.parametrize("lag", [6, 9])
 def test_no_car_on_a_green_drives_into_the_swing_of_a_bus_beside_it(tmp_path, lag):
     """Both are automated, and each follows a human. The taxi is `lag` metres behind."""
@@ -529,6 +543,7 @@ DRAWS = {
     "a trailer sets out on a short exit, with its tail in the junction": 428,
     "a truck would draw up beside one at the end of a wrong lane": 434,
     "cars in the junction behind wait for the trailer that waits for them": 816,
+    "a trailer that turns round swings its tail over a car beside a fork": 1005,
 }
 
 
@@ -546,7 +561,7 @@ def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_pa
     assert max(float(each.get("pos")) for each in rests) < 5  # its length
 
 
-@pytest.mark.parametrize("number", with_long([15, 42], [39, 95, 123]))
+@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 123, 1023]))
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
 

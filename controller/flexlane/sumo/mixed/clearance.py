@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
-from flexlane.sumo.mixed.design import DRIVERS_SHORT, Design
+from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.jams import Jams
 from flexlane.sumo.mixed.observer import Observer
 from flexlane.sumo.mixed.ordering import Ordering
@@ -14,7 +14,7 @@ from flexlane.sumo.mixed.walks import Walks
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
-from flexlane.sumo.vehicles import STANDING
+from flexlane.sumo.vehicles import DRIVERS_SHORT, STANDING
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import Ground, User
 from flexlane.windows.signal import GREEN, RED, Signal

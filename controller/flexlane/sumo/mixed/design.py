@@ -12,6 +12,7 @@ from flexlane.junction.conflicts import Conflicts
 from flexlane.network.graph import Crosswalk, Lane, Link
 from flexlane.network.traffic import Driver, Traffic
 from flexlane.scenario import Scenario
+from flexlane.sumo.vehicles import DRIVERS_SHORT
 from flexlane.sumo.zones import ControlledZone, Layout
 from flexlane.windows.heads import (
     Head,
@@ -23,7 +24,6 @@ from flexlane.windows.heads import (
 )
 from flexlane.windows.signal import EASY_ROUND, GREEN, LEAST_GREEN, RED, HeadTimes, Signal
 
-DRIVERS_SHORT = 1.0  # m before a line at which SUMO's drivers stop anyway
 _WALK_SPARE = 8.0  # s
 _SWEEP_ROOM, _WALK_ROOM = 0.5, 0.05  # m by which a stop line is set back beyond the need
 

@@ -10,7 +10,8 @@ from flexlane.network.area import Area
 from flexlane.network.graph import Link
 from flexlane.results import folder as names
 from flexlane.sumo import xml
-from flexlane.sumo.mixed.design import DRIVERS_SHORT, Design
+from flexlane.sumo.mixed.design import Design
+from flexlane.sumo.vehicles import DRIVERS_SHORT
 from flexlane.windows.heads import end_abreast
 from flexlane.windows.signal import GREEN, RED, YELLOW
 

@@ -15,11 +15,13 @@ from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
-from flexlane.sumo.vehicles import STANDING
+from flexlane.sumo.shared.next_signal import NextSignal
+from flexlane.sumo.vehicles import DRIVERS_SHORT, STANDING
 from flexlane.sumo.zones import ControlledZone
-from flexlane.windows.ground import User
+from flexlane.windows.ground import User, travel_time
 
 _QUEUEING = 1.0  # m/s
+_TURNING = 6.0  # m/s at which one is taken to pass through the zone
 _LONG_QUEUE = 4  # vehicles, which move off one after the other
 _NOTICE, _NEAR = 2.0, 5.0  # s and m before it would have to brake from which the exit matters
 _TRAM_NEAR = 15.0  # m, for one that only a red can stop: its green must end in time
@@ -30,6 +32,7 @@ class Jams:
     def __init__(self, common: Common, zone: ControlledZone, gates: Gates) -> None:
         self._common, self._gates = common, gates
         self._ways, self._book = zone.layout.ways.by_movement, zone.controller.book
+        self._next_signal = NextSignal(common, zone)
 
     def fills_exit(
         self, vehicle: Approacher, inside: Sequence[tuple[User, Way]], others: Sequence[Approacher]
@@ -51,15 +54,19 @@ class Jams:
         if not vehicle.can_stop or vehicle.reach + _NOTICE * vehicle.speed + near < 0:
             return False
         movement, body = min(passages, key=lambda passage: passage[0].exit_room)
-        gap = self._book.rules.exit_gap
+        (accel, top, _), distance = vehicle.bounds, movement.length - vehicle.station
+        through = travel_time(distance + body.length, vehicle.speed, accel, min(top, _TURNING))
+        if self._next_signal.holds(vehicle.name, (movement, body), vehicle.station, through):
+            return True
+        gap, room = self._book.rules.exit_gap, movement.exit_room - DRIVERS_SHORT
         around, way_out = self._common.surroundings, self._ways[movement].exit
         there = [*map(self._foreseen, around.occupants(way_out, self._book.plans, vehicle.name))]
         rears = (each.front - each.length - gap for each in there if each.speed < _QUEUEING)
-        if (tail := min([movement.exit_room, *rears])) == math.inf:
+        if (tail := min([room, *rears])) == math.inf:
             return False
         lengths = dict(self._bound_for(movement, vehicle, inside, others))
         lengths |= {each.name: each.length for each in there if each.front - each.length < tail}
-        need = min(self._book.crossings.conflicts.out_from((movement, body)), movement.exit_room)
+        need = min(self._book.crossings.conflicts.out_from((movement, body)), room)
         return tail - sum(lengths.values()) - gap * len(lengths) < need
 
     def _foreseen(self, occupant: Occupant) -> Occupant:

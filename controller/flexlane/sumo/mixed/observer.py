@@ -13,13 +13,14 @@ from flexlane.network.graph import Lane
 from flexlane.network.traffic import Departure
 from flexlane.sumo.mixed.approachers import OVERSHOOT, SPEEDING, Approacher, sighted
 from flexlane.sumo.mixed.automated import Automated
-from flexlane.sumo.mixed.design import DRIVERS_SHORT, Design
+from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.occupants import Occupants
 from flexlane.sumo.mixed.sensors import Reading, Sensors
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
+from flexlane.sumo.vehicles import DRIVERS_SHORT
 from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import Bounds, travel_time
 from flexlane.windows.queues import Sighted

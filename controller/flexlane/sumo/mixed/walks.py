@@ -189,6 +189,21 @@ class Walks:
             for walk, (first, _) in self._over(passage).items()
         )
 
+    def in_use_ahead(self, passer: Passer) -> float:
+        """For one that SUMO drives beyond the line: the station of a crosswalk in use before it.
+
+        A walk may have begun before its trip did.
+        """
+        passages = self._gates.passages(passer) if self._closed and passer.station > 0 else ()
+        ahead = (
+            first
+            for passage in passages
+            for walk, (first, _) in self._over(passage).items()
+            if walk in self._closed and not self._is_announced(walk)
+            if passer.station < first + _ACROSS
+        )
+        return min(ahead, default=math.inf)
+
     def heads_over(self, crossing: Iterable[int]) -> list[int]:
         return [self._first + walk for walk in crossing]
 

@@ -178,11 +178,13 @@ class Windows:
         return self._standing.waits(wanted, others, self._now * self._step)
 
     def _claimants(self, arms: Sequence[Sequence[Sighted]]) -> Iterator[Claimant]:
-        """The humans, as they would be held up by walks."""
+        """The humans, as they would be held up by walks. None is who could not go anyway."""
+        obstructed = self._observer.automated.obstructed
         for arm, sighted in enumerate(arms):
             for each in (each for each in sighted if each.human):
                 for lane in each.lanes:
-                    if (head := self.design.head_of.get((arm, lane))) is not None:
+                    head = self.design.head_of.get((arm, lane))
+                    if head is not None and head not in obstructed:
                         walks = frozenset(self.design.conflicts[head])
                         arrival = self._ordering.passes.get((head, each.name), each.arrival)
                         weight = each.weight / len(each.lanes)

@@ -17,6 +17,7 @@ from flexlane.sumo.shared.courtesy import Courtesy
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
+from flexlane.sumo.shared.next_signal import NextSignal
 from flexlane.sumo.shared.passers import LINK_RANGE, Passer
 from flexlane.sumo.shared.strollers import Strollers
 from flexlane.sumo.shared.tails import Tails
@@ -49,8 +50,9 @@ class Lookout:
         self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
         self._strollers = Strollers(common, zone)
         self._courtesy = Courtesy(common, self._ways.network)
+        self._next_signal = NextSignal(common, zone)
         self._driven: list[Passer] = []
-        self.tails = Tails(common, gates, claims, self.forks)
+        self.tails = Tails(common, self._book.crossings.conflicts, gates, claims, self.forks)
 
     def begin(self, passers: Sequence[Passer]) -> None:
         """At each look, with the zone's vehicles front first."""
@@ -154,7 +156,8 @@ class Lookout:
         if self.tails.would_swing_into_others(passer):
             seen.obstacle = passer.station
         seen.obstacle = min(seen.obstacle, self._strollers.first_ahead(lanes, passer.station))
-        seen.obstacle = min([seen.obstacle, *self.tails.stranded_ahead(passer)])
+        rears = around.turning_off(passer.approach.turnoffs, passer.station)
+        seen.obstacle = min([seen.obstacle, *rears, *self.tails.shut_off_from(passer)])
         known = self._book.names_on(arm)
         seen.queued |= bool(self._windows and self._windows.trails(passer.id))
         ahead = around.strangers(lanes, passer.station, known)
@@ -198,6 +201,11 @@ class Lookout:
         if deciding and self._strollers.are_near(crossing, passer.station, end - now):
             return True
         if deciding and self._courtesy.holds(passer, now):
+            return True
+        seconds = (end - now) * self._rules.step
+        if deciding and self._next_signal.holds(
+            passer.id, crossing.passage, passer.station, seconds
+        ):
             return True
         return not self._room.is_enough(passer, crossing, end, speed, now, deciding)
 

@@ -33,26 +33,28 @@ class Restraint:
         self._rules, self._lookout = self._book.rules, lookout
         self._gates, self._claims = gates, claims
 
-    def hold(self, passer: Passer, now: int, on_green: float | None) -> bool:
-        """`on_green` is the station up to which a signal lets it go, if one does.
+    def hold(self, passer: Passer, now: int, on_green: float | None, people: float) -> bool:
+        """`on_green` is the station up to which a signal lets it go, if one does, and `people` that
+        at which it would come too near a crosswalk in use.
 
         Returns whether it needs another look at the next step.
         """
         if passer.lane is None:
             return False
+        limit = people
+        if passer.approach:
+            limit = min(limit, self._tail_ahead(passer, now), self._lookout.tails.limit(passer))
         if on_green is not None:
-            tail = min(self._tail_ahead(passer, now), self._lookout.tails.limit(passer))
-            room = min(on_green, tail if passer.approach else math.inf) - passer.station
             # Inside, it may crawl on: its own driver stops it for whatever it sees.
-            return self._hold_within(passer, max(room, _CRAWL_ROOM) if passer.station > 0 else room)
+            end = max(on_green, passer.station + _CRAWL_ROOM) if passer.station > 0 else on_green
+            return self._hold_within(passer, min(end, limit) - passer.station)
         line, soonest = self._gates.of(passer) - HOLD_SHORT, passer.reach(self._rules.step)
         line = in_sight(passer.driver.type, passer.partings, soonest, line)
         target = self._claims.granted.get(passer.id, line)
         if target == math.inf or (target == AT_THE_LINE and passer.turn is None):
-            self._let_through(passer, now)
+            self._let_through(passer, now, limit)
             return True
-        tail = min(self._tail_ahead(passer, now), self._lookout.tails.limit(passer))
-        return self._hold_within(passer, min(target, tail) - passer.station)
+        return self._hold_within(passer, min(target, limit) - passer.station)
 
     def ahead_of_committed(self, passers: Sequence[Passer], now: int) -> Iterator[str]:
         """Those who could change lane in front of one that will not brake, or onto its tail."""
@@ -65,11 +67,13 @@ class Restraint:
             ):
                 yield passer.id
 
-    def _let_through(self, passer: Passer, now: int) -> None:
+    def _let_through(self, passer: Passer, now: int, limit: float) -> None:
         """The next zone may begin too soon for it to be stopped only once it is out of this one."""
         ends = (way.movement.length + way.movement.exit_room for way in passer.ways)
         room = min(ends, default=math.inf) - passer.station
-        cap = max(speed_cap(room, passer.driver.type.max_decel, self._rules.step), _LEAST_CAP)
+        braking = passer.driver.type.max_decel, self._rules.step
+        cap = max(speed_cap(room, *braking), _LEAST_CAP)
+        cap = min(cap, speed_cap(limit - passer.station, *braking))
         waited = now - passer.still_since > self._rules.steps(_YIELDING_TIME)
         self._apply(passer, cap, right_of_way=passer.station > -1 and waited)
 

@@ -58,7 +58,7 @@ class StartClaims:
                 yield claims, each.journey.driver.type.length if inside else math.inf
 
     def overdue(self, now: int) -> Iterator[Claim]:
-        return (each for own in self._claims.values() for each in own if each.since < now - 1)
+        return (each for own in self._claims.values() for each in own if _is_overdue(each, now))
 
     def is_run_into(self, claim: Claim, passers: Sequence[Passer]) -> bool:
         """SUMO does not look behind a tail that reaches back beyond the start of its edge."""
@@ -75,6 +75,8 @@ class StartClaims:
     def _is_blocked(
         self, departure: Departure, claim: Claim, now: int, passers: Sequence[Passer]
     ) -> bool:
+        if not _is_overdue(claim, now):  # it may yet start, and cannot be kept back before it tries
+            return False
         # Those who fail to start take turns with the traffic, and are kept back in its turn.
         turn = self._rules.steps(TURN)
         if now > claim.since + turn and now // turn % 2 and self._departures.can_keep(departure):
@@ -139,3 +141,7 @@ class StartClaims:
                 yield from self._behind(
                     link.origin, front + link.length + link.origin.length, length
                 )
+
+
+def _is_overdue(claim: Claim, now: int) -> bool:
+    return claim.since < now - 1

@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit, waiting_place
 from flexlane.network.graph import Lane
+from flexlane.network.graph import Link as Turnoff
 from flexlane.sumo.link import Link
 
 _TAIL_EDGES = 5  # that one body can reach back over
@@ -56,6 +57,15 @@ class Surroundings:
             ),
             default=math.inf,
         )
+
+    def turning_off(
+        self, turnoffs: Iterable[tuple[Turnoff, float]], station: float
+    ) -> Iterator[float]:
+        """The rears of those ahead who are leaving the way. A long one reaches far back."""
+        for link, fork in turnoffs:
+            if fork > station and self._lanes.getLastStepOccupancy(link.via[0].id):
+                lanes = ((lane, fork + beyond) for lane, beyond in link.tail_lanes)
+                yield from (rear for _, rear in self.strangers(lanes, station, ()))
 
     def occupants(self, way_out: Exit, known: Container[str], asker: str) -> list[Occupant]:
         found = []

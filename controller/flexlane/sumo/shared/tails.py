@@ -6,6 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 import numpy as np
 
 from flexlane.compiled import Floats
+from flexlane.junction.conflicts import Conflicts
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
@@ -20,6 +21,7 @@ class Tails:
     def __init__(
         self,
         common: Common,
+        conflicts: Conflicts,
         gates: Gates,
         claims: GroundClaims,
         forks: Sequence[Sequence[tuple[float, int]]],
@@ -27,8 +29,10 @@ class Tails:
         """`forks` are by arm and entry lane, as in `Vehicle.fork`."""
         self._common, self._gates, self._claims, self._forks = common, gates, claims, forks
         self._around, self._rules = common.surroundings, common.fleet.margins.rules
+        self._conflicts = conflicts
         self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
         self._stranded: list[Passer] = []  # in wrong lanes, and beyond their gates
+        self._long: list[Passer] = []
 
     def look(self, passers: Sequence[Passer], driven: Sequence[Passer]) -> None:
         """The `driven` are the passers without plans."""
@@ -44,6 +48,7 @@ class Tails:
             for each in passers
             if each.off_lane or (each.is_stranded and each.station > self._gates.of(each))
         ]
+        self._long = [each for each in passers if each.driver.type.length > _LONG and each.ways]
 
     def limit(self, passer: Passer) -> float:
         """SUMO's driver would draw up to, or beside, one whose rear is on another branch. So it
@@ -51,15 +56,32 @@ class Tails:
         rears = [rear for entry, rear in self._forking if entry == passer.entry]
         near = passer.reach(self._rules.step) + passer.speed + _FORK_LENGTH
         rears += [rear for _, rear in self.on_branches(passer, near, (passer.id,))]
-        rears += self.stranded_ahead(passer)
+        rears += self.shut_off_from(passer)
         return min((r for r in rears if r > passer.station), default=math.inf) - self._rules.gap
 
-    def stranded_ahead(self, passer: Passer) -> Iterator[float]:
+    def shut_off_from(self, passer: Passer) -> list[float]:
+        """The stations from which those ahead in other lanes need its own, if it can stop there."""
+        if not (passer.ways and (self._stranded or self._long)):
+            return []
+        return [*self._stranded_ahead(passer), *self._swings_ahead(passer)]
+
+    def _swings_ahead(self, passer: Passer) -> Iterator[float]:
+        own, reach = passer.ways[0].movement, passer.reach(self._rules.step)
+        for other in self._long:
+            theirs = other.ways[0].movement if other.ways else own
+            if theirs.arm == own.arm and theirs.lane != own.lane and other.station > reach:
+                swing = self._conflicts.swing(
+                    (theirs, self._gates.body(other.driver)), (own, self._gates.body(passer.driver))
+                )
+                if swing and reach < swing[0] and other.station < swing[1]:
+                    yield swing[0]
+
+    def _stranded_ahead(self, passer: Passer) -> Iterator[float]:
         """The rears of those in wrong lanes that it could not get past, and can stop behind.
 
         The gates were not set for one that crosses from there, so its place counts until it is out.
         """
-        for other in self._stranded if passer.ways else ():
+        for other in self._stranded:
             rear = min(other.station, 0.0) - other.driver.type.length
             if other.entry != passer.entry or passer.reach(self._rules.step) >= rear:
                 continue

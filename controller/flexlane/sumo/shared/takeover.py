@@ -79,10 +79,10 @@ class Takeover:
             if plan and plan.crossing:
                 self._look_after_forks(plan, now)
         for passer in passers:
-            driven = passer.id not in plans and not self._take(passer, now, passers)
-            limit = self._limit_on_green(passer, now) if driven else None
-            if driven and self._restraint.hold(passer, now, limit):
-                self.next_look = now + 1
+            if passer.id not in plans and not self._take(passer, now, passers):
+                people = self.windows.walks.in_use_ahead(passer) if self.windows else math.inf
+                if self._restraint.hold(passer, now, self._limit_on_green(passer, now), people):
+                    self.next_look = now + 1
         endangered = self.claims.endangered(now, now + self._look_steps, passers)
         self.departures.keep_back(endangered, self.room.in_use(now))
         if self.claims.is_moving or self.departures.kept_back:
