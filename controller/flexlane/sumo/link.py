@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -127,13 +128,9 @@ class Link:
         return f"SUMO stopped: {error}"
 
     def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
-        # All three are asked of one vehicle before the next, while SUMO's record of it is at hand.
-        position, angle, speed, flat = self._position, self._angle, self._speed, list[float]()
-        for name in ids:
-            flat += position(name)
-            flat.append(angle(name))
-            flat.append(speed(name))
-        return np.fromiter(flat, float, len(flat)).reshape(-1, 4).T.copy()
+        places = zip(*map(self._position, ids), strict=True)
+        rows = chain(*places, map(self._angle, ids), map(self._speed, ids))
+        return np.fromiter(rows, float, 4 * len(ids)).reshape(4, -1)
 
 
 def _direct(api: Any, domain: str, name: str) -> Callable[..., Any]:
