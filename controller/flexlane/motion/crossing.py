@@ -14,7 +14,7 @@ from flexlane.junction.conflicts import Conflicts, Passage
 from flexlane.junction.layout import Movement
 from flexlane.junction.swept_path import SPACING
 from flexlane.motion.crossing_speeds import Stretch, crossing_speeds, top_speed
-from flexlane.motion.rules import SLOTS_PER_STEP, Rules
+from flexlane.motion.rules import GONE, SLOTS_PER_STEP, Rules
 from flexlane.motion.vehicle import VehicleType
 
 NO_CONFLICT = -10_000  # the headway of two crossings that never meet
@@ -198,8 +198,10 @@ class Crossings:
     ) -> Crossing:
         passage = movement, kind.body
         # Control ends before the place where SUMO's driver may have to stop, and in time to do so.
-        clear = self.conflicts.release(passage)
-        release = max(min(clear, movement.length + movement.exit_room - _STOPPING_ROOM), 1.0)
+        # To its followers, a plan that ended any sooner than `gone` would stand there for ever.
+        clear, gone = self.conflicts.release(passage), kind.length + self.rules.gap + GONE + SPACING
+        last = movement.length + movement.exit_room - _STOPPING_ROOM
+        release = max(min(max(clear, gone), last), 1.0)
         swept = self.conflicts.swept(passage)
         speeds = crossing_speeds(movement, kind, swept, Stretch(gate, speed, release), self.rules)
         positions = np.cumsum(np.append(gate, speeds[1:] * self.rules.step))

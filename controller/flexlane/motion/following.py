@@ -11,11 +11,10 @@ import numpy as np
 
 from flexlane.compiled import Floats, compiled
 from flexlane.motion.plan import LANES, POSITION, REACH, REAR, REST, SPEED, Plan
-from flexlane.motion.rules import Rules
+from flexlane.motion.rules import GONE, Rules
 
 FRONT_CEILING, REACH_CEILING = 0, 1
 _TOLERANCE = 2e-3  # m of solver error
-_GONE = 1.5  # m past the stop line at which a rear is the junction's business
 
 
 def first_breach(plan: Plan, other: Plan, rules: Rules) -> int | None:
@@ -54,7 +53,7 @@ def _limits(track: Floats, then: int, gap: float) -> tuple[float, float]:
     """What a leader in column `then` allows its follower's position and reach."""
     front, rear = track[POSITION, then], track[REAR, then]
     return (
-        rear - gap if rear < gap + _GONE else np.inf,
+        rear - gap if rear < gap + GONE else np.inf,
         track[REST, then] - gap if front < 0 else np.inf,
     )
 
