@@ -54,6 +54,10 @@ class Signal:
         starts = self._schedule(heads, 0.0)
         return max((start + self._turns[head] for head, start in starts.items()), default=0.0)
 
+    def turn(self, head: int) -> float:
+        """From its green until a conflicting one, for those who are waiting now."""
+        return self._turns[head]
+
     def note_waiting(self, waiting: Mapping[int, float]) -> None:
         """The heads and walks that someone waits for, each with the time since when."""
         self._waiting = dict(waiting)

@@ -16,7 +16,7 @@ from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.vehicles import DRIVERS_SHORT, STANDING
 from flexlane.sumo.zones import ControlledZone
-from flexlane.windows.ground import Ground, User
+from flexlane.windows.ground import Ground, User, travel_time
 from flexlane.windows.signal import GREEN, RED, Signal
 
 _LANE_END = 0.2  # m
@@ -155,8 +155,27 @@ class Clearance:
                 elif is_walk and each.speed > 0 and not each.passages:
                     user.end = each.reach
                     yield user
-        if not is_walk:
-            yield from self._overshot(conflicts)
+        yield from self._drawing_up(head) if is_walk else self._overshot(conflicts)
+
+    def _drawing_up(self, walk: int) -> Iterator[User]:
+        """The humans who will come to their lines during a walk, as far as those lines.
+
+        Where a road is too short to set its line back, a crosswalk may lie before it.
+        """
+        left, lasts = set(self._design.conflicts[walk]), self._signal.turn(walk)
+        for each in self._observer.approachers:
+            accel, top, _ = each.bounds
+            heads = left.intersection(each.heads[:1] if each.in_lane else each.heads)
+            left -= heads  # those behind it stop sooner
+            if (
+                each.speed > 0
+                and not each.passages
+                and travel_time(-each.station, each.speed, accel, top) < lasts
+            ):
+                for head in heads:
+                    user = self._reaches.on_green(each, head)
+                    user.end = self._design.stops[self._heads[head].lane]
+                    yield user
 
     def _waits_for_exit(self, each: Approacher) -> bool:
         """Whether a human who has crept beyond a set-back line is sure to stay there for now.
