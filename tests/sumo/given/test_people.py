@@ -14,6 +14,7 @@ import soak
 from effort import long
 from flexlane import Scenario, run
 from flexlane.audit.people import PeopleAudit
+from flexlane.sumo import binaries
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.crowd import Crowd
 
@@ -279,6 +280,22 @@ def test_the_last_car_that_fits_behind_a_red_stands_clear_of_the_crossing(street
     trips += '<trip id="av" type="robot" depart="0" from="WC" to="SE" departPos="-9.6"/>'
     result = street(trips + OVER_THE_EXIT, gap=21, red=90, automated_types="robot")
     assert result.summary["walk_wait_max_s"] < 30
+
+
+def test_no_walk_begins_ahead_of_a_tram_whose_line_lies_beyond_the_crossing(tmp_path):
+    """OpenStreetMap has such places, as in the town that comes with SUMO."""
+    network = binaries.home() / "tools" / "game" / "DRT" / "osm.net.xml"
+    rails = "179699938#4 206889079#1 206889079#2 206889079#3"
+    (tmp_path / "r.xml").write_text(
+        f'<routes>{TRAM}<trip id="car" depart="0" from="318210389#0" to="670062912#0"/>'
+        '<person id="p" depart="0" departPos="25" speedFactor="0.3">'
+        '<walk from="318210389#0" to="-142575672#2" arrivalPos="0.7"/></person>'
+        f'<vehicle id="t" type="tram" depart="79"><route edges="{rails}"/></vehicle></routes>'
+    )
+    files = {"net": network, "routes": tmp_path / "r.xml", "junction": "joinedS_2"}
+    summary = run(Scenario(method="fcfs", **files)).summary
+    assert summary["status"] == "ok"
+    assert summary["walk_wait_max_s"] > 5  # the two do meet
 
 
 def test_a_car_that_sets_out_inside_a_zone_waits_for_those_on_the_crossing():

@@ -11,7 +11,7 @@ import soak
 from effort import long, with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
-from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.binaries import home, run_tool
 from flexlane.sumo.shared import courtesy
 from flexlane.sumo.shared.road import SharedRoad
 from random_networks import write_network
@@ -457,6 +457,22 @@ def test_a_dense_stream_is_not_held_up_for_a_short_queue(cross, monkeypatch):
     assert with_gaps == without and without[1] > 100
 
 
+@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+def test_taking_over_a_junction_of_no_length_costs_no_time(cross, method):
+    signal = '<node id="X" x="0" y="400" type="traffic_light"/><node id="Y" x="0" y="600"/>'
+    road = '<edge id="NX" from="N" to="X"/><edge id="XY" from="X" to="Y"/>'
+    scenario = cross(flows("NX XY", rate=1200, end=100), more=(signal, road))
+    assert good(run(scenario.replace(method=method, junction="X")))["time_loss_mean_s"] < 4
+
+
+@pytest.mark.long
+def test_taking_over_a_ramp_meter_that_is_always_green_costs_no_time():
+    """No pauses are made for the merge beyond it, since there were none before."""
+    baseline = Scenario(sumocfg=home() / "tools" / "game" / "ramp.sumocfg", method="native-matched")
+    ours = good(run(baseline.replace(method="continuous")))["time_loss_mean_s"]
+    assert ours < 1.02 * run(baseline).summary["time_loss_mean_s"]
+
+
 def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):
     routes = flows(
         "WC CE", "NC CS", "EC CW", "SC CN", rate=1100, extra='departSpeed="max" departLane="0"'
@@ -561,7 +577,7 @@ def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_pa
     assert max(float(each.get("pos")) for each in rests) < 5  # its length
 
 
-@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 123, 1023]))
+@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 123, 1023, 1110]))
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
 
@@ -648,6 +664,19 @@ def test_an_automated_vehicle_that_queues_on_a_road_in_a_zone_keeps_nobody_at_re
     )
     scenario = cross(routes, reach=90, via={"W": (29, 'type="traffic_light" tl="C"')}, more=side)
     good(run(scenario.replace(automated_types="robot")))
+
+
+@pytest.mark.parametrize("kind", ["bus", "trailer"])
+def test_no_plan_runs_into_one_that_stands_with_its_front_over_the_line(cross, kind):
+    routes = (
+        f'<vType id="long" vClass="{kind}"/>'
+        '<trip id="ahead" type="long" depart="0" from="WC" to="CE" departPos="-20">'
+        '<stop lane=":C_10_0" endPos="1" duration="40"/></trip>'
+        '<trip id="av" depart="0" from="WC" to="CS" departPos="-40"/>'
+    )
+    result = run(cross(routes))
+    good(result)
+    assert result.vehicles.set_index("id").stop_line_s["av"] > 40
 
 
 def test_an_automated_type_that_nobody_has_is_refused(cross):

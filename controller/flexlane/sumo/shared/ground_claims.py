@@ -60,6 +60,10 @@ class GroundClaims:
         """Whether someone has been let onto ground, which needs watching at every step."""
         return bool(self.granted)
 
+    @property
+    def are_any(self) -> bool:
+        return bool(self._claims)
+
     def watch_leave(self, name: str, passages: tuple[Passage, ...], origin: float) -> None:
         """Claim the ground of one that SUMO drives on, until it is out of everyone's way."""
         # With its rear out it only moves away, and the next junction's rules apply.

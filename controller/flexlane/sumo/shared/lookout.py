@@ -156,7 +156,16 @@ class Lookout:
         if self.tails.would_swing_into_others(passer):
             seen.obstacle = passer.station
         seen.obstacle = min(seen.obstacle, self._strollers.first_ahead(lanes, passer.station))
-        rears = around.turning_off(passer.approach.turnoffs, passer.station)
+        links = passer.approach.turnoffs
+        if self._windows or self._claims.are_any:  # else all beyond the line have plans
+            links += tuple(
+                (k, 0.0)
+                for lane, _ in lanes
+                if lane.edge.id == passer.entry
+                for k in lane.links
+                if k.via
+            )
+        rears = around.leaving(links, passer.station, self._book.plans)
         seen.obstacle = min([seen.obstacle, *rears, *self.tails.shut_off_from(passer)])
         known = self._book.names_on(arm)
         seen.queued |= bool(self._windows and self._windows.trails(passer.id))

@@ -211,12 +211,17 @@ class Passers:
         here = self._vehicles.getRouteIndex(passer.id)
         stops: Sequence[Stop] = self._drivers.stops(passer.id)[:1]
         passer.stop, passer.misses_stop = None, False
-        if stops and stops[0][0] in passer.route[here : passer.exit_at]:
+        if stops and self._road_of(stops[0][0]) in passer.route[here : passer.exit_at]:
             distance = self._vehicles.getDrivingDistance(passer.id, *stops[0])
             passer.stop = passer.station + max(distance, 0.0)
             goal = self._network.lanes[self._vehicles.getStops(passer.id, 1)[0].lane]
             lanes = passer.approach.lanes if passer.approach else ()
             passer.misses_stop = any(k.edge is goal.edge and k is not goal for k, _ in lanes)
+
+    def _road_of(self, edge: str) -> str:
+        """For an edge inside a junction, the road that leads to it."""
+        link = self._network.edges[edge].lanes[0].owner
+        return link.origin.edge.id if link else edge
 
     def _trace(
         self, passer: Passer, lane: Lane, position: float, here: int, ways: list[Way]

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 from flexlane.control.room import Occupant
 from flexlane.network.exits import Exit, waiting_place
 from flexlane.network.graph import Lane
-from flexlane.network.graph import Link as Turnoff
+from flexlane.network.graph import Link as Connection
 from flexlane.sumo.link import Link
 
 _TAIL_EDGES = 5  # that one body can reach back over
@@ -58,14 +58,14 @@ class Surroundings:
             default=math.inf,
         )
 
-    def turning_off(
-        self, turnoffs: Iterable[tuple[Turnoff, float]], station: float
+    def leaving(
+        self, links: Iterable[tuple[Connection, float]], station: float, known: Container[str]
     ) -> Iterator[float]:
-        """The rears of those ahead who are leaving the way. A long one reaches far back."""
-        for link, fork in turnoffs:
-            if fork > station and self._lanes.getLastStepOccupancy(link.via[0].id):
-                lanes = ((lane, fork + beyond) for lane, beyond in link.tail_lanes)
-                yield from (rear for _, rear in self.strangers(lanes, station, ()))
+        """The rears that reach back from links ahead, each given with the station of its start."""
+        for link, start in links:
+            if start > station and self._lanes.getLastStepOccupancy(link.via[0].id):
+                lanes = ((lane, start + beyond) for lane, beyond in link.tail_lanes)
+                yield from (k for _, k in self.strangers(lanes, station, known) if k < start)
 
     def occupants(self, way_out: Exit, known: Container[str], asker: str) -> list[Occupant]:
         found = []
