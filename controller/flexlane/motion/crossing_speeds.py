@@ -38,9 +38,10 @@ def crossing_speeds(
     limits = np.minimum(movement.limits_at(stations) * kind.speed_factor, top_speed(kind, rules))
     room = max(movement.length + movement.exit_room - release, 1.0)
     leaving = math.sqrt(kind.max_decel * room)
-    end = movement.length + kind.length if steady else release
     stride = min(speed, top_speed(kind, rules)) * rules.step
     begin = min(gate, -stride) if gate <= 0 else gate  # the step over the line counts whole
+    last = release + min(leaving, top_speed(kind, rules)) * rules.step  # so does the last step
+    end = movement.length + kind.length if steady else last
     turning = (stations >= begin) & (stations <= end)
     caps = np.minimum(limits.clip(_CRAWL), np.where(turning, _cornering(swept, rules), np.inf))
     if steady:

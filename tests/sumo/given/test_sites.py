@@ -194,6 +194,20 @@ def test_one_signal_on_two_junctions_is_one_site(cross, distance):
     assert ours.vehicles.timing_error_s.abs().max() < 0.1
 
 
+def test_a_bus_at_a_stop_inside_a_zone_holds_up_no_crossing_traffic(cross):
+    side = '<node id="X" x="-29" y="60"/>', '<edge id="Xw" from="X" to="w"/>'
+    routes = (
+        '<vType id="bus" vClass="bus" length="10"/><trip id="other" depart="0" from="Xw" to="CE"/>'
+        '<trip id="bus" type="bus" depart="0" from="Ww" to="CE">'
+        '<stop lane="wC_0" endPos="14" duration="60"/></trip>'
+    ) + flows("NC CS", "SC CN", rate=700, end=100)
+    scenario = cross(routes, reach=90, via={"W": (29, 'type="traffic_light" tl="C"')}, more=side)
+    result = run(scenario)
+    good(result)
+    losses = result.vehicles.set_index("id").time_loss_s
+    assert losses.drop("other").max() < 15  # that one has to follow the bus
+
+
 def test_a_side_road_just_before_the_line_is_planned_through_with_its_lane_change(cross, tmp_path):
     side = '<node id="X" x="-28" y="-100"/>', '<edge id="Xw" from="X" to="w" priority="-5"/>'
     scenario = cross(
@@ -560,10 +574,15 @@ DRAWS = {
     "a truck would draw up beside one at the end of a wrong lane": 434,
     "cars in the junction behind wait for the trailer that waits for them": 816,
     "a trailer that turns round swings its tail over a car beside a fork": 1005,
+    "a bus would cross from a wrong lane while a car draws up beside it": 1494,
+    "two that are back at the zone at once would each wait for the other to leave it": 1497,
+    "a plan ends in a U-turn, before a signal that is a metre away": 1435,
 }
 
 
-@pytest.mark.parametrize("case", [long(case) if DRAWS[case] == 816 else case for case in DRAWS])
+@pytest.mark.parametrize(
+    "case", [long(case) if DRAWS[case] in (816, 1435, 1494, 1497) else case for case in DRAWS]
+)
 def test_long_vehicles_on_random_networks(case):
     assert soak.on_network(DRAWS[case]).status == "ok"
 

@@ -94,13 +94,18 @@ class GroundClaims:
         for tails, until in self._starts.tails_inside():
             self._leaving[tails[0].vehicle] = _Leaver(tails, until)
         due = self._starts.due(now, time, passers)
-        self._claims = [*self._follow_leavers(), *held, *wishes, *due]
+        self._claims = [*self._follow_leavers(passers), *held, *wishes, *due]
         # SUMO's driver may use any lane of the roads inside a zone.
         self._roads = {
             each.id: self._ways.zone.inner.intersection(each.turn.through)
             for each in passers
             if each.turn
             and any(wish.vehicle == each.id and wish.end == math.inf for wish in wishes)
+        }
+        self._roads |= {
+            each.id: frozenset([each.lane.edge.id])
+            for each in passers
+            if each.station > 0 and each.lane and self._is_at_stop(each)
         }
         self.granted = {w.vehicle: w.end for w in wishes if not self._is_swept(w, now, now)}
 
@@ -126,26 +131,34 @@ class GroundClaims:
         return False
 
     def sweeps_nobody(self, passer: Passer, way: Way, others: Sequence[Passer]) -> bool:
-        """For a way that the gates were not set for: whether it passes clear of all who wait."""
-        passage = way.movement, self._gates.body(passer.driver)
-        return not any(
-            claims.bars(
-                self._conflicts,
-                self._claim(each, each.station),
-                passage,
-                passer.station,
-            )
-            for each in others
-            if each is not passer and each.station <= 0 and each.speed < 1
-        )
+        """For a way that the gates were not set for: whether it passes clear of all who wait.
+
+        So it must of those beside it who are too far on to stop behind it, up to their gates.
+        """
+        passage, now = (way.movement, self._gates.body(passer.driver)), self._link.step
+        rear, places = passer.station - passer.driver.type.length, []
+        for each in (each for each in others if each is not passer and each.station <= 0):
+            beside = each.entry == passer.entry and each.reach(self._rules.step) >= rear
+            committed = self._gates.stage(self._book.plans.get(each.id), now) is Stage.COMMITTED
+            if beside and not committed and (each.ways or each.speed >= 1):
+                places.append(self._claim(each, max(each.station, self._gates.of(each))))
+            elif each.speed < 1:
+                places.append(self._claim(each, each.station))
+        return not any(claims.bars(self._conflicts, k, passage, passer.station) for k in places)
 
     def _claim(self, passer: Passer, end: float) -> Claim:
         return Claim(passer.id, self._gates.passages(passer), passer.station, end)
 
+    def _is_at_stop(self, passer: Passer) -> bool:
+        """Then it needs only the road that it stands on, and asks for more when it is ready."""
+        return passer.stop is not None and self._link.drivers.is_at_stop(passer.id)
+
     def _is_beyond_gate(self, passer: Passer) -> bool:
         return passer.reach(self._rules.step) > self._gates.of(passer) + 0.02
 
-    def _follow_leavers(self) -> Iterator[Claim]:
+    def _follow_leavers(self, passers: Sequence[Passer]) -> Iterator[Claim]:
+        """One that is out, and back on an approach, is in others' way only beyond its new gate."""
+        back = {k.id for k in passers if k.id in self._leaving and k.approach and k.approach.entry}
         self._leaving = {k: v for k, v in self._leaving.items() if k in self._link.speeds}
         names = list(self._leaving)
         for name, reading in zip(names, self._link.odometers(names), strict=True):
@@ -154,11 +167,15 @@ class GroundClaims:
                 replace(claim, start=station, end=max(station, claim.end))
                 for claim in (leaver.claims if 0 <= reading < leaver.until else ())
                 for station in [claim.start + reading]
-                if any(station < self._conflicts.release(each) for each in claim.passages)
+                if any(station < self._out_at(each, name in back) for each in claim.passages)
             ]
             if not inside:
                 del self._leaving[name]
             yield from inside
+
+    def _out_at(self, passage: Passage, is_back: bool) -> float:
+        movement, body = passage
+        return movement.length + body.length if is_back else self._conflicts.release(passage)
 
     def _bars(self, claim: Claim, crossing: Crossing, station: float) -> bool:
         if roads := self._roads.get(claim.vehicle):
@@ -174,7 +191,7 @@ class GroundClaims:
         """The station up to which SUMO has to drive it, if that is beyond its hold."""
         hold = self._gates.of(passer) - HOLD_SHORT
         if reach < hold - _ASKING_RANGE or (approach := passer.approach) is None:
-            return math.inf if passer.station > 0 else None
+            return math.inf if passer.station > 0 and not self._is_at_stop(passer) else None
         if passer.needs_driver:
             return None if self._signalled else math.inf  # a signal gives it a green instead
         if passer.misses_stop and passer.lane and passer.lane.is_road:

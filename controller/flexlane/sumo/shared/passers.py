@@ -43,6 +43,7 @@ class Passer:
     still_since: int = 0  # the last step at which it moved
     lane_since: int = 0  # the step at which it was first seen on its lane
     asks_again: int = 0  # the step from which it may next ask for a plan
+    insists_until: int = 0  # the step until which SUMO's driver gives way to nobody who approaches
     kind: VehicleType | None = None  # as it would be planned from this lane
     gate: float | None = None  # see Gates.of
     returns: bool = False  # its route passes one of the zone's junctions twice

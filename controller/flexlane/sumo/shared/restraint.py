@@ -14,6 +14,7 @@ from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.zones import ControlledZone
 
 _YIELDING_TIME = 1.0  # s that one inside the zone waits for those who only stand before it
+_INSISTING_TIME = 2.0  # s for which it then keeps its right of way, to get past the line
 _CRAWL_ROOM = 0.5  # m
 _FAR = 1e4  # m
 _LEAST_CAP = 3.0  # m/s inside the zone
@@ -74,8 +75,9 @@ class Restraint:
         braking = passer.driver.type.max_decel, self._rules.step
         cap = max(speed_cap(room, *braking), _LEAST_CAP)
         cap = min(cap, speed_cap(limit - passer.station, *braking))
-        waited = now - passer.still_since > self._rules.steps(_YIELDING_TIME)
-        self._apply(passer, cap, right_of_way=passer.station > -1 and waited)
+        if passer.station > -1 and now - passer.still_since > self._rules.steps(_YIELDING_TIME):
+            passer.insists_until = now + self._rules.steps(_INSISTING_TIME)
+        self._apply(passer, cap, right_of_way=now < passer.insists_until)
 
     def _hold_within(self, passer: Passer, room: float) -> bool:
         name, kind, step, link = passer.id, passer.driver.type, self._rules.step, self._common.link
