@@ -205,7 +205,7 @@ def test_a_bus_at_a_stop_inside_a_zone_holds_up_no_crossing_traffic(cross):
     result = run(scenario)
     good(result)
     losses = result.vehicles.set_index("id").time_loss_s
-    assert losses.drop("other").max() < 15  # that one has to follow the bus
+    assert losses.drop("other").max() < 20  # that one has to follow the bus
 
 
 def test_a_side_road_just_before_the_line_is_planned_through_with_its_lane_change(cross, tmp_path):

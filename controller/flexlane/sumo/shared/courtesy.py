@@ -35,9 +35,8 @@ class Courtesy:
     def holds(self, passer: Passer, now: int) -> bool:
         if not passer.approach or now - passer.still_since > self._patience:
             return False
-        links = (link for way in passer.ways[:1] for link in way.links)
-        if not any(map(self._common.area.foes, links)):  # no other traffic made it pause before
-            return False
+        if not any(link.foes for way in passer.ways[:1] for link in way.links):
+            return False  # nothing could cross its way, so it made no pauses before either
         queues = (
             length
             for own, foe in self._meetings(passer)
