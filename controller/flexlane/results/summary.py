@@ -1,7 +1,7 @@
 """The figures of summary.json; docs/outputs.md defines them."""
 
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ _PEAKS = {
     "lateral_error_approach_max_m": "lateral_error_approach_m",
     "lateral_error_turn_max_m": "lateral_error_turn_m",
 }
+_MOST_NAMED = 20
 _WITH_A_PERSON = ("crossing", "walkingarea", "sharedLane", "junctionPedestrian")
 _LEAST_CROSSINGS = 10
 _PACKAGES = ("flexlane", "eclipse-sumo", "libsumo", "osqp", "daqp", "numpy", "numba")
@@ -76,14 +77,15 @@ def safety_figures(
         "collisions_sumo": len(reported),
         "collisions_body": len(audit.contacts) if audit.limits.count_contacts else None,
         "collisions_elsewhere": len(elsewhere),
+        "collision_pairs": _named(every),
         "min_clearance_m": _over(rows, "min_clearance_m", np.min),
         "violations": sum(map(len, audit.violations.values())),
-        "violations_by_rule": {
-            rule: sorted(sorted(group) for group in groups)[:20]
-            for rule, groups in audit.violations.items()
-            if groups
-        },
+        "violations_by_rule": {rule: _named(k) for rule, k in audit.violations.items() if k},
     }
+
+
+def _named(groups: Iterable[frozenset[str]]) -> list[list[str]]:
+    return sorted(map(sorted, groups))[:_MOST_NAMED]
 
 
 def timing_figures(cycles: Sequence[float], others: Sequence[float]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from flexlane.scenario import Scenario
 from flexlane.words import plural
 
 _VERDICTS = {
-    "collision": "COLLISION: a vehicle touched someone; see collisions.xml and summary.json",
+    "collision": "COLLISION: {pair} touched; see collision_pairs in summary.json",
     "unsafe": "UNSAFE: the run broke {rules}; see violations_by_rule in summary.json",
     "fallback": "FALLBACK",
     "unfinished": "UNFINISHED: some vehicles never arrived",
@@ -57,7 +57,8 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
         if kind not in _ROUTINE
     ]
     if verdict := _VERDICTS.get(summary["status"]):
-        verdict = verdict.format(rules=", ".join(summary["violations_by_rule"]) or "a rule")
+        pair = " and ".join(next(iter(summary["collision_pairs"]), ()))
+        verdict = verdict.format(rules=", ".join(summary["violations_by_rule"]), pair=pair)
         lines.append(f"{verdict}: {summary['reason']}" if summary["reason"] else verdict)
     if summary["completed"] < summary["vehicles"]:
         lines.append("The figures cover only the vehicles that got that far; do not publish them.")
