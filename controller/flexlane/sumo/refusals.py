@@ -11,12 +11,12 @@ from flexlane.network.approaches import free_length
 from flexlane.network.area import Area
 from flexlane.network.sites import Site
 from flexlane.sumo.zones import ControlledZone, Layout
+from flexlane.windows.signal import MAX_ROUND
 
 if TYPE_CHECKING:
     from flexlane.sumo.mixed.design import Design
 
 MAX_MOVEMENTS = 400
-MAX_ROUND = 130.0  # s
 GRID_RANGE = 1000.0  # m before the line from which the paper's methods take a vehicle over
 _LENGTH_STEP = 10  # m
 

@@ -1,7 +1,7 @@
 """A zone's signal heads: one for each entry lane."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,12 +78,12 @@ def conflicts_among(
     heads: Sequence[Head],
     inner: Collection[str],
     are_apart: Callable[[Link, Link], bool],
-    whole_arms: bool,
+    sharing: Container[Head],
 ) -> list[set[int]]:
     """Per head, the numbers of those that may not be green with it.
 
-    `are_apart` says whether two cars on two links stay clear of each other. With `whole_arms`, an
-    arm's lanes may be green together even where they merge, and give way to each other there.
+    `are_apart` says whether two cars on two links stay clear of each other. Heads of one arm that
+    are `sharing` may be green together even where their ways meet, and give way there.
     """
 
     def meet(one: Link, other: Link) -> bool:
@@ -94,7 +94,8 @@ def conflicts_among(
     def conflict(one: Head, other: Head) -> bool:
         if one.entry[0] == other.entry[0]:  # beyond their first links, they are one stream
             pairs = ((a, b) for a in one.links for b in other.links)
-            return any(meet(a, b) and not (whole_arms and are_foes(a, b)) for a, b in pairs)
+            share = one in sharing and other in sharing
+            return any(meet(a, b) and not (share and are_foes(a, b)) for a, b in pairs)
         return any(
             meet(a, b) or (a.target.edge is b.target.edge and a.target.edge.id in inner)
             for a in one.passed

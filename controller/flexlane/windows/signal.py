@@ -9,6 +9,7 @@ LEAST_GREEN = 5.0  # s
 CLEARANCE = 1.0  # s of red before a conflicting green, or the same head's next
 LONGEST_RED, LONGEST_WALK_WAIT = 120.0, 60.0  # s
 EASY_ROUND = 85.0  # s; if all heads take longer in turn, only those with traffic get green
+MAX_ROUND = 130.0  # s; if they take longer still, drivers would wait too long
 _SPARE = 2.0  # s that each green may be held up
 _RESERVE = 4.0  # s by which the last chance of a green is anticipated
 _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be overdue

@@ -17,6 +17,7 @@ from flexlane.audit.people import PeopleAudit
 from flexlane.sumo import binaries
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.crowd import Crowd
+from flexlane.sumo.mixed import design
 
 ENDS = {"N": (0, 200), "E": (200, 0), "S": (0, -200), "W": (-200, 0)}
 TRAM = '<vType id="tram" vClass="tram"/>'
@@ -34,14 +35,15 @@ def build(folder, files):
 def junction(tmp_path):
     """Four arms of two lanes and a sidewalk, and cars on all. The north arm may have an island."""
 
-    def make(others, island=False, **fields):
+    def make(others, island=False, cycle_lanes=False, **fields):
         nodes = "".join(f'<node id="{k}" x="{x}" y="{y}"/>' for k, (x, y) in ENDS.items())
         edges = ""
         for origin, target in (pair for k in ENDS for pair in (f"{k}C", f"C{k}")):
             side = {"NC": "-3,200 -3,0", "CN": "3,0 3,200"}.get(origin + target) if island else None
             edges += (
                 f'<edge id="{origin}{target}" from="{origin}" to="{target}" numLanes="2"'
-                f""" sidewalkWidth="2" {f'shape="{side}"' * bool(side)}/>"""
+                + ' bikeLaneWidth="1.5"' * cycle_lanes
+                + f""" sidewalkWidth="2" {f'shape="{side}"' * bool(side)}/>"""
             )
         over = [f"{k}C C{k}" for k in "ESW"] + (["NC", "CN"] if island else ["NC CN"])
         files = {
@@ -296,6 +298,17 @@ def test_no_walk_begins_ahead_of_a_tram_whose_line_lies_beyond_the_crossing(tmp_
     summary = run(Scenario(method="fcfs", **files)).summary
     assert summary["status"] == "ok"
     assert summary["walk_wait_max_s"] > 5  # the two do meet
+
+
+def test_a_cycle_lane_keeps_its_own_green_where_the_other_lanes_share_one(junction, monkeypatch):
+    designs, make = [], design.design_signal
+    monkeypatch.setattr(design, "EASY_ROUND", 0.0)
+    monkeypatch.setattr(design, "design_signal", lambda *k: designs.append(make(*k)) or designs[-1])
+    bikes = '<flow id="b" type="DEFAULT_BIKETYPE" from="SC" to="CN" end="60" period="6"/>'
+    junction(bikes, cycle_lanes=True, automated=0.5)
+    signal = designs[-1]
+    heads = {head.lane.id: number for number, head in enumerate(signal.heads)}
+    assert signal.whole_arms and heads["SC_2"] in signal.conflicts[heads["SC_1"]]
 
 
 def test_a_car_that_sets_out_inside_a_zone_waits_for_those_on_the_crossing():

@@ -22,7 +22,15 @@ from flexlane.windows.heads import (
     find_heads,
     gives_way,
 )
-from flexlane.windows.signal import EASY_ROUND, GREEN, LEAST_GREEN, RED, HeadTimes, Signal
+from flexlane.windows.signal import (
+    EASY_ROUND,
+    GREEN,
+    LEAST_GREEN,
+    MAX_ROUND,
+    RED,
+    HeadTimes,
+    Signal,
+)
 
 _WALK_SPARE = 8.0  # s
 _SWEEP_ROOM, _WALK_ROOM = 0.5, 0.05  # m by which a stop line is set back beyond the need
@@ -39,7 +47,7 @@ class Design:
     drivers: Sequence[Driver]  # the types that may go on a green
     stops: dict[Lane, float]  # the station at which a red stops them
     gives_way: bool  # whether the network's right of way holds between links that end abreast
-    whole_arms: bool  # as in `conflicts_among`
+    whole_arms: bool  # whether lanes of one arm whose ways meet may share a green
 
     @cached_property
     def human_arms(self) -> set[int]:
@@ -148,8 +156,11 @@ def design_signal(
         return not any(conflicts.precedence(a, b) for a in mine for b in theirs)
 
     stops = _stop_lines(scenario, heads, traffic, conflicts)
-    for whole_arms in (False, True):
-        among = conflicts_among(heads, ways.zone.inner, are_apart, whole_arms)
+    # SUMO's drivers turn into those on a cycle lane or a track beside them, so these share last.
+    classes = {each.vehicle_class for each in every if each.can_be_automated}
+    for_cars = [head for head in heads if any(map(head.lane.allows, classes))]
+    for sharing, longest in (([], EASY_ROUND), (for_cars, MAX_ROUND), (heads, MAX_ROUND)):
+        among = conflicts_among(heads, ways.zone.inner, are_apart, sharing)
         design = Design(
             id=f"flexlane_{min(ways.zone.nodes)}",
             heads=heads,
@@ -158,9 +169,9 @@ def design_signal(
             drivers=drivers,
             stops=stops,
             gives_way=not automated_class,
-            whole_arms=whole_arms,
+            whole_arms=bool(sharing),
         )
-        if design.round_time <= EASY_ROUND:
+        if design.round_time <= longest:
             break
     return design
 
