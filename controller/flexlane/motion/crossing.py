@@ -14,7 +14,8 @@ from flexlane.junction.conflicts import Conflicts, Passage
 from flexlane.junction.layout import Movement
 from flexlane.junction.swept_path import SPACING
 from flexlane.motion.crossing_speeds import Stretch, crossing_speeds, top_speed
-from flexlane.motion.rules import GONE, SLOTS_PER_STEP, Rules
+from flexlane.motion.following import GONE
+from flexlane.motion.rules import SLOTS_PER_STEP, Rules
 from flexlane.motion.vehicle import VehicleType
 
 NO_CONFLICT = -10_000  # the headway of two crossings that never meet

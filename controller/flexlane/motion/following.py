@@ -11,10 +11,11 @@ import numpy as np
 
 from flexlane.compiled import Floats, compiled
 from flexlane.motion.plan import LANES, POSITION, REACH, REAR, REST, SPEED, Plan
-from flexlane.motion.rules import GONE, Rules
+from flexlane.motion.rules import Rules
 
 FRONT_CEILING, REACH_CEILING = 0, 1
 _TOLERANCE = 2e-3  # m of solver error
+GONE = 1.5  # m past the stop line, beyond the gap, at which a rear is the junction's business
 
 
 def first_breach(plan: Plan, other: Plan, rules: Rules) -> int | None:

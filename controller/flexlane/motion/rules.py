@@ -7,7 +7,6 @@ from flexlane.motion.vehicle import VehicleType
 
 # Slots are finer than steps: rounding each headway up to a step would cost 4% of the capacity.
 SLOTS_PER_STEP = 4
-GONE = 1.5  # m past the stop line, beyond the gap, at which a rear is the junction's business
 
 
 @dataclass(frozen=True)
