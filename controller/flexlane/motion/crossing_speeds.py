@@ -37,7 +37,7 @@ def crossing_speeds(
     steady = math.isfinite(rules.crossing_speed)
     limits = np.minimum(movement.limits_at(stations) * kind.speed_factor, top_speed(kind, rules))
     room = max(movement.length + movement.exit_room - release, 1.0)
-    leaving = math.sqrt(kind.max_decel * room)
+    leaving = min(math.sqrt(kind.max_decel * room), kind.leaving_speed)
     stride = min(speed, top_speed(kind, rules)) * rules.step
     begin = min(gate, -stride) if gate <= 0 else gate  # the step over the line counts whole
     last = release + min(leaving, top_speed(kind, rules)) * rules.step  # so does the last step

@@ -18,6 +18,7 @@ class VehicleType:
     max_decel: float  # -a_min, m/s²
     speed_factor: float = 1.0  # the share of a speed limit at which it drives
     carriage: float = math.inf  # m, of a train; see Body
+    leaving_speed: float = math.inf  # m/s at the end of a crossing, at most
 
     def __hash__(self) -> int:
         return hash((self.name, self.max_speed))  # types are keys in the hottest look-ups

@@ -24,7 +24,10 @@ from flexlane.sumo.zones import ControlledZone
 _RETRY_TIME = 0.3  # s between two requests for a plan, unless the vehicle is about to brake
 _STRANDED_TIME, _STRANDED_RANGE = 10.0, 40.0  # s standing in a wrong lane, and m from the line
 _AT_THE_LINE = 0.5  # m
-_CRAWL_AFTER = 8.0  # s of standing for want of room
+# Leaving the zone slowly, a vehicle needs less room beyond it. Were it slow all the way, it would
+# keep that room from the next ones for so long that they had to be slow too.
+_LEAVING_SPEEDS = 7.0, CRAWL  # m/s
+_SLOWER_AFTER = 1.0  # s of standing for want of room
 
 
 class Takeover:
@@ -204,11 +207,11 @@ class Takeover:
             return False
         kind = lookout.kind_of(passer)
         seen = lookout.see_driven(passer, ways[0], kind, now)
-        waited = now - passer.still_since > rules.steps(_CRAWL_AFTER)
-        if seen.barred and waited and lookout.is_deciding(passer):
-            # At a crawl it needs no more room at the exit than its own length.
-            kind = replace(kind, max_speed=min(kind.max_speed, CRAWL))
-            seen = lookout.see_driven(passer, ways[0], kind, now)
+        waited = now - passer.still_since > rules.steps(_SLOWER_AFTER)
+        for speed in _LEAVING_SPEEDS if waited and lookout.is_deciding(passer) else ():
+            if seen.barred:
+                kind = replace(kind, leaving_speed=speed)
+                seen = lookout.see_driven(passer, ways[0], kind, now)
         ways = ways if self._common.chooses_lanes else ways[:1]
         return order_for(seen) is Order.TAKE and self._admit(passer, ways, kind, now)
 
