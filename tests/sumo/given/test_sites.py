@@ -349,6 +349,20 @@ def test_one_that_cannot_start_on_an_exit_gives_way_and_starts_afterwards(cross,
     assert vehicles.time_loss_s["new"] > max(blocked, 19)
 
 
+def test_little_room_on_the_exit_slows_only_the_end_of_a_crossing(cross, tmp_path):
+    parked = "".join(
+        f'<trip id="{n}" depart="0" from="CE" to="CE" departLane="{n}" departPos="17">'
+        f'<stop lane="CE_{n}" endPos="17" duration="30"/></trip>'
+        for n in range(4)
+    )
+    car = '<trip id="car" depart="1" from="WC" to="CE" departLane="1" departPos="-2"/>'
+    result = run(cross(parked + car, lanes=4), out=tmp_path / "run", fcd=True)
+    good(result)
+    assert result.vehicles.set_index("id").stop_line_s["car"] < 5
+    seen = (each["car"] for _, each in fcd.steps(result.folder) if "car" in each)
+    assert max(float(each["speed"]) for each in seen if each["lane"][0] == ":") > 7
+
+
 def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
     scenario = cross(flows(*EVERY_TURN, rate=250))
     run_tool("sumo", ["-c", "s.sumocfg", "--fcd-output", "fcd.xml", "--end", "60"], tmp_path)
