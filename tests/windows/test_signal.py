@@ -141,6 +141,16 @@ def test_one_who_stands_in_the_way_of_an_overdue_head_is_served_first_but_not_fo
     assert 1 in greens
 
 
+@pytest.mark.parametrize(("now", "granted"), [(40.0, [0, 1]), (50.0, [1]), (70.0, [0, 1])])
+def test_just_before_its_deadline_an_obstructed_walk_lets_only_its_blocker_go(now, granted):
+    """The walk crosses both heads' ways, and one who waits for head 1 stands on it."""
+    times = [HeadTimes(3.0, recalled=False)] * 2 + [HeadTimes(0.0, 12.0, False)]
+    signal = Signal(times, [{2}, {2}, {0, 1}])
+    signal.note_waiting({2: 0.0})
+    signal.note_blockers([(2, 1)], now)
+    assert signal.grant([0, 1], [], {2}) == granted
+
+
 def test_a_queue_that_has_backed_up_is_due_long_before_its_limit():
     signal = Signal([HeadTimes(3.0, recalled=False)] * 2, [{1}, {0}])
     signal.note_waiting({0: 0.0, 1: 20.0})

@@ -16,6 +16,7 @@ _WALK_INTERVAL = 45.0  # s after which people who have not come yet could be ove
 # Seconds by which walks rank behind their deadlines, tried in turn. The first ranks all by arrival.
 _WALKS_LATER = (LONGEST_RED - LONGEST_WALK_WAIT, 40.0, 20.0)
 _RESPITE = 40.0  # s of red before a head that is in another's way is due again
+_LAST_CALL = 15.0  # s before its deadline from which only its blockers go before a walk
 _EXACT = 1e-6
 
 
@@ -44,6 +45,7 @@ class Signal:
         self._waiting: dict[int, float] = {}  # since when
         self._blocked: dict[tuple[int, int], float] = {}  # since when, by head and blocker
         self._lent: dict[int, float] = {}  # deadlines that heads have from those they obstruct
+        self._held: set[int] = set()  # red for an obstructed walk, which has no time left for them
         self._has_time = True  # whether the overdue can wait for the present greens
         self._turns = [each.turn for each in times]
         self._walk = max((each.turn for each in times if not each.yellow), default=0.0)
@@ -82,6 +84,9 @@ class Signal:
             if self.since[blocker] > since + LEAST_GREEN:  # it has had a green since
                 due = max(due, self.since[blocker] + _RESPITE)
             self._lent[blocker] = min(due, self._lent.get(blocker, due))
+        walks = {head for head, _ in self._blocked if not self.times[head].yellow}
+        last = (head for head in walks if 0 < self._own_deadline(head) - now < _LAST_CALL)
+        self._held = {each for head in last for each in self.conflicts[head]} - self._lent.keys()
 
     def is_pressing(self, head: int, now: float) -> bool:
         """Whether a red head has hardly time left to wait for one more green."""
@@ -180,7 +185,7 @@ class Signal:
         """
         waiting = sorted(self._waiting, key=self._deadline) if overdue else []
         extra = [head for head in waiting if self.colours[head] == RED]
-        granted, blocked = list[int](), set[int]()
+        granted, blocked = list[int](), self._held.difference(overdue)
         running = [head for head in wished if self._has_time and self.colours[head] == GREEN]
         for head in dict.fromkeys((*running, *overdue, *wished, *extra)):
             # A walk lasts so long that it could hold up one that is next but one.
