@@ -57,13 +57,14 @@ def trace_approach(
     arrives = len(links) - bool(owner) == len(edges) - 1
     if arrives:
         start = -sum(each.length for each in lanes)
-    starts = {}
-    for each in lanes:
-        starts[each], start = start, start + each.length
+    starts, ends_of_links = dict[Lane, float](), []
+    for number, each in enumerate(lanes):  # a route may go round a roundabout and pass one twice
+        starts.setdefault(each, start)
+        ends_of_links += [start] * bool(number and not each.owner)
+        start += each.length
     free_from, crossed, branches = -math.inf, [], list[tuple[Lane, float, float]]()
     turnoffs = list[tuple[Link, float]]()
-    for link in links:
-        end = starts[link.target]
+    for link, end in zip(links, ends_of_links, strict=True):
         if not area.is_free(link):
             free_from = end
         # One that turns off stays in the way for as long as its rear is at the fork.

@@ -590,6 +590,7 @@ DRAWS = {
     "a trailer that turns round swings its tail over a car beside a fork": 1005,
     "a bus would cross from a wrong lane while a car draws up beside it": 1494,
     "two that are back at the zone at once would each wait for the other to leave it": 1497,
+    "a car at a roundabout waits for the tail of the trailer that waits for it": 0,
     "a plan ends in a U-turn, before a signal that is a metre away": 1435,
 }
 

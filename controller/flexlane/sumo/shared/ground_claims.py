@@ -18,6 +18,7 @@ from flexlane.network.ways import Way
 from flexlane.sumo.link import Link
 from flexlane.sumo.shared.departures import Departures
 from flexlane.sumo.shared.gates import Gates
+from flexlane.sumo.shared.nearing import comes_nearer
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.shared.start_claims import StartClaims
 from flexlane.sumo.zones import ControlledZone
@@ -126,9 +127,19 @@ class GroundClaims:
                 and claim.since <= end
                 and not mutual
                 and self._bars(claim, crossing, passer.station)
+                and not self._only_draws_away(passer, crossing, claim, now)
             ):
                 return True
         return False
+
+    def _only_draws_away(self, passer: Passer, crossing: Crossing, claim: Claim, now: int) -> bool:
+        """From one that stands beyond the zone, and may be waiting for this very vehicle's tail."""
+        name, waited = claim.vehicle, now - passer.still_since > self._rules.steps(_PATIENCE)
+        if not (waited and claim.leaving and passer.ways and self._link.speeds.get(name) == 0):
+            return False
+        if self._bars(claim, crossing, passer.driver.type.length):
+            return False
+        return not comes_nearer(self._link, passer, name, self._rules.gap)
 
     def sweeps_nobody(self, passer: Passer, way: Way, others: Sequence[Passer]) -> bool:
         """For a way that the gates were not set for: whether it passes clear of all who wait.

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Container, Iterator, Sequence
 
-import numpy as np
-
-from flexlane.compiled import Floats
 from flexlane.junction.conflicts import Conflicts
+from flexlane.network.graph import Lane
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
+from flexlane.sumo.shared.nearing import comes_nearer
 from flexlane.sumo.shared.passers import Passer
 
 _FORK_LENGTH = 20.0  # m
+_PARTING = 12.0  # m in which two links from one lane are still too near for a vehicle on each
 _LONG = 8.0  # m; a longer body cuts across the lanes of a junction until its rear is out
-_SAMPLING = 0.25  # m
 
 
 class Tails:
@@ -33,6 +32,7 @@ class Tails:
         self._forking: list[tuple[str, float]] = []  # entry edges, and the rears at their forks
         self._stranded: list[Passer] = []  # in wrong lanes, and beyond their gates
         self._long: list[Passer] = []
+        self._under_tails: set[Lane] = set()  # those that begin just behind one that stands
 
     def look(self, passers: Sequence[Passer], driven: Sequence[Passer]) -> None:
         """The `driven` are the passers without plans."""
@@ -49,6 +49,13 @@ class Tails:
             if each.off_lane or (each.is_stranded and each.station > self._gates.of(each))
         ]
         self._long = [each for each in passers if each.driver.type.length > _LONG and each.ways]
+        self._under_tails = {
+            piece.lane
+            for each in self._long
+            if each.approach and not each.speed
+            for piece in each.ways[0].pieces
+            if 0 <= each.station - each.driver.type.length - piece.start < _PARTING
+        }
 
     def limit(self, passer: Passer) -> float:
         """SUMO's driver would draw up to, or beside, one whose rear is on another branch. So it
@@ -56,8 +63,14 @@ class Tails:
         rears = [rear for entry, rear in self._forking if entry == passer.entry]
         near = passer.reach(self._rules.step) + passer.speed + _FORK_LENGTH
         rears += [rear for _, rear in self.on_branches(passer, near, (passer.id,))]
-        rears += self.shut_off_from(passer)
+        rears += (*self.shut_off_from(passer), *self._blocked_forks(passer))
         return min((r for r in rears if r > passer.station), default=math.inf) - self._rules.gap
+
+    def _blocked_forks(self, passer: Passer) -> Iterator[float]:
+        """Where a long one has turned off its way and stands. In a bend, such a body sticks out
+        metres beyond where SUMO's driver takes its rear to be."""
+        turnoffs = passer.approach.turnoffs if passer.approach and self._under_tails else ()
+        return (fork for link, fork in turnoffs if link.via[0] in self._under_tails)
 
     def shut_off_from(self, passer: Passer) -> list[float]:
         """The stations from which those ahead in other lanes need its own, if it can stop there."""
@@ -129,24 +142,5 @@ class Tails:
             for lane in other.via
             for name in self._around.on(lane)
         }
-        speeds = self._common.link.speeds
-        return any(speeds[name] > 0.1 or self._comes_near(passer, name) for name in others)
-
-    def _comes_near(self, passer: Passer, name: str) -> bool:
-        kind, link = passer.driver.type, self._common.link
-        theirs, path = link.drivers.of(name).type, passer.ways[0].movement.path
-        angle = math.radians(link.api.vehicle.getAngle(name))
-        back = np.arange(0.0, theirs.length + _SAMPLING, _SAMPLING)[:, None]
-        axis = link.api.vehicle.getPosition(name) - back * [math.sin(angle), math.cos(angle)]
-        stations = np.arange(passer.station, kind.length, _SAMPLING)
-        gaps = _distances(path.at(stations), path.at(stations - kind.length), axis)
-        room = (kind.width + theirs.width) / 2 + self._rules.gap
-        return bool(gaps.min() < min(room, gaps[0] - _SAMPLING / 5))
-
-
-def _distances(fronts: Floats, rears: Floats, points: Floats) -> Floats:
-    """From each line between a front and a rear to the nearest of the points."""
-    along, offsets = (fronts - rears)[:, None], points - rears[:, None]
-    shares = ((offsets * along).sum(axis=2) / (along**2).sum(axis=2)).clip(0, 1)
-    least: Floats = np.linalg.norm(offsets - shares[..., None] * along, axis=2).min(axis=1)
-    return least
+        link, gap = self._common.link, self._rules.gap
+        return any(link.speeds[k] > 0.1 or comes_nearer(link, passer, k, gap) for k in others)
