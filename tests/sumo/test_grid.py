@@ -33,7 +33,7 @@ CORRIDOR = Scenario(
     split=(0.15, 0.7, 0.15),
 )
 RING = Scenario(
-    grid="2x3", method="fcfs", lanes=1, arm_length=50, max_speed=11, volume=30_000, vehicles=300
+    grid="2x3", method="fcfs", lanes=1, arm_length=50, max_speed=11, volume=30_000, vehicles=500
 )
 
 
