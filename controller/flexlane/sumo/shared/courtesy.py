@@ -8,7 +8,8 @@ give way to it is much longer than the one that it holds up itself.
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from flexlane.network.graph import Lane, Link, Network
+from flexlane.network.graph import Lane, Link
+from flexlane.network.ways import Ways
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.passers import Passer
 
@@ -22,8 +23,11 @@ _GOES, _GIVES_WAY = set("GMO"), set("gmos=")  # SUMO's states of a link
 
 
 class Courtesy:
-    def __init__(self, common: Common, network: Network) -> None:
-        self._common, self._api, self._edges = common, common.link.api, network.edges
+    def __init__(self, common: Common, ways: Ways) -> None:
+        self._common, self._api, self._edges = common, common.link.api, ways.network.edges
+        # Where no paths cross, as at a ramp meter, there were no pauses before either.
+        nodes = (ways.network.nodes[name] for name in ways.zone.nodes)
+        self._had_pauses = any(link.foes for node in nodes for link in node.links)
         self._patience = common.fleet.margins.rules.steps(_LONGEST_WAIT)
         self._passers: Sequence[Passer] = ()
         self._queues: dict[Link, int] = {}
@@ -33,10 +37,8 @@ class Courtesy:
         self._queues.clear()
 
     def holds(self, passer: Passer, now: int) -> bool:
-        if not passer.approach or now - passer.still_since > self._patience:
+        if not (self._had_pauses and passer.approach) or now - passer.still_since > self._patience:
             return False
-        if not any(link.foes for way in passer.ways[:1] for link in way.links):
-            return False  # nothing could cross its way, so it made no pauses before either
         queues = (
             length
             for own, foe in self._meetings(passer)

@@ -1,7 +1,7 @@
 """Whether a vehicle may commit to its crossing: the claims on the zone's ground."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -64,6 +64,11 @@ class GroundClaims:
     @property
     def are_any(self) -> bool:
         return bool(self._claims)
+
+    @property
+    def leavers(self) -> Iterable[str]:
+        """Those without plans whose fronts are through, but who are still in others' way."""
+        return self._leaving
 
     def watch_leave(self, name: str, passages: tuple[Passage, ...], origin: float) -> None:
         """Claim the ground of one that SUMO drives on, until it is out of everyone's way."""

@@ -49,7 +49,7 @@ class Lookout:
         self.forks = [forks(common.area, lanes, reach) for lanes in arms]
         self._even_from = [even_from(common.area, lanes, reach) for lanes in arms]
         self._strollers = Strollers(common, zone)
-        self._courtesy = Courtesy(common, self._ways.network)
+        self._courtesy = Courtesy(common, self._ways)
         self._next_signal = NextSignal(common, zone)
         self._driven: list[Passer] = []
         self.tails = Tails(common, self._book.crossings.conflicts, gates, claims, self.forks)
