@@ -14,6 +14,7 @@ from flexlane.network.ways import Way
 from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.courtesy import Courtesy
+from flexlane.sumo.shared.drawing_up import should_draw_up
 from flexlane.sumo.shared.exit_room import ExitRoom
 from flexlane.sumo.shared.gates import Gates
 from flexlane.sumo.shared.ground_claims import GroundClaims
@@ -70,7 +71,10 @@ class Lookout:
         seen = Sighting(gates.stage(plan, now), passer.speed, plan.value(REACH, now), pinned=broken)
         if seen.stage is Stage.COMMITTED:
             return seen
-        seen.ready = not passer.astray
+        passer.draws_up = should_draw_up(self._common, passer, plan, now) and not self.is_deciding(
+            passer
+        )
+        seen.ready = not (passer.astray or passer.draws_up)
         if plan.changes and passer.station < self._book.crowded.get(plan.vehicle.arm, -math.inf):
             notice = rules.steps(_LANE_CHANGE_NOTICE)
             seen.ready &= not any(0 <= each.start - now <= notice for each in plan.changes)
@@ -98,7 +102,8 @@ class Lookout:
         return reach > self._gates.of(passer) - 0.5
 
     def see_driven(self, passer: Passer, way: Way, kind: VehicleType, now: int) -> Sighting:
-        ready = passer.speed <= kind.max_speed and self.is_due(passer)
+        passer.draws_up = passer.draws_up and not self.is_deciding(passer)
+        ready = passer.speed <= kind.max_speed and self.is_due(passer) and not passer.draws_up
         # Far from the line, or at a crawl, it can wait until SUMO has brought it clear.
         can_wait = 0 < passer.speed < CRAWL or not self.is_deciding(passer)
         ready = ready and not (can_wait and self.tails.is_brushing_past(passer))

@@ -40,6 +40,7 @@ class Passer:
     misses_stop: bool = False  # that stop is on a lane beside its own
     astray: bool = False  # SUMO has put it on a lane that its plan does not have
     off_lane: bool = False  # it has a plan to cross from a lane that does not lead its way
+    draws_up: bool = False  # SUMO drives it until it is at its line; see drawing_up.py
     still_since: int = 0  # the last step at which it moved
     lane_since: int = 0  # the step at which it was first seen on its lane
     asks_again: int = 0  # the step from which it may next ask for a plan
