@@ -194,14 +194,20 @@ class Conflicts:
         if passage[1].carriage < math.inf:
             return self.release(_cab(passage)) + passage[1].trail
         if passage not in self._releases:
-            (movement, body), swept = passage, self.swept(passage)
-            least = movement.length + body.length + _EXIT_MARGIN
-            least = max([least, *(last for _, last in self.over_walkways(passage).values())])
+            swept, least, lane = self.swept(passage), self._out_at(passage), passage[0].exit_lane
             beyond = swept.part(swept.pose_at(least), None)
-            others = (each for each in self.passages if each[0].exit_lane != movement.exit_lane)
+            others = (each for each in self.passages if each[0].exit_lane != lane)
             reached = self._reached(beyond, others)
             self._releases[passage] = float(reached.max(initial=least - SPACING)) + SPACING
         return self._releases[passage]
+
+    def is_exit_swept(self, passage: Passage) -> bool:
+        """Whether others come near it even when it is out of the junction."""
+        return self.release(_cab(passage)) > self._out_at(_cab(passage)) + SPACING
+
+    def _out_at(self, passage: Passage) -> float:
+        least = passage[0].length + passage[1].length + _EXIT_MARGIN
+        return max([least, *(last for _, last in self.over_walkways(passage).values())])
 
     def over_walkways(self, passage: Passage) -> dict[int, tuple[float, float]]:
         """By the number of each walkway that it comes near: between which stations it does."""

@@ -1,7 +1,7 @@
 """Whether a vehicle may commit to its crossing: the claims on the zone's ground."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -66,7 +66,7 @@ class GroundClaims:
         return bool(self._claims)
 
     @property
-    def leavers(self) -> Iterable[str]:
+    def leavers(self) -> Collection[str]:
         """Those without plans whose fronts are through, but who are still in others' way."""
         return self._leaving
 

@@ -71,9 +71,8 @@ class Lookout:
         seen = Sighting(gates.stage(plan, now), passer.speed, plan.value(REACH, now), pinned=broken)
         if seen.stage is Stage.COMMITTED:
             return seen
-        passer.draws_up = should_draw_up(self._common, passer, plan, now) and not self.is_deciding(
-            passer
-        )
+        in_the_way = should_draw_up(self._common, passer, plan, now)
+        passer.draws_up = in_the_way and not self.is_deciding(passer)
         seen.ready = not (passer.astray or passer.draws_up)
         if plan.changes and passer.station < self._book.crowded.get(plan.vehicle.arm, -math.inf):
             notice = rules.steps(_LANE_CHANGE_NOTICE)
@@ -177,6 +176,8 @@ class Lookout:
         ahead = around.strangers(lanes, passer.station, known)
         for name, rear in (*ahead, *self.tails.on_branches(passer, math.inf, known)):
             other = self._common.passers.near[passer.zone].get(name)
+            if other and _stand_abreast(passer, other):
+                continue
             seen.queued |= bool(other and name not in self._book.plans)
             seen.obstacle = min(seen.obstacle, rear)
         fork = self.forks[arm][passer.ways[0].movement.lane][0] if passer.ways else -math.inf
@@ -186,6 +187,8 @@ class Lookout:
             if other.station <= passer.station:
                 break
             if other.entry != passer.entry or other.id in self._book.plans:
+                continue
+            if _stand_abreast(passer, other):
                 continue
             rear = other.station - other.driver.type.length
             # One that has taken another branch of a fork may have its tail on the shared lane.
@@ -222,6 +225,15 @@ class Lookout:
         ):
             return True
         return not self._room.is_enough(passer, crossing, end, speed, now, deciding)
+
+
+def _stand_abreast(passer: Passer, other: Passer) -> bool:
+    """On two lanes of the last road. Then neither follows the other, and their claims decide."""
+    one, two = passer.lane, other.lane
+    if passer.speed or other.speed or not (one and two) or one is two:
+        return False
+    on_entry = one.edge is two.edge and one.edge.id == passer.entry
+    return on_entry and other.station - other.driver.type.length < passer.station
 
 
 def _is_beside(other: Passer, lanes: Container[Lane]) -> bool:

@@ -210,7 +210,7 @@ class SharedRoad:
             del common.promises[name]
 
     def _lingers(self, name: str) -> bool:
-        """For one whose rear is in a zone: whether it has come to a halt there, and is automated."""
+        """For one whose rear is in a zone: whether it is automated and has halted there."""
         link = self._link
         if name not in link.speeds or name in self._common.pilots or link.drivers.is_human(name):
             return False

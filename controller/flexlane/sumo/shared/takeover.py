@@ -19,6 +19,7 @@ from flexlane.sumo.shared.ground_claims import GroundClaims
 from flexlane.sumo.shared.lookout import BOOKING_STEPS, CRAWL, Lookout
 from flexlane.sumo.shared.passers import Passer
 from flexlane.sumo.shared.restraint import Restraint
+from flexlane.sumo.shared.swept_exits import SweptExits
 from flexlane.sumo.zones import ControlledZone
 
 _RETRY_TIME = 0.3  # s between two requests for a plan, unless the vehicle is about to brake
@@ -45,6 +46,7 @@ class Takeover:
         self._rules, self._look_steps = self._book.rules, common.look_steps
         self.gates = gates = Gates(zone, common.fleet)
         self.claims = GroundClaims(common.link, zone, gates, departures, bool(signal))
+        self._swept_exits = SweptExits(common, zone, gates)
         self.room = ExitRoom(common, zone, dispatch, gates, departures)
         self.windows = Windows(common, zone, signal, gates) if signal else None
         self._lookout = Lookout(common, zone, gates, self.claims, self.room, self.windows)
@@ -69,6 +71,8 @@ class Takeover:
         """`passers` come front first."""
         plans = self._book.plans
         self.next_look = now + self._look_steps - now % self._look_steps
+        for stray in self._swept_exits.strays(self.claims.leavers):
+            self.claims.watch_leave(*stray)
         self.claims.update(now, time, passers)
         if self.windows:
             self.next_look = min(self.next_look, self.windows.update(now, time, passers))
