@@ -179,6 +179,18 @@ def test_traffic_that_flows_leaves_room_unless_it_may_have_to_stop():
     assert not has_room(Leaver(5, 30, 25, 3), [], ahead, 2.5)
 
 
+def test_a_queue_takes_more_room_where_it_leaves_a_junction_clear():
+    """The second car would end 2.5 m behind the first, in the junction. It waits before it."""
+    ahead = [Occupant(front=45, length=5), Occupant(front=10, length=5, speed=4)]
+    leaver = Leaver(5, math.inf, 15, 8)
+    assert has_room(leaver, [], ahead, 2.5)
+    junction = leaver._replace(kept_clear=[(20, 38)])
+    assert not has_room(junction, [], ahead, 2.5)
+    assert has_room(junction._replace(need=12.5), [], ahead, 2.5)
+    assert not has_room(junction, [leaver], ahead[:1], 2.5)
+    assert has_room(junction, [], [each._replace(speed=4) for each in ahead], 2.5)
+
+
 @seeded(200)
 @given(leavers, st.lists(leavers, max_size=3), occupants)
 def test_a_leaver_fits_if_all_ahead_stop_where_they_are_counted_on_to(leaver, sooner, others):

@@ -171,12 +171,7 @@ DRAWS = {
 }
 
 
-KNOWN_FAULTS = {162: "a gridlock ends the run as unsafe", 202: "a person waits for 70 s"}
-
-
 @pytest.mark.long
 @pytest.mark.parametrize("case", DRAWS)
-def test_draws_of_the_soak(case, request):
-    if fault := KNOWN_FAULTS.get(DRAWS[case]):
-        request.applymarker(pytest.mark.xfail(strict=True, reason=fault))
+def test_draws_of_the_soak(case):
     assert soak.with_people(DRAWS[case]).status == "ok"

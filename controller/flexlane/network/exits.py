@@ -20,6 +20,8 @@ class Exit:
     barrier: float = math.inf  # the first place where SUMO's drivers may have to stop
     # Per lane: its start, and the place before which a vehicle's rear must be to be in the way.
     lanes: dict[Lane, tuple[float, float]] = field(default_factory=dict)
+    # The junctions before the barrier that SUMO's drivers do not block: each one's start and end.
+    kept_clear: list[tuple[float, float]] = field(default_factory=list)
 
     @cached_property
     def roads(self) -> frozenset[str]:
@@ -75,6 +77,7 @@ def trace_exit(
             if link in links and passes and link.target not in found.lanes:
                 pending.append((link.target, end + link.length, place + 1))
                 _add(found, link.via, end)
+                found.kept_clear += [(end, end + link.length)] * bool(link.foes)
                 continue
             if link in links and not passes:
                 short = min(reach / 3, end / 2) if area.zone_of(link.node) else 0.0  # of its gate

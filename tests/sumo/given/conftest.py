@@ -1,8 +1,11 @@
 import math
+from itertools import pairwise
 
 import pytest
 
+from flexlane import Scenario
 from flexlane.sumo.binaries import run_tool
+from four_arms import ENDS
 
 TYPES = """
     <vTypeDistribution id="mix">
@@ -54,5 +57,50 @@ def star(tmp_path):
             f'<begin value="1:00:00"/>{config}</configuration>'
         )
         return tmp_path / "s.sumocfg"
+
+    return make
+
+
+@pytest.fixture
+def cross(tmp_path):
+    """Four arms round C. `via` puts a node on an arm, as (distance, attributes)."""
+
+    def make(
+        routes,
+        speed=13.89,
+        lanes=1,
+        reach=200,
+        via=None,
+        kind="traffic_light",
+        more=("", ""),
+        config="",
+    ):
+        nodes, edges = [f'<node id="C" x="0" y="0" type="{kind}"/>', more[0]], [more[1]]
+        for end, (x, y) in ENDS.items():
+            nodes.append(f'<node id="{end}" x="{x * reach}" y="{y * reach}"/>')
+            stops = [end, "C"]
+            if end in (via or {}):
+                far, attributes = via[end]
+                nodes.append(f'<node id="{end.lower()}" x="{x * far}" y="{y * far}" {attributes}/>')
+                stops.insert(1, end.lower())
+            for one, other in pairwise(stops):
+                for a, b in ((one, other), (other, one)):
+                    edges.append(
+                        f'<edge id="{a}{b}" from="{a}" to="{b}" numLanes="{lanes}"'
+                        f' speed="{speed}"/>'
+                    )
+        (tmp_path / "n.xml").write_text(f"<nodes>{''.join(nodes)}</nodes>")
+        (tmp_path / "e.xml").write_text(f"<edges>{''.join(edges)}</edges>")
+        run_tool(
+            "netconvert",
+            ["-n", "n.xml", "-e", "e.xml", "--no-turnarounds", "-o", "n.net.xml"],
+            tmp_path,
+        )
+        (tmp_path / "r.rou.xml").write_text(f"<routes>{routes}</routes>")
+        (tmp_path / "s.sumocfg").write_text(
+            f'<configuration><net-file value="n.net.xml"/><route-files value="r.rou.xml"/>'
+            f"{config}</configuration>"
+        )
+        return Scenario(sumocfg=tmp_path / "s.sumocfg", method="continuous", junction="C")
 
     return make

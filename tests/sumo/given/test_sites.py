@@ -1,85 +1,17 @@
 """Junctions as users have them: joined signals, short edges, odd starts and trouble elsewhere."""
 
-from itertools import pairwise
 from xml.etree import ElementTree
 
 import libsumo
 import pytest
 
 import fcd
-import soak
 from effort import long, with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.motion import crossing_speeds
-from flexlane.sumo.binaries import home, run_tool
-from flexlane.sumo.shared import courtesy
+from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.shared.road import SharedRoad
-from random_networks import write_network
-
-ENDS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
-
-
-@pytest.fixture
-def cross(tmp_path):
-    """Four arms round C. `via` puts a node on an arm, as (distance, attributes)."""
-
-    def make(
-        routes,
-        speed=13.89,
-        lanes=1,
-        reach=200,
-        via=None,
-        kind="traffic_light",
-        more=("", ""),
-        config="",
-    ):
-        nodes, edges = [f'<node id="C" x="0" y="0" type="{kind}"/>', more[0]], [more[1]]
-        for end, (x, y) in ENDS.items():
-            nodes.append(f'<node id="{end}" x="{x * reach}" y="{y * reach}"/>')
-            stops = [end, "C"]
-            if end in (via or {}):
-                far, attributes = via[end]
-                nodes.append(f'<node id="{end.lower()}" x="{x * far}" y="{y * far}" {attributes}/>')
-                stops.insert(1, end.lower())
-            for one, other in pairwise(stops):
-                for a, b in ((one, other), (other, one)):
-                    edges.append(
-                        f'<edge id="{a}{b}" from="{a}" to="{b}" numLanes="{lanes}"'
-                        f' speed="{speed}"/>'
-                    )
-        (tmp_path / "n.xml").write_text(f"<nodes>{''.join(nodes)}</nodes>")
-        (tmp_path / "e.xml").write_text(f"<edges>{''.join(edges)}</edges>")
-        run_tool(
-            "netconvert",
-            ["-n", "n.xml", "-e", "e.xml", "--no-turnarounds", "-o", "n.net.xml"],
-            tmp_path,
-        )
-        (tmp_path / "r.rou.xml").write_text(f"<routes>{routes}</routes>")
-        (tmp_path / "s.sumocfg").write_text(
-            f'<configuration><net-file value="n.net.xml"/><route-files value="r.rou.xml"/>'
-            f"{config}</configuration>"
-        )
-        return Scenario(sumocfg=tmp_path / "s.sumocfg", method="continuous", junction="C")
-
-    return make
-
-
-def flows(*ways, rate=300, end=60, extra='departSpeed="max" departLane="best"'):
-    return "".join(
-        f'<flow id="{a}-{b}" from="{a}" to="{b}" end="{end}" period="exp({rate / 3600})" {extra}/>'
-        for a, b in (way.split() for way in ways)
-    )
-
-
-EVERY_TURN = [f"{a}C C{b}" for a in ENDS for b in ENDS if a != b]
-TRUCK = '<vType id="truck" vClass="truck"/>'
-
-
-def good(result):
-    summary = result.summary
-    assert (summary["status"], summary["teleports"]) == ("ok", 0), summary["violations_by_rule"]
-    assert "error" not in summary["fallbacks_by_kind"]
-    return summary
+from four_arms import ENDS, EVERY_TURN, TRUCK, flows, good
 
 
 @pytest.mark.parametrize("method", ["continuous", "fcfs"])
@@ -445,60 +377,12 @@ def test_the_lateral_limit_holds_in_the_step_that_crosses_the_line(cross, tmp_pa
     assert 1.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
 
 
-def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False):
-    """The mean time loss of all, and of those who turn left across the stream further on."""
-    routes = (
-        f'<flow id="on" from="WC" to="eE" end="270" {stream} departSpeed="max"/>'
-        f'<flow id="left" from="{"FE" if bay else "Ee"}" to="eT" begin="20" {turners}/>'
-    )
-    nodes, edges = '<node id="T" x="70" y="-80"/>', '<edge id="eT" from="e" to="T" priority="-5"/>'
-    if bay:  # the turners' last edge holds five of them
-        nodes += '<node id="F" x="400" y="0"/>'
-        edges += '<edge id="FE" from="F" to="E"/>'
-    scenario = cross(routes, reach=112 if bay else 200, via={"E": (70, "")}, more=(nodes, edges))
-
-    def losses():
-        result = run(scenario)
-        loss = result.vehicles.set_index("id").time_loss_s
-        return good(result)["time_loss_mean_s"], loss.filter(like="left").mean()
-
-    with_gaps = losses()
-    monkeypatch.setattr(courtesy.Courtesy, "holds", lambda *_: False)
-    return with_gaps, losses()
-
-
-def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
-    flows = 'period="3"', 'end="100" period="5"'
-    (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
-    assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
-
-
-def test_their_queue_counts_in_full_where_it_reaches_back_beyond_a_short_edge(cross, monkeypatch):
-    flows = 'period="3"', 'end="100" period="5"'
-    (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows, bay=True)
-    assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
-
-
-def test_a_dense_stream_is_not_held_up_for_a_short_queue(cross, monkeypatch):
-    flows = 'period="2"', 'number="6" period="3"'
-    with_gaps, without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
-    assert with_gaps == without and without[1] > 100
-
-
 @pytest.mark.parametrize("method", ["continuous", "fcfs"])
 def test_taking_over_a_junction_of_no_length_costs_no_time(cross, method):
     signal = '<node id="X" x="0" y="400" type="traffic_light"/><node id="Y" x="0" y="600"/>'
     road = '<edge id="NX" from="N" to="X"/><edge id="XY" from="X" to="Y"/>'
     scenario = cross(flows("NX XY", rate=1200, end=100), more=(signal, road))
     assert good(run(scenario.replace(method=method, junction="X")))["time_loss_mean_s"] < 4
-
-
-@pytest.mark.long
-def test_taking_over_a_ramp_meter_that_is_always_green_costs_no_time():
-    """No pauses are made for the merge beyond it, since there were none before."""
-    baseline = Scenario(sumocfg=home() / "tools" / "game" / "ramp.sumocfg", method="native-matched")
-    ours = good(run(baseline.replace(method="continuous")))["time_loss_mean_s"]
-    assert ours < 1.02 * run(baseline).summary["time_loss_mean_s"]
 
 
 def test_continuous_chooses_lanes_and_takes_its_time_over_a_change(cross, tmp_path):
@@ -572,48 +456,6 @@ def test_net_and_routes_need_no_configuration_and_a_list_may_have_blanks(cross, 
     assert direct.vehicles.equals(run(listed).vehicles)
     again = sweep(load_scenario(tmp_path / "run" / "scenario.toml"), seeds=1, jobs=1)
     assert again.runs.time_loss_mean_s[0] == direct.summary["time_loss_mean_s"]
-
-
-@pytest.mark.parametrize(
-    "number",
-    with_long([3, 20], [2, 13, 44, 68, 72, 123, 127, 137, 156, 162, 178, 180, 213, 260, 294]),
-)
-def test_random_networks_in_which_the_soak_found_faults(number):
-    assert soak.on_network(number).status == "ok"
-
-
-DRAWS = {
-    "a trailer would stop with a lane change that its rear could never finish": 403,
-    "a trailer sets out on a short exit, with its tail in the junction": 428,
-    "a truck would draw up beside one at the end of a wrong lane": 434,
-    "cars in the junction behind wait for the trailer that waits for them": 816,
-    "a trailer that turns round swings its tail over a car beside a fork": 1005,
-    "a bus would cross from a wrong lane while a car draws up beside it": 1494,
-    "two that are back at the zone at once would each wait for the other to leave it": 1497,
-    "a car at a roundabout waits for the tail of the trailer that waits for it": 0,
-    "a plan ends in a U-turn, before a signal that is a metre away": 1435,
-}
-
-
-@pytest.mark.parametrize(
-    "case", [long(case) if DRAWS[case] in (816, 1435, 1494, 1497) else case for case in DRAWS]
-)
-def test_long_vehicles_on_random_networks(case):
-    assert soak.on_network(DRAWS[case]).status == "ok"
-
-
-def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_path):
-    junction = write_network(202, tmp_path, several=True)
-    fields = {"method": "continuous", "junction": junction, "automated": 0.7}
-    run(Scenario(sumocfg=tmp_path / "n.sumocfg", **fields), out=tmp_path / "run", fcd=True)
-    seen = ElementTree.parse(tmp_path / "run" / "fcd.xml").iterfind("*/vehicle[@id='v9']")
-    rests = (k for k in seen if k.get("lane") == ":r10_0_0" and float(k.get("speed")) == 0)
-    assert max(float(each.get("pos")) for each in rests) < 5  # its length
-
-
-@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 123, 1023, 1110]))
-def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
-    assert soak.on_sites(number).status == "ok"
 
 
 def test_an_exit_lane_that_is_closed_to_a_class_further_on_is_not_planned_along(cross, tmp_path):

@@ -41,7 +41,7 @@ class ExitRoom:
             self._ways.by_movement[crossing.movement],
             self._rules.exit_gap,
         )
-        mine = _leaver(passer.id, crossing, speed, (end - now) * self._rules.step)
+        mine = self._leaver(passer.id, crossing, speed, (end - now) * self._rules.step)
         sooner = list(self._sooner(passer, crossing, end - len(crossing.speeds), now, deciding))
         ours, around = self._book.plans, common.surroundings
         ahead = [
@@ -87,7 +87,7 @@ class ExitRoom:
             crossing = plan.crossing
             assert crossing
             speed, way = float(crossing.speeds[-1]), self._ways.by_movement[crossing.movement]
-            within = _leaver("", crossing, speed, 0.0).need + rules.exit_gap
+            within = self._leaver("", crossing, speed, 0.0).need + rules.exit_gap
             soon = plan.value(POSITION, by + rules.exit_steps) - crossing.movement.length
             barrier, spare = way.exit.barrier, math.inf
             reach = within if barrier == math.inf else max(within, barrier)
@@ -138,7 +138,13 @@ class ExitRoom:
             goes_first = (deciding and plan.slot < slot) or stage(plan, now + 1) is Stage.COMMITTED
             if goes_first and plan.vehicle.id != passer.id:
                 speed, time = float(plan.crossing.speeds[-1]), (plan.last - now) * self._rules.step
-                yield _leaver(plan.vehicle.id, plan.crossing, speed, time)
+                yield self._leaver(plan.vehicle.id, plan.crossing, speed, time)
+
+    def _leaver(self, name: str, crossing: Crossing, speed: float, time: float) -> Leaver:
+        kind, movement = crossing.type, crossing.movement
+        need = float(crossing.positions[-1]) - movement.length + speed**2 / (2 * kind.max_decel)
+        room, clear = movement.exit_room, self._ways.by_movement[movement].exit.kept_clear
+        return Leaver(kind.length, room, min(need, room), time, name, clear)
 
     def _as_planned(self, occupant: Occupant, now: int, end: int) -> Occupant:
         """One that the next zone controls gets no farther than its plan has it."""
@@ -165,9 +171,3 @@ class ExitRoom:
 
 def _slot(plan: Plan) -> float:
     return plan.slot
-
-
-def _leaver(name: str, crossing: Crossing, speed: float, time: float) -> Leaver:
-    kind, movement = crossing.type, crossing.movement
-    need = float(crossing.positions[-1]) - movement.length + speed**2 / (2 * kind.max_decel)
-    return Leaver(kind.length, movement.exit_room, min(need, movement.exit_room), time, name)

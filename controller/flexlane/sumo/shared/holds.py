@@ -6,7 +6,6 @@ from flexlane.sumo.pilots import FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES, P
 
 _HAS_RIGHT_OF_WAY = 23  # speed mode: SUMO's driver keeps gaps, but yields to nobody who approaches
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
-_URGED = 3.0  # m/s
 
 
 class Holds:
@@ -16,7 +15,6 @@ class Holds:
         self._modes: dict[str, int] = {}
         self._in_lane: set[str] = set()
         self._steered: set[str] = set()
-        self._urged: set[str] = set()
 
     def cap(self, name: str, speed: float, right_of_way: bool = False) -> None:
         self._capped.add(name)
@@ -26,7 +24,7 @@ class Holds:
     def free(self, name: str, right_of_way: bool = False) -> None:
         if name in self._capped:
             self._capped.remove(name)
-            self._set_own_speed(name)
+            self._vehicles.setSpeed(name, -1)
         self._set_mode(name, _HAS_RIGHT_OF_WAY if right_of_way else SUMO_DRIVES)
 
     def creep(self, name: str, pilot: Pilot | None, step: float) -> None:
@@ -50,16 +48,6 @@ class Holds:
             self._vehicles.setLaneChangeMode(name, 0 if name in names else SUMO_CHANGES_LANE)
         self._in_lane = names
 
-    def urge(self, names: set[str]) -> None:
-        """These drive on as far as is safe. SUMO's driver would hang back for a lane change, its
-        own or another's. All who were urged before may again."""
-        changed, self._urged = names ^ self._urged, names
-        for name in changed - self._capped:
-            self._set_own_speed(name)
-
-    def is_urged(self, name: str) -> bool:
-        return name in self._urged
-
     def steer(self, name: str, lane: int, seconds: float) -> None:
         """Ask for a lane, which SUMO's driver takes if there is a gap."""
         if name not in self._in_lane:
@@ -76,17 +64,12 @@ class Holds:
         """Take back every command."""
         self.free(name)
         self.keep_in_lane(self._in_lane - {name})
-        self.urge(self._urged - {name})
 
     def forget(self, name: str) -> None:
         self._in_lane.discard(name)
         self._steered.discard(name)
         self._capped.discard(name)
-        self._urged.discard(name)
         self._modes.pop(name, None)
-
-    def _set_own_speed(self, name: str) -> None:
-        self._vehicles.setSpeed(name, _URGED if name in self._urged else -1)
 
     def _set_mode(self, name: str, mode: int) -> None:
         if self._modes.get(name, SUMO_DRIVES) != mode:

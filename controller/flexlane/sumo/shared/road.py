@@ -22,7 +22,6 @@ from flexlane.sumo.shared.reserves import Reserves
 from flexlane.sumo.shared.surroundings import Surroundings
 from flexlane.sumo.shared.takeover import Takeover
 from flexlane.sumo.source import Source
-from flexlane.sumo.vehicles import STANDING
 from flexlane.sumo.zones import ControlledZone
 
 _BRAKING_RANGE = 200.0  # m beyond the control range in which speeds may need a cap
@@ -204,17 +203,8 @@ class SharedRoad:
             if waited > _LOCKED_AFTER and passer.id not in common.pilots:
                 standing.append(passer)
         common.reserves.unlock(standing)
-        leavers = (name for each in self._takeovers for name in each.claims.leavers)
-        self._holds.urge(set(filter(self._lingers, leavers)))
         for name in [name for name, steps in common.promises.items() if max(steps) <= now]:
             del common.promises[name]
-
-    def _lingers(self, name: str) -> bool:
-        """For one whose rear is in a zone: whether it is automated and has halted there."""
-        link = self._link
-        if name not in link.speeds or name in self._common.pilots or link.drivers.is_human(name):
-            return False
-        return link.speeds[name] < STANDING or self._holds.is_urged(name)
 
     def _has_left(self, passer: Passer) -> bool:
         """Whether SUMO has driven it out of its zone."""

@@ -1,0 +1,55 @@
+"""Random networks in which the soak has found faults."""
+
+from xml.etree import ElementTree
+
+import pytest
+
+import soak
+from effort import long, with_long
+from flexlane import Scenario, run
+from random_networks import write_network
+
+
+@pytest.mark.parametrize(
+    "number",
+    with_long([3, 20], [2, 13, 44, 68, 72, 123, 127, 137, 156, 162, 178, 180, 213, 260, 294]),
+)
+def test_random_networks_in_which_the_soak_found_faults(number):
+    assert soak.on_network(number).status == "ok"
+
+
+DRAWS = {
+    "a trailer would stop with a lane change that its rear could never finish": 403,
+    "a trailer sets out on a short exit, with its tail in the junction": 428,
+    "a truck would draw up beside one at the end of a wrong lane": 434,
+    "cars in the junction behind wait for the trailer that waits for them": 816,
+    "a trailer that turns round swings its tail over a car beside a fork": 1005,
+    "a bus would cross from a wrong lane while a car draws up beside it": 1494,
+    "two that are back at the zone at once would each wait for the other to leave it": 1497,
+    "a car at a roundabout waits for the tail of the trailer that waits for it": 0,
+    "a plan ends in a U-turn, before a signal that is a metre away": 1435,
+    "queues would lock a mesh of short roads": 1276,
+    "a van changes into the start of an exit lane that a trailer sweeps": 3080,
+    "a car and a bus stand abreast at the line, and each would wait for the other": 3089,
+}
+
+
+@pytest.mark.parametrize(
+    "case", [long(case) if DRAWS[case] in (816, 1276, 1435, 1494, 1497) else case for case in DRAWS]
+)
+def test_long_vehicles_on_random_networks(case):
+    assert soak.on_network(DRAWS[case]).status == "ok"
+
+
+def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_path):
+    junction = write_network(202, tmp_path, several=True)
+    fields = {"method": "continuous", "junction": junction, "automated": 0.7}
+    run(Scenario(sumocfg=tmp_path / "n.sumocfg", **fields), out=tmp_path / "run", fcd=True)
+    seen = ElementTree.parse(tmp_path / "run" / "fcd.xml").iterfind("*/vehicle[@id='v9']")
+    rests = (k for k in seen if k.get("lane") == ":r10_0_0" and float(k.get("speed")) == 0)
+    assert max(float(each.get("pos")) for each in rests) < 5  # its length
+
+
+@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 123, 213, 1023, 1110]))
+def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
+    assert soak.on_sites(number).status == "ok"

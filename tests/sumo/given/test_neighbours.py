@@ -1,0 +1,92 @@
+"""What a site does for the traffic at the junctions next to it."""
+
+import pytest
+
+from flexlane import Scenario, run
+from flexlane.sumo.binaries import home
+from flexlane.sumo.shared import courtesy, lookout
+from four_arms import TRUCK, good
+
+
+def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False, side=False):
+    """The mean time loss of all, and of those who turn left across the stream further on."""
+    routes = (
+        f'<flow id="on" from="WC" to="eE" end="270" {stream} departSpeed="max"/>'
+        f'<flow id="left" from="{"FE" if bay else "Ee"}" to="eT" begin="20" {turners}/>'
+    )
+    nodes, edges = '<node id="T" x="70" y="-80"/>', '<edge id="eT" from="e" to="T" priority="-5"/>'
+    if bay:  # the turners' last edge holds five of them
+        nodes += '<node id="F" x="400" y="0"/>'
+        edges += '<edge id="FE" from="F" to="E"/>'
+    via, kind = {"E": (70, "")}, "traffic_light"
+    if side:  # the site is a signal before C, with a road that only leads away on the far side
+        via["W"], kind, routes = (50, 'type="traffic_light"'), "priority", routes.replace("WC", "Ww")
+        nodes += '<node id="U" x="-50" y="80"/>'
+        edges += '<edge id="wU" from="w" to="U"/>'
+    scenario = cross(routes, reach=112 if bay else 200, via=via, kind=kind, more=(nodes, edges))
+    scenario = scenario.replace(junction="w" if side else "C")
+
+    def losses():
+        result = run(scenario)
+        loss = result.vehicles.set_index("id").time_loss_s
+        return good(result)["time_loss_mean_s"], loss.filter(like="left").mean()
+
+    with_gaps = losses()
+    monkeypatch.setattr(courtesy.Courtesy, "holds", lambda *_: False)
+    return with_gaps, losses()
+
+
+def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
+    flows = 'period="3"', 'end="100" period="5"'
+    (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
+    assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
+
+
+def test_their_queue_counts_in_full_where_it_reaches_back_beyond_a_short_edge(cross, monkeypatch):
+    flows = 'period="3"', 'end="100" period="5"'
+    (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows, bay=True)
+    assert overall < 0.85 * without[0] and turning < 0.7 * without[1]
+
+
+def test_a_dense_stream_is_not_held_up_for_a_short_queue(cross, monkeypatch):
+    flows = 'period="2"', 'number="6" period="3"'
+    with_gaps, without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
+    assert with_gaps == without and without[1] > 100
+
+
+@pytest.mark.long
+def test_taking_over_a_ramp_meter_that_is_always_green_costs_no_time():
+    """No pauses are made for the merge beyond it, since there were none before."""
+    baseline = Scenario(sumocfg=home() / "tools" / "game" / "ramp.sumocfg", method="native-matched")
+    ours = good(run(baseline.replace(method="continuous")))["time_loss_mean_s"]
+    assert ours < 1.02 * run(baseline).summary["time_loss_mean_s"]
+
+
+def test_gaps_are_left_too_in_a_stream_that_nothing_crosses_at_the_site(cross, monkeypatch):
+    """Its signal stopped it all the same."""
+    flows = 'period="3"', 'end="100" period="5"'
+    (_, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows, side=True)
+    assert turning < 0.8 * without[1]
+
+
+def test_a_vehicle_gives_up_its_run_up_for_a_queue_in_the_junction_behind(cross, monkeypatch):
+    """A slow column crosses C. Meanwhile trucks queue back across the side road at w."""
+    routes = (
+        f'{TRUCK}<vType id="slow" maxSpeed="2" length="15"/>'
+        '<flow id="slow" type="slow" from="NC" to="CS" end="60" period="9" departPos="-30"/>'
+        '<flow id="t" type="truck" from="Ww" to="CE" begin="5" number="3" period="2"/>'
+        '<trip id="side" depart="35" from="Uw" to="wV"/>'
+    )
+    nodes = '<node id="U" x="-50" y="60"/><node id="V" x="-50" y="-60"/>'
+    edges = '<edge id="Uw" from="U" to="w" priority="-5"/><edge id="wV" from="w" to="V" priority="-5"/>'
+    scenario = cross(routes, reach=100, via={"W": (50, "")}, more=(nodes, edges))
+
+    def loss():
+        result = run(scenario.replace(method="fcfs"))
+        good(result)
+        print(result.vehicles[["id","time_loss_s"]])
+        return result.vehicles.set_index("id").time_loss_s["side"]
+
+    drawn_up = loss()
+    monkeypatch.setattr(lookout, "should_draw_up", lambda *_: False)
+    assert drawn_up < 0.5 * loss()
