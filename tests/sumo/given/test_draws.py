@@ -31,6 +31,7 @@ DRAWS = {
     "queues would lock a mesh of short roads": 1276,
     "a van changes into the start of an exit lane that a trailer sweeps": 3080,
     "a car and a bus stand abreast at the line, and each would wait for the other": 3089,
+    "a motorcycle is taken over just behind a car that has broken down": 3179,
 }
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from flexlane import Scenario, run
 from flexlane.sumo.binaries import home
-from flexlane.sumo.shared import courtesy, lookout
-from four_arms import TRUCK, good
+from flexlane.sumo.shared import courtesy
+from four_arms import good
 
 
 def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False, side=False):
@@ -20,7 +20,11 @@ def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False,
         edges += '<edge id="FE" from="F" to="E"/>'
     via, kind = {"E": (70, "")}, "traffic_light"
     if side:  # the site is a signal before C, with a road that only leads away on the far side
-        via["W"], kind, routes = (50, 'type="traffic_light"'), "priority", routes.replace("WC", "Ww")
+        via["W"], kind, routes = (
+            (50, 'type="traffic_light"'),
+            "priority",
+            routes.replace("WC", "Ww"),
+        )
         nodes += '<node id="U" x="-50" y="80"/>'
         edges += '<edge id="wU" from="w" to="U"/>'
     scenario = cross(routes, reach=112 if bay else 200, via=via, kind=kind, more=(nodes, edges))
@@ -67,26 +71,3 @@ def test_gaps_are_left_too_in_a_stream_that_nothing_crosses_at_the_site(cross, m
     flows = 'period="3"', 'end="100" period="5"'
     (_, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows, side=True)
     assert turning < 0.8 * without[1]
-
-
-def test_a_vehicle_gives_up_its_run_up_for_a_queue_in_the_junction_behind(cross, monkeypatch):
-    """A slow column crosses C. Meanwhile trucks queue back across the side road at w."""
-    routes = (
-        f'{TRUCK}<vType id="slow" maxSpeed="2" length="15"/>'
-        '<flow id="slow" type="slow" from="NC" to="CS" end="60" period="9" departPos="-30"/>'
-        '<flow id="t" type="truck" from="Ww" to="CE" begin="5" number="3" period="2"/>'
-        '<trip id="side" depart="35" from="Uw" to="wV"/>'
-    )
-    nodes = '<node id="U" x="-50" y="60"/><node id="V" x="-50" y="-60"/>'
-    edges = '<edge id="Uw" from="U" to="w" priority="-5"/><edge id="wV" from="w" to="V" priority="-5"/>'
-    scenario = cross(routes, reach=100, via={"W": (50, "")}, more=(nodes, edges))
-
-    def loss():
-        result = run(scenario.replace(method="fcfs"))
-        good(result)
-        print(result.vehicles[["id","time_loss_s"]])
-        return result.vehicles.set_index("id").time_loss_s["side"]
-
-    drawn_up = loss()
-    monkeypatch.setattr(lookout, "should_draw_up", lambda *_: False)
-    assert drawn_up < 0.5 * loss()

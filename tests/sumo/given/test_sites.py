@@ -418,6 +418,19 @@ def test_disturbances_and_breakdowns_work_on_any_network(cross, fields, method):
     assert "breakdown" in fields or summary["timing_error_max_s"] > 0.002
 
 
+@pytest.mark.parametrize("method", ["continuous", "fcfs"])
+def test_one_that_breaks_down_with_weaker_brakes_than_others_is_not_driven_through(cross, method):
+    routes = (
+        '<vType id="bike" vClass="motorcycle"/>'
+        '<trip id="car" depart="0" from="WC" to="CE" departSpeed="max"/>'
+        '<trip id="bike" type="bike" depart="15" from="WC" to="CE" departSpeed="max"/>'
+    )
+    scenario = cross(routes, speed=27.8, reach=400)
+    result = run(scenario.replace(method=method, control_range=300, breakdown=5))
+    assert good(result)["breakdown"]["vehicle"] == "car"
+    assert result.vehicles.set_index("id").time_loss_s["bike"] > 30
+
+
 @pytest.mark.parametrize("method", ["flexible", "fixed"])
 def test_the_papers_methods_run_where_the_approaches_are_long_enough(cross, method):
     summary = good(
