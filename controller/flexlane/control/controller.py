@@ -16,7 +16,7 @@ from flexlane.control.watch import Watch
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach
 from flexlane.motion.method import Method, NoPlanError
-from flexlane.motion.plan import POSITION, Plan, State, braking_plan, make_plan
+from flexlane.motion.plan import POSITION, Plan, State, make_plan, unforeseen_stop
 
 _RESTART_INTERVAL = 1.0  # s
 _PHASES = 8  # moments of a cycle that are tried
@@ -142,28 +142,27 @@ class Controller:
 
         These plans are not open to refusal: the following rule has kept room for them.
         """
-        old, stalled = self.book.plans[vehicle], self._halt(vehicle, speed, now)
+        old = self.book.plans[vehicle]
+        if vehicle in self.book.stalled:
+            return
+        stalled = self._halt(vehicle, speed, now)
         if old.crossing and stalled.track[POSITION, -1] > max(
             old.crossing.gate, self.book.crossings.gate(old.crossing.passage)
         ):
             # Too late to stop before the junction: its own slot is its safest way.
             self.log.fall_back("late_in_junction", f"{vehicle} fell behind its plan")
             return
-        self.log.tally["breakdowns_noticed"] += vehicle not in self.book.stalled
         self.book.stalled.add(vehicle)
         self._stopping = not self._method.books_late
+        self.log.tally["breakdowns_noticed"] += 1
         self._impose([stalled])
         self._impose(recovery.stop_behind(stalled, step, self.book, self._booker))
 
     def _halt(self, vehicle: str, speed: float, now: int) -> Plan:
-        """A stop from where the vehicle is seen, with its own brakes.
-
-        With better ones its plan would stand behind it, and others would plan to drive through it.
-        If it does brake harder, it is soon seen to be behind this plan too.
-        """
+        """A stop from where the vehicle is seen."""
         planned = self.book.plans[vehicle].state(now)
         state = planned._replace(position=self.watch.position(vehicle), speed=speed)
-        return braking_plan(state, state.vehicle.type.max_decel, self.rules)
+        return unforeseen_stop(state, self.rules)
 
     def can_admit(self, state: State) -> bool:
         """Whether a newcomer could enter an empty road, at some step of a cycle."""

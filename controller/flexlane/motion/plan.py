@@ -137,6 +137,16 @@ def braking_plan(state: State, decel: float, rules: Rules) -> Plan:
     return make_plan(state, speeds.clip(0), (), rules)
 
 
+def unforeseen_stop(state: State, rules: Rules) -> Plan:
+    """For one that brakes nobody knows how hard. The plan's body covers wherever it may be: the
+    front stops as its own brakes allow, and the rear as the best brakes do."""
+    plan = braking_plan(state, rules.braking(state.vehicle.type), rules)
+    hardest = braking_plan(state, rules.hardest_braking, rules).track
+    for row in (REAR, REST):
+        plan.track[row] = hardest[row].take(np.arange(plan.track.shape[1]), mode="clip")
+    return plan
+
+
 @compiled
 def stopping_distance(speed: float, decel: float, step: float) -> float:
     """Metres to a stop from the next step on; about a centimetre too many at most."""
