@@ -194,7 +194,11 @@ class Conflicts:
         if passage[1].carriage < math.inf:
             return self.release(_cab(passage)) + passage[1].trail
         if passage not in self._releases:
-            swept, least, lane = self.swept(passage), self._out_at(passage), passage[0].exit_lane
+            swept, least, lane = (
+                self.swept(passage),
+                self._least_release(passage),
+                passage[0].exit_lane,
+            )
             beyond = swept.part(swept.pose_at(least), None)
             others = (each for each in self.passages if each[0].exit_lane != lane)
             reached = self._reached(beyond, others)
@@ -203,9 +207,9 @@ class Conflicts:
 
     def is_exit_swept(self, passage: Passage) -> bool:
         """Whether others come near it even when it is out of the junction."""
-        return self.release(_cab(passage)) > self._out_at(_cab(passage)) + SPACING
+        return self.release(_cab(passage)) > self._least_release(_cab(passage)) + SPACING
 
-    def _out_at(self, passage: Passage) -> float:
+    def _least_release(self, passage: Passage) -> float:
         least = passage[0].length + passage[1].length + _EXIT_MARGIN
         return max([least, *(last for _, last in self.over_walkways(passage).values())])
 

@@ -20,11 +20,8 @@ def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False,
         edges += '<edge id="FE" from="F" to="E"/>'
     via, kind = {"E": (70, "")}, "traffic_light"
     if side:  # the site is a signal before C, with a road that only leads away on the far side
-        via["W"], kind, routes = (
-            (50, 'type="traffic_light"'),
-            "priority",
-            routes.replace("WC", "Ww"),
-        )
+        via["W"], kind = (50, 'type="traffic_light"'), "priority"
+        routes = routes.replace("WC", "Ww")
         nodes += '<node id="U" x="-50" y="80"/>'
         edges += '<edge id="wU" from="w" to="U"/>'
     scenario = cross(routes, reach=112 if bay else 200, via=via, kind=kind, more=(nodes, edges))

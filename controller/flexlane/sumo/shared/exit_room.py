@@ -36,11 +36,8 @@ class ExitRoom:
         self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
     ) -> bool:
         """`end` is the step at which its plan would end, at `speed`."""
-        common, way, gap = (
-            self._common,
-            self._ways.by_movement[crossing.movement],
-            self._rules.exit_gap,
-        )
+        common, gap = self._common, self._rules.exit_gap
+        way = self._ways.by_movement[crossing.movement]
         mine = self._leaver(passer.id, crossing, speed, (end - now) * self._rules.step)
         sooner = list(self._sooner(passer, crossing, end - len(crossing.speeds), now, deciding))
         ours, around = self._book.plans, common.surroundings

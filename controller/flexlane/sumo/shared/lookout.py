@@ -9,7 +9,7 @@ from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import REACH, Plan
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.approaches import even_from, forks
-from flexlane.network.graph import Lane
+from flexlane.network.graph import Lane, Link
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.windows import Windows
 from flexlane.sumo.shared.common import Common
@@ -30,6 +30,8 @@ _CHANGING_ROOM = 40.0  # m ahead of any vehicle without a plan from which lanes 
 _LANE_CHANGE_NOTICE = 0.5  # s
 CRAWL = 3.0  # m/s
 BOOKING_STEPS = 4  # in which a vehicle that holds a plan to stop may be booked and committed
+
+_Lanes = Sequence[tuple[Lane, float]]  # each with the station of its start
 
 
 class Lookout:
@@ -156,39 +158,45 @@ class Lookout:
         if plan and len(passer.ways) > 1:
             entry = enumerate(self._ways.entry_lanes[arm])
             lanes = tuple((lane, -lane.length) for n, lane in entry if plan.lanes_used >> n & 1)
-        seen.obstacle = around.first_crossed(passer.approach.crossed, passer.station)
-        if self.tails.would_swing_into_others(passer):
-            seen.obstacle = passer.station
-        seen.obstacle = min(seen.obstacle, self._strollers.first_ahead(lanes, passer.station))
-        links = passer.approach.turnoffs
-        if self._windows or self._claims.are_any:  # else all beyond the line have plans
-            links += tuple(
-                (k, 0.0)
-                for lane, _ in lanes
-                if lane.edge.id == passer.entry
-                for k in lane.links
-                if k.via
-            )
-        rears = around.leaving(links, passer.station, self._book.plans)
-        seen.obstacle = min([seen.obstacle, *rears, *self.tails.shut_off_from(passer)])
-        known = self._book.names_on(arm)
+        seen.obstacle = min(
+            around.first_crossed(passer.approach.crossed, passer.station),
+            self._strollers.first_ahead(lanes, passer.station),
+            *around.leaving(self._links_off(passer, lanes), passer.station, self._book.plans),
+            *self.tails.shut_off_from(passer),
+            passer.station if self.tails.would_swing_into_others(passer) else math.inf,
+        )
         seen.queued |= bool(self._windows and self._windows.trails(passer.id))
+        known = self._book.names_on(arm)
         ahead = around.strangers(lanes, passer.station, known)
         for name, rear in (*ahead, *self.tails.on_branches(passer, math.inf, known)):
             other = self._common.passers.near[passer.zone].get(name)
-            if other and _stand_abreast(passer, other):
-                continue
-            seen.queued |= bool(other and name not in self._book.plans)
-            seen.obstacle = min(seen.obstacle, rear)
-        fork = self.forks[arm][passer.ways[0].movement.lane][0] if passer.ways else -math.inf
+            if not (other and _stand_abreast(passer, other)):
+                seen.queued |= bool(other and name not in self._book.plans)
+                seen.obstacle = min(seen.obstacle, rear)
+        self._look_aside(passer, seen, lanes)
+
+    def _links_off(self, passer: Passer, lanes: _Lanes) -> Sequence[tuple[Link, float]]:
+        """Those from which a rear without a plan may reach back, each with its start."""
+        assert passer.approach
+        if not (self._windows or self._claims.are_any):  # all beyond the line have plans
+            return passer.approach.turnoffs
+        last = (lane for lane, _ in lanes if lane.edge.id == passer.entry)
+        return [
+            *passer.approach.turnoffs,
+            *((k, 0.0) for lane in last for k in lane.links if k.via),
+        ]
+
+    def _look_aside(self, passer: Passer, seen: Sighting, lanes: _Lanes) -> None:
+        """At those without plans who are further on in the other lanes of its arm."""
+        forks = self.forks[self._ways.arms[passer.entry]]
+        fork = forks[passer.ways[0].movement.lane][0] if passer.ways else -math.inf
         if passer.station - passer.driver.type.length > fork:  # it is wholly on its own branch
             fork = -math.inf
         for other in self._driven:
             if other.station <= passer.station:
                 break
-            if other.entry != passer.entry or other.id in self._book.plans:
-                continue
-            if _stand_abreast(passer, other):
+            driven = other.entry == passer.entry and other.id not in self._book.plans
+            if not driven or _stand_abreast(passer, other):
                 continue
             rear = other.station - other.driver.type.length
             # One that has taken another branch of a fork may have its tail on the shared lane.
@@ -213,15 +221,12 @@ class Lookout:
     def _bars(
         self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
     ) -> bool:
-        if deciding and self._claims.is_claimed(passer, crossing, end, now):
-            return True
-        if deciding and self._strollers.are_near(crossing, passer.station, end - now):
-            return True
-        if deciding and self._courtesy.holds(passer, now):
-            return True
         seconds = (end - now) * self._rules.step
-        if deciding and self._next_signal.holds(
-            passer.id, crossing.passage, passer.station, seconds
+        if deciding and (
+            self._claims.is_claimed(passer, crossing, end, now)
+            or self._strollers.are_near(crossing, passer.station, end - now)
+            or self._courtesy.holds(passer, now)
+            or self._next_signal.holds(passer.id, crossing.passage, passer.station, seconds)
         ):
             return True
         return not self._room.is_enough(passer, crossing, end, speed, now, deciding)
