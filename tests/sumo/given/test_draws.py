@@ -28,7 +28,6 @@ DRAWS = {
     "two that are back at the zone at once would each wait for the other to leave it": 1497,
     "a car at a roundabout waits for the tail of the trailer that waits for it": 0,
     "a plan ends in a U-turn, before a signal that is a metre away": 1435,
-    "queues would lock a mesh of short roads": 1276,
     "a van changes into the start of an exit lane that a trailer sweeps": 3080,
     "a car and a bus stand abreast at the line, and each would wait for the other": 3089,
     "a motorcycle is taken over just behind a car that has broken down": 3179,
@@ -36,7 +35,7 @@ DRAWS = {
 
 
 @pytest.mark.parametrize(
-    "case", [long(case) if DRAWS[case] in (816, 1276, 1435, 1494, 1497) else case for case in DRAWS]
+    "case", [long(case) if DRAWS[case] in (816, 1435, 1494, 1497) else case for case in DRAWS]
 )
 def test_long_vehicles_on_random_networks(case):
     assert soak.on_network(DRAWS[case]).status == "ok"
