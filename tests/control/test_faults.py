@@ -44,7 +44,7 @@ def test_a_declared_delay_alone_puts_nobody_off_plan(method, delay):
     assert summary["timing_error_max_s"] < 0.002
 
 
-@pytest.mark.parametrize(("gate", "broken"), [(0.0, "near"), (-45.0, "far")])
+@pytest.mark.parametrize(("gate", "broken"), [(0.0, "near"), (-45.0, "far"), (-75.0, None)])
 def test_a_breakdown_stops_a_vehicle_before_it_is_in_the_way_of_others(gate, broken):
     def pilot(name, position):
         values = {POSITION: position, REACH: position + 10}
@@ -53,6 +53,7 @@ def test_a_breakdown_stops_a_vehicle_before_it_is_in_the_way_of_others(gate, bro
 
     breakdown = Breakdown(0, 60, approach=100, step=0.1)
     pilots = {"near": pilot("near", -50), "far": pilot("far", -80)}
+    pilots["entering"] = pilot("entering", -98)  # it would block the junction behind
     breakdown.speed(0, pilots, Stub(gate=lambda _: gate))
     assert breakdown.vehicle == broken
 

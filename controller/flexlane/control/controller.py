@@ -16,9 +16,10 @@ from flexlane.control.watch import Watch
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach
 from flexlane.motion.method import Method, NoPlanError
-from flexlane.motion.plan import POSITION, Plan, State, make_plan, unforeseen_stop
+from flexlane.motion.plan import POSITION, REAR, Plan, State, make_plan, unforeseen_stop
 
 _RESTART_INTERVAL = 1.0  # s
+_EXACT = 1e-3  # m
 _PHASES = 8  # moments of a cycle that are tried
 Answer = TypeVar("Answer")
 Sight = tuple[Iterable[tuple[str, float]], Mapping[str, float]]  # positions and speeds, by vehicle
@@ -115,10 +116,13 @@ class Controller:
     def _recover(
         self, now: int, slow: list[str], speeds: Mapping[str, float], unready: Collection[str]
     ) -> None:
-        for vehicle in sorted(self.book.stalled.difference(unready)):
-            self.book.stalled.remove(vehicle)
-            if speeds[vehicle] == 0:  # it starts again from where it really stands
+        for vehicle in sorted(self.book.stalled):
+            plan, ready = self.book.plans[vehicle], vehicle not in unready
+            covered = plan.value(POSITION, plan.last) - plan.value(REAR, plan.last)
+            # It starts again from where it really stands, and till then needs no more road.
+            if speeds[vehicle] == 0 and (ready or covered > plan.vehicle.type.length + _EXACT):
                 self._impose([self._halt(vehicle, 0.0, now)])
+        self.book.stalled.intersection_update(unready)
         for vehicle in slow:
             self._stall(vehicle, speeds[vehicle], now, now + self.rules.lead_steps)
 

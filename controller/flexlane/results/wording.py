@@ -96,7 +96,8 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
             " longest {walk_wait_max_s}; least clearance {walk_clearance_min_m}"
         )
     if summary["collisions_elsewhere"]:
-        lines["Elsewhere"] = "{collisions_elsewhere} collisions among SUMO's own drivers"
+        elsewhere = plural(summary["collisions_elsewhere"], "collision")
+        lines["Elsewhere"] = f"{elsewhere} among SUMO's own drivers"
     if summary["lateral_error_turn_max_m"] is not None:
         lines["Tracking"] = _TRACKING
     yield from ((label, line.format(**shown)) for label, line in lines.items())

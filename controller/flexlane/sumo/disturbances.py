@@ -94,12 +94,13 @@ class Breakdown:
         return self._speed
 
     def _choose(self, now: int, pilots: Mapping[str, Pilot], crossings: Crossings) -> None:
-        """The moving vehicle nearest the middle of its approach that will stop in nobody's way."""
+        """The moving vehicle nearest the middle of its approach that will stop in nobody's way,
+        neither at this junction nor at the one behind."""
         middle = -self._approach / 2
 
         def stops_in_time(plan: Plan) -> bool:
             gate = crossings.gate(plan.crossing.passage) if plan.crossing else 0.0
-            return plan.value(REACH, now) < min(middle / 3, gate - HOLD_SHORT)
+            return 1.5 * middle < plan.value(REACH, now) < min(middle / 3, gate - HOLD_SHORT)
 
         able = [each for each in pilots.values() if each.motor > 2 and stops_in_time(each.plan)]
         if able:

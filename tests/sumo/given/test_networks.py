@@ -122,6 +122,7 @@ def test_open_lanes_lets_every_lane_turn_every_way(star, tmp_path):
         if link.get("from") == "in0"
     }
     assert links >= {(lane, f"out{arm}") for lane in "01" for arm in (1, 2, 3)}
+    assert any(note.startswith("Opening the lanes has added") for note in result.summary["notes"])
 
 
 @pytest.fixture

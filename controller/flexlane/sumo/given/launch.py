@@ -18,6 +18,7 @@ from flexlane.sumo.given.config import config_of, read_config
 from flexlane.sumo.given.open_lanes import open_lanes
 from flexlane.sumo.given.survey import take_survey
 from flexlane.sumo.link import connect
+from flexlane.words import plural
 
 _TELEPORT_TIME = 300.0  # s, SUMO's default
 _SUMO_SEED = 23423  # SUMO's default
@@ -102,7 +103,8 @@ class Launch:
         if not scenario.open_lanes:
             return []
         signals = [signal for site in self.sites for signal in site.signals]
-        open_lanes(self.sites, network)
+        added = plural(open_lanes(self.sites, network), "connection")
+        self.notes.append(f"Opening the lanes has added {added} to the network.")
         self.network = read_network(network)
         self.sites = [Site(self.network.nodes[site.id], ()) for site in self.sites]
         return signals

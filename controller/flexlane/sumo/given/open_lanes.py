@@ -10,10 +10,13 @@ from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
 
 
-def open_lanes(sites: Sequence[Site], path: Path) -> None:
-    """Rewrite the network's file. The signals go, since their links would no longer fit."""
+def open_lanes(sites: Sequence[Site], path: Path) -> int:
+    """Rewrite the network's file, and return the number of connections that it has gained.
+
+    The signals go, since their links would no longer fit.
+    """
     folder, governed = path.parent, [each for site in sites for each in (site.node, *site.others)]
-    added = (connection for site in sites for connection in _connections(site.node))
+    added = [connection for site in sites for connection in _connections(site.node)]
     xml.write(folder / "open.con.xml", "connections", added)
     xml.write(
         folder / "open.nod.xml",
@@ -24,6 +27,7 @@ def open_lanes(sites: Sequence[Site], path: Path) -> None:
     settings = ["--offset.disable-normalization", "--xml-validation", "never"]
     run_tool("netconvert", [*inputs, "-o", "open.net.xml", *settings], folder)
     (folder / "open.net.xml").replace(path)
+    return len(added)
 
 
 def _connections(node: Node) -> Iterator[Element]:
