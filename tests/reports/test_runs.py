@@ -21,6 +21,7 @@ from flexlane.reports.recording import busiest, read_recording, titles
 from flexlane.reports.roads import read_roads
 from flexlane.reports.scene import Scene, make_scenes
 from flexlane.reports.speeds import draw_speeds
+from flexlane.scenario.file import load_scenario, save_scenario
 
 FILES = ["time-space.png", "speed.png", "delay.png", "lanes.png", "replay.html"]
 
@@ -217,3 +218,19 @@ def test_refusals(copy: Path, name: str, content: str | None, message: str) -> N
 def test_no_such_folder(tmp_path: Path) -> None:
     with pytest.raises(InputError, match="missing is not a folder"):
         report(tmp_path / "missing")
+
+
+def test_a_comparison_names_the_settings_that_differ(signal_run: Path, copy: Path) -> None:
+    def caption() -> str:
+        figure = draw_delays([read_recording(signal_run), read_recording(copy)])
+        return " ".join(figure.get_supxlabel().split())
+
+    file = copy / "scenario.toml"
+    scenario = load_scenario(file)
+    save_scenario(scenario.replace(method="fcfs"), file)
+    file.write_text(file.read_text().replace("automated = 1.0\n", ""))  # as in older releases
+    assert "differ" not in caption()
+    save_scenario(scenario.replace(max_decel=3, max_lateral_accel=3), file)
+    assert "differ in these settings: max_decel, max_lateral_accel." in caption()
+    file.unlink()
+    assert "differ" not in caption()

@@ -68,3 +68,8 @@ def test_the_waits_of_people_are_shown_only_if_there_are_any():
     assert "wait" not in describe_cells(summary_table(LABELS, runs))
     runs[0][1].update(delay_mean_s=4, walk_wait_mean_s=12, walk_wait_max_s=41)
     assert describe_cells(summary_table(LABELS, runs)).split()[-4:] == ["4.0", "-", "12.0", "41.0"]
+
+
+def test_the_printed_intervals_are_explained_if_there_are_any():
+    assert "95%" in describe_cells(summary_table(LABELS, finished("a", [10, 12])))
+    assert "95%" not in describe_cells(summary_table(LABELS, finished("a", [10])))

@@ -18,7 +18,12 @@ ScenarioOption = Annotated[
     Path | None, Option("--scenario", metavar="F.toml", help="Scenario file; flags override it.")
 ]
 MethodOption = Annotated[
-    str | None, Option(metavar="M", help=f"{', '.join(NAMES)}, or module:Class. [flexible]")
+    str | None,
+    Option(
+        metavar="M",
+        help=f"{', '.join(NAMES)}, or module:Class. flexible is the paper's method, and"
+        " continuous the fastest. [flexible]",
+    ),
 ]
 SplitOption = Annotated[
     str | None,
@@ -65,7 +70,7 @@ AutomatedTypesOption = Annotated[
 ]
 AsCountedOption = Annotated[
     bool,
-    Option("--as-counted", help="Take the junction's arms, lanes and traffic mix from --counts."),
+    Option("--as-counted", help="Build the junction of --counts, as far as that file tells."),
 ]
 OpenLanesOption = Annotated[
     bool, Option("--open-lanes", help="Rebuild the junction so that any lane may turn any way.")

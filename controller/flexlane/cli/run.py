@@ -35,7 +35,12 @@ def run(
     solver: Annotated[
         str | None, Option(metavar="NAME", help="daqp, osqp or cvxpy. [daqp]")
     ] = None,
-    plant: Annotated[str | None, Option(metavar="NAME", help="sumo or bicycle. [sumo]")] = None,
+    plant: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="How cars move: sumo, or bicycle for a model with steering. [sumo]"
+        ),
+    ] = None,
     speed_noise: Annotated[
         float | None, Option(metavar="SD", help="Standard deviation, m/s.")
     ] = None,
@@ -63,7 +68,8 @@ def run(
     automated: options.AutomatedOption = None,
     automated_types: options.AutomatedTypesOption = None,
     pedestrians: Annotated[
-        str | None, Option(metavar="N", help="Persons an hour over all crossings, or counted. [0]")
+        str | None,
+        Option(metavar="N", help="Persons an hour over all crossings, or the word counted. [0]"),
     ] = None,
     grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,

@@ -64,7 +64,7 @@ def sweep(
     ] = None,
     automated_types: options.AutomatedTypesOption = None,
     pedestrians: Annotated[
-        list[str] | None, Option(metavar="N,N", help="Persons an hour, or counted. [0]")
+        list[str] | None, Option(metavar="N,N", help="Persons an hour, or the word counted. [0]")
     ] = None,
     grid: options.GridOption = None,
     sumocfg: options.SumocfgOption = None,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flexlane.audit.trace import INTERVAL, RECORD
 from flexlane.reports.files import number, read_description, read_table, reading
+from flexlane.reports.settings import differences
 from flexlane.reports.style import label
 from flexlane.results import folder as names
 
@@ -173,7 +174,10 @@ def titles(runs: Sequence[Recording]) -> list[str]:
 
 def warnings(runs: Sequence[Recording]) -> list[str]:
     pairs = zip(runs, titles(runs), strict=True)
-    return [f"{title}: {run.warning}." for run, title in pairs if run.warning]
+    found = [f"{title}: {run.warning}." for run, title in pairs if run.warning]
+    if unlike := differences([run.folder for run in runs]):
+        found.append(f"The runs differ in these settings: {', '.join(unlike)}.")
+    return found
 
 
 def busiest(moments: Sequence[NDArray[np.float64]], span: float) -> tuple[float, float]:

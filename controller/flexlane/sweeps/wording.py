@@ -40,7 +40,9 @@ def describe_cells(summary: Table) -> str:
         texts = ["" if row[key] is None else f"{row[key]!s:.40}" for key in shown]
         lines.append([*texts, *(_mean(row, figure) for figure in figures)])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    table = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    has_intervals = any(row[f"{k}_ci95"] is not None for row in summary.rows for k in figures)
+    return table + "\nEach +/- gives the 95% confidence interval over the seeds." * has_intervals
 
 
 def describe_failures(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> str:
