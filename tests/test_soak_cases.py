@@ -38,6 +38,10 @@ CASES = {
     "two steered lane changes in a row": {
         "method": "fcfs", "volume": 12_000, "plant": "bicycle",
     },
+    "a faster plan comes just after a steered lane change has begun": {
+        "method": "fcfs", "seed": 2040, "volume": 6075, "split": (0, 0, 1), "vehicles": 600,
+        "arm_length": 200, "breakdown": 25, "plant": "bicycle",
+    },
 }  # fmt: skip
 
 

@@ -10,7 +10,7 @@ from flexlane.compiled import Floats
 from flexlane.junction.layout import Movement
 from flexlane.motion import bicycle
 from flexlane.motion.crossing import Crossings
-from flexlane.motion.plan import POSITION
+from flexlane.motion.plan import POSITION, Plan
 from flexlane.network.ways import Ways
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_LANE, BY_ROUTE, Pilot, SumoPlant
@@ -20,11 +20,22 @@ _SHORTEST_CHANGE = 4.0  # body lengths
 
 
 @dataclass
+class _Bend:
+    """A lane change that is under way."""
+
+    plan: Plan  # that it was last fitted to
+    before: Floats  # the points of the line without it
+    end: float  # the station
+    share: Floats  # of the way across, at each station
+
+
+@dataclass
 class _Chassis:
     stations: Floats  # of the rear axle, along the reference line
     points: Floats
     line: Floats
     pose: Floats
+    bend: _Bend | None = None
 
 
 class BicyclePlant(SumoPlant):
@@ -51,6 +62,8 @@ class BicyclePlant(SumoPlant):
 
     def move(self, pilot: Pilot, speed: float, now: int) -> None:
         chassis, body, step = self._chassis[pilot.id], pilot.type.body, self._rules.step
+        if chassis.bend and chassis.bend.plan is not pilot.plan:
+            self._stretch(pilot, chassis.bend, now)
         _, error = bicycle.drive(chassis.pose, chassis.line, bicycle.wheelbase(body), speed * step)
         errors, position = self.errors[pilot.id], self._position(pilot)
         inside = position > 0
@@ -64,16 +77,34 @@ class BicyclePlant(SumoPlant):
 
     def change_lane(self, pilot: Pilot, now: int) -> None:
         """Bend the line ahead into the new lane, over the road that the plan covers meanwhile."""
-        chassis, plan = self._chassis[pilot.id], pilot.plan
-        covered = plan.value(POSITION, now + self._rules.lane_change_steps) - plan.value(
-            POSITION, now
-        )
-        start = self._position(pilot) - bicycle.nose(pilot.type.body) + bicycle.PREVIEW
-        end = start + max(covered, _SHORTEST_CHANGE * pilot.type.length)
-        share = bicycle.bezier((start, 0), (end, 1), chassis.stations)[:, None]
+        chassis, start = self._chassis[pilot.id], self._previewed(pilot)
+        end = start + max(self._left_of_change(pilot, now), _SHORTEST_CHANGE * pilot.type.length)
+        share = bicycle.bezier((start, 0), (end, 1), chassis.stations)
+        self._lay(pilot, _Bend(pilot.plan, chassis.points, end, share))
+
+    def _stretch(self, pilot: Pilot, bend: _Bend, now: int) -> None:
+        """Under a new and faster plan, the rest of a bend would be driven in too short a time."""
+        bend.plan, stations = pilot.plan, self._chassis[pilot.id].stations
+        here, left = self._previewed(pilot), self._left_of_change(pilot, now)
+        if here < bend.end < here + left:
+            squeezed = np.minimum(stations, here + (stations - here) * (bend.end - here) / left)
+            share = np.interp(squeezed, stations, bend.share)
+            self._lay(pilot, _Bend(pilot.plan, bend.before, here + left, share))
+
+    def _lay(self, pilot: Pilot, bend: _Bend) -> None:
+        chassis = self._chassis[pilot.id]
         new = self._centre(pilot, chassis.stations)
-        chassis.points = chassis.points + share * (new - chassis.points)
+        chassis.bend, chassis.points = bend, bend.before + bend.share[:, None] * (new - bend.before)
         chassis.line = bicycle.reference_line(chassis.points)
+
+    def _previewed(self, pilot: Pilot) -> float:
+        """The first station of its line that it has not yet steered by."""
+        return self._position(pilot) - bicycle.nose(pilot.type.body) + bicycle.PREVIEW
+
+    def _left_of_change(self, pilot: Pilot, now: int) -> float:
+        """The metres that its plan covers until its last lane change is over."""
+        over = pilot.changed + self._rules.lane_change_steps
+        return pilot.plan.value(POSITION, over) - pilot.plan.value(POSITION, now)
 
     def hand_back(self, pilot: Pilot) -> None:
         super().hand_back(pilot)
