@@ -1,19 +1,20 @@
 """The settings in which two runs differ, so that no comparison hides one."""
 
-import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from flexlane.errors import InputError
 from flexlane.results.folder import SCENARIO
 from flexlane.scenario import Scenario
+from flexlane.scenario.file import read_toml
 
 
 def differences(folders: Sequence[Path]) -> list[str]:
     """The scenario's fields, apart from the method. There are none if a run has lost its file."""
     try:
         first, *others = (_fields(each / SCENARIO) for each in folders)
-    except (OSError, ValueError):
+    except InputError:
         return []
     names = (name for name in Scenario.model_fields if name != "method")
     return [name for name in names if any(each[name] != first[name] for each in others)]
@@ -21,4 +22,4 @@ def differences(folders: Sequence[Path]) -> list[str]:
 
 def _fields(path: Path) -> dict[str, Any]:
     """A field that an older release did not have is at its default."""
-    return Scenario().model_dump(mode="json") | tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    return Scenario().model_dump(mode="json") | read_toml(path, "scenario file")
