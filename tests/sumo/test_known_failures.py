@@ -6,9 +6,6 @@ import soak
 from effort import long
 
 CASES = {
-    "a human changes lane at the very line, onto the corner of a turning car": (
-        soak.on_layout, 50, "collision",
-    ),
     "a stop of a minute inside the zone keeps people waiting": (soak.with_people, 133, "unsafe"),
     "queues lock among signals that are less than a car apart": (soak.with_people, 57, "collision"),
 }  # fmt: skip

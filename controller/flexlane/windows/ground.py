@@ -68,6 +68,15 @@ def travel_time(distance: float, speed: float, accel: float, top: float) -> floa
     return (top - speed) / accel + (distance - run_up) / top
 
 
+def time_to_stop(distance: float, speed: float, bounds: Bounds) -> float:
+    """The fewest seconds in which a driver can come to rest so far ahead."""
+    if distance <= 0:
+        return 0.0
+    accel, _, decel = bounds
+    peak = math.sqrt((2 * accel * distance + speed**2) * decel / (accel + decel))
+    return (peak - speed) / accel + peak / decel if peak > speed else 2 * distance / speed
+
+
 class Ground:
     def __init__(self, conflicts: Conflicts, rules: Rules) -> None:
         self._conflicts, self._rules = conflicts, rules

@@ -1,7 +1,7 @@
 """Keeping plans off the ground that a zone's signal opens to others."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 
 from flexlane.formation.trajectories import is_in_formation
 from flexlane.motion.crossing import Crossing
@@ -9,7 +9,7 @@ from flexlane.motion.kinematics import best_time
 from flexlane.motion.plan import REACH, Plan
 from flexlane.motion.reservations import Reservations
 from flexlane.sumo.mixed.approachers import Approacher
-from flexlane.sumo.mixed.design import Design
+from flexlane.sumo.mixed.cutting_in import CuttingIn
 from flexlane.sumo.mixed.ordering import Ordering
 from flexlane.sumo.mixed.walks import Walks
 from flexlane.sumo.shared.common import Common
@@ -28,13 +28,13 @@ class Guard:
         self,
         common: Common,
         zone: ControlledZone,
-        design: Design,
+        cutting_in: CuttingIn,
         gates: Gates,
         ground: Ground,
         ordering: Ordering,
         walks: Walks,
     ) -> None:
-        self._common, self._heads, self._gates = common, design.heads, gates
+        self._common, self._cutting_in, self._gates = common, cutting_in, gates
         self._ground, self._ordering, self._walks = ground, ordering, walks
         self._book, self._rules = zone.controller.book, zone.controller.book.rules
         self._rebooked: dict[str, int] = {}
@@ -89,7 +89,7 @@ class Guard:
             )
             if other and self._ground.is_endangered(plan, user, now):
                 return user.name or "a driver beyond the sensors"
-        return next(self._could_cut_in(plan, now), None)
+        return next(self._cutting_in.threats(plan, self._approachers, now), None)
 
     def should_rebook(self, plan: Plan, now: int) -> bool:
         """Whether what was expected of the others, when a plan was made, no longer holds."""
@@ -117,14 +117,3 @@ class Guard:
             return False
         others = (each for each in self._book if each is not plan)
         return Reservations(self._book.crossings, others, self).soonest(crossing, free) < worth
-
-    def _could_cut_in(self, plan: Plan, now: int) -> Iterator[str]:
-        """Humans ahead on its arm who could come to rest before the line, and beyond its reach."""
-        assert plan.crossing
-        arm, lane = plan.crossing.movement.entry
-        for each in self._approachers:
-            if each.in_lane and each.heads and not each.passages and each.can_stop:
-                own_arm, own_lane = self._heads[each.heads[0]].entry
-                beside = own_arm == arm and abs(own_lane - lane) <= 1 and lane in each.may_use
-                if beside and each.reach - each.body.length > plan.value(REACH, now):
-                    yield each.name

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.clearance import Clearance
+from flexlane.sumo.mixed.cutting_in import CuttingIn
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.guard import Guard
 from flexlane.sumo.mixed.observer import Observer
@@ -46,8 +47,9 @@ class Windows:
         self._reaches = Reaches(design, signal, self._ordering, self._book.crossings)
         self._standing = Standing()
         self.walks = Walks(common, zone, design, signal, gates)
+        cutting_in = CuttingIn(design, signal, self._step)
         self.guard = self._book.others = Guard(
-            common, zone, design, gates, self._ground, self._ordering, self.walks
+            common, zone, cutting_in, gates, self._ground, self._ordering, self.walks
         )
         self._clearance = Clearance(
             common,
