@@ -9,6 +9,7 @@ to be clear.
 import math
 from collections.abc import Iterator, Sequence
 
+from flexlane.motion.plan import REAR, Plan
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.clearance import Clearance
 from flexlane.sumo.mixed.cutting_in import CuttingIn
@@ -146,11 +147,20 @@ class Windows:
         return any(are_foes(a, b) for a in own.links[first:] for b in other.links[first:])
 
     def beside_tails(self, passers: Sequence[Passer]) -> Iterator[str]:
-        """Those who could change lane into the swing of a long vehicle that has no plan."""
+        """Those who could change lane into the swing of a long vehicle."""
+        if self._ways.zone.inner and any(map(self._swings, self._book)):
+            # Its slot is clear of their ways, but not of the other lanes of a road in the zone.
+            yield from (k.id for k in passers if k.id in self.released and k.reach(self._step) > 0)
         for user, _ in self._inside:
             if (length := user.passages[0][1].length) > _SWINGING and user.station < length:
                 near = (each for each in passers if each.approach and each.station > -length)
                 yield from (k.id for k in near if self._ways.arms[k.entry] == user.entry[0])
+
+    def _swings(self, plan: Plan) -> bool:
+        length, soon = plan.vehicle.type.length, self._now + self._common.look_steps
+        if not (plan.crossing and length > _SWINGING and self._gates.committed_from(plan) <= soon):
+            return False
+        return plan.value(REAR, self._now) < plan.crossing.movement.length
 
     def _run_signal(self, arms: Sequence[Sequence[Sighted]], passers: Sequence[Passer]) -> None:
         signal, observer, seconds = self._signal, self._observer, self._now * self._step
