@@ -22,7 +22,7 @@ from flexlane.reports.sweep_table import Point, Settings, Sweep
 
 SWEEPS = (
     *("methods", "splits", "regrouping", "paper", "comfort"),
-    *("tidal", "ingredients", "faults", "limits", "stress", "grid", "mixed", "people"),
+    *("tidal", "ingredients", "faults", "limits", "grid", "mixed", "people"),
 )
 # Each search starts near its answer, which saves runs and does not change it.
 CAPACITIES = (
