@@ -91,6 +91,18 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+@pytest.mark.parametrize("method", ["continuous", "flexible"])
+def test_a_run_loads_its_machine_code_without_the_compilers_libraries(method):
+    code = (
+        "import sys, flexlane\n"
+        f"assert flexlane.run(flexlane.Scenario(method='{method}', vehicles=20)).ok\n"
+        "print({'scipy.linalg', 'numba.np.linalg'} & set(sys.modules))"
+    )
+    # The first process may have to compile.
+    runs = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
+    assert "set()\n" in runs
+
+
 @pytest.mark.parametrize(
     ("victim", "status", "outcome"), [("sumo", 3, "crashed"), ("flexlane", 130, "interrupted")]
 )

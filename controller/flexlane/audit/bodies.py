@@ -126,7 +126,7 @@ def least_distance(
     least, pending, placed = enough, [moments], np.empty((2, 4, 2))
     while pending and least > 0:
         cell = pending.pop()
-        s, t = cell[:, 0].mean(), cell[:, 1].mean()
+        s, t = sum(cell[:, 0]) / 3, sum(cell[:, 1]) / 3
         for c in range(4):
             for z in range(2):
                 placed[0, c, z] = one[0, c, z] + s * (one[1, c, z] - one[0, c, z])
@@ -228,7 +228,7 @@ def _suspects(
     pairs, count = np.empty((len(slots) * (len(slots) - 1) // 2, 2), dtype=np.int64), 0
     # Sorted along a diagonal, vehicles on either road have few neighbours to look at.
     keys = 0.8 * trails[:, 0] + 0.6 * trails[:, 1]
-    order, window = np.argsort(keys), 2 * (trails[:, 4] + trails[:, 5]).max() + NEAR
+    order, window = np.argsort(keys), 2 * max(trails[:, 4] + trails[:, 5]) + NEAR
     for place in range(len(slots)):
         i = order[place]
         for later in range(place + 1, len(slots)):
@@ -267,9 +267,9 @@ def _bounds(moves: Floats, slots: Ints, now: int, steps: int) -> Floats:
         y = moves[slot, now, 1, 0, 1] - moves[slot, now, 1, 3, 1]
         length = math.sqrt(x * x + y * y)
         x, y, back, front, right, left = x / length, y / length, np.inf, -np.inf, np.inf, -np.inf
-        for k in range(steps):
-            k = now - k if k <= now else now - k + moves.shape[1]
-            for end in range(2):
+        for age in range(steps):
+            k = now - age if age <= now else now - age + moves.shape[1]
+            for end in range(age < steps - 1, 2):  # a move starts where the one before it ended
                 if not np.isnan(moves[slot, k, end, 0, 0]):
                     for c in range(4):
                         px, py = moves[slot, k, end, c, 0], moves[slot, k, end, c, 1]

@@ -40,12 +40,10 @@ def anneal(
     # Rows by place in the order: vehicle, lane, crossing, slot, running latest slot, running cost.
     now = np.zeros((6, count), dtype=np.int64)
     now[0], now[1] = order, lanes[order]
-    longest = model.headways.max()
+    longest = int(max(model.headways.ravel()))
     _schedule(model, now, 0, longest, np.inf)
     best, trial = now.copy(), now.copy()
-    delay = np.mean(
-        np.array([now[3, i] - model.earliest[now[0, i], now[1, i]] for i in range(count)])
-    )
+    delay = sum([now[3, i] - model.earliest[now[0, i], now[1, i]] for i in range(count)]) / count
     jam = min(delay / _JAM, 1.0)
     hot, cold = _HOT[0] + jam * (_HOT[1] - _HOT[0]), _COLD[0] + jam * (_COLD[1] - _COLD[0])
     for done in range(trials):

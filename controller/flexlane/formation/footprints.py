@@ -71,7 +71,7 @@ def _flat(cells: Iterable[Cell]) -> Ints:
 
 @compiled
 def _padded(flat: Ints, lengths: Ints) -> Ints:
-    cells, start = np.empty((len(lengths), lengths.max(), 3), dtype=np.int64), 0
+    cells, start = np.empty((len(lengths), max(lengths), 3), dtype=np.int64), 0
     for number, length in enumerate(lengths):
         _enter(cells[number], flat[start : start + 2 * length])
         start += 2 * length

@@ -246,7 +246,10 @@ def _position(run: Run, at: float, step: float) -> float:
 def _time_at(run: Run, station: float) -> float:
     """The moment, in steps, at which a run first reaches a station; infinite if it never does."""
     first, positions, _ = run
-    k = int(np.searchsorted(positions, station))
+    k, beyond = 0, len(positions)
+    while k < beyond:
+        middle = (k + beyond) // 2
+        k, beyond = (middle + 1, beyond) if positions[middle] < station else (k, middle)
     if k == 0 or k == len(positions):
         return np.inf if k else first
     return float(first + k - (positions[k] - station) / (positions[k] - positions[k - 1]))

@@ -88,7 +88,7 @@ def _follow(
         pose = min(max(int(position / SPACING), 0), len(caps) - 1)
         # A step covers many poses, and a slot between steps shifts which.
         span = 0 if steady else math.ceil(min(speed + rates[0], caps[pose]) * step / SPACING)
-        cap = caps[max(pose - span, 0) : pose + 2 * span + 1].min()
+        cap = min(caps[max(pose - span, 0) : pose + 2 * span + 1])
         if speeds:
             speed = max(min(speed + rates[0], cap), speed - rates[1])
             position += speed * step

@@ -14,6 +14,7 @@ import numpy as np
 
 from flexlane.audit.audit import Attention, Audit, Subject
 from flexlane.audit.frame import Frame
+from flexlane.compiled import Floats
 from flexlane.control.controller import Controller
 from flexlane.control.fleet import Fleet, SharedFleet
 from flexlane.demand.arrivals import Arrival, make_demand
@@ -84,6 +85,7 @@ class GeneratedRoad:
         self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
         self._arrived = 0
         self._best_speeds: dict[tuple[str, int, str], float] = {}
+        self._stop_lines: dict[int, tuple[Floats, Floats]] = {}  # by arm: a point, and the way on
         self._planning_types: dict[str, VehicleType] = {}
         self._steering: BicyclePlant | None = None
         self._coasts = False
@@ -202,9 +204,11 @@ class GeneratedRoad:
         self._audit.measure(name)
         if not self._shared:  # there, it is watched while it has a plan
             self._audit.watch(name, Attention.CORNERING)
-        lanes = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes
-        before, at = np.array(lanes[self._crossroads.lane_index(0)].shape[-2:])
-        self._audit.set_stop_line(name, at, at - before)
+        if arrival.arm not in self._stop_lines:
+            lanes = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes
+            before, at = np.array(lanes[self._crossroads.lane_index(0)].shape[-2:])
+            self._stop_lines[arrival.arm] = at, at - before
+        self._audit.set_stop_line(name, *self._stop_lines[arrival.arm])
 
     def _entry_speed(self, arrival: Arrival) -> float:
         return routes.entry_speed(self._scenario, self._crossroads, arrival)
