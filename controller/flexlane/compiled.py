@@ -11,8 +11,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -20,19 +18,7 @@ Ints = NDArray[np.int64]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KNOWN_NUMBA = "0.68."  # `_LeanCache` uses its internals; any other version keeps its own loader
-
-
-class _LeanCache(FunctionCache):  # type: ignore[misc]
-    """Numba's own imports its whole compiler, and SciPy, before it loads finished machine code.
-
-    That code needs only the runtime, unless it hashes text, which no compiled function here does.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+_KNOWN_NUMBA = "0.68."  # `lean_cache` uses its internals; any other version keeps its own loader
 
 
 def compiled(function: Function) -> Function:
@@ -41,5 +27,7 @@ def compiled(function: Function) -> Function:
     except RuntimeError:  # nowhere to write the cache: compile in every process instead
         return cast(Function, numba.njit(error_model="numpy")(function))
     if numba.__version__.startswith(_KNOWN_NUMBA) and hasattr(dispatcher, "_cache"):
-        dispatcher._cache = _LeanCache(function)
+        from flexlane.lean_cache import LeanCache
+
+        dispatcher._cache = LeanCache(function)
     return cast(Function, dispatcher)
