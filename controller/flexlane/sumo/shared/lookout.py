@@ -81,9 +81,11 @@ class Lookout:
             seen.ready &= not any(0 <= each.start - now <= notice for each in plan.changes)
         self._look_ahead(passer, seen, plan)
         if crossing := plan.crossing:
-            if gates.committed_from(plan) <= now + rules.steps(DECIDING_TIME):
+            if (by := gates.committed_from(plan)) <= now + rules.steps(DECIDING_TIME):
                 speed = float(crossing.speeds[-1])
-                seen.barred = self._bars(passer, crossing, plan.last, speed, now, True)
+                seen.barred = self._is_out_of_turn(passer, plan.lane, now, by) or self._bars(
+                    passer, crossing, plan.last, speed, now, True
+                )
             if windows := self._windows:
                 guard = windows.guard
                 lost = seen.barred or bool(guard.endanger(plan)) or guard.should_rebook(plan, now)
@@ -209,6 +211,8 @@ class Lookout:
         self, passer: Passer, way: Way, kind: VehicleType, now: int, deciding: bool
     ) -> bool:
         """For one without a slot, as if it crossed as soon as it could."""
+        if deciding and self._is_out_of_turn(passer, way.movement.lane, now, now):
+            return True
         crossing = self._book.crossings.get(way.movement, kind)
         distance = max(float(crossing.positions[-1]) - passer.station, 0.0)
         reached = math.sqrt(passer.speed**2 + 2 * kind.max_accel * distance)
@@ -217,6 +221,21 @@ class Lookout:
         end = now + self._rules.steps(time) + len(crossing.speeds)
         leaving = min(reached, float(crossing.speeds[-1]))
         return self._bars(passer, crossing, end, leaving, now, deciding)
+
+    def _is_out_of_turn(self, passer: Passer, lane: int, now: int, by: float) -> bool:
+        """Whether it could be committed by a step at which one ahead of it may still lose its plan.
+
+        That takes a gate so far back that the other would then stand beyond it.
+        """
+        arm, gates = self._ways.arms[passer.entry], self._gates
+        for plan in (each for each in self._book.on_arm(arm) if gates.committed_from(each) > by):
+            other = self._common.passers.all[plan.vehicle.id]
+            last = max(gates.of(other), other.station) - other.driver.type.length
+            if other.station > passer.station and last > gates.of(passer):
+                on_fork = other.station - other.driver.type.length < self.forks[arm][lane][0]
+                if on_fork or lane in (plan.lane, plan.state(now).lane):
+                    return True
+        return False
 
     def _bars(
         self, passer: Passer, crossing: Crossing, end: int, speed: float, now: int, deciding: bool
