@@ -16,7 +16,7 @@ from flexlane.sumo.zones import ControlledZone
 class Gates:
     def __init__(self, zone: ControlledZone, fleet: Fleet) -> None:
         self._ways, self._fleet, book = zone.layout.ways, fleet, zone.controller.book
-        self._crossings, self._rules = book.crossings, book.rules
+        self._book, self._crossings, self._rules = book, book.crossings, book.rules
         self._commitments: dict[str, tuple[Plan, float]] = {}
         self._of_arms: dict[tuple[int, Body], float] = {}
         self._bodies: dict[Driver, Body] = {}
@@ -40,6 +40,13 @@ class Gates:
         if passer.gate is None:
             passer.gate = self._find_gate(passer)
         return passer.gate
+
+    def as_planned(self, passer: Passer) -> float:
+        """The same in the lane from which it is to cross, if it has a slot."""
+        plan = self._book.plans.get(passer.id)
+        if not (plan and plan.crossing):
+            return self.of(passer)
+        return max(self._crossings.gate(plan.crossing.passage), plan.crossing.gate)
 
     def _find_gate(self, passer: Passer) -> float:
         body, arm = self.body(passer.driver), self._ways.arms[passer.entry]

@@ -230,8 +230,8 @@ class Lookout:
         arm, gates = self._ways.arms[passer.entry], self._gates
         for plan in (each for each in self._book.on_arm(arm) if gates.committed_from(each) > by):
             other = self._common.passers.all[plan.vehicle.id]
-            last = max(gates.of(other), other.station) - other.driver.type.length
-            if other.station > passer.station and last > gates.of(passer):
+            last = max(gates.as_planned(other), other.station) - other.driver.type.length
+            if other.station > passer.station and last > gates.as_planned(passer):
                 on_fork = other.station - other.driver.type.length < self.forks[arm][lane][0]
                 if on_fork or lane in (plan.lane, plan.state(now).lane):
                     return True
