@@ -103,6 +103,17 @@ def test_a_run_loads_its_machine_code_without_the_compilers_libraries(method):
     assert "set()\n" in runs
 
 
+def test_another_version_of_numba_keeps_its_own_loader():
+    code = (
+        "import sys, numba\n"
+        "numba.__version__ = '9.0.0'\n"
+        "import flexlane.audit.bodies\n"
+        "print({'flexlane.compiled', 'flexlane.lean_cache'} & set(sys.modules))"
+    )
+    seen = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert seen == "{'flexlane.compiled'}\n"
+
+
 @pytest.mark.parametrize(
     ("victim", "status", "outcome"), [("sumo", 3, "crashed"), ("flexlane", 130, "interrupted")]
 )
