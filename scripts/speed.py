@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -35,6 +36,18 @@ def run(folder: Path, flags: str) -> tuple[float, float, dict[str, Any]]:
     return seconds, megabytes, json.loads((folder / "summary.json").read_text())
 
 
+def plain_sumo(folder: Path, flags: str) -> list[str]:
+    """Make a run under signals, and give the command that repeats it without flexlane."""
+    run(folder, flags)
+    return [program("sumo"), "-c", str(folder / "run.sumocfg"), "--no-warnings"]
+
+
+def against_plain(seconds: Sequence[float], plains: Sequence[float]) -> str:
+    ratios = [own / plain for own, plain in zip(seconds, plains, strict=True)]
+    spread = f"{min(ratios):.1f} to {max(ratios):.1f}"
+    return f"{median(seconds):.1f} s, {median(ratios):.1f} times ({spread})"
+
+
 def show(figure: str, measured: str, target: str) -> None:
     print(f"| {figure} | {measured} | {target} |", flush=True)
     ROWS.append({"Figure": figure, "Measured": measured, "Target": target})
@@ -57,8 +70,7 @@ def main(folder: Path) -> None:
     )
     show("The default run", "{:.1f} s, {:.0f} MB".format(*run(folder, "")), "5 s, 500 MB")
     quarter = "--volume 5000 --duration 900"
-    run(folder / "signal", f"--method signal {quarter}")
-    sumo, turns = [program("sumo"), "-c", str(folder / "signal" / "run.sumocfg")], []
+    sumo, turns = plain_sumo(folder / "signal", f"--method signal {quarter}"), []
     for _ in range(PAIRS):  # each has a plain run right beside it, since a machine's pace drifts
         first = run(folder, f"--method continuous {quarter}")[0]
         plain = measure(sumo)[0]
@@ -68,8 +80,7 @@ def main(folder: Path) -> None:
     plains, *others = zip(*turns, strict=True)
     show("15 minutes at 5,000 veh/h, plain `sumo` on the signal run", f"{median(plains):.1f} s", "")
     for (method, target), seconds in zip(TARGETS.items(), others, strict=True):
-        ratio = median(own / plain for own, plain in zip(seconds, plains, strict=True))
-        measured = f"{median(seconds):.1f} s, {ratio:.1f} times"
+        measured = against_plain(seconds, plains)
         show(f"The same under `{method}`", measured, f"{target} times; goal 1.5")
     show_cycles("`flexible` at 5,000 veh/h", summary)
     summary = run(folder, "--method continuous --volume 12000 --duration 900")[2]
@@ -96,9 +107,12 @@ def grids(folder: Path) -> None:
         passages = len((folder / "passages.csv").read_text().splitlines()) - 1
         costs[side] = seconds / passages, megabytes
         if side == 4:
-            run(folder, f"--method signal-delay {flags}")
-            plain = measure([program("sumo"), "-c", str(folder / "run.sumocfg"), "-W"])[0]
-            measured = f"{seconds:.1f} s, {seconds / plain:.1f} times"
+            sumo = plain_sumo(folder / "signal", f"--method signal-delay {flags}")
+            pairs = [
+                (run(folder, f"--method continuous {flags}")[0], measure(sumo)[0])
+                for _ in range(PAIRS)
+            ]
+            measured = against_plain(*zip(*pairs, strict=True))
             show("A 4x4 grid, `continuous` against plain `sumo` with signals", measured, "5 times")
     time_each, memory = (large / small for small, large in zip(costs[2], costs[8], strict=True))
     measured = f"{time_each:.2f} times, {memory:.1f} times"
