@@ -160,6 +160,6 @@ def test_no_automated_vehicle_changes_lane_into_the_swing_of_a_humans_bus():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("number", [3, 8, 11, 29, 46, 143, 151, 630])
+@pytest.mark.parametrize("number", [3, 8, 11, 29, 46, 143, 151, 630, 9119, 9123])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"

@@ -24,9 +24,9 @@ def run_at_random(seed):
     for now in (n * STEP for n in range(1500)):
         if not now or dice.random() < fickle:
             wished = dice.sample(range(count), dice.randint(0, count))
-        if signal.show(
-            signal.grant(wished, signal.overdue(now)), now, lambda _: dice.random() < 0.6
-        ):
+        too_late = [head for head in range(count) if seed % 2 and dice.random() < 0.5]
+        granted = signal.grant(wished, signal.overdue(now))
+        if signal.show(granted, now, lambda _: dice.random() < 0.6, too_late):
             states.append((now, "".join(signal.colours)))
     return SignalRules("", yellows, foes), states, now
 
@@ -38,6 +38,17 @@ def test_no_wish_breaks_a_rule(seed):
         any(state[head] == GREEN for _, state in states) for head in range(len(rules.yellows))
     )
     assert list(breaches(rules, states, end, [[(0, end)]] * len(rules.yellows))) == []
+
+
+@pytest.mark.parametrize(("passes", "red"), [(8.0, 9.0), (9.7, 10.0), (99.0, 11.0)])
+def test_a_yellow_waits_up_to_two_seconds_for_one_who_cannot_stop(passes, red):
+    signal = Signal([HeadTimes(3.0)], [set()])
+    signal.show([0], 1.0, lambda _: True)
+    for now in (n / 2 for n in range(12, 30)):
+        signal.show([], now, lambda _: True, [0] * (now < passes))
+        if signal.colours == ["y"]:
+            assert signal.yellow_until(0) == (9.0 if now < 9 else 11.0)
+    assert (signal.colours, signal.since) == (["r"], [red])
 
 
 @pytest.mark.parametrize(("walk_time", "order"), [(0.0, [1, 0]), (25.0, [0, 1])])

@@ -46,6 +46,7 @@ class Signal:
         self._blocked: dict[tuple[int, int], float] = {}  # since when, by head and blocker
         self._lent: dict[int, float] = {}  # deadlines that heads have from those they obstruct
         self._held: set[int] = set()  # red for an obstructed walk, which has no time left for them
+        self._prolonged: set[int] = set()  # the yellows that have outlasted their time
         self._has_time = True  # whether the overdue can wait for the present greens
         self._turns = [each.turn for each in times]
         self._walk = max((each.turn for each in times if not each.yellow), default=0.0)
@@ -100,6 +101,10 @@ class Signal:
         if colour == GREEN:
             return max(since + LEAST_GREEN, now) + yellow
         return since + yellow if colour == YELLOW else since
+
+    def yellow_until(self, head: int) -> float:
+        """For a head at yellow. One that has been prolonged may end sooner."""
+        return self.since[head] + self.times[head].yellow + _SPARE * (head in self._prolonged)
 
     def free_from(self, head: int, now: float) -> float:
         """The soonest that a head can let a conflicting one be green."""
@@ -197,10 +202,17 @@ class Signal:
                 blocked.update(self.conflicts[head])
         return granted
 
-    def show(self, granted: Collection[int], now: float, is_clear: Callable[[int], bool]) -> bool:
+    def show(
+        self,
+        granted: Collection[int],
+        now: float,
+        is_clear: Callable[[int], bool],
+        too_late: Container[int] = (),
+    ) -> bool:
         """Move on towards the granted greens. Returns whether any colour has changed.
 
-        `is_clear` says whether a head's ground may be opened.
+        `is_clear` says whether a head's ground may be opened. A yellow runs on a little for a
+        driver who is `too_late` to stop at that head: at a red, SUMO would stop the vehicle dead.
         """
         before = self.colours.copy()
         for head, colour in enumerate(before):
@@ -208,7 +220,11 @@ class Signal:
             if colour == GREEN and head not in granted and shown >= LEAST_GREEN:
                 self._set(head, YELLOW if yellow else RED, now)
             elif colour == YELLOW and shown >= yellow:
-                self._set(head, RED, now)
+                if head in too_late and shown < yellow + _SPARE:
+                    self._prolonged.add(head)
+                else:
+                    self._prolonged.discard(head)
+                    self._set(head, RED, now)
         for head in granted:
             reds = all(self.colours[each] == RED for each in (head, *self.conflicts[head]))
             if reds and self.green_from(head, now) <= now + _EXACT and is_clear(head):

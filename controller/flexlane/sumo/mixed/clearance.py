@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 from flexlane.network.ways import Way
 from flexlane.sumo.mixed.approachers import Approacher
@@ -107,10 +108,12 @@ class Clearance:
 
     def would_block(self, vehicle: Approacher) -> bool:
         """Whether someone is across its way in spite of its green, or its exit has no room."""
+        head, observer = vehicle.heads[0], self._observer
+        inside = [each for each in self._inside if not self._is_friendly(head, *each)]
+        users = chain(self._crossing(head), observer.occupants.after_lane_changes(inside))
         return any(
-            self._ground.is_in_the_way(user, vehicle.passages)
-            for user in self._crossing(vehicle.heads[0])
-        ) or self._jams.fills_exit(vehicle, self._inside, self._observer.approachers)
+            self._ground.is_in_the_way(user, vehicle.passages) for user in users
+        ) or self._jams.fills_exit(vehicle, self._inside, observer.approachers)
 
     def _coming(self, head: int) -> list[User]:
         return [self._reaches.on_green(k, head) for k in self.approachers() if head in k.heads]
@@ -139,12 +142,9 @@ class Clearance:
 
     def _crossing(self, head: int) -> Iterator[User]:
         """Those without plans who are in the zone or bound to be, unless from a friendly head."""
-        conflicts, head_of = self._design.conflicts[head], self._design.head_of
-        is_walk = head >= len(self._heads)
+        conflicts, is_walk = self._design.conflicts[head], head >= len(self._heads)
         for user, way in self._inside:
-            own = head_of.get(user.entry)
-            friendly = own not in conflicts and own is not None and not is_walk
-            if not (friendly and own is not None and way.links[0] in self._heads[own].links):
+            if is_walk or not self._is_friendly(head, user, way):
                 yield user
         for each in self.approachers():
             if each.in_lane and conflicts.intersection(each.heads[:1]):
@@ -156,6 +156,13 @@ class Clearance:
                     user.end = each.reach
                     yield user
         yield from self._drawing_up(head) if is_walk else self._overshot(conflicts)
+
+    def _is_friendly(self, head: int, user: User, way: Way) -> bool:
+        """Whether one in the zone came by a head that may be green together with this one."""
+        own = self._design.head_of.get(user.entry)
+        if own is None or own in self._design.conflicts[head]:
+            return False
+        return way.links[0] in self._heads[own].links
 
     def _drawing_up(self, walk: int) -> Iterator[User]:
         """The humans who will come to their lines during a walk, as far as those lines.

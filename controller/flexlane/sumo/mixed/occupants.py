@@ -1,6 +1,7 @@
 """Who is in a zone without a plan, each on all the ways that it may be on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from flexlane.junction.swept_path import Body
 from flexlane.network.traffic import Driver
@@ -12,6 +13,8 @@ from flexlane.sumo.zones import ControlledZone
 from flexlane.windows.ground import Bounds, User
 
 _JUST_THROUGH = 5.0  # m from the line to the rear
+SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
+_QUEUEING = 3.0  # m/s, below which even a car's tail is in the zone for long
 
 Places = Sequence[tuple[Way, float]]  # ways, each with the station at which a lane starts on it
 
@@ -51,6 +54,27 @@ class Occupants:
                 place = now + max(each.time - time, 0.0) / self._step, each.position, each.speed
                 body = self._body(each.journey.driver)
                 yield from self._on_ways(each.id, self._sensors.inside.get(lane, []), body, place)
+
+    def after_lane_changes(self, inside: Iterable[tuple[User, Way]]) -> list[User]:
+        """Where those on exits would be if they changed lane, with their rears still in the zone.
+
+        SUMO moves the whole body at once, without a look at those who pass behind its front.
+        """
+        found = {}
+        for user, way in inside:
+            body, beyond = user.passages[0][1], user.station - way.movement.length
+            lingers = body.length > SWINGING or user.speed < _QUEUEING
+            if body.trail or not (lingers and 0 <= beyond < body.length):
+                continue
+            own = next(iter(way.exit.lanes))
+            for other, _ in self._sensors.inside.get(own, ()):
+                lane, movement = next(iter(other.exit.lanes)), other.movement
+                if lane.edge is own.edge and lane is not own:
+                    passages, station = ((movement, body),), movement.length + beyond
+                    found[user.name, movement] = replace(
+                        user, entry=movement.entry, passages=passages, station=station
+                    )
+        return list(found.values())
 
     def _follow(self) -> list[tuple[str, float, float]]:
         """Each one's name, place on its lane and speed. A train's front may be out of sight."""

@@ -77,7 +77,7 @@ class Reaches:
         if colour != YELLOW:
             return colour == GREEN or (own and not each.can_stop)
         (accel, top, decel), line = each.bounds, self._design.line(head)
-        left = self._signal.red_from(head, 0.0) - each.seen * self._step
+        left = self._signal.yellow_until(head) - each.seen * self._step
         braking = max(min(each.speed + accel * left, top), each.speed) ** 2 / (2 * decel)
         return travel_time(line - each.station - braking, each.speed, accel, top) <= left
 

@@ -16,6 +16,7 @@ from flexlane.sumo.mixed.cutting_in import CuttingIn
 from flexlane.sumo.mixed.design import Design
 from flexlane.sumo.mixed.guard import Guard
 from flexlane.sumo.mixed.observer import Observer
+from flexlane.sumo.mixed.occupants import SWINGING
 from flexlane.sumo.mixed.ordering import Ordering
 from flexlane.sumo.mixed.reaches import Reaches
 from flexlane.sumo.mixed.walks import Walks
@@ -33,7 +34,6 @@ from flexlane.windows.standing import Standing
 
 _FOR_EVER = 10**6  # s
 _LEEWAY = 0.3  # m
-_SWINGING = 7.0  # m; a longer body's tail reaches into the next lane as it turns
 
 
 class Windows:
@@ -88,7 +88,7 @@ class Windows:
             *(k for k, _ in self._inside),
             *(self._reaches.on_green(k, k.heads[0]) for k in going),
         )
-        self._swinging = [k for k in users if k.passages[0][1].length > _SWINGING]
+        self._swinging = [k for k in users if k.passages[0][1].length > SWINGING]
         self.advice = {**dict(observer.automated.default_lanes(passers)), **self._ordering.advice}
         self.guard.see(now, list(self._users()), observer.approachers, self.released)
         change, every = self._signal.next_change(now * self._step), self._common.look_steps
@@ -152,13 +152,13 @@ class Windows:
             # Its slot is clear of their ways, but not of the other lanes of a road in the zone.
             yield from (k.id for k in passers if k.id in self.released and k.reach(self._step) > 0)
         for user, _ in self._inside:
-            if (length := user.passages[0][1].length) > _SWINGING and user.station < length:
+            if (length := user.passages[0][1].length) > SWINGING and user.station < length:
                 near = (each for each in passers if each.approach and each.station > -length)
                 yield from (k.id for k in near if self._ways.arms[k.entry] == user.entry[0])
 
     def _swings(self, plan: Plan) -> bool:
         length, soon = plan.vehicle.type.length, self._now + self._common.look_steps
-        if not (plan.crossing and length > _SWINGING and self._gates.committed_from(plan) <= soon):
+        if not (plan.crossing and length > SWINGING and self._gates.committed_from(plan) <= soon):
             return False
         return plan.value(REAR, self._now) < plan.crossing.movement.length
 
@@ -178,9 +178,15 @@ class Windows:
         signal.note_blockers(blockers, seconds, clearance.backed_up())
         self._granted = signal.grant(wished, order, obstructed)
         self.walks.note_granted(self._granted)
-        if signal.show(self._granted, seconds, clearance.is_clear):
+        if signal.show(self._granted, seconds, clearance.is_clear, self._too_late()):
             self.walks.note_shown()
             self._show()
+
+    def _too_late(self) -> set[int]:
+        """The heads that a human is driving up to, too fast to stop."""
+        humans = (each for each in self._observer.approachers if each.in_lane and not each.passages)
+        fast = (each for each in humans if each.speed >= 1 and not each.can_stop)
+        return {head for each in fast for head in each.heads[:1]}
 
     def _waits(self, passers: Sequence[Passer]) -> dict[int, float]:
         slow = (each for each in self._observer.approachers if each.in_lane and each.speed < 1)
@@ -204,6 +210,7 @@ class Windows:
 
     def _users(self) -> Iterator[User]:
         yield from (user for user, _ in self._inside)
+        yield from self._observer.occupants.after_lane_changes(self._inside)
         for each in self._clearance.approachers():
             yield from self._reaches.users(each, self._granted, self.released)
         for head in range(len(self._heads)):
