@@ -26,7 +26,9 @@ class Probe:
             self.started = True
             with (FOLDER / "starts").open("a") as log:
                 print(os.getpid(), file=log)
-            self.begin(len((FOLDER / "starts").read_text().split()))
+            # Its own last line gives its number: another process may have written since.
+            starts = (FOLDER / "starts").read_text().split()
+            self.begin(len(starts) - starts[::-1].index(str(os.getpid())))
         slots = {{}}
         for each in traffic.waiting:
             soonest = traffic.earliest(each, each.lane)
