@@ -160,6 +160,13 @@ def test_no_automated_vehicle_changes_lane_into_the_swing_of_a_humans_bus():
 
 
 @pytest.mark.long
+def test_no_red_is_too_long_where_queues_of_trucks_stand_in_each_others_way():
+    road = Scenario(method="continuous", lanes=2, max_speed=30, seed=6)
+    traffic = road.replace(vehicles=130, volume=4000, mix={"bus": 0.3, "truck": 0.3})
+    assert run(traffic.replace(automated=0.3, human_faults=["slow", "blind"], pedestrians=800)).ok
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("number", [3, 8, 11, 29, 46, 143, 151, 630, 9119, 9123])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"

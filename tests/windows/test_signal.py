@@ -1,7 +1,7 @@
 """The signal's rules hold whatever is asked of it, and the audit notices where they do not."""
 
 import random
-from itertools import combinations
+from itertools import combinations, pairwise, permutations
 
 import pytest
 
@@ -48,6 +48,7 @@ def test_a_yellow_waits_up_to_two_seconds_for_one_who_cannot_stop(passes, red):
         signal.show([], now, lambda _: True, [0] * (now < passes))
         if signal.colours == ["y"]:
             assert signal.yellow_until(0) == (9.0 if now < 9 else 11.0)
+            assert signal.next_change(now) == signal.yellow_until(0)
     assert (signal.colours, signal.since) == (["r"], [red])
 
 
@@ -150,6 +151,23 @@ def test_one_who_stands_in_the_way_of_an_overdue_head_is_served_first_but_not_fo
             greens += [head for head, colour in enumerate(signal.colours) if colour == GREEN]
     assert greens[0] == 2
     assert 1 in greens
+
+
+@pytest.mark.parametrize("chain", list(permutations(range(3))))
+def test_a_chain_of_blockers_is_served_in_time_for_the_one_at_its_end(chain):
+    """Each head is obstructed until the next in the chain has had its green."""
+    signal = Signal([HeadTimes(3.0, recalled=False)] * 3, [{1, 2}, {0, 2}, {0, 1}])
+    waiting, greens = dict(zip(chain, (0.0, 55.0, 58.0), strict=True)), {}
+    for now in (60 + n * STEP for n in range(int(90 / STEP))):
+        signal.note_waiting({k: since for k, since in waiting.items() if k not in greens})
+        pairs = [pair for pair in pairwise(chain) if pair[1] not in greens]
+        obstructed = {head for head, _ in pairs}
+        signal.note_blockers([k for k in pairs if k[0] in signal.long_waiting(now)], now)
+        granted = signal.grant([], signal.overdue(now, obstructed), obstructed)
+        signal.show(granted, now, lambda _: True)
+        greens = {k: now for k, colour in enumerate(signal.colours) if colour == GREEN} | greens
+    assert sorted(greens, key=greens.get) == list(chain[::-1])
+    assert greens[chain[0]] < 120
 
 
 @pytest.mark.parametrize(("now", "granted"), [(40.0, [0, 1]), (50.0, [1]), (70.0, [0, 1])])

@@ -80,20 +80,36 @@ class Signal:
         """
         self._blocked = {k: self._blocked.get(k, now) for k in pairs if k[0] in self._waiting}
         self._lent = {k: self.since[k] + _RESPITE for k in backed_up if k in self._waiting}
-        for (head, blocker), since in self._blocked.items():
-            due = self._own_deadline(head) - self._turns[blocker]
-            if self.since[blocker] > since + LEAST_GREEN:  # it has had a green since
-                due = max(due, self.since[blocker] + _RESPITE)
-            self._lent[blocker] = min(due, self._lent.get(blocker, due))
+        lenders = {head for head, _ in self._blocked}
+        while lenders:  # the most urgent first, so that a deadline passes down a chain of blockers
+            lenders.remove(head := min(lenders, key=self._deadline))
+            self._lend(head)
         walks = {head for head, _ in self._blocked if not self.times[head].yellow}
         last = (head for head in walks if 0 < self._own_deadline(head) - now < _LAST_CALL)
         self._held = {each for head in last for each in self.conflicts[head]} - self._lent.keys()
+
+    def _lend(self, head: int) -> None:
+        for (blocked, blocker), since in self._blocked.items():
+            if blocked == head:
+                due = self._deadline(head) - self._turns[blocker]
+                if self.since[blocker] > since + LEAST_GREEN:  # it has had a green since
+                    due = max(due, self.since[blocker] + _RESPITE)
+                self._lent[blocker] = min(due, self._lent.get(blocker, due))
 
     def is_pressing(self, head: int, now: float) -> bool:
         """Whether a red head has hardly time left to wait for one more green."""
         turn = max((self._turns[each] for each in self.conflicts[head]), default=0.0)
         waits = self.colours[head] == RED and head in self._waiting
         return waits and self._own_deadline(head) - now < 2 * turn + _RESERVE
+
+    def long_waiting(self, now: float) -> list[int]:
+        """The red heads whose drivers have used up half their time, or block such a head.
+
+        Their blockers have to be known now: when such a head is overdue, there is time for one
+        green only.
+        """
+        reds = (k for k in self._waiting if self.colours[k] == RED and self.times[k].yellow)
+        return [head for head in reds if self._deadline(head) - now < LONGEST_RED / 2]
 
     def red_from(self, head: int, now: float) -> float:
         """The soonest that a head can be red."""
@@ -234,8 +250,8 @@ class Signal:
     def next_change(self, now: float) -> float:
         """When a yellow or a clearance next ends."""
         ends = (
-            since + (times.yellow if colour == YELLOW else CLEARANCE)
-            for colour, since, times in zip(self.colours, self.since, self.times, strict=True)
+            self.yellow_until(head) if colour == YELLOW else self.since[head] + CLEARANCE
+            for head, colour in enumerate(self.colours)
             if colour != GREEN
         )
         return min((end for end in ends if end > now + _EXACT), default=math.inf)

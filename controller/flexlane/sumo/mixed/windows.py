@@ -174,8 +174,8 @@ class Windows:
             order = signal.overdue(seconds, obstructed)
             obstructed.update(filter(clearance.is_obstructed, order))
         observer.automated.obstructed = obstructed
-        blockers = clearance.blockers(obstructed.intersection(clearance.overdue))
-        signal.note_blockers(blockers, seconds, clearance.backed_up())
+        at_risk = obstructed.intersection(clearance.overdue).union(signal.long_waiting(seconds))
+        signal.note_blockers(clearance.blockers(at_risk), seconds, clearance.backed_up())
         self._granted = signal.grant(wished, order, obstructed)
         self.walks.note_granted(self._granted)
         if signal.show(self._granted, seconds, clearance.is_clear, self._too_late()):
