@@ -137,7 +137,7 @@ class Audit:
             self._grow()
         slot = self._free.pop()
         self._names[slot], self._meters[slot] = vehicle, np.nan
-        self._meters[slot, : meters.LINE_X] = subject[2:6]
+        self._meters[slot, : meters.LINE_X] = subject.length, *subject[2:6]
         self._meters[slot, meters.STOPS :] = 0
         self._sizes[slot], self._clearances[slot], self._watched[slot] = subject[:2], bodies.NEAR, 0
         self._moves[slot] = self._offsets[slot] = np.nan

@@ -9,15 +9,17 @@ from flexlane.compiled import Floats, Ints, compiled
 
 # The columns of the table of meters; a row is a slot.
 (
-    MAX_SPEED, MAX_ACCEL, MAX_DECEL, PIVOT,  # as in audit.Subject
+    LENGTH, MAX_SPEED, MAX_ACCEL, MAX_DECEL, PIVOT,  # as in audit.Subject
     LINE_X, LINE_Y, AHEAD_X, AHEAD_Y,  # the stop line: a point on it and the direction of travel
-    SPEED, ANGLE, STATION, LANE,  # at the last step
+    SPEED, ANGLE, X, Y, STATION, LANE,  # at the last step
     FIRST_STEP, LINE_STEP, LINE_LANE, STOPS, LANE_CHANGES, ENERGY, LATERAL,
     SPEEDING, JOLTING, SWERVING, SKIDDING,  # steps that broke each of a vehicle's own rules
     MEASURED,  # whether its figures are taken though no rule holds for it
-) = range(24)  # fmt: skip
-COLUMNS = 24
+    ASKEW,  # m that it has yet to drive until its rear has followed a jump of its front
+) = range(28)  # fmt: skip
+COLUMNS = 28
 STANDING = 0.1  # m/s, SUMO's threshold too
+_JUMP = 1.0  # m in one step that its speed does not account for
 _CORNERING = 4  # as in audit.Attention
 
 
@@ -80,13 +82,28 @@ def measure(
             row[LINE_STEP] <= step - 1 and row[STATION] < junction_length if lane_width else True
         )
         judged = watched[slots[i]] == _CORNERING
-        if inside and (judged or row[MEASURED]) and speed > 0:
+        askew = _track_jumps(row, poses[0, i], poses[1, i], speed, dt)
+        if inside and (judged or (row[MEASURED] and not askew)) and speed > 0:
             lateral = speed * math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180)) / dt
             row[LATERAL] = max(row[LATERAL], lateral)
             own = lateral * max(1 - overspeed / speed, 0.0) ** 2
             row[SKIDDING] += judged and own > lateral_limit
         row[SPEED], row[ANGLE], stations[i] = speed, angle, row[STATION]
     return stations
+
+
+@compiled
+def _track_jumps(row: Floats, x: float, y: float, speed: float, dt: float) -> bool:
+    """Whether the body's angle comes from a jump, and not from steering.
+
+    SUMO's drivers change lane in no time. If the rear is still in the junction, only the front
+    moves over, so the body swings out and back within its own length.
+    """
+    if math.hypot(x - row[X], y - row[Y]) > max(speed, row[SPEED]) * dt + _JUMP:
+        row[ASKEW] = row[LENGTH] + speed * dt
+    askew = bool(row[ASKEW] > 0)
+    row[X], row[Y], row[ASKEW] = x, y, row[ASKEW] - speed * dt
+    return askew
 
 
 @compiled
