@@ -34,6 +34,7 @@ class Outcome(NamedTuple):
     status: str
     passages: int = 0  # of automated vehicles through junctions under control
     detail: str = ""
+    overlaps: int = 0  # with an automated vehicle, while SUMO drove both
 
 
 def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
@@ -49,7 +50,8 @@ def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
     detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''} {fields}"
     # Each vehicle counts once, however many junctions it passes.
     passages = int((result.vehicles.stop_line_s.notna() & (result.vehicles.automated == 1)).sum())
-    return Outcome(number, status, passages, " ".join(detail.split()) * (status != "ok"))
+    detail = " ".join(detail.split()) * (status != "ok")
+    return Outcome(number, status, passages, detail, summary["overlaps_automated"])
 
 
 def on_road(number: int) -> Outcome:
@@ -201,6 +203,8 @@ def main() -> int:
         statuses = Counter(each.status for each in outcomes)
         left_out, passages = sum(statuses[k] for k in LEFT_OUT), sum(k.passages for k in outcomes)
         print(f"{label}: {passages:,} passages; {dict(statuses)}", flush=True)
+        if overlapping := [each.number for each in outcomes if each.overlaps]:
+            print(f"  Draws in which an automated vehicle overlapped another: {overlapping}")
         total += passages
         rows.append(
             {

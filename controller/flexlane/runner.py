@@ -169,6 +169,12 @@ def _summarise(
     if scenario.red_runners and scenario.has_humans:
         runners = sum(not row.automated and world.population.runs_red(row.id) for row in rows)
         notes.append(f"{runners} of the humans drive through any red light that they meet.")
+    if overlaps := safety["overlaps"]:
+        notes.append(
+            f"Pairs of vehicles whose bodies overlapped while SUMO drove both: {overlaps},"
+            f" such as {' and '.join(safety['overlap_pairs'][0])}. SUMO reports no collision for"
+            " them, and they do not change the status."
+        )
     notes += idle_notes(scenario)
     limit = lateral_limit(scenario) if world.zones else scenario.max_lateral_accel or math.inf
     peak, broke = traffic["lateral_accel_max_m_s2"] or 0.0, safety["violations_by_rule"]

@@ -9,6 +9,7 @@ import pytest
 import fcd
 import soak
 from flexlane import InputError, Scenario, run
+from flexlane.results.wording import describe
 from flexlane.sumo.mixed.guard import Guard
 from flexlane.windows import signal
 
@@ -26,7 +27,7 @@ def busy(tmp_path_factory):
 
 
 def test_it_is_safe_by_sumos_own_record_and_beats_the_signal(busy):
-    assert busy.ok
+    assert busy.ok and busy.summary["overlaps"] == 0
     assert fcd.least_clearance(busy.folder, near=30) > 0.4
     baseline = run(BUSY.replace(method="signal-delay"))
     same = ["id", "type", "arm", "turn", "wished_depart_s", "automated"]
@@ -40,6 +41,23 @@ def test_those_without_plans_are_measured_like_everyone_else(busy):
     assert -0.001 < least - busy.summary["min_clearance_m"] < 0.1  # which is between steps too
     turning = busy.vehicles.query("turn != 'straight' and automated == 0")
     assert turning.lateral_accel_m_s2.min() > 1
+
+
+def test_an_instant_lane_change_on_the_exit_is_no_sideways_acceleration():
+    scenario = Scenario(method="continuous", automated=0.2, mix={"truck": 0.3}, seed=7101)
+    peaks = run(scenario.replace(vehicles=45)).vehicles.groupby("turn").lateral_accel_m_s2.max()
+    assert peaks["straight"] == 0 and peaks["right"] > peaks["left"] > 5
+
+
+def test_overlaps_that_sumo_misses_are_counted_beside_the_collisions(tmp_path):
+    scenario = BUSY.replace(mix={"truck": 0.5}, vehicles=50, arm_length=200, volume=4000, seed=3)
+    result = run(scenario, out=tmp_path, fcd=True)
+    (pair,) = result.summary["overlap_pairs"]
+    assert fcd.least_clearance(tmp_path) == 0
+    assert result.vehicles.set_index("id").automated[pair].any()
+    assert "0 collisions and 1 overlap (1 with an automated vehicle)" in describe(
+        scenario, result.summary
+    )
 
 
 def test_humans_cross_from_their_usual_lanes_and_never_on_red(busy):

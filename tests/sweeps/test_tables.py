@@ -39,6 +39,14 @@ def test_a_failed_run_leaves_its_cell_without_means_or_differences():
     assert (second["travel_time_mean_s"], second["travel_time_vs_a_s"]) == (22, None)
 
 
+def test_overlaps_are_totalled_and_unknown_where_no_run_counted_them():
+    runs = finished("a", [10, 20]) + finished("b", [10])
+    runs[0][1].update(collisions=0, overlaps=2)
+    runs[1][1].update(collisions=0, overlaps=1)
+    first, second = summary_table(LABELS, runs).rows
+    assert (first["collisions"], first["overlaps"], second["overlaps"]) == (0, 3, None)
+
+
 def test_a_varied_field_keeps_its_column_and_text_stays_text(tmp_path):
     labels = [*LABELS, "vehicles", "breakdown", "site"]
     runs = finished("a", [-1.5], vehicles=10, breakdown=30, site="=1+1")

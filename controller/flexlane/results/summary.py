@@ -70,6 +70,7 @@ def safety_figures(
     reported = set(filter(concerns_site, pairs))
     elsewhere = pairs - reported
     every, humans = reported | audit.contacts, {row.id for row in rows if not row.automated}
+    overlaps = audit.overlaps - every
     return {
         "collisions": len(every),
         "collisions_automated": sum(not pair <= humans for pair in every),
@@ -78,6 +79,9 @@ def safety_figures(
         "collisions_body": len(audit.contacts) if audit.limits.count_contacts else None,
         "collisions_elsewhere": len(elsewhere),
         "collision_pairs": _named(every),
+        "overlaps": len(overlaps),
+        "overlaps_automated": sum(not pair <= humans for pair in overlaps),
+        "overlap_pairs": _named(overlaps),
         "min_clearance_m": _over(rows, "min_clearance_m", np.min),
         "violations": sum(map(len, audit.violations.values())),
         "violations_by_rule": {rule: _named(k) for rule, k in audit.violations.items() if k},

@@ -79,6 +79,9 @@ def _demand(scenario: Scenario) -> str:
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     shown = {key: _show(key, value) for key, value in summary.items()}
     shown["collisions"] = plural(summary["collisions"], "collision")
+    if summary["overlaps"]:
+        overlaps, automated = plural(summary["overlaps"], "overlap"), summary["overlaps_automated"]
+        shown["collisions"] += f" and {overlaps} ({automated} with an automated vehicle)"
     lines = dict(_LINES)
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"

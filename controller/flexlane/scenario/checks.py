@@ -79,7 +79,8 @@ def _check_own_network(scenario: Fields) -> None:
         raise ValueError("on your own network, --method native-matched runs its own signal")
     if stray := changed_fields(scenario, _BUILT_IN_ONLY):
         raise ValueError(
-            f"{', '.join(stray)}: only for the built-in road, not with --sumocfg or --net"
+            f"{', '.join(stray)}: only for the built-in road, not with --sumocfg or --net,"
+            " where your SUMO files describe the road and its traffic"
         )
     if scenario.open_lanes and scenario.method in NATIVE:
         raise ValueError(

@@ -177,12 +177,6 @@ class World:
             self.notes.append(
                 f"{OUTSIDE_FORMATION}, and were booked first come, first served: {count}."
             )
-        if count := len(self.audit.overlaps):
-            first = " and ".join(min(map(sorted, self.audit.overlaps)))
-            self.notes.append(
-                f"Pairs of vehicles whose bodies overlapped while SUMO drove them: {count}, such as"
-                f" {first}. Of these, only those that SUMO reports count as collisions."
-            )
         return {
             "breakdown": self._breakdown.record,
             "junctions_controlled": sum(place.controlled for place in self.places),

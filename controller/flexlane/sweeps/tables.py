@@ -105,7 +105,7 @@ def _cell(seeds: Seeds, figures: Sequence[str]) -> Fields:
     row: Fields = {
         "runs": len(seeds),
         "failed": _failed(seeds),
-        "collisions": sum(known("collisions")) if known("collisions") else None,
+        **{key: sum(known(key)) if known(key) else None for key in ("collisions", "overlaps")},
         "min_clearance_m": min(known("min_clearance_m"), default=None),
     }
     for figure in figures:
