@@ -1,4 +1,5 @@
 import csv
+import signal
 import subprocess
 import sys
 import time
@@ -64,7 +65,10 @@ class Study:
     def start(self, *arguments: str) -> subprocess.Popen[str]:
         command = [sys.executable, "-m", "flexlane", *arguments]
         pipe = subprocess.PIPE
+        # A shell's background job ignores Ctrl-C, and so would the command.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         self.processes.append(subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True))
+        signal.signal(signal.SIGINT, before)
         return self.processes[-1]
 
     def spoil(self, *names: str) -> None:
