@@ -34,7 +34,6 @@ class Outcome(NamedTuple):
     status: str
     passages: int = 0  # of automated vehicles through junctions under control
     detail: str = ""
-    overlaps: int = 0  # with an automated vehicle, while SUMO drove both
 
 
 def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
@@ -47,11 +46,12 @@ def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
         status = "error" if error else "teleport"
     if status == "ok" and summary["persons_completed"] < summary["persons"]:
         status = "person lost"
+    if status == "ok" and summary["overlaps_automated"]:
+        status = "overlap"  # a contact, though neither SUMO nor the run's status has it
     detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''} {fields}"
     # Each vehicle counts once, however many junctions it passes.
     passages = int((result.vehicles.stop_line_s.notna() & (result.vehicles.automated == 1)).sum())
-    detail = " ".join(detail.split()) * (status != "ok")
-    return Outcome(number, status, passages, detail, summary["overlaps_automated"])
+    return Outcome(number, status, passages, " ".join(detail.split()) * (status != "ok"))
 
 
 def on_road(number: int) -> Outcome:
@@ -203,8 +203,6 @@ def main() -> int:
         statuses = Counter(each.status for each in outcomes)
         left_out, passages = sum(statuses[k] for k in LEFT_OUT), sum(k.passages for k in outcomes)
         print(f"{label}: {passages:,} passages; {dict(statuses)}", flush=True)
-        if overlapping := [each.number for each in outcomes if each.overlaps]:
-            print(f"  Draws in which an automated vehicle overlapped another: {overlapping}")
         total += passages
         rows.append(
             {
