@@ -1,4 +1,4 @@
-"""The soak's draws that still fail. The manual has each as a limit, and no run may hide one."""
+"""The soak's draws that still fail. The manual names each, and no run may hide one."""
 
 import pytest
 
@@ -13,6 +13,7 @@ CASES = {
     "an automated van turns round as a human's truck passes": (soak.with_humans, 113, "overlap"),
     "an automated car passes a human's truck that turns off": (soak.with_humans, 146, "overlap"),
     "an automated car turns round as a tram passes": (soak.with_people, 146, "overlap"),
+    "a car leaves a junction into one that stands beyond it": (soak.on_network, 31077, "collision"),
 }  # fmt: skip
 FIRST, *OTHERS = CASES
 
