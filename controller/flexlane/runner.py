@@ -204,6 +204,8 @@ def _summarise(
         "format": names.FORMAT,
         "method": scenario.method,
         "seed": scenario.seed,
+        "fleet": scenario.fleet,
+        "solver": scenario.solver_name,
         "status": status,
         "reason": reason,
         **traffic,

@@ -17,6 +17,7 @@ _SET_BY_THE_SEARCH = ("volume", "vehicles", "warmup", "seed")
 
 def capacity(
     method: options.MethodOption = None,
+    fleet: options.FleetOption = None,
     scenario: options.ScenarioOption = None,
     split: options.SplitOption = None,
     seeds: Annotated[int, Option(metavar="N", help="Average over seeds 1 to N.")] = CAPACITY_SEEDS,
@@ -33,7 +34,7 @@ def capacity(
     settings: options.SetOption = None,
 ) -> None:
     """Find the highest volume with a mean travel time of at most 60 s, in steps of 500 veh/h."""
-    fields = options.given(settings, method=method, split=split)
+    fields = options.given(settings, method=method, fleet=fleet, split=split)
     if stray := [key for key in _SET_BY_THE_SEARCH if key in fields]:
         raise InputError(
             f"--set {stray[0]}: the search sets that itself; see --first-volume, --duration and"

@@ -8,7 +8,7 @@ from flexlane.errors import InputError
 
 # By the names of the commands' parameters. The rest are listed last.
 _GROUPS = {
-    "What to run": "scenario method methods seed seeds settings",
+    "What to run": "scenario method methods fleet seed seeds settings",
     "Generated traffic": "volume volumes split splits vehicles duration warmup scale grid",
     "People": "automated automated_types pedestrians",
     "A count file": "counts as_counted site date start end directions date_order sheet arms",

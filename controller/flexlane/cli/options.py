@@ -25,6 +25,14 @@ MethodOption = Annotated[
         " continuous the fastest. [flexible]",
     ),
 ]
+FleetOption = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="paper, or ordinary for everyday limits and gaps. [paper at the paper's junction with"
+        " automated vehicles alone; else ordinary]",
+    ),
+]
 SplitOption = Annotated[
     str | None,
     Option(
@@ -114,14 +122,9 @@ def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
 
 def make_scenario(file: Path | None, fields: dict[str, Any]) -> Scenario:
     from flexlane.scenario import Scenario
-    from flexlane.scenario.checks import demand_source
     from flexlane.scenario.file import load_scenario
 
-    scenario = load_scenario(file, **fields) if file else Scenario(**fields)
-    # A scenario cannot tell a value that was asked for from the same value by default.
-    if "volume" in fields and (source := demand_source(scenario)):
-        raise InputError(f"volume and {source} both set the demand; to grow it use --scale")
-    return scenario
+    return load_scenario(file, **fields) if file else Scenario(**fields)
 
 
 def out_folder(name: str, settings: str) -> Path:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 def run(
     scenario: options.ScenarioOption = None,
     method: options.MethodOption = None,
+    fleet: options.FleetOption = None,
     volume: Annotated[float | None, Option(metavar="V", help="veh/h over all arms. [3000]")] = None,
     split: options.SplitOption = None,
     seed: Annotated[int | None, Option(metavar="N", help="Draws the random traffic. [1]")] = None,
@@ -33,7 +34,10 @@ def run(
     gui: Annotated[bool, Option("--gui", help="Watch in sumo-gui.")] = False,
     traci: Annotated[bool, Option("--traci", help="Run SUMO in its own process (slower).")] = False,
     solver: Annotated[
-        str | None, Option(metavar="NAME", help="daqp, osqp or cvxpy. [daqp]")
+        str | None,
+        Option(
+            metavar="NAME", help="osqp, daqp or cvxpy. [osqp for flexible and fixed; else daqp]"
+        ),
     ] = None,
     plant: Annotated[
         str | None,

@@ -39,6 +39,7 @@ def sweep(
         list[str] | None, Option(metavar="R,S,L", help="Repeat for more. [the paper's four]")
     ] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Run seeds 1 to N. [10]")] = None,
+    fleet: options.FleetOption = None,
     jobs: JobsOption = None,
     out: OutOption = None,
     scheduler: SchedulerOption = None,
@@ -80,6 +81,7 @@ def sweep(
     """
     fixed = options.given(
         settings,
+        fleet=fleet,
         vehicles=vehicles,
         duration=duration,
         warmup=warmup,

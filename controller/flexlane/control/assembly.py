@@ -62,7 +62,7 @@ def make_controller(
     fixed = scenario.method in FIXED_LANES and not scenario.shares_road
     booker = Booker(
         Crossings(conflicts, rules),
-        Smoother(make_solver(scenario.solver), rules, log.fall_back),
+        Smoother(make_solver(str(scenario.solver_name)), rules, log.fall_back),
         partial(_fixed_lanes if fixed else _any_lane, junction),
         rules.steps(scenario.booking_horizon),
         log.fall_back,

@@ -10,7 +10,6 @@ from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import Driver
 from flexlane.scenario import Scenario
 
-LATERAL_ACCEL = 3.0  # m/s² on a user's network, unless the scenario sets another
 _EXACT_BODIES = 8  # with more different bodies than this, sizes are rounded up
 _LENGTHS_PER_METRE = 2
 _SHORT = 4.0  # m; below it, half a metre more would hide how sharply a body turns
@@ -22,7 +21,7 @@ _GAP_SHARE, _TIME_GAP_SHARE = 0.8, 0.6
 
 
 def lateral_limit(scenario: Scenario) -> float:
-    return scenario.max_lateral_accel or (LATERAL_ACCEL if scenario.own_network else math.inf)
+    return scenario.max_lateral_accel or math.inf
 
 
 class Fleet:

@@ -50,6 +50,7 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     if people := scenario.pedestrians:
         share += ", counted pedestrians" if people == "counted" else f", {people:g} persons an hour"
     lines = [f"{method}: {_demand(scenario)}{share}, seed {scenario.seed}", *summary["notes"]]
+    lines.append(f"  {'Fleet':<13}{_fleet(scenario)}")
     lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
     lines += [
         f"  First {kind}: {text}"
@@ -63,6 +64,19 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     if summary["completed"] < summary["vehicles"]:
         lines.append("The figures cover only the vehicles that got that far; do not publish them.")
     return "\n".join(lines)
+
+
+def _fleet(scenario: Scenario) -> str:
+    own = f"acceleration {scenario.max_accel:g} and braking {scenario.max_decel:g} m/s²"
+    parts = ["your vehicle types" if scenario.own_network else own]
+    if scenario.max_lateral_accel and scenario.method != "native":
+        parts.append(f"turns at {scenario.max_lateral_accel:g} m/s²")
+    if is_controlled(scenario.method):
+        parts.append(f"following {scenario.reaction_time:g} s")
+        parts.append(f"encroachment {scenario.encroachment_time:g} s")
+    if scenario.saturation_flow and (scenario.has_humans or not is_controlled(scenario.method)):
+        parts.append(f"saturation flow {scenario.saturation_flow:,.0f} veh/h")
+    return f"{scenario.fleet}: {', '.join(parts)}"
 
 
 def _demand(scenario: Scenario) -> str:

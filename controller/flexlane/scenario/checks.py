@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Collection
 
 from flexlane.methods import LAYERED, NATIVE, SIGNALS
 from flexlane.scenario.fields import Fields
+from flexlane.scenario.fleets import fleet_defaults
 
 DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")  # each replaces volume and split
 BUILT_IN_TYPES = ("car", "van", "bus", "truck")
@@ -15,7 +17,11 @@ _BUILT_IN_ONLY = (
     *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
     *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
     *("max_speed", "max_accel", "max_decel", "plant", "short_gaps", "grid", "human_faults"),
-    *("pedestrians", "road", "keep_left", "signal_plan"),
+    *("pedestrians", "road", "keep_left", "signal_plan", "saturation_flow"),
+)
+_RECORDED = (
+    *("format", "method", "seed", "volume", "vehicles", "periods", "control_range", "max_accel"),
+    *("max_decel", "encroachment_time", "reaction_time", "adapt_margins", "step", "solver"),
 )
 
 
@@ -29,9 +35,21 @@ def check_scenario(scenario: Fields) -> None:
 
 
 def changed_fields(scenario: Fields, keys: tuple[str, ...]) -> list[str]:
-    """Those of `keys` that do not have their default."""
-    fields = type(scenario).model_fields
-    return [key for key in keys if getattr(scenario, key) != fields[key].default]
+    """Those of `keys` that have neither their default nor the fleet's."""
+    fields, own = type(scenario).model_fields, fleet_defaults(scenario)
+    return [key for key in keys if getattr(scenario, key) != own.get(key, fields[key].default)]
+
+
+def is_record(keys: Collection[str]) -> bool:
+    """Whether these are the keys of a run's scenario.toml, which lists its defaults too."""
+    return all(key in keys for key in _RECORDED)
+
+
+def _asked_for(scenario: Fields, keys: tuple[str, ...]) -> list[str]:
+    """Those that are changed, and the amounts that were given though they are the default."""
+    given = () if is_record(scenario.model_fields_set) else scenario.model_fields_set
+    amounts = (key for key in keys if key in given and key not in ("plant", "entry_lane"))
+    return changed_fields(scenario, keys) or [key for key in amounts if getattr(scenario, key)]
 
 
 def demand_source(scenario: Fields) -> str | None:
@@ -62,22 +80,22 @@ def _check_sources(scenario: Fields) -> None:
     if scenario.counts is None and (scenario.as_counted or scenario.pedestrians == "counted"):
         flag = "--as-counted" if scenario.as_counted else "--pedestrians counted"
         raise ValueError(f"{flag} needs a count file; name one with --counts")
-    if scenario.counts and (stray := changed_fields(scenario, ("volume", "split", "periods"))):
+    if scenario.counts and (stray := _asked_for(scenario, ("volume", "split", "periods"))):
         raise ValueError(f"{stray[0]} and counts both set the demand; to grow counts use --scale")
-    if scenario.periods and changed_fields(scenario, ("volume",)):
+    if scenario.periods and _asked_for(scenario, ("volume",)):
         raise ValueError("volume and periods both set the demand; to grow periods use --scale")
     if (scenario.counts or scenario.periods) and (
-        stray := changed_fields(scenario, ("vehicles", "duration"))
+        stray := _asked_for(scenario, ("vehicles", "duration"))
     ):
         raise ValueError(f"{stray[0]} does not apply: counts and periods set their own length")
-    if scenario.duration and changed_fields(scenario, ("vehicles",)):
+    if scenario.duration and _asked_for(scenario, ("vehicles",)):
         raise ValueError("vehicles and duration both set the length of the run; keep one")
 
 
 def _check_own_network(scenario: Fields) -> None:
     if scenario.method in SIGNALS:
         raise ValueError("on your own network, --method native-matched runs its own signal")
-    if stray := changed_fields(scenario, _BUILT_IN_ONLY):
+    if stray := _asked_for(scenario, _BUILT_IN_ONLY):
         raise ValueError(
             f"{', '.join(stray)}: only for the built-in road, not with --sumocfg or --net,"
             " where your SUMO files describe the road and its traffic"

@@ -13,8 +13,9 @@ from pydantic import (
     Field,
 )
 
-from flexlane.methods import is_controlled
+from flexlane.methods import LAYERED, is_controlled
 from flexlane.scenario.values import (
+    as_name,
     as_whole,
     check_method,
     check_split,
@@ -107,11 +108,12 @@ class SignalPlan(_Table):
 
 
 class Fields(_Table):
-    """The defaults are the paper's; docs/scenarios.md describes each field."""
+    """These defaults are the paper's; fleets.py has the ordinary ones."""
 
     format: Annotated[Literal[1], BeforeValidator(as_whole)] = 1
     method: Annotated[str, AfterValidator(check_method)] = "flexible"
     seed: Whole = Field(1, ge=0, lt=2**31)
+    fleet: Annotated[Literal["paper", "ordinary"], BeforeValidator(as_name)] = "paper"
 
     # Demand
     volume: Number = Field(3000, ge=10, le=100_000)  # veh/h over all arms
@@ -132,6 +134,7 @@ class Fields(_Table):
     red_runners: Share = Field(0, ge=0, le=1)  # the share of the humans
     human_faults: Annotated[tuple[Fault, ...], BeforeValidator(parse_names)] = ()
 
+    saturation_flow: Number | None = Field(None, ge=600, le=3000)  # veh/h of green in one lane
     # Persons an hour over all crossings, or those of the count file
     pedestrians: Annotated[
         float | Literal["counted"] | None, BeforeValidator(parse_pedestrians)
@@ -222,6 +225,14 @@ class Fields(_Table):
     def own_network(self) -> Path | None:
         """The file that names the user's network, if the run is not on the built-in road."""
         return self.sumocfg or self.net
+
+    @property
+    def solver_name(self) -> str | None:
+        """The paper specifies OSQP. Slots that can only just be reached need an exact solver."""
+        if not is_controlled(self.method):
+            return None
+        usual = "osqp" if self.method in LAYERED else "daqp"
+        return usual if self.solver == "auto" else self.solver
 
     @property
     def shares_road(self) -> bool:

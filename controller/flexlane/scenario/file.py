@@ -10,6 +10,9 @@ import tomli_w
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import DEMAND_SOURCES, is_record
+from flexlane.scenario.fleets import FLEET_KEYS
+from flexlane.scenario.model import chosen_fields
 from flexlane.scenario.values import parse_files
 from flexlane.text import read_text
 
@@ -49,14 +52,31 @@ def settle(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
     return settled
 
 
+def read_fields(path: Path) -> dict[str, Any]:
+    """Those that a scenario file sets. Of a run's record, only what was chosen."""
+    fields = settle(read_toml(path, "scenario file"), path.parent)
+    try:
+        return chosen_fields(Scenario(**fields)) if is_record(fields) else fields
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def without_defaults(fields: dict[str, Any]) -> dict[str, Any]:
+    """For a file whose demand is replaced: a default that it merely repeats is no conflict."""
+    defaults = Scenario().model_dump(mode="json", exclude=set(FLEET_KEYS))
+    return {k: v for k, v in fields.items() if k not in defaults or v != defaults[k]}
+
+
 def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
     """Read a scenario file. Keyword arguments override its fields."""
     path = Path(path)
-    fields = settle(read_toml(path, "scenario file"), path.parent)
+    fields = read_fields(path)
     if not fields:
         raise InputError(f"{path} sets nothing; for the defaults, leave out the file")
     if fields.keys() & _SWEEP_KEYS:
         raise InputError(f"{path} describes many runs; make them with: flexlane sweep {path}")
+    if changes.keys() & DEMAND_SOURCES:
+        fields = without_defaults(fields)
     for given, replaced in RIVALS.items():
         if given in changes:
             fields.pop(replaced, None)

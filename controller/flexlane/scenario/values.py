@@ -21,6 +21,10 @@ def as_whole(value: Any) -> Any:
     return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
 
 
+def as_name(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 def parse_names(value: Any) -> Any:
     """One name, or several with commas between them as in SUMO's own lists."""
     if isinstance(value, str):

@@ -75,7 +75,7 @@ def take_over(scenario: Scenario, source: Source, log: Log) -> ControlArea:
             continue
         if fitted is not scenario:
             source.notes.append(
-                "The paper's grid is fitted to this road:"
+                "The paper's grid is fitted to this road and fleet:"
                 f" formation_speed = {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g},"
                 f" cycle = {fitted.cycle:g}."
             )
@@ -96,13 +96,14 @@ def _design_signals(
 def _fit(
     given: Scenario, source: Source, layouts: Sequence[Layout], log: Log
 ) -> tuple[Scenario, Fleet, list[ControlledZone]]:
-    """Off the paper's road, what the user has left open of the paper's grid is fitted."""
+    """Off the paper's road or fleet, what the user has left open of the paper's grid is fitted."""
     fitted, tries = given, _GRID_TRIES
     while True:
         fleet, tries = source.fleet(fitted, layouts), tries - 1
         try:
             return fitted, fleet, control(fitted, layouts, fleet, log, source.changes_after)
         except GridError as error:
-            if changed_fields(given, tuple(error.remedy)) or not (given.shares_road and tries):
+            as_published = given.fleet == "paper" and not given.shares_road
+            if as_published or changed_fields(given, tuple(error.remedy)) or not tries:
                 raise
             fitted = fitted.replace(**error.remedy)

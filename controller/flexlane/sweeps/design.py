@@ -9,7 +9,8 @@ from typing import Any
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import DEMAND_SOURCES
-from flexlane.scenario.file import settle
+from flexlane.scenario.file import settle, without_defaults
+from flexlane.scenario.model import chosen_fields
 from flexlane.sweeps.fields import Fields, flatten, overlay, overrides
 
 PAPER_METHODS = ("flexible", "fixed", "signal")
@@ -77,9 +78,8 @@ def make_design(
 
 
 def from_scenario(scenario: Scenario) -> Design:
-    fields = scenario.model_dump(mode="json", exclude_defaults=True)
     design = make_design(Path.cwd(), {"method": scenario.method}, {}, (), None)
-    return replace(design, scenario=settle(fields, Path.cwd()))
+    return replace(design, scenario=settle(chosen_fields(scenario), Path.cwd()))
 
 
 def override(design: Design, flags: Design) -> Design:
@@ -94,7 +94,7 @@ def override(design: Design, flags: Design) -> Design:
         }
 
     return Design(
-        design.base,
+        without_defaults(design.base) if any(map(flags.sets, DEMAND_SOURCES)) else design.base,
         flags.fixed,
         {**rest(design.vary), **flags.vary},
         flags.cases or tuple(map(rest, design.cases)),

@@ -7,7 +7,7 @@ from typing import Any
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
-from flexlane.scenario.file import read_toml, settle
+from flexlane.scenario.file import read_fields, read_toml, without_defaults
 from flexlane.sweeps.design import Design, make_design
 
 FORMAT = 1
@@ -41,8 +41,7 @@ def _design(table: dict[str, Any], folder: Path) -> Design:
         return design
     if not isinstance(scenario, str):
         raise InputError(f'scenario = {scenario!r:.80}: name one file, as in scenario = "a.toml"')
-    source = folder / scenario
-    return replace(design, scenario=settle(read_toml(source, "scenario file"), source.parent))
+    return replace(design, scenario=without_defaults(read_fields(folder / scenario)))
 
 
 def _table(table: dict[str, Any], key: str) -> dict[str, Any]:

@@ -49,9 +49,12 @@ def expand(design: Design) -> list[Run]:
         seeds = dict.fromkeys(Scenario(seed=seed).seed for seed in design.vary["seed"])
     base = design.base
     base.pop("seed", None)
+    made = [(changes, _scenario(base, changes)) for changes in _combinations(axes, design.cases)]
+    # Unless it is chosen, the fleet must not change from one run to the next.
+    if any(k.fleet == "ordinary" and "fleet" not in k.model_fields_set for _, k in made):
+        made = [(changes, _scenario(base | {"fleet": "ordinary"}, changes)) for changes, _ in made]
     cells: dict[str, tuple[Scenario, dict[str, Label]]] = {}
-    for changes in _combinations(axes, design.cases):
-        scenario = _scenario(base, changes)
+    for changes, scenario in made:
         cells.setdefault(scenario.model_dump_json(), (scenario, _labels(scenario, design, changes)))
     return [Run(cell, seed, labels) for cell, labels in cells.values() for seed in seeds]
 
@@ -63,16 +66,10 @@ def _combinations(axes: dict[str, list[Any]], cases: tuple[Fields, ...]) -> Iter
 
 def _scenario(base: Fields, changes: Fields) -> Scenario:
     try:
-        scenario = Scenario(**overlay(base, changes))
+        return Scenario(**overlay(base, changes))
     except InputError as error:
         where = f"in the runs with {describe(changes)}:\n" if changes else ""
         raise InputError(f"{where}{error}") from None
-    # A scenario cannot tell a default from the same value given on purpose.
-    for key in _unused(scenario):
-        if key in changes and (key == "volume" or not scenario.periods):
-            source = demand_source(scenario)
-            raise InputError(f"{key} and {source} both set the demand; vary scale instead")
-    return scenario
 
 
 def _unused(scenario: Scenario) -> tuple[str, ...]:

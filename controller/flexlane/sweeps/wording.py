@@ -24,7 +24,9 @@ def describe_plan(runs: Sequence[Run]) -> str:
     sizes = {key: len({run.labels[key] for run in runs}) for key in runs[0].labels}
     axes = [f"{key} ({size})" for key, size in sizes.items() if size > 1]
     seeds = _count(len({run.seed for run in runs}), "seed")
-    return f"{_count(len(runs), 'run')}: {seeds}" + (f" for each {', '.join(axes)}" if axes else "")
+    each = f" for each {', '.join(axes)}" if axes else ""
+    fleets = " and ".join(dict.fromkeys(run.cell.fleet for run in runs))
+    return f"{_count(len(runs), 'run')}: {seeds}{each}; fleet {fleets}"
 
 
 def describe_cells(summary: Table) -> str:

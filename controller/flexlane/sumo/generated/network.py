@@ -8,7 +8,6 @@ from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from flexlane.control.fleet import LATERAL_ACCEL
 from flexlane.demand.crossroads import U_TURN, Connection, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.junction.layout import Path as CentreLine
@@ -17,6 +16,7 @@ from flexlane.methods import FIXED_LANES, SIGNALS
 from flexlane.network.graph import Lane, Link, Network
 from flexlane.network.reading import read_network
 from flexlane.scenario import Scenario
+from flexlane.scenario.fleets import LATERAL_ACCEL
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.generated.streets import Cell, Streets
