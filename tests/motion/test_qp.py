@@ -45,11 +45,18 @@ def test_solutions_keep_their_bounds_and_waypoints(problem, name):
         assert problem.start_speed < 9.5  # only too slow a start keeps it from the first row
 
 
-def test_osqp_running_out_of_iterations_is_a_failure_and_not_an_answer():
-    barely_feasible = on_grid([-1, 1, 0], speed=5.0)
-    assert solve(barely_feasible, make_solver("daqp")) is not None
-    with pytest.raises(SolverError, match="maximum iterations"):
-        solve(barely_feasible, make_solver("osqp"))
+@pytest.mark.parametrize(
+    "problem",
+    [
+        on_grid([-1, 1, 0], speed=5.0),
+        SpeedProblem(CAR, 0.1, 1.5, 10.0, ((72, 99.6),)),
+        SpeedProblem(CAR, 0.1, 0.6145718, 3.7, ((60, 0.272043), (120, 39.972043))),
+    ],
+)
+def test_osqp_solves_what_is_only_just_feasible(problem):
+    exact = solve(problem, make_solver("daqp"))
+    assert exact is not None
+    assert solve(problem, make_solver("osqp")) == pytest.approx(exact, abs=0.01)
 
 
 @pytest.mark.parametrize("name", ["osqp", "daqp", "cvxpy"])

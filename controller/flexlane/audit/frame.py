@@ -15,3 +15,7 @@ class Frame:
     poses: NDArray[np.float64]
     departed: Sequence[str]
     arrived: Sequence[str]
+
+    def pose_of(self, vehicle: str) -> list[float]:
+        pose: list[float] = self.poses[:, self.ids.index(vehicle)].tolist()
+        return pose

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from flexlane.motion.rules import Rules, whole_steps
+from flexlane.motion.rules import ROUNDING, Rules, whole_steps
 from flexlane.motion.vehicle import VehicleType
 from flexlane.scenario import Scenario
 
@@ -12,7 +12,6 @@ TRIM_GAIN = 1.0  # 1/s: speed correction per metre off plan
 POSITION_WEIGHT = 0.1  # of each observed position in the estimate
 _SIGMAS = 5.0
 _UNHEARD = 1e-4  # the accepted chance that a plan arrives after it should have begun
-_ROUNDING = 0.03  # m that covers solver and time-step errors
 _LANE_CHANGE_SPEED = 4.0  # m/s; a steered vehicle needs twice that
 _STEERING_TIME = 1.2  # a steered lane change follows a curve, which a faster plan drives sooner
 _STEERING_DRIFT = 0.15  # m along the road
@@ -71,7 +70,7 @@ def margins_for(
     noticing *= scenario.adapt_margins
     encroachment = whole_steps(scenario.encroachment_time, step)
     reaction = max(whole_steps(scenario.reaction_time, step), 1) + lead + noticing
-    gap, following = scenario.clearance + _ROUNDING + 2 * error, max(reaction, encroachment)
+    gap, following = scenario.clearance + ROUNDING + 2 * error, max(reaction, encroachment)
     spare = lane_width - max(kind.width for kind in types) - scenario.clearance - 0.1
     tail_clear = max(spare, 0.1) / 2 / lane_width
     rules = Rules(
@@ -84,6 +83,7 @@ def margins_for(
         exit_steps=following,
         hardest_braking=max(kind.max_decel for kind in types),
         lead_steps=lead,
+        lane_width=lane_width,
         lane_change_steps=whole_steps(
             scenario.lane_change_time * (_STEERING_TIME if steered else 1), step
         ),

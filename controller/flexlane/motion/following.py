@@ -10,8 +10,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
-from flexlane.motion.plan import LANES, POSITION, REACH, REAR, REST, SPEED, Plan
-from flexlane.motion.rules import Rules
+from flexlane.motion.plan import HEEL, LANES, NOSE, POSITION, REACH, REAR, REST, SPEED, Plan
+from flexlane.motion.rules import ROUNDING, Rules
 
 FRONT_CEILING, REACH_CEILING = 0, 1
 _TOLERANCE = 2e-3  # m of solver error
@@ -50,6 +50,22 @@ def _column(track: Floats, offset: int) -> int:
 
 
 @compiled
+def _lanes(track: Floats, then: int, now: int) -> int:
+    """All that it has been in between two columns."""
+    lanes = 0
+    for column in range(then, now + 1):
+        lanes |= int(track[LANES, column])
+    return lanes
+
+
+@compiled
+def _corner_limit(track: Floats, then: int, now: int, gap: float) -> float:
+    """What a leader allows its follower's foremost corner. It binds only if one is askew."""
+    left = track[REAR, then] - track[HEEL, then]
+    return float(min(left, track[REAR, now] - track[HEEL, now] - gap + ROUNDING))
+
+
+@compiled
 def _limits(track: Floats, then: int, gap: float) -> tuple[float, float]:
     """What a leader in column `then` allows its follower's position and reach."""
     front, rear = track[POSITION, then], track[REAR, then]
@@ -74,20 +90,22 @@ def _breach(
     for step in range(start, end):
         a_now, a_then = _column(a, step - a_first), _column(a, step - reaction - a_first)
         b_now, b_then = _column(b, step - b_first), _column(b, step - reaction - b_first)
-        a_lanes = int(a[LANES, a_now]) | int(a[LANES, a_then])
-        if not a_lanes & (int(b[LANES, b_now]) | int(b[LANES, b_then])):
+        if not _lanes(a, a_then, a_now) & _lanes(b, b_then, b_now):
             unbroken = False
             continue
         if a[POSITION, a_now] > b[POSITION, b_now]:
             follower, now, limits = b, b_now, _limits(a, a_then, gap)
+            corner = _corner_limit(a, a_then, a_now, gap)
         else:
             follower, now, limits = a, a_now, _limits(b, b_then, gap)
+            corner = _corner_limit(b, b_then, b_now, gap)
         if limits[0] == np.inf:
             break
         # An emergency stop can end a little inside the margins; that must not bar driving off.
         if unbroken and follower[SPEED, now] == 0 and min(a_now, b_now) > 0:
             continue
-        if max(follower[POSITION, now] - limits[0], follower[REACH, now] - limits[1]) > _TOLERANCE:
+        front = min(limits[0], corner - follower[NOSE, now])
+        if max(follower[POSITION, now] - front, follower[REACH, now] - limits[1]) > _TOLERANCE:
             return step
     return -1
 
@@ -99,7 +117,7 @@ def _lower(ceilings: Floats, track: Floats, offset: int, reaction: int, gap: flo
         front, reach = _limits(track, then, gap)
         if front == np.inf:
             return
-        lanes = int(track[LANES, _column(track, offset + k)]) | int(track[LANES, then])
+        lanes = _lanes(track, then, _column(track, offset + k))
         for lane in range(ceilings.shape[0]):
             if lanes >> lane & 1:
                 ceilings[lane, FRONT_CEILING, k] = min(ceilings[lane, FRONT_CEILING, k], front)

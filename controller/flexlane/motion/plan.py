@@ -24,7 +24,9 @@ LANES = 4  # bit mask of the lanes that the body is in
 REACH = 5  # where the front would come to rest if the vehicle braked now
 REST = 6  # where the rear would come to rest if it broke down now
 REAR = 7  # the station that the rear has cleared
-ROWS = 8
+NOSE = 8  # m by which a corner is ahead of the front, while the body is askew in a lane change
+HEEL = 9  # likewise behind the rear
+ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,8 @@ def make_plan(
     track[POSITION, kept] = state.position
     track[TAIL, kept] = past.value(TAIL, state.step) if past else state.lane
     braking = rules.braking(kind), max(kind.max_decel, rules.hardest_braking)
-    used = _fill(track, kept, rules.step, kind.length, braking, rules.tail_factor, rules.tail_clear)
+    size, tail = (kind.length, kind.width, rules.lane_width), (rules.tail_factor, rules.tail_clear)
+    used = _fill(track, kept, rules.step, size, braking, tail)
     if crossing and crossing.overhang is not None:
         new[REAR] -= np.interp(new[POSITION], crossing.positions, crossing.overhang, left=0)
     if (fork := state.vehicle.fork)[0] > new[REAR, 0]:
@@ -158,12 +161,12 @@ def _fill(
     track: Floats,
     start: int,
     step: float,
-    length: float,
+    size: tuple[float, float, float],
     braking: tuple[float, float],
-    tail_factor: float,
-    tail_clear: float,
+    tail: tuple[float, float],
 ) -> int:
     """Derive the other rows from speed and front. Returns the mask of all lanes used."""
+    (length, width, lane_width), (tail_factor, tail_clear) = size, tail
     for k in range(start, track.shape[1]):
         speed, front = track[SPEED, k], track[FRONT, k]
         if k > start:
@@ -176,6 +179,10 @@ def _fill(
         track[REACH, k] = track[POSITION, k] + stopping_distance(speed, braking[0], step)
         track[REAR, k] = track[POSITION, k] - length
         track[REST, k] = track[REAR, k] + stopping_distance(speed, braking[1], step)
+        lag = abs(front - track[TAIL, k]) * lane_width
+        slant = math.sqrt(lag * lag + length * length)
+        track[NOSE, k] = width / 2 * lag / slant
+        track[HEEL, k] = max(track[NOSE, k] + length * (length / slant - 1), 0.0)
     used = 0
     for k in range(track.shape[1]):
         used |= int(track[LANES, k])

@@ -7,6 +7,7 @@ from flexlane.motion.vehicle import VehicleType
 
 # Slots are finer than steps: rounding each headway up to a step would cost 4% of the capacity.
 SLOTS_PER_STEP = 4
+ROUNDING = 0.03  # m of a gap that cover solver and time-step errors
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Rules:
     exit_steps: int = 3  # `reaction_steps` there
     hardest_braking: float = 10.0  # m/s² that a leader may brake without notice
     lead_steps: int = 0  # from making a plan until it takes effect
+    lane_width: float = 3.5  # m
     lane_change_steps: int = 20
     lane_change_speed: float = 4.0  # m/s: slower vehicles are not asked to change lane
     tail_factor: float = 1.0  # body lengths over which the rear catches up sideways, by 1/e

@@ -9,7 +9,7 @@ from flexlane.motion.qp import Solver, SolverError, SpeedProblem
 
 _DAQP_EQUALITY = 5
 _DAQP_INFEASIBLE = -1
-_OSQP_RHO = 0.1
+_OSQP_RHO = 1.0
 _OSQP_SETUPS = 400
 
 
@@ -20,7 +20,7 @@ class WithOsqp:
         self._setups: dict[tuple[float, ...], Any] = {}
 
     def __call__(self, problem: SpeedProblem) -> Floats | None:
-        hessian, rows, lower, upper = problem.matrices()
+        hessian, rows, lower, upper = _from_waypoints(problem)
         key = problem.step, *(at for at, _ in problem.waypoints)
         solver = None if problem.cuts else self._setups.pop(key, None)
         solver = solver or _set_up_osqp(hessian, rows)
@@ -36,6 +36,21 @@ class WithOsqp:
         if not result.info.status.startswith("solved"):
             raise SolverError(f"OSQP: {result.info.status}")
         return np.array(result.x)
+
+
+def _from_waypoints(problem: SpeedProblem) -> tuple[Floats, Floats, Floats, Floats]:
+    """The same problem, with each distance counted from a waypoint nearby.
+
+    Counted from the start, the rows are nearly parallel, and OSQP converges slowly.
+    """
+    hessian, rows, lower, upper = problem.matrices()
+    steps, distances = np.array([(0, 0.0), *problem.waypoints]).T
+    nearest = [*range(len(problem.waypoints)), *(abs(steps - k[0]).argmin() for k in problem.cuts)]
+    marks = slice(-len(nearest), None)
+    rows[marks] -= np.vstack([np.zeros(len(hessian)), rows[marks]])[nearest]
+    lower[marks] -= distances[nearest]
+    upper[marks] -= distances[nearest]
+    return hessian, rows, lower, upper
 
 
 def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
@@ -54,8 +69,11 @@ def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
         warm_starting=False,
         eps_abs=1e-5,
         eps_rel=1e-7,
-        max_iter=4000,
-        adaptive_rho_interval=50,  # in iterations; the alternative goes by the clock
+        check_dualgap=False,  # what must be exact is the constraints, and `solve` checks those
+        scaling=0,  # speeds, accelerations and these distances are already of one size
+        max_iter=1_000_000,  # most take 100; on the very edge of feasibility, 100,000
+        adaptive_rho_interval=100,  # in iterations; the alternative goes by the clock
+        adaptive_rho_tolerance=1.5,
     )
     return solver
 

@@ -14,6 +14,7 @@ from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
+from flexlane.sumo.generated.exits import Exits
 from flexlane.sumo.generated.routes import route_id
 from flexlane.sumo.gui import COLOURS
 from flexlane.sumo.link import Link
@@ -36,6 +37,7 @@ class Entrance:
         self._suffix = suffix
         self._scenario, self._link, self._dispatch = scenario, link, dispatch
         self._types, self._planning_types = types, planning_types
+        self._exits = Exits(link, dispatch.controller.rules, scenario.arm_length)
         self._coming = deque(enumerate(demand.arrivals))
         self._queues: dict[tuple[int, int], deque[tuple[int, Arrival]]] = {}
         self._retries: dict[str, tuple[int, int]] = {}  # refusals so far, and the next try's step
@@ -65,7 +67,8 @@ class Entrance:
         for arrival, plan in self._entering.pop(frame.step, ()):
             self._dispatch.take(plan, self._types[arrival.type], self._scenario.arm_length)
         self._dispatch.forget(frame.arrived)
-        self._dispatch.finish(frame.step)
+        released = self._dispatch.finish(frame.step)
+        self._exits.follow(frame, (plan.vehicle.id for plan in released))
         self._dispatch.step(frame.step)
 
     def _try(self, arrival: Arrival, step: int) -> None:
