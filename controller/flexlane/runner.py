@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 from contextlib import nullcontext
 from dataclasses import dataclass, field
@@ -13,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
-from flexlane.control.fleet import lateral_limit
 from flexlane.demand.as_counted import as_counted
 from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
@@ -39,7 +37,6 @@ if TYPE_CHECKING:
 
 _PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
 _LEAST_SCHEDULED = 0.9  # the share of vehicles that a scheduler must book for a run to be its own
-_WELL_ABOVE = 1.25  # times a limit; noise does not explain so much
 _COUNTS = (
     "cycles",
     "cycles_adopted",
@@ -61,7 +58,7 @@ class Result:
 
     @property
     def ok(self) -> bool:
-        """Whether every vehicle arrived and the audit found nothing."""
+        """Whether every vehicle arrived with no contact and no broken rule."""
         return bool(self.summary["status"] == "ok")
 
     @property
@@ -122,7 +119,7 @@ def run(
         if ending.status in ("finished", "stuck"):
             names.require_whole(work)
         rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
-        summary = _summarise(scenario, world, rows, ending, work)
+        summary = _summarise(scenario, world, rows, ending)
         sites, passages = [place.junction for place in world.places], world.source.passages()[0]
         movements, layout = measure_movements(work, sites, rows, passages, bool(scenario.counts))
         if folder:
@@ -153,43 +150,28 @@ def _patience(scenario: Scenario) -> float:
     return _PATIENCE + trip + signal + scenario.breakdown_duration
 
 
-def _summarise(
-    scenario: Scenario, world: World, rows: list[Row], ending: Ending, work: Path
-) -> dict[str, Any]:
+def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending) -> dict[str, Any]:
     log = world.log
     traffic = figures.traffic_figures(rows)
-    safety = figures.safety_figures(
-        rows,
-        world.audit,
-        work / names.COLLISIONS,
-        world.source.concerns_site,
-        world.population.runs_red,
-    )
+    safety = figures.safety_figures(rows, world.audit, world.population.runs_red)
     facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
     if scenario.red_runners and scenario.has_humans:
         runners = sum(not row.automated and world.population.runs_red(row.id) for row in rows)
         notes.append(f"{runners} of the humans drive through any red light that they meet.")
-    if overlaps := safety["overlaps"]:
+    if forced := world.audit.contacts.forced - world.audit.contacts.all:
         notes.append(
-            f"Pairs of vehicles whose bodies overlapped while SUMO drove both: {overlaps},"
-            f" such as {' and '.join(safety['overlap_pairs'][0])}. SUMO reports no collision for"
-            " them, and they do not change the status."
+            f"Pairs that came nearer than the clearance, each in its own lane: {len(forced)}, such"
+            f" as {' and '.join(min(each.names for each in forced))}. The network draws those lanes"
+            " too close, too short or over each other, so they are not counted."
         )
     notes += idle_notes(scenario)
-    limit = lateral_limit(scenario) if world.zones else scenario.max_lateral_accel or math.inf
-    peak, broke = traffic["lateral_accel_max_m_s2"] or 0.0, safety["violations_by_rule"]
-    if peak > _WELL_ABOVE * limit and "lateral_acceleration" not in broke:
-        notes.append(
-            f"The limit of {limit:g} m/s² sideways holds only for vehicles with a plan. Those that"
-            " SUMO drives turn as fast as their lanes allow."
-        )
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")
     share = _scheduler_share(rows, log, world.has_signal) if is_plugin(scenario.method) else None
     if status == "finished" and (note := overload_note(rows, len(world.places) > 1)):
         notes.append(note)
-    if safety["collisions"]:
+    if safety["collisions_automated"]:
         status = "collision"
     elif safety["violations"]:
         status = "unsafe"
@@ -200,6 +182,8 @@ def _summarise(
         notes.append(f"These figures are not all {scenario.method}'s: {mixed}.")
         if status == "ok" and share < _LEAST_SCHEDULED:
             status, reason = "fallback", mixed
+    if status == "ok" and safety["collisions"]:
+        status = "sumo_collision"
     return {
         "format": names.FORMAT,
         "method": scenario.method,

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+# The statuses of runs whose figures hold, and so count towards means.
+COMPLETE = ("ok", "sumo_collision")
+
 # Parts of runs' notes that a study looks for.
 LANES_TAKEN = "the arms and their lanes"
 OUTSIDE_FORMATION = "Vehicles that found no place in the paper's formation or lost it"

@@ -1,7 +1,8 @@
-"""The audit of what SUMO really did. It sees poses and speeds, and knows nothing of plans."""
+"""The audit of what SUMO really did. It sees bodies and roads, and knows nothing of plans."""
 
+import cmath
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -10,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flexlane.audit import bodies, meters
-from flexlane.audit.frame import Frame
+from flexlane.audit.contacts import Contact, Contacts
+from flexlane.audit.frame import Collision, Frame, Place
+from flexlane.audit.roads import Body, Roads
 from flexlane.audit.trace import INTERVAL, TraceWriter
 from flexlane.audit.trains import Train
 from flexlane.compiled import Floats, Ints
@@ -39,15 +42,15 @@ class Criteria:
     speed_trim: float = 0.0  # m/s by which a vehicle may exceed its plan to make up ground
     lateral_error: float = 0.0
     enforced: bool = True  # False where SUMO drives: its drivers do not know our margins
-    count_contacts: bool = True
 
 
 class Attention(IntEnum):
+    """The rules that hold for a vehicle. Whether it touches anyone is checked regardless."""
+
     NONE = 0
     LIMITS = 1  # its speed and acceleration are checked
-    CONTACT = 2  # also whether it touches anyone
-    MARGINS = 3  # also its margins to all whose limits are checked
-    CORNERING = 4  # also its lateral acceleration
+    MARGINS = 2  # also its margins to all whose limits are checked
+    CORNERING = 3  # also its lateral acceleration
 
 
 class Subject(NamedTuple):
@@ -78,11 +81,11 @@ class Record(NamedTuple):
 
 
 class Audit:
-    def __init__(self, limits: Criteria, trace: Path, begin: float = 0.0) -> None:
-        self.limits, self._begin = limits, begin
+    def __init__(self, limits: Criteria, roads: Roads, trace: Path, begin: float = 0.0) -> None:
+        self.limits, self._roads, self._begin = limits, roads, begin
         self.records: dict[str, Record] = {}
-        self.contacts: set[frozenset[str]] = set()
-        self.overlaps: set[frozenset[str]] = set()  # contacts of those who are only measured
+        self.contacts = Contacts()
+        self._frame: Frame  # the last
         self.violations: dict[str, set[frozenset[str]]] = {
             rule: set() for rule in ("clearance", "encroachment", *_OWN_RULES)
         }
@@ -113,9 +116,6 @@ class Audit:
             overspeed=float(slack + limits.speed_trim),
         )
         self._meter_limits = np.array(meter_limits)
-        # Whether two vehicles merely drive in lanes that lie too close for them.
-        self.are_abreast: Callable[[str, str], bool] = lambda one, other: False
-        self.squeezed: set[frozenset[str]] = set()  # such pairs that were within the clearance
 
     def meet(self, vehicle: str, subject: Subject) -> None:
         if subject.length > subject.carriage:
@@ -147,7 +147,7 @@ class Audit:
     def watch(self, vehicle: str, level: Attention) -> None:
         """Choose the rules that hold for it."""
         self._watched[slot := self._slots[vehicle]] = level
-        self._compared[slot] = level >= Attention.CONTACT or self._meters[slot, meters.MEASURED]
+        self._compared[slot] = level >= Attention.MARGINS or self._meters[slot, meters.MEASURED]
 
     def measure(self, vehicle: str, wanted: bool = True) -> None:
         """Take its clearance and lateral acceleration, whatever the rules."""
@@ -174,7 +174,9 @@ class Audit:
         self._meters[self._slots[vehicle], columns] = np.nan
 
     def record(self, frame: Frame) -> None:
-        self._last = None
+        self._last, self._frame = None, frame
+        for collision in frame.collisions:
+            self._hear(collision)
         for vehicle in frame.arrived:
             if vehicle in self._slots:
                 self._close(vehicle, frame.step)
@@ -208,8 +210,8 @@ class Audit:
             limits.clearance,
             self._earlier,
         )
-        for one, other, fault in faults.tolist():
-            self._report(fault, one, other)
+        for one, other, fault, gap in faults.tolist():
+            self._report(int(fault), int(one), int(other), gap)
 
     def is_traced(self, step: int) -> bool:
         return step % self._trace_every == 0
@@ -217,15 +219,23 @@ class Audit:
     def trace(self, step: int, numbers: Ints, poses: Floats, stations: Floats) -> None:
         self._trace.add(self._begin + step * self.limits.step, numbers, poses, stations)
 
-    def moving_near(self, move: Floats, within: float) -> Iterator[tuple[str, float]]:
-        """The vehicles that moved in the last step, near another move. Each with its distance."""
-        if self._last:
+    def moving_near(self, moves: Floats, within: float) -> Iterator[tuple[int, str, float]]:
+        """The vehicles that moved in the last step, near some people's moves. Each comes after
+        the number of the move, and before its distance."""
+        if self._last and len(moves):
             step, slots, poses = self._last
             slots = slots[poses[3] > 0]
-            gaps = bodies.distances_to(move, step, slots, self._moves, within)
-            yield from (
-                (self._names[slots[i]], gaps.item(i)) for i in np.flatnonzero(gaps < within)
-            )
+            gaps = bodies.distances_to(moves, step, slots, self._moves, within)
+            for j, i in np.argwhere(gaps < within).tolist():
+                yield j, self._names[slots[i]], gaps.item(j, i)
+
+    def touch_person(self, vehicle: str, person: str, place: Place) -> None:
+        contact = Contact(frozenset([vehicle]), person)
+        if contact not in self.contacts.seen:
+            body = self._body(vehicle)
+            if self._is_watched(vehicle) or self._roads.are_studied(body.place, place):
+                forced = self._roads.forces_on_person(body, place)
+                (self.contacts.forced if forced else self.contacts.seen).add(contact)
 
     def flag(self, rule: str, *names: str) -> None:
         """Note the breach of a rule that is checked elsewhere."""
@@ -247,21 +257,56 @@ class Audit:
             self._close(vehicle, math.nan)
         self._trace.close()
 
-    def _report(self, fault: int, one: int, other: int) -> None:
-        pair = frozenset((self._names[one], self._names[other]))
-        least, most = sorted((self._watched[one], self._watched[other]))
-        if most < Attention.CONTACT:
-            if fault == bodies.TOUCHING:
-                self.overlaps.add(pair)
+    def _report(self, fault: int, one: int, other: int, gap: float) -> None:
+        """With a fault of time, it is `one` that has come too soon."""
+        names = self._names[one], self._names[other]
+        least, most = sorted(self._watched[self._slots[name]] for name in names)
+        bound = self.limits.enforced and least >= Attention.LIMITS and most >= Attention.MARGINS
+        if fault == bodies.TOO_SOON and not bound:
             return
-        if self.are_abreast(self._names[one], self._names[other]):
-            if fault != bodies.TOO_SOON:  # which is no rule on the roads
-                self.squeezed.add(pair)
+        if not (most or self._roads.are_studied(*map(self._frame.place_of, names))):
             return
+        pair = frozenset(names)
+        if self._is_forced(fault, *names):
+            if fault != bodies.TOO_SOON:
+                self.contacts.forced.add(Contact(pair))
+            return
+        self._clearances[[one, other]] = self._clearances[[one, other]].clip(max=gap)
         if fault == bodies.TOUCHING:
-            self.contacts.add(pair)
-        if self.limits.enforced and least >= Attention.LIMITS and most >= Attention.MARGINS:
+            self.contacts.seen.add(Contact(pair))
+        if bound:
             self.violations["encroachment" if fault == bodies.TOO_SOON else "clearance"].add(pair)
+
+    def _is_forced(self, fault: int, name: str, other_name: str) -> bool:
+        one, other, roads = self._body(name), self._body(other_name), self._roads
+        if fault != bodies.TOO_SOON:
+            return roads.forces(one, other, self.limits.clearance * (fault == bodies.TOO_CLOSE))
+        top_speed = self._meters[self._slots[other_name], meters.MAX_SPEED]
+        trail = self.limits.encroachment_time * top_speed
+        return roads.forces(one, other, trail) and (
+            roads.is_in_lane_of(one, other, trail) or roads.is_in_lane_of(other, one, trail)
+        )
+
+    def _hear(self, collision: Collision) -> None:
+        """SUMO lays a body back along lanes, which is wrong for one that is steered across them.
+        The audit has the true body."""
+        names = [collision.collider, *([] if collision.is_person else [collision.victim])]
+        contact = Contact(frozenset(names), collision.victim if collision.is_person else None)
+        watched = [name for name in names if self._is_watched(name) and name in self._frame.ids]
+        if not (watched or self._roads.are_studied(collision.place)):
+            self.contacts.elsewhere.add(contact)
+        elif not self.limits.enforced or all(map(self._roads.keeps_lane, map(self._body, watched))):
+            self.contacts.reported.add(contact)
+
+    def _is_watched(self, vehicle: str) -> bool:
+        return vehicle in self._slots and bool(self._watched[self._slots[vehicle]])
+
+    def _body(self, vehicle: str) -> Body:
+        x, y, angle, _ = self._frame.pose_of(vehicle)
+        length, width = self._sizes[self._slots[vehicle]].tolist()
+        parts = len(self._trains[vehicle][1]) if vehicle in self._trains else 1
+        place, ahead = self._frame.place_of(vehicle), cmath.rect(1, math.radians(90 - angle))
+        return Body(place, complex(x, y), ahead, length * parts, width, parts == 1)
 
     def _close(self, vehicle: str, step: float) -> None:
         slot, dt = self._slots.pop(vehicle), self.limits.step

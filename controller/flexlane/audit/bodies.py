@@ -13,8 +13,10 @@ from flexlane.compiled import Floats, Ints, compiled
 NEAR = 10.0  # m: bodies farther apart than this do not count towards the least clearance
 TOUCHING, TOO_CLOSE, TOO_SOON = 0, 1, 2
 _PRECISION = 2e-4  # m to which the least distance between two steps is found
+TOUCH = 2 * _PRECISION  # m; the least gap that shows two bodies to be apart
 _ROUNDING = 1e-7  # m; a gap below it has no direction, and is a touch
 _LONGEST_EVEN_STEP = 0.25  # s; over longer steps a straight line says too little about a turn
+_SMALL = 2.0  # m that hold a person and a stride
 _SAME_MOMENTS = np.array([[0.0, 0.0], [1.0, 1.0], [1.0, 1.0]])
 
 
@@ -185,14 +187,14 @@ def compare(
     clearances: Floats,
     limit: float,
     earlier: tuple[Ints, Floats],
-) -> Ints:
-    """Compare, throughout the last step, all pairs of which one is `compared`.
+) -> Floats:
+    """Compare all pairs throughout the last step: for touching, and if one is `compared`, for more.
 
     The carriages of a train have one of the `numbers`, and are not compared with each other.
-    `clearances` is lowered to each slot's least so far, and `earlier` is from `moments_within`.
-    Returns rows of (slot, slot, what is wrong).
+    `clearances` is lowered to each slot's least so far above the `limit`, and `earlier` is from
+    `moments_within`. Returns rows of (slot, slot, what is wrong, their distance).
     """
-    now, found = step % moves.shape[1], [(0, 0, 0)][:0]
+    now, found = step % moves.shape[1], [(0, 0, 0, 0.0)][:0]
     strides, trails = _bounds(moves, slots, now, 1), _bounds(moves, slots, now, moves.shape[1])
     pairs = _suspects(slots, compared, clearances, limit, strides, trails)
     for row in range(len(pairs)):
@@ -200,23 +202,27 @@ def compare(
         a, b = slots[i], slots[j]
         if numbers[a] == numbers[b]:
             continue
-        enough = max(clearances[a], clearances[b], limit)
+        closely = compared[a] or compared[b]
+        enough = max(clearances[a], clearances[b], limit) if closely else TOUCH
         if _apart(strides, i, strides, j) < enough - _PRECISION:
             gap, x, y = distance(moves[a, now, 1], moves[b, now, 1])
             gap = min(gap, enough)
             gap = least_distance(moves[a, now], moves[b, now], _SAME_MOMENTS, gap, x, y)
-            clearances[a], clearances[b] = min(clearances[a], gap), min(clearances[b], gap)
-            if gap < limit:
-                found.append((a, b, TOO_CLOSE if gap > 0 else TOUCHING))
+            if gap == 0 or (closely and gap < limit):
+                found.append((a, b, TOO_CLOSE if gap > 0 else TOUCHING, gap))
                 continue
+            if closely:
+                clearances[a], clearances[b] = min(clearances[a], gap), min(clearances[b], gap)
         for one, other in ((i, j), (j, i)):
-            if _apart(strides, one, trails, other) <= 0 and _enters(
-                moves[slots[one]], moves[slots[other]], now, earlier
+            if (
+                closely
+                and _apart(strides, one, trails, other) <= 0
+                and _enters(moves[slots[one]], moves[slots[other]], now, earlier)
             ):
-                found.append((a, b, TOO_SOON))
-    faults = np.empty((len(found), 3), dtype=np.int64)
+                found.append((slots[one], slots[other], TOO_SOON, np.inf))
+    faults = np.empty((len(found), 4))
     for row, fault in enumerate(found):
-        faults[row, 0], faults[row, 1], faults[row, 2] = fault
+        faults[row, 0], faults[row, 1], faults[row, 2], faults[row, 3] = fault
     return faults
 
 
@@ -236,25 +242,39 @@ def _suspects(
             if keys[j] - keys[i] > window:
                 break
             a, b = slots[i], slots[j]
-            enough = max(clearances[a], clearances[b], limit)
+            closely = compared[a] or compared[b]
+            enough = max(clearances[a], clearances[b], limit) if closely else TOUCH
             apart = _apart(trails, i, trails, j)
-            if not (compared[a] or compared[b]) or apart > enough:
+            if apart > enough:
                 continue
-            if apart <= 0 or _apart(strides, i, strides, j) < enough - _PRECISION:
+            if (closely and apart <= 0) or _apart(strides, i, strides, j) < enough - _PRECISION:
                 pairs[count, 0], pairs[count, 1], count = i, j, count + 1
     return pairs[:count]
 
 
 @compiled
-def distances_to(move: Floats, step: int, slots: Ints, moves: Floats, enough: float) -> Floats:
-    """From a move to each slot's in the last step, or `enough` where that is less."""
-    now, gaps = step % moves.shape[1], np.full(len(slots), enough)
+def moves_of(poses: Floats) -> Floats:
+    """From each body's x, y, angle, length and width, at the start and the end of a step."""
+    moves = np.empty((len(poses), 2, 4, 2))
+    for i in range(len(poses)):
+        for end in range(2):
+            x, y, angle, length, width = poses[i, end]
+            outline(x, y, angle, length, width, moves[i, end])
+    return moves
+
+
+@compiled
+def distances_to(others: Floats, step: int, slots: Ints, moves: Floats, enough: float) -> Floats:
+    """From each of some small bodies' moves to each slot's in the last step, or else `enough`."""
+    now, gaps = step % moves.shape[1], np.full((len(others), len(slots)), enough)
     boxes = _bounds(moves, slots, now, 1)
-    for i, slot in enumerate(slots):
-        apart = math.hypot(boxes[i, 0] - move[1, 0, 0], boxes[i, 1] - move[1, 0, 1])
-        if apart < enough + boxes[i, 4] + boxes[i, 5]:
-            gap, x, y = distance(moves[slot, now, 1], move[1])
-            gaps[i] = least_distance(moves[slot, now], move, _SAME_MOMENTS, min(gap, enough), x, y)
+    for j, move in enumerate(others):
+        for i, slot in enumerate(slots):
+            apart = math.hypot(boxes[i, 0] - move[1, 0, 0], boxes[i, 1] - move[1, 0, 1])
+            if apart < enough + _SMALL + boxes[i, 4] + boxes[i, 5]:
+                gap, x, y = distance(moves[slot, now, 1], move[1])
+                gap = min(gap, enough)
+                gaps[j, i] = least_distance(moves[slot, now], move, _SAME_MOMENTS, gap, x, y)
     return gaps
 
 
@@ -299,6 +319,6 @@ def _enters(one: Floats, other: Floats, now: int, earlier: tuple[Ints, Floats]) 
     (backs, triangles), (_, x, y) = earlier, distance(one[now, 1], other[now, 1])
     for k in range(len(backs)):
         then = (now - backs[k]) % len(other)
-        if least_distance(one[now], other[then], triangles[k], 2 * _PRECISION, x, y) == 0:
+        if least_distance(one[now], other[then], triangles[k], TOUCH, x, y) == 0:
             return True
     return False

@@ -1,10 +1,25 @@
 """What SUMO shows at one step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+
+class Place(NamedTuple):
+    lane: str  # empty off the road
+    position: float  # m along it
+
+
+class Collision(NamedTuple):
+    """As SUMO reports it."""
+
+    collider: str
+    victim: str
+    is_person: bool  # the victim
+    place: Place
 
 
 @dataclass(slots=True)
@@ -15,6 +30,8 @@ class Frame:
     poses: NDArray[np.float64]
     departed: Sequence[str]
     arrived: Sequence[str]
+    collisions: Sequence[Collision] = ()
+    place_of: Callable[[str], Place] = lambda vehicle: Place("", 0.0)  # asked only when needed
 
     def pose_of(self, vehicle: str) -> list[float]:
         pose: list[float] = self.poses[:, self.ids.index(vehicle)].tolist()

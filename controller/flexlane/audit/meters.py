@@ -20,7 +20,7 @@ from flexlane.compiled import Floats, Ints, compiled
 COLUMNS = 28
 STANDING = 0.1  # m/s, SUMO's threshold too
 _JUMP = 1.0  # m in one step that its speed does not account for
-_CORNERING = 4  # as in audit.Attention
+_CORNERING = 3  # as in audit.Attention
 
 
 class Limits(NamedTuple):

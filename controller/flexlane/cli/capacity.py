@@ -64,4 +64,4 @@ def capacity(
         )
     print(describe_capacity(name, result))
     print(f"The runs are in {out}")
-    raise typer.Exit(0 if result.sweep.ok else 3)
+    raise typer.Exit(3 if result.sweep.failed else 0)

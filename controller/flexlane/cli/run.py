@@ -14,6 +14,7 @@ from typer import Option
 
 from flexlane.cli import counts as selectors
 from flexlane.cli import options
+from flexlane.words import COMPLETE
 
 if TYPE_CHECKING:
     from flexlane.scenario import Scenario
@@ -105,7 +106,8 @@ def run(
     folder = shlex.quote(str(result.folder))
     print(f"Results are in {folder}; for pictures and a replay: flexlane report {folder}")
     # Closing the window is a way to say "seen enough", and no failure.
-    raise typer.Exit({"ok": 0, "closed": 0, "interrupted": 130}.get(result.summary["status"], 3))
+    codes = dict.fromkeys((*COMPLETE, "closed"), 0) | {"interrupted": 130}
+    raise typer.Exit(codes.get(result.summary["status"], 3))
 
 
 def _default_folder(scenario: Scenario) -> Path:

@@ -137,10 +137,10 @@ def sweep(
     if all(outcome["status"] == "refused" for outcome in outcomes):
         raise InputError(f"every run was refused: {outcomes[0]['reason']}")
     print(wording.describe_cells(result._summary))
-    if not result.ok:
+    if result.failed:
         tell(wording.describe_failures(runs, outcomes))
     print(f"Results are in {out}; for the study: flexlane report {shlex.quote(str(out))}")
-    raise typer.Exit(0 if result.ok else 3)
+    raise typer.Exit(3 if result.failed else 0)
 
 
 def tell(message: str) -> None:

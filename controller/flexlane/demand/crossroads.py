@@ -97,8 +97,8 @@ class Crossroads:
         return [n for n, arm in enumerate(self.arms) if arm.exists and self.has_sidewalks]
 
     def lane_index(self, lane: int) -> int:
-        """SUMO's, which counts a sidewalk as a lane."""
-        return lane + self.has_sidewalks
+        """SUMO's, which counts a sidewalk and its verge as lanes."""
+        return lane + 2 * self.has_sidewalks
 
     def connections(self, fixed: bool) -> Iterator[Connection]:
         """In the order of the paper's movement numbers. A U-turn always keeps to its lanes."""

@@ -26,11 +26,17 @@ def fleet(scenario: Scenario) -> dict[str, VehicleType]:
     return {name: _vehicle_type(name, scenario) for name in shares(scenario)}
 
 
+def car(scenario: Scenario) -> VehicleType:
+    size = scenario.vehicle_length, scenario.vehicle_width
+    return VehicleType("car", *size, scenario.max_speed, scenario.max_accel, scenario.max_decel)
+
+
 def _vehicle_type(name: str, scenario: Scenario) -> VehicleType:
-    car = scenario.vehicle_length, scenario.vehicle_width, scenario.max_accel, scenario.max_decel
-    length, width, accel, decel = _BUILT_IN.get(name, car)
-    accel, decel = min(accel, scenario.max_accel), min(decel, scenario.max_decel)
-    kind = VehicleType(name, length, width, scenario.max_speed, accel, decel)
+    kind = replace(car(scenario), name=name)
+    if name in _BUILT_IN:
+        length, width, accel, decel = _BUILT_IN[name]
+        accel, decel = min(accel, kind.max_accel), min(decel, kind.max_decel)
+        kind = VehicleType(name, length, width, kind.max_speed, accel, decel)
     if name in scenario.types:
         kind = replace(kind, **scenario.types[name].model_dump(exclude_none=True))
     needed = max(scenario.entry_speed, scenario.formation_speed)

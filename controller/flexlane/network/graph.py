@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from flexlane.junction.layout import Path, Point
 
-_SHRUNK = 0.9
 _LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
 
 
@@ -53,11 +51,6 @@ class Lane:
         return not (closed or self.edge.function)
 
     @cached_property
-    def is_shrunk(self) -> bool:
-        """Whether it is drawn shorter than it is, so that vehicles on it only seem to be near."""
-        return sum(map(math.dist, self.shape, self.shape[1:])) < _SHRUNK * self.length
-
-    @cached_property
     def lacks_turns(self) -> bool:
         """Whether other lanes of its edge lead to roads that it does not."""
         return any(not self.links_to(k.edges[1]) for lane in self.edge.lanes for k in lane.links)
@@ -76,11 +69,17 @@ class Edge:
     origin: str  # the ids of its junctions
     target: str
     function: str  # empty for a road; else internal, crossing or walkingarea
+    reverse: str = ""  # the edge that runs the other way on the same track, if any
     lanes: list[Lane] = field(default_factory=list, repr=False)
 
     @property
     def length(self) -> float:
         return self.lanes[0].length
+
+    @property
+    def node(self) -> str:
+        """For one that is not a road: the junction that it is in."""
+        return self.id[1:].rsplit("_", 1)[0]
 
     @property
     def footway(self) -> Lane | None:
@@ -179,15 +178,3 @@ def straightest(links: Iterable[Link]) -> Link | None:
     return min(
         links, key=lambda link: (order.index(link.turn), not link.has_priority), default=None
     )
-
-
-def are_in_line(one: Lane, other: Lane) -> bool:
-    """Whether they are one lane, lie on one link, or lie on links that meet."""
-    if one.owner and other.owner and one.owner in other.owner.foes:
-        return True
-    touched = [
-        {link.origin, *link.via, link.target} if (link := lane.owner) else {lane}
-        for lane in (one, other)
-    ]
-    follows = any(link.target is b for a, b in ((one, other), (other, one)) for link in a.links)
-    return follows or not touched[0].isdisjoint(touched[1])

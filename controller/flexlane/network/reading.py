@@ -58,6 +58,7 @@ def _add_edge(network: Network, element: Element) -> None:
         origin=element.get("from", ""),
         target=element.get("to", ""),
         function="" if function in ("normal", "connector") else function,
+        reverse=element.get("bidi", ""),
     )
     for index, each in enumerate(element.iter("lane")):
         lane = network.lanes[each.attrib["id"]] = Lane(
@@ -106,14 +107,11 @@ def _add_links(network: Network, connections: list[dict[str, str]]) -> None:
 
 
 def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
-    def node_of(edge: Edge) -> Node:
-        return network.nodes[edge.id[1:].rsplit("_", 1)[0]]
-
     crosswalks = {
         e: Crosswalk(e.lanes[0]) for e in network.edges.values() if e.function == "crossing"
     }
     for edge, crosswalk in crosswalks.items():
-        node_of(edge).crosswalks.append(crosswalk)
+        network.nodes[edge.node].crosswalks.append(crosswalk)
     for each in connections:
         ends = [_lane_at(network, each, end) for end in ("from", "to")]
         for area, other in (ends, ends[::-1]):
@@ -121,8 +119,11 @@ def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
                 continue
             if other.edge in crosswalks:
                 crosswalks[other.edge].kerbs.append(area.edge)
-            elif other.is_road and area.edge not in (known := node_of(area.edge).open_areas):
-                known.append(area.edge)
+            elif (
+                other.is_road
+                and area.edge not in (node := network.nodes[area.edge.node]).open_areas
+            ):
+                node.open_areas.append(area.edge)
 
 
 def _add_foes(network: Network, node: Node, inner: list[str], foes: list[str]) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from flexlane.errors import InputError
 from flexlane.reports.files import number, read_description, read_table, reading
 from flexlane.results.sweep_files import FORMAT, MANIFEST, RUNS
+from flexlane.words import COMPLETE
 
 # On a user's network it can be that no vehicle passes the junction, and so has a travel time.
 _MEASURES = {"travel_time_mean_s": "Mean travel time", "time_loss_mean_s": "Mean time loss"}
@@ -82,7 +83,7 @@ def _arrange(rows: Sequence[Mapping[str, str]], fields: Sequence[str], planned: 
 
 def _point(method: str, place: str, runs: Sequence[Mapping[str, str]], column: str) -> Point:
     """As in summary.csv: failing runs tend to be hard, so a mean of the rest would flatter."""
-    failed = sum(run["status"] != "ok" for run in runs)
+    failed = sum(run["status"] not in COMPLETE for run in runs)
     figures = [] if failed else [number(run.get(column, "")) for run in runs]
     return Point(method, place, tuple(filter(math.isfinite, figures)), failed)
 

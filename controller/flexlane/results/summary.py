@@ -1,16 +1,15 @@
 """The figures of summary.json; docs/outputs.md defines them."""
 
 import platform
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from flexlane.audit.audit import Audit
+from flexlane.audit.contacts import Contact
 from flexlane.results.cells import rounded
-from flexlane.results.elements import read_elements
 from flexlane.results.trips import Row
 
 _MEANS = {
@@ -31,7 +30,6 @@ _PEAKS = {
     "lateral_error_turn_max_m": "lateral_error_turn_m",
 }
 _MOST_NAMED = 20
-_WITH_A_PERSON = ("crossing", "walkingarea", "sharedLane", "junctionPedestrian")
 _LEAST_CROSSINGS = 10
 _PACKAGES = ("flexlane", "eclipse-sumo", "libsumo", "osqp", "daqp", "numpy", "numba")
 
@@ -54,42 +52,41 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 def safety_figures(
-    rows: Sequence[Row],
-    audit: Audit,
-    collisions: Path,
-    concerns_site: Callable[[frozenset[str]], bool],
-    runs_red: Callable[[str], bool],
+    rows: Sequence[Row], audit: Audit, runs_red: Callable[[str], bool]
 ) -> dict[str, Any]:
-    """`concerns_site` says whether a collision that SUMO reports of two vehicles is the site's."""
-    pairs = {
-        frozenset((each.attrib["collider"], each.attrib["victim"]))
-        for each in read_elements(collisions, "collision")
-        # SUMO's people sometimes brush past a vehicle that stands in their way.
-        if each.get("type") not in _WITH_A_PERSON or float(each.attrib["colliderSpeed"]) > 0
-    }
-    reported = set(filter(concerns_site, pairs))
-    elsewhere = pairs - reported
-    every, humans = reported | audit.contacts, {row.id for row in rows if not row.automated}
-    overlaps = audit.overlaps - every
+    """Under a baseline SUMO drives everyone, so no contact is an automated vehicle's."""
+    contacts, humans = audit.contacts, {row.id for row in rows if not row.automated}
+    every, overlaps = contacts.all, contacts.seen - contacts.reported
+
+    def automated(found: set[Contact]) -> int:
+        return sum(not each.vehicles <= humans for each in found) * audit.limits.enforced
+
     return {
         "collisions": len(every),
-        "collisions_automated": sum(not pair <= humans for pair in every),
-        "collisions_red_runners": sum(any(map(runs_red, pair & humans)) for pair in every),
-        "collisions_sumo": len(reported),
-        "collisions_body": len(audit.contacts) if audit.limits.count_contacts else None,
-        "collisions_elsewhere": len(elsewhere),
-        "collision_pairs": _named(every),
+        "collisions_automated": automated(every),
+        "collisions_persons": sum(each.person is not None for each in every),
+        "collisions_red_runners": sum(any(map(runs_red, k.vehicles & humans)) for k in every),
+        "collisions_sumo": len(contacts.reported),
+        "collisions_body": len(contacts.seen),
+        "collisions_elsewhere": len(contacts.elsewhere - every),
+        "collision_pairs": _named(every, humans),
         "overlaps": len(overlaps),
-        "overlaps_automated": sum(not pair <= humans for pair in overlaps),
-        "overlap_pairs": _named(overlaps),
+        "overlaps_automated": automated(overlaps),
+        "overlap_pairs": _named(overlaps, humans),
         "min_clearance_m": _over(rows, "min_clearance_m", np.min),
         "violations": sum(map(len, audit.violations.values())),
-        "violations_by_rule": {rule: _named(k) for rule, k in audit.violations.items() if k},
+        "violations_by_rule": {
+            rule: sorted(map(sorted, groups))[:_MOST_NAMED]
+            for rule, groups in audit.violations.items()
+            if groups
+        },
     }
 
 
-def _named(groups: Iterable[frozenset[str]]) -> list[list[str]]:
-    return sorted(map(sorted, groups))[:_MOST_NAMED]
+def _named(contacts: set[Contact], humans: set[str]) -> list[list[str]]:
+    """Those of automated vehicles come first."""
+    ordered = sorted(contacts, key=lambda each: (each.vehicles <= humans, each.names))
+    return [each.names for each in ordered[:_MOST_NAMED]]
 
 
 def timing_figures(cycles: Sequence[float], others: Sequence[float]) -> dict[str, Any]:

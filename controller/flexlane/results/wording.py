@@ -9,6 +9,8 @@ from flexlane.words import plural
 
 _VERDICTS = {
     "collision": "COLLISION: {pair} touched; see collision_pairs in summary.json",
+    "sumo_collision": "CONTACT among SUMO's own drivers and people: {pair} touched. The figures"
+    " hold; publish the number of collisions beside them.",
     "unsafe": "UNSAFE: the run broke {rules}; see violations_by_rule in summary.json",
     "fallback": "FALLBACK",
     "unfinished": "UNFINISHED: some vehicles never arrived",
@@ -93,20 +95,16 @@ def _demand(scenario: Scenario) -> str:
 def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     shown = {key: _show(key, value) for key, value in summary.items()}
     shown["collisions"] = plural(summary["collisions"], "collision")
-    if summary["overlaps"]:
-        overlaps, automated = plural(summary["overlaps"], "overlap"), summary["overlaps_automated"]
-        shown["collisions"] += f" and {overlaps} ({automated} with an automated vehicle)"
     lines = dict(_LINES)
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"
     if scenario.has_humans or summary["delay_human_mean_s"] is not None:
         lines["Delay"] += "; " + ("humans" if scenario.has_humans else "cyclists and trams")
         lines["Delay"] += " {delay_human_mean_s}, automated {delay_automated_mean_s}"
-    if scenario.has_humans and summary["collisions"]:
+    if summary["collisions"]:
         lines["Collisions"] = (
-            "{collisions_automated} with an automated vehicle, {collisions_red_runners} with a red"
-            " runner"
-        )
+            "{collisions_automated} with an automated vehicle, {collisions_persons} with a person"
+        ) + ", {collisions_red_runners} with a red runner" * bool(scenario.red_runners)
     if summary["persons"] or scenario.pedestrians:
         lines["People"] = (
             "{persons_completed} of {persons} arrived; wait to cross: mean {walk_wait_mean_s},"

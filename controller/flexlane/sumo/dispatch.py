@@ -31,7 +31,6 @@ class Dispatch:
         self._exact = plant.exact and not (disturbances.active or breakdown.is_due)
         self._next_end = math.inf  # no plan through the zone ends before this step
         self.times_at_lines: list[tuple[str, str, float]] = []  # vehicle, junction, and s by plan
-        self.ends: dict[str, float] = {}  # s: when each was last under control
 
     def take(self, plan: Plan, kind: VehicleType, origin: float) -> None:
         """Take control of a vehicle that is at its plan's first step."""
@@ -40,7 +39,6 @@ class Dispatch:
             plan.vehicle.id, kind, plan, speeds, plan.state(0).lane, speeds[0], origin=origin
         )
         self.pilots[pilot.id] = pilot
-        self.ends[pilot.id] = math.inf
         self._plant.take(pilot)
 
     def hand_back(self, vehicle: str) -> None:
@@ -61,7 +59,6 @@ class Dispatch:
         for node, line in self._lines(plan.crossing.movement).items() if plan.crossing else ():
             if plan.value(POSITION, self._now + 1) > line:
                 self.times_at_lines.append((vehicle, node, plan.time_at(line) * step))
-        self.ends[vehicle] = self._now * step
         controller.release(vehicle)
         self._disturbances.void(vehicle)
         return self.pilots.pop(vehicle)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from flexlane.audit.frame import Frame
+from flexlane.audit.frame import Collision, Frame, Place
 from flexlane.errors import InputError, SimulatorError
 from flexlane.sumo import binaries
 from flexlane.sumo.crowd import Crowd
@@ -20,6 +20,7 @@ from flexlane.sumo.vehicles import Drivers
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
 _REROUTE_STEPS = 10  # between looks for new routes
+_WITH_A_PERSON = ("crossing", "walkingarea", "sharedLane", "junctionPedestrian")
 _LOG = "sumo.log"
 _START_TIME = 120  # s for SUMO to load its files
 
@@ -69,7 +70,7 @@ class Link:
         poses = self._poses(ids, departed)
         if self.placed:
             self._mend_speeds(ids, poses)
-        self._frame = Frame(step, ids, poses, departed, arrived)
+        self._frame = Frame(step, ids, poses, departed, arrived, self._collisions(), self._place_of)
         if self._routes is not None:
             self._note_changes(step, departed, self._routes)
             self.drivers.forget((*arrived, *self.rerouted))
@@ -81,6 +82,17 @@ class Link:
         if self._speeds is None:
             self._speeds = dict(zip(self._frame.ids, self._frame.poses[3].tolist(), strict=True))
         return self._speeds
+
+    def _place_of(self, vehicle: str) -> Place:
+        return Place(self.lane_of(vehicle), self.api.vehicle.getLanePosition(vehicle))
+
+    def _collisions(self) -> list[Collision]:
+        """A person who brushes past a vehicle that stands in the way is not one."""
+        return [
+            Collision(k.collider, k.victim, k.type in _WITH_A_PERSON, Place(k.lane, k.pos))
+            for k in self.api.simulation.getCollisions()
+            if k.type not in _WITH_A_PERSON or k.colliderSpeed > 0
+        ]
 
     def _mend_speeds(self, ids: list[str], poses: Any) -> None:
         """Off its lane, SUMO may give a placed vehicle another speed than it was moved at."""

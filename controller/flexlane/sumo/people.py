@@ -6,24 +6,33 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from flexlane.audit.audit import Audit
-from flexlane.audit.people import PeopleAudit
+from flexlane.audit.frame import Place
+from flexlane.audit.people import PeopleAudit, Walker
 from flexlane.network.graph import Crosswalk
 from flexlane.results.cells import rounded
 from flexlane.results.persons import PersonRow
 from flexlane.sumo.crowd import Crowd
 from flexlane.sumo.link import Link
 from flexlane.sumo.source import Source
+from flexlane.sumo.studied import Studied
 
 _LAST_WALK = 3600.0  # s after the last vehicle for which people are followed
 
 
 class People:
     def __init__(
-        self, link: Link, source: Source, crosswalks: Sequence[Crosswalk], audit: Audit
+        self,
+        link: Link,
+        source: Source,
+        crosswalks: Sequence[Crosswalk],
+        studied: Studied,
+        audit: Audit,
     ) -> None:
         self._link, self._source, self._audit = link, source, audit
         self._crowd = link.crowd = Crowd(link.api, crosswalks, source.end - source.begin)
-        self._checks = PeopleAudit(audit, self._is_passing)
+        self._checks = PeopleAudit(audit, self._place_of, self._is_passing)
+        self._studied, self._near = studied, list[str]()
+        self._sizes: dict[str, tuple[float, float]] = {}
         self._nodes = {foe.node for each in crosswalks for foe in each.foes}
         self._numbers: dict[str, int] = {}
         self._last_step = math.inf
@@ -32,15 +41,33 @@ class People:
         """After the audit has recorded the vehicles."""
         crowd = self._crowd
         crowd.advance(step * self._source.step)
-        self._checks.record({k: v for each in crowd.crossing.values() for k, v in each.items()})
         if self._audit.is_traced(step):
             crowd.look()
+            self._near = [name for name, road in crowd.roads.items() if self._studied.has(road)]
             for name in (each for each in crowd.poses if each not in self._numbers):
                 self._numbers[name] = self._audit.next_number()
             if crowd.poses:
                 numbers = np.array([self._numbers[name] for name in crowd.poses])
                 poses = np.array(list(crowd.poses.values())).T
                 self._audit.trace(step, numbers, poses, np.full(len(numbers), np.nan))
+
+        self._check()
+
+    def _check(self) -> None:
+        persons, crowd = self._link.api.person, self._crowd
+        crossing = {k: v for each in crowd.crossing.values() for k, v in each.items()}
+        near = (k for k in self._near if k in crowd.present and not persons.getVehicle(k))
+        walkers = {}
+        for name in dict.fromkeys([*near, *crossing]):
+            if name not in self._sizes:
+                self._sizes[name] = persons.getLength(name), persons.getWidth(name)
+            x, y = crossing.get(name) or persons.getPosition(name)
+            walkers[name] = Walker(x, y, persons.getAngle(name), *self._sizes[name])
+        self._checks.record(walkers, crossing)
+
+    def _place_of(self, name: str) -> Place:
+        persons = self._link.api.person
+        return Place(persons.getLaneID(name), persons.getLanePosition(name))
 
     def are_done(self, step: int) -> bool:
         """Once the vehicles are. Whoever waits for a ride now waits for ever."""

@@ -92,6 +92,3 @@ class Source(Protocol):
         """With several sites: every crossing of a stop line, and each site's longest queue."""
 
     def facts(self) -> dict[str, object]: ...
-
-    def concerns_site(self, pair: frozenset[str]) -> bool:
-        """Whether a collision that SUMO reports is the site's."""

@@ -4,6 +4,7 @@ Whether the files are generated or the user's, all that follows them is the same
 knows its own vehicles, and says how they come under control.
 """
 
+import math
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -29,6 +30,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.people import People
 from flexlane.sumo.signalling import Signalling
 from flexlane.sumo.source import Entry, Source
+from flexlane.sumo.studied import Studied
 from flexlane.sumo.zones import ControlledZone
 from flexlane.words import OUTSIDE_FORMATION
 
@@ -50,7 +52,11 @@ class World:
             f"Junction {name} keeps its signal: {reason}."
             for name, reason in control.refused.items()
         ]
-        self.audit = Audit(self._criteria(), folder / names.TRACE, source.begin)
+        reach = scenario.control_range if scenario.own_network else math.inf
+        self._studied = Studied(source.network, control.area, reach)
+        self.audit = Audit(
+            self._criteria(), self._studied.roads(), folder / names.TRACE, source.begin
+        )
         self._dispatches: list[Dispatch] = []
         self._entry: Entry | None = None
         self._people: People | None = None
@@ -95,7 +101,7 @@ class World:
                 Dispatch(link, zone.controller, source.plant(link, zone), noise, breakdown, lines)
             )
         if source.has_people:
-            self._people = People(link, source, self._crosswalks(), self.audit)
+            self._people = People(link, source, self._crosswalks(), self._studied, self.audit)
         if self.zones:
             self._entry = source.entrance(link, self._dispatches[0]) or self._share_road(link)
 
@@ -108,9 +114,7 @@ class World:
         return road
 
     def _crosswalks(self) -> list[Crosswalk]:
-        nodes = {node.id for site in self.source.sites for node in (site.node, *site.others)}
-        nodes.update(*(zone.nodes for zone in self._control.area.zones))
-        known = self.source.network.nodes
+        nodes, known = self._studied.nodes, self.source.network.nodes
         kept = (n for n in sorted(nodes) if not self.zones or self._control.area.zone_of(n))
         return [each for name in kept for each in known[name].crosswalks]
 
@@ -197,7 +201,6 @@ class World:
             speed_trim=min(scenario.position_noise + 5 * scenario.speed_noise, 1.0),
             lateral_error=0.2 if scenario.plant == "bicycle" else 0.0,
             enforced=controlled,
-            count_contacts=controlled or not scenario.shares_road,
         )
 
 

@@ -22,6 +22,7 @@ from flexlane.sweeps.store import Store
 from flexlane.sweeps.study import CountNames, describe_study, read_count_names
 from flexlane.sweeps.tables import Finished, Table, runs_table, summary_table
 from flexlane.sweeps.tasks import Executor, Outcome, Task, TaskMaker, release
+from flexlane.words import COMPLETE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,6 +63,11 @@ class SweepResult:
     def ok(self) -> bool:
         """Whether every run has the status "ok"."""
         return all(row["status"] == "ok" for row in self._runs.rows)
+
+    @property
+    def failed(self) -> int:
+        """The number of runs whose figures do not hold."""
+        return sum(row["status"] not in COMPLETE for row in self._runs.rows)
 
     @property
     def runs(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from flexlane.sweeps.design import from_scenario, make_design, override
 from flexlane.sweeps.runs import expand
 from flexlane.sweeps.search import MAX_VOLUME, STEP, highest_passing
 from flexlane.sweeps.tasks import Outcome
+from flexlane.words import COMPLETE
 
 TRAVEL_TIME_LIMIT = 60.0  # s
 
@@ -84,7 +85,7 @@ def _judge(volume: int, outcomes: list[Outcome]) -> Trial:
     for seed, outcome in enumerate(outcomes, 1):
         if outcome["status"] == "refused":
             raise InputError(outcome["reason"])
-        if outcome["status"] != "ok":
+        if outcome["status"] not in COMPLETE:
             failure = ": ".join(filter(None, (outcome["status"], outcome["reason"])))
             return Trial(volume, len(outcomes), None, f"seed {seed}: {failure}")
     mean = statistics.fmean(outcome["travel_time_mean_s"] for outcome in outcomes)

@@ -17,6 +17,7 @@ from flexlane.sweeps.tables import (
     run_columns,
 )
 from flexlane.sweeps.tasks import Outcome
+from flexlane.words import COMPLETE
 
 _MOVEMENT = ("junction", "arm", "turn")
 _MEANS = (
@@ -51,7 +52,7 @@ def _movements(outcome: Outcome) -> Iterator[MovementRow]:
 
 
 def _over_seeds(seeds: Seeds) -> Iterator[tuple[object, ...]]:
-    good = [outcome for outcome in seeds.values() if outcome["status"] == "ok"]
+    good = [outcome for outcome in seeds.values() if outcome["status"] in COMPLETE]
     found = defaultdict[tuple[str, str, str], list[MovementRow]](list)
     for outcome in good:
         for row in _movements(outcome):

@@ -12,6 +12,7 @@ from flexlane.scenario import Scenario
 from flexlane.sweeps.fields import Fields
 from flexlane.sweeps.runs import ALWAYS_SHOWN, Label, Run
 from flexlane.sweeps.tasks import Outcome
+from flexlane.words import COMPLETE
 
 Finished = Sequence[tuple[Run, Outcome]]
 Seeds = dict[int, Outcome]
@@ -95,7 +96,7 @@ def _figures(finished: Finished) -> list[str]:
 
 
 def _failed(seeds: Seeds) -> int:
-    return sum(outcome["status"] != "ok" for outcome in seeds.values())
+    return sum(outcome["status"] not in COMPLETE for outcome in seeds.values())
 
 
 def _cell(seeds: Seeds, figures: Sequence[str]) -> Fields:

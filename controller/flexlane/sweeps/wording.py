@@ -9,6 +9,7 @@ from flexlane.sweeps.runs import Run
 from flexlane.sweeps.search import MAX_VOLUME, STEP
 from flexlane.sweeps.tables import Table
 from flexlane.sweeps.tasks import Outcome
+from flexlane.words import COMPLETE
 
 _MOST_CELLS = 80
 _MOST_FAILURES = 5
@@ -34,7 +35,7 @@ def describe_cells(summary: Table) -> str:
         return f"The {len(summary.rows)} cells are in summary.csv."
     labels = summary.columns[: summary.columns.index("runs")]
     shown = [key for key in labels if any(row[key] is not None for row in summary.rows)]
-    shown += ["runs", "failed"]
+    shown += ["runs", "failed", *["collisions"] * any(row["collisions"] for row in summary.rows)]
     walkers = any(row["walk_wait_mean_s"] is not None for row in summary.rows)
     figures = _TIMES | _WAITS if walkers else _TIMES
     lines = [[*shown, *figures.values()]]
@@ -48,7 +49,9 @@ def describe_cells(summary: Table) -> str:
 
 
 def describe_failures(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> str:
-    failed = [pair for pair in zip(runs, outcomes, strict=True) if pair[1]["status"] != "ok"]
+    failed = [
+        pair for pair in zip(runs, outcomes, strict=True) if pair[1]["status"] not in COMPLETE
+    ]
     tally = Counter(outcome["status"] for _, outcome in failed)
     kinds = ", ".join(f"{count} {status}" for status, count in tally.items())
     lines = [f"{len(failed)} of {len(runs)} runs failed ({kinds}); their cells have no means."]

@@ -14,6 +14,7 @@ from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import Layout
 from flexlane.results.overload import OVERLOAD
 from flexlane.results.sweep_files import FORMAT, MANIFEST, MOVEMENTS_SUMMARY, RUNS, STUDY, SUMMARY
+from flexlane.words import COMPLETE
 
 _TODAY = {"scale": "1", "automated": "1"}  # what the main case has, if it was run
 
@@ -72,7 +73,7 @@ class Cell:
 
     @property
     def failed(self) -> list[Mapping[str, str]]:
-        return [run for run in self.runs if run["status"] != "ok"]
+        return [run for run in self.runs if run["status"] not in COMPLETE]
 
     @property
     def overloaded(self) -> bool:

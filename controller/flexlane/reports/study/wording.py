@@ -8,7 +8,7 @@ from flexlane.reports.study.cells import Cell, Estimate, Movement, Study
 from flexlane.reports.sweep_table import Settings
 from flexlane.results.movements.layout import COMPASS
 from flexlane.results.movements.service import level_of_service
-from flexlane.words import LANES_TAKEN, OUTSIDE_FORMATION, plural
+from flexlane.words import LANES_TAKEN, OUTSIDE_FORMATION, listing, plural
 
 NOTHING = "–"
 METHODS = {
@@ -25,7 +25,7 @@ METHODS = {
 }
 OWN_METHOD = "Automated vehicles cross at the times that a scheduler of the author's gives them."
 STATUSES = {
-    "collision": "Vehicles touched.",
+    "collision": "An automated vehicle touched a vehicle or a person.",
     "unsafe": "A safety margin was broken.",
     "unfinished": "Some vehicles never arrived.",
     "stuck": "The traffic came to a standstill.",
@@ -105,6 +105,16 @@ def alerts(study: Study) -> Iterator[str]:
         yield (
             f"{failed:,} of {plural(runs, 'run')} did not end properly; see “Runs that failed”. A"
             " method gets no figures for a case in which any of its runs failed."
+        )
+    touched = [
+        (k.method, run) for k in study.cells for run in k.runs if run["status"] == "sumo_collision"
+    ]
+    if touched:
+        count = sum(int(run["collisions"]) for _, run in touched)
+        yield (
+            f"SUMO's own drivers and people had {plural(count, 'collision')} in"
+            f" {plural(len(touched), 'run')}, under {listing(method for method, _ in touched)}."
+            " They drove on, and those runs count in the figures."
         )
     counted = any(study.values_of("counts")) and not any(study.values_of("road"))
     if counted and not any(LANES_TAKEN in note for note in study.notes):

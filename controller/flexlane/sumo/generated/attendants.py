@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 
+from flexlane.audit.frame import Frame
 from flexlane.methods import is_controlled
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.graph import Network
 from flexlane.scenario import Scenario
 from flexlane.sumo.generated import routes
 from flexlane.sumo.generated.buttons import Buttons
+from flexlane.sumo.generated.dimensions import is_papers
 from flexlane.sumo.generated.signals import TUNING
+from flexlane.sumo.generated.solid_lines import SolidLines
 from flexlane.sumo.generated.untangling import Untangling
 from flexlane.sumo.link import Link
 
@@ -21,15 +24,20 @@ class Attendants:
         self._step, mixed = scenario.step, scenario.is_mixed
         driven = mixed or not is_controlled(scenario.method)
         self._untangling = Untangling(link, network, self._step, mixed) if driven else None
+        self._lines = (
+            SolidLines(link, network, mixed) if driven and not is_papers(scenario) else None
+        )
         called = scenario.pedestrians and scenario.method in TUNING
         self._buttons = Buttons(link, network, self._step) if called else None
 
-    def attend(self, step: int) -> None:
-        """Before this step."""
+    def attend(self, frame: Frame) -> None:
+        """Before the next step."""
         if self._untangling:
-            self._untangling.step(step)
+            self._untangling.step(frame.step + 1)
+        if self._lines:
+            self._lines.keep(frame)
         if self._buttons:
-            self._buttons.press(step * self._step)
+            self._buttons.press((frame.step + 1) * self._step)
 
     def notes(self) -> list[str]:
         return self._untangling.notes() if self._untangling else []

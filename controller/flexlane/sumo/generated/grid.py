@@ -22,7 +22,8 @@ from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.attendants import Attendants
-from flexlane.sumo.generated.network import AUTOMATED_CLASS, build_network
+from flexlane.sumo.generated.network import build_network
+from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import Cell, Streets, beside
 from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
@@ -57,6 +58,7 @@ class GeneratedGrid(ObservedSource):
         self.optional = not all(comers.values())
         self.warmup, self.control_range = self._demand.warmup, scenario.arm_length
         self.notes += [*self._demand.notes, *signals.yellow_notes(scenario)]
+        self.notes += routes.flow_notes(scenario)
         self.automated_class = AUTOMATED_CLASS
 
     def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
@@ -89,21 +91,18 @@ class GeneratedGrid(ObservedSource):
 
     def observe(self, frame: Frame) -> None:
         super().observe(frame)
-        self._attendants.attend(frame.step + 1)
+        self._attendants.attend(frame)
 
     def finished(self, frame: Frame) -> bool:
         return super().finished(frame) and frame.step * self.step > self._walkers.last
 
     def trips(self, planned: Planned) -> list[Trip]:
         trips = super().trips(planned)
-        return [trip._replace(type=trip.type.removesuffix(routes.HUMAN)) for trip in trips]
+        return [trip._replace(type=trip.type.partition(".")[0]) for trip in trips]
 
     def facts(self) -> dict[str, object]:
         self.notes += self._attendants.notes()
         return super().facts()
-
-    def concerns_site(self, pair: frozenset[str]) -> bool:
-        return not self._road or self._road.is_real(pair)
 
     def _traffic(self, scenario: Scenario, walks: Sequence[Sequence[Visit]]) -> Traffic:
         drivers, traffic = (

@@ -38,7 +38,8 @@ from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.attendants import Attendants
 from flexlane.sumo.generated.coasting import TWIN, CoastingPlant, twins
 from flexlane.sumo.generated.entrance import Entrance
-from flexlane.sumo.generated.network import AUTOMATED_CLASS, build_network, edges, turn_speed
+from flexlane.sumo.generated.network import build_network, edges, turn_speed
+from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import CENTRE
 from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
@@ -82,6 +83,7 @@ class GeneratedRoad:
         self.automated_class = AUTOMATED_CLASS
         self.expected: int | None = len(self._demand.arrivals)
         self.notes = [*self._demand.notes, *signals.yellow_notes(scenario)]
+        self.notes += routes.flow_notes(scenario)
         self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
         self._arrived = 0
         self._best_speeds: dict[tuple[str, int, str], float] = {}
@@ -158,7 +160,7 @@ class GeneratedRoad:
         for name in frame.departed:
             self._meet(name)
         self._arrived += len(frame.arrived)
-        self._attendants.attend(frame.step + 1)
+        self._attendants.attend(frame)
 
     def finished(self, frame: Frame) -> bool:
         return self._arrived == self.expected and frame.step * self.step > self._walkers.last
@@ -191,9 +193,6 @@ class GeneratedRoad:
     def facts(self) -> dict[str, object]:
         self.notes += self._attendants.notes()
         return {"handed_back_early": self._road.handed_back_early} if self._road else {}
-
-    def concerns_site(self, pair: frozenset[str]) -> bool:
-        return not self._road or self._road.is_real(pair)
 
     def _meet(self, name: str) -> None:
         arrival = self._arrivals[name]

@@ -104,7 +104,7 @@ def _program(scenario: Scenario) -> Element:
 
 
 def _queues(scenario: Scenario, users: Mapping[int, Sequence[Arrival]]) -> Iterator[Element]:
-    types, gaps = fleet(scenario), routes.driver_gaps(scenario, None)
+    types, gaps = fleet(scenario), routes.driver_gaps(scenario, None, 0)
     shortest = gaps["tau"] + min(kind.length for kind in types.values()) / scenario.max_speed
     for lane, arrivals in users.items():
         coming = cycle(arrivals)

@@ -17,9 +17,9 @@ from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.horizon import Horizon
-from flexlane.sumo.observed.incidents import Incidents
 from flexlane.sumo.observed.lines import Lines
 from flexlane.sumo.observed.register import Register
+from flexlane.sumo.observed.teleports import Teleports
 from flexlane.sumo.pilots import Plant
 from flexlane.sumo.shared.placing import PlacingPlant
 from flexlane.sumo.shared.road import SharedRoad
@@ -69,7 +69,7 @@ class ObservedSource:
         self.link, self._audit = link, audit
         link.follow_changes()
         self._horizon = Horizon(link.api, self._timing.end)
-        self._incidents = Incidents(link, self.network, self.area, self.step)
+        self._teleports = Teleports(link, self.area, self.step)
         self.register = Register(link)
         self._lines = Lines(link, self.network, self.sites, audit)
 
@@ -81,12 +81,12 @@ class ObservedSource:
         return None
 
     def share(self, road: SharedRoad) -> None:
-        self._road = self._incidents.road = road
+        self._road = road
 
     def observe(self, frame: Frame) -> None:
         link = self.link
         self._horizon.update()
-        self._incidents.update(frame)
+        self._teleports.update(frame)
         for name in frame.departed:
             if name not in frame.arrived:
                 self.settle_route(name)
@@ -132,7 +132,7 @@ class ObservedSource:
         return self._lines.passages, self._lines.queues
 
     def facts(self) -> dict[str, object]:
-        here, elsewhere = self._incidents.teleports, self._incidents.teleports_elsewhere
+        here, elsewhere = self._teleports.here, self._teleports.elsewhere
         if here or elsewhere:
             self.notes.append(
                 f"SUMO teleported vehicles {here + elsewhere} times, {elsewhere} of them away from"
@@ -143,12 +143,6 @@ class ObservedSource:
                 f"Vehicles that start on an exit with their tails in the junction: {count}. Traffic"
                 ' has to wait for them. With departPos="base" they start clear of it, if the road'
                 " is long enough."
-            )
-        if count := len(self._audit.squeezed):
-            self.notes.append(
-                f"Pairs of vehicles that came nearer than the clearance on the roads: {count}. That"
-                " happens whoever drives, where lanes lie close together or are drawn too short, or"
-                " long vehicles swing out in a junction that is not controlled."
             )
         return {
             "junction_id": ",".join(site.id for site in self.sites),
@@ -161,6 +155,3 @@ class ObservedSource:
         edge, zone_of = self.network.edges[departure.journey.route[0]], self.area.zone_of
         is_exit = zone_of(edge.origin) and zone_of(edge.origin) is not zone_of(edge.target)
         return bool(is_exit) and departure.position < departure.journey.driver.type.length
-
-    def concerns_site(self, pair: frozenset[str]) -> bool:
-        return self._incidents.concerns_site(pair)

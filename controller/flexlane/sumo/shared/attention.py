@@ -6,10 +6,8 @@ from collections.abc import Container, Mapping
 import numpy as np
 
 from flexlane.audit.audit import Attention, Audit
-from flexlane.motion.plan import FRONT, POSITION, TAIL, Plan
+from flexlane.motion.plan import POSITION, Plan
 from flexlane.sumo.pilots import Pilot
-
-_SWAYING = 0.01  # lanes between front and rear
 
 
 class Spotlight:
@@ -18,9 +16,6 @@ class Spotlight:
     def __init__(self, audit: Audit, on_roads: bool) -> None:
         self._audit, self._on_roads = audit, on_roads
         self._known: dict[str, tuple[Plan, float, Attention]] = {}  # each holds until a step
-
-    def is_inside(self, name: str) -> bool:
-        return name in self._known and self._known[name][2] is Attention.CORNERING
 
     def update(self, now: int, pilots: Mapping[str, Pilot], present: Container[str]) -> None:
         known = self._known
@@ -45,12 +40,4 @@ class Spotlight:
             if until <= now < left:
                 return left, Attention.CORNERING
             until = until if now < until else math.inf
-        if self._on_roads:
-            return until, Attention.MARGINS
-        if not plan.changes:
-            return until, Attention.LIMITS
-        return now + 1, Attention.CONTACT if is_swaying(plan, now + 1) else Attention.LIMITS
-
-
-def is_swaying(plan: Plan, step: int) -> bool:
-    return abs(plan.value(FRONT, step) - plan.value(TAIL, step)) > _SWAYING
+        return until, Attention.MARGINS if self._on_roads else Attention.LIMITS

@@ -1,18 +1,16 @@
 """How vehicles come under control on a road that SUMO's drivers share: while they are moving."""
 
-import math
 from collections.abc import Sequence
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
 from flexlane.methods import FIXED_LANES, LAYERED
-from flexlane.network.graph import Lane, are_in_line
 from flexlane.network.traffic import Departure
 from flexlane.sumo.control_area import ControlArea
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
 from flexlane.sumo.refusals import GRID_RANGE
-from flexlane.sumo.shared.attention import Spotlight, is_swaying
+from flexlane.sumo.shared.attention import Spotlight
 from flexlane.sumo.shared.common import Common
 from flexlane.sumo.shared.departures import Departures, WaitingList
 from flexlane.sumo.shared.holds import Holds
@@ -41,7 +39,7 @@ class SharedRoad:
     ) -> None:
         area, zones, fleet, signals = control.area, control.zones, control.fleet, control.signals
         assert fleet
-        self._source, self._area, self._link, self._now = source, area, link, 0
+        self._source, self._link = source, link
         reach = GRID_RANGE if method in LAYERED else source.control_range
         has_humans = any(each.human_arms for each in signals if each)
         self._rules, api, linked = fleet.margins.rules, link.api, len(zones) > 1
@@ -76,10 +74,8 @@ class SharedRoad:
         ]
         self._steering = self._takeovers if has_humans else []
         self._kept_in_lane: dict[int, set[str]] = {}  # by zone
-        self._collisions: dict[frozenset[str], bool] = {}  # whether each is real
         self._patience = Patience(common, source.teleport_time)
         self._spotlight = Spotlight(audit, on_roads=len(area.sites) > 1)
-        audit.are_abreast = self._are_abreast
         for signal in () if any(signals) else sorted(area.signals):
             api.trafficlight.setProgram(signal, "off")
 
@@ -87,37 +83,13 @@ class SharedRoad:
     def handed_back_early(self) -> int:
         return sum(each.handed_back_early for each in self._takeovers)
 
-    def is_real(self, pair: frozenset[str]) -> bool:
-        """Of a collision that SUMO reports. It lays a body back along lanes, which is wrong for one
-        that slides across them; the audit has the true body."""
-        return self._collisions.get(pair, True)
-
-    def _note_collisions(self) -> None:
-        simulation = self._link.api.simulation
-        for each in simulation.getCollisions() if simulation.getCollidingVehiclesNumber() else ():
-            pair = frozenset((each.collider, each.victim))
-            real = not any(map(self._is_sliding, pair))
-            self._collisions[pair] = real or self._collisions.get(pair, False)
-
-    def _is_sliding(self, name: str) -> bool:
-        """Whether it is inside a zone on a way that changes lane."""
-        passer = self._passers.all.get(name)
-        return self._spotlight.is_inside(name) and bool(
-            passer and passer.ways and passer.ways[0].slides
-        )
-
-    def last_controlled(self, name: str) -> float:
-        """In seconds from the start of the run; infinite if it still is."""
-        return max(each.dispatch.ends.get(name, -math.inf) for each in self._takeovers)
-
     def before(self, step: int) -> None:
         """SUMO inserts the vehicles."""
 
     def after(self, frame: Frame) -> None:
-        now = self._now = frame.step
+        now = frame.step
         common, near = self._common, self._passers.near
         common.surroundings.refresh()
-        self._note_collisions()
         self._follow_changes(frame)
         for takeover in self._takeovers:
             for name in takeover.finish(now) if takeover.lanes else ():
@@ -218,30 +190,6 @@ class SharedRoad:
         takeover.claims.watch_leave(passer.id, passages, passer.origin)
         self._holds.free(passer.id)
         self._look_for_zone(passer.id, now, passer.exit_at)
-
-    def _are_abreast(self, *names: str) -> bool:
-        """Whether two vehicles on the roads each keep to the room that the lanes give them."""
-        pilots, lanes = self._common.pilots, self._source.network.lanes
-        one, other = (lanes.get(self._link.lane_of(name)) for name in names)
-        if one and other and any(k.is_road and k.is_shrunk for k in (one, other)):
-            return not (self._is_in_zone(one) or self._is_in_zone(other))
-        changing = (
-            is_swaying(pilots[name].plan, self._now + 1) for name in names if name in pilots
-        )
-        if any(map(self._spotlight.is_inside, names)) or any(changing):
-            return False
-        if not (one and other):
-            return False
-        if one.is_road and other.is_road and one.edge is not other.edge:
-            # Out of a hairpin, SUMO draws a body back across the road that it has turned off.
-            vehicles = self._link.api.vehicle
-            routes = (vehicles.getRoute(name)[vehicles.getRouteIndex(name) :] for name in names)
-            if not any(k.edge.id in route for k, route in zip((other, one), routes, strict=True)):
-                return True
-        return not are_in_line(one, other)
-
-    def _is_in_zone(self, lane: Lane) -> bool:
-        return bool(lane.owner and self._area.zone_of(lane.owner.node))
 
 
 def _near(zone: ControlledZone, starting: dict[str, list[Departure]]) -> list[Departure]:
