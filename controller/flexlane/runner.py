@@ -31,6 +31,7 @@ from flexlane.sumo import gui as window
 from flexlane.sumo.link import connect, require_display
 from flexlane.sumo.loop import Ending, Progress, simulate
 from flexlane.sumo.world import World
+from flexlane.words import listing, plural
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -171,12 +172,14 @@ def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending
     share = _scheduler_share(rows, log, world.has_signal) if is_plugin(scenario.method) else None
     if status == "finished" and (note := overload_note(rows, len(world.places) > 1)):
         notes.append(note)
+    if missing := [row.id for row in rows if not row.completed]:
+        reason = reason or f"{plural(len(missing), 'vehicle')} never arrived: {listing(missing)}"
     if safety["collisions_automated"]:
         status = "collision"
     elif safety["violations"]:
         status = "unsafe"
     elif status == "finished":
-        status = "ok" if traffic["completed"] == traffic["vehicles"] else "unfinished"
+        status = "unfinished" if missing else "ok"
     if share is not None and share < 1:
         mixed = f"the fallback (first come, first served) booked {1 - share:.1%} of the vehicles"
         notes.append(f"These figures are not all {scenario.method}'s: {mixed}.")

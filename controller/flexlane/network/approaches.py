@@ -77,7 +77,7 @@ def trace_approach(
         for fork in forks:
             ends = accumulate((each.length for each in fork.via), initial=end - link.length)
             branches += zip((*fork.via, fork.target), ends, repeat(end))
-    speeds = [each.speed for each in lanes]
+    speeds = [each.limit(vehicle_class) for each in lanes]
     return Approach(
         lanes=tuple(starts.items()),
         entry=lanes[-1] if arrives else None,

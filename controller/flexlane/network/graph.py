@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -23,6 +24,14 @@ class Lane:
     links: list[Link] = field(default_factory=list, repr=False)  # onward
     feeders: list[Link] = field(default_factory=list, repr=False)
     owner: Link | None = field(default=None, repr=False)  # of a lane inside a junction
+    sign: float = math.inf  # m/s: the lowest that a variable speed sign shows on it
+
+    def usual_limit(self, vehicle_class: str) -> float:
+        return self.edge.limits.get(vehicle_class, self.speed)
+
+    def limit(self, vehicle_class: str) -> float:
+        """One that holds throughout the run."""
+        return min(self.usual_limit(vehicle_class), self.sign)
 
     @cached_property
     def shape(self) -> list[Point]:
@@ -70,6 +79,8 @@ class Edge:
     target: str
     function: str  # empty for a road; else internal, crossing or walkingarea
     reverse: str = ""  # the edge that runs the other way on the same track, if any
+    type: str = ""
+    limits: dict[str, float] = field(default_factory=dict)  # m/s, by vehicle class
     lanes: list[Lane] = field(default_factory=list, repr=False)
 
     @property
@@ -162,6 +173,18 @@ class Network:
     edges: dict[str, Edge] = field(default_factory=dict)
     lanes: dict[str, Lane] = field(default_factory=dict)
     roundabouts: set[str] = field(default_factory=set)  # their junctions' ids
+
+    def limit_classes(self, edge_type: str, limits: dict[str, float]) -> None:
+        """As in SUMO, a link between two roads with limits for a class has their mean."""
+        roads = [edge for edge in self.edges.values() if edge.type == edge_type] if limits else []
+        for edge in roads:
+            edge.limits = edge.limits | limits
+        for link in (
+            k for edge in roads for lane in edge.lanes for k in (*lane.links, *lane.feeders)
+        ):
+            one, other = link.origin.edge.limits, link.target.edge.limits
+            for inner in (lane.edge for lane in link.via if not lane.edge.type):
+                inner.limits = {k: (one[k] + other[k]) / 2 for k in one if k in other}
 
     @cached_property
     def signals(self) -> dict[str, list[Node]]:

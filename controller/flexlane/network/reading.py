@@ -15,7 +15,7 @@ _TURNS = {"r": "right", "R": "right", "s": "straight", "l": "left", "L": "left"}
 
 def read_network(path: Path, name: str = "") -> Network:
     """`name` is what the user calls the file."""
-    network, connections, requests = Network(), [], []
+    network, connections, requests, types = Network(), [], [], {}
     try:
         for element in _elements(path):
             if element.tag == "edge":
@@ -28,10 +28,14 @@ def read_network(path: Path, name: str = "") -> Network:
                 requests.append((node, element.get("intLanes", "").split(), foes))
             elif element.tag == "connection":
                 connections.append(dict(element.attrib))
+            elif element.tag == "type":
+                types[element.attrib["id"]] = class_limits(element)
             elif element.tag == "roundabout":
                 network.roundabouts.update(element.attrib["nodes"].split())
         _add_links(network, connections)
         _add_footways(network, connections)
+        for edge_type, limits in types.items():
+            network.limit_classes(edge_type, limits)
         for node, inner, foes in requests:
             _add_foes(network, node, inner, foes)
     except (ElementTree.ParseError, OSError, LookupError, ValueError) as error:
@@ -44,9 +48,14 @@ def read_network(path: Path, name: str = "") -> Network:
     return network
 
 
+def class_limits(edge_type: Element) -> dict[str, float]:
+    rules = edge_type.iter("restriction")
+    return {each.attrib["vClass"]: float(each.attrib["speed"]) for each in rules}
+
+
 def _elements(path: Path) -> Iterator[Element]:
     for _, element in ElementTree.iterparse(path):
-        if element.tag in ("edge", "junction", "connection", "roundabout"):
+        if element.tag in ("edge", "junction", "connection", "roundabout", "type"):
             yield element
             element.clear()
 
@@ -58,6 +67,7 @@ def _add_edge(network: Network, element: Element) -> None:
         origin=element.get("from", ""),
         target=element.get("to", ""),
         function="" if function in ("normal", "connector") else function,
+        type=element.get("type", ""),
         reverse=element.get("bidi", ""),
     )
     for index, each in enumerate(element.iter("lane")):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flexlane.motion.vehicle import VehicleType
 
 RAIL = ("rail", "rail_urban", "rail_electric", "rail_fast", "tram", "subway", "cable_car")
-_RIDDEN = ("bicycle", "scooter", "wheelchair")
+RIDDEN = ("bicycle", "scooter", "wheelchair")
 
 Stop = tuple[str, float]  # an edge, and the metres along it at which the front stands
 
@@ -29,7 +29,7 @@ class Driver:
     @property
     def can_be_automated(self) -> bool:
         """Cyclists and trams are never commanded."""
-        return not (self.is_rail or self.vehicle_class in _RIDDEN)
+        return not (self.is_rail or self.vehicle_class in RIDDEN)
 
 
 class Journey(NamedTuple):

@@ -129,7 +129,7 @@ class Ways:
             ]
             least = min((shifts for shifts, _ in found), default=0)
             self._open[turn, vehicle_class] = [
-                self._way(turn, links[0].origin, links, onward)
+                self._way(turn, links[0].origin, links, onward, vehicle_class)
                 for shifts, links in found
                 if shifts == least
                 for onward in _branches(links[-1].target, turn.after, vehicle_class)
@@ -146,9 +146,8 @@ class Ways:
         if not options:
             return None
         links, _ = min(options, key=lambda o: abs(o[1].index - lane.index) + _shifts(o[0]))
-        return self._way(
-            turn, lane, links, next(_branches(links[-1].target, turn.after, vehicle_class))
-        )
+        onward = next(_branches(links[-1].target, turn.after, vehicle_class))
+        return self._way(turn, lane, links, onward, vehicle_class)
 
     def from_link(self, link: Link, vehicle_class: str) -> Way | None:
         """For an entry link that no route needs: as straight on as it leads."""
@@ -156,7 +155,7 @@ class Ways:
             return None
         options = self._links_from(link.origin, turn.through[1:], vehicle_class)
         links = min((each for each in options if each[0] is link), key=_shifts, default=None)
-        return self._way(turn, link.origin, links, ()) if links else None
+        return self._way(turn, link.origin, links, (), vehicle_class) if links else None
 
     def _near(self, edges: Sequence[str]) -> tuple[str, ...]:
         """Those after the first that begin within a body's reach of its start."""
@@ -191,11 +190,18 @@ class Ways:
                 )
 
     def _way(
-        self, turn: Turn, entry: Lane, links: tuple[Link, ...], onward: tuple[Link, ...]
+        self,
+        turn: Turn,
+        entry: Lane,
+        links: tuple[Link, ...],
+        onward: tuple[Link, ...],
+        vehicle_class: str,
     ) -> Way:
         earlier = _leading_to(entry, turn.before)
         lacking = len(onward) < len(turn.after)
-        key = earlier, entry, links, onward, lacking, turn.stop
+        ahead = (lane for link in (*links, *onward) for lane in (*link.via, link.target))
+        limits = tuple(lane.limit(vehicle_class) for lane in (entry, *ahead))
+        key = earlier, entry, links, onward, lacking, turn.stop, limits
         if key not in self._made:
             pieces = _pieces(
                 earlier, entry, (*links, *onward, *_leading_on((*links, *onward)[-1].target))
@@ -216,7 +222,7 @@ class Ways:
                 exit_lane=links[-1].target.id,
                 length=length,
                 limits=self._limits(
-                    [each for each in pieces if each.since <= known + 1e-6], slides
+                    [each for each in pieces if each.since <= known + 1e-6], slides, vehicle_class
                 ),
                 path=path,
                 exit_room=exit_.barrier,
@@ -227,7 +233,7 @@ class Ways:
         return self._made[key]
 
     def _limits(
-        self, pieces: Sequence[Piece], slides: Sequence[Slide]
+        self, pieces: Sequence[Piece], slides: Sequence[Slide], vehicle_class: str
     ) -> tuple[tuple[float, float], ...]:
         def limit(station: float) -> float:
             lane = next((each for each in pieces[::-1] if each.since <= station), pieces[0]).lane
@@ -236,7 +242,7 @@ class Ways:
                 for slide in slides
                 if slide.start <= station < slide.end
             )
-            return min([lane.speed, *slow])
+            return min([lane.limit(vehicle_class), *slow])
 
         marks = {each.since for each in pieces} | {end for slide in slides for end in slide[:2]}
         return tuple((station, limit(station)) for station in sorted(marks))

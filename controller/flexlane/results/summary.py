@@ -40,6 +40,7 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
         "vehicles": len(rows),
         "completed": sum(row.completed for row in rows),
         "measured": len(measured),
+        "measured_at_line": sum(row.stop_line_s is not None for row in measured),
         "travel_time_mean_s": _over(measured, "travel_time_s", np.mean),
         "travel_time_p95_s": _over(measured, "travel_time_s", lambda v: np.percentile(v, 95)),
         "travel_time_max_s": _over(measured, "travel_time_s", np.max),

@@ -9,6 +9,7 @@ from flexlane.audit.audit import Record
 from flexlane.results.cells import rounded
 from flexlane.results.elements import read_elements
 
+_ARRIVED = (None, "", "teleport")  # a teleport may carry a vehicle to the end of its trip
 _NEVER = Record._make([math.nan] * len(Record._fields))
 
 
@@ -71,6 +72,7 @@ class _Costs(NamedTuple):
     time_loss: float = math.nan  # s
     fuel: float = math.nan  # g
     co2: float = math.nan
+    removed: bool = False  # whether SUMO took it off the road before the end of its trip
 
 
 def make_rows(trips: Iterable[Trip], records: Mapping[str, Record], tripinfo: Path) -> list[Row]:
@@ -78,7 +80,11 @@ def make_rows(trips: Iterable[Trip], records: Mapping[str, Record], tripinfo: Pa
     for element in read_elements(tripinfo, "tripinfo"):
         emissions = next(iter(element.iter("emissions")), element)
         masses = (float(emissions.get(key, "nan")) / 1000 for key in ("fuel_abs", "CO2_abs"))
-        costs[element.attrib["id"]] = _Costs(float(element.attrib["timeLoss"]), *masses)
+        costs[element.attrib["id"]] = (
+            _Costs(removed=True)
+            if element.get("vaporized") not in _ARRIVED
+            else _Costs(float(element.attrib["timeLoss"]), next(masses), next(masses))
+        )
     return [
         _row(trip, records.get(trip.id, _NEVER), costs.get(trip.id, _Costs())) for trip in trips
     ]
@@ -86,6 +92,8 @@ def make_rows(trips: Iterable[Trip], records: Mapping[str, Record], tripinfo: Pa
 
 def _row(trip: Trip, seen: Record, costs: _Costs) -> Row:
     """What is unknown is NaN until `rounded` makes it an empty cell."""
+    if costs.removed:
+        seen = seen._replace(arrival=math.nan)
     wait, travel = seen.depart - trip.wished_depart, seen.stop_line - trip.wished_depart
     planned = math.nan if trip.planned_time is None else trip.planned_time
     on_approach, in_turn = trip.lateral_errors or (None, None)

@@ -13,7 +13,7 @@ _VERDICTS = {
     " hold; publish the number of collisions beside them.",
     "unsafe": "UNSAFE: the run broke {rules}; see violations_by_rule in summary.json",
     "fallback": "FALLBACK",
-    "unfinished": "UNFINISHED: some vehicles never arrived",
+    "unfinished": "UNFINISHED",
     "stuck": "STUCK",
     "crashed": "CRASHED",
     "closed": "ENDED EARLY",
@@ -96,6 +96,10 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     shown = {key: _show(key, value) for key, value in summary.items()}
     shown["collisions"] = plural(summary["collisions"], "collision")
     lines = dict(_LINES)
+    if summary["measured_at_line"] < summary["measured"]:
+        lines["Vehicles"] += (
+            ", and the {measured_at_line} that cross the line give travel time and delay"
+        )
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"
     if scenario.has_humans or summary["delay_human_mean_s"] is not None:

@@ -16,9 +16,10 @@ from flexlane.audit.frame import Collision, Frame, Place
 from flexlane.errors import InputError, SimulatorError
 from flexlane.sumo import binaries
 from flexlane.sumo.crowd import Crowd
-from flexlane.sumo.vehicles import Drivers
+from flexlane.sumo.vehicles import Drivers, stops_of
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
+_ALL_TAXIS = -1
 _REROUTE_STEPS = 10  # between looks for new routes
 _WITH_A_PERSON = ("crossing", "walkingarea", "sharedLane", "junctionPedestrian")
 _LOG = "sumo.log"
@@ -38,7 +39,8 @@ class Link:
         # After `follow_changes`, those that in the last step:
         self.teleported: Sequence[str] = ()  # left the road
         self.appeared: Sequence[str] = ()  # departed, or came back onto it
-        self.rerouted: Sequence[str] = ()  # were found to have a new route
+        self.rerouted: Sequence[str] = ()  # were found to have a new route or new stops
+        self.teleported_out: set[str] = set()  # arrived in a teleport
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._pending: set[str] | None = None
@@ -110,12 +112,21 @@ class Link:
         simulation = self.api.simulation
         self.teleported = simulation.getStartingTeleportIDList()
         self.appeared = (*departed, *simulation.getEndingTeleportIDList())
+        self.teleported_out = set()
         if self.teleported or self.in_teleport:
-            away = self.in_teleport.union(self.teleported).difference(self.appeared)
+            away = self.in_teleport.union(self.teleported)
+            self.teleported_out = away.difference(self._present)
+            away.difference_update(self.appeared)
             self.in_teleport = {name for name in away if name in self._present}
         self.rerouted = ()
         if step % _REROUTE_STEPS == 0:
             self._routes = {name: self.api.vehicle.getRouteID(name) for name in self._present}
+            for name in filter(
+                self._present.__contains__, self.api.vehicle.getTaxiFleet(_ALL_TAXIS)
+            ):
+                self._routes[name] += str(
+                    stops_of(self.api.vehicle, name)
+                )  # a fare may lie on its way
             self.rerouted = [
                 name for name, route in self._routes.items() if routes.get(name, route) != route
             ]

@@ -29,6 +29,11 @@ def for_traffic(area: Area, layouts: Sequence[Layout]) -> Refusals:
         if area.zone_of(site.id) not in used:
             yield site, f"no vehicle passes junction {site.id}, other than bicycles or trams"
     for layout in layouts:
+        edges = {piece.lane.edge for way, _ in layout.planned_uses for piece in way.pieces}
+        names = {edge.id for edge in edges if not edge.function}
+        if shared := sorted(edge.id for edge in edges if edge.reverse in names):
+            site = _smallest_site(area, layout)
+            yield site, f"{shared[0]}, at junction {site.id}, is one track for both directions"
         if (count := len(layout.ways.by_movement)) > MAX_MOVEMENTS:
             site = _smallest_site(area, layout)
             reason = f"traffic takes {count} different ways through junction {site.id}"

@@ -54,11 +54,19 @@ class Drivers:
         return any(self._api.vehicle.getDrivingDistance(vehicle, *p) < _STOP_QUEUE for p in places)
 
     def is_at_stop(self, vehicle: str) -> bool:
-        """Whether it makes a stop that is not over. After that, it may still be parked in."""
+        """Whether it makes a stop that ends by the clock, and is not over. After that, it may
+        still be parked in."""
         if not self._api.vehicle.isStopped(vehicle):
             return False
         stops, now = self._api.vehicle.getStops(vehicle, 1), self._api.simulation.getTime()
-        return any(s.duration > 0 or s.until > now or s.stopFlags & _TRIGGERED for s in stops)
+        return any(s.duration > 0 or s.until > now for s in stops)
+
+    def awaits_someone(self, vehicle: str) -> bool:
+        """Whether it is at a stop that lasts until a person or a container comes."""
+        stops = (
+            self._api.vehicle.getStops(vehicle, 1) if self._api.vehicle.isStopped(vehicle) else ()
+        )
+        return any(each.stopFlags & _TRIGGERED for each in stops)
 
     def dwell(self, vehicle: str) -> float:
         """The seconds that it has still to spend at its next stop."""

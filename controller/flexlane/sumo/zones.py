@@ -98,11 +98,10 @@ def control(
 ) -> list[ControlledZone]:
     zones, alike = [], dict[object, Precedence | None]()
     for layout in layouts:
-        lanes = layout.ways.entry_lanes
         uses = dict.fromkeys(
             (
                 way.movement,
-                fleet.planning_type(driver, lanes[way.movement.arm][way.movement.lane].speed),
+                fleet.planning_type(driver, way.lane_at(0.0).limit(driver.vehicle_class)),
             )
             for way, driver in layout.planned_uses
         )

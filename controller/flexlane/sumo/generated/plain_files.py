@@ -174,8 +174,10 @@ class PlainFiles:
         crossroads, connections = self._crossroads, list(self._connections(cell))
         waits = self._scenario.method == "signal" and self._scenario.signal_plan
         for link, ends in zip(self._links, connections, strict=True):
+            # SUMO sees a crosswalk only once on each lane, so a U-turn over one needs two.
+            halves = link.turn == U_TURN and crossroads.has_sidewalks
             inside = waits and link.turn != U_TURN
-            yield xml.element("connection", ends if inside else {**ends, "contPos": 0})
+            yield xml.element("connection", ends if inside else {**ends, "contPos": int(halves)})
         for index, number in enumerate(crossroads.crosswalks, len(connections)):
             arm, sides = crossroads.arms[number], self._streets.sides(cell, number)
             crossed = compress(sides, (arm.lanes, arm.exit_lanes))
@@ -210,19 +212,21 @@ class PlainFiles:
 
 def _round_u_turns(target: Path, network: Network) -> None:
     """Make each a half circle. netconvert draws them flat, and drops any shape that it is given."""
-    turns = {k.via[0].id: k for n in network.nodes.values() for k in n.links if k.turn == U_TURN}
-    tree = ElementTree.parse(target)
-    for lane in (each for each in tree.iter("lane") if each.attrib["id"] in turns):
-        link = turns[lane.attrib["id"]]
-        (before, start), end = (
-            (complex(*k) for k in link.origin.shape[-2:]),
-            complex(*link.target.shape[0]),
-        )
-        middle, angles = (start + end) / 2, np.linspace(0, math.pi, _ARC_POINTS)
+    shapes = {}
+    for link in (k for node in network.nodes.values() for k in node.links if k.turn == U_TURN):
+        before, start, end = (complex(*k) for k in (*link.origin.shape[-2:], link.target.shape[0]))
+        middle = (start + end) / 2
         ahead = (start - before) / abs(start - before) * abs(start - middle)
-        points = middle + (start - middle) * np.cos(angles) + ahead * np.sin(angles)
-        lane.set("shape", _shape(points))
-        lane.set("length", f"{abs(np.diff(points)).sum():.3f}")
+        for part, lane in enumerate(link.via):
+            angles = np.linspace(part, part + 1, _ARC_POINTS) * math.pi / len(link.via)
+            shapes[lane.id] = middle + (start - middle) * np.cos(angles) + ahead * np.sin(angles)
+    tree = ElementTree.parse(target)
+    for each in (each for each in tree.iter() if each.get("id") in shapes):
+        points = shapes[each.attrib["id"]]
+        if each.tag == "lane":
+            each.attrib |= {"shape": _shape(points), "length": f"{abs(np.diff(points)).sum():.3f}"}
+        else:  # the waiting point between two halves
+            each.attrib |= {"x": f"{points[0].real:.3f}", "y": f"{points[0].imag:.3f}"}
     tree.write(target, encoding="UTF-8", xml_declaration=True)
 
 

@@ -8,6 +8,7 @@ from flexlane.sumo import options, xml
 from flexlane.sumo.generated import signals
 from flexlane.sumo.source import Lights
 
+_JAM_TIME = 300  # s, as SUMO has it off the crosswalks
 # All but SUMO's check for lane changes, by which it discards some vehicles on a short arm.
 _INSERTION_CHECKS = "collision leaderGap followerGap junction stop arrivalSpeed speedLimit"
 
@@ -30,6 +31,8 @@ def for_sumo_drivers(scenario: Scenario, folder: Path, lights: Lights) -> list[s
     # Else a blocked entry, or a queue on the left, would hold up the other lanes.
     chosen = common(scenario) | {"eager-insert": "true", "lanechange.overtake-right": "true"}
     chosen["insertion-checks"] = _INSERTION_CHECKS
+    if scenario.pedestrians:  # else, after 10 s, they walk through a vehicle that is in their way
+        chosen["pedestrian.striping.jamtime.crossing"] = _JAM_TIME
     if "slow" in scenario.human_faults:  # SUMO would change how everyone moves, plans included
         chosen["step-method.ballistic"] = "false"
     additional = [names.RECORDER] * lights.recorded

@@ -8,6 +8,7 @@ from flexlane.demand.pedestrians import WALKING_SPEED
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.fields import Green, SignalPlan
+from flexlane.sumo.generated.dimensions import dimensions
 from flexlane.sumo.generated.network import links
 from flexlane.sumo.generated.phases import crosses
 
@@ -16,8 +17,9 @@ _STRENGTH = "rsygG"
 
 
 def crossing_time(scenario: Scenario, number: int) -> float:
-    arm = Crossroads.of(scenario).arms[number]
-    return (arm.lanes + arm.exit_lanes) * scenario.lane_width / WALKING_SPEED
+    arm, size = Crossroads.of(scenario).arms[number], dimensions(scenario)
+    lanes = (arm.lanes + arm.exit_lanes) * scenario.lane_width
+    return (lanes + size.medians[number % 2] + 2 * size.verge) / WALKING_SPEED
 
 
 def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[dict[str, object]]:

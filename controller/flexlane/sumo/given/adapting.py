@@ -1,4 +1,4 @@
-"""The user's route and additional files, made safe to run: nothing is written beside them."""
+"""The user's route, additional and state files, made safe to run: nothing is written beside them."""
 
 import gzip
 import re
@@ -8,8 +8,8 @@ from typing import IO
 from xml.etree import ElementTree
 
 from flexlane.errors import InputError
-from flexlane.network.traffic import RAIL
 from flexlane.sumo import xml
+from flexlane.sumo.given.rulings import overrule
 
 _OUTPUT_ATTRIBUTES = {
     **dict.fromkeys(("inductionLoop", "e1Detector", "instantInductionLoop", "e2Detector"), "file"),
@@ -21,9 +21,10 @@ _OUTPUT_ATTRIBUTES = {
 _MAX_INCLUDES = 8
 # A null byte means UTF-16, which cannot be searched this way.
 _NEEDS_CHANGE = re.compile(
-    rb"file|dest|output|include|tlLogic|waut|trailer|flexible|locomotive|actionStep|\0"
+    rb"file|dest|output|include|tlLogic|waut|<vType|osLat|\.device|device\.|Sign|calib|restr|\0"
 )
 _SIGNAL_KEYS = {"tlLogic": "id", "wautJunction": "junctionID", "timedEvent": "source"}
+_LIMITING = ("variableSpeedSign", "calibrator", "type")
 
 
 def open_xml(path: Path) -> IO[bytes] | gzip.GzipFile:
@@ -32,42 +33,51 @@ def open_xml(path: Path) -> IO[bytes] | gzip.GzipFile:
     return gzip.open(path) if zipped else path.open("rb")
 
 
-def adapted(
-    path: Path, work: Path, controlled: bool, without_signals: Container[str], depth: int = 0
-) -> Path:
-    """An additional or route file as the run needs it: the file itself, or else a changed copy.
-
-    Detectors write nowhere, some signals' programs may go, and in a controlled run articulated
-    vehicles are rigid, because SUMO reports only their cab's heading.
-    """
+def read_xml(path: Path) -> ElementTree.Element:
     try:
         with open_xml(path) as file:
-            if not any(_NEEDS_CHANGE.search(chunk) for chunk in _chunks(file)):
-                return path
-        with open_xml(path) as file:
-            tree = ElementTree.parse(file)
+            return ElementTree.parse(file).getroot()
     except (ElementTree.ParseError, OSError, EOFError, ValueError) as error:
         raise InputError(f"cannot read {path}: {error}") from None
-    root = tree.getroot()
-    root.attrib = {key: value for key, value in root.attrib.items() if "{" not in key}  # no schema
-    if root.tag in _SIGNAL_KEYS:  # SUMO takes a file that is nothing but one program
-        tree = ElementTree.ElementTree(root := xml.element("additional", {}, root))
-    for parent, child in [(each, child) for each in root.iter() for child in each]:
-        if child.get(_SIGNAL_KEYS.get(child.tag, "")) in without_signals:
-            parent.remove(child)
-    for element in root.iter():
-        _redirect_files(element, path.parent)
-        if element.tag == "vType" and controlled:
-            _make_rigid(element)
-            element.attrib.pop("actionStepLength", None)  # plans command every step
-        if element.tag == "include" and depth < _MAX_INCLUDES:
-            included = path.parent / element.get("href", "")
-            element.set(
-                "href", str(adapted(included, work, controlled, without_signals, depth + 1))
-            )
-    copy = work / f"adapted-{len(list(work.glob('adapted-*')))}.xml"
-    tree.write(copy, encoding="UTF-8", xml_declaration=True)
-    return copy
+
+
+class Adapter:
+    """Detectors write nowhere, some signals' programs may go, and the rulings apply."""
+
+    def __init__(self, work: Path, matched: bool, without_signals: Container[str]) -> None:
+        self._work, self._matched, self._without_signals = work, matched, without_signals
+        self.overruled: set[str] = set()
+        self.limits: list[ElementTree.Element] = []  # all that may set a speed limit
+
+    def adapted(self, path: Path, depth: int = 0) -> Path:
+        """The file as the run needs it: the file itself, or else a changed copy."""
+        try:
+            with open_xml(path) as file:
+                if not any(_NEEDS_CHANGE.search(chunk) for chunk in _chunks(file)):
+                    return path
+        except (OSError, EOFError) as error:
+            raise InputError(f"cannot read {path}: {error}") from None
+        root = read_xml(path)
+        root.attrib = {k: v for k, v in root.attrib.items() if "{" not in k}  # no schema
+        if root.tag in _SIGNAL_KEYS:  # SUMO takes a file that is nothing but one program
+            root = xml.element("additional", {}, root)
+        for parent, child in [(each, child) for each in root.iter() for child in each]:
+            if child.get(_SIGNAL_KEYS.get(child.tag, "")) in self._without_signals:
+                parent.remove(child)
+        for element in list(root.iter()):
+            _redirect_files(element, path.parent)
+            try:
+                self.overruled.update(overrule(element, self._matched))
+            except ValueError as error:
+                raise InputError(f"cannot read {element.tag} in {path}: {error}") from None
+            if element.tag in _LIMITING:
+                self.limits.append(element)
+            if element.tag == "include" and depth < _MAX_INCLUDES:
+                included = path.parent / element.get("href", "")
+                element.set("href", str(self.adapted(included, depth + 1)))
+        copy = self._work / f"adapted-{len(list(self._work.glob('adapted-*')))}.xml"
+        ElementTree.ElementTree(root).write(copy, encoding="UTF-8", xml_declaration=True)
+        return copy
 
 
 def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
@@ -82,13 +92,3 @@ def _redirect_files(element: ElementTree.Element, folder: Path) -> None:
             element.set(key, "NUL")
         elif key in ("file", "edgesFile", "imgFile") and value:
             element.set(key, str(folder / value))
-
-
-def _make_rigid(kind: ElementTree.Element) -> None:
-    if kind.get("vClass") in RAIL:  # the audit follows a train's carriages itself
-        return
-    shape = kind.get("guiShape", "truck/trailer" if kind.get("vClass") == "trailer" else "")
-    if shape in ("truck/trailer", "truck/semitrailer", "bus/flexible"):
-        kind.set("guiShape", shape.split("/")[0])
-    for parameter in kind.findall("param[@key='locomotiveLength']"):
-        kind.remove(parameter)

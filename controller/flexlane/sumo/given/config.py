@@ -27,12 +27,13 @@ class Config:
         return self.files["net-file"][0]
 
     def time(self, key: str, default: float) -> float:
-        """An option in seconds; SUMO also takes h:m:s and d:h:m:s."""
-        parts = self.options.get(key, str(default)).split(":")
-        return sum(
-            float(part) * unit
-            for part, unit in zip(parts[::-1], (1, 60, 3600, 86400), strict=False)
-        )
+        return seconds(self.options.get(key, str(default)))
+
+
+def seconds(text: str) -> float:
+    """SUMO also takes h:m:s and d:h:m:s."""
+    parts = zip(text.split(":")[::-1], (1, 60, 3600, 86400), strict=False)
+    return sum(float(part) * unit for part, unit in parts)
 
 
 def read_config(path: Path, work: Path) -> Config:

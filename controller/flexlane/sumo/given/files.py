@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from flexlane.audit.frame import Frame
+from flexlane.control.fleet import lateral_limit
 from flexlane.errors import InputError
-from flexlane.network.area import JOINED_WITHIN, Area, signals_nearby
+from flexlane.methods import is_controlled
+from flexlane.network.area import JOINED_WITHIN, Area, find_area, signals_nearby
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.sumo.given.launch import Launch
+from flexlane.sumo.given.limits import limit_turns
 from flexlane.sumo.observed.source import ObservedSource, Timing
 from flexlane.sumo.source import Lights, Planned
+from flexlane.sumo.studied import Studied
 from flexlane.sumo.zones import ControlledZone
+from flexlane.words import listing
 
 _LISTED = 30
 
@@ -38,11 +44,34 @@ class GivenFiles(ObservedSource):
             f"Type {name} is a cyclist or a tram, and those are never automated."
             for name in sorted(ridden.intersection(scenario.automated_types))
         )
+        if launch.matched:
+            self._limit_speeds(scenario, traffic)
         timing = Timing(launch.step, launch.begin, launch.end, launch.teleport_time)
         super().__init__(scenario, launch.network, launch.sites, traffic, timing)
         self.notes, self.optional = launch.notes, launch.optional
         self._journeys = {each.id: each.journey for each in traffic.departures}
         self._strays, self.has_people = 0, True  # those who only ride count too
+
+    def _limit_speeds(self, scenario: Scenario, traffic: Traffic) -> None:
+        """The same turns are slowed under every method, whichever sites then keep their signals."""
+        launch, network = self._launch, self._launch.network
+        studied = Studied(
+            network, find_area(network, launch.sites, traffic), scenario.control_range
+        )
+        links = (link for node in studied.nodes for link in network.nodes[node].links)
+        limit_turns(self._folder / names.NETWORK, links, lateral_limit(scenario))
+        near = {lane: sign for lane, sign in launch.signs.items() if studied.has(lane.edge.id)}
+        if not (near and is_controlled(scenario.method)):
+            return
+        if not (lane := min(near, key=lambda lane: lane.sign)).sign:
+            raise InputError(
+                f"speed sign {near[lane]} closes lane {lane.id}, and no plan can lead through a"
+                " limit of 0; take it out, or use --method native-matched"
+            )
+        launch.notes.append(
+            f"Plans keep to the lowest speed that a sign ever shows, at {listing(near.values())}."
+            " While it shows more, that costs the control time."
+        )
 
     def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
         self.area = area
@@ -77,6 +106,12 @@ class GivenFiles(ObservedSource):
                 " may get different ones."
             )
         return facts
+
+    def observe(self, frame: Frame) -> None:
+        super().observe(frame)
+        for name in self.link.rerouted if self._launch.matched else ():
+            # Else a taxi that is sent to a stop on its own road never changes lane for it.
+            self.link.api.vehicle.updateBestLanes(name)
 
     def settle_route(self, name: str) -> None:
         """A route that SUMO picks at departure depends on the traffic, and so on the method."""

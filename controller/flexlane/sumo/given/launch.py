@@ -13,23 +13,18 @@ from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
 from flexlane.scenario import Scenario
 from flexlane.sumo import options
-from flexlane.sumo.given.adapting import adapted, open_xml
+from flexlane.sumo.given.adapting import Adapter, open_xml
 from flexlane.sumo.given.config import config_of, read_config
+from flexlane.sumo.given.limits import note_limits
 from flexlane.sumo.given.open_lanes import open_lanes
+from flexlane.sumo.given.rulings import overrule_options
 from flexlane.sumo.given.survey import take_survey
 from flexlane.sumo.link import connect
 from flexlane.words import plural
 
 _TELEPORT_TIME = 300.0  # s, SUMO's default
 _SUMO_SEED = 23423  # SUMO's default
-# Plans are made for these; the user's other options stand.
-_PLANNED = {
-    "step-method.ballistic": "false",
-    "default.action-step-length": 0,
-    "lateral-resolution": -1,
-    "lanechange.duration": 0,
-    "max-depart-delay": -1,
-}
+_LAST_TRIP = 3600.0  # s after the last departure for which a speed sign still matters
 
 
 class Launch:
@@ -40,28 +35,38 @@ class Launch:
         else:
             assert scenario.net
             self._config = config = config_of(scenario.net, scenario.routes)
-        if config.options.pop("mesosim", "false") == "true":
-            self.notes.append(
-                "The mesoscopic model has no vehicle positions, so it is switched off."
-            )
         self.matched = scenario.method != "native"  # whether it runs as a controlled run does
+        self._overruled = set(overrule_options(config.options, self.matched))
         self.begin, self.end = config.time("begin", 0), config.time("end", -1)
         self.step = scenario.step if self.matched else config.time("step-length", 1)
         waiting = config.time("time-to-teleport", _TELEPORT_TIME)
         self.teleport_time = waiting if waiting > 0 else math.inf
-        self._options = self._given_options(removed_signals=self._prepare_network())
+        self._removed = self._prepare_network()
+        self._options = self._given_options(self._removed)
+        if self._overruled:
+            self.notes.append(
+                "These settings of your files are overridden, since the run could not be measured"
+                f" or compared with them: {', '.join(sorted(self._overruled))}."
+            )
+        last = self.end + _LAST_TRIP if self.end >= 0 else math.inf
+        try:
+            self.signs = note_limits(self.network, self._limits, self.begin, last)
+        except (KeyError, ValueError) as error:
+            raise InputError(
+                f"cannot read a speed limit in the additional files: {error}"
+            ) from None
 
     def arguments(self) -> list[str]:
         return self._configured("launch.sumocfg", self._run_options())
 
     def add_recorder(self, removed_signals: Collection[str]) -> None:
         """Record the signals, of which these have made way for others."""
-        self._options = self._given_options(removed_signals)
+        self._options = self._given_options([*self._removed, *removed_signals])
         given = self._options.get("additional-files")
         self._options["additional-files"] = f"{given},{names.RECORDER}" if given else names.RECORDER
 
     def survey(self, socket: bool) -> Traffic:
-        quiet = {**self._options, **_PLANNED, "step-length": self.step, "no-step-log": "true"}
+        quiet = {**self._options, "step-length": self.step, "no-step-log": "true"}
         with connect(
             self._configured("survey.sumocfg", quiet), self._folder, False, socket
         ) as link:
@@ -83,9 +88,7 @@ class Launch:
         return ["-c", str(self._folder / name)]
 
     def _run_options(self) -> dict[str, object]:
-        planned = (
-            {**_PLANNED, **options.COLLISIONS, "step-length": self.step} if self.matched else {}
-        )
+        planned = {**options.COLLISIONS, "step-length": self.step} if self.matched else {}
         return {**self._options, **planned, **options.OUTPUTS}
 
     def _prepare_network(self) -> list[str]:
@@ -113,11 +116,11 @@ class Launch:
         """Seed 1 is the configuration's own seed, so `native` repeats a plain run of it."""
         config, scenario = self._config, self._scenario
         paths = {**config.files, "net-file": [Path(names.NETWORK)]}
-        for key in ("additional-files", "route-files"):
-            paths[key] = [
-                adapted(path, self._folder, self.matched, removed_signals)
-                for path in paths.get(key, ())
-            ]
+        adapter = Adapter(self._folder, self.matched, removed_signals)
+        for key in ("additional-files", "route-files", "load-state"):
+            paths[key] = [adapter.adapted(path) for path in paths.get(key, ())]
+        self._overruled |= adapter.overruled
+        self._limits = adapter.limits
         return {
             **config.options,
             **{
@@ -126,7 +129,6 @@ class Launch:
                 if each
             },
             **options.OFFLINE,
-            "random": "false",
             "seed": (int(config.options.get("seed", _SUMO_SEED)) + scenario.seed - 1) % 2**31,
             "scale": float(config.options.get("scale", 1)) * scenario.scale,
         }

@@ -24,7 +24,7 @@ def take_survey(link: Link, network: Network, end: float) -> Traffic:
     journeys: dict[Journey, Journey] = {}
     seen: set[str] = set()
     second, step, idle = whole_steps(1.0, api.simulation.getDeltaT()), 0, 0
-    while idle < _IDLE and (step % second or not horizon.is_over(vehicles.getIDCount())):
+    while idle < _IDLE and (step % second or vehicles.getIDCount() or not horizon.is_over()):
         api.simulationStep()
         horizon.update()
         for name in vehicles.getIDList():

@@ -9,6 +9,7 @@ class Horizon:
         self.wishes: dict[str, float] = {}  # the wished departures so far
         self._closed = False
         # A saved state has vehicles on the road from the start.
+        self.loaded = set(api.vehicle.getIDList())
         self.wishes.update(dict.fromkeys(api.vehicle.getIDList(), api.simulation.getTime()))
         self.update()
 
@@ -32,10 +33,9 @@ class Horizon:
             self._closed = True
             simulation.setScale(0)
 
-    def is_over(self, present: int) -> bool:
+    def is_over(self, cruising: int = 0) -> bool:
+        """Whether none is left to depart, if all on the road are at stops but so many."""
         simulation = self._api.simulation
-        if present:
-            return False
-        return simulation.getMinExpectedNumber() == 0 or (
+        return simulation.getMinExpectedNumber() <= cruising or (
             self._closed and not simulation.getPendingVehicles()
         )

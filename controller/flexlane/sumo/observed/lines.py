@@ -9,9 +9,9 @@ from typing import NamedTuple
 from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Frame
 from flexlane.motion.rules import whole_steps
-from flexlane.motion.vehicle import VehicleType
 from flexlane.network.graph import Edge, Lane, Network
 from flexlane.network.sites import Site
+from flexlane.network.traffic import Driver
 from flexlane.results.movements.tracks import STANDING
 from flexlane.results.passages import Passage, Queue
 from flexlane.sumo.gui import COLOURS
@@ -37,7 +37,7 @@ class Goal(NamedTuple):
 class _Timed:
     """A vehicle whose times at the stop lines are being taken."""
 
-    kind: VehicleType
+    driver: Driver
     route: Sequence[str]
     lines: list[Line]  # those still to come
     start: float  # the odometer's reading at its last line
@@ -67,8 +67,8 @@ class Lines:
 
     def add(self, name: str, now: int) -> None:
         """As it departs."""
-        kind, reading = self._link.drivers.of(name).type, self._vehicles.getDistance(name)
-        self._timed[name] = _Timed(kind, (), [], reading, 0)
+        driver, reading = self._link.drivers.of(name), self._vehicles.getDistance(name)
+        self._timed[name] = _Timed(driver, (), [], reading, 0)
         self.follow_route(name, now)
 
     def follow_route(self, name: str, now: int) -> None:
@@ -78,6 +78,8 @@ class Lines:
             return
         ahead = self._edge_ahead(name)
         self._skip_lines(name, timed, ahead, now)
+        if name not in self._timed:
+            return
         timed.route = vehicles.getRoute(name)
         timed.lines = self._finder.along(timed.route, ahead)
         self._aim(name, timed, now)
@@ -85,8 +87,9 @@ class Lines:
     def update(self, frame: Frame) -> None:
         now = frame.step
         for name in frame.arrived:
+            ended = self._several or name in self._link.teleported_out
             if timed := self._timed.get(name):
-                self._skip_lines(name, timed, len(timed.route), now)
+                self._skip_lines(name, timed, len(timed.route) * ended, now)
             self._timed.pop(name, None)
             self._inside.discard(name)
         for name in [each for each in self._inside if not self._is_inside(each)]:
@@ -115,17 +118,16 @@ class Lines:
     def _set_goal(self, name: str, timed: _Timed) -> None:
         line = timed.lines[0]
         edges = timed.route[min(timed.start_at, line.at) : line.at + 1]
-        pace = self._finder.pace(edges, timed.kind.max_speed)
+        pace = self._finder.pace(edges, timed.driver)
         timed.best_time = (timed.origin - timed.start) * pace
         self.goals[name] = Goal(line.node, edges[-1], line.turn, timed.spent + timed.best_time)
         self._audit.clear_stop_line(name)
 
     def _skip_lines(self, name: str, timed: _Timed, ahead: int, now: int) -> None:
         """A teleport past lines counts as crossing them as it ends, so that no wait is lost."""
-        while self._several and timed.lines and timed.lines[0].at < ahead:
+        while timed.lines and timed.lines[0].at < ahead:
             self._audit.cross_line(name, now)
-            self._note_crossing(name, timed)
-            if timed.lines:
+            if self._note_crossing(name, timed) and timed.lines:
                 edges = timed.route[timed.start_at : timed.lines[0].at + 1]
                 timed.origin += sum(self._network.edges[edge].length for edge in edges)
                 self._set_goal(name, timed)
@@ -186,7 +188,7 @@ class Lines:
         for name, reading in zip(slow, self._link.odometers(slow), strict=True):
             timed = self._timed[name]
             if not (self._link.drivers.stops(name) and self._vehicles.isStopped(name)):
-                place = timed.origin - reading, timed.kind.length
+                place = timed.origin - reading, timed.driver.type.length
                 arms[timed.lines[0].site, self._edge(timed).id].append(place)
         for (site, _), vehicles in arms.items():
             old, new = self.queues.get(site, Queue()), queue_of(vehicles)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
+from flexlane.network.traffic import Driver
 
 
 class Line(NamedTuple):
@@ -42,10 +43,11 @@ class SiteLines:
                 visits.append([line])
         return [next((k for k in visit if k.node == k.site), visit[0]) for visit in visits]
 
-    def pace(self, edges: Sequence[str], top_speed: float) -> float:
+    def pace(self, edges: Sequence[str], driver: Driver) -> float:
         """Seconds per metre at the speed limits."""
-        lanes = [
-            max(self._network.edges[edge].lanes, key=lambda lane: lane.speed) for edge in edges
-        ]
-        time = sum(lane.length / min(lane.speed, top_speed) for lane in lanes)
-        return time / sum(lane.length for lane in lanes)
+        roads, top = [self._network.edges[edge] for edge in edges], driver.type.max_speed
+        time = sum(
+            road.length / min(max(k.usual_limit(driver.vehicle_class) for k in road.lanes), top)
+            for road in roads
+        )
+        return time / sum(road.length for road in roads)

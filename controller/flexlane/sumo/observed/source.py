@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flexlane.audit.audit import Audit, Subject
 from flexlane.audit.frame import Frame
 from flexlane.control.fleet import Fleet, SharedFleet
+from flexlane.motion.rules import whole_steps
 from flexlane.network.area import Area
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
@@ -17,6 +18,7 @@ from flexlane.scenario import Scenario
 from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.horizon import Horizon
+from flexlane.sumo.observed.idle import Idlers
 from flexlane.sumo.observed.lines import Lines
 from flexlane.sumo.observed.register import Register
 from flexlane.sumo.observed.teleports import Teleports
@@ -70,6 +72,7 @@ class ObservedSource:
         link.follow_changes()
         self._horizon = Horizon(link.api, self._timing.end)
         self._teleports = Teleports(link, self.area, self.step)
+        self._idlers = Idlers(link)
         self.register = Register(link)
         self._lines = Lines(link, self.network, self.sites, audit)
 
@@ -105,19 +108,30 @@ class ObservedSource:
         """Called as a vehicle departs, before its route is read."""
 
     def finished(self, frame: Frame) -> bool:
-        left = frame.ids or self.link.kept_back or self.link.pending()
-        return self._horizon.is_over(len(left))
+        link = self.link
+        if link.kept_back or (frame.ids and frame.step % whole_steps(1.0, self.step)):
+            return False
+        if frame.ids and not self._idlers.are_all(frame.ids, frame.step * self.step):
+            return False
+        cruising = sum(not link.drivers.awaits_someone(name) for name in frame.ids)
+        return not link.pending() and self._horizon.is_over(cruising)
 
     def waiting(self, frame: Frame) -> int:
         """While someone makes a planned stop or is being teleported, a long wait is no deadlock."""
-        if self.link.in_teleport or any(map(self.link.drivers.is_at_stop, frame.ids)):
+        link, idle = self.link, self._idlers.among(frame.ids)
+        if link.in_teleport or any(map(link.drivers.is_at_stop, set(frame.ids).difference(idle))):
             return 0
-        return len(frame.ids) + len(self.link.pending())
+        if idle and self._idlers.may_get_work():
+            return 0
+        return len(frame.ids) - len(idle) + len(link.pending())
 
     def trips(self, planned: Planned) -> list[Trip]:
         trips, losses = [], [plant.unseen_losses for plant in self._plants]
         for trip in self.register.trips(self._horizon.wishes, self.warmup):
-            trip = trip._replace(unseen_loss=sum(each.get(trip.id, 0.0) for each in losses))
+            trip = trip._replace(
+                unseen_loss=sum(each.get(trip.id, 0.0) for each in losses),
+                measured=trip.measured and trip.id not in self._horizon.loaded,
+            )
             if goal := self._lines.goals.get(trip.id):
                 times = planned.get((trip.id, goal.node), ())
                 # With several sites a trip is timed to its last line, and else to its first.
@@ -143,6 +157,11 @@ class ObservedSource:
                 f"Vehicles that start on an exit with their tails in the junction: {count}. Traffic"
                 ' has to wait for them. With departPos="base" they start clear of it, if the road'
                 " is long enough."
+            )
+        if count := len(self._horizon.loaded):
+            self.notes.append(
+                f"Vehicles that were on the road in the saved state: {count}. Only part of their"
+                " trips is seen, so they are not measured."
             )
         return {
             "junction_id": ",".join(site.id for site in self.sites),

@@ -144,6 +144,16 @@ class Passers:
         (self.near[zone] if self._is_near(passer, passer.station) else self._far)[name] = passer
         return passer
 
+    def keep(self, passer: Passer) -> bool:
+        """Take note of a new route or new stops, if they leave its way through the zone as it is."""
+        route, stops = tuple(self._vehicles.getRoute(passer.id)), self._drivers.stops(passer.id)
+        known, ways = passer.exit_at + 1, self._zones[passer.zone]
+        if route[:known] != passer.route[:known] or passer.at < 0:
+            return False
+        passer.route = route
+        self.find_stop(passer)
+        return passer.stop is None and ways.turn(route, passer.at, stops) == passer.turn
+
     def scan(self) -> None:
         """Find who has come near. The reach has a margin, so this need not be done at each step."""
         far = list(self._far.values())

@@ -41,7 +41,8 @@ class PlacingPlant(SumoPlant):
         last_edge = self._ways.entry_lanes[pilot.plan.vehicle.arm][0].length
         if last_edge < pilot.type.length + _CHECKING_RANGE:
             self._unchecked.add(pilot.id)
-        if self._link.drivers.stops(pilot.id):
+        is_taxi = self._vehicle.getParameter(pilot.id, "has.taxi.device") == "true"
+        if is_taxi or self._link.drivers.stops(pilot.id):  # a taxi may get one at any step
             self._stopping.add(pilot.id)
 
     def positions(self, pilots: Sequence[Pilot]) -> list[float]:

@@ -153,10 +153,9 @@ class SharedRoad:
             if name not in link.speeds:
                 continue
             if passer := passers.all.get(name):
-                same = passer.route == tuple(link.api.vehicle.getRoute(name))
-                if same and name not in link.appeared:
-                    continue
                 takeover = self._takeovers[passer.zone]
+                if name in takeover.lanes and name not in link.appeared and passers.keep(passer):
+                    continue
                 if name in takeover.lanes and not takeover.give_up(passer, frame.step):
                     continue
             self._holds.free(name)
