@@ -145,7 +145,9 @@ class Audit:
         return slot
 
     def watch(self, vehicle: str, level: Attention) -> None:
-        """Choose the rules that hold for it."""
+        """Choose the rules that hold for it. They cover the ground that it leaves from now on."""
+        if level and not self._watched[slot := self._slots[vehicle]] and self._last:
+            bodies.forget_trail(self._last[0], self._moves[slot])
         self._watched[slot := self._slots[vehicle]] = level
         self._compared[slot] = level >= Attention.MARGINS or self._meters[slot, meters.MEASURED]
 
@@ -283,6 +285,8 @@ class Audit:
             return roads.forces(one, other, self.limits.clearance * (fault == bodies.TOO_CLOSE))
         top_speed = self._meters[self._slots[other_name], meters.MAX_SPEED]
         trail = self.limits.encroachment_time * top_speed
+        if roads.meet_elsewhere(one, other, trail):
+            return True
         return roads.forces(one, other, trail) and (
             roads.is_in_lane_of(one, other, trail) or roads.is_in_lane_of(other, one, trail)
         )

@@ -177,6 +177,13 @@ def record_moves(
         outline(x, y, angle, sizes[slot, 0], sizes[slot, 1], moves[slot, now, 1])
 
 
+def forget_trail(step: int, moves: Floats) -> None:
+    """Keep only where one slot's body is at this step."""
+    body = moves[step % len(moves), 1].copy()
+    moves[:] = np.nan
+    moves[step % len(moves)] = body
+
+
 @compiled
 def compare(
     step: int,

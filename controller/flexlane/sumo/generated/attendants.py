@@ -1,26 +1,23 @@
 """What is done for SUMO's own drivers and signals on a generated road, while it runs."""
 
-from collections.abc import Mapping
-
 from flexlane.audit.frame import Frame
 from flexlane.methods import is_controlled
-from flexlane.motion.vehicle import VehicleType
 from flexlane.network.graph import Network
 from flexlane.scenario import Scenario
-from flexlane.sumo.generated import routes
 from flexlane.sumo.generated.buttons import Buttons
 from flexlane.sumo.generated.dimensions import is_papers
 from flexlane.sumo.generated.signals import TUNING
 from flexlane.sumo.generated.solid_lines import SolidLines
 from flexlane.sumo.generated.untangling import Untangling
+from flexlane.sumo.generated.vehicle_types import VehicleTypes
 from flexlane.sumo.link import Link
 
 
 class Attendants:
     def __init__(
-        self, scenario: Scenario, link: Link, network: Network, types: Mapping[str, VehicleType]
+        self, scenario: Scenario, link: Link, network: Network, types: VehicleTypes
     ) -> None:
-        routes.open_all_lanes(scenario, link, types)
+        types.open_all_lanes(link)
         self._step, mixed = scenario.step, scenario.is_mixed
         driven = mixed or not is_controlled(scenario.method)
         self._untangling = Untangling(link, network, self._step, mixed) if driven else None

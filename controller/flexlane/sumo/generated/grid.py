@@ -25,6 +25,7 @@ from flexlane.sumo.generated.attendants import Attendants
 from flexlane.sumo.generated.network import build_network
 from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import Cell, Streets, beside
+from flexlane.sumo.generated.vehicle_types import VehicleTypes
 from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.source import ObservedSource, Timing
@@ -51,6 +52,7 @@ class GeneratedGrid(ObservedSource):
             comers[cell].append(arrival)
         programs = signals.programs(scenario, self._demand, comers)
         network = build_network(scenario, folder / names.NETWORK, programs)
+        self._variants = VehicleTypes(scenario, network)
         sites = find_sites(network, ",".join(map(self._streets.node, comers)))
         traffic = self._traffic(scenario, walks)
         super().__init__(scenario, network, sites, traffic, Timing(scenario.step))
@@ -58,7 +60,7 @@ class GeneratedGrid(ObservedSource):
         self.optional = not all(comers.values())
         self.warmup, self.control_range = self._demand.warmup, scenario.arm_length
         self.notes += [*self._demand.notes, *signals.yellow_notes(scenario)]
-        self.notes += routes.flow_notes(scenario)
+        self.notes += self._variants.notes()
         self.automated_class = AUTOMATED_CLASS
 
     def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
@@ -72,21 +74,21 @@ class GeneratedGrid(ObservedSource):
         vehicles = (
             xml.element(
                 "vehicle",
-                routes.vehicle_attributes(scenario, self._crossroads, arrival),
+                routes.vehicle_attributes(scenario, self._crossroads, self._variants, arrival),
                 xml.element("route", {"edges": " ".join(departure.journey.route)}),
             )
             for arrival, departure in zip(
                 self._demand.arrivals, self.traffic.departures, strict=True
             )
         )
-        types = routes.type_elements(scenario, self._types, None)
+        types = self._variants.elements()
         xml.write(
             self._folder / names.DEMAND, "routes", chain(types, self._walkers.among(vehicles))
         )
         return settings.for_sumo_drivers(scenario, self._folder, lights)
 
     def start(self, link: Link, audit: Audit) -> None:
-        self._attendants = Attendants(self.scenario, link, self.network, self._types)
+        self._attendants = Attendants(self.scenario, link, self.network, self._variants)
         super().start(link, audit)
 
     def observe(self, frame: Frame) -> None:
@@ -106,14 +108,14 @@ class GeneratedGrid(ObservedSource):
 
     def _traffic(self, scenario: Scenario, walks: Sequence[Sequence[Visit]]) -> Traffic:
         drivers, traffic = (
-            routes.drivers(scenario, self._types),
+            self._variants.drivers(),
             Traffic(walked=self._walkers.sidewalks),
         )
         for arrival, visits in zip(self._demand.arrivals, walks, strict=True):
             pairs = [self._streets.edges(cell, each.arm, each.turn) for cell, each in visits]
             journey = Journey(
                 (pairs[0][0], *(edge for _, edge in pairs)),
-                drivers[routes.type_name(scenario, arrival)],
+                drivers[self._variants.name(arrival)],
             )
             time, lane = arrival.step * scenario.step, self._crossroads.lane_index(arrival.lane)
             traffic.departures.append(

@@ -41,6 +41,7 @@ from flexlane.sumo.generated.entrance import Entrance
 from flexlane.sumo.generated.network import build_network, edges, turn_speed
 from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import CENTRE
+from flexlane.sumo.generated.vehicle_types import VehicleTypes, speed_factor
 from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Plant, SumoPlant
@@ -63,9 +64,10 @@ class GeneratedRoad:
         programs = signals.programs(scenario, self._demand, {(0, 0): self._demand.arrivals})
         self.network = build_network(scenario, folder / names.NETWORK, programs)
         self.sites, self.optional = find_sites(self.network, CENTRE), False
+        self._variants = VehicleTypes(scenario, self.network)
         self._drivers = {name: Driver(kind) for name, kind in self._types.items()}
         if self._shared:
-            self._drivers = routes.drivers(scenario, self._types)
+            self._drivers = self._variants.drivers()
         self.traffic = Traffic(
             [
                 Journey(edges(*movement), driver)
@@ -83,7 +85,7 @@ class GeneratedRoad:
         self.automated_class = AUTOMATED_CLASS
         self.expected: int | None = len(self._demand.arrivals)
         self.notes = [*self._demand.notes, *signals.yellow_notes(scenario)]
-        self.notes += routes.flow_notes(scenario)
+        self.notes += self._variants.notes()
         self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
         self._arrived = 0
         self._best_speeds: dict[tuple[str, int, str], float] = {}
@@ -109,13 +111,13 @@ class GeneratedRoad:
         rules = controller.rules if controller else None
         self._check_room(controller)
         shared = [
-            *routes.type_elements(scenario, self._types, rules),
+            *self._variants.elements(rules),
             *routes.route_elements(scenario),
         ]
         vehicles = (
             xml.element(
                 "vehicle",
-                routes.vehicle_attributes(scenario, self._crossroads, each)
+                routes.vehicle_attributes(scenario, self._crossroads, self._variants, each)
                 | {"route": routes.route_id(each.arm, each.turn)},
             )
             for each in self._demand.arrivals
@@ -133,7 +135,7 @@ class GeneratedRoad:
 
     def start(self, link: Link, audit: Audit) -> None:
         self._audit = audit
-        self._attendants = Attendants(self._scenario, link, self.network, self._types)
+        self._attendants = Attendants(self._scenario, link, self.network, self._variants)
         if self._shared:
             link.follow_changes()
 
@@ -213,7 +215,7 @@ class GeneratedRoad:
         return routes.entry_speed(self._scenario, self._crossroads, arrival)
 
     def _departure(self, arrival: Arrival) -> Departure:
-        driver = self._drivers[routes.type_name(self._scenario, arrival)]
+        driver = self._drivers[self._variants.name(arrival)]
         return Departure(
             id=arrival.id,
             time=arrival.step * self._scenario.step,
@@ -236,7 +238,7 @@ class GeneratedRoad:
                 self._best_speeds[key] = min(
                     arm.speed, self._crossroads.arms[arrival.arm - 2].speed
                 )
-        factor = routes.speed_factor(scenario, arrival)
+        factor = speed_factor(scenario, arrival)
         kind = replace(kind, max_speed=min(kind.max_speed, factor * arm.speed))
         at_line = min(factor * self._best_speeds[key], kind.max_speed)
         return best_time(kind, arm.length, self._entry_speed(arrival), at_line)

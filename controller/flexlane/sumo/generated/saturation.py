@@ -21,6 +21,7 @@ from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.generated import routes
 from flexlane.sumo.generated.network import build_network, links
 from flexlane.sumo.generated.streets import CENTRE
+from flexlane.sumo.generated.vehicle_types import VehicleTypes
 
 _GREENS = (11.0, 15.3, 19.7, 24.0)  # s, one for each arm in turn
 _CLEARING = 6.0  # s of red before each
@@ -71,9 +72,9 @@ def measure_discharge(scenario: Scenario, demand: Demand) -> dict[int, Discharge
     ends = list(accumulate(_CLEARING + green + scenario.yellow_time for green in _GREENS))
     with TemporaryDirectory(prefix="flexlane-") as name:
         folder = Path(name)
-        build_network(road, folder / "net.xml", [_program(scenario)])
-        shared = [*routes.type_elements(road, fleet(road), None), *routes.route_elements(road)]
-        xml.write(folder / "queues.xml", "routes", [*shared, *_queues(road, users)])
+        variants = VehicleTypes(road, build_network(road, folder / "net.xml", [_program(scenario)]))
+        shared = [*variants.elements(), *routes.route_elements(road)]
+        xml.write(folder / "queues.xml", "routes", [*shared, *_queues(road, variants, users)])
         chosen = {
             "net-file": "net.xml",
             "route-files": "queues.xml",
@@ -103,10 +104,14 @@ def _program(scenario: Scenario) -> Element:
     return logic
 
 
-def _queues(scenario: Scenario, users: Mapping[int, Sequence[Arrival]]) -> Iterator[Element]:
-    types, gaps = fleet(scenario), routes.driver_gaps(scenario, None, 0)
-    shortest = gaps["tau"] + min(kind.length for kind in types.values()) / scenario.max_speed
+def _queues(
+    scenario: Scenario, variants: VehicleTypes, users: Mapping[int, Sequence[Arrival]]
+) -> Iterator[Element]:
+    types = fleet(scenario)
     for lane, arrivals in users.items():
+        turns = {each.turn for each in arrivals}
+        gaps = min((variants.gaps((0, turn)) for turn in turns), key=lambda each: each["tau"])
+        shortest = gaps["tau"] + min(kind.length for kind in types.values()) / scenario.max_speed
         coming = cycle(arrivals)
         for arm, green in enumerate(_GREENS):
             back = 1.0  # m from the line, where SUMO's drivers stop
@@ -116,7 +121,7 @@ def _queues(scenario: Scenario, users: Mapping[int, Sequence[Arrival]]) -> Itera
                 arrival = next(coming)
                 vehicle = {
                     "id": f"{arm}.{lane}.{place}",
-                    "type": arrival.type,
+                    "type": variants.variant(arrival.type, (arm, arrival.turn)),
                     "route": routes.route_id(arm, arrival.turn),
                     "depart": 0,
                     "departLane": lane,

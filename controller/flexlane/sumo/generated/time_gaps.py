@@ -4,8 +4,8 @@ It depends on their speeds, sizes and dawdling. So queues are released here, for
 gaps at once, by the rule that SUMO's drivers follow (Krauss's).
 """
 
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +14,21 @@ from flexlane.motion.vehicle import VehicleType
 
 # The Highway Capacity Manual takes the saturated headway from the fourth vehicle of a queue on.
 _STARTERS, _QUEUE = 4, 14
-_QUEUES = 100  # of drivers who differ; each time gap is tried on the same ones
-_TIME_GAPS = np.array([0.3, 0.6, 0.9, 1.2, 1.6, 2.2, 3.0, 4.5, 6.5])  # s
+_QUEUES = 60  # of drivers who differ; each time gap is tried on the same ones
+_TIME_GAPS = np.array([0.6, 0.9, 1.2, 1.6, 2.2, 3.2, 6.5])  # s; no human keeps a shorter one
 
 
-class Queue(NamedTuple):
-    """Of cars that go straight on."""
+@dataclass(frozen=True)
+class Queue:
+    """Of cars that all make one turn."""
 
     car: VehicleType
     min_gap: float  # m
-    limits: tuple[float, float]  # m/s before the stop line, and beyond it
-    dawdling: float
-    speed_deviation: float
+    limits: tuple[float, float, float]  # m/s before the junction, in it and beyond it
+    length: float  # m through the junction
     step: float
+    dawdling: float = 0.0
+    speed_deviation: float = 0.0
 
 
 @lru_cache
@@ -38,7 +40,9 @@ def flows(queue: Queue) -> Floats:
     tops = np.minimum(factors[..., None] * queue.limits, car.max_speed)
     rates, spacing = (car.max_accel, car.max_decel, queue.dawdling), car.length + queue.min_gap
     chances = random.random(10_007)
-    headways = [_headway(tops, spacing, rates, gap, queue.step, chances) for gap in _TIME_GAPS]
+    headways = [
+        _headway(tops, spacing, rates, gap, queue.length, queue.step, chances) for gap in _TIME_GAPS
+    ]
     return np.array([3600 / each for each in headways])
 
 
@@ -53,10 +57,11 @@ def _headway(
     spacing: float,
     rates: tuple[float, float, float],
     time_gap: float,
+    length: float,
     step: float,
     chances: Floats,
 ) -> float:
-    """`tops` has each driver's speed before and beyond the line, for each queue."""
+    """`tops` has each driver's speed before, in and beyond the junction, for each queue."""
     (accel, decel, dawdling), total, drawn = rates, 0.0, 0
     lag, half = decel * (time_gap - step / 2), decel * step / 2
     for queue in range(len(tops)):
@@ -65,9 +70,10 @@ def _headway(
         while not times[-1]:
             now += step
             for n in range(_QUEUE - 1, -1, -1):  # each sees its leader as it was
-                before, beyond = tops[queue, n, 0], tops[queue, n, 1]
-                slowing = np.sqrt(beyond**2 + 2 * decel * max(-places[n], 0.0))
-                top = min(before, slowing) if places[n] < 0 else beyond
+                before, inside, beyond = tops[queue, n]
+                slowing = np.sqrt(inside**2 + 2 * decel * max(-places[n], 0.0))
+                top = min(before, slowing) if places[n] < 0 else inside
+                top = beyond if places[n] > length else top
                 speed = min(speeds[n] + accel * step, top)
                 if n:
                     gap = places[n - 1] - places[n] - spacing
