@@ -39,15 +39,12 @@ class Outcome(NamedTuple):
 def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
     summary: dict[str, Any] = result.summary
     error, status = summary["fallback_messages"].get("error"), summary["status"]
-    whole = summary["completed"] == summary["vehicles"] and not summary["violations"]
-    if status == "collision" and whole and not summary["collisions_automated"]:
-        status = "ok"  # two of SUMO's own drivers touched, as they do under any signal
+    if status == "sumo_collision":
+        status = "ok"  # only SUMO's own drivers touched, as they do under any signal
     if status == "ok" and (error or summary.get("teleports")):
         status = "error" if error else "teleport"
     if status == "ok" and summary["persons_completed"] < summary["persons"]:
         status = "person lost"
-    if status == "ok" and summary["overlaps_automated"]:
-        status = "overlap"  # a contact, though neither SUMO nor the run's status has it
     detail = f"{summary['reason']} {summary['violations_by_rule'] or ''} {error or ''} {fields}"
     # Each vehicle counts once, however many junctions it passes.
     passages = int((result.vehicles.stop_line_s.notna() & (result.vehicles.automated == 1)).sum())

@@ -139,7 +139,7 @@ def test_a_grid_has_the_same_drivers_under_every_method_on_either_side():
         for method in ("continuous", "signal-delay")
         for side in (False, True)
     )
-    assert [driver_gaps(grid, None) for grid in grids] == [{"minGap": 2.5, "tau": 1.0}] * 4
+    assert [automated_gaps(grid, None) for grid in grids] == [None] * 4
 
 
 def test_a_signal_run_repeats_in_plain_sumo(tmp_path):

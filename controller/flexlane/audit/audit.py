@@ -283,8 +283,8 @@ class Audit:
         one, other, roads = self._body(name), self._body(other_name), self._roads
         if fault != bodies.TOO_SOON:
             return roads.forces(one, other, self.limits.clearance * (fault == bodies.TOO_CLOSE))
-        top_speed = self._meters[self._slots[other_name], meters.MAX_SPEED]
-        trail = self.limits.encroachment_time * top_speed
+        row, time = self._meters[self._slots[other_name]], self.limits.encroachment_time
+        trail = (row[meters.SPEED] + row[meters.MAX_DECEL] * time / 2) * time  # at most
         if roads.meet_elsewhere(one, other, trail):
             return True
         return roads.forces(one, other, trail) and (

@@ -62,7 +62,7 @@ def automated_gaps(scenario: Scenario, rules: Rules | None) -> Gaps | None:
     if rules:
         # As closely as plans follow, and a step more: the drivers dip below it as they close up.
         return {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}
-    as_drivers = scenario.grid and scenario.fleet == "paper" and not scenario.has_own_signal
+    as_drivers = scenario.grid and not scenario.has_own_signal
     # Room for the corners of two bodies in a bend.
     gap = round(scenario.clearance + max(kind.width for kind in fleet(scenario).values()) / 2, 3)
     if is_controlled(scenario.method) and not as_drivers:

@@ -6,7 +6,7 @@ from collections.abc import Container, Sequence
 from flexlane.control.handover import DECIDING_TIME, HOLD_SHORT, Order, Sighting, Stage, order_for
 from flexlane.motion.crossing import Crossing
 from flexlane.motion.kinematics import best_time
-from flexlane.motion.plan import REACH, Plan
+from flexlane.motion.plan import FRONT, REACH, Plan
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.approaches import even_from, forks
 from flexlane.network.graph import Lane, Link
@@ -78,7 +78,10 @@ class Lookout:
         seen.ready = not (passer.astray or passer.draws_up)
         if plan.changes and passer.station < self._book.crowded.get(plan.vehicle.arm, -math.inf):
             notice = rules.steps(_LANE_CHANGE_NOTICE)
-            seen.ready &= not any(0 <= each.start - now <= notice for each in plan.changes)
+            if any(0 <= each.start - now <= notice for each in plan.changes):
+                # Halfway across, it keeps a plan to stop: SUMO's driver would jump into a lane.
+                seen.displaced = bool(plan.crossing) and plan.value(FRONT, now) % 1 > 0
+                seen.ready &= seen.displaced
         self._look_ahead(passer, seen, plan)
         if crossing := plan.crossing:
             if (by := gates.committed_from(plan)) <= now + rules.steps(DECIDING_TIME):
@@ -93,7 +96,7 @@ class Lookout:
                 # those behind it must not lose theirs halfway across.
                 if plan.vehicle.arm in windows.design.human_arms:
                     seen.barred = lost
-                seen.displaced = lost
+                seen.displaced |= lost
                 seen.too_late = gates.committed_from(plan) <= now + rules.lead_steps
         elif self.may_commit_in(BOOKING_STEPS, passer, plan, now):
             seen.barred = self._is_barred(passer, passer.ways[0], plan.vehicle.type, now, True)
