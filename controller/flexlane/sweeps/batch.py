@@ -6,6 +6,7 @@ import contextlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -15,6 +16,7 @@ from flexlane.sweeps import TIMEOUT
 from flexlane.sweeps.checks import check_demand, check_plugins
 from flexlane.sweeps.cluster import ClusterExecutor
 from flexlane.sweeps.folder import prepare, publish
+from flexlane.sweeps.imports import are_unchanged, fingerprint
 from flexlane.sweeps.movements import movements_summary, movements_table
 from flexlane.sweeps.pool import LocalExecutor, Pool, cores
 from flexlane.sweeps.runs import ALWAYS_SHOWN, Run
@@ -114,8 +116,12 @@ class Batch:
     def complete(self, runs: Sequence[Run], announce_reuse: bool = False) -> list[Outcome]:
         tasks = [self._maker.make(run.scenario) for run in runs]
         store = self._open(tasks) if self._store is None else self._store
+        marks = cache(fingerprint)
         for task in tasks:
-            if (stored := store.get(task.key)) and stored["status"] not in _RETRIED:
+            stored = store.get(task.key) or {"status": _RETRIED[0]}
+            if stored["status"] not in _RETRIED and are_unchanged(
+                stored.get("imported", {}), marks
+            ):
                 self._outcomes[task.key] = stored
         # Seed by seed: the time left is then a fair guess, and a part of a sweep covers all cells.
         in_order = sorted(tasks, key=lambda task: task.scenario.seed)

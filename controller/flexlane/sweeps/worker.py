@@ -8,17 +8,24 @@ import io
 import json
 import os
 import sys
+import time
 import zipfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from flexlane.continuous.plugin import load_scheduler
 from flexlane.errors import InputError
+from flexlane.methods import is_plugin
 from flexlane.runner import run
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import PATH_KEYS
+from flexlane.sweeps.imports import fingerprint, is_installed, own_modules, source_of
+
+_AT_START = frozenset(sys.modules)
+_as_first_loaded = cache(fingerprint)
 
 
 def main() -> None:
@@ -37,7 +44,7 @@ def _answer(received: dict[str, Any]) -> dict[str, Any]:
     try:
         with (
             _unpacked(received) as request,
-            _fresh_plugin(request["plugin_folder"], request["plugin_files"]),
+            _fresh_plugin(request) as imported,
         ):
             scenario = Scenario(**request["scenario"])
             if request.get("load_only"):
@@ -46,7 +53,10 @@ def _answer(received: dict[str, Any]) -> dict[str, Any]:
             result = run(scenario)
             # A study draws the junction only where there is just one.
             layout = result._layout if len(result._layout.outlines) == 1 else None
-            return {**result.summary, "movements": result._movements, "layout": layout}
+            outcome = {**result.summary, "movements": result._movements, "layout": layout}
+        # Another machine's files cannot be looked at again.
+        is_local = is_plugin(scenario.method) and "archive" not in received
+        return outcome | ({"imported": imported} if is_local else {})
     except InputError as error:
         return {"status": "refused", "reason": str(error)}
     except Exception as error:
@@ -73,21 +83,30 @@ def _unpacked(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 @contextlib.contextmanager
-def _fresh_plugin(folder: str | None, files: list[str]) -> Iterator[None]:
-    """Import a scheduler anew for each run, or its module's state would carry over to the next."""
-    if folder is None:
-        yield
+def _fresh_plugin(request: dict[str, Any]) -> Iterator[dict[str, str]]:
+    """Import a scheduler anew for each run, or its module's state would carry over to the next.
+
+    Afterwards, what is yielded has the fingerprints of the modules that the run's key lacks.
+    """
+    imported, path, began = dict[str, str](), list(sys.path), time.time()
+    if not is_plugin(request["scenario"]["method"]):
+        yield imported
         return
-    path, before = list(sys.path), set(sys.modules)
-    ours = set(map(os.path.normpath, files))
-    sys.path.insert(0, folder)
+    sys.path[:0] = filter(None, [request["plugin_folder"]])
     try:
-        yield
+        yield imported
     finally:
         sys.path[:] = path
-        for name in set(sys.modules) - before:
-            if os.path.normpath(getattr(sys.modules[name], "__file__", None) or "") in ours:
-                del sys.modules[name]
+        modules, keyed = own_modules(sys.modules.keys() - _AT_START), request["plugin_files"]
+        compiled = {name.split(".")[0] for name, file in modules.items() if file.suffix != ".py"}
+        for name, file in modules.items():
+            if is_installed(file) or name.split(".")[0] in compiled:  # that cannot load twice
+                imported[str(source_of(file))] = _as_first_loaded(source_of(file))
+                continue
+            del sys.modules[name]
+            if os.path.normpath(file) not in map(os.path.normpath, keyed):
+                edited = not file.is_file() or file.stat().st_mtime > began
+                imported[str(file)] = "edited during the run" if edited else fingerprint(file)
 
 
 if __name__ == "__main__":

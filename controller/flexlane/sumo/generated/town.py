@@ -17,6 +17,7 @@ _PLACES = {
 _MAIN_STREET = ("west J3", "J3 J4", "J4 J5", "J5 east")
 _SIDE_STREETS = ("south J4", "J4 J2", "J2 north", "J3 J1", "J1 J2", "J2 J6", "J6 J5")
 _GATES = {"west": "J3", "east": "J5", "south": "J4", "north": "J2"}
+_CORNER = 10  # m of radius, at which turning vehicles clear those who wait to cross
 _END = 300  # s of departures
 
 
@@ -25,6 +26,7 @@ def write_town(folder: Path) -> None:
         xml.write(Path(name, "nodes.xml"), "nodes", _nodes())
         xml.write(Path(name, "edges.xml"), "edges", _edges())
         flags = "-n nodes.xml -e edges.xml -o net.xml --no-turnarounds --crossings.guess"
+        flags += f" --default.junctions.radius {_CORNER}"
         run_tool("netconvert", flags.split(), Path(name))
         (folder / "town.net.xml").write_bytes(Path(name, "net.xml").read_bytes())
     demand = {"cars.rou.xml": _cars(), "buses.rou.xml": _buses(), "people.rou.xml": _people()}

@@ -1,0 +1,44 @@
+"""The modules that a scheduler has really imported, wherever they are, and whether they changed."""
+
+import hashlib
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+_LIBRARY_FOLDERS = ("site-packages", "dist-packages")
+_KNOWN = {"flexlane", "__main__", *sys.stdlib_module_names}
+
+
+def own_modules(names: Iterable[str]) -> dict[str, Path]:
+    """Those that are neither Python's nor flexlane's, with their files."""
+    foreign = (name for name in names if name.split(".")[0] not in _KNOWN)
+    files = (
+        (name, vars(sys.modules[name]).get("__file__")) for name in foreign if sys.modules[name]
+    )
+    return {name: Path(file).absolute() for name, file in files if isinstance(file, str)}
+
+
+def source_of(file: Path) -> Path:
+    """The file itself or, in an installed package, the package's folder."""
+    tops = (each for each in (file, *file.parents) if each.parent.name in _LIBRARY_FOLDERS)
+    return next(tops, file)
+
+
+def is_installed(file: Path) -> bool:
+    return source_of(file).parent.name in _LIBRARY_FOLDERS
+
+
+def fingerprint(source: Path) -> str:
+    """A file counts by its contents. Reading a whole package would take too long."""
+    try:
+        if not source.is_dir():
+            return hashlib.sha256(source.read_bytes()).hexdigest()
+        files = ((each, each.stat()) for each in sorted(source.rglob("*.py")))
+        stamps = [(str(each), facts.st_size, facts.st_mtime_ns) for each, facts in files]
+        return hashlib.sha256(repr(stamps).encode()).hexdigest()
+    except OSError:
+        return "unreadable"
+
+
+def are_unchanged(recorded: Mapping[str, str], fingerprint_of: Callable[[Path], str]) -> bool:
+    return all(fingerprint_of(Path(source)) == mark for source, mark in recorded.items())
