@@ -7,6 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 
 flag = $(if $($(2)),--$(1)="$$$(2)")
 RUN = $(BIN)/flexlane run $(call flag,scenario,SCENARIO) $(call flag,method,METHOD) \
+	$(call flag,fleet,FLEET) \
 	$(call flag,volume,VOLUME) $(call flag,split,SPLIT) $(call flag,seed,SEED) \
 	$(call flag,vehicles,VEHICLES) $(call flag,grid,GRID) $(call flag,automated,AUTOMATED) \
 	$(call flag,pedestrians,PEDESTRIANS) $(call flag,out,OUT)

@@ -29,8 +29,10 @@ def trusting(population: Population) -> property:
 def collisions(scenario: Scenario, guarded: bool) -> dict[str, int]:
     change = patch.object(Approacher, "can_stop", trusting(Population.of(scenario)))
     with nullcontext() if guarded else change:
-        summary = run(scenario).summary
-    automated = summary["collisions_automated"]
+        result = run(scenario)
+    # A baseline has no automated vehicles, but marks the same ones.
+    summary, marked = result.summary, set(result.vehicles.query("automated == 1").id)
+    automated = sum(not marked.isdisjoint(pair) for pair in summary["collision_pairs"])
     return {
         "Vehicles through": summary["completed"],
         "Collisions with an automated vehicle": automated,

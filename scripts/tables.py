@@ -46,7 +46,7 @@ def by_seed(cell: Runs, figure: str, seeds: range = SEEDS) -> list[float]:
 
 def driven_on(cell: Runs) -> Runs:
     """For a table that shows collisions: SUMO's drivers go on, so their times are whole."""
-    whole = (run["status"] == "collision" and run["completed"] == run["vehicles"] for run in cell)
+    whole = (k["status"].endswith("collision") and k["completed"] == k["vehicles"] for k in cell)
     return [run | {"status": "ok"} if ok else run for run, ok in zip(cell, whole, strict=True)]
 
 

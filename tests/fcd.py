@@ -17,14 +17,18 @@ def steps(folder):
     ]
 
 
-def instants(folder, per_step, near=None):
-    """Bodies by id at `per_step` instants of each step, with position and angle interpolated."""
+def _sizes(folder):
     types = ElementTree.parse(folder / "demand.rou.xml").getroot().iter("vType")
-    sizes = {
+    return {
         kind.get("id"): (float(kind.get("length")), float(kind.get("width")))
         for kind in types
         if kind.get("length")
     }
+
+
+def instants(folder, per_step, near=None):
+    """Bodies by id at `per_step` instants of each step, with position and angle interpolated."""
+    sizes = _sizes(folder)
     rows = (
         {
             name: (float(k["x"]), float(k["y"]), float(k["angle"]), *sizes[k["type"]])
@@ -105,6 +109,22 @@ def least_gap_to_people(folder, length=5, width=1.8):
                 if math.dist(pose[:2], (place.x, place.y)) < 15:
                     least = min(least, rectangle(*pose, length, width).distance(place))
     return least
+
+
+def run_over(folder, within=0.0):
+    """The pairs of a moving vehicle and a person, anywhere, who is so near its body."""
+    sizes, found = _sizes(folder), set()
+    for step in ElementTree.parse(folder / "fcd.xml").getroot():
+        people = {k.get("id"): (float(k.get("x")), float(k.get("y"))) for k in step.iter("person")}
+        for each in (each for each in step.iter("vehicle") if float(each.get("speed")) > 0):
+            pose = [float(each.get(key)) for key in ("x", "y", "angle")]
+            for name in (k for k, place in people.items() if math.dist(place, pose[:2]) < 14):
+                if (
+                    rectangle(*pose, *sizes[each.get("type")]).distance(Point(people[name]))
+                    <= within
+                ):
+                    found.add((each.get("id"), name))
+    return found
 
 
 def signal_states(folder):

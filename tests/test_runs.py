@@ -14,6 +14,7 @@ from flexlane.methods import LAYERED, LAYERLESS, SIGNALS
 from flexlane.motion.check import Book, Refusal
 from flexlane.scenario.idle import idle_notes
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.generated.vehicle_types import automated_gaps
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 SMALL = {"volume": 6000, "vehicles": 40, "arm_length": 200}

@@ -8,6 +8,7 @@ from flexlane import Scenario, run
 from flexlane.audit import bodies
 from flexlane.audit.audit import Attention, Audit, Criteria, Subject
 from flexlane.audit.frame import Frame
+from flexlane.audit.roads import Roads
 from flexlane.motion import crossing
 from flexlane.motion.check import Book
 from flexlane.motion.reservations import Reservations
@@ -41,7 +42,7 @@ def test_bodies_end_to_end_touch_whatever_the_rounding(angle, place):
 
 def audited(tmp_path, dt=0.1, level=Attention.CORNERING, **vehicles):
     """Each vehicle drives east towards a line at x = 0, as step -> (x, y, speed[, angle])."""
-    audit = Audit(Criteria(dt, 0.5, 0.3, 2, 3.5, 30), tmp_path / "trace.npy")
+    audit = Audit(Criteria(dt, 0.5, 0.3, 2, 3.5, 30), Roads({}.get), tmp_path / "trace.npy")
     for name in vehicles:
         audit.meet(name, Subject(5, 1.8, 20, 5, 10))
         audit.measure(name)
@@ -77,7 +78,7 @@ def cruise(step):
 def test_each_rule_fires_just_when_it_is_broken(tmp_path, other, broken):
     audit = audited(tmp_path, a=cruise, b=other)
     assert {rule for rule, groups in audit.violations.items() if groups} == broken
-    assert not audit.contacts
+    assert not audit.contacts.all
 
 
 @pytest.mark.parametrize("dt", [0.02, 0.07, 0.1, 0.25])
@@ -108,7 +109,7 @@ def test_corners_that_pass_too_close_between_two_steps_are_caught(tmp_path, gap,
         a=lambda k: (505.9 + side + offset(k), 0, 20),
         b=lambda k: (500, -0.9 - side + offset(k), 20, 0),
     )
-    assert audit.violations["clearance"] and bool(audit.contacts) == touch
+    assert audit.violations["clearance"] and bool(audit.contacts.all) == touch
     assert audit.records["a"].clearance == pytest.approx(max(gap, 0), abs=1e-3)
 
 

@@ -11,6 +11,7 @@ import pytest
 import fcd
 from effort import with_long
 from flexlane import InputError, Scenario, capacity, load_scenario, report, run, sweep
+from flexlane.audit.roads import Roads
 from flexlane.control.fleet import SharedFleet
 from flexlane.demand.arrivals import Arrival
 from flexlane.motion import following
@@ -110,13 +111,13 @@ def test_a_vehicle_goes_from_one_site_to_the_next_without_a_step_out_of_control(
 
     monkeypatch.setattr(Dispatch, "take", taking)
     monkeypatch.setattr(Dispatch, "finish", finishing)
-    assert run(CORRIDOR.replace(method=method, lanes=1, volume=1200, vehicles=30)).ok
+    assert run(CORRIDOR.replace(method=method, lanes=1, volume=1200, vehicles=30, fleet="paper")).ok
     between = set(ends) - set(dict(ends).items())
     assert len(between) > 15 and between <= set(takes)
 
 
 def test_the_audit_covers_the_road_between_two_sites(monkeypatch):
-    scenario = CORRIDOR.replace(lanes=1, volume=6000, vehicles=60, method="fcfs")
+    scenario = CORRIDOR.replace(lanes=1, volume=6000, vehicles=60, method="fcfs", fleet="paper")
     assert run(scenario).ok
     gaps, breach = SharedFleet.__init__, following._breach
 
@@ -127,11 +128,14 @@ def test_the_audit_covers_the_road_between_two_sites(monkeypatch):
     monkeypatch.setattr(SharedFleet, "__init__", careless)
     monkeypatch.setattr(following, "_breach", lambda *given: breach(*given[:-1], -9.0))
     monkeypatch.setattr(following, "_lower", lambda *given: None)
-    reported = []
-    monkeypatch.setattr(
-        "flexlane.sumo.shared.road.SharedRoad._are_abreast",
-        lambda self, *names: reported.append({self._link.lane_of(name) for name in names}),
-    )
+    reported, forces = [], Roads.forces
+
+    def noting(self, one, other, gap):
+        if not (forced := forces(self, one, other, gap)):
+            reported.append({one.place.lane, other.place.lane})
+        return forced
+
+    monkeypatch.setattr(Roads, "forces", noting)
     assert not run(scenario).ok
     assert any(len(lanes) == 1 and min(lanes).count("J") == 2 for lanes in reported)
 
@@ -206,6 +210,6 @@ def test_a_grid_has_no_capacity_by_travel_time():
 
 
 def test_vehicles_that_follow_closely_on_the_roads_are_not_said_to_be_within_the_clearance():
-    summary = run(Scenario(grid="2x2", vehicles=20)).summary
+    summary = run(Scenario(grid="2x2", vehicles=20, fleet="paper")).summary
     assert summary["min_clearance_m"] > 1
     assert not any("clearance" in note for note in summary["notes"])

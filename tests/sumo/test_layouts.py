@@ -148,7 +148,7 @@ def test_what_cannot_be_built_is_refused(fields, message):
 def test_an_arm_on_which_only_the_lucky_could_join_the_formation_is_refused():
     road = TEE | {"south": TEE["south"] | {"length": 150}, "west": {}, "east": {}}
     with pytest.raises(InputError, match=r"needs \d+ m of approach .* south_in_0 has 150 m"):
-        run(Scenario(road=road, vehicles=5))
+        run(Scenario(road=road, vehicles=5, fleet="paper"))
 
 
 def test_delay_and_time_loss_have_the_same_zero_under_a_signal_and_without():

@@ -9,7 +9,6 @@ import pytest
 import fcd
 import soak
 from flexlane import InputError, Scenario, run
-from flexlane.results.wording import describe
 from flexlane.sumo.mixed.guard import Guard
 from flexlane.windows import signal
 
@@ -45,19 +44,18 @@ def test_those_without_plans_are_measured_like_everyone_else(busy):
 
 def test_an_instant_lane_change_on_the_exit_is_no_sideways_acceleration():
     scenario = Scenario(method="continuous", automated=0.2, mix={"truck": 0.3}, seed=7101)
-    peaks = run(scenario.replace(vehicles=45)).vehicles.groupby("turn").lateral_accel_m_s2.max()
+    peaks = (
+        run(scenario.replace(vehicles=45, fleet="paper"))
+        .vehicles.groupby("turn")
+        .lateral_accel_m_s2.max()
+    )
     assert peaks["straight"] == 0 and peaks["right"] > peaks["left"] > 5
 
 
-def test_overlaps_that_sumo_misses_are_counted_beside_the_collisions(tmp_path):
+def test_many_trucks_among_humans_touch_nobody(tmp_path):
     scenario = BUSY.replace(mix={"truck": 0.5}, vehicles=50, arm_length=200, volume=4000, seed=3)
-    result = run(scenario, out=tmp_path, fcd=True)
-    (pair,) = result.summary["overlap_pairs"]
-    assert fcd.least_clearance(tmp_path) == 0
-    assert result.vehicles.set_index("id").automated[pair].any()
-    assert "0 collisions and 1 overlap (1 with an automated vehicle)" in describe(
-        scenario, result.summary
-    )
+    assert run(scenario.replace(fleet="paper"), out=tmp_path, fcd=True).ok
+    assert fcd.least_clearance(tmp_path) > 0
 
 
 def test_humans_cross_from_their_usual_lanes_and_never_on_red(busy):
@@ -94,7 +92,9 @@ def test_humans_dawdle_and_are_the_same_under_every_method_and_share(busy, tmp_p
     def humans(folder):
         routes = ElementTree.parse(folder / "demand.rou.xml")
         assert routes.find("vType[@id='car.human']").get("sigma") == "0.5"
-        return {tuple(each.items()) for each in routes.findall("vehicle[@type='car.human']")}
+        return {
+            tuple(each.items()) for each in routes.iter("vehicle") if "human" in each.get("type")
+        }
 
     run(BUSY.replace(method="signal-delay", automated=0.25), out=tmp_path)
     assert humans(busy.folder) < humans(tmp_path)
@@ -150,7 +150,7 @@ def test_a_users_scheduler_books_among_humans(tmp_path):
         "            slots[v.id] = Slot(v.lane, time)\n"
         "        return slots\n"
     )
-    summary = run(BUSY.replace(method=f"{tmp_path}/mine.py:Mine", volume=1500, vehicles=40)).summary
+    summary = run(BUSY.replace(method=f"{tmp_path}/mine.py:Mine", vehicles=40)).summary
     assert summary["status"] == "ok"
     assert summary["scheduler_booked_share"] >= 0.9
 

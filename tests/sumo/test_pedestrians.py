@@ -37,9 +37,12 @@ def test_everyone_crosses_safely_by_sumos_own_record(town):
     persons, summary = pd.read_csv(town.folder / "persons.csv"), town.summary
     assert town.ok and len(persons) == summary["persons"] == summary["persons_completed"] > 15
     assert set(persons.crossings) == {1}
-    # The audit also looks between the steps.
-    assert 0 <= fcd.least_gap_to_people(town.folder) - summary["walk_clearance_min_m"] < 0.5
-    assert summary["walk_clearance_min_m"] >= 1
+    # The audit also looks between the steps, and as far as 5 m.
+    least, found = (
+        min(fcd.least_gap_to_people(town.folder), 5),
+        summary["walk_clearance_min_m"] or 5,
+    )
+    assert 0 <= least - found < 0.5 and found >= 1 and not fcd.run_over(town.folder, within=0.25)
     assert min(end - start for arm in ARMS for start, end in walks(town.folder, arm)) > 4.99
 
 
@@ -125,7 +128,7 @@ def test_what_cannot_work_is_refused(fields, message):
 
 
 def test_the_papers_method_keeps_its_formation_and_says_who_left_it():
-    scenario = Scenario(vehicles=12, arm_length=250, warmup=0)
+    scenario = Scenario(vehicles=12, arm_length=250, warmup=0, fleet="paper")
     alone, nobody, crowd = (run(scenario.replace(pedestrians=n)) for n in (0, 1, 5000))
     assert nobody.summary["persons"] == 0 < crowd.summary["persons"]
     travel = "travel_time_mean_s"

@@ -98,7 +98,7 @@ def test_paths_are_relative_to_the_file_and_shown_as_written(written):
         ("[vary]\nlanes = [3, 9]", "lanes = 9"),
         ("[base]\nlanes = 2\n[vary]\nlanes.left = [1]", "no such place"),
         ("[base]\nseed = 3", "seeds 1 to N"),
-        ('[base]\ncounts = "a.csv"\n[vary]\nvolume = [3000]', "vary scale"),
+        ('[base]\ncounts = "a.csv"\n[vary]\nvolume = [3000]', "to grow counts use --scale"),
         ("[cases]\nlanes = 2", "double brackets"),
         ("[vary]\nlanes = [2]\n[[cases]]\nlanes = 3", "case 1 sets lanes"),
         ('scenario = "missing.toml"', "does not exist"),

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from flexlane import InputError, Scenario
+from flexlane import InputError, Scenario, sweep
 from flexlane.sweeps import tasks
 from flexlane.sweeps.inputs import archive_name
 from flexlane.sweeps.sumo_files import find_inputs
@@ -66,3 +66,31 @@ def test_an_archive_is_complete_without_the_original_files(folder, tmp_path):
     found = find_inputs(tmp_path / "far" / archive_name(config))
     assert [file.read_text() for file in found[1:]] == list(FILES.values())[1:5]
     assert (tmp_path / "far" / archive_name(folder / "rules/order.py")).is_file()
+
+
+def test_a_resumed_sweep_notices_a_change_in_a_module_from_another_folder(tmp_path):
+    for name in ("study", "library"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "study" / "mine.py").write_text(
+        f"import importlib, sys\nsys.path.append({str(tmp_path / 'library')!r})\n"
+        "from flexlane import Slot\n"
+        "class Mine:\n"
+        "    def schedule(self, traffic):\n"
+        "        wait = importlib.import_module('rule').WAIT\n"
+        "        return {v.id: Slot(v.lane, traffic.earliest(v, v.lane) + wait)"
+        " for v in traffic.waiting}\n"
+    )
+    scenario = Scenario(method=f"{tmp_path}/study/mine.py:Mine", vehicles=1, arm_length=150)
+
+    def delays_and_reused():
+        reused = []
+        result = sweep(
+            scenario, seeds=2, jobs=1, out=tmp_path / "out", progress=lambda n, _: reused.append(n)
+        )
+        return result.runs.delay_mean_s.to_numpy(), not reused
+
+    (tmp_path / "library" / "rule.py").write_text("WAIT = 1")
+    first, _ = delays_and_reused()
+    assert delays_and_reused()[1]
+    (tmp_path / "library" / "rule.py").write_text("WAIT = 4.0")
+    assert delays_and_reused()[0] - first == pytest.approx([3, 3], abs=0.3)

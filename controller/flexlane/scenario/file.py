@@ -3,6 +3,7 @@
 import datetime
 import os
 import tomllib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -61,9 +62,14 @@ def read_fields(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}") from None
 
 
-def without_defaults(fields: dict[str, Any]) -> dict[str, Any]:
-    """For a file whose demand is replaced: a default that it merely repeats is no conflict."""
-    defaults = Scenario().model_dump(mode="json", exclude=set(FLEET_KEYS))
+def yielding_to(changes: Collection[str], fields: dict[str, Any]) -> dict[str, Any]:
+    """A file's fields, less the defaults that it merely repeats if its demand is replaced."""
+    if not any(key in changes for key in DEMAND_SOURCES):
+        return fields
+    kept = set(FLEET_KEYS)  # these override a fleet, so their values do say something
+    if "sumocfg" in changes or "net" in changes:
+        kept -= {"max_accel", "max_decel"}
+    defaults = Scenario().model_dump(mode="json", exclude=kept)
     return {k: v for k, v in fields.items() if k not in defaults or v != defaults[k]}
 
 
@@ -75,8 +81,7 @@ def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
         raise InputError(f"{path} sets nothing; for the defaults, leave out the file")
     if fields.keys() & _SWEEP_KEYS:
         raise InputError(f"{path} describes many runs; make them with: flexlane sweep {path}")
-    if changes.keys() & DEMAND_SOURCES:
-        fields = without_defaults(fields)
+    fields = yielding_to(changes, fields)
     for given, replaced in RIVALS.items():
         if given in changes:
             fields.pop(replaced, None)

@@ -9,7 +9,7 @@ from typing import Any
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import DEMAND_SOURCES
-from flexlane.scenario.file import settle, without_defaults
+from flexlane.scenario.file import settle, yielding_to
 from flexlane.scenario.model import chosen_fields
 from flexlane.sweeps.fields import Fields, flatten, overlay, overrides
 
@@ -94,7 +94,7 @@ def override(design: Design, flags: Design) -> Design:
         }
 
     return Design(
-        without_defaults(design.base) if any(map(flags.sets, DEMAND_SOURCES)) else design.base,
+        yielding_to(taken, design.base),
         flags.fixed,
         {**rest(design.vary), **flags.vary},
         flags.cases or tuple(map(rest, design.cases)),

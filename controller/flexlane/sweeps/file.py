@@ -7,7 +7,7 @@ from typing import Any
 
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
-from flexlane.scenario.file import read_fields, read_toml, without_defaults
+from flexlane.scenario.file import read_fields, read_toml, yielding_to
 from flexlane.sweeps.design import Design, make_design
 
 FORMAT = 1
@@ -41,7 +41,8 @@ def _design(table: dict[str, Any], folder: Path) -> Design:
         return design
     if not isinstance(scenario, str):
         raise InputError(f'scenario = {scenario!r:.80}: name one file, as in scenario = "a.toml"')
-    return replace(design, scenario=without_defaults(read_fields(folder / scenario)))
+    fields = yielding_to([*design.fixed, *design.varied], read_fields(folder / scenario))
+    return replace(design, scenario=fields)
 
 
 def _table(table: dict[str, Any], key: str) -> dict[str, Any]:

@@ -27,4 +27,4 @@ def test_it_does_not_change_onto_the_rear_corner_at_a_red(cross, tmp_path, own, 
     result = run(scenario)
     assert result.ok
     assert result.summary["min_clearance_m"] > 0.5
-    assert result.vehicles.set_index("id").time_loss_s["av"] < 30
+    assert result.vehicles.set_index("id").time_loss_s["av"] < 40

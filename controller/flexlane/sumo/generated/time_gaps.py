@@ -13,7 +13,7 @@ from flexlane.compiled import Floats, compiled
 from flexlane.motion.vehicle import VehicleType
 
 # The Highway Capacity Manual takes the saturated headway from the fourth vehicle of a queue on.
-_STARTERS, _QUEUE = 4, 14
+_STARTERS, _QUEUE = 4, 11
 _QUEUES = 60  # of drivers who differ; each time gap is tried on the same ones
 _TIME_GAPS = np.array([0.6, 0.9, 1.2, 1.6, 2.2, 3.2, 6.5])  # s; no human keeps a shorter one
 
