@@ -59,5 +59,5 @@ def test_trucks_turn_round_without_touching(tmp_path, method):
 def test_lanes_in_which_no_corner_would_do_are_refused():
     giants = {"mix": {"truck": 0.5}, "types": {"truck": {"length": 20, "width": 3}}}
     road = {"west": {"lane_use": "L,L,T,R,R"}}
-    with pytest.raises(InputError, match="20 by 3 m cannot turn .* raise lane_width"):
+    with pytest.raises(InputError, match=r"20 by 3 m cannot turn .* raise lane_width"):
         dimensions(Scenario(road=road, lane_width=3.3, clearance=0.05, **giants))

@@ -76,7 +76,7 @@ def test_a_blue_light_does_not_take_a_vehicle_off_its_plan(cross):
 
 
 def test_a_device_that_steers_is_refused(cross):
-    with pytest.raises(InputError, match="device.toc.probability: that device steers"):
+    with pytest.raises(InputError, match=r"device\.toc\.probability: that device steers"):
         run(cross(CARS, config='<device.toc.probability value="0.5"/>'))
 
 

@@ -58,7 +58,7 @@ def speed_factor(scenario: Scenario, arrival: Arrival) -> float:
 
 
 def automated_gaps(scenario: Scenario, rules: Rules | None) -> Gaps | None:
-    """For the vehicles that are not humans', while SUMO drives them. None if they keep a human's."""
+    """For automated vehicles, while SUMO drives them. None if they keep a human's."""
     if rules:
         # As closely as plans follow, and a step more: the drivers dip below it as they close up.
         return {"minGap": rules.gap, "tau": (rules.reaction_steps + 1) * rules.step}

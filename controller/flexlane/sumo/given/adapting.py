@@ -1,4 +1,4 @@
-"""The user's route, additional and state files, made safe to run: nothing is written beside them."""
+"""The user's route, additional and state files, made safe to run. None is written to."""
 
 import gzip
 import re

@@ -145,7 +145,7 @@ class Passers:
         return passer
 
     def keep(self, passer: Passer) -> bool:
-        """Take note of a new route or new stops, if they leave its way through the zone as it is."""
+        """Take note of a new route or new stops, if its way through the zone stays as it is."""
         route, stops = tuple(self._vehicles.getRoute(passer.id)), self._drivers.stops(passer.id)
         known, ways = passer.exit_at + 1, self._zones[passer.zone]
         if route[:known] != passer.route[:known] or passer.at < 0:
