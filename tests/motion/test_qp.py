@@ -59,6 +59,15 @@ def test_osqp_solves_what_is_only_just_feasible(problem):
     assert solve(problem, make_solver("osqp")) == pytest.approx(exact, abs=0.01)
 
 
+def test_osqp_settles_where_its_own_choice_of_step_size_cycles():
+    cuts = [(7, 0.867214, 12.699208), (13, 0.0, 11.59), (8, 0.856538, 13.459819)]
+    cuts += [(3, 0.828047, 9.700112), (2, 0.847517, 9.401367)]
+    marks = (53, 42.5), (93, 82.5), (133, 140.0)
+    problem = SpeedProblem(CAR, 0.1, 10.0, 10.0, marks).with_cuts(cuts)
+    exact = solve(problem, make_solver("daqp"))
+    assert solve(problem, make_solver("osqp")) == pytest.approx(exact, abs=0.01)
+
+
 @pytest.mark.parametrize("name", ["osqp", "daqp", "cvxpy"])
 def test_one_row_forward_needs_full_acceleration_and_two_rows_back_cannot_be_done(name):
     assert np.diff(solve(on_grid([-1]), make_solver(name))).max() == pytest.approx(0.5, abs=1e-4)

@@ -9,7 +9,7 @@ from flexlane.motion.qp import Solver, SolverError, SpeedProblem
 
 _DAQP_EQUALITY = 5
 _DAQP_INFEASIBLE = -1
-_OSQP_RHO = 1.0
+_OSQP_ROUNDS = [100 * round(1.2**k) for k in range(42)]  # iterations; most need the first alone
 _OSQP_SETUPS = 400
 
 
@@ -28,14 +28,23 @@ class WithOsqp:
             self._setups[key] = solver
             if len(self._setups) > _OSQP_SETUPS:
                 del self._setups[next(iter(self._setups))]
-        solver.update_settings(rho=_OSQP_RHO)  # it adapts during a solve
         solver.update(l=lower, u=upper)
+        solver.warm_start(x=np.zeros(len(hessian)), y=np.zeros(len(lower)))
+        return _iterate(solver)
+
+
+def _iterate(solver: Any) -> Floats | None:
+    """Adapt the step size rho ever more rarely: at OSQP's fixed intervals it can cycle for ever."""
+    rho = 1.0
+    for iterations in _OSQP_ROUNDS:
+        solver.update_settings(rho=rho, max_iter=iterations)
         result = solver.solve(raise_error=False)
-        if "primal infeasible" in result.info.status:
+        if result.info.status == "primal infeasible":
             return None
-        if not result.info.status.startswith("solved"):
-            raise SolverError(f"OSQP: {result.info.status}")
-        return np.array(result.x)
+        if result.info.status == "solved":
+            return np.array(result.x)
+        rho = result.info.rho_estimate
+    raise SolverError(f"OSQP: {result.info.status}")
 
 
 def _from_waypoints(problem: SpeedProblem) -> tuple[Floats, Floats, Floats, Floats]:
@@ -66,14 +75,11 @@ def _set_up_osqp(hessian: Floats, rows: Floats) -> Any:
         -bounds,
         bounds,
         verbose=False,
-        warm_starting=False,
         eps_abs=1e-5,
         eps_rel=1e-7,
         check_dualgap=False,  # what must be exact is the constraints, and `solve` checks those
         scaling=0,  # speeds, accelerations and these distances are already of one size
-        max_iter=1_000_000,  # most take 100; on the very edge of feasibility, 100,000
-        adaptive_rho_interval=100,  # in iterations; the alternative goes by the clock
-        adaptive_rho_tolerance=1.5,
+        adaptive_rho=False,
     )
     return solver
 
