@@ -1,4 +1,4 @@
-"""Sharing a test's cases between `make test` and `make soak`."""
+"""Sharing a test's cases between `make test` and `make soak`, and marking those that fail."""
 
 import pytest
 
@@ -10,3 +10,9 @@ def long(*values):
 
 def with_long(quick, others):
     return [*quick, *map(long, others)]
+
+
+def failing(*values, because, quick=False):
+    """A case that meets a limit which the manual states. The test fails if the case passes."""
+    expected = pytest.mark.xfail(strict=True, raises=AssertionError, reason=because)
+    return pytest.param(*values, marks=[expected] if quick else [expected, pytest.mark.long])

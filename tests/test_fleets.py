@@ -143,6 +143,7 @@ SLOW_STREET = {"north": {"speed_limit": 8.3}, "south": {"speed_limit": 8.3}}
         {"automated": 0},
         {"automated": 1, "saturation_flow": 1600},
         long({"automated": 0, "saturation_flow": 1600, "split": (0, 0, 1)}),
+        {"saturation_flow": 1200, "green_time": 50, "vehicles": 240, "lanes": 2},
         long({"automated": 0, "road": SLOW_STREET}),
     ],
 )

@@ -161,9 +161,10 @@ def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending
         notes.append(f"{runners} of the humans drive through any red light that they meet.")
     if forced := world.audit.contacts.forced - world.audit.contacts.all:
         notes.append(
-            f"Pairs that came nearer than the clearance, each in its own lane: {len(forced)}, such"
-            f" as {' and '.join(min(each.names for each in forced))}. The network draws those lanes"
-            " too close, too short or over each other, so they are not counted."
+            "Pairs that overlapped or came nearer than the clearance, each in its own lane:"
+            f" {len(forced)}, such as {' and '.join(min(each.names for each in forced))}. The"
+            " network draws those lanes too narrow or short for them, or over each other, so they"
+            " are not counted."
         )
     notes += idle_notes(scenario)
     broken: Any = facts["breakdown"]

@@ -89,6 +89,10 @@ def test_a_resumed_sweep_notices_a_change_in_a_module_from_another_folder(tmp_pa
         )
         return result.runs.delay_mean_s.to_numpy(), not reused
 
+    for broken in (None, "WAIT = = 1"):  # an import that fails counts too
+        if broken:
+            (tmp_path / "library" / "rule.py").write_text(broken)
+        assert not delays_and_reused()[1]
     (tmp_path / "library" / "rule.py").write_text("WAIT = 1")
     first, _ = delays_and_reused()
     assert delays_and_reused()[1]

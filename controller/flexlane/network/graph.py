@@ -24,14 +24,15 @@ class Lane:
     links: list[Link] = field(default_factory=list, repr=False)  # onward
     feeders: list[Link] = field(default_factory=list, repr=False)
     owner: Link | None = field(default=None, repr=False)  # of a lane inside a junction
-    sign: float = math.inf  # m/s: the lowest that a variable speed sign shows on it
+    signs: tuple[float, ...] = ()  # m/s: all that it has during the run, if signs set its limit
 
-    def usual_limit(self, vehicle_class: str) -> float:
-        return self.edge.limits.get(vehicle_class, self.speed)
+    def limits(self, vehicle_class: str) -> list[float]:
+        own = self.edge.limits.get(vehicle_class)
+        return [min(own or math.inf, shown) for shown in self.signs] or [own or self.speed]
 
     def limit(self, vehicle_class: str) -> float:
         """One that holds throughout the run."""
-        return min(self.usual_limit(vehicle_class), self.sign)
+        return min(self.limits(vehicle_class))
 
     @cached_property
     def shape(self) -> list[Point]:

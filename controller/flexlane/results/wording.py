@@ -76,7 +76,8 @@ def _fleet(scenario: Scenario) -> str:
     if is_controlled(scenario.method):
         parts.append(f"following {scenario.reaction_time:g} s")
         parts.append(f"encroachment {scenario.encroachment_time:g} s")
-    if scenario.saturation_flow and (scenario.has_humans or not is_controlled(scenario.method)):
+    own_gaps = is_controlled(scenario.method) or scenario.short_gaps
+    if scenario.saturation_flow and (scenario.has_humans or not own_gaps):
         parts.append(f"saturation flow {scenario.saturation_flow:,.0f} veh/h")
     return f"{scenario.fleet}: {', '.join(parts)}"
 
@@ -87,7 +88,7 @@ def _demand(scenario: Scenario) -> str:
         return source.name + growth
     grid = f"{scenario.grid} grid, " if scenario.grid else ""
     if scenario.periods:
-        return f"{grid}{len(scenario.periods)} periods{growth}"
+        return f"{grid}{plural(len(scenario.periods), 'period')}{growth}"
     split = ",".join(f"{share:.4g}" for share in scenario.split)
     return f"{grid}{scenario.volume:g} veh/h{growth}, split {split} (right, straight, left)"
 
@@ -112,7 +113,7 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     if summary["persons"] or scenario.pedestrians:
         lines["People"] = (
             "{persons_completed} of {persons} arrived; wait to cross: mean {walk_wait_mean_s},"
-            " longest {walk_wait_max_s}; least clearance {walk_clearance_min_m}"
+            " longest {walk_wait_max_s}; least clearance on a crossing {walk_clearance_min_m}"
         )
     if summary["collisions_elsewhere"]:
         elsewhere = plural(summary["collisions_elsewhere"], "collision")

@@ -97,4 +97,7 @@ class Drivers:
 
 
 def stops_of(vehicles: Any, name: str) -> tuple[Stop, ...]:
-    return tuple((stop.lane.rsplit("_", 1)[0], stop.endPos) for stop in vehicles.getStops(name, 0))
+    return tuple(
+        (stop.lane.rpartition("_")[0] or vehicles.getStopParameter(name, n, "edge"), stop.endPos)
+        for n, stop in enumerate(vehicles.getStops(name, 0))
+    )

@@ -1,12 +1,34 @@
 """The modules that a scheduler has really imported, wherever they are, and whether they changed."""
 
 import hashlib
+import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 _LIBRARY_FOLDERS = ("site-packages", "dist-packages")
+_PYTHONS = sys.prefix + os.sep + "lib", sys.base_prefix + os.sep + "lib"
 _KNOWN = {"flexlane", "__main__", *sys.stdlib_module_names}
+
+
+class Searches:
+    """On `sys.meta_path`, it finds nothing, but notes where each import will look."""
+
+    def __init__(self) -> None:
+        self._folders: dict[str, list[str]] = {}
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> None:
+        self._folders[name] = [each for each in path or sys.path if not each.startswith(_PYTHONS)]
+
+    def failed(self) -> list[Path]:
+        """The files that would change an import that has failed, by their repair or creation."""
+        return [
+            Path(folder, name.rpartition(".")[2] + ending).absolute()
+            for name in self._folders.keys() - sys.modules.keys()
+            for folder in self._folders[name]
+            for ending in (".py", "/__init__.py")
+            if name.split(".")[0] not in _KNOWN
+        ]
 
 
 def own_modules(names: Iterable[str]) -> dict[str, Path]:

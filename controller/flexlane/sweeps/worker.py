@@ -22,7 +22,7 @@ from flexlane.methods import is_plugin
 from flexlane.runner import run
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import PATH_KEYS
-from flexlane.sweeps.imports import fingerprint, is_installed, own_modules, source_of
+from flexlane.sweeps.imports import Searches, fingerprint, is_installed, own_modules, source_of
 
 _AT_START = frozenset(sys.modules)
 _as_first_loaded = cache(fingerprint)
@@ -93,10 +93,13 @@ def _fresh_plugin(request: dict[str, Any]) -> Iterator[dict[str, str]]:
         yield imported
         return
     sys.path[:0] = filter(None, [request["plugin_folder"]])
+    sys.meta_path.insert(0, searches := Searches())
     try:
         yield imported
     finally:
         sys.path[:] = path
+        sys.meta_path.remove(searches)
+        imported |= {str(file): fingerprint(file) for file in searches.failed()}
         modules, keyed = own_modules(sys.modules.keys() - _AT_START), request["plugin_files"]
         compiled = {name.split(".")[0] for name, file in modules.items() if file.suffix != ".py"}
         for name, file in modules.items():

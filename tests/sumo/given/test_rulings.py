@@ -146,6 +146,15 @@ def test_a_saved_state_runs_with_humans_and_its_vehicles_are_not_measured(cross,
     )
 
 
+def test_vehicles_that_a_saved_state_has_yet_to_start_get_every_figure(cross, tmp_path):
+    trips = "".join(f'<trip id="v{n}" from="WC" to="CE" depart="{5 * n}"/>' for n in range(4))
+    cross(trips)
+    saving = ["--save-state.times", "7", "--save-state.files", "w.xml"]
+    run_tool("sumo", ["-c", "s.sumocfg", *saving], tmp_path)
+    summary = run(cross("", config='<load-state value="w.xml"/>')).summary
+    assert summary["measured"] == 2 and summary["time_loss_mean_s"] > 0 < summary["fuel_mean_g"]
+
+
 @pytest.mark.parametrize("method", ["continuous", "native-matched"])
 def test_a_stop_for_somebody_who_never_comes_ends_the_run_with_its_name(cross, method):
     stop = '<stop lane="EC_0" endPos="50" triggered="person"/>'
@@ -174,11 +183,39 @@ def test_taxis_serve_their_fares_and_then_the_run_ends(cross, tmp_path, idle):
 
 
 def test_a_vehicle_that_sumo_takes_off_the_road_has_not_arrived(cross, tmp_path):
-    calibrator = '<calibrator id="c" edge="CE" pos="9"><flow begin="0" end="99" vehsPerHour="0"/>'
-    (tmp_path / "a.xml").write_text(f"<additional>{calibrator}</calibrator></additional>")
+    vaporizer = '<vaporizer id="CE" begin="0" end="99"/>'
+    (tmp_path / "a.xml").write_text(f"<additional>{vaporizer}</additional>")
     result = run(cross(CARS, config='<additional-files value="a.xml"/>'))
     gone = result.vehicles.query("not completed")
     assert result.summary["status"] == "unfinished" and len(gone) and gone.trip_time_s.isna().all()
+
+
+def test_a_calibrator_that_changes_the_demand_is_refused(cross, tmp_path):
+    calibrator = '<calibrator id="c" edge="CE" pos="9"><flow begin="0" end="99" vehsPerHour="0"/>'
+    (tmp_path / "a.xml").write_text(f"<additional>{calibrator}</calibrator></additional>")
+    scenario = cross(CARS, config='<additional-files value="a.xml"/>')
+    with pytest.raises(InputError, match="calibrator 'c' adds, removes or changes vehicles"):
+        run(scenario)
+    assert run(scenario.replace(method="native")).summary["status"] == "unfinished"
+
+
+@pytest.mark.parametrize("edge", ["WC", "CE"])
+def test_a_stop_may_name_only_its_edge(cross, edge):
+    trip = '<trip id="v" from="WC" to="CE" depart="0"><stop {} endPos="100" duration="9"/></trip>'
+    by_edge, by_lane = (
+        run(cross(trip.format(place), lanes=2)) for place in (f'edge="{edge}"', f'lane="{edge}_0"')
+    )
+    assert by_edge.ok and by_edge.vehicles.trip_time_s[0] == by_lane.vehicles.trip_time_s[0] > 40
+
+
+@pytest.mark.parametrize(("kind", "shown"), [("", 5), ("", 25), ('desiredMaxSpeed="8"', 13.89)])
+def test_a_vehicle_alone_has_no_delay_whatever_sets_its_speed(cross, tmp_path, kind, shown):
+    sign = f'<variableSpeedSign id="s" lanes="WC_0 CE_0"><step time="0" speed="{shown}"/>'
+    (tmp_path / "a.xml").write_text(f"<additional>{sign}</variableSpeedSign></additional>")
+    routes = f'<vType id="t" speedDev="0" {kind}/>'
+    routes += '<trip id="v" type="t" from="WC" to="CE" depart="0"/>'
+    result = run(cross(routes, config='<additional-files value="a.xml"/>'))
+    assert result.ok and 0 <= result.summary["delay_mean_s"] < 1
 
 
 def test_a_mean_says_how_many_vehicles_it_covers(cross):

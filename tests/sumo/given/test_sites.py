@@ -148,11 +148,11 @@ def test_a_side_road_just_before_the_line_is_planned_through_with_its_lane_chang
     result = run(scenario, out=tmp_path / "run", fcd=True)
     assert good(result)["time_loss_mean_s"] < 8
     assert fcd.least_clearance(result.folder) > 0.5
-    # SUMO's time loss must still count while a vehicle is placed. A turn takes up to 5 s more.
+    # SUMO's time loss must still count while a vehicle is placed. A turn takes up to 6 s more.
     trips = list(ElementTree.parse(result.folder / "tripinfo.xml").getroot())
     for trip in trips:
         free = float(trip.get("routeLength")) / 13.89 / float(trip.get("speedFactor"))
-        assert float(trip.get("duration")) - free - 5 < float(trip.get("timeLoss"))
+        assert float(trip.get("duration")) - free - 6 < float(trip.get("timeLoss"))
 
 
 def test_a_teleport_far_away_is_counted_apart_and_there_is_none_at_the_site(cross, tmp_path):

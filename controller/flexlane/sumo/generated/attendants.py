@@ -21,9 +21,9 @@ class Attendants:
         self._step, mixed = scenario.step, scenario.is_mixed
         driven = mixed or not is_controlled(scenario.method)
         self._untangling = Untangling(link, network, self._step, mixed) if driven else None
-        self._lines = (
-            SolidLines(link, network, mixed) if driven and not is_papers(scenario) else None
-        )
+        run_up = _run_up(scenario)
+        painted = driven and (run_up or not is_papers(scenario))
+        self._lines = SolidLines(link, network, mixed, run_up) if painted else None
         called = scenario.pedestrians and scenario.method in TUNING
         self._buttons = Buttons(link, network, self._step) if called else None
 
@@ -38,3 +38,9 @@ class Attendants:
 
     def notes(self) -> list[str]:
         return self._untangling.notes() if self._untangling else []
+
+
+def _run_up(scenario: Scenario) -> float:
+    """A queue takes about twice as far as a lone car to gather speed. Half of a road stays free."""
+    needed = scenario.max_speed**2 / scenario.max_accel if scenario.saturation_flow else 0.0
+    return min(needed, scenario.arm_length / 2)

@@ -2,6 +2,9 @@
 
 A lane change takes them no time, so the tail would jump across the crosswalk and the other turns.
 An engineer paints solid lines there, but SUMO can only forbid changes on the whole of a lane.
+
+Where a saturation flow is set, they also do not overtake while their queue gathers speed. Each who
+did would free those behind, and a lane beside an empty one would discharge a tenth too fast.
 """
 
 import numpy as np
@@ -11,10 +14,13 @@ from flexlane.network.graph import Network
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import SUMO_CHANGES_LANE
 
+_NO_OVERTAKING = SUMO_CHANGES_LANE & ~0xF0  # nor keeping right
+
 
 class SolidLines:
-    def __init__(self, link: Link, network: Network, humans_only: bool) -> None:
-        self._link, self._humans_only = link, humans_only
+    def __init__(self, link: Link, network: Network, humans_only: bool, run_up: float) -> None:
+        """Nobody overtakes for `run_up` metres beyond a junction."""
+        self._link, self._humans_only, self._run_up = link, humans_only, run_up
         ends = [
             [
                 point
@@ -28,7 +34,7 @@ class SolidLines:
         bounds = np.array([(np.min(each, 0), np.max(each, 0)) for each in ends]).round(1)
         self._bounds = [np.unique(bounds[:, :, axis]) for axis in range(2)]
         self._inside: set[str] = set()
-        self._clear_from: dict[str, float] = {}  # the odometer's reading
+        self._ahead: dict[str, list[tuple[float, int]]] = {}  # the odometer's reading, and a mode
 
     def keep(self, frame: Frame) -> None:
         link, vehicles = self._link, self._link.api.vehicle
@@ -37,10 +43,14 @@ class SolidLines:
         inside &= link.drivers.humans if self._humans_only else inside
         for name in inside - self._inside:
             vehicles.setLaneChangeMode(name, 0)
+            self._ahead.pop(name, None)
         for name in self._inside - inside:
-            self._clear_from[name] = vehicles.getDistance(name) + vehicles.getLength(name)
-        self._inside, leaving = inside, list(self._clear_from)
+            clear = vehicles.getDistance(name) + vehicles.getLength(name)
+            self._ahead[name] = [(clear, _NO_OVERTAKING)] * bool(self._run_up)
+            self._ahead[name].append((clear + self._run_up, SUMO_CHANGES_LANE))
+        self._inside, leaving = inside, sorted(self._ahead.keys() & frame.ids)
         for name, reading in zip(leaving, link.odometers(leaving), strict=True):
-            if reading >= self._clear_from[name]:
-                del self._clear_from[name]
-                vehicles.setLaneChangeMode(name, SUMO_CHANGES_LANE)
+            if reading >= self._ahead[name][0][0]:
+                vehicles.setLaneChangeMode(name, self._ahead[name].pop(0)[1])
+                if not self._ahead[name]:
+                    del self._ahead[name]

@@ -63,14 +63,14 @@ class GivenFiles(ObservedSource):
         near = {lane: sign for lane, sign in launch.signs.items() if studied.has(lane.edge.id)}
         if not (near and is_controlled(scenario.method)):
             return
-        if not (lane := min(near, key=lambda lane: lane.sign)).sign:
+        if lane := next((lane for lane in near if 0 in lane.signs), None):
             raise InputError(
                 f"speed sign {near[lane]} closes lane {lane.id}, and no plan can lead through a"
                 " limit of 0; take it out, or use --method native-matched"
             )
         launch.notes.append(
-            f"Plans keep to the lowest speed that a sign ever shows, at {listing(near.values())}."
-            " While it shows more, that costs the control time."
+            "Plans keep to the lowest speed that a sign ever shows. While it shows more, that costs"
+            f" the control time. Signs that change: {listing(near.values())}."
         )
 
     def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:

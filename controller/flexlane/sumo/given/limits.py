@@ -57,8 +57,8 @@ def note_limits(
         first = [speed for time, speed in steps if time <= begin][-1:] or [math.inf]
         shown = {*first, *(speed for time, speed in steps if begin < time <= end)}
         for lane in _lanes(network, element):
-            lane.sign = min(lane.sign, *shown)
-            if len({min(speed, lane.speed) for speed in shown}) > 1 or not lane.sign:
+            lane.signs += tuple(lane.speed if speed == math.inf else speed for speed in shown)
+            if len(set(lane.signs)) > 1 or 0 in lane.signs:
                 changing[lane] = element.get("id", "")
     return changing
 

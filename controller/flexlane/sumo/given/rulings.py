@@ -54,6 +54,7 @@ _UNMATCHED = {
     ),
 }
 _UNPLANNED = (*RAIL, *RIDDEN, "pedestrian")
+_CALIBRATED = {"vehsPerHour", "perHour", "type"}
 _OFF = ("false", "-1", "")
 _NEUTRAL = ("0", "0.0", "0.00", "center", "default", "LC2013")
 
@@ -90,6 +91,14 @@ def overrule(element: Element, matched: bool) -> list[str]:
             changed.append(key)
     if element.tag == "vType" and element.get("vClass") not in _UNPLANNED:
         _make_rigid(element)
+        if matched and (desired := element.attrib.pop("desiredMaxSpeed", None)):
+            element.set("maxSpeed", min(desired, element.get("maxSpeed", desired), key=float))
+            changed.append("desiredMaxSpeed")
+    if element.tag == "vehicle" and "state" in element.attrib:  # the options do not reach these
+        for device in _SET_DEVICES[False]:
+            element.append(Element("param", key=f"has.{device}.device", value="true"))
+    if matched and element.tag == "calibrator":
+        _refuse_calibration(element)
     return changed
 
 
@@ -111,6 +120,15 @@ def _device(key: str) -> str:
     """From device.NAME.option or has.NAME.device."""
     first, name, *_ = (*key.split("."), "")
     return name if first in ("device", "has") else ""
+
+
+def _refuse_calibration(calibrator: Element) -> None:
+    if any(each.attrib.keys() & _CALIBRATED for each in calibrator):
+        raise InputError(
+            f"calibrator '{calibrator.get('id')}' adds, removes or changes vehicles to suit the"
+            " traffic, so no two methods would have the same ones; put its flow in a route file,"
+            " or use --method native"
+        )
 
 
 def _refuse_steering(key: str, value: str) -> None:

@@ -47,7 +47,7 @@ class SiteLines:
         """Seconds per metre at the speed limits."""
         roads, top = [self._network.edges[edge] for edge in edges], driver.type.max_speed
         time = sum(
-            road.length / min(max(k.usual_limit(driver.vehicle_class) for k in road.lanes), top)
+            road.length / min(max(max(k.limits(driver.vehicle_class)) for k in road.lanes), top)
             for road in roads
         )
         return time / sum(road.length for road in roads)

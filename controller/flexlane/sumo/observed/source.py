@@ -27,6 +27,7 @@ from flexlane.sumo.shared.placing import PlacingPlant
 from flexlane.sumo.shared.road import SharedRoad
 from flexlane.sumo.source import CHANGES_AFTER, Planned
 from flexlane.sumo.zones import ControlledZone, Layout
+from flexlane.words import plural
 
 
 class Timing(NamedTuple):
@@ -149,7 +150,7 @@ class ObservedSource:
         here, elsewhere = self._teleports.here, self._teleports.elsewhere
         if here or elsewhere:
             self.notes.append(
-                f"SUMO teleported vehicles {here + elsewhere} times, {elsewhere} of them away from"
+                f"SUMO made {plural(here + elsewhere, 'teleport')}, {elsewhere} of them away from"
                 " the junction; a teleport cuts a wait short, which flatters these figures."
             )
         if count := self._road and sum(map(self._starts_in_a_zone, self.traffic.departures)):

@@ -226,9 +226,20 @@ class Passers:
         if stops and self._road_of(stops[0][0]) in passer.route[here : passer.exit_at]:
             distance = self._vehicles.getDrivingDistance(passer.id, *stops[0])
             passer.stop = passer.station + max(distance, 0.0)
-            goal = self._network.lanes[self._vehicles.getStops(passer.id, 1)[0].lane]
+            goal = self._stop_lanes(passer.id)[0]
             lanes = passer.approach.lanes if passer.approach else ()
             passer.misses_stop = any(k.edge is goal.edge and k is not goal for k, _ in lanes)
+
+    def _stop_lanes(self, name: str) -> list[Lane]:
+        """A stop that names only its edge is made in the first lane that allows the vehicle."""
+        if not (places := self._drivers.stops(name)):
+            return []
+        kind, network = self._drivers.of(name).vehicle_class, self._network
+        return [
+            network.lanes.get(stop.lane)
+            or max(network.edges[edge].lanes, key=lambda lane: lane.allows(kind))
+            for stop, (edge, _) in zip(self._vehicles.getStops(name, 0), places, strict=True)
+        ]
 
     def _road_of(self, edge: str) -> str:
         """For an edge inside a junction, the road that leads to it."""
@@ -278,8 +289,7 @@ class Passers:
 
     def _missing_stops(self, name: str, ways: Sequence[Way]) -> set[Way]:
         """Those that lead past a stop in another lane. SUMO's own choice ends at the next stop."""
-        stops = self._vehicles.getStops(name, 0) if self._drivers.stops(name) else ()
-        goals = [self._network.lanes[each.lane] for each in stops]
+        goals = self._stop_lanes(name)
         return {
             way
             for way in ways
