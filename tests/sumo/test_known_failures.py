@@ -1,24 +1,23 @@
-"""The soak's draws that still fail. The manual names each, and no run may hide one."""
+"""The soak's draws that meet a limit which the manual states. No run may hide one."""
 
 import pytest
 
 import soak
-from effort import long
+from effort import failing
 
-CASES = {
-    "a stop of a minute inside the zone keeps people waiting": (soak.with_people, 133, "unsafe"),
-    "queues lock among signals that are less than a car apart": (soak.with_people, 57, "collision"),
-    "two start abreast on a green, and one of them turns round": (soak.with_humans, 2, "overlap"),
-    "a human's car turns round beside an automated truck": (soak.with_humans, 86, "overlap"),
-    "an automated van turns round as a human's truck passes": (soak.with_humans, 113, "overlap"),
-    "an automated car passes a human's truck that turns off": (soak.with_humans, 146, "overlap"),
-    "an automated car turns round as a tram passes": (soak.with_people, 146, "overlap"),
-    "a car leaves a junction into one that stands beyond it": (soak.on_network, 31077, "collision"),
-}  # fmt: skip
-FIRST, *OTHERS = CASES
+BESIDE = "SUMO drives an automated vehicle near the junction, and sees lanes, not bodies"
+GREEN = "SUMO drives an automated vehicle on a green, beside one that turns sharply"
+PEOPLE = "vehicles cut a tight corner where people stand, or keep them waiting"
 
 
-@pytest.mark.parametrize("case", [FIRST, *map(long, OTHERS)])
-def test_a_run_that_meets_a_known_limit_says_so(case):
-    draw, number, status = CASES[case]
-    assert draw(number).status == status
+@pytest.mark.parametrize(
+    ("draw", "number"),
+    [
+        failing("on_network", 260, because=BESIDE, quick=True),
+        *(failing("on_network", n, because=BESIDE) for n in (2, 72, 127, 294, 31077)),
+        *(failing("with_humans", n, because=GREEN) for n in (2, 86, 146)),
+        *(failing("with_people", n, because=PEOPLE) for n in (133, 146, 1029)),
+    ],
+)
+def test_a_run_is_safe(draw, number):
+    assert getattr(soak, draw)(number).status == "ok"

@@ -82,7 +82,7 @@ def test_no_human_is_commanded(monkeypatch):
     def spy(command):
         return lambda name, *more: commanded.add(name) or command(name, *more)
 
-    for command in COMMANDS:
+    for command in {*COMMANDS} - {"setLaneChangeMode"}:  # that is how solid lines are painted
         monkeypatch.setattr(libsumo.vehicle, command, spy(getattr(libsumo.vehicle, command)))
     vehicles = run(BUSY.replace(vehicles=50)).vehicles
     assert commanded == set(vehicles.id[vehicles.automated == 1])

@@ -10,12 +10,18 @@ from flexlane import Scenario, run
 from random_networks import write_network
 
 
+def controlled(number, folder):
+    """As in the soak, whether or not plain SUMO jams there."""
+    junction = write_network(number, folder)
+    files = Scenario(sumocfg=folder / "n.sumocfg", junction=junction, method="native")
+    return soak.attempt(number, files, soak.network_fields(number)).status
+
+
 @pytest.mark.parametrize(
-    "number",
-    with_long([3, 20], [2, 13, 44, 68, 72, 123, 127, 137, 156, 162, 178, 180, 213, 260, 294]),
+    "number", with_long([3, 20], [13, 44, 68, 123, 137, 156, 162, 178, 180, 213])
 )
-def test_random_networks_in_which_the_soak_found_faults(number):
-    assert soak.on_network(number).status == "ok"
+def test_random_networks_in_which_the_soak_found_faults(number, tmp_path):
+    assert controlled(number, tmp_path) == "ok"
 
 
 DRAWS = {
@@ -37,8 +43,8 @@ DRAWS = {
 @pytest.mark.parametrize(
     "case", [long(case) if DRAWS[case] in (816, 1435, 1494, 1497) else case for case in DRAWS]
 )
-def test_long_vehicles_on_random_networks(case):
-    assert soak.on_network(DRAWS[case]).status == "ok"
+def test_long_vehicles_on_random_networks(case, tmp_path):
+    assert controlled(DRAWS[case], tmp_path) == "ok"
 
 
 def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_path):

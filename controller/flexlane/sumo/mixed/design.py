@@ -26,7 +26,6 @@ from flexlane.windows.signal import (
     EASY_ROUND,
     GREEN,
     LEAST_GREEN,
-    MAX_ROUND,
     RED,
     HeadTimes,
     Signal,
@@ -156,10 +155,10 @@ def design_signal(
         return not any(conflicts.precedence(a, b) for a in mine for b in theirs)
 
     stops = _stop_lines(scenario, heads, traffic, conflicts)
-    # SUMO's drivers turn into those on a cycle lane or a track beside them, so these share last.
+    # SUMO's drivers turn into those on a cycle lane or a track beside them, so these never share.
     classes = {each.vehicle_class for each in every if each.can_be_automated}
     for_cars = [head for head in heads if any(map(head.lane.allows, classes))]
-    for sharing, longest in (([], EASY_ROUND), (for_cars, MAX_ROUND), (heads, MAX_ROUND)):
+    for sharing in ([], for_cars):
         among = conflicts_among(heads, ways.zone.inner, are_apart, sharing)
         design = Design(
             id=f"flexlane_{min(ways.zone.nodes)}",
@@ -171,7 +170,7 @@ def design_signal(
             gives_way=not automated_class,
             whole_arms=bool(sharing),
         )
-        if design.round_time <= longest:
+        if design.round_time <= EASY_ROUND:
             break
     return design
 
