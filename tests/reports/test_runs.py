@@ -82,6 +82,11 @@ def test_speeds_show_the_crossing_speed(fcfs_run: Path) -> None:
         assert np.interp([-200, 5], places, median) == pytest.approx([20, 10], abs=0.5)
 
 
+def test_a_verge_is_not_drawn_as_a_lane(people_run: Path) -> None:
+    shapes = read_roads(people_run / "network.net.xml", (0, 0), 1000)
+    assert {k.width for k in shapes if k.colour == style.ASPHALT and k.width} == {3.5}
+
+
 def test_only_nearby_roads_are_read(town_run: Path) -> None:
     shapes = read_roads(town_run / "network.net.xml", (50_800, 70_800), 100)
     lanes = [each for each in shapes if each.colour == style.ASPHALT and each.width]

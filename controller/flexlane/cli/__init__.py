@@ -1,6 +1,7 @@
 """The command line. Internal. Commands import what they need as they run: --help stays quick."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -52,6 +53,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # a run makes many objects and few cycles
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every locale can show m/s²
     try:
         app()
     except (InputError, SimulatorError) as error:

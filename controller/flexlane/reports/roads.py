@@ -120,7 +120,8 @@ def _is_near(points: Points, reach: float) -> bool:
 
 def _lane(lane: Element, centre: tuple[float, float]) -> Shape:
     allowed = set(lane.get("allow", "all").split())
-    colour = style.PATH if allowed <= {"pedestrian", "bicycle"} else style.ASPHALT
+    closed = allowed <= {"pedestrian", "bicycle"} or lane.get("disallow") == "all"
+    colour = style.PATH if closed else style.ASPHALT
     width = float(lane.get("width", LANE_WIDTH))
     return Shape(_points(lane.attrib["shape"], centre), colour, width)
 
