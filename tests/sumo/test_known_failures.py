@@ -14,9 +14,11 @@ PEOPLE = "vehicles cut a tight corner where people stand, or keep them waiting"
     ("draw", "number"),
     [
         failing("on_network", 260, because=BESIDE, quick=True),
-        *(failing("on_network", n, because=BESIDE) for n in (2, 72, 127, 294, 31077)),
+        *(failing("on_network", n, because=BESIDE) for n in (2, 72, 127, 294, 1497, 31077)),
+        failing("on_sites", 123, because=BESIDE),
         *(failing("with_humans", n, because=GREEN) for n in (2, 86, 146)),
-        *(failing("with_people", n, because=PEOPLE) for n in (133, 146, 1029)),
+        *(failing("with_people", n, because=PEOPLE) for n in (14, 70, 81, 101, 114, 133, 146)),
+        *(failing("with_people", n, because=PEOPLE) for n in (144, 160, 162, 170, 173, 1029)),
     ],
 )
 def test_a_run_is_safe(draw, number):

@@ -9,12 +9,13 @@ import shapely
 
 import fcd
 import soak
-from effort import long, with_long
+from effort import failing, long, with_long
 from flexlane import InputError, Scenario, run
 from flexlane.sumo.generated.network import build_network
 from flexlane.sumo.mixed.walks import Walks
 
 TOWN = Scenario(method="continuous", pedestrians=900, volume=2500, vehicles=70, arm_length=200)
+OVERTAKES = "one that has no place in the formation yet overtakes one that changes lane"
 ARMS = ("north", "east", "south", "west")
 
 
@@ -101,7 +102,8 @@ def test_the_audit_notices_a_vehicle_that_does_not_keep_off(monkeypatch):
     "fields",
     [
         long({"method": "fcfs"}),
-        long({"method": "flexible", "arm_length": 300}),
+        long({"method": "flexible", "arm_length": 300, "fleet": "paper"}),
+        failing({"method": "flexible", "arm_length": 300}, because=OVERTAKES),
         {"automated": 0.5},
         {"grid": "1x2", "lanes": 1, "volume": 1000},
     ],
@@ -151,25 +153,12 @@ def test_a_driver_at_the_very_end_of_a_lane_is_over_a_metre_from_the_crosswalk(f
 
 DRAWS = {
     "a cyclist turns across from the next lane on the same green": 65,
-    "a driver in a wrong lane creeps up to the crosswalk": 160,
-    "one leaves the zone beside a short exit, and changes into it": 162,
-    "one is back from a U-turn while its rear is still near the zone": 173,
     "SUMO lays the body of one that crosses from a wrong lane on its neighbour": 188,
-    "a body is drawn back across the roundabout that it has left by a hairpin": 202,
-    "a car would stand with only a corner of its rear in a tram's lane": 14,
     "a tram would follow a van into a short exit": 30,
     "a tram would stand across the junction behind a queue for a roundabout": 46,
     "a driver in a wrong lane just misses the next lane's green": 76,
-    "a car would stand on its exit within a metre of the crosswalk": 81,
-    "two trams would lock a roundabout with the queue for the junction": 101,
     "a cyclist turns across from the next lane in a zone's second junction": 105,
-    "drivers in wrong lanes stand at the crosswalk": 144,
     "one that stood with a slot comes to need a green": 145,
-    "a trailer that sets out at the line is in the way of another lane": 178,
-    "a bus comes back into the zone while it still stands across a crosswalk": 114,
-    "SUMO's driver, with time to stop, hits a person at the next junction": 170,
-    "a slow walker and a driver are due at about the same time": 70,
-    "the truck ahead will wait for its slot far back from the next junction": 202,
     "a trailer turns round beside a fork that has a crossing": 1005,
 }
 

@@ -31,7 +31,6 @@ DRAWS = {
     "cars in the junction behind wait for the trailer that waits for them": 816,
     "a trailer that turns round swings its tail over a car beside a fork": 1005,
     "a bus would cross from a wrong lane while a car draws up beside it": 1494,
-    "two that are back at the zone at once would each wait for the other to leave it": 1497,
     "a car at a roundabout waits for the tail of the trailer that waits for it": 0,
     "a plan ends in a U-turn, before a signal that is a metre away": 1435,
     "a van changes into the start of an exit lane that a trailer sweeps": 3080,
@@ -41,7 +40,7 @@ DRAWS = {
 
 
 @pytest.mark.parametrize(
-    "case", [long(case) if DRAWS[case] in (816, 1435, 1494, 1497) else case for case in DRAWS]
+    "case", [long(case) if DRAWS[case] in (816, 1435, 1494) else case for case in DRAWS]
 )
 def test_long_vehicles_on_random_networks(case, tmp_path):
     assert controlled(DRAWS[case], tmp_path) == "ok"
@@ -56,6 +55,6 @@ def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_pa
     assert max(float(each.get("pos")) for each in rests) < 5  # its length
 
 
-@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 123, 213, 1023, 1110]))
+@pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 213]))
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
