@@ -146,9 +146,10 @@ class Audit:
 
     def watch(self, vehicle: str, level: Attention) -> None:
         """Choose the rules that hold for it. They cover the ground that it leaves from now on."""
-        if level and not self._watched[slot := self._slots[vehicle]] and self._last:
+        slot = self._slots[vehicle]
+        if level and not self._watched[slot] and self._last:
             bodies.forget_trail(self._last[0], self._moves[slot])
-        self._watched[slot := self._slots[vehicle]] = level
+        self._watched[slot] = level
         self._compared[slot] = level >= Attention.MARGINS or self._meters[slot, meters.MEASURED]
 
     def measure(self, vehicle: str, wanted: bool = True) -> None:

@@ -6,6 +6,8 @@ from flexlane.junction.layout import Path
 from flexlane.junction.swept_path import SPACING, Body, SweptPath, chord_poses
 from flexlane.network.graph import Link
 
+CAR = Body(5.0, 1.8)  # the paper's, and SUMO's default
+
 
 def sweep(link: Link, body: Body, start: float = 0.0) -> SweptPath:
     """From a station until its rear has left the junction."""

@@ -121,12 +121,9 @@ class Link:
         self.rerouted = ()
         if step % _REROUTE_STEPS == 0:
             self._routes = {name: self.api.vehicle.getRouteID(name) for name in self._present}
-            for name in filter(
-                self._present.__contains__, self.api.vehicle.getTaxiFleet(_ALL_TAXIS)
-            ):
-                self._routes[name] += str(
-                    stops_of(self.api.vehicle, name)
-                )  # a fare may lie on its way
+            # A taxi's route stays as it is if its new fare lies on the way.
+            for name in self._routes.keys() & self.api.vehicle.getTaxiFleet(_ALL_TAXIS):
+                self._routes[name] += str(stops_of(self.api.vehicle, name))
             self.rerouted = [
                 name for name, route in self._routes.items() if routes.get(name, route) != route
             ]

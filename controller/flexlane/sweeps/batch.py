@@ -118,10 +118,10 @@ class Batch:
         store = self._open(tasks) if self._store is None else self._store
         marks = cache(fingerprint)
         for task in tasks:
-            stored = store.get(task.key) or {"status": _RETRIED[0]}
-            if stored["status"] not in _RETRIED and are_unchanged(
-                stored.get("imported", {}), marks
-            ):
+            stored = store.get(task.key)
+            if not stored or stored["status"] in _RETRIED:
+                continue
+            if are_unchanged(stored.get("imported", {}), marks):
                 self._outcomes[task.key] = stored
         # Seed by seed: the time left is then a fair guess, and a part of a sweep covers all cells.
         in_order = sorted(tasks, key=lambda task: task.scenario.seed)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-_LIBRARY_FOLDERS = ("site-packages", "dist-packages")
+LIBRARY_FOLDERS = ("site-packages", "dist-packages")
 _PYTHONS = sys.prefix + os.sep + "lib", sys.base_prefix + os.sep + "lib"
 _KNOWN = {"flexlane", "__main__", *sys.stdlib_module_names}
 
@@ -42,12 +42,12 @@ def own_modules(names: Iterable[str]) -> dict[str, Path]:
 
 def source_of(file: Path) -> Path:
     """The file itself or, in an installed package, the package's folder."""
-    tops = (each for each in (file, *file.parents) if each.parent.name in _LIBRARY_FOLDERS)
+    tops = (each for each in (file, *file.parents) if each.parent.name in LIBRARY_FOLDERS)
     return next(tops, file)
 
 
 def is_installed(file: Path) -> bool:
-    return source_of(file).parent.name in _LIBRARY_FOLDERS
+    return source_of(file).parent.name in LIBRARY_FOLDERS
 
 
 def fingerprint(source: Path) -> str:

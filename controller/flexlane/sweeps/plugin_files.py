@@ -8,6 +8,7 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 from flexlane.errors import InputError
+from flexlane.sweeps.imports import LIBRARY_FOLDERS
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ def find_plugin(method: str) -> PluginFiles:
             raise InputError(f"cannot load scheduler {method}: {place} does not exist")
     else:
         place = _locate(source.split(".")[0], method)
-        if place.parent.name in ("site-packages", "dist-packages") or place.name == "flexlane":
+        if place.parent.name in LIBRARY_FOLDERS or place.name == "flexlane":
             return PluginFiles(tuple(_sources(place)), None)
     found = _sources(place)
     for file in found:  # grows as the imports are followed

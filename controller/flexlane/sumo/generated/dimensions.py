@@ -15,7 +15,7 @@ from flexlane.demand.fleet import fleet
 from flexlane.errors import InputError
 from flexlane.junction.swept_path import Body, SweptPath, last_contacts
 from flexlane.network.graph import Link
-from flexlane.network.turning import sweep
+from flexlane.network.turning import CAR, sweep
 from flexlane.scenario import Scenario
 from flexlane.sumo.generated.plain_files import (
     CROSSWALK_END,
@@ -25,7 +25,6 @@ from flexlane.sumo.generated.plain_files import (
 )
 from flexlane.sumo.generated.streets import CENTRE
 
-_PAPERS_CAR = Body(5.0, 1.8)
 _ANY_SPEED = 50.0  # m/s
 _LARGEST_RADIUS, _GROWTH = 60.0, 1.25  # m, and the factor from one try to the next
 _NARROW_MEDIAN = 1.5  # m
@@ -38,7 +37,7 @@ def dimensions(scenario: Scenario) -> Dimensions:
     """They follow from the arms and the fleet, and never from the method."""
     bodies = [kind.body for kind in fleet(scenario).values()]
     body = Body(max(each.length for each in bodies), max(each.width for each in bodies))
-    is_small = body.length <= _PAPERS_CAR.length and body.width <= _PAPERS_CAR.width
+    is_small = body.length <= CAR.length and body.width <= CAR.width
     if is_small and not (scenario.road or scenario.pedestrians):
         return Dimensions()
     arms = scenario.model_dump_json(include={"road", "lanes", "lane_width", "keep_left"})
@@ -77,7 +76,7 @@ def _fit(arms: str, body: Body, has_people: bool) -> Dimensions:
 
 def _medians(crossroads: Crossroads, body: Body, lane_width: float) -> tuple[float, float]:
     """A U-turn is a half circle to the lane at the kerb."""
-    wanted = 2 * _TURNING_CIRCLE * max(body.length, _PAPERS_CAR.length)
+    wanted = 2 * _TURNING_CIRCLE * max(body.length, CAR.length)
     needs = [
         wanted - arm.exit_lanes * lane_width if U_TURN in arm.turns else 0.0
         for arm in crossroads.arms

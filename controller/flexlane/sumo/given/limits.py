@@ -6,15 +6,13 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from flexlane.junction.swept_path import Body
 from flexlane.network.graph import Lane, Link, Network
 from flexlane.network.reading import class_limits
-from flexlane.network.turning import cornering_speed
+from flexlane.network.turning import CAR, cornering_speed
 from flexlane.sumo import xml
 from flexlane.sumo.given.adapting import read_xml
 from flexlane.sumo.given.config import seconds
 
-_CAR = Body(5.0, 1.8)
 _SLOWEST = 1.0  # m/s; a sharper corner is a flaw in the drawing
 
 
@@ -22,7 +20,7 @@ def limit_turns(path: Path, links: Iterable[Link], lateral_accel: float) -> None
     """In the network and its file, slow each link to what a car can take its bend at."""
     lanes = dict[str, Lane]()
     for link in (each for each in links if each.via):
-        speed = max(round(cornering_speed(link, _CAR, lateral_accel), 2), _SLOWEST)
+        speed = max(round(cornering_speed(link, CAR, lateral_accel), 2), _SLOWEST)
         for lane in link.via:
             lane.speed, lanes[lane.id] = min(lane.speed, speed), lane
     tree, types = ElementTree.parse(path), list[Element]()

@@ -14,13 +14,13 @@ class Idlers:
         self._dispatch = float(link.api.simulation.getOption("device.taxi.dispatch-period"))
 
     def among(self, names: list[str]) -> list[str]:
-        taxis, drivers = set(self._api.vehicle.getTaxiFleet(_EMPTY)), self._link.drivers
-        return [name for name in names if name in taxis or drivers.awaits_someone(name)]
+        taxis = set(self._api.vehicle.getTaxiFleet(_EMPTY))
+        return [name for name in names if self._is_idle(name, taxis)]
 
     def are_all(self, names: list[str], now: float) -> bool:
         """Whether only such are left, and taxis have been dispatched since without finding work."""
-        taxis, drivers = self._api.vehicle.getTaxiFleet(_EMPTY), self._link.drivers
-        idle = all(name in taxis or drivers.awaits_someone(name) for name in names)
+        taxis = set(self._api.vehicle.getTaxiFleet(_EMPTY))
+        idle = all(self._is_idle(name, taxis) for name in names)
         self._since = min(self._since, now) if idle and not self.may_get_work() else math.inf
         return now - self._since > self._dispatch * bool(taxis)
 
@@ -31,3 +31,6 @@ class Idlers:
             persons.getStage(name, 0).type != _RIDE or persons.getVehicle(name)
             for name in persons.getIDList()
         )
+
+    def _is_idle(self, name: str, empty_taxis: set[str]) -> bool:
+        return name in empty_taxis or self._link.drivers.awaits_someone(name)
