@@ -1,12 +1,12 @@
 """Array types, and the decorator that compiles a hot loop with Numba. Internal.
 
-Numba's cache notices changes to a function's own file only, so a compiled function calls no
-compiled function of another file. Division by zero gives infinity or NaN, as in NumPy: without
-those exceptions Numba can leave out most of its counting of references. A compiled function that
-uses NumPy's reductions or searches, such as `.max()`, makes every run import SciPy as it starts.
+Division by zero gives infinity or NaN, as in NumPy: without those exceptions Numba can leave out
+most of its counting of references. A compiled function that uses NumPy's reductions or searches,
+such as `.max()`, makes every run import SciPy as it starts.
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -30,4 +30,10 @@ def compiled(function: Function) -> Function:
         from flexlane.lean_cache import LeanCache
 
         dispatcher._cache = LeanCache(function)
+    # By itself the cache notices changes to the function's own file, and not to those it calls.
+    callees = (getattr(each, "sources", ()) for each in function.__globals__.values())
+    dispatcher.sources = {function.__code__.co_filename}.union(*callees)
+    if len(dispatcher.sources) > 1 and hasattr(dispatcher, "_cache"):
+        stamps = [Path(each).stat().st_mtime for each in sorted(dispatcher.sources)]
+        dispatcher._cache._cache_file._source_stamp = stamps
     return cast(Function, dispatcher)

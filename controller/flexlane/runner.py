@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,8 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from flexlane.control.controller import Log
 from flexlane.demand.as_counted import as_counted
+from flexlane.errors import is_out_of_room
 from flexlane.methods import is_plugin
-from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results import summary as figures
 from flexlane.results.cells import rounded, write_table
@@ -27,16 +28,17 @@ from flexlane.results.trips import Row, make_rows
 from flexlane.scenario import Scenario
 from flexlane.scenario.file import save_scenario
 from flexlane.scenario.idle import idle_notes
+from flexlane.simulation.ending import Ending
+from flexlane.simulation.simulation import Simulation
 from flexlane.sumo import gui as window
-from flexlane.sumo.link import connect, require_display
-from flexlane.sumo.loop import Ending, Progress, simulate
-from flexlane.sumo.world import World
+from flexlane.sumo.link import Link, connect, require_display
 from flexlane.words import listing, plural
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_PATIENCE = 300.0  # s without an arrival, beyond what the scenario explains, that mean deadlock
+Progress = Callable[[int, int | None], None]  # vehicles arrived, and how many there are if known
+
 _LEAST_SCHEDULED = 0.9  # the share of vehicles that a scheduler must book for a run to be its own
 _COUNTS = (
     "cycles",
@@ -101,35 +103,33 @@ def run(
         names.workspace() as work,
         threadpool_limits(1),  # the matrices are too small to gain from threads
     ):
-        world = World(scenario, work, traci)
-        world.notes += notes
-        arguments = world.arguments + (window.arguments(work) if gui else [])
+        simulation = Simulation(scenario, work, traci)
+        simulation.notes += notes
+        arguments = simulation.arguments + (window.arguments(work) if gui else [])
         if fcd:
             arguments += ["--fcd-output", str(work / names.FCD)]
         with connect(arguments, work, gui, traci) as link:
-            world.start(link)
+            simulation.start(link)
             if gui:
-                window.look_at(link, *_bounds(world))
-            ending = simulate(
-                link,
-                world,
-                whole_steps(_patience(scenario) + world.source.patience, world.source.step),
-                progress,
-            )
-        world.finish()
+                window.look_at(link, *_bounds(simulation))
+            ending = _simulate(simulation, link, progress)
+        simulation.finish()
         if ending.status in ("finished", "stuck"):
             names.require_whole(work)
-        rows = make_rows(world.trips(), world.audit.records, work / names.TRIPS)
-        summary = _summarise(scenario, world, rows, ending)
-        sites, passages = [place.junction for place in world.places], world.source.passages()[0]
+        rows = make_rows(simulation.trips(), simulation.audit.records, work / names.TRIPS)
+        summary = _summarise(scenario, simulation, rows, ending)
+        sites, passages = (
+            [place.junction for place in simulation.places],
+            simulation.source.passages()[0],
+        )
         movements, layout = measure_movements(work, sites, rows, passages, bool(scenario.counts))
         if folder:
             write_table(work / names.VEHICLES, Row._fields, rows)
             write_table(work / names.MOVEMENTS, MovementRow._fields, movements)
-            if persons := world.persons():
+            if persons := simulation.persons():
                 write_table(work / names.PERSONS, PersonRow._fields, persons)
-            if len(world.places) > 1:
-                write_tables(work, world.places, rows, *world.source.passages())
+            if len(simulation.places) > 1:
+                write_tables(work, simulation.places, rows, *simulation.source.passages())
             save_scenario(given, work / names.SCENARIO)
             (work / names.SUMMARY).write_text(
                 json.dumps(summary, indent=2) + "\n", encoding="utf-8"
@@ -138,28 +138,45 @@ def run(
     return Result(given, summary, folder, rows, movements, layout)
 
 
-def _bounds(world: World) -> tuple[tuple[float, float], tuple[float, float]]:
+def _bounds(simulation: Simulation) -> tuple[tuple[float, float], tuple[float, float]]:
     """The south-west and north-east corners of the sites."""
-    xs, ys = [place.x for place in world.places], [place.y for place in world.places]
+    xs, ys = [place.x for place in simulation.places], [place.y for place in simulation.places]
     return (min(xs), min(ys)), (max(xs), max(ys))
 
 
-def _patience(scenario: Scenario) -> float:
-    longest = max([scenario.arm_length, *(arm.length or 0.0 for arm in scenario.road.values())])
-    trip = 2 * longest / scenario.formation_speed + scenario.booking_horizon
-    signal = 4 * (scenario.green_time + scenario.yellow_time)
-    return _PATIENCE + trip + signal + scenario.breakdown_duration
+def _simulate(simulation: Simulation, link: Link, progress: Progress | None) -> Ending:
+    try:
+        ending, arrived = None, 0
+        while not ending:
+            ending = simulation.step()
+            if progress and arrived < (arrived := simulation.watchdog.arrived):
+                progress(arrived, simulation.source.expected)
+    except KeyboardInterrupt:
+        return Ending("interrupted", "interrupted")
+    except link.errors as error:
+        if is_out_of_room(error):
+            raise
+        reason = link.failure(error)
+        return Ending("crashed", reason) if reason else Ending("closed", "the window was closed")
+    return ending
 
 
-def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending) -> dict[str, Any]:
-    log = world.log
+def _summarise(
+    scenario: Scenario, simulation: Simulation, rows: list[Row], ending: Ending
+) -> dict[str, Any]:
+    log = simulation.log
     traffic = figures.traffic_figures(rows)
-    safety = figures.safety_figures(rows, world.audit, world.population.runs_red)
-    facts, status, reason, notes = world.facts(), ending.status, ending.reason, world.notes
+    safety = figures.safety_figures(rows, simulation.audit, simulation.population.runs_red)
+    facts, status, reason, notes = (
+        simulation.facts(),
+        ending.status,
+        ending.reason,
+        simulation.notes,
+    )
     if scenario.red_runners and scenario.has_humans:
-        runners = sum(not row.automated and world.population.runs_red(row.id) for row in rows)
+        runners = sum(not row.automated and simulation.population.runs_red(row.id) for row in rows)
         notes.append(f"{runners} of the humans drive through any red light that they meet.")
-    if forced := world.audit.contacts.forced - world.audit.contacts.all:
+    if forced := simulation.audit.contacts.forced - simulation.audit.contacts.all:
         notes.append(
             "Pairs that overlapped or came nearer than the clearance, each in its own lane:"
             f" {len(forced)}, such as {' and '.join(min(each.names for each in forced))}. The"
@@ -170,8 +187,8 @@ def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending
     broken: Any = facts["breakdown"]
     if broken and not any(row.measured for row in rows if row.id == broken["vehicle"]):
         notes.append(f"{broken['vehicle']}, which broke down, is in the warm-up and not measured.")
-    share = _scheduler_share(rows, log, world.has_signal) if is_plugin(scenario.method) else None
-    if status == "finished" and (note := overload_note(rows, len(world.places) > 1)):
+    share = _scheduler_share(rows, log) if is_plugin(scenario.method) else None
+    if status == "finished" and (note := overload_note(rows, len(simulation.places) > 1)):
         notes.append(note)
     if missing := [row.id for row in rows if not row.completed]:
         reason = reason or f"{plural(len(missing), 'vehicle')} never arrived: {listing(missing)}"
@@ -197,7 +214,7 @@ def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending
         "status": status,
         "reason": reason,
         **traffic,
-        **person_figures(world.persons()),
+        **person_figures(simulation.persons()),
         **safety,
         **figures.timing_figures(log.cycle_times, log.other_times),
         **{key: log.tally[key] for key in _COUNTS},
@@ -206,14 +223,12 @@ def _summarise(scenario: Scenario, world: World, rows: list[Row], ending: Ending
         "fallback_messages": log.messages,
         "scheduler_booked_share": rounded(share),
         **facts,
-        "centre": [(low + high) / 2 for low, high in zip(*_bounds(world), strict=True)],
+        "centre": [(low + high) / 2 for low, high in zip(*_bounds(simulation), strict=True)],
         "notes": notes,
         "versions": figures.versions(),
     }
 
 
-def _scheduler_share(rows: list[Row], log: Log, mixed: bool) -> float | None:
-    """Among humans, only those count who crossed by a plan, and not on a green."""
-    times = ((row.id, row.timing_error_s if mixed else row.stop_line_s) for row in rows)
-    crossed = [name in log.scheduled for name, time in times if time is not None]
+def _scheduler_share(rows: list[Row], log: Log) -> float | None:
+    crossed = [k.id in log.scheduled for k in rows if k.automated and k.stop_line_s is not None]
     return sum(crossed) / len(crossed) if crossed else None

@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,15 +41,9 @@ class Criteria:
     speed_trim: float = 0.0  # m/s by which a vehicle may exceed its plan to make up ground
     lateral_error: float = 0.0
     enforced: bool = True  # False where SUMO drives: its drivers do not know our margins
-
-
-class Attention(IntEnum):
-    """The rules that hold for a vehicle. Whether it touches anyone is checked regardless."""
-
-    NONE = 0
-    LIMITS = 1  # its speed and acceleration are checked
-    MARGINS = 2  # also its margins to all whose limits are checked
-    CORNERING = 3  # also its lateral acceleration
+    steered: bool = (
+        False  # whether lane changes are steered, so that the sideways limit holds in them
+    )
 
 
 class Subject(NamedTuple):
@@ -114,6 +107,7 @@ class Audit:
             lateral_slack=float(limits.lateral_error),
             lateral_accel=float(limits.lateral_accel) * _LATERAL_TOLERANCE,
             overspeed=float(slack + limits.speed_trim),
+            steered=float(limits.steered),
         )
         self._meter_limits = np.array(meter_limits)
 
@@ -144,18 +138,19 @@ class Audit:
         self._compared[slot] = False
         return slot
 
-    def watch(self, vehicle: str, level: Attention) -> None:
-        """Choose the rules that hold for it. They cover the ground that it leaves from now on."""
+    def watch(self, vehicle: str, watched: bool) -> None:
+        """Whether it is under control. Then all rules hold for it, on the ground that it covers
+        from now on. Whether it touches anyone is checked regardless."""
         slot = self._slots[vehicle]
-        if level and not self._watched[slot] and self._last:
+        if watched and not self._watched[slot] and self._last:
             bodies.forget_trail(self._last[0], self._moves[slot])
-        self._watched[slot] = level
-        self._compared[slot] = level >= Attention.MARGINS or self._meters[slot, meters.MEASURED]
+        self._watched[slot] = watched
+        self._compared[slot] = watched or self._meters[slot, meters.MEASURED]
 
     def measure(self, vehicle: str, wanted: bool = True) -> None:
         """Take its clearance and lateral acceleration, whatever the rules."""
         self._meters[slot := self._slots[vehicle], meters.MEASURED] = wanted
-        self.watch(vehicle, self._watched[slot])
+        self.watch(vehicle, bool(self._watched[slot]))
 
     def set_stop_line(self, vehicle: str, point: Floats, direction: Floats) -> None:
         line = *point, *direction / math.hypot(*direction)
@@ -264,7 +259,7 @@ class Audit:
         """With a fault of time, it is `one` that has come too soon."""
         names = self._names[one], self._names[other]
         least, most = sorted(self._watched[self._slots[name]] for name in names)
-        bound = self.limits.enforced and least >= Attention.LIMITS and most >= Attention.MARGINS
+        bound = self.limits.enforced and least
         if fault == bodies.TOO_SOON and not bound:
             return
         if not (most or self._roads.are_studied(*map(self._frame.place_of, names))):
@@ -286,8 +281,6 @@ class Audit:
             return roads.forces(one, other, self.limits.clearance * (fault == bodies.TOO_CLOSE))
         row, time = self._meters[self._slots[other_name]], self.limits.encroachment_time
         trail = (row[meters.SPEED] + row[meters.MAX_DECEL] * time / 2) * time  # at most
-        if roads.meet_elsewhere(one, other, trail):
-            return True
         return roads.forces(one, other, trail) and (
             roads.is_in_lane_of(one, other, trail) or roads.is_in_lane_of(other, one, trail)
         )

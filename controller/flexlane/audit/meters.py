@@ -20,7 +20,6 @@ from flexlane.compiled import Floats, Ints, compiled
 COLUMNS = 28
 STANDING = 0.1  # m/s, SUMO's threshold too
 _JUMP = 1.0  # m in one step that its speed does not account for
-_CORNERING = 3  # as in audit.Attention
 
 
 class Limits(NamedTuple):
@@ -31,6 +30,7 @@ class Limits(NamedTuple):
     lateral_slack: float  # m off a lane's centre
     lateral_accel: float
     overspeed: float  # m/s of noise and trim, which do not count against the lateral limit
+    steered: float  # as in audit.Criteria
 
 
 @compiled
@@ -48,7 +48,8 @@ def measure(
     `offsets` holds, per slot, a ring of sideways positions one step short of a lane change.
     `limits` holds the fields of `Limits`: Numba is slow to take a named tuple.
     """
-    dt, lane_width, junction_length, speed_slack, lateral_slack, lateral_limit, overspeed = limits
+    dt, lane_width, junction_length, speed_slack, lateral_slack, lateral_limit = limits[:6]
+    overspeed, steered = limits[6:]
     stations = np.empty(len(slots))
     for i in range(len(slots)):
         row, speed, angle = meters[slots[i]], poses[3, i], poses[2, i]
@@ -81,11 +82,15 @@ def measure(
         inside = (
             row[LINE_STEP] <= step - 1 and row[STATION] < junction_length if lane_width else True
         )
-        judged = watched[slots[i]] == _CORNERING
+        judged = watched[slots[i]] and (inside or steered)
+        aside = (poses[0, i] - row[X]) * math.cos(math.radians(angle))
+        aside -= (poses[1, i] - row[Y]) * math.sin(math.radians(angle))
+        row[SWERVING] += judged and abs(aside) > speed * dt + _JUMP
         askew = _track_jumps(row, poses[0, i], poses[1, i], speed, dt)
-        if inside and (judged or (row[MEASURED] and not askew)) and speed > 0:
+        if speed > 0:
             lateral = speed * math.radians(abs((angle - row[ANGLE] + 180) % 360 - 180)) / dt
-            row[LATERAL] = max(row[LATERAL], lateral)
+            if inside and row[MEASURED] and (judged or not askew):
+                row[LATERAL] = max(row[LATERAL], lateral)
             own = lateral * max(1 - overspeed / speed, 0.0) ** 2
             row[SKIDDING] += judged and own > lateral_limit
         row[SPEED], row[ANGLE], stations[i] = speed, angle, row[STATION]

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache, cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -102,17 +101,6 @@ class Roads:
         strips = own, *lanes.values()
         apart = all(own.junctions.isdisjoint(each.junctions) for each in lanes.values())
         return apart or all(each.is_plain for each in strips)
-
-    def meet_elsewhere(self, body: Body, other: Body, back: float) -> bool:
-        """Whether its path can cross the other's last metres only in a junction that is not under
-        study, where the network's own right of way holds."""
-        strips = [k for _, k, _ in chain(self._behind(body, 0.0), self._behind(other, back))]
-        grounds = {strip.ground for strip in strips if not strip.is_plain}
-        return (
-            bool(grounds)
-            and Ground.JUNCTION not in grounds
-            and not self._follows(body, other, back)
-        )
 
     def is_in_lane_of(self, body: Body, other: Body, back: float) -> bool:
         """Whether it reaches onto the ground that the other covers along its last metres."""

@@ -149,8 +149,6 @@ class Booker:
                 wish = max(wish, too_soon.get(lane, 0) + _NUDGE)
             else:
                 plan = self.drive(state, run_up, option.crossing, option.slot)
-                if plan and book.breaks_promise(plan):
-                    return None  # so would any later slot
                 if plan and fits(plan):
                     return plan
                 wish, attempts = option.slot + _LATER[attempts], attempts + 1

@@ -1,6 +1,6 @@
 """Plans for vehicles without a slot: drive on, and stop before the junction or behind a queue."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -29,22 +29,19 @@ def gentle_reach(state: State) -> float:
     return state.position + state.speed**2 / (2 * _GENTLE * state.vehicle.type.max_decel)
 
 
-def stop_station(state: State, booker: Booker, pressed: bool = False) -> float:
-    """With a run-up to the crossing speed if the vehicle can still stop there, else at the gate.
-
-    One that is `pressed` by those behind it takes no run-up.
-    """
+def stop_station(state: State, booker: Booker) -> float:
+    """With a run-up to the crossing speed if the vehicle can still stop there, else at the gate."""
     kind, rules = state.vehicle.type, booker.crossings.rules
     choices = booker.choices(state.vehicle)
     last = choices.first_gate - STOP_SHORT - rules.tracking_error
     run_up = choices.top_speed**2 / (2 * kind.max_accel)
-    return last if pressed else min(max(last - run_up, gentle_reach(state)), last)
+    return min(max(last - run_up, gentle_reach(state)), last)
 
 
 def holding_plans(state: State, lane: int, book: Book, booker: Booker) -> Iterator[Plan]:
     """Plans that keep pace and end standing in `lane`, those that lose the least time first."""
     rules, kind = book.rules, state.vehicle.type
-    station = stop_station(state, booker, state.vehicle.id in book.promises)
+    station = stop_station(state, booker)
     goal = Goal(lane, station, 0.0, _GENTLE * kind.max_decel)
     ranked: list[tuple[float, int, RunUp]] = []
     for run_up in run_ups_to(state, goal, _ceilings(state, book), rules):
@@ -58,12 +55,10 @@ def holding_plans(state: State, lane: int, book: Book, booker: Booker) -> Iterat
         yield _plan(state, _smoothed(state, run_up, booker), run_up, rules)
 
 
-def first_holding_plan(
-    state: State, book: Book, booker: Booker, ignored: Container[str] = ()
-) -> Plan | None:
-    """The best in its own lane, if that passes the check. `ignored` is as in `Book.check`."""
+def first_holding_plan(state: State, book: Book, booker: Booker) -> Plan | None:
+    """The best in its own lane, if that passes the check."""
     plan = next(holding_plans(state, state.lane, book, booker), None)
-    return plan if plan and not book.check([plan], ignored) else None
+    return plan if plan and not book.check([plan]) else None
 
 
 def safe_stop(state: State, book: Book, booker: Booker) -> Plan:

@@ -1,7 +1,7 @@
 """Ways up an approach: when to change lane, and how soon each way reaches the gate."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,10 @@ from flexlane.motion.fastest import fastest
 from flexlane.motion.following import lane_ceilings
 from flexlane.motion.plan import POSITION, LaneChange, State
 from flexlane.motion.rules import Rules
-from flexlane.motion.vehicle import VehicleType
 
 STANDING_ROOM = 1.0  # m beyond the least gap at which a vehicle stops behind another
 _WAITS = (0, 1, 2, 3, 4.5, 6)  # s before the first lane change
 _PAUSES = (0, 2)  # s between two lane changes
-_SHORT = 0.4  # m that a rear keeps from where it is hidden; a smooth plan may stop 0.3 m early
 
 
 @dataclass(frozen=True)
@@ -46,32 +44,14 @@ def ceilings_ahead(state: State, book: Book, steps: int) -> Floats:
         for plan in book.on_arm(arm)
         if plan.vehicle.id != name and plan.value(POSITION, state.step) >= state.position
     ]
-    lanes, shared = book.crossings.conflicts.junction.arms[arm].lanes, state.vehicle.fork[1]
-    ceilings = lane_ceilings(leaders, max(lanes, shared + 1), state.step, steps, book.rules)
-    # Whoever is ahead on a lane that forks is in the way, whichever branch either takes.
-    return np.minimum(ceilings[:lanes], ceilings[shared]) if shared else ceilings
+    lanes = book.crossings.conflicts.junction.arms[arm].lanes
+    return lane_ceilings(leaders, lanes, state.step, steps, book.rules)
 
 
 def lanes_in_use(state: State, rules: Rules) -> list[int]:
     """The lanes in which the following rule binds the vehicle now."""
-    mask, shared = state.lanes_lately(rules), state.vehicle.fork[1]
-    mask &= ~(1 << shared) if shared else mask
+    mask = state.lanes_lately(rules)
     return [lane for lane in range(mask.bit_length()) if mask >> lane & 1]
-
-
-def in_sight(kind: VehicleType, partings: Iterable[float], soonest: float, station: float) -> float:
-    """A place to stand, at or before a station, where those behind can see the whole body.
-
-    SUMO's drivers draw up to the end of their lane once the middle of a rear has left it for
-    another link. Until the rear is half a width further on, its corner may still reach back.
-    `soonest` is where the vehicle could stop.
-    """
-    for parting in partings:
-        before = parting + kind.length - _SHORT
-        beyond = parting + kind.length + kind.width / 2 + _SHORT
-        if soonest <= before + _SHORT / 2 and before < station < beyond:
-            return before
-    return station
 
 
 def run_ups_to(state: State, goal: Goal, ceilings: Floats, rules: Rules) -> Iterator[RunUp]:
@@ -81,10 +61,6 @@ def run_ups_to(state: State, goal: Goal, ceilings: Floats, rules: Rules) -> Iter
         station = goal.station
         if not goal.speed:
             station = min(station, float(ceiling[:, -1].min()) - STANDING_ROOM)
-            kind, partings = state.vehicle.type, state.vehicle.partings
-            soonest = state.position + state.speed**2 / (2 * (goal.decel or kind.max_decel))
-            if (seen := in_sight(kind, partings, soonest, station)) < station:
-                station = max(seen, state.position)
         speeds, safe = fastest(state, ceiling, station, goal.speed, rules, goal.decel)
         if not safe or len(speeds) == ceiling.shape[1]:
             continue

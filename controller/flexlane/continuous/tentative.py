@@ -1,6 +1,5 @@
 """The tentative schedule: a lane and a slot for each vehicle that is not booked yet."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,9 +15,9 @@ from flexlane.motion.crossing import Crossing
 from flexlane.motion.plan import POSITION, State
 from flexlane.motion.rules import SLOTS_PER_STEP
 
-_WINDOW = 96  # vehicles in one search; those behind them keep their lanes until their turn
-_TRIALS_PER_SECOND = 100  # of total delay: light traffic needs little search
-_WEAVING_LOSS = 0.3  # s that a lane change is expected to lose among other vehicles
+WINDOW = 96  # vehicles in one search; those behind them keep their lanes until their turn
+TRIALS_PER_SECOND = 100  # of total delay: light traffic needs little search
+WEAVING_LOSS = 0.3  # s that a lane change is expected to lose among other vehicles
 _BLOCKED_LOSS = 25.0  # s expected in a lane behind a broken-down vehicle
 _NO_PROMISE = 2**30
 
@@ -47,7 +46,7 @@ def improve(
     old: Mapping[str, Wish], revision: Revision, booker: Booker, search: Search
 ) -> dict[str, Wish]:
     """Search on from the last schedule, with newcomers at its end. The result is front first."""
-    states, book = list(revision.unbooked.values())[:_WINDOW], revision.draft
+    states, book = list(revision.unbooked.values())[:WINDOW], revision.draft
     if not states:
         return {}
     step, olds = revision.step, [old.get(state.vehicle.id) for state in states]
@@ -59,7 +58,7 @@ def improve(
     found = anneal(model, order, lanes, 0, step)
     alone = np.array([each[lane][1] for each, lane in zip(options, lanes.tolist(), strict=True)])
     delay = float((found[2] / SLOTS_PER_STEP + step - alone).sum()) * book.rules.step
-    if trials := min(search.trials, int(delay * _TRIALS_PER_SECOND)):
+    if trials := min(search.trials, int(delay * TRIALS_PER_SECOND)):
         found = anneal(model, order, lanes, trials, step)
     wishes = {}
     for state, choices, wish, place, lane, slot in zip(
@@ -81,7 +80,7 @@ def _order(states: list[State], olds: list[Wish | None], lanes: list[int]) -> In
     """The last order of precedence, except that nobody goes before one ahead in its lane."""
     ranks, last = [], dict[tuple[int, int], int]()
     for number, (state, wish, lane) in enumerate(zip(states, olds, lanes, strict=True)):
-        rank, entry = wish.place if wish else _WINDOW + number, (state.vehicle.arm, lane)
+        rank, entry = wish.place if wish else WINDOW + number, (state.vehicle.arm, lane)
         last[entry] = max(rank, last.get(entry, 0))
         ranks.append(last[entry])
     return np.argsort(ranks, kind="stable")
@@ -99,13 +98,8 @@ def _options(
     free = booker.free_slot(plan.state(changed) if changed > state.step else state, held)
     options = {plan.lane: (held, free)}
     reach = (free - state.step - search.settling) / rules.lane_change_steps
-    arm = state.vehicle.arm
-    first = max(
-        book.crossings.conflicts.junction.arms[arm].changes_from, book.crowded.get(arm, -math.inf)
-    )
-    free_to_change = not search.keep_lanes and state.position >= first
-    if free_to_change and reach >= 0 and state.speed >= rules.lane_change_speed:
-        weaving, frees = rules.steps(_WEAVING_LOSS), dict[tuple[float, float], int]()
+    if not search.keep_lanes and reach >= 0 and state.speed >= rules.lane_change_speed:
+        weaving, frees = rules.steps(WEAVING_LOSS), dict[tuple[float, float], int]()
         for lane, crossing in crossings.items():
             if lane != plan.lane and (changes := abs(lane - state.lane)) <= reach:
                 if (gate := (crossing.gate, crossing.speed)) not in frees:
@@ -145,7 +139,7 @@ def _model(
     steps = (
         max([step + 1, *(plan.last for plan in book if plan.crossing)])
         - step
-        + book.rules.exit_steps
+        + book.rules.reaction_steps
         + 1
     )
     soonest = revision.reservations.soonest_table(indices, step, steps)

@@ -1,12 +1,12 @@
 """Putting together the controller that a scenario asks for."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from flexlane.booking.booker import Booker
 from flexlane.booking.first_come import FirstCome
-from flexlane.continuous.plugin import PluginMethod, load_scheduler
+from flexlane.continuous.plugin import PluginMethod
+from flexlane.continuous.proposals import load_scheduler
 from flexlane.continuous.rolling import Rolling
 from flexlane.continuous.tentative import Search
 from flexlane.control.controller import Controller, Log
@@ -33,8 +33,6 @@ from flexlane.motion.solvers import make_solver
 from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.scenario import Scenario
 
-_SETTLING_TIME = 3.5  # s before the gate by which lanes are changed on a user's short approaches
-
 Uses = Sequence[tuple[Movement, VehicleType]]
 
 
@@ -45,7 +43,7 @@ def make_conflicts(
     margins: Margins,
     alike: dict[object, Precedence | None] | None = None,
 ) -> Conflicts:
-    """`passages` are all that traffic makes, with or without plans."""
+    """`passages` are all that traffic makes."""
     rules = margins.rules
     posing = steered_poses if scenario.plant == "bicycle" else chord_poses
     pace = Pace(rules.step, rules.crossing_speed, rules.max_lateral_accel)
@@ -97,12 +95,9 @@ def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Method:
             postponement=steps(scenario.max_postponement),
             commitment=steps(scenario.commit_time),
             keep_lanes=scenario.keep_lanes,
-            settling=steps(_SETTLING_TIME),
+            settling=steps(scenario.commit_time) + booker.crossings.rules.lane_change_steps,
+            entry_delay=steps(scenario.entry_delay),
         )
-        if not scenario.shares_road:
-            # The built-in road has an outside to wait in, and room to change lane before booking.
-            settling = search.commitment + booker.crossings.rules.lane_change_steps
-            search = replace(search, entry_delay=steps(scenario.entry_delay), settling=settling)
         return Rolling(booker, interval, search)
     return PluginMethod(load_scheduler(scenario.method), booker, interval, log.scheduled)
 

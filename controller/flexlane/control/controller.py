@@ -9,8 +9,6 @@ from typing import TypeVar
 import numpy as np
 
 from flexlane.booking.booker import Booker
-from flexlane.booking.first_come import FirstCome
-from flexlane.booking.holding import first_holding_plan
 from flexlane.control import recovery
 from flexlane.control.watch import Watch
 from flexlane.motion.check import Book
@@ -60,31 +58,14 @@ class Controller:
                     return False
         return True
 
-    def admit(self, state: State, insist: bool = False, may_wait: bool = False) -> Plan | None:
-        """A newcomer's first plan, or None if it has to wait.
-
-        With `insist`, one that the method has no plan for is booked first come, first served.
-        Failing that, one that `may_wait` gets a plan to stop, and is booked later.
-        """
+    def admit(self, state: State) -> Plan | None:
+        """A newcomer's first plan, or None if it has to wait."""
         began = perf_counter()
         plan = self._guarded(lambda: self._method.admit(state, self.book))
-        if insist and not plan:
-            plan = self._guarded(lambda: FirstCome(self._booker).admit(state, self.book))
-        if may_wait and not (plan or self._method.books_late):
-            plan = self._guarded(lambda: first_holding_plan(state, self.book, self._booker))
-            self._stopping |= bool(plan)
         if not (plan and self._adopt([plan])):
             plan = None
         self._busy += perf_counter() - began
         return plan
-
-    def unbook(self, vehicle: str, now: int) -> None:
-        """Exchange the slot of one that can still stop for a plan to stop, and so for all who
-        would run into it."""
-        began, step = perf_counter(), now + self.rules.lead_steps
-        self._impose(recovery.hold_back(self.book.plans[vehicle], step, self.book, self._booker))
-        self._stopping = not self._method.books_late
-        self._busy += perf_counter() - began
 
     def release(self, vehicle: str) -> None:
         self.book.remove(vehicle)

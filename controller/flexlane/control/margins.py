@@ -79,8 +79,6 @@ def margins_for(
         tracking_error=error,
         encroachment_steps=scenario.encroachment_time / step,
         reaction_steps=following,
-        exit_gap=gap,
-        exit_steps=following,
         hardest_braking=max(kind.max_decel for kind in types),
         lead_steps=lead,
         lane_width=lane_width,
@@ -94,7 +92,7 @@ def margins_for(
         tail_clear=tail_clear,
         tail_settled=tail_clear if steered else min(tail_clear, 0.03 / lane_width),
         crossing_speed=scenario.formation_speed,
-        max_lateral_accel=scenario.max_lateral_accel or math.inf,
+        max_lateral_accel=scenario.lateral_limit,
     )
     noisy = bool(declared.speed_noise or declared.position_noise or lead)
     reserve = 2 * declared.speed_noise + 0.5 * declared.position_noise + 0.1 * steered

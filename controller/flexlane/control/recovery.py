@@ -1,40 +1,17 @@
 """Plans for when a vehicle has left its own: stopping those behind, and starting them again."""
 
-from collections.abc import Callable
-
 from flexlane.booking.booker import Booker
-from flexlane.booking.holding import first_holding_plan, safe_stop
+from flexlane.booking.holding import safe_stop
 from flexlane.motion.check import Book
 from flexlane.motion.following import first_breach
-from flexlane.motion.plan import POSITION, Plan, State
+from flexlane.motion.plan import POSITION, Plan
 from flexlane.motion.reservations import Reservations
 
 
 def stop_behind(stalled: Plan, step: int, book: Book, booker: Booker) -> list[Plan]:
     """Stop plans from `step` on for all whose plans run into a stalled vehicle, or into them."""
-    return _make_way(stalled, step, book, lambda state, draft: safe_stop(state, draft, booker))
-
-
-def hold_back(booked: Plan, step: int, book: Book, booker: Booker) -> list[Plan]:
-    """Plans that keep pace as far as the line: for one vehicle, and for those that it holds up."""
-
-    def hold(state: State, draft: Book) -> Plan:
-        behind = {
-            plan.vehicle.id
-            for plan in draft.on_arm(state.vehicle.arm)
-            if plan.value(POSITION, step) < state.position
-        }
-        return first_holding_plan(state, draft, booker, behind) or safe_stop(state, draft, booker)
-
-    first = hold(booked.state(step), book)
-    return [first, *_make_way(first, step, book, hold)]
-
-
-def _make_way(
-    first: Plan, step: int, book: Book, stop: Callable[[State, Book], Plan]
-) -> list[Plan]:
-    draft, plans = book.draft([first]), [first]
-    behind = [plan for plan in book.on_arm(first.vehicle.arm) if plan.vehicle != first.vehicle]
+    draft, plans = book.draft([stalled]), [stalled]
+    behind = [plan for plan in book.on_arm(stalled.vehicle.arm) if plan.vehicle != stalled.vehicle]
     behind.sort(key=lambda plan: -plan.value(POSITION, step))
     while hit := next(
         (
@@ -45,7 +22,7 @@ def _make_way(
         None,
     ):
         behind.remove(hit)
-        plans.append(stop(hit.state(step), draft))
+        plans.append(safe_stop(hit.state(step), draft, booker))
         draft.put(plans[-1])
     return plans[1:]
 

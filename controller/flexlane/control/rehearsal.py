@@ -1,6 +1,5 @@
 """Doing once, before the run, what is slow the first time, so that no planning step pays for it."""
 
-import math
 from collections.abc import Sequence
 
 from flexlane.booking.booker import Booker
@@ -22,8 +21,7 @@ def rehearse(booker: Booker, uses: Sequence[tuple[Movement, VehicleType]]) -> No
     """Fill the tables of conflicts; load the solver and the compiled loops by planning a queue."""
     crossings = booker.crossings
     indices = [crossings.get(movement, kind).index for movement, kind in uses]
-    if math.isfinite(crossings.rules.crossing_speed):  # else each driver has crossings of its own
-        crossings.headways(indices, indices)
+    crossings.headways(indices, indices)
     book, (movement, kind) = Book(crossings), uses[0]
     for station in _STATIONS:
         vehicle = Vehicle(str(station), kind, movement.arm, movement.turn, (movement,))

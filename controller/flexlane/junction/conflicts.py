@@ -24,14 +24,11 @@ from flexlane.junction.swept_path import (
 Passage = tuple[Movement, Body]
 Kind = Literal["crossing", "diverging", "merging"]
 
-WALKING_ROOM = 1.0  # m between a moving body and a person on a crosswalk
 _SAMPLING_PAD = 0.03  # m that bodies may come closer between two sampled poses
 _LEAST_OVERHANG = 0.15  # m; less is sampling error
-_LEAST_SWING = 3.0  # m behind its rear's place on the centre line; nearer, following keeps clear
 _EXIT_MARGIN = 2.0  # m that a body's rear is past the junction when control ends, at least
 _ALIKE_DIGITS = 4
 _PRECEDENCE = 2  # in an export, after the gates and the releases
-_SAME_LANE = 1.5  # m between two centre lines
 _SPEEDING = 1.3  # times a speed limit; few drivers go faster
 
 
@@ -76,7 +73,7 @@ class Conflicts:
         """Junctions that share `alike`, and all settings, share the tables of like passages."""
         self._alike = {} if alike is None else alike
         self.junction = junction
-        self.passages = list(dict.fromkeys(map(_cab, passages)))  # those that traffic will make
+        self.passages = list(dict.fromkeys(passages))  # those that traffic will make
         longest = max(body.length for _, body in self.passages)
         self.overrun = longest + _EXIT_MARGIN  # m into the exit lane
         self._posing, self._pace = posing, pace
@@ -85,10 +82,7 @@ class Conflicts:
         self._swept: dict[Passage, SweptPath] = {}
         self._precedences: dict[tuple[Passage, Passage], Precedence | None] = {}
         self._gates: dict[tuple[Movement, Body], float] = {}
-        self._swings: dict[tuple[Passage, Passage], tuple[float, float] | None] = {}
         self._releases: dict[Passage, float] = {}
-        self._walkways = [SweptPath.strip(each.line, each.width) for each in junction.walkways]
-        self._stretches: dict[Passage, dict[int, tuple[float, float]]] = {}
 
     @property
     def known(self) -> int:
@@ -100,12 +94,10 @@ class Conflicts:
         digest = hashlib.sha256(repr((self._touch, self._near, self.overrun)).encode())
         for movement, body in self.passages:
             swept, path = self.swept((movement, body)), movement.path
-            facts = movement.entry, movement.exit_lane, movement.length, movement.exit_room
+            facts = movement.entry, movement.exit_lane, movement.length
             digest.update(repr((facts, body, swept.start, swept.stride)).encode())
             for array in (swept.boxes, path.stations, path.points):
                 digest.update(array.tobytes())
-        for walkway in self._walkways:
-            digest.update(walkway.boxes.tobytes())
         return digest.digest()
 
     def export(self) -> tuple[Ints, Floats]:
@@ -134,8 +126,7 @@ class Conflicts:
                 (self._gates, self._releases)[kind][passages[first]] = part.item(0)
 
     def swept(self, passage: Passage) -> SweptPath:
-        """Of a train, that of its first carriage."""
-        if (passage := _cab(passage)) not in self._swept:
+        if passage not in self._swept:
             movement, body = passage
             end = movement.length + 2 * self.overrun  # tails swing out over the exit lanes too
             swept = SweptPath.of(movement.path, body, -self.overrun, end, self._posing)
@@ -149,10 +140,6 @@ class Conflicts:
         try:
             return self._precedences[first, second]
         except KeyError:
-            if min(first[1].carriage, second[1].carriage) < math.inf:
-                table = self.precedence(_cab(first), _cab(second))
-                table = table and _with_trails(table, first[1].trail, second[1].trail)
-                return self._precedences.setdefault((first, second), table)
             (one, body), (other, other_body) = first, second
             ahead, behind = self.swept(first), self.swept(second)
             offset = (behind.boxes[0, :2] - ahead.boxes[0, :2]).round(_ALIKE_DIGITS) + 0.0
@@ -191,12 +178,10 @@ class Conflicts:
 
     def release(self, passage: Passage) -> float:
         """The station from which a body is clear of the junction and of all that sweeps it."""
-        if passage[1].carriage < math.inf:
-            return self.release(_cab(passage)) + passage[1].trail
         if passage not in self._releases:
             swept, least, lane = (
                 self.swept(passage),
-                self._least_release(passage),
+                passage[0].length + passage[1].length + _EXIT_MARGIN,
                 passage[0].exit_lane,
             )
             beyond = swept.part(swept.pose_at(least), None)
@@ -205,51 +190,16 @@ class Conflicts:
             self._releases[passage] = float(reached.max(initial=least - SPACING)) + SPACING
         return self._releases[passage]
 
-    def is_exit_swept(self, passage: Passage) -> bool:
-        """Whether others come near it even when it is out of the junction."""
-        return self.release(_cab(passage)) > self._least_release(_cab(passage)) + SPACING
-
-    def _least_release(self, passage: Passage) -> float:
-        least = passage[0].length + passage[1].length + _EXIT_MARGIN
-        return max([least, *(last for _, last in self.over_walkways(passage).values())])
-
-    def over_walkways(self, passage: Passage) -> dict[int, tuple[float, float]]:
-        """By the number of each walkway that it comes near: between which stations it does."""
-        if passage not in self._stretches:
-            swept, room, found = self.swept(passage), WALKING_ROOM + self._touch, {}
-            for number, walkway in enumerate(self._walkways):
-                near = swept.stations[np.isfinite(last_contacts(walkway, swept, room, room)[0])]
-                if len(near):
-                    last = float(near[-1]) + SPACING + passage[1].trail
-                    found[number] = float(near[0]) - SPACING, last
-            self._stretches[passage] = found
-        return self._stretches[passage]
-
-    def out_from(self, passage: Passage) -> float:
-        """The metres of its exit that a vehicle needs to stand clear of the zone and its people."""
-        movement, body = passage
-        ends = (last - movement.length for _, last in self.over_walkways(passage).values())
-        return max([body.length, *ends])
-
     def _reached(self, part: SweptPath, others: Iterable[Passage]) -> Floats:
         """The stations of `part` that any of `others` comes near while it is in the junction."""
         met = np.zeros(len(part.boxes), dtype=bool)
         for other in others:
             swept = self.swept(other)
-            end = other[0].length + min(other[1].length, other[0].exit_room)
+            end = other[0].length + other[1].length
             inside = swept.part(swept.pose_at(0.0), swept.pose_at(end))
             met |= np.isfinite(last_contacts(inside, part, self._near, self._touch)[0])
         stations: Floats = part.stations[met]
         return stations
-
-    def passed_by(self, passage: Passage, holder: Passage, start: float, end: float) -> float:
-        """The station from which `passage` is past a holder that may be anywhere between two
-        stations of its own; -inf if it never comes near."""
-        if (table := self.precedence(passage, holder)) is None:
-            return -math.inf
-        first, last = ((station - table.start) / SPACING for station in (start, min(end, 1e6)))
-        poses = slice(max(math.floor(first), 0), max(math.ceil(last) + 1, 0))
-        return float(table.near[poses].max(initial=-math.inf))
 
     def overhang(self, passage: Passage, stations: Floats) -> Floats:
         """How far behind its place on the centre line the rear seems to a follower on the approach.
@@ -264,59 +214,12 @@ class Conflicts:
         extra = stations - passage[1].length - self._near - (table.start + SPACING * poses)
         return np.where((poses < len(passed)) & (extra > _LEAST_OVERHANG), extra + SPACING, 0.0)
 
-    def swing(self, first: Passage, second: Passage) -> tuple[float, float] | None:
-        """Where a tail swings over the second's lane before its gate, as it may beside a fork.
-
-        That is the second's station from which it does, and the first's until which.
-        """
-        if (first, second) not in self._swings:
-            self._swings[first, second] = None
-            if table := self.precedence(first, second):
-                stations = np.arange(table.start, self.unswept_until(second), SPACING)
-                near = table.near[: len(stations)]
-                if (near - first[1].length - stations > _LEAST_SWING).any():
-                    start = stations[np.isfinite(near).argmax()] - SPACING
-                    self._swings[first, second] = float(start), float(near.max())
-        return self._swings[first, second]
-
     def gate(self, passage: Passage) -> float:
-        """The station before which a body is out of everyone's way, and clear of the walkways."""
-        stretches = self.over_walkways(passage).values() if self._walkways else ()
-        return min([self.unswept_until(passage), *(first for first, _ in stretches)])
-
-    def unswept_until(self, passage: Passage) -> float:
-        """The stop line, unless long vehicles sweep across the end of the approach."""
-        if (passage := _cab(passage)) not in self._gates:
+        """The station before which a body is out of everyone's way: the stop line, unless long
+        vehicles sweep across the end of the approach."""
+        if passage not in self._gates:
             swept = self.swept(passage)
-            (movement, body), reached = passage, np.empty(0)
-            before = swept.part(0, swept.pose_at(0.0) + 1)
-            for other in (each for each in self.passages if each[0].entry != movement.entry):
-                met = self._reached(before, [other])
-                if len(met) and other[0].arm == movement.arm:
-                    # Until its rear is past a fork, the other follows it or is followed by it.
-                    met = met[
-                        met - body.length > _parting(movement, other[0], before.start - body.length)
-                    ]
-                reached = np.append(reached, met)
+            others = (each for each in self.passages if each[0].entry != passage[0].entry)
+            reached = self._reached(swept.part(0, swept.pose_at(0.0) + 1), others)
             self._gates[passage] = min(float(reached.min(initial=SPACING)) - SPACING, 0.0)
         return self._gates[passage]
-
-
-def _cab(passage: Passage) -> Passage:
-    return passage if passage[1].carriage == math.inf else (passage[0], passage[1].cab)
-
-
-def _with_trails(table: Precedence, first: float, second: float) -> Precedence:
-    """From the table of two first carriages. The others come over the same ground, later."""
-    poses = math.ceil(second / SPACING)
-    rows = np.pad([table.near, table.touch], ((0, 0), (poses, poses)), constant_values=-np.inf)
-    windows = np.lib.stride_tricks.sliding_window_view(rows, poses + 1, axis=1)
-    return Precedence(table.start, *windows.max(axis=2) + first)
-
-
-def _parting(one: Movement, other: Movement, start: float) -> float:
-    """The last station before the line at which two movements share a lane, if they do."""
-    stations = np.arange(start, 0.0, 0.5)
-    theirs = other.path.at(np.arange(start - 10, 0.0, 0.5))
-    apart = np.linalg.norm(one.path.at(stations)[:, None] - theirs, axis=2).min(axis=1)
-    return float(stations[apart < _SAME_LANE].max(initial=-math.inf))

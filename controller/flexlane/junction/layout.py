@@ -68,7 +68,6 @@ class Movement:
     length: float  # m from the stop line to the exit lane
     limits: tuple[tuple[float, float], ...]  # a station, and the speed limit from there on
     path: Path
-    exit_room: float = math.inf  # m of exit before a vehicle may have to stop
 
     def limits_at(self, stations: Floats) -> Floats:
         starts, speeds = np.array(self.limits).T
@@ -87,18 +86,9 @@ class Arm:
 
 
 @dataclass(frozen=True, eq=False)
-class Walkway:
-    """The ground on which the middle of a person on a crosswalk can be."""
-
-    line: Sequence[Point]
-    width: float
-
-
-@dataclass(frozen=True, eq=False)
 class Junction:
     movements: tuple[Movement, ...]
     arms: tuple[Arm, ...]
-    walkways: tuple[Walkway, ...] = ()
 
     def options(self, arm: int, turn: str) -> dict[int, Movement]:
         """The movements, by entry lane, that make this turn from this arm."""

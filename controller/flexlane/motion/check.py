@@ -6,15 +6,15 @@ import math
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
 from flexlane.junction.layout import Movement
-from flexlane.motion.crossing import Crossing, Crossings, Run
+from flexlane.motion.crossing import Crossings, Run
 from flexlane.motion.following import first_breach
-from flexlane.motion.plan import FRONT, POSITION, REACH, SPEED, TAIL, Plan
+from flexlane.motion.plan import FRONT, POSITION, SPEED, TAIL, Plan
 
 _TOLERANCE = 1e-6
 _LAST_STEP = 1.0  # m before its gate at which a vehicle that starts from rest may be judged
@@ -23,7 +23,7 @@ _DRIFT = 0.1  # m
 
 @dataclass(frozen=True)
 class Refusal:
-    kind: Literal["limits", "lane change", "following", "junction", "promise", "window"]
+    kind: Literal["limits", "lane change", "following", "junction"]
     vehicle: str
     other: str | None = None
 
@@ -33,19 +33,7 @@ class Refusal:
             "lane change": f"{self.vehicle} would not finish its lane change before the junction",
             "following": f"{self.vehicle} would come too close to {self.other} on the approach",
             "junction": f"{self.vehicle} would come too close to {self.other} in the junction",
-            "promise": f"{self.vehicle} would slow ahead of one that cannot stop for it",
-            "window": f"{self.vehicle} would cross ground that {self.other} could reach",
         }[self.kind]
-
-
-class Others(Protocol):
-    """Those who use the junction without plans, on the greens of its signal."""
-
-    def taken(self, crossing: Crossing) -> list[tuple[float, float]]:
-        """The open intervals of slots that they are expected to take."""
-
-    def endanger(self, plan: Plan) -> str | None:
-        """For a plan that is about to be committed: one of them who could get in its way."""
 
 
 class Book:
@@ -55,12 +43,6 @@ class Book:
         self.crossings, self.rules = crossings, crossings.rules
         self.plans: dict[str, Plan] = {}
         self.stalled: set[str] = set()  # broken down: they follow no new plan
-        # Per arm, the station behind which vehicles without plans are too near for a lane change.
-        self.crowded: dict[int, float] = {}
-        # Per vehicle: by each step, the station that it must be too fast to stop short of, because
-        # others are committed to follow it out of the last zone.
-        self.promises: dict[str, list[tuple[int, float]]] = {}
-        self.others: Others | None = None
         self._arms: dict[int, dict[str, Plan]] = {}
 
     def __iter__(self) -> Iterator[Plan]:
@@ -68,9 +50,6 @@ class Book:
 
     def on_arm(self, arm: int) -> Collection[Plan]:
         return self._arms.get(arm, {}).values()
-
-    def names_on(self, arm: int) -> Container[str]:
-        return self._arms.get(arm, {})
 
     def put(self, plan: Plan) -> None:
         self.plans[plan.vehicle.id] = plan
@@ -82,8 +61,7 @@ class Book:
     def draft(self, plans: Iterable[Plan] = ()) -> Book:
         """A copy to try plans in, with `plans` put in unchecked."""
         copy = Book(self.crossings)
-        copy.plans, copy.stalled, copy.crowded = dict(self.plans), self.stalled, self.crowded
-        copy.promises, copy.others = self.promises, self.others
+        copy.plans, copy.stalled = dict(self.plans), self.stalled
         copy._arms = {arm: dict(held) for arm, held in self._arms.items()}
         for plan in plans:
             copy.put(plan)
@@ -101,21 +79,9 @@ class Book:
                 return Refusal("limits", name)
             if not self._changes_lane_in_time(plan):
                 return Refusal("lane change", name)
-            if self.breaks_promise(plan):
-                return Refusal("promise", name)
             if refusal := draft.check_approach(plan, ignored) or draft.check_junction(plan):
                 return refusal
-            if self.others and plan.crossing and (other := self.others.endanger(plan)):
-                return Refusal("window", name, other)
         return None
-
-    def breaks_promise(self, plan: Plan) -> bool:
-        """A plan that does no worse than the one it replaces breaks none."""
-        held = self.plans.get(plan.vehicle.id)
-        return any(
-            plan.value(REACH, step) + _DRIFT < min(station, held.value(REACH, step) if held else 0)
-            for step, station in self.promises.get(plan.vehicle.id, ())
-        )
 
     def _continues(self, plan: Plan) -> bool:
         """Whether it begins where the vehicle's present plan is, give or take its drift."""
@@ -198,13 +164,8 @@ class Book:
         if mine is None:
             return None
         run, goes_first = _run(plan), self.crossings.goes_first
-        margin = (
-            max(self.rules.reaction_steps, self.rules.exit_steps) + self.rules.encroachment_steps
-        )
-        earliest, latest = (
-            _at_gate(plan) - margin,
-            math.inf if mine.may_block else plan.last + margin,
-        )
+        margin = self.rules.reaction_steps + self.rules.encroachment_steps
+        earliest, latest = _at_gate(plan) - margin, plan.last + margin
         for other_name, other in self.plans.items():
             theirs = other.crossing
             if (
@@ -213,7 +174,7 @@ class Book:
                 or other_name == name
             ):
                 continue
-            if (other.last >= earliest or theirs.may_block) and not (
+            if (other.last >= earliest) and not (
                 goes_first(theirs, _run(other), mine, run)
                 or goes_first(mine, run, theirs, _run(other))
             ):

@@ -19,7 +19,6 @@ from flexlane.motion.rules import SLOTS_PER_STEP, Rules
 from flexlane.motion.vehicle import VehicleType
 
 NO_CONFLICT = -10_000  # the headway of two crossings that never meet
-_STOPPING_ROOM = 2.0  # m from the end of control to a place where a vehicle may have to stop
 _CLOSING_ROOM = 0.7  # m more between two of one lane: no smooth plan closes up to the least gap
 _UNKNOWN = -20_000
 _REMEMBERED = 20_000
@@ -41,7 +40,6 @@ class Crossing:
     speeds: Floats
     positions: Floats
     overhang: Floats | None  # per position, if there is any: see Conflicts.overhang
-    may_block: bool  # whether the vehicle may have to stop where it is still in others' way
 
     @cached_property
     def passage(self) -> Passage:
@@ -50,7 +48,7 @@ class Crossing:
     @cached_property
     def onward_speed(self) -> float:
         """What others may count on once control has ended."""
-        return 0.0 if self.may_block else float(self.speeds[-1])
+        return float(self.speeds[-1])
 
     @cached_property
     def bend(self) -> float:
@@ -101,9 +99,6 @@ class Crossings:
                 self._known[movement, kind, speed] = self._alike[alike]
             crossing = self._known[key] = self._known[movement, kind, speed]
         return crossing
-
-    def numbered(self, index: int) -> Crossing:
-        return self._listed[index]
 
     def from_here(
         self,
@@ -167,12 +162,12 @@ class Crossings:
             behind,
             lengths=(first.movement.length, second.movement.length),
             spacing=first.type.length
-            + rules.exit_gap
+            + rules.gap
             + (error - rules.tracking_error)
             + _TOLERANCE * any_slot,
             decels=(first.type.max_decel, second.type.max_decel),
             step=rules.step,
-            reaction=rules.exit_steps,
+            reaction=rules.reaction_steps,
             stride=1 / SLOTS_PER_STEP if any_slot else 1.0,
         )
 
@@ -198,11 +193,9 @@ class Crossings:
         self, index: int, movement: Movement, kind: VehicleType, gate: float, speed: float
     ) -> Crossing:
         passage = movement, kind.body
-        # Control ends before the place where SUMO's driver may have to stop, and in time to do so.
         # To its followers, a plan that ended any sooner than `gone` would stand there for ever.
         clear, gone = self.conflicts.release(passage), kind.length + self.rules.gap + GONE + SPACING
-        last = movement.length + movement.exit_room - _STOPPING_ROOM
-        release = max(min(max(clear, gone), last), 1.0)
+        release = max(clear, gone)
         swept = self.conflicts.swept(passage)
         speeds = crossing_speeds(movement, kind, swept, Stretch(gate, speed, release), self.rules)
         positions = np.cumsum(np.append(gate, speeds[1:] * self.rules.step))
@@ -215,7 +208,6 @@ class Crossings:
             speeds=speeds,
             positions=positions,
             overhang=overhang if overhang.any() else None,
-            may_block=release < clear,
         )
 
 

@@ -123,9 +123,6 @@ def make_plan(
     used = _fill(track, kept, rules.step, size, braking, tail)
     if crossing and crossing.overhang is not None:
         new[REAR] -= np.interp(new[POSITION], crossing.positions, crossing.overhang, left=0)
-    if (fork := state.vehicle.fork)[0] > new[REAR, 0]:
-        new[LANES, new[REAR] < fork[0]] += 1 << fork[1]
-        used |= 1 << fork[1]
     lane = changes[-1].target if changes else state.lane
     first, last = state.step - kept, state.step + len(speeds) - 1
     return Plan(

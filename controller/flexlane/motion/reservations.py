@@ -6,24 +6,22 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 from flexlane.compiled import Floats, Ints, compiled
-from flexlane.motion.check import Book, Others
+from flexlane.motion.check import Book
 from flexlane.motion.crossing import Crossing, Crossings
 from flexlane.motion.plan import Plan
 from flexlane.motion.rules import SLOTS_PER_STEP
 
 
 class Reservations:
-    def __init__(
-        self, crossings: Crossings, plans: Iterable[Plan], others: Others | None = None
-    ) -> None:
-        self._crossings, self.rules, self._others = crossings, crossings.rules, others
+    def __init__(self, crossings: Crossings, plans: Iterable[Plan]) -> None:
+        self._crossings, self.rules = crossings, crossings.rules
         held = [(plan.crossing.index, plan.slot) for plan in plans if plan.crossing]
         self._indices = np.array([index for index, _ in held], dtype=np.int64)
         self._slots = np.array([slot for _, slot in held], dtype=float)
 
     @classmethod
     def of(cls, book: Book) -> "Reservations":
-        return cls(book.crossings, book, book.others)
+        return cls(book.crossings, book)
 
     def plus(self, more: Collection[tuple[Crossing, float]]) -> "Reservations":
         if not more:
@@ -39,28 +37,17 @@ class Reservations:
         return _soonest(opens[0], closes[0], float(not_before))
 
     def soonest_table(self, indices: Sequence[int], start: int, steps: int) -> Ints:
-        """Per crossing and slot: the first free one from then on. All count from `start`.
-
-        It covers `steps`, or as many more as those without plans are expected to take.
-        """
+        """Per crossing and slot: the first free one from then on. All count from `start`."""
         opens, closes = (
             ((ends - start) * SLOTS_PER_STEP).astype(np.int64) for ends in self._barred(indices)
         )
-        slots = max(steps * SLOTS_PER_STEP, int(closes.max(initial=0)) if self._others else 0)
-        return _soonest_table(opens, closes, slots)
+        return _soonest_table(opens, closes, steps * SLOTS_PER_STEP)
 
     def _barred(self, indices: Sequence[int]) -> tuple[Floats, Floats]:
         """Per crossing and reservation: the ends of the open interval that is taken."""
         held, headways = self._indices, self._crossings.headways
         rows = np.asarray(indices, dtype=np.int64)
-        opens, closes = _intervals(self._slots, headways(rows, held), headways(held, rows))
-        if self._others:
-            taken = [self._others.taken(self._crossings.numbered(index)) for index in indices]
-            more = np.zeros((len(taken), max(map(len, taken)), 2))
-            for row, intervals in zip(more, taken, strict=True):
-                row[: len(intervals)] = intervals or 0
-            opens, closes = np.hstack([opens, more[..., 0]]), np.hstack([closes, more[..., 1]])
-        return opens, closes
+        return _intervals(self._slots, headways(rows, held), headways(held, rows))
 
 
 @compiled

@@ -17,8 +17,6 @@ class Rules:
     tracking_error: float = 0.0  # m that a vehicle may be ahead of or behind its plan
     encroachment_steps: float = 3.0  # before a body may enter ground that another has left
     reaction_steps: int = 3  # from a leader's first braking until its follower brakes
-    exit_gap: float = 0.53  # `gap` on an exit, where SUMO's drivers take over
-    exit_steps: int = 3  # `reaction_steps` there
     hardest_braking: float = 10.0  # m/s² that a leader may brake without notice
     lead_steps: int = 0  # from making a plan until it takes effect
     lane_width: float = 3.5  # m
@@ -29,7 +27,6 @@ class Rules:
     tail_settled: float = 0.015  # lanes that the rear may still lag at the junction
     crossing_speed: float = 10.0  # m/s at the stop line, at most
     max_lateral_accel: float = math.inf  # m/s²
-    length_error: float = 0.0  # m by which a body may be shorter than it is planned
 
     def braking(self, kind: VehicleType) -> float:
         """What a follower counts on: never more than its leader is assumed to brake."""

@@ -16,9 +16,7 @@ class VehicleType:
     max_speed: float  # v_max, m/s
     max_accel: float  # a_max, m/s²
     max_decel: float  # -a_min, m/s²
-    speed_factor: float = 1.0  # the share of a speed limit at which it drives
     carriage: float = math.inf  # m, of a train; see Body
-    leaving_speed: float = math.inf  # m/s at the end of a crossing, at most
 
     def __hash__(self) -> int:
         return hash((self.name, self.max_speed))  # types are keys in the hottest look-ups
@@ -35,10 +33,6 @@ class Vehicle:
     arm: int
     turn: str
     movements: tuple[Movement, ...] = ()  # those open to it, if not all that make its turn
-    # Where its lane forks from others upstream: until its rear is past that station, it is also in
-    # a lane of this number, beyond the arm's own.
-    fork: tuple[float, int] = (-math.inf, 0)
-    partings: tuple[float, ...] = ()  # the stations at which SUMO's drivers may turn off
 
     def __hash__(self) -> int:
         return hash(self.id)

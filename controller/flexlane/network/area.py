@@ -1,24 +1,24 @@
 """The *area* of a run: its sites, divided into zones.
 
 A *zone* is what one controller books: a junction, or several so near each other that a vehicle
-cannot wait between them, whichever sites they belong to.
+cannot wait between them, whatever their kind.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
-from flexlane.network.graph import Crosswalk, Edge, Lane, Link, Network, Node
+from flexlane.network.graph import Edge, Link, Network, Node
 from flexlane.network.sites import Site
 from flexlane.network.traffic import Traffic
 
 JOINED_WITHIN = 30.0  # m of road below which two junctions under control are one zone
 ABSORBED_WITHIN = 20.0  # m of road below which a give-way junction is part of its neighbour's zone
+EXIT_RANGE = 100.0  # m beyond a zone of a user's network that are studied and controlled
 _SPARE_ROOM = 3.0  # m
-_MOST_ABSORBED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +31,12 @@ class Zone:
 @dataclass(frozen=True, eq=False)
 class Area:
     sites: tuple[Site, ...]
-    signals: frozenset[str]
+    signals: frozenset[str]  # those of its sites and zones
     zones: tuple[Zone, ...]
     turns: Container[tuple[str, str]]  # those that traffic makes
     shared: Container[str]  # the junctions at which people may walk across the traffic's way
-    strolled: frozenset[Lane]  # the carriageways that they walk on, for want of a sidewalk
     links: Sequence[Link]  # all in the zones
-    # Per entry edge: the metres before its line at which vehicles may be held, once that is known.
-    setbacks: Mapping[str, float] = field(default_factory=dict)
+    junctions: frozenset[str]  # those of its sites, zones and signals
 
     @cached_property
     def named(self) -> frozenset[str]:
@@ -59,38 +57,26 @@ class Area:
             if any(node.id in zone.nodes for node in (site.node, *site.others))
         ]
 
-    def crosswalks(self, network: Network, zone: Zone) -> list[Crosswalk]:
-        """Those that people may use."""
-        nodes = (network.nodes[name] for name in sorted(zone.nodes) if name in self.shared)
-        return [each for node in nodes for each in node.crosswalks]
-
     def foes(self, link: Link) -> list[Link]:
         return [foe for foe in link.foes if foe.edges in self.turns]
 
     def is_free(self, link: Link) -> bool:
-        """Whether a vehicle may drive through it, outside the zones, without giving way."""
-        return link.node not in self.shared and self.has_right_of_way(link)
-
-    def has_right_of_way(self, link: Link) -> bool:
-        """Over other vehicles."""
-        right_of_way = link.signal in self.signals if link.signal else link.has_priority
-        return self.zone_of(link.node) is None and (
-            right_of_way or not (link.signal or self.foes(link))
+        """Whether a vehicle under control may take it: in a zone, or with the right of way."""
+        if link.signal and link.signal not in self.signals:
+            return False
+        return bool(
+            self.zone_of(link.node) or link.signal or link.has_priority or not self.foes(link)
         )
 
 
-def find_area(
-    network: Network, sites: Sequence[Site], traffic: Traffic, apart: Container[str] = ()
-) -> Area:
-    """Junctions that are `apart` share a zone only where a vehicle would not fit between them."""
-    strolled, shared = _where_people_walk(network, traffic)
-    signals = frozenset(signal for site in sites for signal in site.signals)
-    groups = _group_junctions(network, sites, traffic, signals, shared, apart)
+def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area:
+    shared = _where_people_walk(network, traffic)
+    groups, signals = _group_junctions(network, sites, traffic, shared)
     zones = tuple(_zone(network, nodes) for nodes in groups)
-    links = [
-        link for nodes in groups for node in sorted(nodes) for link in network.nodes[node].links
-    ]
-    return Area(tuple(sites), signals, zones, traffic.turns, shared, strolled, links)
+    nodes = [name for group in groups for name in sorted(group)]
+    links = [link for name in nodes for link in network.nodes[name].links]
+    junctions = frozenset([*nodes, *(node.id for k in signals for node in network.signals[k])])
+    return Area(tuple(sites), frozenset(signals), zones, traffic.turns, shared, links, junctions)
 
 
 def signals_nearby(network: Network, area: Area, traffic: Traffic) -> list[str]:
@@ -104,27 +90,19 @@ def _is_plain(node: Node) -> bool:
     return not (node.signals or any(link.foes for link in node.links))
 
 
-def _where_people_walk(network: Network, traffic: Traffic) -> tuple[frozenset[Lane], set[str]]:
-    """The carriageways, and the junctions, that they share with the traffic."""
-    walked = [network.edges[name] for name in traffic.walked]
-    strolled = frozenset(k for edge in walked if (k := edge.footway) and k.is_road)
-    ends = (network.nodes[end] for edge in walked for end in (edge.origin, edge.target))
-    shared = {node.id for node in ends if node.crosswalks or node.open_areas}
-    return strolled, shared | _ends_of(lane.edge for lane in strolled)
+def _where_people_walk(network: Network, traffic: Traffic) -> set[str]:
+    """The junctions at the ends of their roads."""
+    return _ends_of(network.edges[name] for name in traffic.walked)
 
 
 def _group_junctions(
-    network: Network,
-    sites: Sequence[Site],
-    traffic: Traffic,
-    signals: frozenset[str],
-    shared: Container[str],
-    apart: Container[str],
-) -> list[frozenset[str]]:
-    """The ids of each zone's junctions.
+    network: Network, sites: Sequence[Site], traffic: Traffic, shared: Container[str]
+) -> tuple[list[frozenset[str]], set[str]]:
+    """The ids of each zone's junctions, and those of their signals.
 
-    A *core* is a junction that must be controlled: a site's own, or another under its signal at
-    which traffic meets. Cores near each other are joined, and absorb nearby give-way junctions.
+    A *core* is a junction that must be controlled: a site's own, or another under a zone's signal
+    at which traffic meets. Cores near each other are joined, and absorb nearby give-way junctions.
+    From there a zone grows over every road that is too short for its vehicles to stand on.
     """
 
     def is_contested(each: Node) -> bool:
@@ -132,47 +110,42 @@ def _group_junctions(
         crossed = each.id in shared and bool(each.crosswalks or each.open_areas)
         return crossed or any(foe.edges in traffic.turns for link in used for foe in link.foes)
 
-    cores = dict.fromkeys(
-        node for site in sites for node in (site.node, *filter(is_contested, site.others))
-    )
-    bodies = (journey.driver.type.body.cab for journey in traffic.journeys)
-    room = max((each.length for each in bodies), default=0.0) + _SPARE_ROOM
-    groups = {each.id: {each.id} for each in cores}
-
     def is_passed(each: Node) -> bool:
         return not (each.id in groups or is_contested(each) or set(each.signals) - signals)
 
-    for core in cores:
-        absorbed, roads = 0, _roads_from(network, core, traffic, is_passed)
-        for length, road, far in sorted(roads, key=lambda each: each[0]):
-            if length >= room and (core.id in apart or far.id in apart):
-                continue
-            if far not in cores and far.id not in groups[core.id]:
-                own_rules = far.signals or far.id in network.roundabouts
-                has_stop = any(edge.id in traffic.stop_edges for edge in road)
-                # Inside a zone they would set out beyond its signal, and nothing would hold them.
-                riders = road[0].target == core.id and any(
-                    k.id in traffic.ridden_from for k in road
-                )
-                full = absorbed >= _MOST_ABSORBED
-                if length >= ABSORBED_WITHIN or own_rules or has_stop or riders or full:
-                    continue
-                # Short roads between absorbed junctions would let routes wander inside the zone.
-                others = groups.keys() - {core.id, *_ends_of(road)}
-                if far.id not in groups and _neighbours(far) & others:
-                    continue
-                absorbed += far.id not in groups
-            merged = set[str]().union(*(groups.get(end, {end}) for end in _ends_of(road)))
-            groups.update(dict.fromkeys(merged, merged))
-    return list(dict.fromkeys(frozenset(groups[core.id]) for core in cores))
+    def is_joined(node: Node, length: float, road: list[Edge], far: Node) -> bool:
+        users = (each for edge in road for each in traffic.by_edge.get(edge.id, ()))
+        longest = max((each.driver.type.body.cab.length for each in users), default=0.0)
+        if length < longest + _SPARE_ROOM or node not in cores:
+            return length < longest + _SPARE_ROOM and not far.is_railway
+        own_rules = far.signals or far.id in network.roundabouts
+        return far in cores or (length < ABSORBED_WITHIN and not own_rules)
+
+    def govern(node: Node) -> None:
+        for signal in [each for each in node.signals if each not in signals]:
+            signals.add(signal)
+            for each in filter(is_contested, network.signals[signal]):
+                cores[each] = None
+                if each.id not in groups:
+                    groups[each.id] = {each.id}
+                    pending.append(each)
+
+    cores, signals = dict.fromkeys(site.node for site in sites), set[str]()
+    groups, pending = {each.id: {each.id} for each in cores}, list(cores)
+    for site in sites:
+        govern(site.node)
+    for node in pending:
+        for length, road, far in list(_roads_from(network, node, traffic, is_passed)):
+            if is_joined(node, length, road, far):
+                pending += [far] * (far.id not in groups)
+                merged = set[str]().union(*(groups.get(end, {end}) for end in _ends_of(road)))
+                groups.update(dict.fromkeys(merged, merged))
+                govern(far)
+    return list(dict.fromkeys(frozenset(groups[core.id]) for core in cores)), signals
 
 
 def _ends_of(edges: Iterable[Edge]) -> set[str]:
     return {end for edge in edges for end in (edge.origin, edge.target)}
-
-
-def _neighbours(node: Node) -> set[str]:
-    return {end for k in node.links for end in (k.origin.edge.origin, k.target.edge.target)}
 
 
 def _roads_from(

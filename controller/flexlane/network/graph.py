@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
+from flexlane.compiled import Floats
 from flexlane.junction.layout import Path, Point
-
-_LONGEST_TAIL = 20.0  # m by which a vehicle that has turned off may still reach back
 
 
 @dataclass(eq=False)
@@ -44,6 +44,17 @@ class Lane:
         """With station zero at the lane's end."""
         return Path.along([(self.length, self.shape)], -self.length)
 
+    @cached_property
+    def line(self) -> tuple[Floats, Any]:
+        """The metres along it of its corners, and those as complex numbers."""
+        return self.path.stations + self.length, self.path.points @ (1, 1j)
+
+    def direction(self, end: int) -> complex:
+        """Of length one, at its start (0) or its end (-1)."""
+        corners = self.line[1]
+        run = complex(corners[-1] - corners[-2] if end else corners[1] - corners[0])
+        return run / abs(run) if run else 1
+
     def allows(self, vehicle_class: str) -> bool:
         return self._lists("allow", vehicle_class) and not (
             vehicle_class != "ignoring" and self._lists("disallow", vehicle_class, "")
@@ -59,11 +70,6 @@ class Lane:
             self.attributes.get("allow") == "pedestrian" or self.attributes.get("disallow") == "all"
         )
         return not (closed or self.edge.function)
-
-    @cached_property
-    def lacks_turns(self) -> bool:
-        """Whether other lanes of its edge lead to roads that it does not."""
-        return any(not self.links_to(k.edges[1]) for lane in self.edge.lanes for k in lane.links)
 
     def links_to(self, edge: str) -> list[Link]:
         return [link for link in self.links if link.target.edge.id == edge]
@@ -108,10 +114,15 @@ class Link:
     target: Lane
     via: tuple[Lane, ...]
     turn: str  # right, straight, left or u-turn
-    has_priority: bool
+    state: str  # SUMO's letter for its right of way without a signal: a capital has priority
     signal: str
     head: int = -1  # its index in that signal's states
     foes: list[Link] = field(default_factory=list, repr=False)  # those that it crosses or joins
+    yields_to: list[Link] = field(default_factory=list, repr=False)  # unless it has priority
+
+    @property
+    def has_priority(self) -> bool:
+        return self.state == "M"
 
     @property
     def node(self) -> str:
@@ -127,18 +138,6 @@ class Link:
 
     def allows(self, vehicle_class: str) -> bool:
         return all(lane.allows(vehicle_class) for lane in (*self.via, self.target))
-
-    @cached_property
-    def tail_lanes(self) -> tuple[tuple[Lane, float], ...]:
-        """Those from which a body may reach back to its start, each with the metres from there."""
-        return tuple(self._lanes_onward(0.0))
-
-    def _lanes_onward(self, start: float) -> Iterator[tuple[Lane, float]]:
-        for lane in (*self.via, self.target):
-            yield lane, start
-            start += lane.length
-        for further in self.target.links if start < _LONGEST_TAIL else ():
-            yield from further._lanes_onward(start)
 
 
 @dataclass(eq=False)
@@ -163,7 +162,8 @@ class Node:
     is_railway: bool = False  # a railway signal or a level crossing, which SUMO works by itself
     links: list[Link] = field(default_factory=list, repr=False)
     crosswalks: list[Crosswalk] = field(default_factory=list, repr=False)
-    # Its walking areas that lead onto a carriageway, and so are not apart from the traffic.
+    corners: list[Edge] = field(default_factory=list, repr=False)  # SUMO's walking areas
+    # Those that lead onto a carriageway, and so are not apart from the traffic.
     open_areas: list[Edge] = field(default_factory=list, repr=False)
 
     @property

@@ -24,8 +24,8 @@ def read_network(path: Path, name: str = "") -> Network:
                 place = float(element.attrib["x"]), float(element.attrib["y"])
                 node = Node(element.attrib["id"], place, element.get("type") in _RAILWAY)
                 network.nodes[node.id] = node
-                foes = [request.attrib["foes"] for request in element.iter("request")]
-                requests.append((node, element.get("intLanes", "").split(), foes))
+                rows = [dict(request.attrib) for request in element.iter("request")]
+                requests.append((node, element.get("intLanes", "").split(), rows))
             elif element.tag == "connection":
                 connections.append(dict(element.attrib))
             elif element.tag == "type":
@@ -36,8 +36,8 @@ def read_network(path: Path, name: str = "") -> Network:
         _add_footways(network, connections)
         for edge_type, limits in types.items():
             network.limit_classes(edge_type, limits)
-        for node, inner, foes in requests:
-            _add_foes(network, node, inner, foes)
+        for node, inner, rows in requests:
+            _add_foes(network, node, inner, rows)
     except (ElementTree.ParseError, OSError, LookupError, ValueError) as error:
         raise InputError(
             f"cannot read the network {name or path} ({type(error).__name__}: {error}); it must be"
@@ -107,7 +107,7 @@ def _add_links(network: Network, connections: list[dict[str, str]]) -> None:
             target=target,
             via=tuple(via),
             turn=_TURNS.get(each.get("dir", "s"), "u-turn"),
-            has_priority=each.get("state") == "M",
+            state=each.get("state", "M"),
             signal=each.get("tl", ""),
             head=int(each.get("linkIndex", -1)),
         )
@@ -121,6 +121,8 @@ def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
     crosswalks = {
         e: Crosswalk(e.lanes[0]) for e in network.edges.values() if e.function == "crossing"
     }
+    for edge in (each for each in network.edges.values() if each.function == "walkingarea"):
+        network.nodes[edge.node].corners.append(edge)
     for edge, crosswalk in crosswalks.items():
         network.nodes[edge.node].crosswalks.append(crosswalk)
     for each in connections:
@@ -141,17 +143,21 @@ def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
                 node.open_areas.append(area.edge)
 
 
-def _add_foes(network: Network, node: Node, inner: list[str], foes: list[str]) -> None:
+def _add_foes(network: Network, node: Node, inner: list[str], rows: list[dict[str, str]]) -> None:
     """SUMO lists a link's foes from the right. Without such lists, as at an unregulated junction,
     any two links from different roads count as foes."""
     links = [network.lanes[name].owner for name in inner]
-    if len(foes) != len(links) or not foes:
+    if len(rows) != len(links) or not rows:
         for one in node.links:
             one.foes = [each for each in node.links if each.origin.edge is not one.origin.edge]
         return
     crosswalks = {each.lane.id: each for each in node.crosswalks}
-    for name, link, row in zip(inner, links, foes, strict=True):
+
+    def marked(bits: str) -> list[Link]:
+        return [foe for foe, bit in zip(links, bits[::-1], strict=True) if foe and bit == "1"]
+
+    for name, link, row in zip(inner, links, rows, strict=True):
         if holder := link or crosswalks.get(name):
-            holder.foes = [
-                foe for foe, bit in zip(links, row[::-1], strict=True) if foe and bit == "1"
-            ]
+            holder.foes = marked(row["foes"])
+        if link:
+            link.yields_to = marked(row["response"])

@@ -67,12 +67,3 @@ class Traffic:
             for edge in dict.fromkeys(journey.route):
                 found.setdefault(edge, []).append(journey)
         return found
-
-    @cached_property
-    def stop_edges(self) -> set[str]:
-        return {edge for journey in self.journeys for edge, _ in journey.stops}
-
-    @cached_property
-    def ridden_from(self) -> set[str]:
-        """The edges on which cyclists or trams set out."""
-        return {each.route[0] for each in self.journeys if not each.driver.can_be_automated}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -216,6 +217,7 @@ class Fields(_Table):
     adapt_margins: bool = True
     breakdown: Number | None = Field(None, ge=0)
     breakdown_duration: Number = Field(60, ge=0, le=3600)
+    breakdown_place: Literal["approach", "junction"] = "approach"
 
     # Numerics
     step: Number = Field(0.1, ge=0.02, le=0.25)  # dt
@@ -232,12 +234,19 @@ class Fields(_Table):
         if not is_controlled(self.method):
             return None
         usual = "osqp" if self.method in LAYERED else "daqp"
+        if self.shares_road and self.method not in LAYERED:
+            return None
         return usual if self.solver == "auto" else self.solver
+
+    @property
+    def lateral_limit(self) -> float:
+        return self.max_lateral_accel or math.inf
 
     @property
     def shares_road(self) -> bool:
         """Whether SUMO inserts the vehicles, so that they are taken over while moving."""
-        unusual = self.has_own_layout and is_controlled(self.method)
+        blocked = self.breakdown is not None and self.breakdown_place == "junction"
+        unusual = (self.has_own_layout or blocked) and is_controlled(self.method)
         return bool(self.own_network or self.grid) or self.has_own_signal or unusual
 
     @property

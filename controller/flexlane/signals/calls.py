@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from flexlane.signals.lights import Lights
 from flexlane.signals.plan import Plan
-
-_STANDING = 0.1  # m/s
+from flexlane.traffic.snapshot import STANDING
 
 Approach = tuple[int, ...]  # the heads of a lane or a crosswalk
 
@@ -24,7 +23,7 @@ class Seen(NamedTuple):
 
     @property
     def stands(self) -> bool:
-        return self.speed < _STANDING
+        return self.speed < STANDING
 
 
 class Reading(NamedTuple):

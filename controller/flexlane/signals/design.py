@@ -66,6 +66,16 @@ class Phasing(NamedTuple):
         return cls(green_phases(signalled, program), shown=shown.translate(_SHOWN))
 
 
+class Adaptive(NamedTuple):
+    signalled: Signalled
+    plan: Plan
+    shown: str  # at the start, unless the roads are empty then
+
+    @property
+    def id(self) -> str:
+        return self.signalled.id
+
+
 def green_phases(signalled: Signalled, program: Sequence[str]) -> list[str]:
     """A program's phases, less its changes and those that only lead into or out of another."""
     walks = {head for each in signalled.crosswalks for head in each.heads}

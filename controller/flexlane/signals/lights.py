@@ -1,12 +1,16 @@
 """Getting from one phase to another. The lights are lawful whichever phases are asked for."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from flexlane.signals.plan import ALL_RED, GREENS, LEAST_GREEN, Plan, strength
 
 _EXACT = 1e-6  # s
 _COLOURS = {"G": "green", "g": "green", "y": "yellow", "s": "red", "r": "red"}
+
+# Whether a head's green may begin, given what the lights are on their way to.
+Admits = Callable[[int, str], bool]
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,12 @@ def crossing(plan: Plan, lights: Lights, time: float) -> dict[int, float]:
     return {n: seconds for n, seconds in left if seconds > _EXACT}
 
 
-def advance(plan: Plan, lights: Lights, time: float) -> Lights:
+def upcoming(plan: Plan, lights: Lights, time: float) -> str:
+    """What the lights are on their way to."""
+    return _goal(plan, lights, lights.walks, time)
+
+
+def advance(plan: Plan, lights: Lights, time: float, admits: Admits | None = None) -> Lights:
     """End the greens that may end, and begin those that may begin."""
     over = (n for n in lights.walks if lights.shown[n] in GREENS)
     walks = lights.walks - {n for n in over if time - lights.since[n] >= LEAST_GREEN - _EXACT}
@@ -58,6 +67,12 @@ def advance(plan: Plan, lights: Lights, time: float) -> Lights:
     if goal == lights.shown and lights.begun <= time:
         return lights
     shown = "".join(_letter(plan, lights, goal, n, time) for n in range(len(goal)))
+    if admits:
+        steps = enumerate(zip(lights.shown, shown, strict=True))
+        shown = "".join(
+            old if new in GREENS and strength(new) > strength(old) and not admits(n, goal) else new
+            for n, (old, new) in steps
+        )
     wanted = zip(plan.heads, plan.phases[lights.phase], shown, strict=True)
     is_on = shown == goal and all(head.is_walk or own == "r" or k != "r" for head, own, k in wanted)
     since, lowered = list(lights.since), list(lights.lowered)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from flexlane.signals.calls import Reading, View, Waiting, note_waiting
-from flexlane.signals.lights import Lights, advance, crossing
+from flexlane.signals.lights import Admits, Lights, advance, crossing
 from flexlane.signals.plan import ALL_RED, LEAST_GREEN, LEAST_YELLOW, LONGEST_RED, Plan
 
 Choice = Callable[[View], int]  # gives the number of one of the plan's phases
@@ -29,7 +29,12 @@ class Signal:
 
 
 def step(
-    plan: Plan, signal: Signal, reading: Reading | None, time: float, choose: Choice
+    plan: Plan,
+    signal: Signal,
+    reading: Reading | None,
+    time: float,
+    choose: Choice,
+    admits: Admits | None = None,
 ) -> Signal:
     """There must be a reading every `LOOK` seconds."""
     if reading:
@@ -40,7 +45,7 @@ def step(
             signal = _decide(signal, view, choose(view))
     elif signal.lights.begun <= time:
         return signal
-    return replace(signal, lights=advance(plan, signal.lights, time))
+    return replace(signal, lights=advance(plan, signal.lights, time, admits))
 
 
 def _decide(signal: Signal, view: View, phase: int) -> Signal:

@@ -1,18 +1,16 @@
 """The people in a run: where they walk, and who waits at the sites' crosswalks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from flexlane.junction.layout import Point
 from flexlane.network.graph import Crosswalk
-from flexlane.sumo.vehicles import STANDING
+from flexlane.traffic.snapshot import STANDING
 
 _WALKING = 2  # SUMO's number for that kind of stage
 _QUEUE = 15.0  # m from a kerb within which standing counts as waiting for it
-_USUAL_SPEED, _SETTLING = 1.25, 2.0  # m/s expected of a person, until it has been seen for some s
-_SLOWEST = 0.2  # m/s that is expected of anyone
 
 
 class Pose(NamedTuple):
@@ -31,7 +29,6 @@ class Person:
     waits: list[float] = field(default_factory=list)  # one for each crosswalk that it came to
     queued: float = 0.0  # s that it has stood since it was at `queued_at`
     queued_at: Point = (math.inf, math.inf)
-    pace: float = 0.0  # the highest speed at which it has been seen to walk
 
 
 class Crowd:
@@ -43,7 +40,6 @@ class Crowd:
         self._by_id = {each.id: each for each in crosswalks}
         self._kerbs = {kerb.id for each in crosswalks for kerb in each.kerbs}
         self._time = self._looked = 0.0
-        self._entered: dict[str, tuple[float, Point]] = {}  # when and where, on a crosswalk
         self.people: dict[str, Person] = {}
         self.present: dict[str, None] = {}
         self.waiting: dict[Crosswalk, dict[str, float]] = {each: {} for each in crosswalks}  # since
@@ -63,7 +59,7 @@ class Crowd:
         for name in (each for each in arrived if each in self.present):
             self.people[name].arrival = time
             del self.present[name]
-        if self.present or self._entered:
+        if self.present or any(self.crossing.values()):
             self._read_crosswalks()
 
     def look(self) -> None:
@@ -73,7 +69,6 @@ class Crowd:
             x, y = persons.getPosition(name)
             pose = Pose(x, y, persons.getAngle(name), persons.getSpeed(name))
             self.poses[name], self.roads[name] = pose, persons.getRoadID(name)
-            self.people[name].pace = max(self.people[name].pace, pose.speed)
             if pose.speed < STANDING and name in before and self.is_walking(name):
                 self._note_standing(name, pose, interval)
         for waiting in self.waiting.values():  # they may have changed their minds
@@ -84,19 +79,6 @@ class Crowd:
         """As opposed to riding, or waiting for a ride."""
         return name in self.present and self._persons.getStage(name, 0).type == _WALKING
 
-    def times_to_cross(self, crosswalk: Crosswalk) -> Iterator[float]:
-        """The seconds that each person on it is expected to need yet."""
-        for name, place in self.crossing[crosswalk].items():
-            since, start = self._entered[name]
-            done = math.dist(start, place)
-            speed = (done + _USUAL_SPEED * _SETTLING) / (self._time - since + _SETTLING)
-            yield max(crosswalk.lane.length - done, 0.0) / max(speed, _SLOWEST)
-
-    def time_for_slowest(self, crosswalk: Crosswalk) -> float:
-        """The seconds that the slowest of those who wait for it is expected to need."""
-        paces = (self.people[name].pace or _USUAL_SPEED for name in self.waiting[crosswalk])
-        return crosswalk.lane.length / max(min(paces, default=math.inf), _SLOWEST)
-
     def close(self) -> None:
         """Count the waits that have not ended."""
         for waiting in self.waiting.values():
@@ -105,7 +87,6 @@ class Crowd:
                 self.people[name].waits.append(self._time - since)
 
     def _read_crosswalks(self) -> None:
-        before, self._entered = self._entered, {}
         for crosswalk, known in self.crossing.items():
             names = self._api.edge.getLastStepPersonIDs(crosswalk.id)
             self.crossing[crosswalk] = places = {n: self._persons.getPosition(n) for n in names}
@@ -113,7 +94,6 @@ class Crowd:
                 # SUMO shows one who makes a stop 3 m to the side of where that is.
                 if math.dist(place, known.get(name, place)) > 1 and not self.is_walking(name):
                     places[name] = known[name]
-                self._entered[name] = before[name] if name in known else (self._time, place)
                 if name not in known:
                     self._end_wait(name)
 

@@ -44,9 +44,10 @@ class Link:
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
         self._pending: set[str] | None = None
-        self.kept_back: dict[str, int] = {}  # from departing, each by so many zones
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _direct(api, "vehicle", "getLaneID")
+        self.position_of: Callable[[str], float] = _direct(api, "vehicle", "getLanePosition")
+        self.edge_of: Callable[[str], int] = _direct(api, "vehicle", "getRouteIndex")
         self.set_speed: Callable[[str, float], None] = _direct(api, "vehicle", "setSpeed")
         self._position, self._angle, self._speed, self._distance = (
             _direct(api, "vehicle", f"get{name}")

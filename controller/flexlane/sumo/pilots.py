@@ -31,7 +31,6 @@ class Pilot:
     turning: float = 0  # the step at which a lane change may next be due
     due: float = 0  # the step at which its command may next change
     trim: float = 0.0
-    placed: bool = False  # SUMO would take other lanes than its plan, so it is kept to those
 
     def hear(self, plan: Plan) -> None:
         if plan is not self.plan:

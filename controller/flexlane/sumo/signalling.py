@@ -1,78 +1,68 @@
-"""A run's signals: putting flexlane's own in place, having SUMO record them, and their audit."""
+"""A run's signals: reading and showing the adaptive ones, SUMO's record, and their audit."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
 from flexlane.audit.audit import Audit
-from flexlane.audit.signals import LOOK, SignalRules, Waits, breaches
-from flexlane.methods import ADAPTIVE, SIGNALS
+from flexlane.audit.signals import LOOK, Waits, breaches
 from flexlane.motion.rules import whole_steps
-from flexlane.network.graph import Lane
 from flexlane.results import folder as names
 from flexlane.results.elements import read_signal_changes
-from flexlane.scenario import Scenario
-from flexlane.signals.choices import CHOICES
+from flexlane.signals import plan
+from flexlane.signals.calls import Reading
+from flexlane.signals.design import Adaptive
 from flexlane.sumo import xml
 from flexlane.sumo.adaptive import record
-from flexlane.sumo.adaptive.operator import Operator, adapt
-from flexlane.sumo.control_area import ControlArea
+from flexlane.sumo.adaptive.detectors import Detectors
 from flexlane.sumo.link import Link
 from flexlane.sumo.source import Lights, Source
 
 
 class Signalling:
     def __init__(
-        self, scenario: Scenario, source: Source, control: ControlArea, folder: Path
+        self, source: Source, folder: Path, adaptive: Sequence[Adaptive], recorded: Sequence[str]
     ) -> None:
-        """Signals that flexlane does not run are recorded too, under the `signal` methods and
-        wherever there are humans or people."""
-        self._source, self._folder, self._method = source, folder, scenario.method
-        self._own, area = [each for each in control.signals if each], control.area
-        self._adaptive = adapt(scenario, source) if scenario.method in ADAPTIVE else []
-        self._operator: Operator | None = None
-        run = [*(each.id for each in self._own), *(each.id for each in self._adaptive)]
-        self._waits = {name: Waits() for name in run}
-        others = scenario.method in SIGNALS or scenario.has_humans or bool(source.traffic.walked)
-        self.use = Lights(
-            recorded=bool(run) or (others and not control.zones),
-            replaced=area.signals if self._own else run,
-        )
-        if self._own:
-            from flexlane.sumo.mixed.installing import install
-
-            install(folder, area, self._own)
-        if self.use.recorded:
+        self._source, self._folder, self._adaptive = source, folder, adaptive
+        self._every = max(int(plan.LOOK / source.step + 1e-9), 1)
+        self._waits = {each.id: Waits() for each in adaptive}
+        self._shown: Mapping[str, str] = {}
+        self.use = Lights(recorded=bool(recorded), replaced=list(self._waits))
+        if recorded:
             event = {"type": "SaveTLSSwitchStates", "dest": names.SIGNALS}
-            signals = sorted(run if self._own else area.signals)
-            events = (xml.element("timedEvent", {**event, "source": each}) for each in signals)
+            events = (xml.element("timedEvent", {**event, "source": each}) for each in recorded)
             xml.write(folder / names.RECORDER, "additional", events)
 
-    def start(self, link: Link) -> None:
-        self._link = link
-        if self._adaptive:
-            choice = CHOICES[self._method]
-            self._operator = Operator(link, self._adaptive, choice, self._source.step)
+    def start(self, link: Link, reach: float, off: Sequence[str]) -> None:
+        """The detectors see `reach` metres. The signals that are `off` show nothing."""
+        self._link, interval = link, self._every * self._source.step
+        self._detectors = {
+            each.id: Detectors(link.api, each.signalled, reach, interval) for each in self._adaptive
+        }
+        for name in off:
+            link.api.trafficlight.setProgram(name, "off")
 
-    def act(self, step: int) -> None:
-        if self._operator:
-            self._operator.act(step)
+    def is_read_before(self, step: int) -> bool:
+        return bool(self._adaptive) and step % self._every == 0
+
+    def read(self, unseen: Container[str]) -> dict[str, Reading]:
+        return {name: each.read(unseen) for name, each in self._detectors.items()}
+
+    def show(self, states: Mapping[str, str]) -> None:
+        for name, state in states.items():
+            if state != self._shown.get(name):
+                self._link.api.trafficlight.setRedYellowGreenState(name, state)
+        self._shown = states
 
     def look(self) -> None:
         link = self._link
-        if not self._waits or link.step % whole_steps(LOOK, self._source.step):
-            return
-        for each in self._own:
-            halted = link.api.lane.getLastStepHaltingNumber
-            heads = {n for n, k in enumerate(each.heads) if k.drivers and halted(k.lane.id)}
-            self._waits[each.id].note(
-                self._time, (n for n, (_, head) in enumerate(each.links) if head in heads)
-            )
-        for name, head in record.waiting(link, self._adaptive) if self._adaptive else ():
-            self._waits[name].note(self._time, [head])
+        if self._adaptive and link.step % whole_steps(LOOK, self._source.step) == 0:
+            for name, head in record.waiting(link, self._adaptive):
+                self._waits[name].note(self._time, [head])
 
     def finish(self, audit: Audit) -> None:
         changes = read_signal_changes(self._folder / names.SIGNALS)
-        for rules, lanes in self._rules():
+        for each in self._adaptive:
+            rules, lanes = record.rules(each, self._source.traffic), each.signalled.lanes_by_head
             found = breaches(rules, changes[rules.id], self._time, self._waits[rules.id].spans)
             for rule, index, time in found:
                 place = f"link {index} of {rules.id}, lane {lanes[index].id}, at {time:g} s"
@@ -80,14 +70,6 @@ class Signalling:
         if self._adaptive:
             shown = {each.id: changes[each.id] for each in self._adaptive}
             record.write_programs(self._folder / names.NETWORK, shown, self._time)
-
-    def _rules(self) -> Iterator[tuple[SignalRules, dict[int, Lane]]]:
-        """Each with the lanes of its links."""
-        for own in self._own:
-            lanes = [*(k.origin for k, _ in own.links), *(k.lane for k in own.crosswalks)]
-            yield own.rules, dict(enumerate(lanes))
-        for each in self._adaptive:
-            yield record.rules(each, self._source.traffic), each.signalled.lanes_by_head
 
     @property
     def _time(self) -> float:

@@ -6,8 +6,7 @@ import math
 import numpy as np
 
 from flexlane.audit.roads import Ground, Roads, Strip
-from flexlane.network.area import Area
-from flexlane.network.exits import EXIT_RANGE
+from flexlane.network.area import EXIT_RANGE, Area
 from flexlane.network.graph import Edge, Lane, Network
 
 Stretches = dict[str, tuple[float, float]]  # by edge: between which metres along it
@@ -19,8 +18,7 @@ class Studied:
 
     def __init__(self, network: Network, area: Area, reach: float) -> None:
         self._network, self._area = network, area
-        self.nodes = {node.id for site in area.sites for node in (site.node, *site.others)}
-        self.nodes.update(*(zone.nodes for zone in area.zones))
+        self.nodes = area.junctions
         self._inner = {name for zone in area.zones for name in zone.inner}
         self._stretches = self._along(False, reach if reach == math.inf else EXIT_RANGE)
         self._stretches |= self._along(True, reach)

@@ -8,8 +8,6 @@ from flexlane.demand.population import Population
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import RAIL, Driver, Stop
 
-STANDING = 0.1  # m/s, below which SUMO counts anyone as waiting
-DRIVERS_SHORT = 1.0  # m before a line at which SUMO's drivers stop
 HUMAN_COLOUR = 245, 245, 245
 _TRAM_CARRIAGE, _RAIL_CARRIAGE = 8.0, 25.0  # m that are taken to be rigid
 _IGNORES_RED = 15  # speed mode
@@ -32,11 +30,8 @@ class Drivers:
             if not self.population.is_automated(name, self.of(name)):
                 self.humans.add(name)
                 self._api.vehicle.setColor(name, (*HUMAN_COLOUR, 255))
-                self.set_manner(name)
-
-    def set_manner(self, human: str) -> None:
-        if self.population.runs_red(human) and not self.of(human).is_rail:
-            self._api.vehicle.setSpeedMode(human, _IGNORES_RED)
+                if self.population.runs_red(name) and not self.of(name).is_rail:
+                    self._api.vehicle.setSpeedMode(name, _IGNORES_RED)
 
     def is_human(self, vehicle: str) -> bool:
         return vehicle in self.humans
@@ -47,6 +42,9 @@ class Drivers:
         if not (stops := stops_of(self._api.vehicle, vehicle)):
             self._without_stops.add(vehicle)
         return stops
+
+    def may_stop(self, vehicle: str) -> bool:
+        return vehicle not in self._without_stops
 
     def waits_at_stop(self, vehicle: str) -> bool:
         """For one that stands: whether it is just before its stop, which others must have taken."""
@@ -67,11 +65,6 @@ class Drivers:
             self._api.vehicle.getStops(vehicle, 1) if self._api.vehicle.isStopped(vehicle) else ()
         )
         return any(each.stopFlags & _TRIGGERED for each in stops)
-
-    def dwell(self, vehicle: str) -> float:
-        """The seconds that it has still to spend at its next stop."""
-        stops, now = self._api.vehicle.getStops(vehicle, 1), self._api.simulation.getTime()
-        return max((max(each.duration, each.until - now, 0.0) for each in stops), default=0.0)
 
     def forget(self, vehicles: Iterable[str]) -> None:
         """They have arrived, or have new routes and so perhaps new stops."""

@@ -16,7 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from flexlane.continuous.plugin import load_scheduler
+from flexlane.continuous.proposals import load_scheduler
 from flexlane.errors import InputError
 from flexlane.methods import is_plugin
 from flexlane.runner import run

@@ -1,7 +1,7 @@
 """What detectors round a signal show: the lane, position, speed and length of each vehicle."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
 from flexlane.network.graph import Crosswalk, Lane, Link
@@ -31,7 +31,7 @@ class Detectors:
         self._exit_lanes = {lane for each in self._exits.values() for lane, _ in each}
         self._lost: dict[str, float] = {}
 
-    def read(self) -> Reading:
+    def read(self, unseen: Container[str] = ()) -> Reading:
         api, before, self._lost = self._api, self._lost, {}
         seen: list[list[Seen]] = [[] for _ in self._signalled.lanes]
         for lane, feeds in self._feeds.items():
@@ -39,6 +39,8 @@ class Detectors:
                 position = api.vehicle.getLanePosition(name)
                 if not (near := [k for k in feeds if k.distance - position <= self._reach]):
                     break
+                if name in unseen:
+                    continue
                 speed, length = api.vehicle.getSpeed(name), api.vehicle.getLength(name)
                 slowed = 1 - speed / lane.speed if speed < lane.speed else 0.0
                 self._lost[name] = lost = before.get(name, 0.0) + slowed * self._interval

@@ -8,11 +8,11 @@ from xml.etree import ElementTree
 from flexlane.audit.signals import SignalRules
 from flexlane.demand.pedestrians import WALKING_SPEED
 from flexlane.network.traffic import Traffic
+from flexlane.signals.design import Adaptive
 from flexlane.sumo import xml
 from flexlane.sumo.adaptive.detectors import is_called
-from flexlane.sumo.adaptive.operator import Adaptive
 from flexlane.sumo.link import Link
-from flexlane.sumo.vehicles import STANDING
+from flexlane.traffic.snapshot import STANDING
 
 _AT_THE_LINE = 25.0  # m; a queue's first vehicle stands within this
 _SPARE = 3600.0  # s for which the last state is held beyond the run's end

@@ -7,15 +7,11 @@ from flexlane.scenario import Scenario
 from flexlane.sumo.generated.dimensions import is_papers
 from flexlane.sumo.generated.solid_lines import SolidLines
 from flexlane.sumo.generated.untangling import Untangling
-from flexlane.sumo.generated.vehicle_types import VehicleTypes
 from flexlane.sumo.link import Link
 
 
 class Attendants:
-    def __init__(
-        self, scenario: Scenario, link: Link, network: Network, types: VehicleTypes
-    ) -> None:
-        types.open_all_lanes(link)
+    def __init__(self, scenario: Scenario, link: Link, network: Network) -> None:
         mixed = scenario.is_mixed
         driven = mixed or not is_controlled(scenario.method)
         self._untangling = Untangling(link, network, scenario.step, mixed) if driven else None

@@ -25,14 +25,12 @@ from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.allowed import allowed_phases
 from flexlane.sumo.generated.attendants import Attendants
 from flexlane.sumo.generated.network import build_network
-from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import Cell, Streets, beside
 from flexlane.sumo.generated.vehicle_types import VehicleTypes
 from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.source import ObservedSource, Timing
 from flexlane.sumo.source import Lights, Planned
-from flexlane.sumo.zones import ControlledZone
 
 _STREAM = 3  # keeps these random numbers apart from the arrivals'
 
@@ -60,15 +58,14 @@ class GeneratedGrid(ObservedSource):
         super().__init__(scenario, network, sites, traffic, Timing(scenario.step))
         # Only a junction that nobody passes can be left out.
         self.optional = not all(comers.values())
-        self.warmup, self.control_range = self._demand.warmup, scenario.arm_length
+        self.warmup = self._demand.warmup
         self.notes += [*self._demand.notes, *signals.yellow_notes(scenario)]
         self.notes += self._variants.notes()
-        self.automated_class = AUTOMATED_CLASS
 
     def phasing(self, signalled: Signalled) -> Phasing:
         return allowed_phases(self._crossroads, signalled)
 
-    def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
+    def prepare(self, area: Area, controlled: bool, lights: Lights) -> list[str]:
         self.area, scenario = area, self.scenario
         for kind in self._types.values():
             if not routes.has_room_to_stop(kind, scenario.entry_speed, scenario.arm_length):
@@ -93,7 +90,7 @@ class GeneratedGrid(ObservedSource):
         return settings.for_sumo_drivers(scenario, self._folder, lights)
 
     def start(self, link: Link, audit: Audit) -> None:
-        self._attendants = Attendants(self.scenario, link, self.network, self._variants)
+        self._attendants = Attendants(self.scenario, link, self.network)
         super().start(link, audit)
 
     def observe(self, frame: Frame) -> None:

@@ -26,8 +26,7 @@ def edges(arm: int, turn: str) -> tuple[str, str]:
 def links(scenario: Scenario) -> list[Connection]:
     # Where SUMO's drivers bring each vehicle into its lane, the network must say which.
     fixed = scenario.method in SIGNALS or (scenario.shares_road and scenario.method in FIXED_LANES)
-    fixed = fixed or (scenario.is_mixed and scenario.keep_lanes)
-    return list(Crossroads.of(scenario).connections(fixed))
+    return list(Crossroads.of(scenario).connections(fixed or scenario.is_mixed))
 
 
 def build_network(scenario: Scenario, target: Path, programs: Sequence[Element] = ()) -> Network:

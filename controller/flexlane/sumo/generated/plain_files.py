@@ -27,7 +27,6 @@ _NETCONVERT = (
     *("--xml-validation", "never"),
 )
 _OUTWARD = (1j, 1, -1j, -1)  # along each arm, with north as the imaginary axis
-AUTOMATED_CLASS = "custom1"  # among humans, it alone may turn from any lane
 KERB_RADIUS = 4.0  # m, netconvert's default
 _SIDEWALK, _CROSSWALK = 2.0, 3.0  # m wide
 # Metres from a stop line to its crosswalk. A driver in a wrong lane goes right up to that line.
@@ -101,7 +100,9 @@ class PlainFiles:
             controlled = (
                 xml.element("connection", {**ends, "tl": self._streets.node(cell), "linkIndex": n})
                 for cell in cells
-                for n, ends in enumerate(self._connections(cell))
+                for n, ends in enumerate(
+                    k for k in self._connections(cell) if "uncontrolled" not in k
+                )
             )
             inputs["tllogic-files"] = xml.text("tlLogics", [*self._programs, *controlled])
         target.write_bytes(_convert(tuple(inputs.items()), self._scenario.keep_left))
@@ -178,7 +179,7 @@ class PlainFiles:
             halves = link.turn == U_TURN and crossroads.has_sidewalks
             inside = waits and link.turn != U_TURN
             yield xml.element("connection", ends if inside else {**ends, "contPos": int(halves)})
-        for index, number in enumerate(crossroads.crosswalks, len(connections)):
+        for index, number in enumerate(crossroads.crosswalks, sum(k.usual for k in self._links)):
             arm, sides = crossroads.arms[number], self._streets.sides(cell, number)
             crossed = compress(sides, (arm.lanes, arm.exit_lanes))
             crosswalk = {"node": self._streets.node(cell), "edges": " ".join(crossed)}
@@ -203,11 +204,8 @@ class PlainFiles:
             origin, target = self._streets.edges(cell, each.arm, each.turn)
             ends: dict[str, object] = {"from": origin, "to": target}
             ends |= {"fromLane": index(each.lane), "toLane": index(each.exit_lane)}
-            yield (
-                ends
-                if each.usual or not self._scenario.is_mixed
-                else {**ends, "allow": AUTOMATED_CLASS}
-            )
+            # A signal has heads only for the lanes that those who need it would take.
+            yield ends if each.usual or not self._programs else {**ends, "uncontrolled": 1}
 
 
 def _round_u_turns(target: Path, network: Network) -> None:

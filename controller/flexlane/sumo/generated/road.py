@@ -1,59 +1,48 @@
 """The built-in road as a source of SUMO files, and of the vehicles in them."""
 
-from __future__ import annotations
-
 import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexlane.audit.audit import Attention, Audit, Subject
+from flexlane.audit.audit import Audit, Subject
 from flexlane.audit.frame import Frame
 from flexlane.compiled import Floats
-from flexlane.control.controller import Controller
-from flexlane.control.fleet import Fleet, SharedFleet
 from flexlane.demand.arrivals import Arrival, make_demand
 from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.errors import InputError
 from flexlane.motion import bicycle
+from flexlane.motion.crossing import Crossings
 from flexlane.motion.kinematics import best_time
-from flexlane.motion.plan import State
-from flexlane.motion.vehicle import Vehicle, VehicleType
+from flexlane.motion.rules import Rules
 from flexlane.network.area import Area
 from flexlane.network.sites import find_sites
 from flexlane.network.traffic import Departure, Driver, Journey, Traffic
+from flexlane.network.ways import Ways
 from flexlane.results import folder as names
 from flexlane.results.passages import Passage, Queue
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.signals.design import Phasing, Signalled
 from flexlane.sumo import options, xml
-from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.allowed import allowed_phases
 from flexlane.sumo.generated.attendants import Attendants
 from flexlane.sumo.generated.coasting import TWIN, CoastingPlant, twins
-from flexlane.sumo.generated.entrance import Entrance
 from flexlane.sumo.generated.network import build_network, edges, turn_speed
-from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import CENTRE
 from flexlane.sumo.generated.vehicle_types import VehicleTypes, speed_factor
 from flexlane.sumo.generated.walkers import Walkers
+from flexlane.sumo.gui import COLOURS
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import Plant, SumoPlant
-from flexlane.sumo.shared.placing import PlacingPlant
-from flexlane.sumo.source import CHANGES_AFTER, Entry, Lights, Planned
+from flexlane.sumo.source import Lights, Planned
 from flexlane.sumo.steering import BicyclePlant
-from flexlane.sumo.zones import ControlledZone, Layout
-
-if TYPE_CHECKING:
-    from flexlane.sumo.shared.road import SharedRoad
 
 _TYPES_FILE = "types.rou.xml"
 
@@ -61,13 +50,13 @@ _TYPES_FILE = "types.rou.xml"
 class GeneratedRoad:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._scenario, self._folder, self._shared = scenario, folder, scenario.shares_road
-        self._demand, self._types = make_demand(scenario), fleet(scenario)
-        self._crossroads, self._walkers = Crossroads.of(scenario), Walkers(scenario, self._demand)
-        programs = signals.programs(scenario, self._demand, {(0, 0): self._demand.arrivals})
+        self.demand, self.types = make_demand(scenario), fleet(scenario)
+        self._crossroads, self._walkers = Crossroads.of(scenario), Walkers(scenario, self.demand)
+        programs = signals.programs(scenario, self.demand, {(0, 0): self.demand.arrivals})
         self.network = build_network(scenario, folder / names.NETWORK, programs)
         self.sites, self.optional = find_sites(self.network, CENTRE), False
         self._variants = VehicleTypes(scenario, self.network)
-        self._drivers = {name: Driver(kind) for name, kind in self._types.items()}
+        self._drivers = {name: Driver(kind) for name, kind in self.types.items()}
         if self._shared:
             self._drivers = self._variants.drivers()
         self.traffic = Traffic(
@@ -76,45 +65,34 @@ class GeneratedRoad:
                 for movement in self._crossroads.movements
                 for driver in self._drivers.values()
             ],
-            [self._departure(each) for each in self._demand.arrivals] if self._shared else [],
+            [self._departure(each) for each in self.demand.arrivals] if self._shared else [],
             self._walkers.sidewalks,
         )
         self.step, self.begin, self.end, self.patience = scenario.step, 0.0, math.inf, 0.0
         self.has_people, self.teleport_time = bool(scenario.pedestrians), math.inf
-        self.control_range = max(arm.length for arm in self._crossroads.arms)
-        self.changes_after = CHANGES_AFTER if self._shared else -math.inf
         self.lane_width = scenario.lane_width * (-1 if scenario.keep_left else 1)
-        self.automated_class = AUTOMATED_CLASS
-        self.expected: int | None = len(self._demand.arrivals)
-        self.notes = [*self._demand.notes, *signals.yellow_notes(scenario)]
+        self.expected: int | None = len(self.demand.arrivals)
+        self.notes = [*self.demand.notes, *signals.yellow_notes(scenario)]
         self.notes += self._variants.notes()
-        self._arrivals = {arrival.id: arrival for arrival in self._demand.arrivals}
+        self._arrivals = {arrival.id: arrival for arrival in self.demand.arrivals}
         self._arrived = 0
         self._best_speeds: dict[tuple[str, int, str], float] = {}
         self._stop_lines: dict[int, tuple[Floats, Floats]] = {}  # by arm: a point, and the way on
-        self._planning_types: dict[str, VehicleType] = {}
         self._steering: BicyclePlant | None = None
         self._coasts = False
-        self._road: SharedRoad | None = None
+        self._rules: Rules | None = None
+        self._could_enter: Callable[[str, str, int], bool] = lambda *_: True
 
-    def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
-        if self._shared:
-            return SharedFleet(scenario, self._drivers.values(), scenario.lane_width)
-        made = Fleet(scenario, self._drivers.values())
-        self._planning_types = {
-            name: made.planning_type(driver, scenario.max_speed)
-            for name, driver in self._drivers.items()
-        }
-        return made
+    def plan_with(self, rules: Rules, could_enter: Callable[[str, str, int], bool]) -> None:
+        """Its vehicles will follow plans. `could_enter` takes a type, a turn and a lane."""
+        self._rules, self._could_enter = rules, could_enter
 
     def phasing(self, signalled: Signalled) -> Phasing:
         return allowed_phases(self._crossroads, signalled)
 
-    def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
-        scenario, folder = self._scenario, self._folder
-        controller = zones[0].controller if zones and not self._shared else None
-        rules = controller.rules if controller else None
-        self._check_room(controller)
+    def prepare(self, area: Area, controlled: bool, lights: Lights) -> list[str]:
+        scenario, folder, rules = self._scenario, self._folder, self._rules
+        self._check_room()
         shared = [
             *self._variants.elements(rules),
             *routes.route_elements(scenario),
@@ -125,7 +103,7 @@ class GeneratedRoad:
                 routes.vehicle_attributes(scenario, self._crossroads, self._variants, each)
                 | {"route": routes.route_id(each.arm, each.turn)},
             )
-            for each in self._demand.arrivals
+            for each in self.demand.arrivals
         )
         xml.write(folder / names.DEMAND, "routes", chain(shared, self._walkers.among(vehicles)))
         if not rules:
@@ -139,29 +117,33 @@ class GeneratedRoad:
         return ["-c", str(folder / names.CONFIG), *types_only, "--eager-insert"]
 
     def start(self, link: Link, audit: Audit) -> None:
-        self._audit = audit
-        self._attendants = Attendants(self._scenario, link, self.network, self._variants)
+        self._link, self._audit = link, audit
+        self._attendants = Attendants(self._scenario, link, self.network)
         if self._shared:
             link.follow_changes()
 
-    def plant(self, link: Link, zone: ControlledZone) -> Plant:
-        if self._shared:
-            return PlacingPlant(link, zone.controller.rules, zone.layout.ways)
+    def plant(self, link: Link, crossings: Crossings, ways: Ways) -> Plant:
         if self._scenario.plant == "bicycle":
-            self._steering = BicyclePlant(link, zone.controller.book.crossings, zone.layout.ways)
+            self._steering = BicyclePlant(link, crossings, ways)
             return self._steering
         # SUMO's own record of every step should name the true types.
         self._coasts = not link.api.simulation.getOption("fcd-output")
-        return (CoastingPlant if self._coasts else SumoPlant)(link, zone.controller.rules)
+        return (CoastingPlant if self._coasts else SumoPlant)(link, crossings.rules)
 
-    def entrance(self, link: Link, dispatch: Dispatch) -> Entry | None:
-        if self._shared:
-            return None
-        types = self._types, self._planning_types
-        return Entrance(self._scenario, self._demand, link, dispatch, *types, TWIN * self._coasts)
-
-    def share(self, road: SharedRoad) -> None:
-        self._road = road
+    def insert(self, arrival: Arrival) -> None:
+        """One whose plan begins at the next step."""
+        vehicles = self._link.api.vehicle
+        vehicles.add(
+            arrival.id,
+            routes.route_id(arrival.arm, arrival.turn),
+            arrival.type + TWIN * self._coasts,
+            depart="now",
+            departLane=str(arrival.lane),
+            departPos="0",
+            departSpeed=str(self._scenario.entry_speed),
+        )
+        vehicles.setColor(arrival.id, (*COLOURS[arrival.turn], 255))
+        vehicles.setLaneChangeMode(arrival.id, 0)
 
     def observe(self, frame: Frame) -> None:
         for name in frame.departed:
@@ -173,7 +155,7 @@ class GeneratedRoad:
         return self._arrived == self.expected and frame.step * self.step > self._walkers.last
 
     def waiting(self, frame: Frame) -> int:
-        due = bisect.bisect(self._demand.arrivals, frame.step, key=lambda arrival: arrival.step)
+        due = bisect.bisect(self.demand.arrivals, frame.step, key=lambda arrival: arrival.step)
         return due - self._arrived
 
     def trips(self, planned: Planned) -> list[Trip]:
@@ -186,12 +168,12 @@ class GeneratedRoad:
                 turn=each.turn,
                 entry_lane=each.lane,
                 wished_depart=each.step * self.step,
-                measured=number >= self._demand.warmup,
+                measured=number >= self.demand.warmup,
                 best_time=self._best_time(each),
                 planned_time=next(iter(planned.get((each.id, CENTRE), ())), None),
                 lateral_errors=errors.get(each.id),
             )
-            for number, each in enumerate(self._demand.arrivals)
+            for number, each in enumerate(self.demand.arrivals)
         ]
 
     def passages(self) -> tuple[list[Passage], dict[str, Queue]]:
@@ -199,17 +181,17 @@ class GeneratedRoad:
 
     def facts(self) -> dict[str, object]:
         self.notes += self._attendants.notes()
-        return {"handed_back_early": self._road.handed_back_early} if self._road else {}
+        return {}
 
     def _meet(self, name: str) -> None:
         arrival = self._arrivals[name]
-        kind = self._types[arrival.type]
+        kind = self.types[arrival.type]
         pivot = bicycle.nose(kind.body) if self._steering else 0.0
         limits = kind.max_speed, kind.max_accel, kind.max_decel
         self._audit.meet(name, Subject(kind.length, kind.width, *limits, pivot))
         self._audit.measure(name)
-        if not self._shared:  # there, it is watched while it has a plan
-            self._audit.watch(name, Attention.CORNERING)
+        if not self._shared:  # there, it is watched from its takeover
+            self._audit.watch(name, True)
         if arrival.arm not in self._stop_lines:
             lanes = self.network.edges[edges(arrival.arm, arrival.turn)[0]].lanes
             before, at = np.array(lanes[self._crossroads.lane_index(0)].shape[-2:])
@@ -232,7 +214,7 @@ class GeneratedRoad:
 
     def _best_time(self, arrival: Arrival) -> float:
         """To the line, alone on the road, and for a human at the speeds that it wishes for."""
-        scenario, kind = self._scenario, self._types[arrival.type]
+        scenario, kind = self._scenario, self.types[arrival.type]
         arm, key = self._crossroads.arms[arrival.arm], (arrival.type, arrival.arm, arrival.turn)
         if key not in self._best_speeds:  # from the turn's usual lanes, which every method has
             lanes = [self._crossroads.lane_index(lane) for lane in arm.lanes_for(arrival.turn)]
@@ -248,20 +230,17 @@ class GeneratedRoad:
         at_line = min(factor * self._best_speeds[key], kind.max_speed)
         return best_time(kind, arm.length, self._entry_speed(arrival), at_line)
 
-    def _check_room(self, controller: Controller | None) -> None:
+    def _check_room(self) -> None:
         """Refuse a road on which some vehicle could not even get through alone."""
         scenario, arms = self._scenario, self._crossroads.arms
         ways = {
             (arms[each.arm].length, arms[each.arm].speed, each.type, each.turn, each.lane)
-            for each in self._demand.arrivals
+            for each in self.demand.arrivals
         }
         for length, limit, name, turn, lane in sorted(ways):
             speed = min(scenario.entry_speed, limit)
-            fits = routes.has_room_to_stop(self._types[name], speed, length)
-            if fits and controller:
-                vehicle = Vehicle("", self._planning_types[name], 0, turn)
-                fits = controller.can_admit(State(vehicle, 0, -length, speed, lane))
-            if not fits:
+            fits = routes.has_room_to_stop(self.types[name], speed, length)
+            if not (fits and self._could_enter(name, turn, lane)):
                 raise InputError(
                     f"arm_length = {length:g} m is too short for method {scenario.method}: type"
                     f" {name}, entering lane {lane} at {speed:g} m/s, cannot get ready to go"

@@ -14,7 +14,6 @@ from flexlane.scenario.checks import changed_fields
 from flexlane.sumo import xml
 from flexlane.sumo.generated.dimensions import dimensions
 from flexlane.sumo.generated.green_wave import Interval, Junction, Stream, coordinate
-from flexlane.sumo.generated.network import links
 from flexlane.sumo.generated.phases import (
     MIN_GREEN,
     Phase,
@@ -37,7 +36,7 @@ def programs(
     scenario: Scenario, demand: Demand, comers: Mapping[Cell, Sequence[Arrival]]
 ) -> list[Element]:
     """One for each junction, timed for those who come to it. A method without signals has none."""
-    if scenario.method not in SIGNALS:
+    if not (scenario.method in SIGNALS or scenario.has_own_signal):
         return []
     scenario, discharges = _with_safe_yellow(scenario), {}
     if scenario.method == "signal-webster":
@@ -61,7 +60,10 @@ def _streams(
     discharges: Mapping[tuple[int, int], Discharge],
     span: float,
 ) -> dict[tuple[int, str], Stream]:
-    heads, arms = [each[:2] for each in links(scenario)], Crossroads.of(scenario).arms
+    heads, arms = (
+        [each[:2] for each in Crossroads.of(scenario).connections(fixed=True)],
+        Crossroads.of(scenario).arms,
+    )
     return {
         (arm, turn): Stream(
             heads.index((arm, turn)),
@@ -141,7 +143,7 @@ def _intervals(
 
     def state(colour: str, walking: bool = False) -> str:
         letters = []
-        for turn in (each[:2] for each in links(scenario)):
+        for turn in (each[:2] for each in Crossroads.of(scenario).connections(fixed=True)):
             over, soon = (any(crosses(turn, k) for k in each.walks) for each in (phase, coming))
             if turn in phase.turns:
                 letters.append("g" if over and colour == "G" else colour)

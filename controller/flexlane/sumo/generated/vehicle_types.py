@@ -18,10 +18,8 @@ from flexlane.scenario import Scenario
 from flexlane.scenario.checks import changed_fields
 from flexlane.sumo import xml
 from flexlane.sumo.generated.dimensions import is_papers
-from flexlane.sumo.generated.plain_files import AUTOMATED_CLASS
 from flexlane.sumo.generated.streets import Streets
 from flexlane.sumo.generated.time_gaps import Queue, flows, time_gap
-from flexlane.sumo.link import Link
 
 _CLASSES = {"van": "delivery", "bus": "bus", "truck": "truck"}
 # HBEFA's Euro 4 petrol car, which is SUMO's default, and diesels; each up to a length in metres.
@@ -106,14 +104,9 @@ class VehicleTypes:
             if human:
                 found[name] = Driver(named, own)
             else:
-                own, gaps = AUTOMATED_CLASS if self._scenario.is_mixed else own, self.gaps(movement)
+                gaps = self.gaps(movement)
                 found[name] = Driver(named, own, gaps["minGap"], gaps["tau"])
         return found
-
-    def open_all_lanes(self, link: Link) -> None:
-        """To the automated types. Set in the file, the class would change other defaults too."""
-        for name in self._types if self._scenario.is_mixed else ():
-            link.api.vehicletype.setVehicleClass(name, AUTOMATED_CLASS)
 
     def gaps(self, movement: Movement, human: bool = False) -> Gaps:
         if self._own_gaps and not human:

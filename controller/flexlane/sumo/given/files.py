@@ -1,10 +1,8 @@
 """The user's SUMO files as a source."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from flexlane.audit.frame import Frame
-from flexlane.control.fleet import lateral_limit
 from flexlane.errors import InputError
 from flexlane.methods import is_controlled
 from flexlane.network.area import JOINED_WITHIN, Area, find_area, signals_nearby
@@ -19,7 +17,6 @@ from flexlane.sumo.given.survey import NEMA
 from flexlane.sumo.observed.source import ObservedSource, Timing
 from flexlane.sumo.source import Lights, Planned
 from flexlane.sumo.studied import Studied
-from flexlane.sumo.zones import ControlledZone
 from flexlane.words import listing
 
 _LISTED = 30
@@ -61,7 +58,7 @@ class GivenFiles(ObservedSource):
             network, find_area(network, launch.sites, traffic), scenario.control_range
         )
         links = (link for node in studied.nodes for link in network.nodes[node].links)
-        limit_turns(self._folder / names.NETWORK, links, lateral_limit(scenario))
+        limit_turns(self._folder / names.NETWORK, links, scenario.lateral_limit)
         near = {lane: sign for lane, sign in launch.signs.items() if studied.has(lane.edge.id)}
         if not (near and is_controlled(scenario.method)):
             return
@@ -81,9 +78,9 @@ class GivenFiles(ObservedSource):
             raise Unfit("it is of SUMO's type NEMA, whose phases each show only one ring")
         return Phasing.of_program(signalled, states, shown)
 
-    def prepare(self, area: Area, zones: Sequence[ControlledZone], lights: Lights) -> list[str]:
+    def prepare(self, area: Area, controlled: bool, lights: Lights) -> list[str]:
         self.area = area
-        if zones:
+        if controlled:
             others = sorted({node for zone in area.zones for node in zone.nodes} - area.named)
             one = len(area.sites) == 1
             taken = f"Junction {area.sites[0].id} is" if one else f"{len(area.sites)} junctions are"

@@ -71,9 +71,7 @@ class Launch:
             self._configured("survey.sumocfg", quiet), self._folder, False, socket
         ) as link:
             try:
-                self.programs = read_programs(
-                    link, (k for site in self.sites for k in site.signals)
-                )
+                self.programs = read_programs(link, self.network.signals)
                 return take_survey(link, self.network, self.end)
             except link.errors as error:
                 raise InputError(f"SUMO cannot run {self._scenario.own_network}: {error}") from None

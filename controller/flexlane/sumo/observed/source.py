@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flexlane.audit.audit import Audit, Subject
 from flexlane.audit.frame import Frame
-from flexlane.control.fleet import Fleet, SharedFleet
+from flexlane.methods import is_controlled
 from flexlane.motion.rules import whole_steps
 from flexlane.network.area import Area
 from flexlane.network.graph import Network
@@ -15,18 +15,13 @@ from flexlane.network.traffic import Departure, Traffic
 from flexlane.results.passages import Passage, Queue
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
-from flexlane.sumo.dispatch import Dispatch
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.horizon import Horizon
 from flexlane.sumo.observed.idle import Idlers
 from flexlane.sumo.observed.lines import Lines
 from flexlane.sumo.observed.register import Register
 from flexlane.sumo.observed.teleports import Teleports
-from flexlane.sumo.pilots import Plant
-from flexlane.sumo.shared.placing import PlacingPlant
-from flexlane.sumo.shared.road import SharedRoad
-from flexlane.sumo.source import CHANGES_AFTER, Planned
-from flexlane.sumo.zones import ControlledZone, Layout
+from flexlane.sumo.source import Planned
 from flexlane.words import plural
 
 
@@ -52,21 +47,14 @@ class ObservedSource:
     ) -> None:
         self.scenario, self.network, self.sites, self.traffic = scenario, network, sites, traffic
         self._timing, self.step, self.begin = timing, timing.step, timing.begin
-        self.optional, self.notes, self.automated_class = False, list[str](), ""
-        self.warmup, self.control_range = scenario.warmup or 0, scenario.control_range
+        self.optional, self.notes = False, list[str]()
+        self.warmup = scenario.warmup or 0
         self.end = timing.end if timing.end >= 0 else math.inf
         self.has_people = bool(traffic.walked)
         self.teleport_time = timing.teleport
         self.expected = len(traffic.departures) or None
-        self.changes_after, self.lane_width = CHANGES_AFTER, 0.0
+        self.lane_width = 0.0
         self.patience = timing.teleport if math.isfinite(timing.teleport) else 0.0
-        self._road: SharedRoad | None = None
-        self._plants: list[PlacingPlant] = []
-
-    def fleet(self, scenario: Scenario, layouts: Sequence[Layout]) -> Fleet:
-        drivers = dict.fromkeys(driver for layout in layouts for _, driver in layout.planned_uses)
-        widths = (way.lane_at(0.0).width for layout in layouts for way, _ in layout.planned_uses)
-        return SharedFleet(scenario, drivers, min(widths))
 
     def start(self, link: Link, audit: Audit) -> None:
         self.link, self._audit = link, audit
@@ -76,16 +64,6 @@ class ObservedSource:
         self._idlers = Idlers(link)
         self.register = Register(link)
         self._lines = Lines(link, self.network, self.sites, audit)
-
-    def plant(self, link: Link, zone: ControlledZone) -> Plant:
-        self._plants.append(PlacingPlant(link, zone.controller.rules, zone.layout.ways))
-        return self._plants[-1]
-
-    def entrance(self, link: Link, dispatch: Dispatch) -> None:
-        return None
-
-    def share(self, road: SharedRoad) -> None:
-        self._road = road
 
     def observe(self, frame: Frame) -> None:
         link = self.link
@@ -112,7 +90,7 @@ class ObservedSource:
 
     def finished(self, frame: Frame) -> bool:
         link = self.link
-        if link.kept_back or (frame.ids and frame.step % whole_steps(1.0, self.step)):
+        if frame.ids and frame.step % whole_steps(1.0, self.step):
             return False
         if frame.ids and not self._idlers.are_all(frame.ids, frame.step * self.step):
             return False
@@ -129,12 +107,9 @@ class ObservedSource:
         return len(frame.ids) - len(idle) + len(link.pending())
 
     def trips(self, planned: Planned) -> list[Trip]:
-        trips, losses = [], [plant.unseen_losses for plant in self._plants]
+        trips = []
         for trip in self.register.trips(self._horizon.wishes, self.warmup):
-            trip = trip._replace(
-                unseen_loss=sum(each.get(trip.id, 0.0) for each in losses),
-                measured=trip.measured and trip.id not in self._horizon.loaded,
-            )
+            trip = trip._replace(measured=trip.measured and trip.id not in self._horizon.loaded)
             if goal := self._lines.goals.get(trip.id):
                 times = planned.get((trip.id, goal.node), ())
                 # With several sites a trip is timed to its last line, and else to its first.
@@ -155,7 +130,8 @@ class ObservedSource:
                 f"SUMO made {plural(here + elsewhere, 'teleport')}, {elsewhere} of them away from"
                 " the junction; a teleport cuts a wait short, which flatters these figures."
             )
-        if count := self._road and sum(map(self._starts_in_a_zone, self.traffic.departures)):
+        controlled = is_controlled(self.scenario.method)
+        if count := controlled and sum(map(self._starts_in_a_zone, self.traffic.departures)):
             self.notes.append(
                 f"Vehicles that start on an exit with their tails in the junction: {count}. Traffic"
                 ' has to wait for them. With departPos="base" they start clear of it, if the road'
@@ -170,7 +146,7 @@ class ObservedSource:
             "junction_id": ",".join(site.id for site in self.sites),
             "teleports": here if self.scenario.method != "native" else here + elsewhere,
             "teleports_elsewhere": elsewhere,
-            "handed_back_early": self._road.handed_back_early if self._road else 0,
+            "handed_back_early": 0,
         }
 
     def _starts_in_a_zone(self, departure: Departure) -> bool:

@@ -1,0 +1,153 @@
+"""Keeping each zone's schedule up to date, by the method that a scenario asks for."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+
+from flexlane.continuous.proposals import Proposals, load_scheduler
+from flexlane.control.controller import Log
+from flexlane.control.formations import Formations
+from flexlane.control.setting import Setting
+from flexlane.driving.lane_changes import LaneChanges
+from flexlane.driving.routes import Change, Router
+from flexlane.methods import is_plugin
+from flexlane.motion.rules import whole_steps
+from flexlane.network.area import Zone
+from flexlane.right_of_way.blockers import Blockers
+from flexlane.right_of_way.course import Passage
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.holder import Holder, Why
+from flexlane.right_of_way.sweeps import Sweeps
+from flexlane.slots.headways import Headways
+from flexlane.slots.methods import FirstCome, Searching
+from flexlane.slots.plugin import Plugin
+from flexlane.slots.schedule import Entry, Method, Schedule
+
+_RANGE = 250.0  # m before a line from which a vehicle is scheduled
+_NEARLY_DUE = 1.0  # s that a vehicle may have left to lose when it asks for its right of way
+_UNSCHEDULED = tuple(each for each in Why if each is not Why.SLOT)
+
+
+class Scheduling:
+    def __init__(self, setting: Setting, router: Router, sweeps: Sweeps, log: Log) -> None:
+        scenario = self._scenario = setting.scenario
+        self._log, self._step = log, setting.margins.step
+        self._formations = Formations(setting.formations, log)
+        self._schedules = {
+            zone: Schedule(Headways(router, sweeps, setting.margins), self._method())
+            for zone in setting.area.zones
+        }
+        self._interval = whole_steps(scenario.reorder_interval, self._step)
+        self._due = dict.fromkeys(self._schedules, 0)
+        self._is_plugin = is_plugin(scenario.method)
+        self._chooses_lanes = (
+            scenario.method == "continuous" or self._is_plugin
+        ) and not scenario.keep_lanes
+        self._entries: dict[Holder, list[Entry]] = {}
+        self._expected: dict[tuple[str, int], list[tuple[str, str, float]]] = {}
+
+    @property
+    def times_at_lines(self) -> list[tuple[str, str, float]]:
+        """By vehicle and junction: when it was last expected at the line, a second or two before."""
+        return [each for own in self._expected.values() for each in own]
+
+    def withholds(self, holder: Holder, passage: Passage) -> str | None:
+        """One that was left out of the schedule, since it was held up, goes as soon as it can."""
+        entries = (k for k in self._schedules[passage.zone].open if k.holder is holder)
+        if not self._is_plugin or passage.line < holder.station:
+            return None
+        return self._scenario.method if all(k.slot is None for k in entries) else None
+
+    def sooner(self, holder: Holder, passage: Passage) -> Iterable[tuple[Holder, Passage]]:
+        return list(self._schedules[passage.zone].sooner(holder))
+
+    def is_due(self, holder: Holder, time: float) -> bool:
+        """Whether it should ask for the stretch ahead of it. Its place in the order is then fixed."""
+        passage = holder.passage_after(holder.end * SPACING - 1)
+        goal = holder.course.standing_from(holder.end + 1) * SPACING
+        if not passage or passage.line > goal or holder.refusal or holder.speed > 3:
+            return True
+        slot = holder.slots.get(passage.edge, time)
+        return slot - time - holder.soonest_slot(passage) < _NEARLY_DUE
+
+    def forget(self, holder: Holder) -> None:
+        self._formations.forget(holder)
+        for zone in {each.zone for each in holder.course.route.passages}:
+            self._schedules[zone].open = [
+                k for k in self._schedules[zone].open if k.holder is not holder
+            ]
+
+    def planned_speeds(self, now: int) -> Iterator[tuple[Holder, float]]:
+        return self._formations.speeds(now)
+
+    def revise(
+        self,
+        now: int,
+        holders: Collection[Holder],
+        askers: Iterable[Holder],
+        changes: LaneChanges,
+        blockers: Blockers,
+    ) -> bool:
+        """Each zone's in its turn, and at once for a newcomer at its gate. Returns whether any was."""
+        self._formations.look(now, holders, changes)
+        zones = {zone for zone, due in self._due.items() if now >= due}
+        for holder in () if self._is_plugin else askers:
+            passage = holder.passage_after(holder.end * SPACING - 1)
+            if passage and passage.edge not in holder.slots and not holder.refusal:
+                zones |= {passage.zone} if passage.line - holder.station < _RANGE else set()
+        if not zones:
+            return False
+        time, entries = now * self._step, defaultdict[Zone, list[Entry]](list)
+        for holder in holders:
+            for passage in (k for k in holder.course.route.passages if k.clear > holder.station):
+                is_firm = passage.edge in holder.turns
+                if passage.zone in zones and passage.line - holder.station < _RANGE:
+                    if (
+                        is_firm
+                        and holder.is_jammed
+                        or not (is_firm or self._is_plugin)
+                        and blockers.is_held(holder)
+                    ):
+                        holder.slots.pop(passage.edge, None)
+                    else:
+                        entries[passage.zone].append(self._entry(time, holder, passage, changes))
+                if not is_firm:
+                    break
+        for zone in (each for each in self._schedules if each in zones):
+            self._due[zone] = now + self._interval - now % self._interval
+            self._schedules[zone].revise(time, entries[zone])
+            self._log.tally.update(cycles=bool(entries[zone]), cycles_adopted=bool(entries[zone]))
+            for each in entries[zone]:
+                self._carry_out(time, each, changes)
+        return any(entries.values())
+
+    def _entry(self, time: float, holder: Holder, passage: Passage, changes: LaneChanges) -> Entry:
+        lanes, headways = [passage.entry], self._schedules[passage.zone].headways
+        if self._chooses_lanes and passage.edge not in holder.turns:
+            lanes += changes.choices(holder, passage)
+        crossings = {lane: headways.crossing(holder, passage, lane) for lane in lanes}
+        return Entry(holder, passage, time + holder.soonest_slot(passage), crossings, passage.entry)
+
+    def _carry_out(self, time: float, entry: Entry, changes: LaneChanges) -> None:
+        holder, passage = entry.holder, entry.passage
+        if shift := entry.lane.index - passage.entry.index:
+            changes.change(holder, Change(1 if shift > 0 else -1, holder.speed), self._is_plugin)
+        if entry.slot is not None and 0 < entry.distance and holder.time_to(passage.line) < 4:
+            delay, path = entry.slot - entry.soonest, holder.course.route.path
+            lines = (
+                k
+                for k in path.between(passage.line, passage.clear)
+                if k.lane.owner and k.lane is k.lane.owner.via[0]
+            )
+            self._expected[holder.name, passage.edge] = [
+                (holder.name, k.lane.edge.node, time + delay + holder.time_to(k.start))
+                for k in lines
+            ]
+
+    def _method(self) -> Method:
+        scenario = self._scenario
+        if scenario.method == "continuous":
+            return Searching(scenario.reorder_trials, scenario.max_postponement)
+        if is_plugin(scenario.method):
+            proposals = Proposals(load_scheduler(scenario.method), self._log.fall_back)
+            return Plugin(proposals, scenario.booking_horizon, self._log.scheduled)
+        return self._formations.method(FirstCome())

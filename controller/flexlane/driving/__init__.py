@@ -1,0 +1,1 @@
+"""Driving an automated vehicle from takeover to release. Pure and internal."""

@@ -1,0 +1,137 @@
+"""When a vehicle asks to change lane: for its route, for its slot, or to pass what is in its way.
+
+Its path always has the changes that its route needs, as late as there is room. Each is asked for
+sooner wherever the next lane has a gap.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from flexlane.driving.routes import Change, Router
+from flexlane.driving.takeover import Takeover
+from flexlane.network.graph import Lane
+from flexlane.right_of_way import ledger
+from flexlane.right_of_way.admission import Admission
+from flexlane.right_of_way.course import Passage, pose_at
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.margins import Margins
+
+_SIGHT = 70.0  # m ahead within which a slow vehicle matters
+_SLOW = 0.5  # of the speed that the one behind would like
+_ALONE = 25.0  # m of free road ahead of slow vehicles that show them to be no queue
+_SETTLING = 15.0  # m before a line by which a lane change that is not needed has ended
+
+
+class Neighbour(NamedTuple):
+    position: float
+    speed: float
+    length: float
+    holder: Holder | None
+    is_held: bool = False  # whether it is slow only for its slot or its right of way
+
+
+class LaneChanges:
+    def __init__(
+        self, router: Router, takeover: Takeover, admission: Admission, margins: Margins
+    ) -> None:
+        self._router, self._takeover, self._admission = router, takeover, admission
+        self._margins = margins
+        self.lanes: Mapping[Lane, Sequence[Neighbour]] = {}  # the last first
+
+    def choices(self, holder: Holder, passage: Passage) -> list[Lane]:
+        """The lanes from which it could still cross, other than that of its path."""
+        path = holder.course.route.path
+        start = path.straight_from(holder.end * SPACING)
+        if (piece := path.at(start)).lane is not passage.entry or piece.edge != passage.edge:
+            return []
+        length = self._router.change_length(holder.speed) + holder.driver.type.length
+        good = self._router.good_lanes(holder.driver, holder.itinerary, piece.edge)
+        most, found = int((passage.line - _SETTLING - start) / length), []
+        for side in (-1, 1):
+            lane = piece.lane
+            for _ in range(most):
+                if not ((beside := self._beside(holder, lane, side)) and beside in good):
+                    break
+                found.append(lane := beside)
+        return found
+
+    def consider(self, holder: Holder) -> None:
+        path, trip = holder.course.route.path, holder.itinerary
+        piece = path.at(path.straight_from(holder.end * SPACING))
+        lane, position = piece.lane, holder.station - piece.start
+        if lane.owner or len(lane.edge.lanes) < 2:
+            return
+        good = self._router.good_lanes(holder.driver, trip, piece.edge)
+        shift = min((each.index - lane.index for each in good), key=abs, default=0)
+        if self._is_obstructed(holder, lane, position):
+            sides = [1, -1] if shift >= 0 else [-1, 1]
+        else:
+            sides = [1 if shift > 0 else -1] * bool(shift)
+        for side in sides:
+            beside = self._beside(holder, lane, side)
+            if beside and not self._is_obstructed(holder, beside, position):
+                if self.change(holder, Change(side, holder.speed), side * shift > 0):
+                    return
+
+    def change(self, holder: Holder, change: Change, is_needed: bool = False) -> bool:
+        """Ask for a lane change from the end of its right of way on. Returns whether it has it."""
+        old, kind = holder.course, holder.driver.type
+        start = max(old.route.path.straight_from(holder.end * SPACING), change.start)
+        piece, own = old.route.path.at(start), holder.itinerary.speed_factor
+        top = min(piece.lane.limit(holder.driver.vehicle_class) * own, kind.max_speed)
+        if change.start == -math.inf:  # at the speed that it will have gathered by then
+            gathered = math.sqrt(
+                holder.speed**2 + 2 * kind.max_accel * (start - holder.station + 10)
+            )
+            change = change._replace(speed=min(gathered, top))
+        end = start + self._router.change_length(change.speed)
+        lane = None if piece.lane.owner else self._beside(holder, piece.lane, change.side)
+        if not lane or end > min(piece.end, old.route.end) or start < piece.start + kind.length:
+            return False
+        position = holder.station - piece.start
+        if not self._has_gap(holder, lane, position, is_needed):
+            return False
+        ahead = (k for k in self.lanes.get(lane, ()) if k.position > position and k.holder)
+        if (leader := next(ahead, None)) and leader.holder:  # or it would be sent after this one
+            metres = end + kind.length + leader.length + 3 - piece.start - leader.position
+            self._admission.request(leader.holder, pose_at(leader.holder.station + metres), ())
+        refusal, give_way = holder.refusal, holder.give_way
+        self._takeover.lay(holder, self._takeover.rerouted(holder, change))
+        if self._admission.request(holder, pose_at(end), ()):
+            self._takeover.lay(holder, old)
+            holder.refusal, holder.give_way = refusal, give_way
+            holder.set(ledger.BLOCKER, ledger.NOBODY)
+            return False
+        return True
+
+    def _beside(self, holder: Holder, lane: Lane, side: int) -> Lane | None:
+        kind, lanes = holder.driver.vehicle_class, lane.edge.lanes
+        if not (0 <= lane.index + side < len(lanes) and lane.lets_change(side, kind)):
+            return None
+        return lanes[lane.index + side] if lanes[lane.index + side].allows(kind) else None
+
+    def _has_gap(self, holder: Holder, lane: Lane, position: float, is_needed: bool) -> bool:
+        """Those under control make room for a change that is needed."""
+        length, time = holder.driver.type.length, self._margins.time_gap / 2
+        return not any(
+            -length - each.speed * time
+            < each.position - position
+            < each.length + holder.speed * time
+            for each in self.lanes.get(lane, ())
+            if not (is_needed and each.holder)
+        )
+
+    def _is_obstructed(self, holder: Holder, lane: Lane, position: float) -> bool:
+        """By slow vehicles that have a free road ahead of them, and room to get back in."""
+        kind = holder.driver.type
+        wished = min(lane.limit(holder.driver.vehicle_class), kind.max_speed)
+        front, is_slow = position, False
+        for each in (each for each in self.lanes.get(lane, ()) if each.position > position + 1):
+            if each.position - each.length - front > (_ALONE if is_slow else _SIGHT):
+                break
+            if each.speed > _SLOW * wished:
+                return False
+            front, is_slow = each.position, is_slow or not each.is_held
+        return is_slow and front + 2 * _ALONE < lane.length

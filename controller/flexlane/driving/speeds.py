@@ -1,0 +1,121 @@
+"""A vehicle's speed: the least of what its limits, its slot and the bodies ahead allow.
+
+Its right of way caps all that, and is kept even where these formulas alone would not keep it.
+"""
+
+import math
+
+import numpy as np
+
+from flexlane.compiled import Floats, Ints, compiled
+from flexlane.right_of_way import bodies as body_columns
+from flexlane.right_of_way.bodies import OWNER, ROOM, contact
+from flexlane.right_of_way.ground import ALLOWED, COS, PACE, SIN, SPACING, X, Y, is_in_line
+from flexlane.right_of_way.ledger import ACCEL, ACTIVE, BASE, DECEL, END, GAP, LAST, SPEED, STATION
+from flexlane.right_of_way.margins import GENTLE
+from flexlane.right_of_way.safe_speeds import not_before
+from flexlane.right_of_way.timing import soonest_slot
+
+# The columns of the table of aims, by a vehicle's number in the ledger.
+SLOT, LINE = 0, 1  # when to be at a stop line, and its station
+CLEAR = 2  # the station at which the rear is out
+HURRY = 3  # the station up to which others need it to drive on
+GIVE_WAY = 4  # the station before which it must be able to stop for someone without a right of way
+TOP = 5  # its highest speed for the next step
+COLUMNS = 6
+
+_EASING = 0.5  # the share of its braking with which it loses time for its slot
+_BESIDE = 0.3  # m short of a body that is not in line at which it stops
+_ON_TIME = 0.03  # s
+_CREEP = 0.05  # m/s; it rather stands than goes slower
+
+
+@compiled
+def _for_slot(table: Floats, rows: Floats, j: int, aim: Floats, time: float, step: float) -> float:
+    """The steady speed from which it can just gather its pace again by the line."""
+    station, seconds, base = table[j, STATION], aim[SLOT] - time, int(table[j, BASE])
+    metres, accel, easing = aim[LINE] - station, table[j, ACCEL], _EASING * table[j, DECEL]
+    if not (metres > 0 and seconds > 0 and station >= aim[HURRY]):
+        return np.inf
+    pace = rows[base + int(min(aim[LINE] / SPACING, table[j, LAST])), PACE]
+    # Sooner than it has to, it would hold up those behind it who go elsewhere.
+    top = rows[base + int(station / SPACING), ALLOWED]
+    if metres > pace * pace / (2 * accel) + top * top / easing:
+        return np.inf
+    if soonest_slot(table, rows, j, aim[LINE], aim[CLEAR]) > seconds - _ON_TIME:
+        return np.inf
+    if metres >= pace * seconds:
+        steady = metres / seconds
+    else:
+        square = (accel * seconds) ** 2 + 2 * accel * (metres - pace * seconds)
+        steady = pace - accel * seconds + math.sqrt(square) if square > 0 else 0.0
+    return float(max(steady, table[j, SPEED] - easing * step, 0.0))
+
+
+@compiled
+def _behind(
+    rows: Floats, k: int, last: int, body: Floats, own: Floats, time_gap: float, step: float
+) -> float:
+    """The safe speed for one that would come too near a body at pose `k`."""
+    metres, decel = (k - own[BASE] - 1) * SPACING - own[STATION], own[DECEL]
+    speed, braking = body[body_columns.SPEED], body[body_columns.DECEL]
+    along = rows[k, COS] * body[COS] + rows[k, SIN] * body[SIN]
+    if is_in_line(rows[k], body, body[ROOM]) or not braking:
+        # To the centimetre, or the steps from pose to pose would show as jolts.
+        ahead = (body[X] - rows[k, X]) * rows[k, COS] + (body[Y] - rows[k, Y]) * rows[k, SIN]
+        metres += min(max(ahead - rows[k, 4] - body[4] - body[ROOM] + SPACING, 0.0), SPACING)
+        metres -= max(own[GAP] - body[ROOM], _BESIDE)
+        further = (speed * max(along, 0.0)) ** 2 / (2 * max(braking, decel))
+        if not braking:  # a person may stop at once, or come on
+            further = speed * min(along, 0.0) * (own[SPEED] / decel + time_gap)
+        lag = decel * time_gap
+        safe = math.sqrt(lag * lag + 2 * decel * max(metres + further, 0.0)) - lag
+        return float(min(safe, max(metres, 0.0) / time_gap))
+    if body[OWNER] >= 0:
+        return np.inf
+    rest, further = body.copy(), speed * speed / (2 * braking)
+    rest[X], rest[Y] = body[X] + further * body[COS], body[Y] + further * body[SIN]
+    stop = contact(rows, k - 1, last, rest) if speed else k
+    safe = not_before(metres - _BESIDE, speed / braking + step, decel, step)
+    if stop >= 0:
+        metres += (stop - k) * SPACING - _BESIDE
+        safe = min(safe, not_before(metres, np.inf, GENTLE * decel, step))
+    return safe
+
+
+@compiled
+def choose_speeds(
+    table: Floats,
+    rows: Floats,
+    aims: Floats,
+    bodies: Floats,
+    safe: Floats,
+    times: tuple[float, float, float, float],
+) -> tuple[Floats, Ints]:
+    """By vehicle: its speed for the next step, and the body that holds it back most, or -1."""
+    time, step, time_gap, human_gap = times
+    speeds, leaders = np.zeros(len(table)), np.full(len(table), -1)
+    for j in range(len(table)):
+        if not table[j, ACTIVE]:
+            continue
+        own, station, decel = table[j], table[j, STATION], table[j, DECEL]
+        speed, base = min(own[SPEED] + own[ACCEL] * step, aims[j, TOP]), int(own[BASE])
+        low, high = base + int(min(math.floor(station / SPACING), own[LAST])), base + int(own[LAST])
+        for k in range(low, min(low + int(speed * step / SPACING) + 1, high) + 1):
+            speed = min(speed, rows[k, ALLOWED])
+        room = min(own[END] * SPACING, aims[j, GIVE_WAY]) - station
+        speed = min(speed, not_before(room, np.inf, GENTLE * decel, step))
+        speed = min(speed, _for_slot(table, rows, j, aims[j], time, step))
+        sight = own[SPEED] * (human_gap + own[SPEED] / (2 * GENTLE * decel)) + own[GAP] + 3
+        high, least = min(low + int(sight / SPACING), high), np.inf
+        for n in range(len(bodies)):
+            k = contact(rows, low, high, bodies[n]) if bodies[n, OWNER] != j else -1
+            if k >= 0:
+                gap = time_gap if bodies[n, OWNER] >= 0 else human_gap
+                behind = _behind(rows, k, high, bodies[n], own, gap, step)
+                if behind < least:
+                    least, leaders[j] = behind, n
+        speed = max(min(speed, least, safe[j]), own[SPEED] - decel * step, 0.0)
+        resting = speed < min(_CREEP, own[ACCEL] * step / 2) and own[SPEED] <= decel * step
+        speeds[j] = 0.0 if resting else speed
+    return speeds, leaders

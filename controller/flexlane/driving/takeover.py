@@ -1,0 +1,165 @@
+"""Taking a vehicle over once, past its last give-way line, and releasing it once, on the exit."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+from flexlane.driving.routes import Change, Router
+from flexlane.network.area import Area
+from flexlane.network.traffic import Driver
+from flexlane.right_of_way import ledger
+from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at
+from flexlane.right_of_way.ground import ALLOWED, PLACED, SPACING
+from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.margins import GENTLE, Margins
+from flexlane.right_of_way.safe_speeds import not_before, safe_speeds
+from flexlane.right_of_way.sweeps import Sweeps
+from flexlane.traffic.snapshot import LOOK, Itinerary, Place
+
+_GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
+_LEAST_GAP = 0.75  # m beyond the clearance
+_BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
+_SHORT = 0.5  # m before a zone's line at which one that is not under control is stopped
+_EASING = 0.5  # the share of its braking with which it falls back until it can be taken over
+
+
+class Takeover:
+    def __init__(
+        self,
+        area: Area,
+        router: Router,
+        sweeps: Sweeps,
+        book: ledger.Ledger,
+        margins: Margins,
+        reach: float,
+    ) -> None:
+        """Vehicles are taken over within `reach` metres of a line."""
+        self._area, self._router, self._sweeps, self._book = area, router, sweeps, book
+        self._margins, self._reach = margins, reach
+        self._derated = cache(self._derated_)
+
+    def is_due(
+        self, driver: Driver, trip: Itinerary, place: Place, speed: float, is_new: bool
+    ) -> bool:
+        """One that `is_new` on an exit is taken too, since its tail may be in the zone."""
+        link, legs = place.lane.owner, self._router.legs(trip.route, driver.vehicle_class)
+        if place.edge + bool(link) >= len(legs) or (link and not self._area.is_free(link)):
+            return False
+        if self._area.zone_of(link.node if link else place.lane.edge.origin) and (link or is_new):
+            return bool(link) or place.position < self._router.exit_range / 2
+        reach = max(self._reach, 1.5 * speed**2 / (2 * GENTLE * driver.type.max_decel))
+        return legs[place.edge + bool(link)].free and self._to_zone(driver, trip, place) < reach
+
+    def cap(self, driver: Driver, trip: Itinerary, place: Place, speed: float, due: bool) -> float:
+        """Until the next look, for one that SUMO drives: it has to be able to stop where it is in
+        nobody's way. One that is `due`, but was refused, also falls back."""
+        kind, legs = driver.type, self._router.legs(trip.route, driver.vehicle_class)
+        if (metres := self._to_zone(driver, trip, place) - _SHORT) == math.inf:
+            return max(speed - _EASING * kind.max_decel * LOOK, 0.0) if due else math.inf
+        run_up = legs[place.edge + bool(place.lane.owner)].run_up
+        metres -= max(min(self._sweeps.longest, run_up - kind.length - 2 * _SHORT), 0.0) * (not due)
+        lag = kind.max_decel * LOOK
+        cap = math.sqrt(lag**2 + 2 * kind.max_decel * max(metres, 0.0)) - lag
+        return min(cap, max(speed - _EASING * lag, 0.0)) if due else cap
+
+    def take(
+        self, name: str, driver: Driver, trip: Itinerary, place: Place, pose: list[float], now: int
+    ) -> Holder | None:
+        """None if it has first to slow for a bend, or fall back from the one ahead."""
+        (*_, angle, speed), station, book, margins = pose, place.position, self._book, self._margins
+        own = self._derated(driver)
+        route = self._router.route(
+            own, trip, self._router.start(place, angle, own.type.length), station
+        )
+        course = lay_course(route, own, trip.speed_factor, station - _BEHIND, self._sweeps, margins)
+        holder = Holder(name, own, driver, trip, course, book, book.enter(station, speed))
+        kind, gap = own.type, max(margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap)
+        columns = [ledger.ACCEL, ledger.DECEL, ledger.HARDEST, ledger.GAP]
+        book.table[holder.number, columns] = (
+            kind.max_accel,
+            kind.max_decel,
+            driver.type.max_decel,
+            gap,
+        )
+        self.lay(holder, course)
+        slowest = speed - kind.max_decel * margins.step
+        passages = (each.line for each in route.passages if each.clear > station)
+        room = min(passages, default=math.inf) - station - _SHORT - speed * LOOK
+        can_wait = room > 0 and not_before(room, math.inf, kind.max_decel, margins.step) >= slowest
+        if can_wait and course.rows[holder.pose - course.first :][:8, ALLOWED].min() < slowest:
+            book.leave(holder.number)
+            return None
+        numbers = [holder.number, *book.settle(holder.number, margins.step).tolist()]
+        given = book.table, book.past, book.waits, book.count.item(), now
+        safe = safe_speeds(*given, margins.step, margins.time_gap)[numbers]
+        lowest = (
+            book.table[numbers, ledger.SPEED] - book.table[numbers, ledger.DECEL] * margins.step
+        )
+        if can_wait and (safe < lowest.clip(0) - 0.3 * (lowest > 0)).any():
+            book.leave(holder.number)
+            return None
+        return holder
+
+    def is_through(self, holder: Holder) -> bool:
+        """Whether it is out of its last zone, and near a give-way line or far down the exit."""
+        course, station = holder.course, holder.station
+        clear = max((each.clear for each in course.route.passages), default=0.0)
+        if station < clear or course.rows.item(holder.pose - course.first, PLACED):
+            return False
+        if any(each.changes_lane and each.end > station for each in course.route.path.slides):
+            return False
+        horizon = ledger.horizon(self._book.table, holder.number, self._margins.notice)
+        if course.route.ending is Ending.LINE and horizon + 1 > course.route.end:
+            return True
+        is_last = holder.passage_after(station) is None and course.stands_at(holder.pose)
+        return (
+            is_last and station > clear + self._router.exit_range and self._has_no_zone_near(holder)
+        )
+
+    def renew(self, holder: Holder) -> None:
+        """Lay out more of its course, if little is left."""
+        if not holder.course.is_whole and holder.course.last - holder.end < AHEAD / 2 / SPACING:
+            self.lay(holder, self._course(holder, holder.course.route))
+
+    def rerouted(self, holder: Holder, change: Change | None = None) -> Course:
+        """Its course as it would be chosen now, from the end of its right of way on."""
+        path, floor = holder.course.route.path, holder.end * SPACING
+        return self._course(
+            holder, self._router.route(holder.driver, holder.itinerary, path, floor, change)
+        )
+
+    def lay(self, holder: Holder, course: Course) -> None:
+        holder.course = course
+        self._book.lay(holder.number, course.first, course.rows)
+        holder.set(ledger.VANISHES, course.route.ending is Ending.ARRIVAL and course.is_whole)
+        holder.set(ledger.END, min(holder.end, course.last))
+        holder.set(ledger.WISH, -math.inf)
+
+    def _course(self, holder: Holder, route: Route) -> Course:
+        start = self._book.table.item(holder.number, ledger.TRAIL) * SPACING - _BEHIND
+        factor, ahead = holder.itinerary.speed_factor, holder.end - pose_at(start)
+        return lay_course(
+            route, holder.driver, factor, start, self._sweeps, self._margins, ahead * SPACING
+        )
+
+    def _has_no_zone_near(self, holder: Holder) -> bool:
+        piece = holder.course.route.path.at(holder.station)
+        place = Place(piece.lane, holder.station - piece.start, piece.edge)
+        return not self.is_due(holder.driver, holder.itinerary, place, holder.speed, False)
+
+    def _to_zone(self, driver: Driver, trip: Itinerary, place: Place) -> float:
+        legs, (lane, position, edge) = self._router.legs(trip.route, driver.vehicle_class), place
+        if not (link := lane.owner):
+            return legs[edge].to_zone - position
+        if edge + 1 == len(legs):
+            return math.inf
+        return (
+            sum(k.length for k in link.via[link.via.index(lane) :])
+            - position
+            + legs[edge + 1].to_zone
+        )
+
+    def _derated_(self, driver: Driver) -> Driver:
+        kind, share = driver.type, self._margins.effort
+        limits = {"max_accel": share * kind.max_accel, "max_decel": share * kind.max_decel}
+        return replace(driver, type=replace(kind, **limits))

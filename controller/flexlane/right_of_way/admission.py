@@ -1,0 +1,292 @@
+"""The one admission test. A crossing, a lane change, a green and a walk are all requests to it."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, count
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.network.area import Zone
+from flexlane.network.graph import Crosswalk
+from flexlane.right_of_way import bodies, ledger
+from flexlane.right_of_way.course import Passage, pose_at
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.holder import Holder, Refusal, Why
+from flexlane.right_of_way.humans import Humans, Outlook, Threat
+from flexlane.right_of_way.lights import Head, Shown
+from flexlane.right_of_way.margins import Margins
+from flexlane.right_of_way.people import People
+from flexlane.right_of_way.rings import would_lock
+from flexlane.right_of_way.sweeps import Meeting
+
+_QUEUE_RANGE = 100.0  # m beyond a standing place in which a queue matters
+
+
+class Order(Protocol):
+    """What a method wishes. It cannot make anything unsafe."""
+
+    def withholds(self, holder: Holder, passage: Passage) -> str | None:
+        """The method's name, if the vehicle is to wait for a slot."""
+
+    def sooner(self, holder: Holder, passage: Passage) -> Iterable[tuple[Holder, Passage]]:
+        """Those who should be let through first."""
+
+
+class Surroundings(NamedTuple):
+    time: float
+    bodies: Floats
+    names: list[str]  # of the bodies
+    states: Mapping[str, str] = {}  # of the signals that are on
+    operated: frozenset[str] = frozenset()  # those whose greens are requests
+    calls: Mapping[Head, tuple[str, float]] = {}  # the greens on their way: letter, and since when
+
+
+class Admission:
+    def __init__(
+        self, book: ledger.Ledger, humans: Humans, people: People, order: Order, margins: Margins
+    ) -> None:
+        self._book, self._humans, self._people, self._order = book, humans, people, order
+        self._margins, self._turns = margins, count()
+        self.holders: dict[int, Holder] = {}  # by number
+        self.around = Surroundings(0.0, np.empty((0, bodies.COLUMNS)), [])
+        self._asking: set[Holder] = set()
+
+    def ask(self, holder: Holder) -> None:
+        """For the stretch up to its next standing place. If refused, it keeps its turn."""
+        goal = holder.course.standing_from(holder.end + 1)
+        waited, holder.since = holder.since, min(holder.since, self.around.time)
+        holder.set(ledger.SINCE, holder.since)
+        holder.refusal = refusal = self.request(holder, goal)
+        if refusal and refusal.why in (Why.ROOM, Why.TURN):
+            holder.set(ledger.WISH, goal)
+        else:
+            holder.set(ledger.WISH, -math.inf)
+        if not (refusal or self._passages(holder, holder.pose, goal)):
+            holder.since = waited
+
+    def request(
+        self, holder: Holder, pose: int, zones: Iterable[Zone] | None = None
+    ) -> Refusal | None:
+        """Extend a right of way, whole, to the first standing place from a pose on.
+
+        Those whose ends are in the way are asked to extend theirs first. They enter only the
+        `zones` that the first to ask is entering too.
+        """
+        goal = holder.course.standing_from(pose)
+        if goal <= holder.end:
+            return None
+        passages = self._passages(holder, holder.end, goal)
+        zones = [each.zone for each in passages] if zones is None else zones
+        if holder in self._asking or holder.is_jammed or any(k.zone not in zones for k in passages):
+            return Refusal(Why.ROOM, holder.name)
+        self._asking.add(holder)
+        try:
+            refusal = self._check(holder, goal, passages) or self._clear(
+                holder, goal, passages, zones
+            )
+        finally:
+            self._asking.remove(holder)
+        if not refusal:
+            self._book.claim(holder.number, goal)
+            holder.refusal = None
+            holder.set(ledger.WISH, -math.inf)
+            holder.set(ledger.BLOCKER, ledger.NOBODY)
+            for passage in (each for each in passages if each.edge not in holder.turns):
+                holder.turns[passage.edge] = next(self._turns)
+        return refusal
+
+    def review(self, holder: Holder, behind_jam: bool) -> None:
+        """Take back what has become unsafe or useless, where the vehicle can still stop."""
+        holder.give_way, jammed, step = math.inf, False, self._margins.step
+        for start, goal in self._stretches(holder):
+            committed = ledger.reach(self._book.table, holder.number, step) >= start
+            outlook = self._outlook(holder, committed, self._margins.time_gap / 2)
+            blocked = behind_jam or self._lack_of_room(holder, start, goal)
+            threat = self._heed(holder, start, goal, outlook)
+            if not committed and (blocked or threat or self._red(holder, start, goal)):
+                self._book.retract(holder.number, start, step)
+                break
+            jammed |= bool(blocked) and holder.speed < 1
+        holder.set(ledger.JAMMED, jammed)
+        if holder.speed < 1:
+            holder.since = min(holder.since, self.around.time)
+        elif any(k.line < holder.station < k.clear for k in holder.course.route.passages):
+            holder.since = math.inf
+        holder.set(ledger.SINCE, holder.since)
+        holder.turns = {
+            each.edge: holder.turns[each.edge]
+            for each in holder.course.route.passages
+            if each.edge in holder.turns and each.line < holder.end * SPACING
+        }
+
+    def stall(self, holder: Holder) -> None:
+        """One that has broken down keeps only what it needs to stop."""
+        self._book.retract(holder.number, holder.pose, self._margins.step)
+        holder.is_stalled, holder.refusal = True, None
+        holder.set(ledger.JAMMED, True)
+
+    def blocker_of(
+        self, head: Head, coming: Mapping[Head, str], walk: Crosswalk | None
+    ) -> Holder | None:
+        """The vehicle for which a green or a walk has to wait. `coming` are all that are due."""
+        shown = Shown(self.around.states, coming, [head])
+        since = self.around.calls.get(head, ("", self.around.time))[1]
+        for holder in self.holders.values():
+            passage = holder.passage_after(holder.station - _QUEUE_RANGE)
+            if not passage or holder.is_jammed:
+                continue
+            for start, goal in self._stretches(holder):
+                outlook = Outlook(
+                    False, holder.delay(self.around.time), self._margins.time_gap, shown
+                )
+                if any(not k.passing for k in self._threats(holder, start, goal, outlook)):
+                    return holder
+            if walk and holder.since < since and self._waits_to_pass(holder, walk):
+                return holder
+        return None
+
+    def _waits_to_pass(self, holder: Holder, walk: Crosswalk) -> bool:
+        """Whether it only waits for people to get across elsewhere, and needs this crosswalk too."""
+        refusal, goal = holder.refusal, holder.course.standing_from(holder.end + 1) * SPACING
+        if not (
+            refusal and refusal.why is Why.PERSON and self._people.is_crossing(refusal.blocker)
+        ):
+            return False
+        return any(k.sweep.place is walk and k.enters < goal for k in holder.course.meetings)
+
+    def _check(self, holder: Holder, goal: int, passages: list[Passage]) -> Refusal | None:
+        """Against all who are not in the ledger."""
+        for passage in (each for each in passages if each.edge not in holder.turns):
+            if method := self._order.withholds(holder, passage):
+                return Refusal(Why.SLOT, method)
+        start = holder.course.stretch_from(holder.end)
+        if refusal := self._lack_of_room(holder, min(start, goal), goal):
+            return refusal
+        if start > goal:
+            return None
+        committed = start <= holder.end and holder.speed > 0
+        outlook = self._outlook(holder, committed, self._margins.time_gap)
+        if refusal := self._red(holder, start, goal) or self._heed(holder, start, goal, outlook):
+            return refusal
+        for passage in passages[-1:] if start > holder.end else ():
+            if other := would_lock(holder, passage, self.holders.values()):
+                return Refusal(Why.RING, other.name)
+        return None
+
+    def _clear(
+        self, holder: Holder, goal: int, passages: list[Passage], zones: Iterable[Zone]
+    ) -> Refusal | None:
+        """Have those in the ledger move their ends out of the way."""
+        while True:
+            number, needed = self._book.in_the_way(holder.number, goal)
+            if number == ledger.NOBODY:
+                if not passages:
+                    return None
+                for other, theirs in self._order.sooner(holder, passages.pop(0)):
+                    self.request(other, pose_at(theirs.line) + 1, [theirs.zone])
+                continue
+            other = self.holders[number]
+            if passages and (own := other.passage_after(other.end * SPACING)):
+                if own.zone is passages[0].zone:  # it is to cross first, in its own turn
+                    for each, theirs in self._order.sooner(holder, passages.pop(0)):
+                        self.request(each, pose_at(theirs.line) + 1, [theirs.zone])
+                    continue
+            if needed <= other.end or self.request(other, needed, zones):
+                holder.set(ledger.BLOCKER, number)
+                yields = needed <= other.end and other.since < holder.since and other.refusal
+                why = Why.BODY if other.is_jammed else Why.TURN if yields else Why.ROOM
+                return Refusal(why, other.name)
+            if (onward := other.passage_after(other.station)) and needed * SPACING < onward.line:
+                other.hurry = max(other.hurry, needed * SPACING - 1)
+
+    def _lack_of_room(self, holder: Holder, start: int, goal: int) -> Refusal | None:
+        """Storage is counted in metres up to the next line at which a queue may form."""
+        course, (_, seen, names, *_), book = holder.course, self.around, self._book
+        onward = holder.passage_after(goal * SPACING)
+        last = pose_at(onward.line) - 1 if onward else course.last
+        if goal + _QUEUE_RANGE / SPACING < last or (last == course.last and self._vanishes(holder)):
+            last = goal + round(_QUEUE_RANGE / SPACING)
+        last = max(min(last, course.last), goal)
+        room, body = bodies.expected_room(book.table, book.rows, seen, holder.number, last)
+        if (
+            self._vanishes(holder)
+            and last == course.last
+            and body >= 0
+            and seen[body, bodies.SPEED] > 1
+        ):
+            room = math.inf
+        if room < goal * SPACING - SPACING:
+            short = (
+                goal * SPACING - room < 2 * holder.driver.type.length + 3 and room > start * SPACING
+            )
+            return Refusal(Why.ROOM if short else Why.BODY, names[body])
+        shown = Shown(self.around.states)
+        for piece in course.route.path.between(holder.station, goal * SPACING):
+            if (
+                (link := piece.lane.owner)
+                and piece.start > holder.station
+                and not shown.lets_go(link)
+            ):
+                line = pose_at(piece.start)  # a driver ahead will stop there
+                _, body = bodies.expected_room(book.table, book.rows, seen, holder.number, line)
+                if body >= 0 and seen[body, bodies.OWNER] < 0 and piece.lane is link.via[0]:
+                    return Refusal(Why.BODY, names[body])
+        return None
+
+    def _vanishes(self, holder: Holder) -> bool:
+        return bool(self._book.table.item(holder.number, ledger.VANISHES))
+
+    def _red(self, holder: Holder, start: int, goal: int) -> Refusal | None:
+        """A signal that keeps its program gives its greens without asking, so it is obeyed."""
+        around = self.around
+        if around.states.keys() <= around.operated:
+            return None
+        reach = ledger.reach(self._book.table, holder.number, self._margins.step) * SPACING
+        for piece in holder.course.route.path.between(start * SPACING, goal * SPACING):
+            link = piece.lane.owner
+            if link and piece.lane is link.via[0] and link.signal not in around.operated:
+                if piece.start >= reach and not Shown(around.states).lets_go(link):
+                    return Refusal(Why.RED, link.signal)
+        return None
+
+    def _heed(self, holder: Holder, start: int, goal: int, outlook: Outlook) -> Refusal | None:
+        """Keep it able to stop for all who may get in its way, and name one who is expected to."""
+        refusal = None
+        for why, others in ((Why.PERSON, self._people), (Why.HUMAN, self._humans)):
+            for threat in others.threats(holder, self._meetings(holder, start, goal), outlook):
+                holder.give_way = min(holder.give_way, threat.station)
+                if not (threat.passing or refusal):
+                    refusal = Refusal(why, threat.name)
+                    if not outlook.committed:
+                        return refusal
+        return refusal
+
+    def _threats(self, holder: Holder, start: int, goal: int, outlook: Outlook) -> Iterator[Threat]:
+        meetings = self._meetings(holder, start, goal)
+        return chain(*(k.threats(holder, meetings, outlook) for k in (self._people, self._humans)))
+
+    def _meetings(self, holder: Holder, start: int, goal: int) -> list[Meeting]:
+        low, high = max((start - 1) * SPACING, holder.station), goal * SPACING
+        return [k for k in holder.course.meetings if k.leaves > low and k.enters < high]
+
+    def _outlook(self, holder: Holder, committed: bool, spare: float) -> Outlook:
+        """A green that has been called for longer than the vehicle has waited goes first."""
+        around = self.around
+        older = {head: letter for head, (letter, at) in around.calls.items() if at < holder.since}
+        shown = Shown(around.states, {} if committed else older)
+        return Outlook(committed, holder.delay(around.time), spare, shown)
+
+    def _stretches(self, holder: Holder) -> Iterator[tuple[int, int]]:
+        """Those that it holds between standing places, each by its first pose and the one after."""
+        course, pose, end = holder.course, holder.pose, holder.end
+        while (start := course.stretch_from(pose)) <= end:
+            pose = course.standing_from(start)
+            yield start, min(pose, end)
+
+    def _passages(self, holder: Holder, start: int, goal: int) -> list[Passage]:
+        passages = holder.course.route.passages
+        return [
+            k for k in passages if k.line < goal * SPACING and k.clear > start * SPACING + SPACING
+        ]

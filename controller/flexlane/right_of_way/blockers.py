@@ -1,0 +1,84 @@
+"""Who waits for whom. The chain of blockers explains any long wait."""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from flexlane.compiled import Floats, Ints
+from flexlane.right_of_way import ledger
+from flexlane.right_of_way.holder import Holder, Refusal, Why
+
+_QUEUEING = 2.0  # m/s
+_LONG_WAIT = 120.0  # s
+_TOLD = 6  # links of a chain
+
+
+class Blockers:
+    def __init__(self, holders: Mapping[int, Holder]) -> None:
+        self._holders, self._longest = holders, (0.0, "", "")
+        self.see(np.zeros(0, np.int64), [], np.zeros(0))
+
+    def see(self, leaders: Ints, names: Sequence[str], owners: Floats) -> None:
+        """`leaders` has, by a vehicle's number, the body that holds it back most."""
+        self._leaders, self._names, self._owners = leaders, names, owners
+
+    def chain(self, holder: Holder) -> Iterator[tuple[Holder, Refusal]]:
+        """Each with what it waits for, until that is nobody under control or one that was met."""
+        seen, waiter = set[Holder](), holder
+        while waiter not in seen and (found := self._blocker(waiter)):
+            seen.add(waiter)
+            yield waiter, found[0]
+            if not found[1]:
+                break
+            waiter = found[1]
+
+    def is_held(self, holder: Holder, causes: Container[Why] = tuple(Why)) -> bool:
+        """Whether it, or the first of the queue that it is in, was refused for such a cause or
+        stands behind someone who is not under control."""
+        seen, waiter = set[Holder](), holder
+        while waiter not in seen and not waiter.is_stalled:
+            if waiter.refusal:
+                return waiter.refusal.why in causes
+            seen.add(waiter)
+            if not (found := self._blocker(waiter)):
+                return False
+            if not found[1]:
+                return waiter.speed < _QUEUEING
+            waiter = found[1]
+        return Why.BODY in causes
+
+    def note_waits(self, time: float) -> None:
+        """Keep the reason for the longest wait, as it was when that became long."""
+        for holder in self._holders.values():
+            if (waited := time - holder.since) > max(_LONG_WAIT, self._longest[0]):
+                known = self._longest[1] == holder.name and self._longest[2]
+                self._longest = waited, holder.name, known or self.explain(holder)
+
+    def notes(self) -> list[str]:
+        waited, _, chain = self._longest
+        return [f"A vehicle was held up for {waited:.0f} s: {chain}."] * bool(chain)
+
+    def explain_longest(self) -> str:
+        oldest = min(self._holders.values(), key=lambda each: each.since, default=None)
+        return self.explain(oldest) if oldest else ""
+
+    def explain(self, holder: Holder) -> str:
+        """Those who merely queue are left out."""
+        links = list(self.chain(holder))
+        told = [k for k in links[:-1] if k[0].refusal or k[0] is holder] + links[-1:]
+        words = [f"{waiter.name} {why.value} {blocker}" for waiter, (why, blocker) in told]
+        return "; ".join(words if len(words) <= _TOLD else [*words[: _TOLD - 2], "…", words[-1]])
+
+    def _blocker(self, holder: Holder) -> tuple[Refusal, Holder | None] | None:
+        number = holder.number
+        blocker = self._holders.get(int(holder.book.table.item(number, ledger.BLOCKER)))
+        if holder.refusal:
+            return (
+                holder.refusal,
+                blocker if blocker and blocker.name == holder.refusal.blocker else None,
+            )
+        if number < len(self._leaders) and (body := self._leaders.item(number)) >= 0:
+            return Refusal(Why.ROOM, self._names[body]), self._holders.get(
+                int(self._owners.item(body))
+            )
+        return (Refusal(Why.ROOM, blocker.name), blocker) if blocker else None

@@ -1,0 +1,118 @@
+"""The bodies on a vehicle's course, whatever lanes they are on: vehicles, carriages and people."""
+
+import math
+
+import numpy as np
+
+from flexlane.compiled import Floats, compiled
+from flexlane.junction.swept_path import box_distance
+from flexlane.right_of_way import ledger
+from flexlane.right_of_way.ground import (
+    COS,
+    HALF_LENGTH,
+    HALF_WIDTH,
+    PLAIN,
+    SIN,
+    SPACING,
+    X,
+    Y,
+    are_far,
+    is_in_line,
+    search,
+)
+from flexlane.traffic.snapshot import STANDING
+
+# A body's columns, after those of a pose up to `PLAIN`.
+SPEED, DECEL, ROOM = 7, 8, 9  # `ROOM` is the metres to keep from it; a person has no `DECEL`
+OWNER = 10  # its number in the ledger, or -1
+COLUMNS = 11
+_ROUNDING = 0.02  # m
+
+
+@compiled
+def place_bodies(bodies: Floats, poses: Floats) -> None:
+    """From the columns of a snapshot."""
+    for n in range(poses.shape[1]):
+        angle = math.radians(poses[2, n])
+        bodies[n, COS], bodies[n, SIN], bodies[n, SPEED] = (
+            math.sin(angle),
+            math.cos(angle),
+            poses[3, n],
+        )
+        bodies[n, X] = poses[0, n] - bodies[n, COS] * bodies[n, HALF_LENGTH]
+        bodies[n, Y] = poses[1, n] - bodies[n, SIN] * bodies[n, HALF_LENGTH]
+
+
+@compiled
+def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
+    """The first of these poses that comes too near a body, and nearer than the first; else -1."""
+    room = body[ROOM]
+    if are_far(rows, low, high, body[X], body[Y], body[HALF_LENGTH] + body[HALF_WIDTH] + room):
+        return -1
+    k = search(rows, low, high, 1, body, room)
+    if k != low:
+        return k
+    apart = box_distance(rows[low], body)
+    if apart > _ROUNDING:
+        return search(rows, low, high, 1, body, apart - _ROUNDING) if body[DECEL] else k
+    ahead = (body[X] - rows[k, X]) * rows[k, COS] + (body[Y] - rows[k, Y]) * rows[k, SIN]
+    return k if ahead > 0 or not body[DECEL] else -1
+
+
+@compiled
+def expected_room(
+    table: Floats, rows: Floats, bodies: Floats, j: int, last: int
+) -> tuple[float, int]:
+    """The station that a vehicle can expect to get to, and the body that it would stand behind.
+
+    Whatever stands is taken to stay, and whatever drives ahead to queue before the pose `last`.
+    """
+    base, gap = int(table[j, ledger.BASE]), table[j, ledger.GAP]
+    low = base + int(min(table[j, ledger.STATION] / SPACING, last))
+    contacts = np.full(len(bodies), -1)
+    for n in range(len(bodies)):
+        if bodies[n, OWNER] != j:
+            contacts[n] = contact(rows, low, base + last, bodies[n])
+    room, blocker = last * SPACING + 0.0, -1
+    for _ in range(len(bodies)):  # the farthest first
+        n = int(contacts.argmax())
+        if contacts[n] < 0:
+            break
+        body, k, owner = bodies[n], contacts[n], int(bodies[n, OWNER])
+        contacts[n] = -1
+        station, in_line = (k - base - 1) * SPACING, is_in_line(rows[k], body, body[ROOM])
+        if owner >= 0 and not in_line:
+            continue
+        moves = body[SPEED] >= STANDING or (owner >= 0 and not table[owner, ledger.JAMMED])
+        if not moves:
+            behind = station - gap * in_line
+        elif in_line and body[DECEL]:
+            further = body[SPEED] ** 2 / (2 * body[DECEL])
+            if owner >= 0:
+                further = table[owner, ledger.END] * SPACING - table[owner, ledger.STATION]
+            behind = max(room - 2 * body[HALF_LENGTH], station + further) - max(
+                gap, 2.5 * (owner < 0)
+            )
+        else:
+            continue
+        if behind < room:
+            room, blocker = behind, n
+    return room, blocker
+
+
+@compiled
+def could_reach(rows: Floats, times: Floats, people: Floats) -> int:
+    """The first of these people who could be at one of the poses by its time, or else -1.
+
+    Nobody turns round: in a time, a person gets anywhere in the circle that lies that far ahead.
+    """
+    point = np.zeros(PLAIN)
+    for n in range(len(people)):
+        for k in range(len(rows)):
+            half = people[n, SPEED] * times[k] / 2
+            point[X] = people[n, X] + half * people[n, COS]
+            point[Y] = people[n, Y] + half * people[n, SIN]
+            point[COS] = 1.0
+            if box_distance(rows[k], point) < half + people[n, ROOM] + people[n, HALF_WIDTH]:
+                return n
+    return -1

@@ -1,0 +1,194 @@
+"""A course is the part of a vehicle's path that lies ahead, laid out pose by pose."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlane.compiled import Floats, compiled
+from flexlane.network.area import Zone
+from flexlane.network.graph import Lane, Link
+from flexlane.network.traffic import Driver
+from flexlane.right_of_way.ground import ALLOWED, HEADING, PACE, PLACED, SPACING, STANDS, TIME
+from flexlane.right_of_way.margins import GENTLE, Margins
+from flexlane.right_of_way.path import Path
+from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
+
+AHEAD = 600.0  # m that are laid out at once
+_RUN_OUT = 10.0  # m beyond the end of a trip
+_SHORT = 0.3  # m before a line at which a vehicle stands
+
+
+class Ending(Enum):
+    LINE = "SUMO's driver takes over before it"
+    STOP = "the vehicle has a stop to make there"
+    ARRIVAL = "the trip ends there"
+
+
+class Passage(NamedTuple):
+    """One visit to a zone."""
+
+    zone: Zone
+    links: tuple[Link, ...]
+    line: float  # the station of the first stop line
+    clear: float  # the station from which the rear is out
+    edge: int  # the number in the route of the road to that line
+
+    @property
+    def entry(self) -> Lane:
+        return self.links[0].origin
+
+
+class Route(NamedTuple):
+    """All of a path that a vehicle will drive under control."""
+
+    path: Path
+    end: float
+    ending: Ending
+    passages: tuple[Passage, ...]
+    # The stations between which it may not wait, even if it would be in nobody's way.
+    unbroken: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    route: Route
+    first: int  # the number of the first row's pose; pose k is at station k * SPACING
+    rows: Floats
+    meetings: list[Meeting]  # the nearest first
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.rows) - 1
+
+    @property
+    def is_whole(self) -> bool:
+        return self.last * SPACING > self.route.end - 2 * _SHORT - SPACING
+
+    def stands_at(self, pose: int) -> bool:
+        return bool(self.rows.item(pose - self.first, STANDS))
+
+    def standing_from(self, pose: int) -> int:
+        return self.first + _next(self.rows, min(pose, self.last) - self.first, 1.0)
+
+    def stretch_from(self, pose: int) -> int:
+        """The next pose that is no standing place, or else the one after the last."""
+        return self.first + _next(self.rows, pose - self.first, 0.0)
+
+
+def pose_at(station: float) -> int:
+    """The first that is not behind a station."""
+    return math.ceil(station / SPACING - 1e-6)
+
+
+def lay_course(
+    route: Route,
+    driver: Driver,
+    factor: float,
+    start: float,
+    sweeps: Sweeps,
+    margins: Margins,
+    held: float = 0.0,
+) -> Course:
+    """From the station `start`, to well beyond the metres from there that are `held`."""
+    kind, path = driver.type, route.path
+    end = route.end + {Ending.ARRIVAL: _RUN_OUT, Ending.LINE: -_SHORT}.get(route.ending, 0.0)
+    first = pose_at(start)
+    last = max(min(math.floor(end / SPACING), pose_at(start + held + AHEAD)), first + 1)
+    stations = SPACING * np.arange(first, last + 1)
+    rows = path.poses(kind.body, stations, sweeps.is_plain)
+
+    def between(low: float, high: float) -> Floats:
+        return rows[max(pose_at(low) - first, 0) : max(pose_at(high) - first, 0)]
+
+    set_speeds(rows, first, path, driver, factor, margins)
+    rows[:, STANDS], meetings = 1, dict[Sweep, list[Meeting]]()
+    for low, high in route.unbroken:
+        between(low - _SHORT, high)[:, STANDS] = 0
+    for zero, (sweep, exposed, meeting) in sweeps.along(path, kind.body, start, stations.item(-1)):
+        if isinstance(sweep.place, Link) and sweep.place.origin in path.entered:
+            continue
+        if sweep.used:
+            between(zero + exposed[0], zero + exposed[1])[:, STANDS] = 0
+        if meeting:
+            _add(meetings.setdefault(sweep, []), meeting, zero)
+    rows[-1, STANDS] = 1
+    for each in path.slides:
+        between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1
+    every = (each for own in meetings.values() for each in own)
+    return Course(route, first, rows, sorted(every, key=lambda each: each.enters))
+
+
+def set_speeds(
+    rows: Floats, first: int, path: Path, driver: Driver, factor: float, margins: Margins
+) -> None:
+    kind, ends = driver.type, (first * SPACING, (first + len(rows)) * SPACING)
+    rows[:, ALLOWED] = kind.max_speed
+    limits: Iterable[tuple[float, float, float]] = (
+        *(
+            (k.since, end, k.lane.limit(driver.vehicle_class) * factor)
+            for k, end in path.spans(*ends)
+        ),
+        *((each.start, each.end, each.speed) for each in path.slides if each.changes_lane),
+    )
+    for low, high, limit in limits:
+        part = rows[max(pose_at(low) - first - 1, 0) : max(pose_at(high) - first, 0), ALLOWED]
+        np.minimum(part, limit, out=part)
+    _profile(rows, kind.max_accel, GENTLE * kind.max_decel, margins.lateral_accel, margins.step)
+
+
+def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:
+    sweep, enters, leaves, first, last = meeting
+    if known and known[-1].leaves > zero + enters - SPACING:
+        old = known.pop()
+        enters, first, last = old.enters - zero, min(first, old.first), max(last, old.last)
+    known.append(Meeting(sweep, zero + enters, zero + leaves, first, last))
+
+
+def _settled(path: Path, station: float, length: float) -> float:
+    """The next station from which SUMO cannot lay the tail of a placed body on another lane."""
+    for piece in path.pieces[path.number_at(station - length) + 1 :]:
+        if piece.since > station:
+            break
+        if len(piece.lane.feeders) > 1:
+            station = max(station, piece.start + length)
+    return station + 1
+
+
+@compiled
+def _next(rows: Floats, k: int, stands: float) -> int:
+    while k < len(rows) and rows[k, STANDS] != stands:
+        k += 1
+    return k
+
+
+@compiled
+def _profile(rows: Floats, accel: float, decel: float, lateral: float, step: float) -> None:
+    count = len(rows)
+    for k in range(count - 2, -1, -1):
+        speed = min(rows[k, ALLOWED], math.sqrt(rows[k + 1, ALLOWED] ** 2 + 2 * decel * SPACING))
+        rows[k, ALLOWED] = _cornering(rows, k, speed, lateral, step)
+    rows[0, PACE] = rows[0, ALLOWED]
+    for k in range(1, count):
+        before = rows[k - 1, PACE]
+        rows[k, PACE] = min(rows[k, ALLOWED], math.sqrt(before**2 + 2 * accel * SPACING))
+        rows[k, TIME] = rows[k - 1, TIME] + 2 * SPACING / (before + rows[k, PACE])
+
+
+@compiled
+def _cornering(rows: Floats, k: int, speed: float, lateral: float, step: float) -> float:
+    """The highest speed, up to `speed`, at which a step from pose `k` keeps the sideways limit."""
+    stride, turned, n = SPACING / step, 0.0, 0  # `stride` is the speed of one pose a step
+    while n * stride < speed and k + n + 1 < len(rows):
+        more = abs(rows[k + n + 1, HEADING] - rows[k + n, HEADING])
+        if (n + 1) * stride * (turned + more) > lateral * step:
+            if not n:  # all of that turn may fall into one step, however short
+                return float(min(speed, lateral * step / more))
+            base, rate = turned - n * more, more / stride  # v * (base + rate * v) = lateral * step
+            top = 2 * lateral * step / (base + math.sqrt(base * base + 4 * rate * lateral * step))
+            return float(min(speed, top))
+        turned, n = turned + more, n + 1
+    return speed

@@ -1,0 +1,126 @@
+"""Ground as a row of poses, one every `SPACING` metres of a body's way, and where two rows touch.
+
+On a *plain* pose a body merely runs along its lane. Two such meet only if they are in line: beside
+or above each other, they have whatever room the network's drawing gives them.
+"""
+
+import math
+
+import numpy as np
+
+from flexlane.compiled import Floats, compiled
+from flexlane.junction.swept_path import box_distance
+
+SPACING = 0.25  # m
+PAD = 0.05  # m by which a body may leave its poses, between two of them or between two steps
+
+# The columns of a pose. The first six are a box, as in `SweptPath`.
+X, Y, COS, SIN, HALF_LENGTH, HALF_WIDTH, PLAIN = range(7)
+RUN = 7  # m that any corner has moved since the first pose, at most
+FRONT_X, FRONT_Y, HEADING = 8, 9, 10  # the heading is in radians, and has no jumps
+STANDS = 11  # whether it is a standing place
+PLACED = 12  # whether it is off the line that SUMO would take
+ALLOWED = 13  # the highest speed that keeps all limits from there on
+PACE, TIME = 14, 15  # the speed and time there of one that nothing holds up
+COLUMNS = 16
+
+_SAME_LANE = 1.0  # m beside a body's axis
+_SAME_WAY = 0.5  # the cosine of the angle between two headings
+_SHARP = math.radians(30)  # within a body's length
+
+
+@compiled
+def make_poses(fronts: Floats, rears: Floats, plain: Floats, length: float, width: float) -> Floats:
+    """From rows of x and y. As in SUMO, a body points from where its rear is on its line."""
+    count = len(fronts)
+    rows, heading = np.zeros((count, COLUMNS)), 0.0
+    for k in range(count):
+        turn = math.atan2(fronts[k, 1] - rears[k, 1], fronts[k, 0] - rears[k, 0]) - heading
+        heading += (turn + math.pi) % (2 * math.pi) - math.pi
+        cos, sin = math.cos(heading), math.sin(heading)
+        rows[k, FRONT_X], rows[k, FRONT_Y], rows[k, HEADING] = fronts[k, 0], fronts[k, 1], heading
+        rows[k, X], rows[k, Y] = fronts[k, 0] - cos * length / 2, fronts[k, 1] - sin * length / 2
+        rows[k, COS], rows[k, SIN] = cos, sin
+        rows[k, HALF_LENGTH], rows[k, HALF_WIDTH] = length / 2, width / 2
+        if k:
+            dx, dy = rows[k, X] - rows[k - 1, X], rows[k, Y] - rows[k - 1, Y]
+            yaw = abs(heading - rows[k - 1, HEADING])
+            # Between two poses, an end that moves sideways passes through the notch of their boxes.
+            aside = abs(dy * cos - dx * sin) + yaw * length / 2
+            notch = width / 2 + min(aside, abs(dx * cos + dy * sin) + yaw * width / 2) / 2
+            rows[k, HALF_WIDTH], grown = notch, abs(notch - rows[k - 1, HALF_WIDTH])
+            moved = math.hypot(dx, dy) + yaw * math.hypot(length, width) / 2
+            rows[k, RUN] = rows[k - 1, RUN] + moved + grown
+    reach = int(length / SPACING / 2) + 1
+    for k in range(count):
+        bend = rows[min(k + reach, count - 1), HEADING] - rows[max(k - reach, 0), HEADING]
+        rows[k, PLAIN] = plain[k] * (abs(bend) < _SHARP)
+    return rows
+
+
+@compiled
+def off_line(pose: Floats, body: Floats, reach: float) -> float:
+    """The metres that the front of `pose` has to move, at least, to run into `body` in line."""
+    dx = pose[X] + pose[COS] * pose[HALF_LENGTH] - body[X]
+    dy = pose[Y] + pose[SIN] * pose[HALF_LENGTH] - body[Y]
+    along = abs(dx * body[COS] + dy * body[SIN]) - body[HALF_LENGTH] - reach
+    return float(max(abs(dy * body[COS] - dx * body[SIN]), along) - _SAME_LANE)
+
+
+@compiled
+def is_in_line(pose: Floats, body: Floats, reach: float) -> bool:
+    same_way = pose[COS] * body[COS] + pose[SIN] * body[SIN] > _SAME_WAY
+    return bool(same_way and off_line(pose, body, reach) <= 0)
+
+
+@compiled
+def search(rows: Floats, k: int, last: int, side: int, other: Floats, reach: float) -> int:
+    """The first of the rows from `k` to `last` that is within `reach` of `other`, or else -1.
+
+    `side` is 1 to go forwards along one's own poses, and -1 to go back along those of a leader.
+    """
+    while (last - k) * side >= 0:
+        plain, spare = other[PLAIN] > 0 and rows[k, PLAIN] > 0, 0.0
+        if plain:
+            spare = off_line(rows[k], other, reach) if side > 0 else off_line(other, rows[k], reach)
+        plain_only = spare > 0
+        if not plain_only:
+            spare = box_distance(rows[k], other) - reach
+            same_way = rows[k, COS] * other[COS] + rows[k, SIN] * other[SIN] > _SAME_WAY
+            if spare <= 0 and (same_way or not plain):
+                return k
+        run = rows[k, RUN]
+        k += side
+        while (last - k) * side >= 0 and abs(rows[k, RUN] - run) < spare:
+            if plain_only and not rows[k, PLAIN]:
+                break
+            k += side
+    return -1
+
+
+@compiled
+def are_far(rows: Floats, low: int, high: int, x: float, y: float, radius: float) -> bool:
+    """A quick test that none of these poses comes within `radius` of a point."""
+    k = (low + high) // 2
+    radius += max(rows[high, RUN] - rows[k, RUN], rows[k, RUN] - rows[low, RUN])
+    radius += rows[k, HALF_LENGTH] + rows[k, HALF_WIDTH]
+    return bool((rows[k, X] - x) ** 2 + (rows[k, Y] - y) ** 2 > radius * radius)
+
+
+@compiled
+def overlap(mine: Floats, theirs: Floats, reach: float) -> tuple[int, int, int, int]:
+    """The first and last of each one's poses that touch the other's, other than in line.
+
+    The second is negative if there are none.
+    """
+    first, last, low, high = len(mine), -1, len(theirs), -1
+    end = len(theirs) - 1
+    for k in range(len(mine)):
+        size = mine[k, HALF_LENGTH] + mine[k, HALF_WIDTH] + reach
+        if not are_far(theirs, 0, end, mine[k, X], mine[k, Y], size):
+            q = search(theirs, end, 0, -1, mine[k], reach)
+            if q >= 0 and not (mine[k, PLAIN] and theirs[q, PLAIN]):
+                sooner = search(theirs, 0, min(low, q), 1, mine[k], reach)
+                first, last, high = min(first, k), k, max(high, q)
+                low = min(low, q if sooner < 0 else sooner)
+    return first, last, low, high

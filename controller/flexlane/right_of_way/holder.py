@@ -1,0 +1,93 @@
+"""A vehicle under control, and why it may have been refused ground."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from flexlane.network.traffic import Driver
+from flexlane.right_of_way import ledger
+from flexlane.right_of_way.course import Course, Passage
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.timing import soonest_slot, time_to
+from flexlane.traffic.snapshot import Itinerary
+
+
+class Why(Enum):
+    """Each reads on from a vehicle's name, and ends with its blocker's."""
+
+    ROOM = "has no room behind"
+    BODY = "has its way blocked by"
+    TURN = "leaves the ground to"
+    RING = "would lock a ring of queues ahead of"
+    HUMAN = "gives way to"
+    PERSON = "gives way to person"
+    RED = "waits at signal"
+    SLOT = "has no slot from"
+
+
+class Refusal(NamedTuple):
+    why: Why
+    blocker: str
+
+
+@dataclass(eq=False, slots=True, weakref_slot=True)
+class Holder:
+    name: str
+    driver: Driver  # with the limits that it is driven by
+    true_driver: Driver
+    itinerary: Itinerary
+    course: Course
+    book: ledger.Ledger
+    number: int  # in the ledger
+    refusal: Refusal | None = None  # of its last request
+    is_stalled: bool = False  # it has broken down
+    since: float = math.inf  # s: from when it has been held up before its next zone
+    give_way: float = math.inf  # the station before which it must be able to stop for others
+    hurry: float = -math.inf  # the station up to which others need it to drive on
+    # By the `edge` of a passage: its time at the line, and its place among those let through.
+    slots: dict[int, float] = field(default_factory=dict)
+    turns: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def station(self) -> float:
+        return self.book.table.item(self.number, ledger.STATION)
+
+    @property
+    def speed(self) -> float:
+        return self.book.table.item(self.number, ledger.SPEED)
+
+    @property
+    def pose(self) -> int:
+        return min(math.floor(self.station / SPACING), self.course.last)
+
+    @property
+    def end(self) -> int:
+        return self.book.end(self.number)
+
+    @property
+    def is_jammed(self) -> bool:
+        return bool(self.book.table.item(self.number, ledger.JAMMED))
+
+    def set(self, column: int, value: float) -> None:
+        self.book.table[self.number, column] = value
+
+    def passage_after(self, station: float) -> Passage | None:
+        return next((each for each in self.course.route.passages if each.line > station), None)
+
+    def time_to(self, station: float) -> float:
+        return time_to(self.book.table, self.book.rows, self.number, station)
+
+    def soonest_slot(self, passage: Passage) -> float:
+        """In seconds from now."""
+        return soonest_slot(
+            self.book.table, self.book.rows, self.number, passage.line, passage.clear
+        )
+
+    def delay(self, time: float) -> float:
+        """The seconds that it has yet to lose for its next slot."""
+        for each in self.course.route.passages:
+            if each.clear > self.station:
+                slot = self.slots.get(each.edge)
+                return 0.0 if slot is None else max(slot - time - self.soonest_slot(each), 0.0)
+        return 0.0

@@ -1,0 +1,205 @@
+"""The ground that those whom SUMO drives may take, from their lanes, places, speeds and sizes.
+
+Each may accelerate as hard as it can along any way that is open to it, or brake as hard as it can.
+A way ends at a red that it can stop for, and where it is obliged to give way and still can.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from flexlane.network.area import Area
+from flexlane.network.graph import Lane, Link
+from flexlane.network.traffic import Driver
+from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.lights import Shown
+from flexlane.right_of_way.sweeps import Meeting, Sweeps
+from flexlane.traffic.snapshot import STANDING
+
+SIGHT_TIME, _LEAST_SIGHT = 10.0, 150.0  # s at the speed limit, and m, that the sensors reach
+_SPEEDING = 1.3  # times a speed limit; few drivers go faster
+_LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
+_AT_THE_LINE = 10.0  # m within which one that stands is the first of its queue
+_ON_THE_LINE = 0.3  # m
+
+
+class Driven(NamedTuple):
+    name: str
+    position: float
+    speed: float
+    driver: Driver
+    automated: bool  # then it stops before a zone, until it is taken over
+    due: float | None = None  # s until it departs, if it has yet to
+
+
+class _Way(NamedTuple):
+    """From a lane to a sweep, with the sweep's stations."""
+
+    start: float  # of the lane
+    links: tuple[tuple[Link, float], ...]  # each with the station of its line
+    aside: bool  # whether it takes a lane change
+    limit: float  # m/s, the highest on the way
+
+
+class Outlook(NamedTuple):
+    """How a vehicle expects to drive, and what it asks of others."""
+
+    committed: bool  # whether it can no longer stop at a standing place
+    delay: float  # s that it will be later than it could be
+    spare: float  # s by which it must be clear before anyone else can come
+    shown: Shown
+
+
+class Threat(NamedTuple):
+    name: str
+    station: float  # before which the vehicle is safe from it
+    passing: bool = False  # whether it is expected to be gone by the time that the vehicle is there
+
+
+class Humans:
+    def __init__(self, area: Area, sweeps: Sweeps, attentive: bool) -> None:
+        """Drivers who are not `attentive` give way to nobody."""
+        self._area, self._sweeps, self._attentive = area, sweeps, attentive
+        self._ways = cache(_ways_to)
+        self.see({})
+
+    def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
+        self._by_lane = by_lane
+        self._comers: dict[Link | Lane, list[tuple[Lane, _Way, Driven]]] = {}
+
+    def threats(
+        self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
+    ) -> Iterator[Threat]:
+        for meeting in meetings if self._by_lane else ():
+            if isinstance(place := meeting.sweep.place, Link | Lane):
+                for lane, way, driven in self._coming_to(place):
+                    may_come = (
+                        way.start + driven.position <= meeting.last
+                        and self._sweeps.takes(driven.driver.type.body, meeting.sweep)
+                        and self._may_come(holder, meeting, lane, way, driven, outlook)
+                    )
+                    if may_come and (threat := _race(holder, meeting, way, driven, outlook)):
+                        yield threat
+
+    def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
+        if place not in self._comers:
+            zone_of, by_lane = self._area.zone_of, self._by_lane
+            self._comers[place] = [
+                (lane, way, each)
+                for lane, way in self._ways(place)
+                if lane in by_lane
+                for each in by_lane[lane]
+                if not (way.aside and each.speed < STANDING and each.due is None)
+                if not (
+                    each.automated and any(zone_of(k.node) for k, at in way.links if at > way.start)
+                )
+                if all(link.allows(each.driver.vehicle_class) for link, _ in way.links)
+            ]
+        return self._comers[place]
+
+    def _may_come(
+        self,
+        holder: Holder,
+        meeting: Meeting,
+        lane: Lane,
+        way: _Way,
+        driven: Driven,
+        outlook: Outlook,
+    ) -> bool:
+        path, shown, station = holder.course.route.path, outlook.shown, way.start + driven.position
+        lanes = (lane, *(link.origin for link, _ in way.links))
+        if any(path.entered.get(each, math.inf) <= meeting.enters for each in lanes):
+            return False  # it is ahead or behind, in the same lane
+        heads = [(link.signal, link.head) for link, line in way.links if station <= line]
+        if shown.only and not any(head in shown.only for head in heads):
+            return False
+        rest = station + driven.speed**2 / (2 * _LATE_BRAKING * driven.driver.type.max_decel)
+        rest = min(max(rest - _ON_THE_LINE, station), rest)
+        own = path.links(holder.station - holder.driver.type.length, meeting.leaves)
+        inside = path.at(holder.station).lane.owner
+        for link, line in way.links:
+            if rest <= line <= meeting.first + _ON_THE_LINE and shown.holds(link):
+                return False
+            waits_at = line + (link.via[0].length if link.via[1:] else 0.0)
+            if self._attentive and rest <= waits_at <= meeting.first + _ON_THE_LINE:
+                if any(shown.obliges(link, each) for each in own):
+                    return False
+            # A driver gives way to whoever is in the junction already.
+            sees = self._attentive and inside in link.foes and not shown.only
+            if sees and station <= line and rest <= meeting.first:
+                return False
+        if driven.speed >= STANDING or driven.due is not None:
+            return True
+        if any(head in shown.starting for head in heads):
+            return not outlook.committed or bool(shown.only)
+        # One that stands is waiting for something. It may go at any time, but it looks first.
+        link = meeting.sweep.place
+        if outlook.committed or not isinstance(link, Link) or station < -_AT_THE_LINE:
+            return False
+        return not (self._attentive and any(k in link.foes and shown.lets_go(k) for k in own))
+
+
+def _race(
+    holder: Holder, meeting: Meeting, way: _Way, driven: Driven, outlook: Outlook
+) -> Threat | None:
+    """None if one of the two is sure to be clear before the other comes."""
+    kind, speed, station = driven.driver.type, driven.speed, way.start + driven.position
+    due, top = driven.due or 0.0, max(min(kind.max_speed, _SPEEDING * way.limit), speed)
+    metres = max(meeting.first - station, 0.0)
+    if driven.automated and driven.due is not None and metres:
+        return None
+    then = min(math.sqrt(speed**2 + 2 * kind.max_accel * metres), top)
+    soonest = due + (then - speed) / kind.max_accel
+    soonest += (metres - (then**2 - speed**2) / (2 * kind.max_accel)) / top
+    place, own = meeting.sweep.place, holder.driver.type
+    if (place.target if isinstance(place, Link) else place) in holder.course.route.path.entered:
+        ours = holder.speed**2 + 2 * own.max_accel * max(meeting.leaves - holder.station, 0.0)
+        soonest -= max(then - math.sqrt(ours), 0.0) / (2 * kind.max_decel)  # it has to slow behind
+    if holder.time_to(meeting.leaves) + outlook.delay + outlook.spare < soonest:
+        return None
+    arrives, left = holder.time_to(meeting.enters), meeting.last - station
+    if driven.due is None and (square := speed**2 - 2 * kind.max_decel * left) > 0:
+        if (speed - math.sqrt(square)) / kind.max_decel < arrives:
+            return None
+    reach = holder.station + holder.speed**2 / (2 * own.max_decel)
+    if reach > meeting.enters and (holder.station > meeting.enters or metres > speed * arrives):
+        return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
+    passing = driven.due is None and left < speed * (arrives + outlook.delay)
+    return Threat(driven.name, meeting.enters, passing)
+
+
+def _ways_to(place: Link | Lane) -> list[tuple[Lane, _Way]]:
+    """The lanes from which a driver may come, each by its shortest way."""
+    found: dict[Lane, _Way] = {}
+    pending = deque[tuple[Lane, _Way]]()
+
+    def back_over(link: Link, after: _Way) -> None:
+        at = after.start
+        links = ((link, at - link.length), *after.links)
+        limit = max(after.limit, link.origin.speed)
+        for lane in (*link.via[::-1], link.origin):
+            at -= lane.length
+            pending.append((lane, _Way(at, links, after.aside, limit)))
+
+    if isinstance(place, Link):
+        found[place.target] = _Way(place.length, (), False, place.target.speed)
+        back_over(place, _Way(place.length, (), False, place.via[0].speed))
+    else:
+        pending.append((place, _Way(0.0, (), False, place.speed)))
+    beside = list[tuple[Lane, _Way]]()
+    while pending or beside:
+        lane, way = pending.popleft() if pending else beside.pop(0)
+        if lane not in found:
+            found[lane] = way
+            if lane.is_road:
+                others = lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]
+                beside += (
+                    (k, way._replace(aside=True)) for k in others if k.is_road and not way.aside
+                )
+                for link in (
+                    lane.feeders if -way.start < max(_LEAST_SIGHT, SIGHT_TIME * way.limit) else ()
+                ):
+                    back_over(link, way)
+    return list(found.items())

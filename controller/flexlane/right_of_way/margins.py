@@ -1,0 +1,17 @@
+"""The margins that every right of way keeps."""
+
+from typing import NamedTuple
+
+GENTLE = 0.75  # the share of its braking with which a vehicle slows for what it sees coming
+
+
+class Margins(NamedTuple):
+    step: float  # s
+    near: float  # m between two automated bodies, with all errors
+    touch: float  # m of those errors alone
+    time_gap: float  # s before a body may enter ground that another has left
+    human_gap: float  # s behind one that SUMO drives
+    notice: float  # s from asking for ground until a vehicle has heard that it may use it
+    lateral_accel: float  # m/s²
+    lane_change_time: float  # s
+    effort: float = 1.0  # the share of its acceleration and braking that a vehicle counts on

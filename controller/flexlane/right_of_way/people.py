@@ -1,0 +1,98 @@
+"""The ground that people may take: on the crosswalks, and on the corners that a vehicle cuts."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.network.graph import Crosswalk, Edge, Network
+from flexlane.right_of_way import bodies
+from flexlane.right_of_way.course import pose_at
+from flexlane.right_of_way.ground import PAD
+from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.humans import Outlook, Threat
+from flexlane.right_of_way.sweeps import HUMAN_ROOM, WALKING_ROOM, Meeting
+from flexlane.traffic.snapshot import LOOK, STANDING, Person
+
+_BRISK = 1.8  # m/s that anyone may walk at
+
+
+class People:
+    def __init__(self, network: Network) -> None:
+        self._network, self._roads_at = network, cache(self._roads_at_)
+        self.see(())
+
+    def see(self, persons: Sequence[Person]) -> None:
+        self._persons, self._by_road = persons, dict[str, list[int]]()
+        for number, each in enumerate(persons):
+            self._by_road.setdefault(each.road, []).append(number)
+        rows = [self._body(each) for each in persons]
+        self.bodies: Floats = np.array(rows).reshape(-1, bodies.COLUMNS)
+
+    def threats(
+        self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
+    ) -> Iterator[Threat]:
+        course = holder.course
+        for meeting in meetings if self._persons else ():
+            place = meeting.sweep.place
+            if isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook)):
+                start = max(meeting.enters, holder.station)
+                low, high = (max(pose_at(k) - course.first, 0) for k in (start, meeting.leaves))
+                rows, people = course.rows[low : high + 1], self.bodies[near]
+                times = np.linspace(
+                    holder.time_to(start), holder.time_to(meeting.leaves), len(rows)
+                )
+                people[:, bodies.SPEED] = np.maximum(1.2 * people[:, bodies.SPEED], _BRISK)
+                if isinstance(place, Crosswalk):
+                    people[:, bodies.ROOM] = WALKING_ROOM
+                times += outlook.delay + outlook.spare / 2
+                if (found := bodies.could_reach(rows, times, people)) >= 0:
+                    ahead = meeting.enters if meeting.enters > holder.station - 0.5 else math.inf
+                    yield Threat(self._persons[near[found]].name, ahead)
+
+    def is_crossing(self, name: str) -> bool:
+        edges = self._network.edges
+        return any(k.name == name and edges[k.road].function == "crossing" for k in self._persons)
+
+    def _near(self, place: Crosswalk | Edge, outlook: Outlook) -> list[int]:
+        """Those who may step onto it. Whoever else stands is a body like any other."""
+        shown, persons = outlook.shown, self._persons
+        edge = place.lane.edge if isinstance(place, Crosswalk) else place
+        around = [n for road in self._roads_at(edge.node) for n in self._by_road.get(road, ())]
+        if isinstance(place, Edge):
+            going = {
+                each.id
+                for each in self._network.nodes[edge.node].crosswalks
+                if (not shown.only or _is_among(each, outlook)) and shown.opens(each)
+            }
+            moving = (n for n in around if persons[n].speed >= STANDING and not shown.only)
+            return sorted({*moving, *(n for n in around if persons[n].waits_for in going)})
+        if shown.only and not _is_among(place, outlook):
+            return []
+        coming = [
+            n
+            for n in (around if shown.opens(place) else ())
+            if persons[n].waits_for == place.id
+            or (persons[n].speed >= STANDING and not persons[n].road.startswith(":"))
+        ]
+        return coming if shown.only else [*self._by_road.get(place.id, ()), *coming]
+
+    def _roads_at_(self, name: str) -> list[str]:
+        edges = self._network.edges.values()
+        return [k.id for k in edges if name in ((k.node,) if k.function else (k.origin, k.target))]
+
+    def _body(self, person: Person) -> list[float]:
+        """It covers wherever the person may be by the next look."""
+        edge, angle = self._network.edges[person.road], math.radians(person.angle)
+        cos, sin, stride = math.sin(angle), math.cos(angle), person.speed * LOOK
+        ahead, crossing = stride - person.length / 2, edge.function == "crossing"
+        on_sidewalk = not (edge.function or (edge.footway and edge.footway.is_road))
+        box = person.x + ahead * cos, person.y + ahead * sin, cos, sin, stride + person.length / 2
+        room = WALKING_ROOM + PAD if crossing else HUMAN_ROOM
+        return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
+
+
+def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:
+    return any((crosswalk.signal, head) in outlook.shown.only for head in crosswalk.heads)

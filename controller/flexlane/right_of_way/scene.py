@@ -1,0 +1,93 @@
+"""Everybody's body at one step, as the rows that `right_of_way.bodies` works on."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.network.graph import Lane
+from flexlane.network.traffic import Driver
+from flexlane.right_of_way import bodies
+from flexlane.right_of_way.ground import HALF_LENGTH, HALF_WIDTH, PLAIN
+from flexlane.right_of_way.sweeps import HUMAN_ROOM
+from flexlane.traffic.snapshot import Place, Snapshot
+
+
+class Scene:
+    def __init__(self, is_plain: Callable[[Lane], bool]) -> None:
+        self._is_plain = is_plain
+        self._ids: Sequence[str] = ()
+        self._tracks: dict[str, deque[tuple[float, complex]]] = {}  # of trains: metres and fronts
+        self._vehicles = self.bodies = np.empty((0, bodies.COLUMNS))
+        self.rows: dict[str, int] = {}  # in the snapshot too
+        self.names: list[str] = []
+
+    def see(self, snapshot: Snapshot) -> None:
+        if snapshot.ids is not self._ids:
+            self._meet(snapshot.ids, snapshot.drivers)
+        bodies.place_bodies(self._vehicles, snapshot.poses)
+        if snapshot.sensed:
+            for name, place in snapshot.sensed.places.items():
+                length = snapshot.drivers[name].type.length
+                self._vehicles[self.rows[name], PLAIN] = self._runs_along(place, length)
+
+    def own(self, name: str, number: int) -> None:
+        """Note a vehicle's number in the ledger, or -1."""
+        self._vehicles[self.rows[name], [PLAIN, bodies.OWNER]] = 1, number
+
+    def complete(self, snapshot: Snapshot, people: Floats, persons: Sequence[str]) -> None:
+        """With the people and the trains' further carriages."""
+        self.bodies, self.names = self._vehicles, self._names
+        if len(people) or self._tracks:
+            trains = [(name, self._carriages(name, snapshot)) for name in self._tracks]
+            self.bodies = np.vstack([self._vehicles, people, *(rows for _, rows in trains)])
+            self.names = [*self._names, *persons, *(name for name, rows in trains for _ in rows)]
+
+    def _meet(self, ids: Sequence[str], drivers: Mapping[str, Driver]) -> None:
+        old, known = self._vehicles, self.rows
+        self._ids, self._names = ids, list(ids)
+        self.rows = {name: row for row, name in enumerate(ids)}
+        self._vehicles = np.vstack([old, np.ones(bodies.COLUMNS)])[[known.get(k, -1) for k in ids]]
+        self._tracks = {name: track for name, track in self._tracks.items() if name in self.rows}
+        for name in (each for each in ids if each not in known):
+            kind = drivers[name].type
+            columns = [HALF_LENGTH, HALF_WIDTH, bodies.DECEL, bodies.ROOM, bodies.OWNER]
+            values = _carriage(drivers[name]) / 2, kind.width / 2, kind.max_decel, HUMAN_ROOM, -1
+            self._vehicles[self.rows[name], columns] = values
+            if kind.body.trail:
+                self._tracks[name] = deque()
+
+    def _runs_along(self, place: Place, length: float) -> bool:
+        lane, is_plain = place.lane, self._is_plain
+        behind = (each for link in lane.feeders for each in link.via[-1:])
+        return is_plain(lane) and (place.position >= length or all(map(is_plain, behind)))
+
+    def _carriages(self, name: str, snapshot: Snapshot) -> Floats:
+        """They follow in the track of the front, which is all that SUMO shows."""
+        row, track, driver = self.rows[name], self._tracks[name], snapshot.drivers[name]
+        x, y, angle, speed = snapshot.poses[:, row].tolist()
+        length, front, each = driver.type.length, complex(x, y), _carriage(driver)
+        if not track or abs(front - track[-1][1]) > length:
+            back = length * complex(math.sin(math.radians(angle)), math.cos(math.radians(angle)))
+            track = self._tracks[name] = deque([(-length, front - back), (0.0, front)])
+        if stride := abs(front - track[-1][1]):
+            track.append((track[-1][0] + stride, front))
+        while track[1][0] < track[-1][0] - length:
+            track.popleft()
+        marks = track[-1][0] - each * np.arange(round(length / each) + 1)
+        ends = np.interp(marks, *map(np.array, zip(*track, strict=True)))
+        angles = 90 - np.degrees(np.angle(-np.diff(ends)))
+        rows = np.repeat(self._vehicles[row : row + 1], len(angles), axis=0)
+        bodies.place_bodies(
+            rows, np.array([ends.real[:-1], ends.imag[:-1], angles, 0 * angles + speed])
+        )
+        rows[:, PLAIN] = 0 if np.ptp(angles) > 5 else rows[:, PLAIN]
+        self._vehicles[row] = rows[0]
+        return rows[1:]
+
+
+def _carriage(driver: Driver) -> float:
+    """The length of each of its equal carriages."""
+    return driver.type.length / max(math.ceil(driver.type.length / driver.type.carriage - 1e-9), 1)

@@ -1,0 +1,53 @@
+"""When and where a vehicle can be on its course."""
+
+import math
+
+import numpy as np
+
+from flexlane.compiled import Floats, Ints, compiled
+from flexlane.right_of_way.ground import ALLOWED, FRONT_X, PACE, PLACED, SPACING, TIME
+from flexlane.right_of_way.ledger import ACCEL, BASE, LAST, SPEED, STATION
+
+
+@compiled
+def time_to(table: Floats, rows: Floats, j: int, station: float) -> float:
+    """The least seconds to a station, if nothing is in the way."""
+    base, speed, last = int(table[j, BASE]), table[j, SPEED], table[j, LAST]
+    at, goal = min(table[j, STATION] / SPACING, last), int(min(station / SPACING, last))
+    k = math.ceil(at)
+    seconds, part = 0.0, (k - at) * SPACING
+    while k <= goal:
+        faster = min(math.sqrt(speed * speed + 2 * table[j, ACCEL] * part), rows[base + k, ALLOWED])
+        seconds += 2 * part / max(speed + faster, 1e-9)
+        if abs(faster - rows[base + k, PACE]) < 1e-9:
+            return float(seconds + rows[base + goal, TIME] - rows[base + k, TIME])
+        speed, part, k = faster, SPACING, k + 1
+    return seconds
+
+
+@compiled
+def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float) -> float:
+    """In seconds from now. A slot is the time at the line of one that crosses at full pace, so one
+    that is still gathering speed is there sooner than its slot, and out of the zone on time."""
+    base, last = int(table[j, BASE]), table[j, LAST]
+    ends = int(min(max(line, table[j, STATION]) / SPACING, last)), int(min(clear / SPACING, last))
+    crossing = rows[base + ends[1], TIME] - rows[base + ends[0], TIME]
+    crossing += max(table[j, STATION] - line, 0.0) / rows[base + ends[0], PACE]
+    return float(time_to(table, rows, j, clear) - crossing)
+
+
+@compiled
+def fronts_at(table: Floats, rows: Floats, numbers: Ints, stations: Floats) -> Floats:
+    """For each: x, y and heading, whether it must be placed there, and the metres to the next pose."""
+    found = np.empty((len(numbers), 5))
+    for n, j in enumerate(numbers):
+        pose = min(math.floor(stations[n] / SPACING), table[j, LAST] - 1)
+        k, share = int(table[j, BASE] + pose), stations[n] / SPACING - pose
+        for c in range(3):
+            found[n, c] = (1 - share) * rows[k, FRONT_X + c] + share * rows[k + 1, FRONT_X + c]
+        dx, dy = (
+            rows[k + 1, FRONT_X] - rows[k, FRONT_X],
+            rows[k + 1, FRONT_X + 1] - rows[k, FRONT_X + 1],
+        )
+        found[n, 3], found[n, 4] = rows[k + 1, PLACED], math.hypot(dx, dy)
+    return found

@@ -1,0 +1,1 @@
+"""A run, step by step: it joins SUMO, the control and the audit. Internal."""

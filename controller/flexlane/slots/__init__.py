@@ -1,0 +1,1 @@
+"""The order and times in which vehicles use their rights of way. Pure and internal."""

@@ -1,0 +1,81 @@
+"""Writing one step's commands to a road that SUMO's drivers share."""
+
+from collections import defaultdict
+
+from flexlane.motion.rules import whole_steps
+from flexlane.sumo.link import Link
+from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
+from flexlane.traffic.snapshot import STANDING, Commands, Placement
+
+_MAY_STOP = FULL_CONTROL | 0b101  # speed mode: SUMO may also brake it, within its limit
+_CREEP = 0.11  # m/s: just above what SUMO counts as waiting
+
+
+class Commander:
+    def __init__(self, link: Link, step: float, teleport_time: float) -> None:
+        self._link, self._vehicles, self._step = link, link.api.vehicle, step
+        self._teleport_time, self._second = teleport_time, whole_steps(1.0, step)
+        self.speeds: dict[str, float] = {}  # the last that each vehicle under control was given
+        self._stopping, self._placed, self._capped = set[str](), set[str](), set[str]()
+        # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
+        self.unseen_losses: dict[str, float] = defaultdict(float)
+
+    def write(self, commands: Commands) -> None:
+        vehicles, link, before = self._vehicles, self._link, self.speeds
+        for name in (
+            *commands.released,
+            *(self._capped.difference(commands.caps) & link.speeds.keys()),
+        ):
+            vehicles.setSpeed(name, -1)
+        for name in commands.released:
+            vehicles.setSpeedMode(name, SUMO_DRIVES)
+            vehicles.setLaneChangeMode(name, SUMO_CHANGES_LANE)
+        for name in commands.taken:
+            vehicles.setLaneChangeMode(name, 0)
+            before.pop(name, None)
+        for name in self._stopping.symmetric_difference(commands.stopping).union(commands.taken):
+            if name in commands.speeds:
+                vehicles.setSpeedMode(
+                    name, _MAY_STOP if name in commands.stopping else FULL_CONTROL
+                )
+        for name, speed in commands.entry_speeds.items():
+            vehicles.setPreviousSpeed(name, speed)
+        # SUMO soon forgets the speed set for a vehicle that has a stop to make, or is placed.
+        for name, speed in commands.caps.items():
+            link.set_speed(name, speed)
+        for name, speed in commands.speeds.items():
+            if speed != before.get(name) or name in self._placed or link.drivers.may_stop(name):
+                link.set_speed(name, speed)
+        for name, placement in commands.placements.items():
+            self._place(name, placement, commands.speeds[name])
+        for name in self._placed.difference(commands.placements) & link.speeds.keys():
+            vehicles.setLateralLanePosition(name, 0.0)
+        self.speeds, self._placed = commands.speeds, set(commands.placements)
+        self._stopping, self._capped = set(commands.stopping), set(commands.caps)
+        if link.step % self._second == 0 and link.step * self._step + 2 > self._teleport_time:
+            self._keep_from_teleports()
+
+    def _place(self, name: str, placement: Placement, speed: float) -> None:
+        x, y, angle, lane = placement
+        if name in self._placed and not self._link.lane_of(name):
+            wished = min(
+                lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)
+            )
+            self.unseen_losses[name] += self._step * max(1 - speed / wished, 0.0)
+        self._link.placed[name] = speed
+        self._vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
+
+    def _keep_from_teleports(self) -> None:
+        """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,
+        so it is put back by as much and moved up again."""
+        vehicles = self._vehicles
+        for name in [name for name, speed in self.speeds.items() if speed < STANDING]:
+            if (
+                vehicles.getWaitingTime(name) + 1.5 > self._teleport_time
+                and name not in self._placed
+            ):
+                if (back := vehicles.getLanePosition(name) - _CREEP * self._step) >= 0:
+                    vehicles.moveTo(name, vehicles.getLaneID(name), back)
+                    vehicles.setSpeed(name, _CREEP)
+                    self._link.placed[name] = self.speeds.pop(name)
+                    self.speeds[name] = _CREEP

@@ -1,0 +1,101 @@
+"""Reading one snapshot of a road that SUMO's drivers share."""
+
+from collections.abc import Container, Iterator, Sequence
+
+from flexlane.audit.frame import Frame
+from flexlane.network.graph import Network
+from flexlane.network.traffic import Driver
+from flexlane.sumo.link import Link
+from flexlane.traffic.snapshot import LOOK, Itinerary, Person, Place, Sensed, Snapshot
+
+_OVERSHOOT = 1.0  # m by which a vehicle at its stop may be beyond it
+
+
+class Reader:
+    def __init__(self, link: Link, network: Network, step: float, signals: Sequence[str]) -> None:
+        """`signals` are those that keep their programs."""
+        self._link, self._vehicles, self._network = link, link.api.vehicle, network
+        self._every, self._signals = max(int(LOOK / step + 1e-9), 1), signals
+        self._drivers: dict[str, Driver] = {}
+        self._trips: dict[str, Itinerary] = {}
+        self._stops: dict[str, object] = {}  # the next of those who have any, as SUMO gives it
+        self._sizes: dict[str, tuple[float, float]] = {}
+
+    def read(self, frame: Frame, controlled: Container[str]) -> Snapshot:
+        link, gone = self._link, [*frame.arrived, *self._link.teleported]
+        for name in frame.arrived:
+            for known in (self._drivers, self._trips, self._stops):
+                known.pop(name, None)
+        for name in (each for each in frame.departed if each not in frame.arrived):
+            self._drivers[name] = link.drivers.of(name)
+        changed = (each for each in (*link.appeared, *link.rerouted) if each in self._drivers)
+        news = [name for name in changed if not link.drivers.is_human(name)]
+        sensed = None
+        if news or frame.step % self._every == 0:
+            news += (name for name, stop in self._stops.items() if self._next_stop(name) != stop)
+            gone += (k for k in self._stops if k in controlled and not link.lane_of(k))
+            places = dict(self._places(each for each in frame.ids if each not in controlled))
+            lights = link.api.trafficlight.getRedYellowGreenState
+            shown = {name: lights(name) for name in self._signals}
+            sensed = Sensed(places, list(self._persons()), link.pending(), shown)
+        trips = {name: self._itinerary(name) for name in news}
+        trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
+        self._trips.update(trips)
+        return Snapshot(
+            frame.step, frame.ids, frame.poses, self._drivers, sensed, link.appeared, gone, trips
+        )
+
+    def _places(self, names: Iterator[str]) -> Iterator[tuple[str, Place]]:
+        link, lanes, humans = self._link, self._network.lanes, self._link.drivers.humans
+        for name in names:
+            if lane := lanes.get(link.lane_of(name)):  # else it is parked, or being teleported
+                edge = 0 if name in humans else link.edge_of(name)
+                yield name, Place(lane, link.position_of(name), edge)
+
+    def _next_stop(self, name: str) -> object:
+        return [
+            (each.lane, each.endPos, each.until) for each in self._vehicles.getStops(name, 1)
+        ], len(self._link.drivers.stops(name))
+
+    def _itinerary(self, name: str) -> Itinerary:
+        vehicles, stops = self._vehicles, self._link.drivers.stops(name)
+        route, place = tuple(vehicles.getRoute(name)), None
+        self._stops.pop(name, None)
+        if stops:
+            self._stops[name] = self._next_stop(name)
+            if not float(vehicles.getStopParameter(name, 0, "speed") or 0):  # else a waypoint
+                place = self._place_of_stop(name, route, *stops[0])
+        return Itinerary(route, vehicles.getSpeedFactor(name), place)
+
+    def _place_of_stop(
+        self, name: str, route: Sequence[str], edge: str, position: float
+    ) -> Place | None:
+        """One that names only its edge is made in the first lane that allows the vehicle."""
+        kind, vehicles = self._drivers[name].vehicle_class, self._vehicles
+        lanes = self._network.edges[edge].lanes
+        lane = self._network.lanes.get(vehicles.getStops(name, 1)[0].lane)
+        lane = lane or max(lanes, key=lambda each: each.allows(kind))
+        first, road = (
+            max(vehicles.getRouteIndex(name), 0),
+            (lane.owner.origin if lane.owner else lane).edge,
+        )
+        first += (
+            vehicles.getRoadID(name) == edge
+            and vehicles.getLanePosition(name) > position + _OVERSHOOT
+        )
+        return (
+            Place(lane, position, route.index(road.id, first)) if road.id in route[first:] else None
+        )
+
+    def _persons(self) -> Iterator[Person]:
+        if not (crowd := self._link.crowd):
+            return
+        persons, edges = self._link.api.person, self._network.edges
+        crossing = {name: (k.id, at) for k, on in crowd.crossing.items() for name, at in on.items()}
+        for name, (x, y, angle, speed) in crowd.poses.items():
+            road, (x, y) = crossing.get(name) or (crowd.roads[name], (x, y))
+            if road in edges and name in crowd.present:
+                if name not in self._sizes:
+                    self._sizes[name] = persons.getLength(name), persons.getWidth(name)
+                onward = persons.getNextEdge(name) if edges[road].function == "walkingarea" else ""
+                yield Person(name, x, y, angle, speed, *self._sizes[name], road, onward)

@@ -1,1 +1,0 @@
-"""Taking vehicles over on a road that SUMO's drivers share. Internal."""
