@@ -12,7 +12,7 @@ RUN = $(BIN)/flexlane run $(call flag,scenario,SCENARIO) $(call flag,method,METH
 	$(call flag,vehicles,VEHICLES) $(call flag,grid,GRID) $(call flag,automated,AUTOMATED) \
 	$(call flag,pedestrians,PEDESTRIANS) $(call flag,out,OUT)
 
-.PHONY: sim gui sweep test lint bench results soak
+.PHONY: sim gui sweep test long lint bench results soak
 
 sim: $(READY)
 	@$(RUN) $(if $(filter-out 0,$(GUI)),--gui)
@@ -26,6 +26,9 @@ sweep: $(READY)
 
 test: $(TOOLS)
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not long"
+
+long: $(TOOLS)
+	$(BIN)/pytest -q -n auto --dist worksteal -m long
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .
@@ -41,12 +44,11 @@ bench: $(READY)
 results: $(READY)
 	$(BIN)/python scripts/measure.py $(call flag,data,DATA)
 	$(BIN)/python scripts/red_runners.py
+	$(BIN)/python scripts/soak.py --runs 1000 --publish
 	$(BIN)/python scripts/tables.py
 
 soak: $(TOOLS)
-	$(BIN)/pytest -q -n auto -m long
-	$(BIN)/python scripts/soak.py --publish
-	$(BIN)/python scripts/tables.py
+	$(BIN)/python scripts/soak.py $(call flag,runs,RUNS) $(call flag,first,FIRST)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "flexlane needs Python 3.11 or later; name one with make PYTHON=python3.12")'

@@ -1,13 +1,13 @@
 """What giving way to red runners prevents: the same runs with that rule, and without it."""
 
+import math
 from collections import Counter
 from contextlib import nullcontext
 from unittest.mock import patch
 
 from figures import save
 from flexlane import Scenario, run
-from flexlane.demand.population import Population
-from flexlane.sumo.mixed.approachers import Approacher
+from flexlane.right_of_way import humans
 
 SEEDS = range(1, 11)
 BASE = Scenario(
@@ -20,14 +20,8 @@ CASES = (
 )
 
 
-def trusting(population: Population) -> property:
-    """In place of `Approacher.can_stop`: no red runner is ever recognised before the line."""
-    can_stop = Approacher.can_stop.fget
-    return property(lambda k: can_stop(k) or (not k.passages and population.runs_red(k.name)))
-
-
 def collisions(scenario: Scenario, guarded: bool) -> dict[str, int]:
-    change = patch.object(Approacher, "can_stop", trusting(Population.of(scenario)))
+    change = patch.object(humans, "_LATE_BRAKING", math.inf)  # anyone can stop, until the line
     with nullcontext() if guarded else change:
         result = run(scenario)
     # A baseline has no automated vehicles, but marks the same ones.

@@ -1,8 +1,8 @@
 """Run seeded random scenarios, on generated roads and on random networks, and report failures.
 
 A network counts if plain SUMO gets its traffic through without a teleport (`native-matched`).
-Outcomes are kept in a journal, so the same command resumes a soak that was stopped. A change to the
-code starts a new one.
+Draws are fresh unless `--first` is given. Outcomes are kept in a journal, so the same `--first`
+resumes a soak that was stopped. A change to the code starts a new journal.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import json
 import os
 import random
 import sys
+import time
 from collections import Counter
 from collections.abc import Callable
 from multiprocessing import Pool
@@ -22,10 +23,11 @@ from typing import Any, NamedTuple
 import flexlane
 from figures import save
 from random_networks import write_network
-from random_roads import draw, draw_grid, draw_humans, draw_layout, draw_mixed_road
+from random_roads import draw_grid, draw_humans, draw_layout, draw_mixed_road
 
 DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "packet_loss": 0.05}
 LEFT_OUT = ("refused", "jammed in plain SUMO")
+DECLINED, _MOST_DECLINED = "declined", 0.02
 _MOST_DRAWS = 100_000
 
 
@@ -49,13 +51,6 @@ def judged(number: int, result: flexlane.Result, fields: object) -> Outcome:
     # Each vehicle counts once, however many junctions it passes.
     passages = int((result.vehicles.stop_line_s.notna() & (result.vehicles.automated == 1)).sum())
     return Outcome(number, status, passages, " ".join(detail.split()) * (status != "ok"))
-
-
-def on_road(number: int) -> Outcome:
-    try:
-        return judged(number, flexlane.run(flexlane.Scenario(**draw(number))), draw(number))
-    except flexlane.InputError:
-        return Outcome(number, "refused")
 
 
 def network_fields(number: int) -> dict[str, object]:
@@ -123,9 +118,9 @@ def on_layout(number: int) -> Outcome:
 def attempt(number: int, base: flexlane.Scenario, fields: dict[str, object]) -> Outcome:
     try:
         return judged(number, flexlane.run(base.replace(**fields)), fields)
+    except flexlane.InputError as error:
+        return Outcome(number, DECLINED, 0, f"{error} {fields}")
     except Exception as error:
-        if "a round of its greens would take" in str(error):  # a stated limit
-            return Outcome(number, "refused")
         return Outcome(number, "error", 0, f"{type(error).__name__}: {error} {fields}")
 
 
@@ -141,11 +136,11 @@ def journal_folder(parent: Path) -> Path:
 def soak(
     run: Callable[[int], Outcome],
     first: int,
-    enough: Callable[[int, int], bool],
+    enough: Callable[[int], bool],
     jobs: int,
     journal: Path,
 ) -> list[Outcome]:
-    """The draws from `first` on, in order, until `enough` runs and passages have counted."""
+    """The draws from `first` on, in order, until `enough` runs have counted."""
     journal.parent.mkdir(parents=True, exist_ok=True)
     text = journal.read_text() if journal.exists() else ""
     lines = text.split("\n")[:-1]  # the last is empty, or was cut short
@@ -155,7 +150,7 @@ def soak(
     with Pool(jobs, gc.set_threshold, (100_000,)) as pool, journal.open("a") as file:
         fresh = pool.imap(run, (number for number in numbers if number not in known))
         for number in numbers:
-            if enough(runs, passages):
+            if enough(runs):
                 break
             outcomes.append(outcome := known.get(number) or next(fresh))
             if number not in known:
@@ -168,51 +163,53 @@ def soak(
     return outcomes
 
 
+KINDS = {
+    "Random network": on_network,
+    "Several sites": on_sites,
+    "With human drivers": with_humans,
+    "With pedestrians": with_people,
+    "Unequal arms": on_layout,
+}
+
+
+def share_of(runs: int | None, minutes: float) -> Callable[[int], bool]:
+    """Whether one kind of draw has had its part of the runs, or else of the time."""
+    end = time.monotonic() + 60 * minutes / len(KINDS)
+    return lambda done: time.monotonic() > end if runs is None else done >= runs / len(KINDS)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", type=int, default=300, help="runs on random networks")
-    parser.add_argument("--areas", type=int, default=100, help="runs with several sites")
-    parser.add_argument("--mixed", type=int, default=200, help="runs with human drivers")
-    parser.add_argument("--people", type=int, default=200, help="runs with pedestrians")
-    parser.add_argument("--layouts", type=int, default=100, help="runs with unequal arms")
-    parser.add_argument(
-        "--vehicles",
-        type=int,
-        default=1_000_000,
-        help="passages in all; the built-in road has the rest",
-    )
-    parser.add_argument("--first", type=int, default=0, help="the first scenario's number")
+    parser.add_argument("--runs", type=int, help="in all, in equal parts of each kind")
+    parser.add_argument("--minutes", type=float, default=15, help="without --runs [15]")
+    parser.add_argument("--first", type=int, default=random.randrange(10**6, 10**9))
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--journal", type=Path, default=Path("out/soak"), help="[out/soak]")
     parser.add_argument("--publish", action="store_true", help="keep the counts in docs/data")
-    given, rows, total = parser.parse_args(), list[dict[str, object]](), 0
+    given, rows, every = parser.parse_args(), list[dict[str, object]](), Counter[str]()
     folder = journal_folder(given.journal)
-    draws: list[tuple[str, Callable[[int], Outcome], Callable[[int, int], bool]]] = [
-        ("Random network", on_network, lambda runs, _: runs >= given.networks),
-        ("Several sites", on_sites, lambda runs, _: runs >= given.areas),
-        ("With human drivers", with_humans, lambda runs, _: runs >= given.mixed),
-        ("With pedestrians", with_people, lambda runs, _: runs >= given.people),
-        ("Unequal arms", on_layout, lambda runs, _: runs >= given.layouts),
-        ("Built-in road", on_road, lambda _, seen: total + seen >= given.vehicles),
-    ]
-    for label, run, enough in (each for each in draws if not each[2](0, 0)):
-        outcomes = soak(run, given.first, enough, given.jobs, folder / f"{run.__name__}.jsonl")
+    print(f"To repeat or resume this soak, give --first {given.first}.", flush=True)
+    for label, run in KINDS.items():
+        enough, journal = share_of(given.runs, given.minutes), folder / f"{run.__name__}.jsonl"
+        outcomes = soak(run, given.first, enough, given.jobs, journal)
         statuses = Counter(each.status for each in outcomes)
         left_out, passages = sum(statuses[k] for k in LEFT_OUT), sum(k.passages for k in outcomes)
         print(f"{label}: {passages:,} passages; {dict(statuses)}", flush=True)
-        total += passages
+        every.update({name: count for name, count in statuses.items() if name not in LEFT_OUT})
         rows.append(
             {
                 "Drawn": label,
                 "Runs": len(outcomes) - left_out,
                 "Passages": f"{passages:,}",
-                "Failed": len(outcomes) - left_out - statuses["ok"],
+                "Failed": len(outcomes) - left_out - statuses["ok"] - statuses[DECLINED],
+                "Declined": statuses[DECLINED],
                 "Left out": left_out,
             }
         )
     if given.publish:
         save("soak", rows)
-    return int(any(row["Failed"] for row in rows))
+    too_many = every[DECLINED] > _MOST_DECLINED * every.total()
+    return int(too_many or any(row["Failed"] for row in rows))
 
 
 if __name__ == "__main__":

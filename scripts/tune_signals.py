@@ -18,11 +18,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
 from flexlane import Scenario
+from flexlane.control.lights import Lights
 from flexlane.results.elements import read_elements
 from flexlane.signals.choices import CHOICES, BuiltIn
-from flexlane.sumo.adaptive.operator import Operator, adapt
+from flexlane.simulation.simulation import Simulation
 from flexlane.sumo.link import connect
-from flexlane.sumo.world import World
+from flexlane.sumo.signalling import Signalling
 
 TIDE = {"north": {"volume": 2200, "split": (0.1, 0.8, 0.1)}, "east": {"volume": 500}}
 HUMANS = {"automated": 0, "duration": 400, "arm_length": 250}
@@ -45,25 +46,27 @@ WORK = TemporaryDirectory()
 
 
 @cache
-def prepared(fields: str) -> tuple[World, list, Path]:
+def prepared(fields: str) -> tuple[Simulation, Path]:
     scenario = Scenario.model_validate_json(fields)
     folder = Path(mkdtemp(dir=WORK.name))
-    world = World(scenario, folder)
-    return world, adapt(scenario, world.source), folder
+    return Simulation(scenario, folder), folder
 
 
 def time_loss(choice: BuiltIn, fields: str) -> float:
     """Of drivers and, if there are any, of people. SUMO runs without the audit."""
-    world, signals, folder = prepared(fields)
+    world, folder = prepared(fields)
+    signals = world.signals.adaptive
     step, trips = world.source.step, folder / "tripinfo.xml"
     quick = ["--device.emissions.probability", "0", "--collision.action", "none"]
     whole = [f"--tripinfo-output.write-{each}" for each in ("unfinished", "undeparted")]
     with connect([*world.arguments, *quick, *whole], folder, False, False) as link:
-        operator = Operator(link, signals, choice, step)
+        heads, lights = Signalling(world.source, folder, signals, []), Lights(signals, choice)
+        heads.start(link, choice.reach, ())
         for now in count():
             if now * step > SPAN or not link.api.simulation.getMinExpectedNumber():
                 break
-            operator.act(now)
+            lights.step(now * step, heads.read(()) if heads.is_read_before(now) else {})
+            heads.show(lights.shown)
             link.api.simulationStep()
     drivers = read_elements(trips, "tripinfo")
     losses = [float(each.get("timeLoss")) + float(each.get("departDelay")) for each in drivers]

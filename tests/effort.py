@@ -1,10 +1,10 @@
-"""Sharing a test's cases between `make test` and `make soak`, and marking those that fail."""
+"""Sharing a test's cases between `make test` and `make long`, and marking those that fail."""
 
 import pytest
 
 
 def long(*values):
-    """A case that only `make soak` runs."""
+    """A case that only `make long` runs."""
     return pytest.param(*values, marks=pytest.mark.long)
 
 

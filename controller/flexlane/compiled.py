@@ -5,8 +5,9 @@ most of its counting of references. A compiled function that uses NumPy's reduct
 such as `.max()`, makes every run import SciPy as it starts.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -30,10 +31,20 @@ def compiled(function: Function) -> Function:
         from flexlane.lean_cache import LeanCache
 
         dispatcher._cache = LeanCache(function)
-    # By itself the cache notices changes to the function's own file, and not to those it calls.
-    callees = (getattr(each, "sources", ()) for each in function.__globals__.values())
-    dispatcher.sources = {function.__code__.co_filename}.union(*callees)
-    if len(dispatcher.sources) > 1 and hasattr(dispatcher, "_cache"):
-        stamps = [Path(each).stat().st_mtime for each in sorted(dispatcher.sources)]
-        dispatcher._cache._cache_file._source_stamp = stamps
+    # By itself the cache notices changes to the function's own file, not to what that imports.
+    dispatcher.inputs = {function.__code__.co_filename, *_inputs(function.__globals__)}
+    if hasattr(dispatcher, "_cache"):
+        stamps = (Path(k).stat().st_mtime if isinstance(k, str) else k for k in dispatcher.inputs)
+        dispatcher._cache._cache_file._source_stamp = sorted(map(repr, stamps))
     return cast(Function, dispatcher)
+
+
+def _inputs(names: dict[str, Any]) -> Iterator[object]:
+    """The constants among a module's names, and the files of the compiled code among them."""
+    for name, value in names.items():
+        if isinstance(value, int | float):
+            yield name, value
+        elif isinstance(value, ModuleType) and value.__name__.startswith("flexlane."):
+            yield value.__file__
+        elif isinstance(value, numba.core.dispatcher.Dispatcher):
+            yield from getattr(value, "inputs", ())

@@ -10,16 +10,15 @@ from flexlane import Scenario, run
 from flexlane.results.elements import read_elements
 from flexlane.signals import lights, signal
 from flexlane.signals.choices import CHOICES, Wave
-from flexlane.sumo.adaptive.operator import adapt
+from flexlane.simulation.simulation import Simulation
 from flexlane.sumo.binaries import run_tool
-from flexlane.sumo.world import World
 
 BUSY = Scenario(method="signal-wave", volume=4000, vehicles=100, arm_length=150)
 
 
 def signal_of(folder, **fields):
     scenario = Scenario(method="signal-wave", vehicles=10, **fields)
-    return adapt(scenario, World(scenario, folder).source)[0]
+    return Simulation(scenario, folder).signals.adaptive[0]
 
 
 def test_a_road_has_permissive_leading_and_lagging_lefts(tmp_path):

@@ -71,7 +71,9 @@ def measure(
                 sway = math.sin(math.radians(angle) - math.atan2(row[AHEAD_X], row[AHEAD_Y]))
                 offset = dy * row[AHEAD_X] - dx * row[AHEAD_Y] + row[PIVOT] * sway
                 ring, swerved = offsets[slots[i]], row[SWERVING]
-                _track_lane(row, ring, step, offset, station, lane_width, lateral_slack)
+                # One that is steered need not be on a lane's centre at the line.
+                leeway = np.inf if steered else lateral_slack
+                _track_lane(row, ring, step, offset, station, lane_width, leeway)
                 if not watched[slots[i]]:  # SUMO's drivers change lane in no time
                     row[SWERVING] = swerved
                     ring.fill(offset)

@@ -1,4 +1,4 @@
-"""What goes wrong on a shared road: noise, late and lost messages, and a breakdown. All is seeded."""
+"""Seeded faults on a shared road: noise, late and lost messages, and a breakdown."""
 
 from collections.abc import Mapping
 
@@ -44,7 +44,7 @@ class Faults:
             return stations
         noise = self._random.normal(0, spread, len(numbers))
         self._errors[numbers] += POSITION_WEIGHT * (noise - self._errors[numbers])
-        return stations + self._errors[numbers].clip(-2, 2)
+        return np.add(stations, self._errors[numbers].clip(-2, 2), dtype=np.float64)
 
     def ages(self, numbers: Ints) -> Floats | int:
         """The steps since the last message that each has heard was sent."""

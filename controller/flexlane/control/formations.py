@@ -67,9 +67,10 @@ class Formations:
         for holder in holders if self._zones else ():
             if member := self._members.get(holder):
                 self._keep(now, holder, member, changes)
-            elif (passage := holder.passage_after(holder.station)) and passage.zone in self._zones:
-                if self._left.get(holder) != passage.edge:
-                    self._join(now, holder, passage)
+                continue
+            passage = holder.passage_after(holder.station)
+            if passage and passage.zone in self._zones and self._left.get(holder) != passage.edge:
+                self._join(now, holder, passage)
 
     def speeds(self, now: int) -> Iterator[tuple[Holder, float]]:
         """Each step, for those with plans and those who must slow to get one."""
@@ -89,7 +90,7 @@ class Formations:
 
     def _keep(self, now: int, holder: Holder, member: _Member, changes: LaneChanges) -> None:
         plan, line = member.plan(holder), member.passage.line
-        if now >= plan.last and plan.crossing or self._lag(now, holder, member) > _LAG:
+        if (now >= plan.last and plan.crossing) or self._lag(now, holder, member) > _LAG:
             lost = holder.station < line - _LAG or not is_in_formation(plan)
             self._log.tally["outside_formation"] += lost
             self._left[holder] = member.passage.edge

@@ -15,7 +15,7 @@ from flexlane.network.area import Zone
 from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.course import Passage
 from flexlane.right_of_way.ground import SPACING
-from flexlane.right_of_way.holder import Holder, Why
+from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.slots.headways import Headways
 from flexlane.slots.methods import FirstCome, Searching
@@ -24,7 +24,6 @@ from flexlane.slots.schedule import Entry, Method, Schedule
 
 _RANGE = 250.0  # m before a line from which a vehicle is scheduled
 _NEARLY_DUE = 1.0  # s that a vehicle may have left to lose when it asks for its right of way
-_UNSCHEDULED = tuple(each for each in Why if each is not Why.SLOT)
 
 
 class Scheduling:
@@ -47,7 +46,7 @@ class Scheduling:
 
     @property
     def times_at_lines(self) -> list[tuple[str, str, float]]:
-        """By vehicle and junction: when it was last expected at the line, a second or two before."""
+        """By vehicle and junction: when it was expected at the line, shortly before."""
         return [each for own in self._expected.values() for each in own]
 
     def withholds(self, holder: Holder, passage: Passage) -> str | None:
@@ -61,7 +60,7 @@ class Scheduling:
         return list(self._schedules[passage.zone].sooner(holder))
 
     def is_due(self, holder: Holder, time: float) -> bool:
-        """Whether it should ask for the stretch ahead of it. Its place in the order is then fixed."""
+        """Whether it should ask for the stretch ahead, and so fix its place in the order."""
         passage = holder.passage_after(holder.end * SPACING - 1)
         goal = holder.course.standing_from(holder.end + 1) * SPACING
         if not passage or passage.line > goal or holder.refusal or holder.speed > 3:
@@ -87,7 +86,7 @@ class Scheduling:
         changes: LaneChanges,
         blockers: Blockers,
     ) -> bool:
-        """Each zone's in its turn, and at once for a newcomer at its gate. Returns whether any was."""
+        """Each zone's in its turn, and at once for a newcomer. Returns whether any was."""
         self._formations.look(now, holders, changes)
         zones = {zone for zone, due in self._due.items() if now >= due}
         for holder in () if self._is_plugin else askers:
@@ -101,11 +100,8 @@ class Scheduling:
             for passage in (k for k in holder.course.route.passages if k.clear > holder.station):
                 is_firm = passage.edge in holder.turns
                 if passage.zone in zones and passage.line - holder.station < _RANGE:
-                    if (
-                        is_firm
-                        and holder.is_jammed
-                        or not (is_firm or self._is_plugin)
-                        and blockers.is_held(holder)
+                    if (is_firm and holder.is_jammed) or (
+                        not (is_firm or self._is_plugin) and blockers.is_held(holder)
                     ):
                         holder.slots.pop(passage.edge, None)
                     else:
@@ -131,16 +127,11 @@ class Scheduling:
         holder, passage = entry.holder, entry.passage
         if shift := entry.lane.index - passage.entry.index:
             changes.change(holder, Change(1 if shift > 0 else -1, holder.speed), self._is_plugin)
-        if entry.slot is not None and 0 < entry.distance and holder.time_to(passage.line) < 4:
+        if entry.slot is not None and entry.distance > 0 and holder.time_to(passage.line) < 4:
             delay, path = entry.slot - entry.soonest, holder.course.route.path
-            lines = (
-                k
-                for k in path.between(passage.line, passage.clear)
-                if k.lane.owner and k.lane is k.lane.owner.via[0]
-            )
             self._expected[holder.name, passage.edge] = [
-                (holder.name, k.lane.edge.node, time + delay + holder.time_to(k.start))
-                for k in lines
+                (holder.name, link.node, time + delay + holder.time_to(line))
+                for link, line in path.lines(passage.line, passage.clear)
             ]
 
     def _method(self) -> Method:

@@ -59,7 +59,7 @@ class Setting:
 
     @property
     def whole(self) -> set[Zone]:
-        """Among drivers who obey the signals inside a zone, a vehicle may have to wait there too."""
+        """The zones without drivers. Among drivers, a vehicle may have to wait inside one."""
         return {zone for zone in self.area.zones if not any(map(self._has_drivers, zone.nodes))}
 
     @property
@@ -117,7 +117,8 @@ def take_over(
     its neighbours' zones, so the rest are laid out again."""
     refused: dict[str, str] = {}
     while kept := [site for site in sites if site.id not in refused]:
-        area, formations, notes = find_area(network, kept, traffic), {}, list[str]()
+        area = find_area(network, kept, traffic)
+        formations, notes = dict[Zone, PlannedZone](), list[str]()
         found, advice = list(_unfit(network, area, traffic)), "; choose another with --junction"
         if not found and (scenario.method in LAYERED or not scenario.shares_road):
             formations, notes = plan_zones(scenario, area, traffic, log)

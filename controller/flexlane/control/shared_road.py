@@ -44,6 +44,7 @@ from flexlane.traffic.snapshot import (
 
 _ASTRAY = 2.0  # m off its course at which SUMO has moved a vehicle by itself
 _NEAR_STOP = 40.0  # m beyond its horizon from which SUMO may brake a vehicle for its stop
+_OBSTRUCTED = (Why.BODY, Why.ROOM)
 _WALKS_FIRST = 30.0  # s of waiting from which people no longer let longer waits go first
 
 
@@ -91,7 +92,7 @@ class SharedRoad:
     def unseen(self) -> set[str]:
         """Those whom the signals need not count, since they neither wait for a green nor keep a
         human waiting."""
-        wanting = (Why.HUMAN, Why.PERSON, Why.RED)
+        wanting = (Why.HUMAN, Why.LED, Why.PERSON, Why.RED)
         return {
             name for name, each in self.holders.items() if not self.blockers.is_held(each, wanting)
         } - self._leading
@@ -247,26 +248,27 @@ class SharedRoad:
         )
         self._barred.clear()
         self._looks += 1
-        behind_jams = self._book.behind_jammed()
+        book, behind_jams = self._book, self._book.behind_jammed()
+        bodies.mark_led(book.table, book.rows, self._scene.bodies, book.waits[: book.count[0]])
         for holder in self.holders.values():
             holder.is_stalled &= holder.name == self._faults.broken
             if not holder.is_stalled:
                 admission.review(holder, holder.number in behind_jams)
-            if (self._looks + holder.number) % 3 == 0 and not holder.is_jammed:
-                self._changes.consider(holder)
+            if (self._looks + holder.number) % 3 == 0 and not holder.is_stalled:
+                if holder.is_jammed or (holder.refusal and holder.refusal.why in _OBSTRUCTED):
+                    self._takeover.swerve(holder, self._scene.bodies)
+                if not holder.is_jammed:
+                    self._changes.consider(holder)
         askers = [admission.holders[number] for number in asking]
         has_planned = self._scheduling.revise(
             snapshot.step, self.holders.values(), askers, self._changes, self.blockers
         )
         ends = {each: each.end for each in askers}
         for holder in sorted(askers, key=lambda k: (k.course.stands_at(k.end), k.since)):
-            if (
-                holder.end == ends[holder]
-                and not holder.course.stands_at(min(holder.end + 1, holder.course.last))
-                or not holder.course.stands_at(holder.end)
-            ):
-                if self._scheduling.is_due(holder, time):
-                    admission.ask(holder)
+            course, end = holder.course, holder.end
+            at_stretch = end == ends[holder] and not course.stands_at(min(end + 1, course.last))
+            if (at_stretch or not course.stands_at(end)) and self._scheduling.is_due(holder, time):
+                admission.ask(holder)
         self._aim()
         self.blockers.note_waits(time)
         return has_planned

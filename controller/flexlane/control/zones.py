@@ -42,7 +42,7 @@ class PlannedZone:
 def plan_zones(
     given: Scenario, area: Area, traffic: Traffic, log: Log
 ) -> tuple[dict[Zone, PlannedZone], list[str]]:
-    """With notes. Off the paper's road or fleet, what the user has left open of its grid is fitted."""
+    """With notes. What the user has left open of the paper's grid is fitted to road and fleet."""
     layouts = [each for zone in area.zones if (each := _lay_out(area, zone, traffic))[1]]
     fitted, tries = given, _GRID_TRIES
     while layouts:
@@ -56,14 +56,15 @@ def plan_zones(
         else:
             note = (
                 f"The paper's grid is fitted to this road and fleet: formation_speed ="
-                f" {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g}, cycle = {fitted.cycle:g}."
+                f" {fitted.formation_speed:g}, row_gap = {fitted.row_gap:g},"
+                f" cycle = {fitted.cycle:g}."
             )
             return zones, [note] * (fitted is not given)
     return {}, []
 
 
 def too_short(method: str, area: Area, zone: PlannedZone, reach: float) -> str:
-    """Why a vehicle that comes at the speed limit could not join the paper's grid, if it could not."""
+    """Why a vehicle that comes at the speed limit cannot join the paper's grid, if it cannot."""
     can_join = zone.controller.can_always_admit
     for movement, kind in zone.uses:
         lane = zone.ways.entry_of(movement)

@@ -71,9 +71,9 @@ class LaneChanges:
             sides = [1 if shift > 0 else -1] * bool(shift)
         for side in sides:
             beside = self._beside(holder, lane, side)
-            if beside and not self._is_obstructed(holder, beside, position):
-                if self.change(holder, Change(side, holder.speed), side * shift > 0):
-                    return
+            is_open = beside and not self._is_obstructed(holder, beside, position)
+            if is_open and self.change(holder, Change(side, holder.speed), side * shift > 0):
+                return
 
     def change(self, holder: Holder, change: Change, is_needed: bool = False) -> bool:
         """Ask for a lane change from the end of its right of way on. Returns whether it has it."""

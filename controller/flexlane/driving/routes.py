@@ -71,8 +71,8 @@ class Router:
         path, jump = min(options, key=lambda each: abs(each[1]))
         if abs(jump) < _SMOOTH / 2:
             return path
-        long_ago = ends.item(0) - 10
-        return Path(path.pieces, (Slide(*ends.tolist(), long_ago, long_ago, jump),))
+        start, end = ends.tolist()
+        return Path(path.pieces, (Slide(start, end, start - length, start - length, jump),))
 
     def route(
         self,
@@ -203,9 +203,9 @@ class Router:
                 yield Slide(start, start + length, one.end, other.start, jump, speed)
         for one, other in pairwise(pieces):  # where links fork to one road, SUMO might take another
             link = other.lane.owner
-            if link and link.origin is one.lane and one.end >= floor:
-                if len(one.lane.links_to(link.target.edge.id)) > 1:
-                    yield Slide(one.end - SEAM, one.end + link.length, one.end, one.end, 0j)
+            forks = link and len(one.lane.links_to(link.target.edge.id)) > 1
+            if link and forks and link.origin is one.lane and one.end >= floor:
+                yield Slide(one.end - SEAM, one.end + link.length, one.end, one.end, 0j)
 
     def _best_link(
         self,

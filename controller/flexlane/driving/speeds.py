@@ -11,7 +11,18 @@ from flexlane.compiled import Floats, Ints, compiled
 from flexlane.right_of_way import bodies as body_columns
 from flexlane.right_of_way.bodies import OWNER, ROOM, contact
 from flexlane.right_of_way.ground import ALLOWED, COS, PACE, SIN, SPACING, X, Y, is_in_line
-from flexlane.right_of_way.ledger import ACCEL, ACTIVE, BASE, DECEL, END, GAP, LAST, SPEED, STATION
+from flexlane.right_of_way.ledger import (
+    ACCEL,
+    ACTIVE,
+    BASE,
+    DECEL,
+    END,
+    GAP,
+    LAST,
+    SPEED,
+    STATION,
+    is_leaving,
+)
 from flexlane.right_of_way.margins import GENTLE
 from flexlane.right_of_way.safe_speeds import not_before
 from flexlane.right_of_way.timing import soonest_slot
@@ -25,7 +36,8 @@ TOP = 5  # its highest speed for the next step
 COLUMNS = 6
 
 _EASING = 0.5  # the share of its braking with which it loses time for its slot
-_BESIDE = 0.3  # m short of a body that is not in line at which it stops
+_BESIDE = 1.5  # m short of a body that is not in line at which it stops, to be able to steer round
+_FOLLOWING = 0.6  # m
 _ON_TIME = 0.03  # s
 _CREEP = 0.05  # m/s; it rather stands than goes slower
 
@@ -64,13 +76,16 @@ def _behind(
         # To the centimetre, or the steps from pose to pose would show as jolts.
         ahead = (body[X] - rows[k, X]) * rows[k, COS] + (body[Y] - rows[k, Y]) * rows[k, SIN]
         metres += min(max(ahead - rows[k, 4] - body[4] - body[ROOM] + SPACING, 0.0), SPACING)
-        metres -= max(own[GAP] - body[ROOM], _BESIDE)
         further = (speed * max(along, 0.0)) ** 2 / (2 * max(braking, decel))
         if not braking:  # a person may stop at once, or come on
             further = speed * min(along, 0.0) * (own[SPEED] / decel + time_gap)
+        gap = max(own[GAP] - body[ROOM], 0.0)
+        at_rest = not_before(metres + further - gap, np.inf, GENTLE * decel, step)
+        # On the move, one under control is followed at the time gap alone.
+        metres -= min(gap, _FOLLOWING) if body[OWNER] >= 0 else gap
         lag = decel * time_gap
         safe = math.sqrt(lag * lag + 2 * decel * max(metres + further, 0.0)) - lag
-        return float(min(safe, max(metres, 0.0) / time_gap))
+        return float(min(safe, max(metres, 0.0) / time_gap, max(at_rest, speed)))
     if body[OWNER] >= 0:
         return np.inf
     rest, further = body.copy(), speed * speed / (2 * braking)
@@ -103,13 +118,16 @@ def choose_speeds(
         low, high = base + int(min(math.floor(station / SPACING), own[LAST])), base + int(own[LAST])
         for k in range(low, min(low + int(speed * step / SPACING) + 1, high) + 1):
             speed = min(speed, rows[k, ALLOWED])
-        room = min(own[END] * SPACING, aims[j, GIVE_WAY]) - station
+        room = min(np.inf if is_leaving(table, j) else own[END] * SPACING, aims[j, GIVE_WAY])
+        room -= station
         speed = min(speed, not_before(room, np.inf, GENTLE * decel, step))
         speed = min(speed, _for_slot(table, rows, j, aims[j], time, step))
         sight = own[SPEED] * (human_gap + own[SPEED] / (2 * GENTLE * decel)) + own[GAP] + 3
         high, least = min(low + int(sight / SPACING), high), np.inf
         for n in range(len(bodies)):
-            k = contact(rows, low, high, bodies[n]) if bodies[n, OWNER] != j else -1
+            # Beyond its right of way, one under control may be waiting for it to get there.
+            last = min(high, max(base + int(own[END]), low)) if bodies[n, OWNER] >= 0 else high
+            k = contact(rows, low, last, bodies[n]) if bodies[n, OWNER] != j else -1
             if k >= 0:
                 gap = time_gap if bodies[n, OWNER] >= 0 else human_gap
                 behind = _behind(rows, k, high, bodies[n], own, gap, step)

@@ -4,7 +4,9 @@ import math
 from dataclasses import replace
 from functools import cache
 
+from flexlane.compiled import Floats
 from flexlane.driving.routes import Change, Router
+from flexlane.driving.swerves import way_round
 from flexlane.network.area import Area
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import ledger
@@ -43,7 +45,8 @@ class Takeover:
     ) -> bool:
         """One that `is_new` on an exit is taken too, since its tail may be in the zone."""
         link, legs = place.lane.owner, self._router.legs(trip.route, driver.vehicle_class)
-        if place.edge + bool(link) >= len(legs) or (link and not self._area.is_free(link)):
+        gives_way = link and place.lane is not link.via[-1] and not self._area.is_free(link)
+        if place.edge + bool(link) >= len(legs) or gives_way:
             return False
         if self._area.zone_of(link.node if link else place.lane.edge.origin) and (link or is_new):
             return bool(link) or place.position < self._router.exit_range / 2
@@ -103,6 +106,12 @@ class Takeover:
     def is_through(self, holder: Holder) -> bool:
         """Whether it is out of its last zone, and near a give-way line or far down the exit."""
         course, station = holder.course, holder.station
+        if (
+            course.route.ending is Ending.LINE
+            and course.is_whole
+            and holder.pose + 1 >= course.last
+        ):
+            return True
         clear = max((each.clear for each in course.route.passages), default=0.0)
         if station < clear or course.rows.item(holder.pose - course.first, PLACED):
             return False
@@ -127,6 +136,12 @@ class Takeover:
         return self._course(
             holder, self._router.route(holder.driver, holder.itinerary, path, floor, change)
         )
+
+    def swerve(self, holder: Holder, seen: Floats) -> None:
+        """It has to ask anew for all ground that it does not need to stop."""
+        if route := way_round(holder, seen, self._margins.step):
+            self._book.retract(holder.number, holder.pose, self._margins.step)
+            self.lay(holder, self._course(holder, route))
 
     def lay(self, holder: Holder, course: Course) -> None:
         holder.course = course
@@ -161,5 +176,5 @@ class Takeover:
 
     def _derated_(self, driver: Driver) -> Driver:
         kind, share = driver.type, self._margins.effort
-        limits = {"max_accel": share * kind.max_accel, "max_decel": share * kind.max_decel}
-        return replace(driver, type=replace(kind, **limits))
+        kind = replace(kind, max_accel=share * kind.max_accel, max_decel=share * kind.max_decel)
+        return replace(driver, type=kind)

@@ -76,7 +76,7 @@ class Ways:
 
 
 def free_length(area: Area, lane: Lane, reach: float) -> float:
-    """The metres before a lane's end from which a vehicle need give way to nobody, up to `reach`."""
+    """The metres before a lane's end from which a vehicle gives way to nobody, up to `reach`."""
     links = (k for k in lane.feeders if area.is_free(k) and not area.zone_of(k.node))
     further = (
         link.length + free_length(area, link.origin, reach - lane.length - link.length)

@@ -83,9 +83,8 @@ class Admission:
             return Refusal(Why.ROOM, holder.name)
         self._asking.add(holder)
         try:
-            refusal = self._check(holder, goal, passages) or self._clear(
-                holder, goal, passages, zones
-            )
+            refusal = self._check(holder, goal, passages)
+            refusal = refusal or self._clear(holder, goal, [*passages], zones)
         finally:
             self._asking.remove(holder)
         if not refusal:
@@ -148,7 +147,7 @@ class Admission:
         return None
 
     def _waits_to_pass(self, holder: Holder, walk: Crosswalk) -> bool:
-        """Whether it only waits for people to get across elsewhere, and needs this crosswalk too."""
+        """Whether it waits for people to get across elsewhere, and needs this crosswalk too."""
         refusal, goal = holder.refusal, holder.course.standing_from(holder.end + 1) * SPACING
         if not (
             refusal and refusal.why is Why.PERSON and self._people.is_crossing(refusal.blocker)
@@ -166,7 +165,7 @@ class Admission:
             return refusal
         if start > goal:
             return None
-        committed = start <= holder.end and holder.speed > 0
+        committed = start <= holder.end
         outlook = self._outlook(holder, committed, self._margins.time_gap)
         if refusal := self._red(holder, start, goal) or self._heed(holder, start, goal, outlook):
             return refusal
@@ -181,23 +180,21 @@ class Admission:
         """Have those in the ledger move their ends out of the way."""
         while True:
             number, needed = self._book.in_the_way(holder.number, goal)
-            if number == ledger.NOBODY:
-                if not passages:
-                    return None
-                for other, theirs in self._order.sooner(holder, passages.pop(0)):
-                    self.request(other, pose_at(theirs.line) + 1, [theirs.zone])
+            other = self.holders.get(number)
+            own = other and other.passage_after(other.end * SPACING)
+            # One that is to cross the same zone first does so in its own turn.
+            if passages and (not other or (own and own.zone is passages[0].zone)):
+                for each, theirs in self._order.sooner(holder, passages.pop(0)):
+                    self.request(each, pose_at(theirs.line) + 1, [theirs.zone])
                 continue
-            other = self.holders[number]
-            if passages and (own := other.passage_after(other.end * SPACING)):
-                if own.zone is passages[0].zone:  # it is to cross first, in its own turn
-                    for each, theirs in self._order.sooner(holder, passages.pop(0)):
-                        self.request(each, pose_at(theirs.line) + 1, [theirs.zone])
-                    continue
+            if not other:
+                return None
             if needed <= other.end or self.request(other, needed, zones):
                 holder.set(ledger.BLOCKER, number)
                 yields = needed <= other.end and other.since < holder.since and other.refusal
                 why = Why.BODY if other.is_jammed else Why.TURN if yields else Why.ROOM
-                return Refusal(why, other.name)
+                is_led = needed <= other.end and self._book.table[number, ledger.LED]
+                return Refusal(Why.LED if is_led and why is Why.ROOM else why, other.name)
             if (onward := other.passage_after(other.station)) and needed * SPACING < onward.line:
                 other.hurry = max(other.hurry, needed * SPACING - 1)
 
@@ -223,15 +220,10 @@ class Admission:
             )
             return Refusal(Why.ROOM if short else Why.BODY, names[body])
         shown = Shown(self.around.states)
-        for piece in course.route.path.between(holder.station, goal * SPACING):
-            if (
-                (link := piece.lane.owner)
-                and piece.start > holder.station
-                and not shown.lets_go(link)
-            ):
-                line = pose_at(piece.start)  # a driver ahead will stop there
-                _, body = bodies.expected_room(book.table, book.rows, seen, holder.number, line)
-                if body >= 0 and seen[body, bodies.OWNER] < 0 and piece.lane is link.via[0]:
+        for link, line in course.route.path.lines(holder.station, goal * SPACING):
+            if line > holder.station and not shown.lets_go(link):  # a driver ahead will stop there
+                given = book.table, book.rows, seen, holder.number, pose_at(line)
+                if (body := bodies.expected_room(*given)[1]) >= 0 and seen[body, bodies.OWNER] < 0:
                     return Refusal(Why.BODY, names[body])
         return None
 
@@ -244,11 +236,10 @@ class Admission:
         if around.states.keys() <= around.operated:
             return None
         reach = ledger.reach(self._book.table, holder.number, self._margins.step) * SPACING
-        for piece in holder.course.route.path.between(start * SPACING, goal * SPACING):
-            link = piece.lane.owner
-            if link and piece.lane is link.via[0] and link.signal not in around.operated:
-                if piece.start >= reach and not Shown(around.states).lets_go(link):
-                    return Refusal(Why.RED, link.signal)
+        for link, line in holder.course.route.path.lines(start * SPACING, goal * SPACING):
+            is_kept = link.signal not in around.operated
+            if is_kept and line >= reach and not Shown(around.states).lets_go(link):
+                return Refusal(Why.RED, link.signal)
         return None
 
     def _heed(self, holder: Holder, start: int, goal: int, outlook: Outlook) -> Refusal | None:
@@ -256,8 +247,10 @@ class Admission:
         refusal = None
         for why, others in ((Why.PERSON, self._people), (Why.HUMAN, self._humans)):
             for threat in others.threats(holder, self._meetings(holder, start, goal), outlook):
-                holder.give_way = min(holder.give_way, threat.station)
-                if not (threat.passing or refusal):
+                outside = threat.yields and not outlook.committed
+                station = min((start - 1) * SPACING, threat.station) if outside else threat.station
+                holder.give_way = min(holder.give_way, station)
+                if not (threat.passing or refusal) and threat.station < math.inf:
                     refusal = Refusal(why, threat.name)
                     if not outlook.committed:
                         return refusal

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, compiled
+from flexlane.compiled import Floats, Ints, compiled
 from flexlane.junction.swept_path import box_distance
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.ground import (
@@ -98,6 +98,22 @@ def expected_room(
         if behind < room:
             room, blocker = behind, n
     return room, blocker
+
+
+@compiled
+def mark_led(table: Floats, rows: Floats, bodies: Floats, waits: Ints) -> None:
+    """Those with a driver ahead on the ground that they hold, and all who wait for them."""
+    for j in range(len(table)):
+        table[j, ledger.LED], base = 0, int(table[j, ledger.BASE])
+        high = base + int(table[j, ledger.END])
+        low = min(base + int(table[j, ledger.STATION] / SPACING), high)
+        for n in range(len(bodies) if table[j, ledger.ACTIVE] else 0):
+            if bodies[n, OWNER] < 0 < bodies[n, DECEL] and contact(rows, low, high, bodies[n]) >= 0:
+                table[j, ledger.LED] = 1
+    for w in range(len(waits)):  # they are in the order in which they began
+        other = table[waits[w, ledger.OTHER]]
+        if other[ledger.LED] and other[ledger.STATION] < waits[w, ledger.NEAR] * SPACING:
+            table[waits[w, ledger.WHO], ledger.LED] = 1
 
 
 @compiled

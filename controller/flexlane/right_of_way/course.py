@@ -98,7 +98,7 @@ def lay_course(
     end = route.end + {Ending.ARRIVAL: _RUN_OUT, Ending.LINE: -_SHORT}.get(route.ending, 0.0)
     first = pose_at(start)
     last = max(min(math.floor(end / SPACING), pose_at(start + held + AHEAD)), first + 1)
-    stations = SPACING * np.arange(first, last + 1)
+    stations = SPACING * np.arange(first, last + 1, dtype=np.float64)
     rows = path.poses(kind.body, stations, sweeps.is_plain)
 
     def between(low: float, high: float) -> Floats:
@@ -115,6 +115,10 @@ def lay_course(
             between(zero + exposed[0], zero + exposed[1])[:, STANDS] = 0
         if meeting:
             _add(meetings.setdefault(sweep, []), meeting, zero)
+    for link, line in path.lines(start, stations.item(-1)):
+        inside = between(line - _SHORT, line + link.length)[:, STANDS]
+        if link.foes and len(inside):  # to a driver, one that has crossed a line is in the way
+            inside[: inside.argmin()] = 0
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1
@@ -184,7 +188,10 @@ def _cornering(rows: Floats, k: int, speed: float, lateral: float, step: float) 
     stride, turned, n = SPACING / step, 0.0, 0  # `stride` is the speed of one pose a step
     while n * stride < speed and k + n + 1 < len(rows):
         more = abs(rows[k + n + 1, HEADING] - rows[k + n, HEADING])
-        if (n + 1) * stride * (turned + more) > lateral * step:
+        # A step begins between two poses, so its odd part may lie at either end.
+        odd = max(more, abs(rows[k, HEADING] - rows[max(k - 1, 0), HEADING]))
+        if (n + 1) * stride * (turned + odd) > lateral * step:
+            more = odd
             if not n:  # all of that turn may fall into one step, however short
                 return float(min(speed, lateral * step / more))
             base, rate = turned - n * more, more / stride  # v * (base + rate * v) = lateral * step

@@ -21,6 +21,7 @@ class Why(Enum):
     TURN = "leaves the ground to"
     RING = "would lock a ring of queues ahead of"
     HUMAN = "gives way to"
+    LED = "gives way to the driver ahead of"
     PERSON = "gives way to person"
     RED = "waits at signal"
     SLOT = "has no slot from"

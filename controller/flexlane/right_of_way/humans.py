@@ -13,6 +13,7 @@ from typing import NamedTuple
 from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
+from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.sweeps import Meeting, Sweeps
@@ -56,6 +57,7 @@ class Threat(NamedTuple):
     name: str
     station: float  # before which the vehicle is safe from it
     passing: bool = False  # whether it is expected to be gone by the time that the vehicle is there
+    yields: bool = False  # whether it would wait for a vehicle that crossed its line first
 
 
 class Humans:
@@ -123,9 +125,9 @@ class Humans:
             if rest <= line <= meeting.first + _ON_THE_LINE and shown.holds(link):
                 return False
             waits_at = line + (link.via[0].length if link.via[1:] else 0.0)
-            if self._attentive and rest <= waits_at <= meeting.first + _ON_THE_LINE:
-                if any(shown.obliges(link, each) for each in own):
-                    return False
+            can_wait = self._attentive and rest <= waits_at <= meeting.first + _ON_THE_LINE
+            if can_wait and any(shown.obliges(link, each) for each in own):
+                return False
             # A driver gives way to whoever is in the junction already.
             sees = self._attentive and inside in link.foes and not shown.only
             if sees and station <= line and rest <= meeting.first:
@@ -135,10 +137,10 @@ class Humans:
         if any(head in shown.starting for head in heads):
             return not outlook.committed or bool(shown.only)
         # One that stands is waiting for something. It may go at any time, but it looks first.
-        link = meeting.sweep.place
-        if outlook.committed or not isinstance(link, Link) or station < -_AT_THE_LINE:
+        place = meeting.sweep.place
+        if outlook.committed or not isinstance(place, Link) or station < -_AT_THE_LINE:
             return False
-        return not (self._attentive and any(k in link.foes and shown.lets_go(k) for k in own))
+        return not (self._attentive and any(k in place.foes and shown.lets_go(k) for k in own))
 
 
 def _race(
@@ -160,14 +162,14 @@ def _race(
     if holder.time_to(meeting.leaves) + outlook.delay + outlook.spare < soonest:
         return None
     arrives, left = holder.time_to(meeting.enters), meeting.last - station
-    if driven.due is None and (square := speed**2 - 2 * kind.max_decel * left) > 0:
-        if (speed - math.sqrt(square)) / kind.max_decel < arrives:
-            return None
-    reach = holder.station + holder.speed**2 / (2 * own.max_decel)
-    if reach > meeting.enters and (holder.station > meeting.enters or metres > speed * arrives):
+    square = speed**2 - 2 * kind.max_decel * left if driven.due is None else 0.0
+    if square > 0 and (speed - math.sqrt(square)) / kind.max_decel < arrives:
+        return None
+    reach, enters = holder.station + holder.speed**2 / (2 * own.max_decel), meeting.enters + SPACING
+    if reach > enters and (holder.station > enters or metres > speed * arrives):
         return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
     passing = driven.due is None and left < speed * (arrives + outlook.delay)
-    return Threat(driven.name, meeting.enters, passing)
+    return Threat(driven.name, meeting.enters, passing, station <= 0)
 
 
 def _ways_to(place: Link | Lane) -> list[tuple[Lane, _Way]]:

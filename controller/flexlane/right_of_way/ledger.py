@@ -30,8 +30,9 @@ from flexlane.right_of_way.margins import GENTLE
 
 # The columns of the table of vehicles. Poses are counted along each one's own course.
 (
-    ACTIVE, BASE, LAST,  # the row of its pose 0 among all courses' rows, and its last pose
-    VANISHES,  # whether its trip ends at that pose
+    ACTIVE, BASE,  # the row of its pose 0 among all courses' rows
+    FIRST, LAST,  # poses of its course
+    VANISHES,  # whether its trip ends at the last
     STATION, SPEED, ACCEL, DECEL,
     HARDEST,  # m/s² at which it brakes if it breaks down
     GAP,  # m that it stands behind another
@@ -39,9 +40,10 @@ from flexlane.right_of_way.margins import GENTLE
     WISH, SINCE,  # the pose up to which it was refused ground, and since when it has been held up
     BLOCKER,  # the vehicle whose end or wish is in its way, or -1
     JAMMED,  # whether something outside the ledger keeps it from its end
+    LED,  # whether it has to wait for a driver whom nobody commands
     AGE,  # steps since the last news that it has heard
-) = range(17)  # fmt: skip
-FIELDS = 17
+) = range(19)  # fmt: skip
+FIELDS = 19
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
 _BLOCK = 4  # poses that share one wait
@@ -87,10 +89,7 @@ class Ledger:
         for each in laid:
             first, rows = self._courses[each]
             self.rows[self._used : self._used + len(rows)] = rows
-            self.table[each, BASE], self.table[each, LAST] = (
-                self._used - first,
-                first + len(rows) - 1,
-            )
+            self.table[each, BASE : LAST + 1] = self._used - first, first, first + len(rows) - 1
             self._used += len(rows)
 
     def end(self, number: int) -> int:
@@ -143,6 +142,12 @@ def reach(table: Floats, j: int, step: float) -> int:
     speed, decel = table[j, SPEED], table[j, DECEL]
     metres = table[j, STATION] + max(speed - decel * step / 2, 0.0) ** 2 / (2 * decel)
     return int(min(math.ceil((metres - _ROUNDING) / SPACING), table[j, LAST]))
+
+
+@compiled
+def is_leaving(table: Floats, j: int) -> bool:
+    """Whether it holds all the way to the end of its trip, and so will never stand."""
+    return bool(table[j, VANISHES] and table[j, END] == table[j, LAST])
 
 
 @compiled
@@ -212,7 +217,7 @@ def _room(table: Floats, rows: Floats, j: int, i: int, near: float) -> float:
 @compiled
 def _before_end(table: Floats, rows: Floats, j: int, goal: int, i: int, near: float) -> int:
     """The last pose up to `goal` that `j` may hold while `i` stands at its end."""
-    if table[i, VANISHES] and table[i, END] == table[i, LAST]:
+    if is_leaving(table, i):
         return goal
     base, body = int(table[j, BASE]), rows[int(table[i, BASE] + table[i, END])]
     spare = max(math.ceil((table[j, GAP] - near) / SPACING), 0)
@@ -252,9 +257,13 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
             continue
         if _is_wished(table, rows, j, goal, i, near):
             return i, end
-        for k in range(int(table[j, END]) + 1, goal + 1 if table[i, JAMMED] else 0):
-            if search(rows, own + end, _row(table, i), -1, rows[base + k], room) >= 0:
-                return i, end
+        # A driver may give way to whoever waits in a junction, and so close a ring of waiting.
+        for k in range(int(table[j, END]) + 1, goal + 1 if table[i, JAMMED] + table[i, LED] else 0):
+            q = search(rows, own + end, _row(table, i), -1, rows[base + k], room)
+            if q >= 0:
+                if table[i, JAMMED] or not is_in_line(rows[base + k], rows[q], room):
+                    return i, end
+                break
         last = _before_end(table, rows, j, goal, i, room)
         if last < free:
             blocker, free = i, last
@@ -283,19 +292,17 @@ def _note_waits(
     """Let the first of a pair wait, on those of its poses, for all that the second holds."""
     (j, i), (near, touch) = pair, margins
     base, own, opened = int(table[j, BASE]), int(table[i, BASE]), -1
-    low, high, needed = own + int(table[i, TRAIL]), own + int(table[i, END]), -1
+    low, high = own + int(table[i, TRAIL]), own + int(table[i, END])
+    nearest, touched = low - 1, low - 1  # so far; what it has waited for once is behind it
     for k in range(poses[0], poses[1] + 1):
-        q = search(rows, high, max(low, needed), -1, rows[base + k], near)
-        if q < 0:
-            continue
-        needed, t = q, search(rows, q, low, -1, rows[base + k], min(touch, near))
-        if opened < 0 or k >= waits[opened, POSE] + _BLOCK:
-            opened, count[0] = count[0], count[0] + 1
-            waits[opened, WHO], waits[opened, POSE], waits[opened, OTHER] = j, k, i
-            waits[opened, TOUCH] = low - own - 1
-        waits[opened, NEAR] = q - own
-        if t >= 0:
-            waits[opened, TOUCH] = max(waits[opened, TOUCH], t - own)
+        q = search(rows, high, touched + 1, -1, rows[base + k], near)
+        t = search(rows, q, touched + 1, -1, rows[base + k], min(touch, near)) if q >= 0 else -1
+        if q > nearest or t >= 0:
+            if opened < 0 or k >= waits[opened, POSE] + _BLOCK:
+                opened, count[0] = count[0], count[0] + 1
+                waits[opened, WHO], waits[opened, POSE], waits[opened, OTHER] = j, k, i
+            nearest, touched = max(nearest, q), max(touched, t)
+            waits[opened, NEAR], waits[opened, TOUCH] = nearest - own, touched - own
 
 
 @compiled
@@ -373,8 +380,7 @@ def _cascade(table: Floats, rows: Floats, waits: Ints, count: Ints, step: float)
         for w in range(count[0]):
             j, pose, i = waits[w, WHO], waits[w, POSE], waits[w, OTHER]
             if pose <= table[j, END] and waits[w, NEAR] >= table[i, END]:
-                gone = table[i, VANISHES] and table[i, END] == table[i, LAST]
-                changed |= not gone and _cut(table, rows, j, pose, step)
+                changed |= not is_leaving(table, i) and _cut(table, rows, j, pose, step)
     _prune(table, waits, count)
 
 

@@ -44,6 +44,7 @@ class Slide(NamedTuple):
     joins: float
     jump: complex
     speed: float = math.inf  # at most; only a lane change has one
+    returns: bool = False  # then there is no jump: it is that far aside from `leaves` to `joins`
 
     @property
     def changes_lane(self) -> bool:
@@ -51,7 +52,7 @@ class Slide(NamedTuple):
 
     def moved(self, by: float) -> Slide:
         a, b, c, d = (round(station + by, 3) for station in self[:4])
-        return Slide(a, b, c, d, self.jump, self.speed)
+        return Slide(a, b, c, d, self.jump, self.speed, self.returns)
 
 
 @dataclass(frozen=True)
@@ -93,16 +94,23 @@ class Path:
         owners = (each.lane.owner for each in self.between(start, end))
         return list(dict.fromkeys(filter(None, owners)))
 
+    def lines(self, start: float, end: float) -> Iterator[tuple[Link, float]]:
+        """The links that it enters, each with the station of its line."""
+        for lane, line, *_ in self.between(start, end):
+            if lane.owner and lane is lane.owner.via[0]:
+                yield lane.owner, line
+
     def points(self, stations: Floats) -> Any:
         """As complex numbers, for rising stations."""
         marks, corners = self._line
         points = np.interp(stations, marks, corners)
         for each in (k for k in self.slides if k.end > stations[0] and k.start < stations[-1]):
-            done = ((stations - each.start) / (each.end - each.start)).clip(0, 1)
-            # Two parabolas: no other curve of that length has a lower peak of sideways force.
-            share = np.where(done < 0.5, 2 * done**2, 1 - 2 * (1 - done) ** 2)
-            jumped = ((stations - each.leaves) / max(each.joins - each.leaves, _EXACT)).clip(0, 1)
-            points += each.jump * (share - jumped)
+            start, end, leaves, joins, jump, _, returns = each
+            if returns:
+                points += jump * (_eased(stations, start, leaves) - _eased(stations, joins, end))
+            else:
+                jumped = ((stations - leaves) / max(joins - leaves, _EXACT)).clip(0, 1)
+                points += jump * (_eased(stations, start, end) - jumped)
         return points
 
     def poses(self, body: Body, stations: Floats, is_plain: Callable[[Lane], bool]) -> Floats:
@@ -142,6 +150,13 @@ class Path:
                 ]
             ),
         )
+
+
+def _eased(stations: Floats, start: float, end: float) -> Floats:
+    """From 0 to 1 by two parabolas: no other curve has a lower peak of sideways force."""
+    done = ((stations - start) / (end - start)).clip(0, 1)
+    share: Floats = np.where(done < 0.5, 2 * done**2, 1 - 2 * (1 - done) ** 2)
+    return share
 
 
 def in_a_row(lanes: Iterable[Lane], start: float, edge: int = 0) -> Iterator[Piece]:

@@ -10,7 +10,7 @@ import numpy as np
 from flexlane.compiled import Floats, Ints, compiled
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.ground import SPACING
-from flexlane.right_of_way.ledger import AGE, DECEL, HARDEST, SPEED, STATION
+from flexlane.right_of_way.ledger import AGE, DECEL, HARDEST, SPEED, STATION, is_leaving
 
 _ROUNDING = 0.02  # m
 _BREACHED = -1.0
@@ -36,7 +36,8 @@ def safe_speeds(
             end = table[j, ledger.END]
             if table[j, AGE]:
                 end = min(end, past[j, (now - int(table[j, AGE])) % memory, 2])
-            metres = end * SPACING - table[j, STATION]
+            leaves = is_leaving(table, j) and end == table[j, ledger.END]
+            metres = 1e9 if leaves else end * SPACING - table[j, STATION]
             speeds[j] = not_before(metres, np.inf, table[j, DECEL], step)
     for w in range(count):
         j, i = waits[w, ledger.WHO], waits[w, ledger.OTHER]

@@ -77,7 +77,7 @@ class Scene:
         while track[1][0] < track[-1][0] - length:
             track.popleft()
         marks = track[-1][0] - each * np.arange(round(length / each) + 1)
-        ends = np.interp(marks, *map(np.array, zip(*track, strict=True)))
+        ends = np.interp(marks, [metres for metres, _ in track], [point for _, point in track])
         angles = 90 - np.degrees(np.angle(-np.diff(ends)))
         rows = np.repeat(self._vehicles[row : row + 1], len(angles), axis=0)
         bodies.place_bodies(

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -67,7 +67,7 @@ class Met(NamedTuple):
 
 
 def rounded(bodies: Collection[Body]) -> dict[Body, Body]:
-    """Each as it is or, if there are many, a little larger, so that like ones share their sweeps."""
+    """Each as it is or, if there are many, a little larger, so that like ones share sweeps."""
     return {
         k: Body(math.ceil(k.length * 2 - 1e-9) / 2, math.ceil(k.width * 5 - 1e-9) / 5, k.carriage)
         if len(bodies) > _EXACT_BODIES
@@ -147,7 +147,7 @@ class Sweeps:
                 continue
             if isinstance(place, Edge) and place in self._network.nodes[place.node].open_areas:
                 if lane.owner and lane.owner.node == place.node:  # people cross as they like there
-                    found.append(Met(sweep, (0.0, 0.0), Meeting(sweep, *ends, 0.0, 0.0)))
+                    found.append(Met(sweep, (0.0, 0.0), Meeting(sweep, ends[0], ends[1], 0.0, 0.0)))
                 continue
             joins = isinstance(place, Link) and place.target in own | {_target(lane)}
             # Once it is on the same lane, one that joins the path is followed like any other.
@@ -157,9 +157,9 @@ class Sweeps:
             if exposed := _hull(rows, theirs, near):
                 meeting = None
                 if span := (exposed if hit == near else _hull(rows, theirs, hit)):
-                    mine, others = np.add(span[:2], ends[0]), np.add(span[2:], sweep.start)
                     trail = sweep.body.trail if sweep.body else 0.0
-                    meeting = Meeting(sweep, *mine.tolist(), others.item(0), others.item(1) + trail)
+                    zeros = ends[0], ends[0], sweep.start, sweep.start + trail
+                    meeting = Meeting(sweep, *np.add(span, zeros).tolist())
                 found.append(Met(sweep, (ends[0] + exposed[0], ends[0] + exposed[1]), meeting))
         return found
 
@@ -186,7 +186,7 @@ class Sweeps:
         found = []
         for link in (each for each in node.links if each.via):
             for body, used in self._bodies(link.edges):
-                sweep = Sweep(link, body, used, 0.0, _Layer(self, link.via[0], body, link))
+                sweep = Sweep(link, body, used, 0.0, partial(self._lay, link.via[0], body, link))
                 line = np.concatenate([lane.line[1] for lane in link.via])
                 found.append((sweep, _bounds(line, body.cab.length + body.width)))
         walked = node.id in self._area.shared
@@ -202,7 +202,7 @@ class Sweeps:
         """Poses with a tail in a junction belong to the links' sweeps."""
         return [
             (
-                Sweep(lane, body, used, start, _Layer(self, lane, body, None, start, end)),
+                Sweep(lane, body, used, start, partial(self._lay, lane, body, None, start, end)),
                 _bounds(_part(lane, chunk), body.cab.length + body.width),
             )
             for body, used in self._bodies(lane.edge.id)
@@ -214,29 +214,16 @@ class Sweeps:
         users = self._users.get(key, set())
         return [(body, body in users) for body in sorted({*users, self._usual})]
 
-    def is_used_by(self, body: Body, link: Link) -> bool:
-        return body in self._users.get(link.edges, ())
-
-
-class _Layer(NamedTuple):
-    """It lays a sweep's poses when they are first needed."""
-
-    sweeps: Sweeps
-    lane: Lane
-    body: Body
-    link: Link | None
-    start: float = 0.0
-    end: float = math.inf
-
-    def __call__(self) -> list[Floats]:
-        sweeps, lane, body, link, start, end = self
-        lanes, end = [lane], min(end, lane.length)
+    def _lay(
+        self, lane: Lane, body: Body, link: Link | None, start: float = 0.0, end: float = math.inf
+    ) -> list[Floats]:
+        lanes, end, users = [lane], min(end, lane.length), self._users
         if link:
             lanes = [*link.via, link.target]
             end = link.length + min(body.cab.length, link.target.length)
-        tails = lead_ins(lane, body.cab.length - start, lambda k: sweeps.is_used_by(body, k))
+        tails = lead_ins(lane, body.cab.length - start, lambda k: body in users.get(k.edges, ()))
         paths = (Path(tuple(in_a_row((*k, *lanes), -sum(n.length for n in k)))) for k in tails)
-        rows = (each.poses(body.cab, _stations(start, end), sweeps.is_plain) for each in paths)
+        rows = (each.poses(body.cab, _stations(start, end), self.is_plain) for each in paths)
         return [np.ascontiguousarray(each[:, : ground.RUN + 1]) for each in rows]
 
 

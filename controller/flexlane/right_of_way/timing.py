@@ -6,7 +6,7 @@ import numpy as np
 
 from flexlane.compiled import Floats, Ints, compiled
 from flexlane.right_of_way.ground import ALLOWED, FRONT_X, PACE, PLACED, SPACING, TIME
-from flexlane.right_of_way.ledger import ACCEL, BASE, LAST, SPEED, STATION
+from flexlane.right_of_way.ledger import ACCEL, BASE, FIRST, LAST, SPEED, STATION
 
 
 @compiled
@@ -30,15 +30,15 @@ def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float)
     """In seconds from now. A slot is the time at the line of one that crosses at full pace, so one
     that is still gathering speed is there sooner than its slot, and out of the zone on time."""
     base, last = int(table[j, BASE]), table[j, LAST]
-    ends = int(min(max(line, table[j, STATION]) / SPACING, last)), int(min(clear / SPACING, last))
+    ends = int(min(max(line / SPACING, table[j, FIRST]), last)), int(min(clear / SPACING, last))
     crossing = rows[base + ends[1], TIME] - rows[base + ends[0], TIME]
-    crossing += max(table[j, STATION] - line, 0.0) / rows[base + ends[0], PACE]
+    crossing += max(ends[0] * SPACING - line, 0.0) / rows[base + ends[0], PACE]
     return float(time_to(table, rows, j, clear) - crossing)
 
 
 @compiled
 def fronts_at(table: Floats, rows: Floats, numbers: Ints, stations: Floats) -> Floats:
-    """For each: x, y and heading, whether it must be placed there, and the metres to the next pose."""
+    """For each: x, y, heading, whether it must be placed there, and the metres to the next pose."""
     found = np.empty((len(numbers), 5))
     for n, j in enumerate(numbers):
         pose = min(math.floor(stations[n] / SPACING), table[j, LAST] - 1)

@@ -11,8 +11,9 @@ from flexlane.audit.audit import Audit, Criteria
 from flexlane.audit.frame import Frame
 from flexlane.control.controller import Log
 from flexlane.control.disturbances import Breakdown, is_disturbed
-from flexlane.control.lights import Lights
+from flexlane.control.lights import Lights, with_prompt_walks
 from flexlane.control.setting import Setting, take_over
+from flexlane.control.zones import PlannedZone
 from flexlane.demand.population import Population
 from flexlane.methods import LAYERED, is_controlled
 from flexlane.network.area import find_area
@@ -59,6 +60,11 @@ class Simulation:
         self._frame: Frame | None = None
 
     @property
+    def zones(self) -> list[PlannedZone]:
+        """Those whose vehicles follow plans."""
+        return list(self.setting.formations.values()) if self.setting else []
+
+    @property
     def places(self) -> list[Place]:
         controlled = self.area.named if self.setting else ()
         return [Place(k.id, *k.node.place, k.id in controlled) for k in self.source.sites]
@@ -68,7 +74,8 @@ class Simulation:
         link.drivers.population, self._link = self.population, link
         source.start(link, self.audit)
         self._signalling.start(link, self.choice.reach, signals.off if setting else ())
-        self._lights = Lights(signals.adaptive, self.choice)
+        choice = with_prompt_walks(self.choice) if setting else self.choice
+        self._lights = Lights(signals.adaptive, choice)
         if source.has_people:
             nodes = (source.network.nodes[name] for name in sorted(self._studied.nodes))
             crosswalks = [each for node in nodes for each in node.crosswalks]
@@ -174,7 +181,7 @@ class Simulation:
         if not self.setting or self._scenario.shares_road:
             return None
         assert isinstance(self.source, GeneratedRoad)
-        return Entrance(self._scenario, self.source, *self.setting.formations.values())
+        return Entrance(self._scenario, self.source, *self.zones)
 
     def _approach(self) -> float:
         """The metres before the first site's lines in which a vehicle may break down."""

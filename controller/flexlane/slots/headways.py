@@ -19,7 +19,7 @@ from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.traffic.snapshot import Itinerary
 
 _BEFORE, _BEYOND = 12.0, 15.0  # m before a zone's line, and after the rear is out
-_FOLLOWING = 1.5  # m more between two in line
+_FOLLOWING = 0.5  # m more between two in line
 
 
 class Headways:
@@ -64,7 +64,7 @@ class Headways:
                 pose_at(-_BEFORE),
                 max((k.clear for k in route.passages[:1]), default=0.0),
             )
-            stations = SPACING * np.arange(first, pose_at(clear + _BEYOND))
+            stations = SPACING * np.arange(first, pose_at(clear + _BEYOND), dtype=np.float64)
             rows = route.path.poses(body, stations, self._sweeps.is_plain)
             set_speeds(rows, first, route.path, driver, trip.speed_factor, self._margins)
             rows[:, TIME] -= rows[-first, TIME]

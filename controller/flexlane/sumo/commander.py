@@ -69,13 +69,10 @@ class Commander:
         """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,
         so it is put back by as much and moved up again."""
         vehicles = self._vehicles
-        for name in [name for name, speed in self.speeds.items() if speed < STANDING]:
-            if (
-                vehicles.getWaitingTime(name) + 1.5 > self._teleport_time
-                and name not in self._placed
-            ):
-                if (back := vehicles.getLanePosition(name) - _CREEP * self._step) >= 0:
-                    vehicles.moveTo(name, vehicles.getLaneID(name), back)
-                    vehicles.setSpeed(name, _CREEP)
-                    self._link.placed[name] = self.speeds.pop(name)
-                    self.speeds[name] = _CREEP
+        for name in [k for k, v in self.speeds.items() if v < STANDING and k not in self._placed]:
+            is_due = vehicles.getWaitingTime(name) + 1.5 > self._teleport_time
+            if is_due and (back := vehicles.getLanePosition(name) - _CREEP * self._step) >= 0:
+                vehicles.moveTo(name, vehicles.getLaneID(name), back)
+                vehicles.setSpeed(name, _CREEP)
+                self._link.placed[name] = self.speeds[name]
+                self.speeds[name] = _CREEP

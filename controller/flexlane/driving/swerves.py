@@ -1,0 +1,44 @@
+"""Steering round a standing body that reaches a little way into a vehicle's lane."""
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.right_of_way import bodies, ledger
+from flexlane.right_of_way.course import Route, pose_at
+from flexlane.right_of_way.ground import COS, HALF_LENGTH, SIN, SPACING, X, Y, is_in_line
+from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.path import Path, Slide
+from flexlane.right_of_way.sweeps import HUMAN_ROOM
+from flexlane.traffic.snapshot import STANDING
+
+_SIGHT = 40.0  # m
+_OFFSETS = (0.3, 0.6, 1.0)  # m
+_RAMP = 10.0  # m in which it moves aside, if there are as many, and back
+
+
+def way_round(holder: Holder, seen: Floats, step: float) -> Route | None:
+    """Its route with a swerve that begins where it could stop, if one gets it past."""
+    course, book, kind = holder.course, holder.book, holder.driver.type
+    last = min(holder.pose + pose_at(_SIGHT), course.last)
+    _, number = bodies.expected_room(book.table, book.rows, seen, holder.number, last)
+    if number < 0 or (body := seen[number])[bodies.SPEED] >= STANDING:
+        return None
+    if body[bodies.ROOM] > HUMAN_ROOM:  # a person on a crosswalk
+        return None
+    first = bodies.contact(course.rows, holder.pose - course.first, last - course.first, body)
+    pose, route = course.rows[first], course.route
+    meets = (course.first + first) * SPACING
+    start = max(ledger.reach(book.table, holder.number, step) * SPACING, meets - _RAMP)
+    past = meets + 2 * body[HALF_LENGTH] + kind.length + 1
+    if is_in_line(pose, body, body[bodies.ROOM]) or start > meets - 1:
+        return None
+    away = 1j * complex(pose[COS], pose[SIN])
+    away *= np.sign((complex(pose[X] - body[X], pose[Y] - body[Y]) / away).real)
+    stations = np.arange(start, past + _RAMP, SPACING)
+    for offset in _OFFSETS:
+        swerve = Slide(start, past + _RAMP, meets - SPACING, past, offset * away, returns=True)
+        path = Path(route.path.pieces, (*route.path.slides, swerve))
+        rows = path.poses(kind.body, stations, lambda _: False)
+        if bodies.contact(rows, 0, len(rows) - 1, body) < 0:
+            return route._replace(path=path)
+    return None
