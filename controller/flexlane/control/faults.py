@@ -44,7 +44,8 @@ class Faults:
             return stations
         noise = self._random.normal(0, spread, len(numbers))
         self._errors[numbers] += POSITION_WEIGHT * (noise - self._errors[numbers])
-        return np.add(stations, self._errors[numbers].clip(-2, 2), dtype=np.float64)
+        estimates: Floats = stations + self._errors[numbers].clip(-2, 2)
+        return estimates
 
     def ages(self, numbers: Ints) -> Floats | int:
         """The steps since the last message that each has heard was sent."""

@@ -283,6 +283,7 @@ class SharedRoad:
                     break
                 hurry = max(hurry, each.clear)
             self._aims[holder.number] = *aim, hurry, holder.give_way, math.inf
+        speeds.note_hurries(self._aims, self._book.waits[: self._book.count[0]])
 
     def _admits(self, head: Head, coming: Mapping[Head, str]) -> bool:
         if head not in self._barred:

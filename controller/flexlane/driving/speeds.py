@@ -19,8 +19,11 @@ from flexlane.right_of_way.ledger import (
     END,
     GAP,
     LAST,
+    NEAR,
+    OTHER,
     SPEED,
     STATION,
+    WHO,
     is_leaving,
 )
 from flexlane.right_of_way.margins import GENTLE
@@ -40,6 +43,15 @@ _BESIDE = 1.5  # m short of a body that is not in line at which it stops, to be 
 _FOLLOWING = 0.6  # m
 _ON_TIME = 0.03  # s
 _CREEP = 0.05  # m/s; it rather stands than goes slower
+
+
+@compiled
+def note_hurries(aims: Floats, waits: Ints) -> None:
+    """Nobody loses time for its slot while one with a sooner slot waits for it."""
+    for w in range(len(waits)):
+        waiter, other = aims[waits[w, WHO]], aims[waits[w, OTHER]]
+        if waiter[SLOT] < other[SLOT]:
+            other[HURRY] = max(other[HURRY], (waits[w, NEAR] + 1) * SPACING)
 
 
 @compiled

@@ -21,6 +21,7 @@ from flexlane.traffic.snapshot import LOOK, Itinerary, Place
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
 _LEAST_GAP = 0.75  # m beyond the clearance
 _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
+_AMID = 60.0  # m in which it is out of any junction in which it was taken over
 _SHORT = 0.5  # m before a zone's line at which one that is not under control is stopped
 _EASING = 0.5  # the share of its braking with which it falls back until it can be taken over
 
@@ -74,6 +75,10 @@ class Takeover:
         route = self._router.route(
             own, trip, self._router.start(place, angle, own.type.length), station
         )
+        lines = (k for _, k in route.path.lines(station, route.end) if k > station)
+        if all(each.clear <= station or each.line > station for each in route.passages):
+            amid = min([*lines, *(low for low, _ in route.unbroken if low > station), route.end])
+            route = route._replace(amid=min(amid - _SHORT, station + _AMID))
         course = lay_course(route, own, trip.speed_factor, station - _BEHIND, self._sweeps, margins)
         holder = Holder(name, own, driver, trip, course, book, book.enter(station, speed))
         kind, gap = own.type, max(margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap)
@@ -87,8 +92,8 @@ class Takeover:
         self.lay(holder, course)
         slowest = speed - kind.max_decel * margins.step
         passages = (each.line for each in route.passages if each.clear > station)
-        room = min(passages, default=math.inf) - station - _SHORT - speed * LOOK
-        can_wait = room > 0 and not_before(room, math.inf, kind.max_decel, margins.step) >= slowest
+        room = min(passages, default=math.inf) - station - _SHORT / 2
+        can_wait = not_before(room, math.inf, kind.max_decel, margins.step) >= slowest
         if can_wait and course.rows[holder.pose - course.first :][:8, ALLOWED].min() < slowest:
             book.leave(holder.number)
             return None
@@ -133,9 +138,8 @@ class Takeover:
     def rerouted(self, holder: Holder, change: Change | None = None) -> Course:
         """Its course as it would be chosen now, from the end of its right of way on."""
         path, floor = holder.course.route.path, holder.end * SPACING
-        return self._course(
-            holder, self._router.route(holder.driver, holder.itinerary, path, floor, change)
-        )
+        route = self._router.route(holder.driver, holder.itinerary, path, floor, change)
+        return self._course(holder, route._replace(amid=min(holder.course.route.amid, floor)))
 
     def swerve(self, holder: Holder, seen: Floats) -> None:
         """It has to ask anew for all ground that it does not need to stop."""

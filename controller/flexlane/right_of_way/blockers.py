@@ -7,6 +7,7 @@ import numpy as np
 from flexlane.compiled import Floats, Ints
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.holder import Holder, Refusal, Why
+from flexlane.traffic.snapshot import STANDING
 
 _QUEUEING = 2.0  # m/s
 _LONG_WAIT = 120.0  # s
@@ -81,4 +82,6 @@ class Blockers:
             return Refusal(Why.ROOM, self._names[body]), self._holders.get(
                 int(self._owners.item(body))
             )
+        if holder.speed < STANDING and (first := self._holders.get(holder.book.awaited(number))):
+            return Refusal(Why.TURN, first.name), first
         return (Refusal(Why.ROOM, blocker.name), blocker) if blocker else None

@@ -19,6 +19,7 @@ from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
 AHEAD = 600.0  # m that are laid out at once
 _RUN_OUT = 10.0  # m beyond the end of a trip
+_SAMPLED = 0.97  # of the sideways limit, since a heading may peak between two poses
 _SHORT = 0.3  # m before a line at which a vehicle stands
 
 
@@ -51,6 +52,8 @@ class Route(NamedTuple):
     passages: tuple[Passage, ...]
     # The stations between which it may not wait, even if it would be in nobody's way.
     unbroken: tuple[tuple[float, float], ...]
+    # The station up to which it may queue anywhere: it was taken over in others' way.
+    amid: float = -math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +98,7 @@ def lay_course(
 ) -> Course:
     """From the station `start`, to well beyond the metres from there that are `held`."""
     kind, path = driver.type, route.path
-    end = route.end + {Ending.ARRIVAL: _RUN_OUT, Ending.LINE: -_SHORT}.get(route.ending, 0.0)
+    end = route.end + {Ending.ARRIVAL: _RUN_OUT, Ending.LINE: -_SHORT}.get(route.ending, SPACING)
     first = pose_at(start)
     last = max(min(math.floor(end / SPACING), pose_at(start + held + AHEAD)), first + 1)
     stations = SPACING * np.arange(first, last + 1, dtype=np.float64)
@@ -119,6 +122,8 @@ def lay_course(
         inside = between(line - _SHORT, line + link.length)[:, STANDS]
         if link.foes and len(inside):  # to a driver, one that has crossed a line is in the way
             inside[: inside.argmin()] = 0
+    walked = (k.enters for sweep, own in meetings.items() if not sweep.body for k in own)
+    between(start, min([route.amid, *walked]))[:, STANDS] = 1
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1
@@ -141,7 +146,8 @@ def set_speeds(
     for low, high, limit in limits:
         part = rows[max(pose_at(low) - first - 1, 0) : max(pose_at(high) - first, 0), ALLOWED]
         np.minimum(part, limit, out=part)
-    _profile(rows, kind.max_accel, GENTLE * kind.max_decel, margins.lateral_accel, margins.step)
+    lateral = _SAMPLED * margins.lateral_accel
+    _profile(rows, kind.max_accel, GENTLE * kind.max_decel, lateral, margins.step)
 
 
 def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:

@@ -132,7 +132,9 @@ class Humans:
             sees = self._attentive and inside in link.foes and not shown.only
             if sees and station <= line and rest <= meeting.first:
                 return False
-        if driven.speed >= STANDING or driven.due is not None:
+        if driven.due is not None:  # SUMO puts nobody in who would run into a standing body
+            return not outlook.committed or holder.speed >= STANDING
+        if driven.speed >= STANDING:
             return True
         if any(head in shown.starting for head in heads):
             return not outlook.committed or bool(shown.only)
@@ -150,8 +152,11 @@ def _race(
     kind, speed, station = driven.driver.type, driven.speed, way.start + driven.position
     due, top = driven.due or 0.0, max(min(kind.max_speed, _SPEEDING * way.limit), speed)
     metres = max(meeting.first - station, 0.0)
-    if driven.automated and driven.due is not None and metres:
-        return None
+    # One that has found no room to depart may find none for long, so it holds only what it needs.
+    if driven.due is not None and metres and (driven.automated or not due):
+        speed = 0.0 if driven.automated else speed
+        if metres > speed * (1 + speed / (2 * kind.max_decel)):
+            return None
     then = min(math.sqrt(speed**2 + 2 * kind.max_accel * metres), top)
     soonest = due + (then - speed) / kind.max_accel
     soonest += (metres - (then**2 - speed**2) / (2 * kind.max_accel)) / top

@@ -118,6 +118,15 @@ class Ledger:
         _cut(self.table, self.rows, number, pose, step)
         _cascade(self.table, self.rows, self.waits, self.count, step)
 
+    def awaited(self, number: int) -> int:
+        """The next vehicle that has to pass before this one can go on, or `NOBODY`."""
+        waits = self.waits[: self.count[0]]
+        waits = waits[waits[:, WHO] == number]
+        waits = waits[
+            (waits[:, NEAR] + 1) * SPACING > self.table[waits[:, OTHER], STATION] + _ROUNDING
+        ]
+        return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
+
     def behind_jammed(self) -> set[int]:
         """Those who wait for one that is jammed."""
         waits, table = self.waits[: self.count[0]], self.table
