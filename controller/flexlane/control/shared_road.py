@@ -184,7 +184,9 @@ class SharedRoad:
                 if is_new and speed > (cap := takeover.cap(driver, trip, place, speed, False)):
                     self._caps[name] = commands.entry_speeds[name] = cap  # SUMO put it in too fast
                 elif due and (
-                    taken := takeover.take(name, driver, trip, place, pose, snapshot.step)
+                    taken := takeover.take(
+                        name, driver, trip, place, pose, snapshot.step, self._scene.but(name)
+                    )
                 ):
                     self._enter(taken, commands)
                 elif (
@@ -194,6 +196,8 @@ class SharedRoad:
         self._people.see(sensed.persons)
         self._persons = [each.name for each in sensed.persons]
         self._see_lanes(snapshot, sensed)
+        for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
+            self._caps[name] = min(cap, self._caps.get(name, cap))
 
     def _see_lanes(self, snapshot: Snapshot, sensed: Sensed) -> None:
         lanes, driven = (
@@ -205,7 +209,9 @@ class SharedRoad:
             if name not in self.holders:
                 driver, speed = snapshot.drivers[name], seen[rows[name]]
                 driven[lane].append(Driven(name, position, speed, driver, name in self._trips))
-                lanes[lane].append(Neighbour(position, speed, driver.type.length, None))
+                lanes[lane].append(
+                    Neighbour(position, speed, driver.type.length, None, False, driven[lane][-1])
+                )
         self._leading, self._stopping = set[str](), set()
         for name, holder in self.holders.items():
             route, station = holder.course.route, holder.station
@@ -248,12 +254,12 @@ class SharedRoad:
         )
         self._barred.clear()
         self._looks += 1
-        book, behind_jams = self._book, self._book.behind_jammed()
-        bodies.mark_led(book.table, book.rows, self._scene.bodies, book.waits[: book.count[0]])
+        behind_jams = self._book.behind_jammed()
+        admission.note_drivers()
         for holder in self.holders.values():
             holder.is_stalled &= holder.name == self._faults.broken
-            if not holder.is_stalled:
-                admission.review(holder, holder.number in behind_jams)
+            if not holder.is_stalled and admission.review(holder, holder.number in behind_jams):
+                self._changes.put_off(holder)
             if (self._looks + holder.number) % 3 == 0 and not holder.is_stalled:
                 if holder.is_jammed or (holder.refusal and holder.refusal.why in _OBSTRUCTED):
                     self._takeover.swerve(holder, self._scene.bodies)

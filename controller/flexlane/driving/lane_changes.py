@@ -5,7 +5,7 @@ sooner wherever the next lane has a gap.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from flexlane.driving.routes import Change, Router
@@ -16,7 +16,9 @@ from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.humans import Driven
 from flexlane.right_of_way.margins import Margins
+from flexlane.traffic.snapshot import LOOK
 
 _SIGHT = 70.0  # m ahead within which a slow vehicle matters
 _SLOW = 0.5  # of the speed that the one behind would like
@@ -30,6 +32,7 @@ class Neighbour(NamedTuple):
     length: float
     holder: Holder | None
     is_held: bool = False  # whether it is slow only for its slot or its right of way
+    driven: Driven | None = None
 
 
 class LaneChanges:
@@ -74,6 +77,28 @@ class LaneChanges:
             is_open = beside and not self._is_obstructed(holder, beside, position)
             if is_open and self.change(holder, Change(side, holder.speed), side * shift > 0):
                 return
+
+    def shadows(self, holder: Holder) -> Iterator[tuple[str, float]]:
+        """SUMO shows a steered vehicle to the drivers of one lane only. These are the speeds at
+        which those in the other would follow it, as they do in SUMO's own slow lane changes."""
+        path, kind, station = holder.course.route.path, holder.driver.type, holder.station
+        for slide in (k for k in path.slides if k.changes_lane and k.start < station < k.end):
+            piece = path.at(slide.leaves + (SPACING if station <= slide.leaves else -SPACING))
+            rear = station - piece.start - kind.length
+            behind = [k for k in self.lanes.get(piece.lane, ()) if k.position < rear]
+            if behind and (driven := behind[-1].driven):
+                decel, gap = driven.driver.type.max_decel, rear - driven.position - 1
+                lag = decel * self._margins.human_gap
+                speed = math.sqrt(lag**2 + holder.speed**2 + 2 * decel * max(gap, 0.0)) - lag
+                if speed < driven.speed + driven.driver.type.max_accel * LOOK:
+                    yield driven.name, speed
+
+    def put_off(self, holder: Holder) -> None:
+        """A change whose ground was taken back waits for the next gap, or is given up."""
+        start = holder.end * SPACING
+        goal = holder.course.standing_from(holder.end + 1) * SPACING
+        if any(k.changes_lane and start <= k.start < goal for k in holder.course.route.path.slides):
+            self._takeover.lay(holder, self._takeover.rerouted(holder))
 
     def change(self, holder: Holder, change: Change, is_needed: bool = False) -> bool:
         """Ask for a lane change from the end of its right of way on. Returns whether it has it."""

@@ -108,6 +108,7 @@ class Router:
         if ending is Ending.STOP and trip.stop:
             there = (k.start for k in pieces[::-1] if k.lane is trip.stop.lane)
             end = max(next(there, pieces[-1].start) + trip.stop.position, floor)
+            ending = Ending.LINE if trip.parks else ending
         elif pieces[-1].edge < last:
             ending = Ending.LINE
         slides += self._seams(pieces, floor, trip.speed_factor)
@@ -265,7 +266,7 @@ class Router:
             links = [link for link in links if link.allows(kind)]
             # On a track for both directions, SUMO's drivers take turns.
             shared = bool(edge.reverse or (after and after.edge.reverse))
-            at_zone = bool(self._area.zone_of(edge.target))
+            at_zone = bool(onward and self._area.zone_of(edge.target))
             passable = (
                 bool(links) and all(map(self._area.is_free, links)) and (at_zone or not shared)
             )

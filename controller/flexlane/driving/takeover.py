@@ -9,7 +9,7 @@ from flexlane.driving.routes import Change, Router
 from flexlane.driving.swerves import way_round
 from flexlane.network.area import Area
 from flexlane.network.traffic import Driver
-from flexlane.right_of_way import ledger
+from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at
 from flexlane.right_of_way.ground import ALLOWED, PLACED, SPACING
 from flexlane.right_of_way.holder import Holder
@@ -49,6 +49,10 @@ class Takeover:
         gives_way = link and place.lane is not link.via[-1] and not self._area.is_free(link)
         if place.edge + bool(link) >= len(legs) or gives_way:
             return False
+        if trip.parks and trip.stop:
+            before = legs[place.edge : trip.stop.edge]
+            if not any(self._area.zone_of(each.edge.target) for each in before):
+                return False
         if self._area.zone_of(link.node if link else place.lane.edge.origin) and (link or is_new):
             return bool(link) or place.position < self._router.exit_range / 2
         reach = max(self._reach, 1.5 * speed**2 / (2 * GENTLE * driver.type.max_decel))
@@ -67,9 +71,16 @@ class Takeover:
         return min(cap, max(speed - _EASING * lag, 0.0)) if due else cap
 
     def take(
-        self, name: str, driver: Driver, trip: Itinerary, place: Place, pose: list[float], now: int
+        self,
+        name: str,
+        driver: Driver,
+        trip: Itinerary,
+        place: Place,
+        pose: list[float],
+        now: int,
+        seen: Floats,
     ) -> Holder | None:
-        """None if it has first to slow for a bend, or fall back from the one ahead."""
+        """None if it has first to slow for a bend, or fall back from a body ahead."""
         (*_, angle, speed), station, book, margins = pose, place.position, self._book, self._margins
         own = self._derated(driver)
         route = self._router.route(
@@ -92,9 +103,12 @@ class Takeover:
         self.lay(holder, course)
         slowest = speed - kind.max_decel * margins.step
         passages = (each.line for each in route.passages if each.clear > station)
-        room = min(passages, default=math.inf) - station - _SHORT / 2
+        room = min(passages, default=station + AHEAD) - station - _SHORT / 2
         can_wait = not_before(room, math.inf, kind.max_decel, margins.step) >= slowest
-        if can_wait and course.rows[holder.pose - course.first :][:8, ALLOWED].min() < slowest:
+        reach = ledger.reach(book.table, holder.number, margins.step)
+        in_the_way = bodies.expected_room(book.table, book.rows, seen, holder.number, reach)[1] >= 0
+        too_fast = course.rows[holder.pose - course.first :][:8, ALLOWED].min() < slowest
+        if can_wait and (too_fast or (in_the_way and slowest > 0)):
             book.leave(holder.number)
             return None
         numbers = [holder.number, *book.settle(holder.number, margins.step).tolist()]

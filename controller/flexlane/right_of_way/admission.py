@@ -89,6 +89,7 @@ class Admission:
             self._asking.remove(holder)
         if not refusal:
             self._book.claim(holder.number, goal)
+            self.note_drivers()
             holder.refusal = None
             holder.set(ledger.WISH, -math.inf)
             holder.set(ledger.BLOCKER, ledger.NOBODY)
@@ -96,8 +97,14 @@ class Admission:
                 holder.turns[passage.edge] = next(self._turns)
         return refusal
 
-    def review(self, holder: Holder, behind_jam: bool) -> None:
-        """Take back what has become unsafe or useless, where the vehicle can still stop."""
+    def note_drivers(self) -> None:
+        book = self._book
+        bodies.mark_led(book.table, book.rows, self.around.bodies, book.waits[: book.count[0]])
+
+    def review(self, holder: Holder, behind_jam: bool) -> bool:
+        """Take back what has become unsafe or useless, where the vehicle can still stop. Returns
+        whether anything was."""
+        end = holder.end
         holder.give_way, jammed, step = math.inf, False, self._margins.step
         for start, goal in self._stretches(holder):
             committed = ledger.reach(self._book.table, holder.number, step) >= start
@@ -119,6 +126,7 @@ class Admission:
             for each in holder.course.route.passages
             if each.edge in holder.turns and each.line < holder.end * SPACING
         }
+        return holder.end < end
 
     def stall(self, holder: Holder) -> None:
         """One that has broken down keeps only what it needs to stop."""
@@ -249,12 +257,24 @@ class Admission:
             for threat in others.threats(holder, self._meetings(holder, start, goal), outlook):
                 outside = threat.yields and not outlook.committed
                 station = min((start - 1) * SPACING, threat.station) if outside else threat.station
-                holder.give_way = min(holder.give_way, station)
+                holder.give_way = min(holder.give_way, self._off_crosswalks(holder, station))
                 if not (threat.passing or refusal) and threat.station < math.inf:
                     refusal = Refusal(why, threat.name)
                     if not outlook.committed:
                         return refusal
         return refusal
+
+    def _off_crosswalks(self, holder: Holder, station: float) -> float:
+        """The last place up to a station at which it can still stop and block no crosswalk."""
+        reach = ledger.reach(self._book.table, holder.number, self._margins.step) * SPACING
+        for sweep, enters, leaves, *_ in holder.course.meetings[::-1]:
+            if (
+                isinstance(sweep.place, Crosswalk)
+                and reach <= enters + SPACING
+                and enters < station < leaves
+            ):
+                station = enters
+        return station
 
     def _threats(self, holder: Holder, start: int, goal: int, outlook: Outlook) -> Iterator[Threat]:
         meetings = self._meetings(holder, start, goal)

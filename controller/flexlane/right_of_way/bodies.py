@@ -117,11 +117,12 @@ def mark_led(table: Floats, rows: Floats, bodies: Floats, waits: Ints) -> None:
 
 
 @compiled
-def could_reach(rows: Floats, times: Floats, people: Floats) -> int:
-    """The first of these people who could be at one of the poses by its time, or else -1.
+def could_reach(rows: Floats, times: Floats, people: Floats) -> Ints:
+    """Those of these people who could be at one of the poses by its time.
 
     Nobody turns round: in a time, a person gets anywhere in the circle that lies that far ahead.
     """
+    found, count = np.empty(len(people), np.int64), 0
     point = np.zeros(PLAIN)
     for n in range(len(people)):
         for k in range(len(rows)):
@@ -130,5 +131,6 @@ def could_reach(rows: Floats, times: Floats, people: Floats) -> int:
             point[Y] = people[n, Y] + half * people[n, SIN]
             point[COS] = 1.0
             if box_distance(rows[k], point) < half + people[n, ROOM] + people[n, HALF_WIDTH]:
-                return n
-    return -1
+                found[count], count = n, count + 1
+                break
+    return found[:count]

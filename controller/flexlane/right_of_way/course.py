@@ -123,7 +123,7 @@ def lay_course(
         if link.foes and len(inside):  # to a driver, one that has crossed a line is in the way
             inside[: inside.argmin()] = 0
     walked = (k.enters for sweep, own in meetings.items() if not sweep.body for k in own)
-    between(start, min([route.amid, *walked]))[:, STANDS] = 1
+    between(start, max(min([route.amid, *walked]), start))[:, STANDS] = 1
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1
@@ -189,17 +189,25 @@ def _profile(rows: Floats, accel: float, decel: float, lateral: float, step: flo
 
 
 @compiled
+def _turn(rows: Floats, k: int) -> float:
+    return float(abs(rows[k + 1, HEADING] - rows[k, HEADING])) if 0 <= k < len(rows) - 1 else 0.0
+
+
+@compiled
 def _cornering(rows: Floats, k: int, speed: float, lateral: float, step: float) -> float:
     """The highest speed, up to `speed`, at which a step from pose `k` keeps the sideways limit."""
     stride, turned, n = SPACING / step, 0.0, 0  # `stride` is the speed of one pose a step
+    # A peak that two intervals share may all fall into one step.
+    peak = min(_turn(rows, k), _turn(rows, k + 1)) - max(_turn(rows, k - 1), _turn(rows, k + 2))
+    turned += max(peak, 0.0)
     while n * stride < speed and k + n + 1 < len(rows):
-        more = abs(rows[k + n + 1, HEADING] - rows[k + n, HEADING])
+        more = _turn(rows, k + n)
         # A step begins between two poses, so its odd part may lie at either end.
-        odd = max(more, abs(rows[k, HEADING] - rows[max(k - 1, 0), HEADING]))
+        odd = max(more, _turn(rows, k - 1))
         if (n + 1) * stride * (turned + odd) > lateral * step:
             more = odd
             if not n:  # all of that turn may fall into one step, however short
-                return float(min(speed, lateral * step / more))
+                return float(min(speed, lateral * step / (turned + more)))
             base, rate = turned - n * more, more / stride  # v * (base + rate * v) = lateral * step
             top = 2 * lateral * step / (base + math.sqrt(base * base + 4 * rate * lateral * step))
             return float(min(speed, top))

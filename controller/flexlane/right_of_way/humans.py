@@ -24,6 +24,8 @@ _SPEEDING = 1.3  # times a speed limit; few drivers go faster
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
 _AT_THE_LINE = 10.0  # m within which one that stands is the first of its queue
 _ON_THE_LINE = 0.3  # m
+_CRAWL = 3.0  # m/s that a lane change reaches even in a queue
+_UNSEEN = 1.0  # s in which a vehicle reaches into the next lane before a driver there sees it
 
 
 class Driven(NamedTuple):
@@ -82,7 +84,9 @@ class Humans:
                         and self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                         and self._may_come(holder, meeting, lane, way, driven, outlook)
                     )
-                    if may_come and (threat := _race(holder, meeting, way, driven, outlook)):
+                    joins = place in holder.course.route.path.entered
+                    race = _cut_in if joins and driven.due is None else _race
+                    if may_come and (threat := race(holder, meeting, way, driven, outlook)):
                         yield threat
 
     def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
@@ -112,7 +116,8 @@ class Humans:
     ) -> bool:
         path, shown, station = holder.course.route.path, outlook.shown, way.start + driven.position
         lanes = (lane, *(link.origin for link, _ in way.links))
-        if any(path.entered.get(each, math.inf) <= meeting.enters for each in lanes):
+        pulls_out = way.aside and meeting.sweep.place in path.entered
+        if not pulls_out and any(path.entered.get(k, math.inf) <= meeting.enters for k in lanes):
             return False  # it is ahead or behind, in the same lane
         heads = [(link.signal, link.head) for link, line in way.links if station <= line]
         if shown.only and not any(head in shown.only for head in heads):
@@ -175,6 +180,32 @@ def _race(
         return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
     passing = driven.due is None and left < speed * (arrives + outlook.delay)
     return Threat(driven.name, meeting.enters, passing, station <= 0)
+
+
+def _cut_in(
+    holder: Holder, meeting: Meeting, way: _Way, driven: Driven, outlook: Outlook
+) -> Threat | None:
+    """For a lane change. None if the driver is ahead, or could follow safely once it sees the
+    vehicle in its lane. The vehicle counts only on the speed of the slowest that it waits for."""
+    kind, speed, station = driven.driver.type, driven.speed, way.start + driven.position
+    metres, own = meeting.leaves - holder.station, holder.driver.type
+    front = meeting.last - kind.length  # where the vehicle's will be when it has moved over
+    if station - kind.length > front - metres or (way.aside and station > front - metres):
+        return None
+    pace = holder.book.pace(holder.number)
+    seconds = max(holder.time_to(meeting.leaves), metres / max(pace, _CRAWL))
+    if way.aside:  # it would have to change lane too, and looks before it does
+        seconds, then, lost = 0.0, speed, max(speed - pace, 0.0) * min(seconds, _UNSEEN)
+        front -= metres + lost
+    else:
+        top = max(min(kind.max_speed, _SPEEDING * way.limit), speed)
+        then = min(speed + kind.max_accel * seconds, top) * (speed >= STANDING)
+    braking = max(then**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2
+    needed = (speed + then) / 2 * seconds + braking + then * outlook.spare * (not way.aside)
+    if station + needed < front - own.length:
+        return None
+    is_out = holder.station + holder.speed**2 / (2 * own.max_decel) > meeting.enters + SPACING
+    return Threat(driven.name, math.inf if is_out else meeting.enters)
 
 
 def _ways_to(place: Link | Lane) -> list[tuple[Lane, _Way]]:

@@ -127,6 +127,11 @@ class Ledger:
         ]
         return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
 
+    def pace(self, number: int) -> float:
+        """The lowest speed among a vehicle and all that it waits for."""
+        waits = self.waits[: self.count[0]]
+        return float(self.table[[number, *waits[waits[:, WHO] == number, OTHER]], SPEED].min())
+
     def behind_jammed(self) -> set[int]:
         """Those who wait for one that is jammed."""
         waits, table = self.waits[: self.count[0]], self.table
@@ -375,6 +380,8 @@ def _cut(table: Floats, rows: Floats, j: int, pose: int, step: float) -> bool:
     end = pose - 1
     while end > least and not rows[base + end, STANDS]:
         end -= 1
+    if end <= least and not rows[base + least, STANDS]:  # then it goes as far as it can
+        end = pose - 1
     if max(end, least) >= table[j, END]:
         return False
     table[j, END] = max(end, least)

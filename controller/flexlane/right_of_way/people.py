@@ -48,9 +48,14 @@ class People:
                 if isinstance(place, Crosswalk):
                     people[:, bodies.ROOM] = WALKING_ROOM
                 times += outlook.delay + outlook.spare / 2
-                if (found := bodies.could_reach(rows, times, people)) >= 0:
-                    ahead = meeting.enters if meeting.enters > holder.station - 0.5 else math.inf
-                    yield Threat(self._persons[near[found]].name, ahead)
+                ahead = meeting.enters if meeting.enters > holder.station - 0.5 else math.inf
+                for number in bodies.could_reach(rows, times, people).tolist():
+                    person = self._persons[near[number]]
+                    # It is enough to be able to stop for one who may never come.
+                    will_come = isinstance(place, Crosswalk) and (
+                        bool(place.heads) or person.road == place.id
+                    )
+                    yield Threat(person.name, ahead, not (will_come or outlook.shown.only))
 
     def is_crossing(self, name: str) -> bool:
         edges = self._network.edges
@@ -61,22 +66,20 @@ class People:
         shown, persons = outlook.shown, self._persons
         edge = place.lane.edge if isinstance(place, Crosswalk) else place
         around = [n for road in self._roads_at(edge.node) for n in self._by_road.get(road, ())]
+        # Whoever stands at a crosswalk without a signal is waiting for the traffic.
+        going = {
+            each.id
+            for each in self._network.nodes[edge.node].crosswalks
+            if each.heads and shown.opens(each) and (not shown.only or _is_among(each, outlook))
+        }
+        moving = [n for n in around if persons[n].speed >= STANDING and not shown.only]
         if isinstance(place, Edge):
-            going = {
-                each.id
-                for each in self._network.nodes[edge.node].crosswalks
-                if (not shown.only or _is_among(each, outlook)) and shown.opens(each)
-            }
-            moving = (n for n in around if persons[n].speed >= STANDING and not shown.only)
             return sorted({*moving, *(n for n in around if persons[n].waits_for in going)})
-        if shown.only and not _is_among(place, outlook):
-            return []
-        coming = [
-            n
-            for n in (around if shown.opens(place) else ())
-            if persons[n].waits_for == place.id
-            or (persons[n].speed >= STANDING and not persons[n].road.startswith(":"))
-        ]
+        if place.id in going:
+            coming = [n for n in around if persons[n].waits_for == place.id]
+            coming += (n for n in moving if not persons[n].road.startswith(":"))
+        else:
+            coming = [n for n in moving if persons[n].waits_for == place.id and not place.heads]
         return coming if shown.only else [*self._by_road.get(place.id, ()), *coming]
 
     def _roads_at_(self, name: str) -> list[str]:

@@ -37,6 +37,10 @@ class Scene:
         """Note a vehicle's number in the ledger, or -1."""
         self._vehicles[self.rows[name], [PLAIN, bodies.OWNER]] = 1, number
 
+    def but(self, name: str) -> Floats:
+        """The bodies of all other vehicles."""
+        return np.delete(self._vehicles, self.rows[name], axis=0)
+
     def complete(self, snapshot: Snapshot, people: Floats, persons: Sequence[str]) -> None:
         """With the people and the trains' further carriages."""
         self.bodies, self.names = self._vehicles, self._names

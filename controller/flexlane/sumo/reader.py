@@ -8,6 +8,7 @@ from flexlane.network.traffic import Driver
 from flexlane.sumo.link import Link
 from flexlane.traffic.snapshot import LOOK, Itinerary, Person, Place, Sensed, Snapshot
 
+_PARKING = 1  # among the flags of a stop
 _OVERSHOOT = 1.0  # m by which a vehicle at its stop may be beyond it
 
 
@@ -33,7 +34,6 @@ class Reader:
         sensed = None
         if news or frame.step % self._every == 0:
             news += (name for name, stop in self._stops.items() if self._next_stop(name) != stop)
-            gone += (k for k in self._stops if k in controlled and not link.lane_of(k))
             places = dict(self._places(each for each in frame.ids if each not in controlled))
             lights = link.api.trafficlight.getRedYellowGreenState
             shown = {name: lights(name) for name in self._signals}
@@ -65,7 +65,8 @@ class Reader:
             self._stops[name] = self._next_stop(name)
             if not float(vehicles.getStopParameter(name, 0, "speed") or 0):  # else a waypoint
                 place = self._place_of_stop(name, route, *stops[0])
-        return Itinerary(route, vehicles.getSpeedFactor(name), place)
+        parks = bool(place and vehicles.getStops(name, 1)[0].stopFlags & _PARKING)
+        return Itinerary(route, vehicles.getSpeedFactor(name), place, parks)
 
     def _place_of_stop(
         self, name: str, route: Sequence[str], edge: str, position: float

@@ -26,6 +26,7 @@ class Itinerary(NamedTuple):
     route: tuple[str, ...]
     speed_factor: float = 1.0
     stop: Place | None = None  # its next, until that is over
+    parks: bool = False  # whether it leaves the road for that
 
 
 class Person(NamedTuple):
