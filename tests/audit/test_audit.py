@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import fcd
 from flexlane import Scenario, run
 from flexlane.audit import bodies
-from flexlane.audit.audit import Attention, Audit, Criteria, Subject
+from flexlane.audit.audit import Audit, Criteria, Subject
 from flexlane.audit.frame import Frame
 from flexlane.audit.roads import Roads
 from flexlane.motion import crossing
@@ -40,13 +40,13 @@ def test_bodies_end_to_end_touch_whatever_the_rounding(angle, place):
     assert bodies.distance(*corners)[0] == 0
 
 
-def audited(tmp_path, dt=0.1, level=Attention.CORNERING, **vehicles):
+def audited(tmp_path, dt=0.1, watched=True, **vehicles):
     """Each vehicle drives east towards a line at x = 0, as step -> (x, y, speed[, angle])."""
     audit = Audit(Criteria(dt, 0.5, 0.3, 2, 3.5, 30), Roads({}.get), tmp_path / "trace.npy")
     for name in vehicles:
         audit.meet(name, Subject(5, 1.8, 20, 5, 10))
         audit.measure(name)
-        audit.watch(name, level)
+        audit.watch(name, watched)
         audit.set_stop_line(name, np.zeros(2), np.array([1.0, 0]))
     for step in range(60):
         x, y, speed, angle = np.array(
@@ -124,13 +124,13 @@ def test_the_audit_catches_a_planner_whose_margin_is_less_than_half_a_step_short
     assert (summary["status"], list(summary["violations_by_rule"])) == ("unsafe", ["encroachment"])
 
 
-@pytest.mark.parametrize(("level", "degrees"), [(Attention.NONE, 2), (Attention.CORNERING, 35)])
-def test_the_swing_after_a_jump_counts_only_for_a_vehicle_with_a_plan(tmp_path, level, degrees):
+@pytest.mark.parametrize(("watched", "degrees"), [(False, 2), (True, 35)])
+def test_the_swing_after_a_jump_counts_only_for_a_vehicle_under_control(tmp_path, watched, degrees):
     def drive(k):
         angle = 55 if 10 <= k < 15 else 92 if k >= 20 else 90
         return k - 0.5, 3.5 * (k >= 10), 10, angle
 
-    record = audited(tmp_path, level=level, car=drive).records["car"]
+    record = audited(tmp_path, watched=watched, car=drive).records["car"]
     assert record.lateral_accel == pytest.approx(10 * np.radians(degrees) / 0.1)
 
 

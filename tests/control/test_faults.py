@@ -1,18 +1,18 @@
 """Disturbances, breakdowns and failing solvers, in SUMO."""
 
+import re
 from itertools import count
-from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
 
+import fcd
 from effort import with_long
 from flexlane import Scenario, run
 from flexlane.control import assembly
+from flexlane.control.disturbances import Breakdown, Candidate
 from flexlane.control.margins import margins_for
 from flexlane.formation import cbs
-from flexlane.motion.plan import POSITION, REACH
-from flexlane.sumo.disturbances import Breakdown
 from planning import CAR
 
 METHODS = ("flexible", "fixed", "fcfs", "continuous")
@@ -46,16 +46,23 @@ def test_a_declared_delay_alone_puts_nobody_off_plan(method, delay):
 
 @pytest.mark.parametrize(("gate", "broken"), [(0.0, "near"), (-45.0, "far"), (-75.0, None)])
 def test_a_breakdown_stops_a_vehicle_before_it_is_in_the_way_of_others(gate, broken):
-    def pilot(name, position):
-        values = {POSITION: position, REACH: position + 10}
-        plan = Stub(value=lambda row, _: values[row], crossing=Stub(passage=None))
-        return Stub(id=name, type=CAR, motor=10.0, plan=plan)
-
-    breakdown = Breakdown(0, 60, approach=100, step=0.1)
-    pilots = {"near": pilot("near", -50), "far": pilot("far", -80)}
-    pilots["entering"] = pilot("entering", -98)  # it would block the junction behind
-    breakdown.speed(0, pilots, Stub(gate=lambda _: gate))
+    places = {"near": -50, "far": -80, "entering": -98}  # the last would block the junction behind
+    breakdown = Breakdown(Scenario(breakdown=0), approach=100)
+    candidates = (Candidate(k, at, 10, 5, at + 10, at + 10 < gate) for k, at in places.items())
+    breakdown.choose(0, candidates)
     assert breakdown.vehicle == broken
+
+
+@pytest.mark.parametrize("fields", [{}, {"automated": 0.7}, {"grid": "1x2", "lanes": 1}])
+def test_traffic_goes_round_or_waits_for_a_breakdown_in_the_junction(fields, tmp_path):
+    scenario = Scenario(method="continuous", vehicles=40, arm_length=150, volume=2000, **fields)
+    result = run(scenario.replace(breakdown=20, breakdown_place="junction"), out=tmp_path, fcd=True)
+    broken = result.summary["breakdown"]["vehicle"]
+    assert result.ok and fcd.least_clearance(tmp_path) > 0
+    lanes = re.findall(
+        f'id="{broken}".* speed="0.0+".* lane="(.*?)"', (tmp_path / "fcd.xml").read_text()
+    )
+    assert sum(lane.startswith(":") for lane in lanes) >= 600
 
 
 def test_disturbances_are_seeded():

@@ -12,16 +12,15 @@ import fcd
 from effort import with_long
 from flexlane import InputError, Scenario, capacity, load_scenario, report, run, sweep
 from flexlane.audit.roads import Roads
-from flexlane.control.fleet import SharedFleet
+from flexlane.control.setting import Setting
 from flexlane.demand.arrivals import Arrival
-from flexlane.motion import following
 from flexlane.reports.corridor import find_corridor
 from flexlane.reports.recording import read_recording
-from flexlane.sumo.dispatch import Dispatch
+from flexlane.right_of_way import admission
+from flexlane.sumo.commander import Commander
 from flexlane.sumo.generated.grid import walk
 from flexlane.sumo.generated.streets import Streets, beside, way_out
 from flexlane.sumo.observed.queues import queue_of
-from flexlane.sumo.shared.reserves import Reserves
 
 CORRIDOR = Scenario(
     grid="1x3",
@@ -98,36 +97,20 @@ def test_a_queue_ends_at_a_long_gap():
 def test_a_vehicle_goes_from_one_site_to_the_next_without_a_step_out_of_control(
     monkeypatch, method
 ):
-    takes, ends, take, finish = [], [], Dispatch.take, Dispatch.finish
-
-    def taking(self, plan, *rest):
-        takes.append((plan.vehicle.id, plan.first))
-        take(self, plan, *rest)
-
-    def finishing(self, now):
-        done = finish(self, now)
-        ends.extend((plan.vehicle.id, now) for plan in done)
-        return done
-
-    monkeypatch.setattr(Dispatch, "take", taking)
-    monkeypatch.setattr(Dispatch, "finish", finishing)
-    assert run(CORRIDOR.replace(method=method, lanes=1, volume=1200, vehicles=30, fleet="paper")).ok
-    between = set(ends) - set(dict(ends).items())
-    assert len(between) > 15 and between <= set(takes)
+    taken, write = [], Commander.write
+    monkeypatch.setattr(Commander, "write", lambda own, k: taken.extend(k.taken) or write(own, k))
+    result = run(CORRIDOR.replace(method=method, lanes=1, volume=1200, vehicles=30))
+    assert result.ok and result.summary["handed_back_early"] == 0
+    assert sorted(taken) == sorted(result.vehicles.id)
 
 
 def test_the_audit_covers_the_road_between_two_sites(monkeypatch):
     scenario = CORRIDOR.replace(lanes=1, volume=6000, vehicles=60, method="fcfs", fleet="paper")
     assert run(scenario).ok
-    gaps, breach = SharedFleet.__init__, following._breach
-
-    def careless(self, *arguments):
-        gaps(self, *arguments)
-        object.__setattr__(self.margins.rules, "reaction_steps", 0)
-
-    monkeypatch.setattr(SharedFleet, "__init__", careless)
-    monkeypatch.setattr(following, "_breach", lambda *given: breach(*given[:-1], -9.0))
-    monkeypatch.setattr(following, "_lower", lambda *given: None)
+    margins = Setting.margins.func
+    careless = property(lambda setting: margins(setting)._replace(time_gap=setting.scenario.step))
+    monkeypatch.setattr(Setting, "margins", careless)
+    scenario = scenario.replace(encroachment_time=2, reaction_time=0.1)
     reported, forces = [], Roads.forces
 
     def noting(self, one, other, gap):
@@ -144,9 +127,10 @@ def test_the_audit_covers_the_road_between_two_sites(monkeypatch):
 def test_an_overloaded_ring_drains_and_would_lock_without_the_room_that_is_kept(monkeypatch):
     summary = run(RING).summary
     assert (summary["status"], summary["teleports"]) == ("ok", 0)
-    monkeypatch.setattr(Reserves, "left_by", lambda *_: 0.0)
-    monkeypatch.setattr("flexlane.runner._patience", lambda _: 40.0)
-    assert run(RING).summary["status"] == "stuck"
+    monkeypatch.setattr(admission, "would_lock", lambda *_: None)
+    monkeypatch.setattr("flexlane.simulation.ending._patience", lambda _: 40.0)
+    summary = run(RING).summary
+    assert summary["status"] == "stuck" and "has no room behind" in summary["reason"]
 
 
 @pytest.mark.parametrize("method", with_long(["flexible", "signal"], ["fixed", "signal-webster"]))

@@ -9,8 +9,8 @@ import pytest
 import fcd
 import soak
 from flexlane import InputError, Scenario, run
-from flexlane.sumo.mixed.guard import Guard
-from flexlane.windows import signal
+from flexlane.right_of_way.humans import Humans
+from flexlane.signals import lights
 
 BUSY = Scenario(method="continuous", automated=0.5, volume=3000, vehicles=80, arm_length=250)
 COMMANDS = (
@@ -35,7 +35,7 @@ def test_it_is_safe_by_sumos_own_record_and_beats_the_signal(busy):
         assert busy.summary[key] < baseline.summary[key]
 
 
-def test_those_without_plans_are_measured_like_everyone_else(busy):
+def test_those_that_sumo_drives_are_measured_like_everyone_else(busy):
     least = fcd.least_clearance(busy.folder)
     assert -0.001 < least - busy.summary["min_clearance_m"] < 0.1  # which is between steps too
     turning = busy.vehicles.query("turn != 'straight' and automated == 0")
@@ -110,22 +110,20 @@ def test_safety_does_not_rest_on_the_humans_braking(method):
     assert run(CARELESS.replace(method=method)).ok
 
 
-def test_one_that_is_let_go_on_a_green_counts_while_it_still_holds_its_plan():
+def test_a_few_humans_among_many_automated_vehicles():
     fields = {"volume": 4000, "seed": 5, "automated": 0.9, "keep_lanes": True, "vehicles": 60}
     assert run(Scenario(method="continuous", **fields)).ok
 
 
-def test_without_the_windows_those_humans_are_hit(monkeypatch):
-    monkeypatch.setattr(Guard, "endanger", lambda *_: None)
-    monkeypatch.setattr(Guard, "taken", lambda *_: [])
-    monkeypatch.setattr(Guard, "should_rebook", lambda *_: False)
+def test_without_their_occupancies_those_humans_are_hit(monkeypatch):
+    monkeypatch.setattr(Humans, "threats", lambda *_: ())
     summary = run(CARELESS).summary
     assert summary["status"] == "collision"
     assert summary["collisions_automated"]
 
 
 def test_a_signal_that_breaks_a_rule_makes_the_run_unsafe(monkeypatch):
-    monkeypatch.setattr(signal, "LEAST_GREEN", 1.0)
+    monkeypatch.setattr(lights, "LEAST_GREEN", 1.0)
     summary = run(BUSY.replace(vehicles=20, arm_length=60, automated=0)).summary
     assert summary["status"] == "unsafe"
     assert list(summary["violations_by_rule"]) == ["signal_green"]

@@ -9,13 +9,12 @@ import shapely
 
 import fcd
 import soak
-from effort import failing, long, with_long
+from effort import long, with_long
 from flexlane import InputError, Scenario, run
+from flexlane.right_of_way.people import People
 from flexlane.sumo.generated.network import build_network
-from flexlane.sumo.mixed.walks import Walks
 
 TOWN = Scenario(method="continuous", pedestrians=900, volume=2500, vehicles=70, arm_length=200)
-OVERTAKES = "one that has no place in the formation yet overtakes one that changes lane"
 ARMS = ("north", "east", "south", "west")
 
 
@@ -90,9 +89,8 @@ def test_an_adaptive_baseline_leaves_out_a_walk_that_nobody_waits_for(method, tm
 
 
 def test_the_audit_notices_a_vehicle_that_does_not_keep_off(monkeypatch):
-    monkeypatch.setattr(Walks, "taken", lambda *_: iter(()))
-    monkeypatch.setattr(Walks, "bars", lambda *_: False)
-    monkeypatch.setattr(Walks, "is_clear", lambda *_: True)
+    see = People.see
+    monkeypatch.setattr(People, "see", lambda self, _: see(self, ()))
     result = run(TOWN)
     assert not result.ok and result.summary["violations_by_rule"]["walk_clearance"]
 
@@ -102,7 +100,7 @@ def test_the_audit_notices_a_vehicle_that_does_not_keep_off(monkeypatch):
     [
         long({"method": "fcfs"}),
         long({"method": "flexible", "arm_length": 300, "fleet": "paper"}),
-        failing({"method": "flexible", "arm_length": 300}, because=OVERTAKES),
+        long({"method": "flexible", "arm_length": 300}),
         {"automated": 0.5},
         {"grid": "1x2", "lanes": 1, "volume": 1000},
     ],

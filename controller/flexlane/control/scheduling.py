@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from flexlane.continuous.proposals import Proposals, load_scheduler
 from flexlane.control.controller import Log
 from flexlane.control.formations import Formations
+from flexlane.control.pauses import Pauses
 from flexlane.control.setting import Setting
 from flexlane.driving.lane_changes import LaneChanges
 from flexlane.driving.routes import Change, Router
@@ -31,6 +32,7 @@ class Scheduling:
         scenario = self._scenario = setting.scenario
         self._log, self._step = log, setting.margins.step
         self._formations = Formations(setting.formations, log)
+        self.pauses = Pauses(setting.network, setting.area)
         self._schedules = {
             zone: Schedule(Headways(router, sweeps, setting.margins), self._method())
             for zone in setting.area.zones
@@ -41,7 +43,6 @@ class Scheduling:
         self._chooses_lanes = (
             scenario.method == "continuous" or self._is_plugin
         ) and not scenario.keep_lanes
-        self._entries: dict[Holder, list[Entry]] = {}
         self._expected: dict[tuple[str, int], list[tuple[str, str, float]]] = {}
 
     @property
@@ -52,9 +53,9 @@ class Scheduling:
     def withholds(self, holder: Holder, passage: Passage) -> str | None:
         """One that was left out of the schedule, since it was held up, goes as soon as it can."""
         entries = (k for k in self._schedules[passage.zone].open if k.holder is holder)
-        if not self._is_plugin or passage.line < holder.station:
-            return None
-        return self._scenario.method if all(k.slot is None for k in entries) else None
+        needs_slot = self._is_plugin and passage.line >= holder.station
+        lacks_slot = needs_slot and all(each.slot is None for each in entries)
+        return self._scenario.method if lacks_slot or self.pauses.holds(holder, passage) else None
 
     def sooner(self, holder: Holder, passage: Passage) -> Iterable[tuple[Holder, Passage]]:
         return list(self._schedules[passage.zone].sooner(holder))

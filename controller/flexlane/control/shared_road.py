@@ -13,6 +13,7 @@ from flexlane.control.lights import Lights
 from flexlane.control.scheduling import Scheduling
 from flexlane.control.setting import Setting
 from flexlane.driving import speeds
+from flexlane.driving.approach import Approach
 from flexlane.driving.lane_changes import LaneChanges, Neighbour
 from flexlane.driving.routes import Router
 from flexlane.driving.takeover import Takeover
@@ -25,7 +26,7 @@ from flexlane.right_of_way.departures import Departures
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.humans import Driven, Humans
-from flexlane.right_of_way.lights import Head
+from flexlane.right_of_way.lights import Head, Shown
 from flexlane.right_of_way.people import People
 from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.scene import Scene
@@ -37,6 +38,7 @@ from flexlane.traffic.snapshot import (
     STANDING,
     Commands,
     Itinerary,
+    Place,
     Placement,
     Sensed,
     Snapshot,
@@ -61,7 +63,8 @@ class SharedRoad:
         self._scene, self._people = Scene(sweeps.is_plain), People(network)
         self._humans = Humans(area, sweeps, setting.attentive)
         self._departures = Departures(network, setting.traffic.departures, setting.is_automated)
-        self._takeover = Takeover(area, router, sweeps, book, margins, setting.reach)
+        self._approach = Approach(area, router, sweeps, setting.reach)
+        self._takeover = Takeover(self._approach, router, sweeps, book, margins)
         self._scheduling = Scheduling(setting, router, sweeps, log)
         self._admission = Admission(book, self._humans, self._people, self._scheduling, margins)
         self._changes = LaneChanges(router, self._takeover, self._admission, margins)
@@ -177,27 +180,30 @@ class SharedRoad:
                 takeover.renew(holder)
         self._caps = {}
         for name, place in sensed.places.items():
-            if trip := self._trips.get(name):
-                driver, pose = snapshot.drivers[name], poses[:, self._scene.rows[name]].tolist()
-                speed, is_new = pose[3], name in snapshot.appeared
-                due = takeover.is_due(driver, trip, place, speed, is_new)
-                if is_new and speed > (cap := takeover.cap(driver, trip, place, speed, False)):
-                    self._caps[name] = commands.entry_speeds[name] = cap  # SUMO put it in too fast
-                elif due and (
-                    taken := takeover.take(
-                        name, driver, trip, place, pose, snapshot.step, self._scene.but(name)
-                    )
-                ):
-                    self._enter(taken, commands)
-                elif (
-                    cap := takeover.cap(driver, trip, place, speed, due)
-                ) < speed + driver.type.max_accel * LOOK:
-                    self._caps[name] = cap
+            if name in self._trips:
+                self._meet(name, place, snapshot, commands)
         self._people.see(sensed.persons)
         self._persons = [each.name for each in sensed.persons]
         self._see_lanes(snapshot, sensed)
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
+
+    def _meet(self, name: str, place: Place, snapshot: Snapshot, commands: Commands) -> None:
+        """Take over an automated vehicle that SUMO drives, or else hold it back as needed."""
+        approach, driver, trip = self._approach, snapshot.drivers[name], self._trips[name]
+        pose, is_new = snapshot.poses[:, self._scene.rows[name]].tolist(), name in snapshot.appeared
+        given = driver, trip, place, (speed := pose[3])
+        if is_new and speed > (cap := approach.cap(*given, False)):  # SUMO put it in too fast
+            self._caps[name] = commands.entry_speeds[name] = cap
+            return
+        if due := approach.is_due(*given, is_new):
+            others = self._scene.but(name)
+            if taken := self._takeover.take(name, driver, trip, place, pose, snapshot.step, others):
+                self._enter(taken, commands)
+                return
+        cap = min(approach.cap(*given, due), approach.before_turn(*given, self._scene.vehicles))
+        if cap < speed + driver.type.max_accel * LOOK:
+            self._caps[name] = cap
 
     def _see_lanes(self, snapshot: Snapshot, sensed: Sensed) -> None:
         lanes, driven = (
@@ -252,6 +258,7 @@ class SharedRoad:
         admission.around = Surroundings(
             time, *admission.around[1:3], states, operated, self._lights.calls(time)
         )
+        self._scheduling.pauses.see(time, self._changes.lanes, Shown(states))
         self._barred.clear()
         self._looks += 1
         behind_jams = self._book.behind_jammed()

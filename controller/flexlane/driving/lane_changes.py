@@ -80,13 +80,13 @@ class LaneChanges:
 
     def shadows(self, holder: Holder) -> Iterator[tuple[str, float]]:
         """SUMO shows a steered vehicle to the drivers of one lane only. These are the speeds at
-        which those in the other would follow it, as they do in SUMO's own slow lane changes."""
+        which automated vehicles in the other follow it, before they are taken over."""
         path, kind, station = holder.course.route.path, holder.driver.type, holder.station
         for slide in (k for k in path.slides if k.changes_lane and k.start < station < k.end):
             piece = path.at(slide.leaves + (SPACING if station <= slide.leaves else -SPACING))
             rear = station - piece.start - kind.length
             behind = [k for k in self.lanes.get(piece.lane, ()) if k.position < rear]
-            if behind and (driven := behind[-1].driven):
+            if behind and (driven := behind[-1].driven) and driven.automated:
                 decel, gap = driven.driver.type.max_decel, rear - driven.position - 1
                 lag = decel * self._margins.human_gap
                 speed = math.sqrt(lag**2 + holder.speed**2 + 2 * decel * max(gap, 0.0)) - lag

@@ -20,7 +20,7 @@ def way_round(holder: Holder, seen: Floats, step: float) -> Route | None:
     """Its route with a swerve that begins where it could stop, if one gets it past."""
     course, book, kind = holder.course, holder.book, holder.driver.type
     last = min(holder.pose + pose_at(_SIGHT), course.last)
-    _, number = bodies.expected_room(book.table, book.rows, seen, holder.number, last)
+    _, number = bodies.expected_room(book.table, book.rows, seen, holder.number, last, True)
     if number < 0 or (body := seen[number])[bodies.SPEED] >= STANDING:
         return None
     if body[bodies.ROOM] > HUMAN_ROOM:  # a person on a crosswalk

@@ -5,70 +5,36 @@ from dataclasses import replace
 from functools import cache
 
 from flexlane.compiled import Floats
+from flexlane.driving.approach import SHORT, Approach
 from flexlane.driving.routes import Change, Router
 from flexlane.driving.swerves import way_round
-from flexlane.network.area import Area
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at
 from flexlane.right_of_way.ground import ALLOWED, PLACED, SPACING
 from flexlane.right_of_way.holder import Holder
-from flexlane.right_of_way.margins import GENTLE, Margins
+from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.safe_speeds import not_before, safe_speeds
 from flexlane.right_of_way.sweeps import Sweeps
-from flexlane.traffic.snapshot import LOOK, Itinerary, Place
+from flexlane.traffic.snapshot import Itinerary, Place
 
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
 _LEAST_GAP = 0.75  # m beyond the clearance
 _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
 _AMID = 60.0  # m in which it is out of any junction in which it was taken over
-_SHORT = 0.5  # m before a zone's line at which one that is not under control is stopped
-_EASING = 0.5  # the share of its braking with which it falls back until it can be taken over
 
 
 class Takeover:
     def __init__(
         self,
-        area: Area,
+        approach: Approach,
         router: Router,
         sweeps: Sweeps,
         book: ledger.Ledger,
         margins: Margins,
-        reach: float,
     ) -> None:
-        """Vehicles are taken over within `reach` metres of a line."""
-        self._area, self._router, self._sweeps, self._book = area, router, sweeps, book
-        self._margins, self._reach = margins, reach
-        self._derated = cache(self._derated_)
-
-    def is_due(
-        self, driver: Driver, trip: Itinerary, place: Place, speed: float, is_new: bool
-    ) -> bool:
-        """One that `is_new` on an exit is taken too, since its tail may be in the zone."""
-        link, legs = place.lane.owner, self._router.legs(trip.route, driver.vehicle_class)
-        gives_way = link and place.lane is not link.via[-1] and not self._area.is_free(link)
-        if place.edge + bool(link) >= len(legs) or gives_way:
-            return False
-        if trip.parks and trip.stop:
-            before = legs[place.edge : trip.stop.edge]
-            if not any(self._area.zone_of(each.edge.target) for each in before):
-                return False
-        if self._area.zone_of(link.node if link else place.lane.edge.origin) and (link or is_new):
-            return bool(link) or place.position < self._router.exit_range / 2
-        reach = max(self._reach, 1.5 * speed**2 / (2 * GENTLE * driver.type.max_decel))
-        return legs[place.edge + bool(link)].free and self._to_zone(driver, trip, place) < reach
-
-    def cap(self, driver: Driver, trip: Itinerary, place: Place, speed: float, due: bool) -> float:
-        """Until the next look, for one that SUMO drives: it has to be able to stop where it is in
-        nobody's way. One that is `due`, but was refused, also falls back."""
-        kind, legs = driver.type, self._router.legs(trip.route, driver.vehicle_class)
-        if (metres := self._to_zone(driver, trip, place) - _SHORT) == math.inf:
-            return max(speed - _EASING * kind.max_decel * LOOK, 0.0) if due else math.inf
-        run_up = legs[place.edge + bool(place.lane.owner)].run_up
-        metres -= max(min(self._sweeps.longest, run_up - kind.length - 2 * _SHORT), 0.0) * (not due)
-        lag = kind.max_decel * LOOK
-        cap = math.sqrt(lag**2 + 2 * kind.max_decel * max(metres, 0.0)) - lag
-        return min(cap, max(speed - _EASING * lag, 0.0)) if due else cap
+        self._approach, self._router, self._sweeps, self._book = approach, router, sweeps, book
+        self._margins, self._derated = margins, cache(self._derated_)
 
     def take(
         self,
@@ -89,7 +55,7 @@ class Takeover:
         lines = (k for _, k in route.path.lines(station, route.end) if k > station)
         if all(each.clear <= station or each.line > station for each in route.passages):
             amid = min([*lines, *(low for low, _ in route.unbroken if low > station), route.end])
-            route = route._replace(amid=min(amid - _SHORT, station + _AMID))
+            route = route._replace(amid=min(amid - SHORT, station + _AMID))
         course = lay_course(route, own, trip.speed_factor, station - _BEHIND, self._sweeps, margins)
         holder = Holder(name, own, driver, trip, course, book, book.enter(station, speed))
         kind, gap = own.type, max(margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap)
@@ -103,12 +69,15 @@ class Takeover:
         self.lay(holder, course)
         slowest = speed - kind.max_decel * margins.step
         passages = (each.line for each in route.passages if each.clear > station)
-        room = min(passages, default=station + AHEAD) - station - _SHORT / 2
+        room = min(passages, default=station + AHEAD) - station - SHORT / 2
         can_wait = not_before(room, math.inf, kind.max_decel, margins.step) >= slowest
         reach = ledger.reach(book.table, holder.number, margins.step)
-        in_the_way = bodies.expected_room(book.table, book.rows, seen, holder.number, reach)[1] >= 0
+        in_the_way = (
+            bodies.expected_room(book.table, book.rows, seen, holder.number, reach, True)[1] >= 0
+        )
+        crowded = bodies.is_near(course.rows[holder.pose - course.first], seen, margins.near)
         too_fast = course.rows[holder.pose - course.first :][:8, ALLOWED].min() < slowest
-        if can_wait and (too_fast or (in_the_way and slowest > 0)):
+        if can_wait and (too_fast or crowded or (in_the_way and slowest > 0)):
             book.leave(holder.number)
             return None
         numbers = [holder.number, *book.settle(holder.number, margins.step).tolist()]
@@ -178,18 +147,8 @@ class Takeover:
     def _has_no_zone_near(self, holder: Holder) -> bool:
         piece = holder.course.route.path.at(holder.station)
         place = Place(piece.lane, holder.station - piece.start, piece.edge)
-        return not self.is_due(holder.driver, holder.itinerary, place, holder.speed, False)
-
-    def _to_zone(self, driver: Driver, trip: Itinerary, place: Place) -> float:
-        legs, (lane, position, edge) = self._router.legs(trip.route, driver.vehicle_class), place
-        if not (link := lane.owner):
-            return legs[edge].to_zone - position
-        if edge + 1 == len(legs):
-            return math.inf
-        return (
-            sum(k.length for k in link.via[link.via.index(lane) :])
-            - position
-            + legs[edge + 1].to_zone
+        return not self._approach.is_due(
+            holder.driver, holder.itinerary, place, holder.speed, False
         )
 
     def _derated_(self, driver: Driver) -> Driver:

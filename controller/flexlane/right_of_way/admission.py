@@ -208,35 +208,33 @@ class Admission:
 
     def _lack_of_room(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         """Storage is counted in metres up to the next line at which a queue may form."""
-        course, (_, seen, names, *_), book = holder.course, self.around, self._book
-        onward = holder.passage_after(goal * SPACING)
-        last = pose_at(onward.line) - 1 if onward else course.last
-        if goal + _QUEUE_RANGE / SPACING < last or (last == course.last and self._vanishes(holder)):
-            last = goal + round(_QUEUE_RANGE / SPACING)
-        last = max(min(last, course.last), goal)
-        room, body = bodies.expected_room(book.table, book.rows, seen, holder.number, last)
-        if (
-            self._vanishes(holder)
-            and last == course.last
-            and body >= 0
-            and seen[body, bodies.SPEED] > 1
-        ):
-            room = math.inf
-        if room < goal * SPACING - SPACING:
-            short = (
-                goal * SPACING - room < 2 * holder.driver.type.length + 3 and room > start * SPACING
-            )
-            return Refusal(Why.ROOM if short else Why.BODY, names[body])
-        shown = Shown(self.around.states)
-        for link, line in course.route.path.lines(holder.station, goal * SPACING):
-            if line > holder.station and not shown.lets_go(link):  # a driver ahead will stop there
-                given = book.table, book.rows, seen, holder.number, pose_at(line)
-                if (body := bodies.expected_room(*given)[1]) >= 0 and seen[body, bodies.OWNER] < 0:
+        course, (_, seen, names, states, *_) = holder.course, self.around
+        path, end = course.route.path, goal * SPACING
+        onward = holder.passage_after(end)
+        last = min(onward.line - SPACING if onward else math.inf, end + _QUEUE_RANGE)
+        room, body = self._room(holder, max(last, end))
+        leaves = self._book.table[holder.number, ledger.VANISHES] and last >= course.last * SPACING
+        if room < end - SPACING and not (leaves and seen[body, bodies.SPEED] > 1):
+            return Refusal(Why.ROOM if room > start * SPACING else Why.BODY, names[body])
+        for link, line in path.lines(holder.station, end):
+            if line > holder.station and not Shown(states).lets_go(link):  # a driver stops there
+                body = self._room(holder, line)[1]
+                if body >= 0 and seen[body, bodies.OWNER] < 0:
                     return Refusal(Why.BODY, names[body])
+        # Drivers do not see a body that stands across two lanes, so a change has to be completed
+        # even if all ahead queue at the next line.
+        for slide in path.slides if self._humans.are_about else ():
+            if slide.changes_lane and max(start * SPACING - 1, holder.station) < slide.start < end:
+                lines = (k for _, k in path.lines(slide.end, slide.end + _QUEUE_RANGE))
+                room, body = self._room(holder, next(lines, slide.end + _QUEUE_RANGE), False)
+                if body >= 0 and room < slide.end - 1:
+                    return Refusal(Why.ROOM, names[body])
         return None
 
-    def _vanishes(self, holder: Holder) -> bool:
-        return bool(self._book.table.item(holder.number, ledger.VANISHES))
+    def _room(self, holder: Holder, station: float, trusting: bool = True) -> tuple[float, int]:
+        book, last = self._book, min(pose_at(station), holder.course.last)
+        given = book.table, book.rows, self.around.bodies, holder.number
+        return bodies.expected_room(*given, last, trusting)
 
     def _red(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         """A signal that keeps its program gives its greens without asking, so it is obeyed."""

@@ -27,6 +27,7 @@ SPEED, DECEL, ROOM = 7, 8, 9  # `ROOM` is the metres to keep from it; a person h
 OWNER = 10  # its number in the ledger, or -1
 COLUMNS = 11
 _ROUNDING = 0.02  # m
+_ASKEW = 0.01  # the sine of an angle
 
 
 @compiled
@@ -61,11 +62,12 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
 
 @compiled
 def expected_room(
-    table: Floats, rows: Floats, bodies: Floats, j: int, last: int
+    table: Floats, rows: Floats, bodies: Floats, j: int, last: int, trusting: bool
 ) -> tuple[float, int]:
     """The station that a vehicle can expect to get to, and the body that it would stand behind.
 
     Whatever stands is taken to stay, and whatever drives ahead to queue before the pose `last`.
+    If it is `trusting`, those under control are taken to use up their rights of way first.
     """
     base, gap = int(table[j, ledger.BASE]), table[j, ledger.GAP]
     low = base + int(min(table[j, ledger.STATION] / SPACING, last))
@@ -88,7 +90,7 @@ def expected_room(
             behind = station - gap * in_line
         elif in_line and body[DECEL]:
             further = body[SPEED] ** 2 / (2 * body[DECEL])
-            if owner >= 0:
+            if owner >= 0 and trusting:
                 further = table[owner, ledger.END] * SPACING - table[owner, ledger.STATION]
             behind = max(room - 2 * body[HALF_LENGTH], station + further) - max(
                 gap, 2.5 * (owner < 0)
@@ -98,6 +100,29 @@ def expected_room(
         if behind < room:
             room, blocker = behind, n
     return room, blocker
+
+
+@compiled
+def stands_across(rows: Floats, bodies: Floats) -> bool:
+    """Whether a body stands on some poses, other than as the end of a queue."""
+    found = False
+    for n in range(len(bodies)):
+        k = contact(rows, 0, len(rows) - 1, bodies[n]) if bodies[n, SPEED] < STANDING else -1
+        found |= k > 0 and not is_in_line(rows[k], bodies[n], bodies[n, ROOM])
+    return found
+
+
+@compiled
+def is_near(pose: Floats, bodies: Floats, room: float) -> bool:
+    """Whether one under control is, other than in a parallel lane."""
+    found = False
+    for n in range(len(bodies)):
+        if (
+            bodies[n, OWNER] >= 0
+            and abs(bodies[n, COS] * pose[SIN] - bodies[n, SIN] * pose[COS]) > _ASKEW
+        ):
+            found |= box_distance(pose, bodies[n]) < room
+    return found
 
 
 @compiled

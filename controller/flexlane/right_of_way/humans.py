@@ -71,6 +71,7 @@ class Humans:
 
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
         self._by_lane = by_lane
+        self.are_about = any(not k.automated for each in by_lane.values() for k in each)
         self._comers: dict[Link | Lane, list[tuple[Lane, _Way, Driven]]] = {}
 
     def threats(
@@ -185,12 +186,14 @@ def _race(
 def _cut_in(
     holder: Holder, meeting: Meeting, way: _Way, driven: Driven, outlook: Outlook
 ) -> Threat | None:
-    """For a lane change. None if the driver is ahead, or could follow safely once it sees the
+    """For a lane change. None if the driver stays ahead, or could follow safely once it sees the
     vehicle in its lane. The vehicle counts only on the speed of the slowest that it waits for."""
     kind, speed, station = driven.driver.type, driven.speed, way.start + driven.position
     metres, own = meeting.leaves - holder.station, holder.driver.type
     front = meeting.last - kind.length  # where the vehicle's will be when it has moved over
-    if station - kind.length > front - metres or (way.aside and station > front - metres):
+    ahead = station - (front - metres)
+    is_followed = ahead > kind.length and (station > meeting.first or speed >= holder.speed)
+    if is_followed or (way.aside and ahead > 0):
         return None
     pace = holder.book.pace(holder.number)
     seconds = max(holder.time_to(meeting.leaves), metres / max(pace, _CRAWL))

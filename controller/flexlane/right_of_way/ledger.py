@@ -46,7 +46,7 @@ from flexlane.right_of_way.margins import GENTLE
 FIELDS = 19
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
-_BLOCK = 4  # poses that share one wait
+_BLOCK = 2  # poses that share one wait
 _STRIDE = 2.0  # m by which a claim runs ahead of the need, so that few are made
 _ROUNDING = 0.02  # m
 

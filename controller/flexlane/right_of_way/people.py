@@ -10,7 +10,7 @@ from flexlane.compiled import Floats
 from flexlane.network.graph import Crosswalk, Edge, Network
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import pose_at
-from flexlane.right_of_way.ground import PAD
+from flexlane.right_of_way.ground import PAD, SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.humans import Outlook, Threat
 from flexlane.right_of_way.sweeps import HUMAN_ROOM, WALKING_ROOM, Meeting
@@ -55,7 +55,9 @@ class People:
                     will_come = isinstance(place, Crosswalk) and (
                         bool(place.heads) or person.road == place.id
                     )
-                    yield Threat(person.name, ahead, not (will_come or outlook.shown.only))
+                    # Without a signal, people let a vehicle that is on a crosswalk get off it.
+                    if will_come or isinstance(place, Edge) or not _is_on_crosswalk(holder):
+                        yield Threat(person.name, ahead, not (will_come or outlook.shown.only))
 
     def is_crossing(self, name: str) -> bool:
         edges = self._network.edges
@@ -95,6 +97,11 @@ class People:
         box = person.x + ahead * cos, person.y + ahead * sin, cos, sin, stride + person.length / 2
         room = WALKING_ROOM + PAD if crossing else HUMAN_ROOM
         return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
+
+
+def _is_on_crosswalk(holder: Holder) -> bool:
+    walked = (k for k in holder.course.meetings if isinstance(k.sweep.place, Crosswalk))
+    return any(k.enters + SPACING < holder.station < k.leaves for k in walked)
 
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:

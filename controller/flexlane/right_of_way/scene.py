@@ -20,46 +20,46 @@ class Scene:
         self._is_plain = is_plain
         self._ids: Sequence[str] = ()
         self._tracks: dict[str, deque[tuple[float, complex]]] = {}  # of trains: metres and fronts
-        self._vehicles = self.bodies = np.empty((0, bodies.COLUMNS))
+        self.vehicles = self.bodies = np.empty((0, bodies.COLUMNS))
         self.rows: dict[str, int] = {}  # in the snapshot too
         self.names: list[str] = []
 
     def see(self, snapshot: Snapshot) -> None:
         if snapshot.ids is not self._ids:
             self._meet(snapshot.ids, snapshot.drivers)
-        bodies.place_bodies(self._vehicles, snapshot.poses)
+        bodies.place_bodies(self.vehicles, snapshot.poses)
         if snapshot.sensed:
             for name, place in snapshot.sensed.places.items():
                 length = snapshot.drivers[name].type.length
-                self._vehicles[self.rows[name], PLAIN] = self._runs_along(place, length)
+                self.vehicles[self.rows[name], PLAIN] = self._runs_along(place, length)
 
     def own(self, name: str, number: int) -> None:
         """Note a vehicle's number in the ledger, or -1."""
-        self._vehicles[self.rows[name], [PLAIN, bodies.OWNER]] = 1, number
+        self.vehicles[self.rows[name], [PLAIN, bodies.OWNER]] = 1, number
 
     def but(self, name: str) -> Floats:
         """The bodies of all other vehicles."""
-        return np.delete(self._vehicles, self.rows[name], axis=0)
+        return np.delete(self.vehicles, self.rows[name], axis=0)
 
     def complete(self, snapshot: Snapshot, people: Floats, persons: Sequence[str]) -> None:
         """With the people and the trains' further carriages."""
-        self.bodies, self.names = self._vehicles, self._names
+        self.bodies, self.names = self.vehicles, self._names
         if len(people) or self._tracks:
             trains = [(name, self._carriages(name, snapshot)) for name in self._tracks]
-            self.bodies = np.vstack([self._vehicles, people, *(rows for _, rows in trains)])
+            self.bodies = np.vstack([self.vehicles, people, *(rows for _, rows in trains)])
             self.names = [*self._names, *persons, *(name for name, rows in trains for _ in rows)]
 
     def _meet(self, ids: Sequence[str], drivers: Mapping[str, Driver]) -> None:
-        old, known = self._vehicles, self.rows
+        old, known = self.vehicles, self.rows
         self._ids, self._names = ids, list(ids)
         self.rows = {name: row for row, name in enumerate(ids)}
-        self._vehicles = np.vstack([old, np.ones(bodies.COLUMNS)])[[known.get(k, -1) for k in ids]]
+        self.vehicles = np.vstack([old, np.ones(bodies.COLUMNS)])[[known.get(k, -1) for k in ids]]
         self._tracks = {name: track for name, track in self._tracks.items() if name in self.rows}
         for name in (each for each in ids if each not in known):
             kind = drivers[name].type
             columns = [HALF_LENGTH, HALF_WIDTH, bodies.DECEL, bodies.ROOM, bodies.OWNER]
             values = _carriage(drivers[name]) / 2, kind.width / 2, kind.max_decel, HUMAN_ROOM, -1
-            self._vehicles[self.rows[name], columns] = values
+            self.vehicles[self.rows[name], columns] = values
             if kind.body.trail:
                 self._tracks[name] = deque()
 
@@ -83,12 +83,12 @@ class Scene:
         marks = track[-1][0] - each * np.arange(round(length / each) + 1)
         ends = np.interp(marks, [metres for metres, _ in track], [point for _, point in track])
         angles = 90 - np.degrees(np.angle(-np.diff(ends)))
-        rows = np.repeat(self._vehicles[row : row + 1], len(angles), axis=0)
+        rows = np.repeat(self.vehicles[row : row + 1], len(angles), axis=0)
         bodies.place_bodies(
             rows, np.array([ends.real[:-1], ends.imag[:-1], angles, 0 * angles + speed])
         )
         rows[:, PLAIN] = 0 if np.ptp(angles) > 5 else rows[:, PLAIN]
-        self._vehicles[row] = rows[0]
+        self.vehicles[row] = rows[0]
         return rows[1:]
 
 

@@ -91,6 +91,7 @@ class Sweeps:
         corners = [np.concatenate(list(_lines_of(node))) for node in self._nodes]
         self._bounds = np.array([_bounds(each) for each in corners]).reshape(-1, 4)
         self._in_node, self._along = cache(self._in_node_), cache(self._along_)
+        self.through = cache(self._through)  # the poses of a body along a link
         self._near, self._met = cache(self._near_), lru_cache(_REMEMBERED)(self._met_)
 
     def sized(self, body: Body) -> Body:
@@ -131,6 +132,9 @@ class Sweeps:
                 moved = tuple(each.moved(-zero) for each in slides)
                 for met in self._met(local, moved, body, round(low, 3), round(high, 3)):
                     yield zero, met
+
+    def _through(self, link: Link, body: Body) -> Floats:
+        return self._lay(link.via[0], self.sized(body), link)[0]
 
     def _met_(
         self, pieces: tuple[Piece, ...], slides: tuple[Slide, ...], body: Body, *ends: float

@@ -8,6 +8,7 @@ from flexlane.control.controller import Log
 from flexlane.control.disturbances import Breakdown
 from flexlane.control.faults import Faults
 from flexlane.control.lights import Lights
+from flexlane.control.pauses import signals_beyond
 from flexlane.control.setting import Setting
 from flexlane.control.shared_road import SharedRoad
 from flexlane.signals.calls import Reading
@@ -31,7 +32,9 @@ class Shared:
     ) -> None:
         """`kept` are the signals that keep their programs."""
         self.road = SharedRoad(setting, lights, Faults(setting, breakdown), log)
-        self._reader = Reader(link, source.network, source.step, kept)
+        self._reader = Reader(
+            link, source.network, source.step, [*kept, *signals_beyond(setting.area)]
+        )
         self.commander, self._audit = Commander(link, source.step, source.teleport_time), audit
 
     def act(self, frame: Frame, readings: Mapping[str, Reading]) -> None:

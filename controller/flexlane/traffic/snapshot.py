@@ -45,7 +45,7 @@ class Sensed(NamedTuple):
     places: Mapping[str, Place]  # of all on the road that SUMO drives
     persons: Sequence[Person] = ()
     overdue: Collection[str] = ()  # those that found no room to depart
-    lights: Mapping[str, str] = {}  # of the area's signals that keep their programs
+    lights: Mapping[str, str] = {}  # of the signals nearby that keep their programs
 
 
 @dataclass(frozen=True, slots=True)

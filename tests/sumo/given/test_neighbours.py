@@ -3,8 +3,8 @@
 import pytest
 
 from flexlane import Scenario, run
+from flexlane.control.pauses import Pauses
 from flexlane.sumo.binaries import home
-from flexlane.sumo.shared import courtesy
 from four_arms import good
 
 
@@ -33,7 +33,7 @@ def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False,
         return good(result)["time_loss_mean_s"], loss.filter(like="left").mean()
 
     with_gaps = losses()
-    monkeypatch.setattr(courtesy.Courtesy, "holds", lambda *_: False)
+    monkeypatch.setattr(Pauses, "holds", lambda *_: False)
     return with_gaps, losses()
 
 

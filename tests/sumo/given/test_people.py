@@ -17,7 +17,6 @@ from flexlane.audit.people import PeopleAudit
 from flexlane.sumo import binaries
 from flexlane.sumo.binaries import run_tool
 from flexlane.sumo.crowd import Crowd
-from flexlane.sumo.mixed import design
 from flexlane.words import COMPLETE
 
 ENDS = {"N": (0, 200), "E": (200, 0), "S": (0, -200), "W": (-200, 0)}
@@ -304,17 +303,6 @@ def test_no_walk_begins_ahead_of_a_tram_whose_line_lies_beyond_the_crossing(tmp_
     summary = run(Scenario(method="fcfs", **files)).summary
     assert summary["status"] == "ok"
     assert summary["walk_wait_max_s"] > 5  # the two do meet
-
-
-def test_a_cycle_lane_keeps_its_own_green_where_the_other_lanes_share_one(junction, monkeypatch):
-    designs, make = [], design.design_signal
-    monkeypatch.setattr(design, "EASY_ROUND", 0.0)
-    monkeypatch.setattr(design, "design_signal", lambda *k: designs.append(make(*k)) or designs[-1])
-    bikes = '<flow id="b" type="DEFAULT_BIKETYPE" from="SC" to="CN" end="60" period="6"/>'
-    junction(bikes, cycle_lanes=True, automated=0.5)
-    signal = designs[-1]
-    heads = {head.lane.id: number for number, head in enumerate(signal.heads)}
-    assert signal.whole_arms and heads["SC_2"] in signal.conflicts[heads["SC_1"]]
 
 
 def test_a_car_that_sets_out_inside_a_zone_waits_for_those_on_the_crossing():

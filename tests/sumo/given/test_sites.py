@@ -8,9 +8,9 @@ import pytest
 import fcd
 from effort import failing, with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
-from flexlane.motion import crossing_speeds
+from flexlane.right_of_way import course
 from flexlane.sumo.binaries import run_tool
-from flexlane.sumo.shared.road import SharedRoad
+from flexlane.sumo.reader import Reader
 from four_arms import ENDS, EVERY_TURN, TRUCK, flows, good
 
 
@@ -321,14 +321,14 @@ def test_one_that_stands_inside_the_junction_is_brought_out(cross, tmp_path):
 
 
 def test_one_that_is_over_the_line_by_a_rounding_error_is_brought_out(cross, monkeypatch):
-    after = SharedRoad.after
+    read = Reader.read
 
-    def nudged(road, frame):
+    def nudged(reader, frame, controlled):
         for name in frame.departed:
             libsumo.vehicle.moveTo(name, libsumo.vehicle.getNextLinks(name)[0][4], 0.0)
-        after(road, frame)
+        return read(reader, frame, controlled)
 
-    monkeypatch.setattr(SharedRoad, "after", nudged)
+    monkeypatch.setattr(Reader, "read", nudged)
     trip = '<trip id="a" depart="0" from="WC" to="CE" departPos="-0.1" departSpeed="0"/>'
     scenario = cross(trip, reach=60, config='<time-to-teleport value="20"/>')
     assert good(run(scenario))["time_loss_mean_s"] < 8
@@ -337,12 +337,7 @@ def test_one_that_is_over_the_line_by_a_rounding_error_is_brought_out(cross, mon
 def test_the_lateral_limit_is_audited(cross, monkeypatch):
     scenario = cross(flows("WC CS", "NC CE"))
     assert 2.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
-    real = crossing_speeds._follow
-    monkeypatch.setattr(
-        crossing_speeds,
-        "_follow",
-        lambda caps, *rest: real((caps * 1.2).clip(max=caps.max()), *rest),
-    )
+    monkeypatch.setattr(course, "_SAMPLED", 1.4)
     summary = run(scenario).summary
     assert summary["status"] == "unsafe" and "lateral_acceleration" in summary["violations_by_rule"]
 
