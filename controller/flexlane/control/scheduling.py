@@ -101,7 +101,7 @@ class Scheduling:
             for passage in (k for k in holder.course.route.passages if k.clear > holder.station):
                 is_firm = passage.edge in holder.turns
                 if passage.zone in zones and passage.line - holder.station < _RANGE:
-                    if (is_firm and holder.is_jammed) or (
+                    if (is_firm and holder.is_stalled) or (
                         not (is_firm or self._is_plugin) and blockers.is_held(holder)
                     ):
                         holder.slots.pop(passage.edge, None)

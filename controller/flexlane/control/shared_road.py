@@ -72,7 +72,7 @@ class SharedRoad:
         self.blockers = Blockers(self._admission.holders)
         self._trips: dict[str, Itinerary] = {}
         self._caps: dict[str, float] = {}
-        self._persons: list[str] = []
+        self._others = self._people.bodies, list[str]()  # people and departures, with their names
         self._stopping: set[str] = set()
         self._barred: set[Head] = set()  # until the next look
         self._walks = {
@@ -107,7 +107,7 @@ class SharedRoad:
         self._follow(snapshot, commands)
         if sensed := snapshot.sensed:
             self._look(snapshot, sensed, commands)
-        self._scene.complete(snapshot, self._people.bodies, self._persons)
+        self._scene.complete(snapshot, *self._others)
         around = self._admission.around._replace(
             time=time, bodies=self._scene.bodies, names=self._scene.names
         )
@@ -183,7 +183,6 @@ class SharedRoad:
             if name in self._trips:
                 self._meet(name, place, snapshot, commands)
         self._people.see(sensed.persons)
-        self._persons = [each.name for each in sensed.persons]
         self._see_lanes(snapshot, sensed)
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
@@ -245,8 +244,14 @@ class SharedRoad:
             return any(each.speed < STANDING for each in (*there, *before))
 
         time = self._setting.begin + snapshot.step * self._margins.step
-        for lane, coming in self._departures.due(time, rows, sensed.overdue, is_taken):
+        departing = list(self._departures.due(time, rows, sensed.overdue, is_taken))
+        for lane, coming in departing:
             driven[lane].append(coming)
+        tails, names = self._scene.expect(departing)
+        self._others = (
+            np.vstack([self._people.bodies, tails]),
+            [*(k.name for k in sensed.persons), *names],
+        )
         self._humans.see(dict(driven))
         self._changes.lanes = dict(lanes)
 
@@ -261,17 +266,20 @@ class SharedRoad:
         self._scheduling.pauses.see(time, self._changes.lanes, Shown(states))
         self._barred.clear()
         self._looks += 1
-        behind_jams = self._book.behind_jammed()
         admission.note_drivers()
+        awaited = defaultdict[int, set[Holder]](set)
+        for number, other in self._book.behind_led():
+            awaited[number].add(admission.holders[other])
         for holder in self.holders.values():
-            holder.is_stalled &= holder.name == self._faults.broken
-            if not holder.is_stalled and admission.review(holder, holder.number in behind_jams):
+            if holder.is_stalled and holder.name == self._faults.broken:
+                continue
+            holder.set(ledger.STALLED, False)
+            if admission.review(holder, awaited[holder.number]):
                 self._changes.put_off(holder)
-            if (self._looks + holder.number) % 3 == 0 and not holder.is_stalled:
-                if holder.is_jammed or (holder.refusal and holder.refusal.why in _OBSTRUCTED):
+            if (self._looks + holder.number) % 3 == 0:
+                if holder.refusal and holder.refusal.why in _OBSTRUCTED:
                     self._takeover.swerve(holder, self._scene.bodies)
-                if not holder.is_jammed:
-                    self._changes.consider(holder)
+                self._changes.consider(holder)
         askers = [admission.holders[number] for number in asking]
         has_planned = self._scheduling.revise(
             snapshot.step, self.holders.values(), askers, self._changes, self.blockers
@@ -289,7 +297,10 @@ class SharedRoad:
     def _aim(self) -> None:
         for holder in self.holders.values():
             station, aim = holder.station, (math.nan, 0.0, 0.0)
-            hurry = holder.hurry
+            changes = (k for k in holder.course.route.path.slides if k.changes_lane)
+            hurry = max(
+                [holder.hurry, *(k.end for k in changes if k.start < station + holder.speed)]
+            )
             for each in holder.course.route.passages:
                 if each.line > station:
                     aim = holder.slots.get(each.edge, math.nan), each.line, each.clear

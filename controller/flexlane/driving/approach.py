@@ -51,8 +51,8 @@ class Approach:
     def before_turn(
         self, driver: Driver, trip: Itinerary, place: Place, speed: float, seen: Floats
     ) -> float:
-        """A cap for one that would be taken over in the next junction, with a body in its way.
-        That body might be waiting for it, once it was over the line."""
+        """A cap for one with a body in its way through the next junction, which SUMO's driver
+        would not see. It matters if that body is under control, or the vehicle will be."""
         lane, onward = place.lane, trip.route[place.edge + 1 : place.edge + 2]
         cap = _to_stop(driver, lane.length - place.position)
         lag = driver.type.max_decel * LOOK
@@ -60,9 +60,9 @@ class Approach:
             return math.inf
         for link in (k for name in onward for k in lane.links_to(name) if k.via):
             beyond = Place(link.via[-1], 0.0, place.edge)
-            if not self._area.is_free(link) and self.is_due(driver, trip, beyond, speed, False):
+            if not self._area.is_free(link):
                 rows = self._sweeps.through(link, driver.type.body)
-                if bodies.stands_across(rows, seen):
+                if bodies.stands_across(rows, seen, self.is_due(driver, trip, beyond, 0.0, False)):
                     return cap
         return math.inf
 

@@ -21,6 +21,7 @@ from flexlane.right_of_way.people import People
 from flexlane.right_of_way.rings import would_lock
 from flexlane.right_of_way.sweeps import Meeting
 
+_MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 _QUEUE_RANGE = 100.0  # m beyond a standing place in which a queue matters
 
 
@@ -59,6 +60,8 @@ class Admission:
         waited, holder.since = holder.since, min(holder.since, self.around.time)
         holder.set(ledger.SINCE, holder.since)
         holder.refusal = refusal = self.request(holder, goal)
+        if refusal and not holder.course.stands_at(holder.end):
+            self._move_up(holder, goal)
         if refusal and refusal.why in (Why.ROOM, Why.TURN):
             holder.set(ledger.WISH, goal)
         else:
@@ -79,7 +82,11 @@ class Admission:
             return None
         passages = self._passages(holder, holder.end, goal)
         zones = [each.zone for each in passages] if zones is None else zones
-        if holder in self._asking or holder.is_jammed or any(k.zone not in zones for k in passages):
+        if (
+            holder in self._asking
+            or holder.is_stalled
+            or any(k.zone not in zones for k in passages)
+        ):
             return Refusal(Why.ROOM, holder.name)
         self._asking.add(holder)
         try:
@@ -101,21 +108,23 @@ class Admission:
         book = self._book
         bodies.mark_led(book.table, book.rows, self.around.bodies, book.waits[: book.count[0]])
 
-    def review(self, holder: Holder, behind_jam: bool) -> bool:
+    def review(self, holder: Holder, awaited: Iterable[Holder]) -> bool:
         """Take back what has become unsafe or useless, where the vehicle can still stop. Returns
-        whether anything was."""
-        end = holder.end
-        holder.give_way, jammed, step = math.inf, False, self._margins.step
+        whether anything was. Those who are `awaited` by it have drivers ahead of them."""
+        end, entered, step = holder.end, holder.course.route.path.entered, self._margins.step
+        holder.give_way = math.inf
+        crosses = any(k.course.route.path.at(k.station).lane not in entered for k in awaited)
         for start, goal in self._stretches(holder):
             committed = ledger.reach(self._book.table, holder.number, step) >= start
             outlook = self._outlook(holder, committed, self._margins.time_gap / 2)
-            blocked = behind_jam or self._lack_of_room(holder, start, goal)
+            blocked = self._lack_of_room(holder, start, goal)
             threat = self._heed(holder, start, goal, outlook)
-            if not committed and (blocked or threat or self._red(holder, start, goal)):
+            if not committed and (crosses or blocked or threat or self._red(holder, start, goal)):
                 self._book.retract(holder.number, start, step)
                 break
-            jammed |= bool(blocked) and holder.speed < 1
-        holder.set(ledger.JAMMED, jammed)
+            if blocked and holder.speed < 1:  # others may pass over what it cannot get to
+                self._book.retract(holder.number, max(pose_at(blocked.room), holder.pose), step)
+                break
         if holder.speed < 1:
             holder.since = min(holder.since, self.around.time)
         elif any(k.line < holder.station < k.clear for k in holder.course.route.passages):
@@ -131,8 +140,8 @@ class Admission:
     def stall(self, holder: Holder) -> None:
         """One that has broken down keeps only what it needs to stop."""
         self._book.retract(holder.number, holder.pose, self._margins.step)
-        holder.is_stalled, holder.refusal = True, None
-        holder.set(ledger.JAMMED, True)
+        holder.refusal = None
+        holder.set(ledger.STALLED, True)
 
     def blocker_of(
         self, head: Head, coming: Mapping[Head, str], walk: Crosswalk | None
@@ -142,7 +151,7 @@ class Admission:
         since = self.around.calls.get(head, ("", self.around.time))[1]
         for holder in self.holders.values():
             passage = holder.passage_after(holder.station - _QUEUE_RANGE)
-            if not passage or holder.is_jammed:
+            if not passage or holder.is_stalled:
                 continue
             for start, goal in self._stretches(holder):
                 outlook = Outlook(
@@ -153,6 +162,16 @@ class Admission:
             if walk and holder.since < since and self._waits_to_pass(holder, walk):
                 return holder
         return None
+
+    def _move_up(self, holder: Holder, goal: int) -> None:
+        """One that is in the way already follows a queue as far as that goes, but over no line."""
+        lines = holder.course.route.path.lines(holder.end * SPACING, goal * SPACING)
+        line = next((at for _, at in lines if at > holder.end * SPACING), goal * SPACING)
+        goal = min(pose_at(min(self._room(holder, line)[0], line)) - 2, holder.end + _MOVE)
+        if goal > holder.end and self._book.in_the_way(holder.number, goal)[0] == ledger.NOBODY:
+            outlook = self._outlook(holder, True, self._margins.time_gap)
+            if not self._heed(holder, holder.pose, goal, outlook):
+                self._book.claim(holder.number, goal)
 
     def _waits_to_pass(self, holder: Holder, walk: Crosswalk) -> bool:
         """Whether it waits for people to get across elsewhere, and needs this crosswalk too."""
@@ -200,7 +219,7 @@ class Admission:
             if needed <= other.end or self.request(other, needed, zones):
                 holder.set(ledger.BLOCKER, number)
                 yields = needed <= other.end and other.since < holder.since and other.refusal
-                why = Why.BODY if other.is_jammed else Why.TURN if yields else Why.ROOM
+                why = Why.BODY if other.is_stalled else Why.TURN if yields else Why.ROOM
                 is_led = needed <= other.end and self._book.table[number, ledger.LED]
                 return Refusal(Why.LED if is_led and why is Why.ROOM else why, other.name)
             if (onward := other.passage_after(other.station)) and needed * SPACING < onward.line:
@@ -215,12 +234,12 @@ class Admission:
         room, body = self._room(holder, max(last, end))
         leaves = self._book.table[holder.number, ledger.VANISHES] and last >= course.last * SPACING
         if room < end - SPACING and not (leaves and seen[body, bodies.SPEED] > 1):
-            return Refusal(Why.ROOM if room > start * SPACING else Why.BODY, names[body])
+            return Refusal(Why.ROOM if room > start * SPACING else Why.BODY, names[body], room)
         for link, line in path.lines(holder.station, end):
             if line > holder.station and not Shown(states).lets_go(link):  # a driver stops there
-                body = self._room(holder, line)[1]
+                room, body = self._room(holder, line)
                 if body >= 0 and seen[body, bodies.OWNER] < 0:
-                    return Refusal(Why.BODY, names[body])
+                    return Refusal(Why.BODY, names[body], room)
         # Drivers do not see a body that stands across two lanes, so a change has to be completed
         # even if all ahead queue at the next line.
         for slide in path.slides if self._humans.are_about else ():
@@ -228,7 +247,7 @@ class Admission:
                 lines = (k for _, k in path.lines(slide.end, slide.end + _QUEUE_RANGE))
                 room, body = self._room(holder, next(lines, slide.end + _QUEUE_RANGE), False)
                 if body >= 0 and room < slide.end - 1:
-                    return Refusal(Why.ROOM, names[body])
+                    return Refusal(Why.ROOM, names[body], room)
         return None
 
     def _room(self, holder: Holder, station: float, trusting: bool = True) -> tuple[float, int]:

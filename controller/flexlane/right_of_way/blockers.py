@@ -67,7 +67,7 @@ class Blockers:
         """Those who merely queue are left out."""
         links = list(self.chain(holder))
         told = [k for k in links[:-1] if k[0].refusal or k[0] is holder] + links[-1:]
-        words = [f"{waiter.name} {why.value} {blocker}" for waiter, (why, blocker) in told]
+        words = [f"{waiter.name} {why.value} {blocker}" for waiter, (why, blocker, _) in told]
         return "; ".join(words if len(words) <= _TOLD else [*words[: _TOLD - 2], "…", words[-1]])
 
     def _blocker(self, holder: Holder) -> tuple[Refusal, Holder | None] | None:

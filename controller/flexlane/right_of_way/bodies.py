@@ -25,6 +25,7 @@ from flexlane.traffic.snapshot import STANDING
 # A body's columns, after those of a pose up to `PLAIN`.
 SPEED, DECEL, ROOM = 7, 8, 9  # `ROOM` is the metres to keep from it; a person has no `DECEL`
 OWNER = 10  # its number in the ledger, or -1
+EXPECTED = -2  # in place of an owner, for one that has yet to depart
 COLUMNS = 11
 _ROUNDING = 0.02  # m
 _ASKEW = 0.01  # the sine of an angle
@@ -53,6 +54,8 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
     k = search(rows, low, high, 1, body, room)
     if k != low:
         return k
+    if body[OWNER] == EXPECTED:  # whoever is on its ground has to drive on
+        return -1
     apart = box_distance(rows[low], body)
     if apart > _ROUNDING:
         return search(rows, low, high, 1, body, apart - _ROUNDING) if body[DECEL] else k
@@ -85,7 +88,7 @@ def expected_room(
         station, in_line = (k - base - 1) * SPACING, is_in_line(rows[k], body, body[ROOM])
         if owner >= 0 and not in_line:
             continue
-        moves = body[SPEED] >= STANDING or (owner >= 0 and not table[owner, ledger.JAMMED])
+        moves = body[SPEED] >= STANDING or (owner >= 0 and not table[owner, ledger.STALLED])
         if not moves:
             behind = station - gap * in_line
         elif in_line and body[DECEL]:
@@ -103,11 +106,12 @@ def expected_room(
 
 
 @compiled
-def stands_across(rows: Floats, bodies: Floats) -> bool:
+def stands_across(rows: Floats, bodies: Floats, anyones: bool) -> bool:
     """Whether a body stands on some poses, other than as the end of a queue."""
     found = False
     for n in range(len(bodies)):
-        k = contact(rows, 0, len(rows) - 1, bodies[n]) if bodies[n, SPEED] < STANDING else -1
+        counts = bodies[n, SPEED] < STANDING and (anyones or bodies[n, OWNER] >= 0)
+        k = contact(rows, 0, len(rows) - 1, bodies[n]) if counts else -1
         found |= k > 0 and not is_in_line(rows[k], bodies[n], bodies[n, ROOM])
     return found
 
@@ -133,7 +137,11 @@ def mark_led(table: Floats, rows: Floats, bodies: Floats, waits: Ints) -> None:
         high = base + int(table[j, ledger.END])
         low = min(base + int(table[j, ledger.STATION] / SPACING), high)
         for n in range(len(bodies) if table[j, ledger.ACTIVE] else 0):
-            if bodies[n, OWNER] < 0 < bodies[n, DECEL] and contact(rows, low, high, bodies[n]) >= 0:
+            if (
+                bodies[n, OWNER] == -1
+                and bodies[n, DECEL]
+                and contact(rows, low, high, bodies[n]) >= 0
+            ):
                 table[j, ledger.LED] = 1
     for w in range(len(waits)):  # they are in the order in which they began
         other = table[waits[w, ledger.OTHER]]

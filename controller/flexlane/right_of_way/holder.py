@@ -30,6 +30,7 @@ class Why(Enum):
 class Refusal(NamedTuple):
     why: Why
     blocker: str
+    room: float = 0.0  # the station that it could get to, where a body is the cause
 
 
 @dataclass(eq=False, slots=True, weakref_slot=True)
@@ -42,7 +43,6 @@ class Holder:
     book: ledger.Ledger
     number: int  # in the ledger
     refusal: Refusal | None = None  # of its last request
-    is_stalled: bool = False  # it has broken down
     since: float = math.inf  # s: from when it has been held up before its next zone
     give_way: float = math.inf  # the station before which it must be able to stop for others
     hurry: float = -math.inf  # the station up to which others need it to drive on
@@ -67,8 +67,8 @@ class Holder:
         return self.book.end(self.number)
 
     @property
-    def is_jammed(self) -> bool:
-        return bool(self.book.table.item(self.number, ledger.JAMMED))
+    def is_stalled(self) -> bool:
+        return bool(self.book.table.item(self.number, ledger.STALLED))
 
     def set(self, column: int, value: float) -> None:
         self.book.table[self.number, column] = value

@@ -39,7 +39,7 @@ from flexlane.right_of_way.margins import GENTLE
     END, TRAIL,  # the last pose that it holds, and the first that it has not left for long enough
     WISH, SINCE,  # the pose up to which it was refused ground, and since when it has been held up
     BLOCKER,  # the vehicle whose end or wish is in its way, or -1
-    JAMMED,  # whether something outside the ledger keeps it from its end
+    STALLED,  # whether it has broken down
     LED,  # whether it has to wait for a driver whom nobody commands
     AGE,  # steps since the last news that it has heard
 ) = range(19)  # fmt: skip
@@ -132,12 +132,13 @@ class Ledger:
         waits = self.waits[: self.count[0]]
         return float(self.table[[number, *waits[waits[:, WHO] == number, OTHER]], SPEED].min())
 
-    def behind_jammed(self) -> set[int]:
-        """Those who wait for one that is jammed."""
-        waits, table = self.waits[: self.count[0]], self.table
-        others = table[waits[:, OTHER]]
-        pending = (others[:, JAMMED] > 0) & (waits[:, NEAR] * SPACING > others[:, STATION])
-        return set(waits[pending, WHO].tolist())
+    def behind_led(self) -> list[list[int]]:
+        """The pairs of one that waits and one that is `LED`."""
+        waits = self.waits[: self.count[0]]
+        others = self.table[waits[:, OTHER]]
+        pending = (others[:, LED] > 0) & (waits[:, NEAR] * SPACING > others[:, STATION])
+        pairs: list[list[int]] = waits[pending][:, [WHO, OTHER]].tolist()
+        return pairs
 
     def settle(self, number: int, step: float) -> Ints:
         """Give a newcomer the ground that it needs to stop. Returns those who now wait for it."""
@@ -272,10 +273,12 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
         if _is_wished(table, rows, j, goal, i, near):
             return i, end
         # A driver may give way to whoever waits in a junction, and so close a ring of waiting.
-        for k in range(int(table[j, END]) + 1, goal + 1 if table[i, JAMMED] + table[i, LED] else 0):
+        for k in range(
+            int(table[j, END]) + 1, goal + 1 if table[i, STALLED] + table[i, LED] else 0
+        ):
             q = search(rows, own + end, _row(table, i), -1, rows[base + k], room)
             if q >= 0:
-                if table[i, JAMMED] or not is_in_line(rows[base + k], rows[q], room):
+                if table[i, STALLED] or not is_in_line(rows[base + k], rows[q], room):
                     return i, end
                 break
         last = _before_end(table, rows, j, goal, i, room)
@@ -345,7 +348,7 @@ def _extend(
 ) -> Ints:
     asking, askers = np.empty(len(table), np.int64), 0
     for j in range(len(table)):
-        if not table[j, ACTIVE] or table[j, JAMMED] or table[j, END] == table[j, LAST]:
+        if not table[j, ACTIVE] or table[j, STALLED] or table[j, END] == table[j, LAST]:
             continue
         base, end, needed = int(table[j, BASE]), int(table[j, END]), horizon(table, j, notice)
         if end * SPACING >= needed + _STRIDE / 2:

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,8 +11,12 @@ from flexlane.network.graph import Lane
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.ground import HALF_LENGTH, HALF_WIDTH, PLAIN
+from flexlane.right_of_way.humans import Driven
+from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import Place, Snapshot
+
+_NOTICE = 5.0  # s before a departure from which its ground is kept free
 
 
 class Scene:
@@ -41,13 +45,28 @@ class Scene:
         """The bodies of all other vehicles."""
         return np.delete(self.vehicles, self.rows[name], axis=0)
 
-    def complete(self, snapshot: Snapshot, people: Floats, persons: Sequence[str]) -> None:
-        """With the people and the trains' further carriages."""
+    def expect(self, departures: Iterable[tuple[Lane, Driven]]) -> tuple[Floats, list[str]]:
+        """The bodies of those about to depart whose tails reach back into a junction, where SUMO
+        does not look for room."""
+        found, names = [], []
+        for lane, (name, position, _, driver, _, due) in departures:
+            kind = driver.type
+            if position < kind.length and lane.feeders and (due or 0.0) < _NOTICE:
+                for before in dict.fromkeys([(), *lead_ins(lane, kind.length - position)]):
+                    pieces = in_a_row((*before, lane), -sum(each.length for each in before))
+                    pose = Path(tuple(pieces)).poses(kind.body.cab, np.array([position]), bool)[0]
+                    rest = 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED
+                    found.append([*pose[:PLAIN], *rest])
+                    names.append(name)
+        return np.array(found).reshape(-1, bodies.COLUMNS), names
+
+    def complete(self, snapshot: Snapshot, others: Floats, names: Sequence[str]) -> None:
+        """With other bodies, and the trains' further carriages."""
         self.bodies, self.names = self.vehicles, self._names
-        if len(people) or self._tracks:
+        if len(others) or self._tracks:
             trains = [(name, self._carriages(name, snapshot)) for name in self._tracks]
-            self.bodies = np.vstack([self.vehicles, people, *(rows for _, rows in trains)])
-            self.names = [*self._names, *persons, *(name for name, rows in trains for _ in rows)]
+            self.bodies = np.vstack([self.vehicles, others, *(rows for _, rows in trains)])
+            self.names = [*self._names, *names, *(name for name, rows in trains for _ in rows)]
 
     def _meet(self, ids: Sequence[str], drivers: Mapping[str, Driver]) -> None:
         old, known = self.vehicles, self.rows

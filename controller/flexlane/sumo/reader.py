@@ -32,6 +32,7 @@ class Reader:
         changed = (each for each in (*link.appeared, *link.rerouted) if each in self._drivers)
         news = [name for name in changed if not link.drivers.is_human(name)]
         sensed = None
+        gone += (frame.ids[row] for row in (frame.poses[3] < 0).nonzero()[0])  # off the road
         if news or frame.step % self._every == 0:
             news += (name for name, stop in self._stops.items() if self._next_stop(name) != stop)
             places = dict(self._places(each for each in frame.ids if each not in controlled))
