@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
-from flexlane.network.reader import read_network
 
 from flexlane import Scenario
 from flexlane.control.controller import Log
@@ -22,6 +21,7 @@ from flexlane.control.setting import Setting
 from flexlane.control.shared_road import SharedRoad
 from flexlane.motion.vehicle import VehicleType
 from flexlane.network.area import find_area
+from flexlane.network.reading import read_network
 from flexlane.network.sites import find_sites
 from flexlane.network.traffic import Driver, Journey, Traffic
 from flexlane.signals.calls import Reading, Seen

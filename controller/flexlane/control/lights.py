@@ -41,6 +41,8 @@ class Lights:
         self.signals, self._choose = {each.id: each for each in signals}, choose
         self._states = {each.id: Signal.start(each.plan, each.shown) for each in signals}
         self._calls: dict[Head, tuple[str, float]] = {}
+        crosswalks = (each for own in signals for each in own.signalled.crosswalks)
+        self.walks = {(each.signal, head): each for each in crosswalks for head in each.heads}
 
     @property
     def shown(self) -> dict[str, str]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from flexlane.driving.lane_changes import Neighbour
+from flexlane.driving.neighbours import Neighbour
 from flexlane.network.area import Area
 from flexlane.network.graph import Edge, Lane, Link, Network
 from flexlane.right_of_way.course import Passage

@@ -6,8 +6,8 @@ sooner wherever the next lane has a gap.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
+from flexlane.driving.neighbours import Neighbour
 from flexlane.driving.routes import Change, Router
 from flexlane.driving.takeover import Takeover
 from flexlane.network.graph import Lane
@@ -16,7 +16,6 @@ from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
-from flexlane.right_of_way.humans import Driven
 from flexlane.right_of_way.margins import Margins
 from flexlane.traffic.snapshot import LOOK
 
@@ -24,15 +23,6 @@ _SIGHT = 70.0  # m ahead within which a slow vehicle matters
 _SLOW = 0.5  # of the speed that the one behind would like
 _ALONE = 25.0  # m of free road ahead of slow vehicles that show them to be no queue
 _SETTLING = 15.0  # m before a line by which a lane change that is not needed has ended
-
-
-class Neighbour(NamedTuple):
-    position: float
-    speed: float
-    length: float
-    holder: Holder | None
-    is_held: bool = False  # whether it is slow only for its slot or its right of way
-    driven: Driven | None = None
 
 
 class LaneChanges:

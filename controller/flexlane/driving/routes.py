@@ -13,7 +13,7 @@ from flexlane.network.graph import Edge, Lane, Link, Network
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.course import Ending, Passage, Route
 from flexlane.right_of_way.margins import Margins
-from flexlane.right_of_way.path import SEAM, Path, Piece, Slide, in_a_row, lead_ins, seams
+from flexlane.right_of_way.path import LAG, SEAM, Path, Piece, Slide, in_a_row, lead_ins, seams
 from flexlane.traffic.snapshot import Itinerary, Place
 
 LINK_RANGE = 1000.0  # m to the next zone within which a vehicle stays under control
@@ -282,7 +282,9 @@ class Router:
 
     def _finish(self, path: Path, end: float, ending: Ending, length: float) -> Route:
         passages: list[Passage] = []
-        unbroken = [(each.start, each.end + length) for each in path.slides if each.changes_lane]
+        unbroken = [
+            (each.start, each.end + LAG * length) for each in path.slides if each.changes_lane
+        ]
         for link, pieces in groupby(path.pieces, lambda piece: piece.lane.owner):
             if link and (zone := self._area.zone_of(link.node)):
                 last = [*pieces][-1]

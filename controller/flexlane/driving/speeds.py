@@ -4,6 +4,7 @@ Its right of way caps all that, and is kept even where these formulas alone woul
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from flexlane.compiled import Floats, Ints, compiled
 from flexlane.right_of_way import bodies as body_columns
 from flexlane.right_of_way.bodies import OWNER, ROOM, contact
 from flexlane.right_of_way.ground import ALLOWED, COS, PACE, SIN, SPACING, X, Y, is_in_line
+from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.ledger import (
     ACCEL,
     ACTIVE,
@@ -24,6 +26,7 @@ from flexlane.right_of_way.ledger import (
     SPEED,
     STATION,
     WHO,
+    Ledger,
     is_leaving,
 )
 from flexlane.right_of_way.margins import GENTLE
@@ -45,8 +48,25 @@ _ON_TIME = 0.03  # s
 _CREEP = 0.05  # m/s; it rather stands than goes slower
 
 
+def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
+    """Nobody loses time for a slot in a zone or in a lane change."""
+    aims = np.zeros((len(book.table), COLUMNS))
+    for holder in holders:
+        route, station, aim = holder.course.route, holder.station, (math.nan, 0.0, 0.0)
+        begun = (k for k in route.path.slides if k.start < station + holder.speed)
+        hurry = max([holder.hurry, *(each.end for each in begun if each.changes_lane)])
+        for each in route.passages:
+            if each.line > station:
+                aim = holder.slots.get(each.edge, math.nan), each.line, each.clear
+                break
+            hurry = max(hurry, each.clear)
+        aims[holder.number] = *aim, hurry, holder.give_way, math.inf
+    _note_hurries(aims, book.waits[: book.count[0]])
+    return aims
+
+
 @compiled
-def note_hurries(aims: Floats, waits: Ints) -> None:
+def _note_hurries(aims: Floats, waits: Ints) -> None:
     """Nobody loses time for its slot while one with a sooner slot waits for it."""
     for w in range(len(waits)):
         waiter, other = aims[waits[w, WHO]], aims[waits[w, OTHER]]

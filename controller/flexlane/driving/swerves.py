@@ -3,7 +3,7 @@
 import numpy as np
 
 from flexlane.compiled import Floats
-from flexlane.right_of_way import bodies, ledger
+from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import Route, pose_at
 from flexlane.right_of_way.ground import COS, HALF_LENGTH, SIN, SPACING, X, Y, is_in_line
 from flexlane.right_of_way.holder import Holder
@@ -16,7 +16,7 @@ _OFFSETS = (0.3, 0.6, 1.0)  # m
 _RAMP = 10.0  # m in which it moves aside, if there are as many, and back
 
 
-def way_round(holder: Holder, seen: Floats, step: float) -> Route | None:
+def way_round(holder: Holder, seen: Floats) -> Route | None:
     """Its route with a swerve that begins where it could stop, if one gets it past."""
     course, book, kind = holder.course, holder.book, holder.driver.type
     last = min(holder.pose + pose_at(_SIGHT), course.last)
@@ -28,7 +28,7 @@ def way_round(holder: Holder, seen: Floats, step: float) -> Route | None:
     first = bodies.contact(course.rows, holder.pose - course.first, last - course.first, body)
     pose, route = course.rows[first], course.route
     meets = (course.first + first) * SPACING
-    start = max(ledger.reach(book.table, holder.number, step) * SPACING, meets - _RAMP)
+    start = max(holder.reach * SPACING, meets - _RAMP)
     past = meets + 2 * body[HALF_LENGTH] + kind.length + 1
     if is_in_line(pose, body, body[bodies.ROOM]) or start > meets - 1:
         return None

@@ -12,15 +12,16 @@ from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at
 from flexlane.right_of_way.ground import ALLOWED, PLACED, SPACING
-from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.margins import Margins
-from flexlane.right_of_way.safe_speeds import not_before, safe_speeds
+from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.traffic.snapshot import Itinerary, Place
 
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
 _LEAST_GAP = 0.75  # m beyond the clearance
 _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
+_LEEWAY = 0.3  # m/s by which a newcomer or its follower may be too fast, for one step
 _AMID = 60.0  # m in which it is out of any junction in which it was taken over
 
 
@@ -37,56 +38,27 @@ class Takeover:
         self._margins, self._derated = margins, cache(self._derated_)
 
     def take(
-        self,
-        name: str,
-        driver: Driver,
-        trip: Itinerary,
-        place: Place,
-        pose: list[float],
-        now: int,
-        seen: Floats,
+        self, name: str, driver: Driver, trip: Itinerary, place: Place, pose: Floats, seen: Floats
     ) -> Holder | None:
-        """None if it has first to slow for a bend, or fall back from a body ahead."""
-        (*_, angle, speed), station, book, margins = pose, place.position, self._book, self._margins
-        own = self._derated(driver)
-        route = self._router.route(
-            own, trip, self._router.start(place, angle, own.type.length), station
-        )
-        lines = (k for _, k in route.path.lines(station, route.end) if k > station)
-        if all(each.clear <= station or each.line > station for each in route.passages):
-            amid = min([*lines, *(low for low, _ in route.unbroken if low > station), route.end])
-            route = route._replace(amid=min(amid - SHORT, station + _AMID))
-        course = lay_course(route, own, trip.speed_factor, station - _BEHIND, self._sweeps, margins)
+        """None if it can wait, and has first to slow for a bend or fall back from a body."""
+        book, own, (*_, angle, speed) = self._book, self._derated(driver), pose.tolist()
+        kind, station = own.type, place.position
+        course = self._first_course(own, trip, place, angle, speed)
         holder = Holder(name, own, driver, trip, course, book, book.enter(station, speed))
-        kind, gap = own.type, max(margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap)
-        columns = [ledger.ACCEL, ledger.DECEL, ledger.HARDEST, ledger.GAP]
-        book.table[holder.number, columns] = (
-            kind.max_accel,
-            kind.max_decel,
-            driver.type.max_decel,
-            gap,
-        )
+        holder.set(ledger.ACCEL, kind.max_accel)
+        holder.set(ledger.DECEL, kind.max_decel)
+        holder.set(ledger.HARDEST, driver.type.max_decel)
+        holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap))
         self.lay(holder, course)
-        slowest = speed - kind.max_decel * margins.step
-        passages = (each.line for each in route.passages if each.clear > station)
-        room = min(passages, default=station + AHEAD) - station - SHORT / 2
-        can_wait = not_before(room, math.inf, kind.max_decel, margins.step) >= slowest
-        reach = ledger.reach(book.table, holder.number, margins.step)
-        in_the_way = (
-            bodies.expected_room(book.table, book.rows, seen, holder.number, reach, True)[1] >= 0
-        )
-        crowded = bodies.is_near(course.rows[holder.pose - course.first], seen, margins.near)
-        too_fast = course.rows[holder.pose - course.first :][:8, ALLOWED].min() < slowest
-        if can_wait and (too_fast or crowded or (in_the_way and slowest > 0)):
+        lines = (each.line for each in course.route.passages if each.clear > station)
+        can_wait = (holder.reach - 1) * SPACING < min(lines, default=math.inf) - SHORT / 2
+        if can_wait and not self._has_clear_way(holder, seen):
             book.leave(holder.number)
             return None
-        numbers = [holder.number, *book.settle(holder.number, margins.step).tolist()]
-        given = book.table, book.past, book.waits, book.count.item(), now
-        safe = safe_speeds(*given, margins.step, margins.time_gap)[numbers]
-        lowest = (
-            book.table[numbers, ledger.SPEED] - book.table[numbers, ledger.DECEL] * margins.step
-        )
-        if can_wait and (safe < lowest.clip(0) - 0.3 * (lowest > 0)).any():
+        numbers = [holder.number, *book.settle(holder.number).tolist()]
+        safe = safe_speeds(book, self._margins.time_gap)[numbers]
+        speeds, braking = book.table[numbers][:, [ledger.SPEED, ledger.DECEL]].T
+        if can_wait and (safe < (speeds - braking * book.step - _LEEWAY).clip(0)).any():
             book.leave(holder.number)
             return None
         return holder
@@ -124,10 +96,27 @@ class Takeover:
         route = self._router.route(holder.driver, holder.itinerary, path, floor, change)
         return self._course(holder, route._replace(amid=min(holder.course.route.amid, floor)))
 
+    def reroute(self, holder: Holder, trip: Itinerary) -> bool:
+        """Returns False if the new route or stop lies within the ground that it needs to stop."""
+        path = holder.course.route.path
+        self._book.retract(holder.number, holder.pose)
+        piece = path.at(path.straight_from(end := holder.end * SPACING))
+        known = piece.edge + bool(piece.lane.owner) + 1
+        too_soon = trip.stop and (trip.stop.edge, trip.stop.position) < (
+            piece.edge,
+            end - piece.start,
+        )
+        if too_soon or holder.itinerary.route[:known] != trip.route[:known]:
+            return False
+        holder.itinerary = trip
+        self.lay(holder, self.rerouted(holder))
+        return True
+
     def swerve(self, holder: Holder, seen: Floats) -> None:
         """It has to ask anew for all ground that it does not need to stop."""
-        if route := way_round(holder, seen, self._margins.step):
-            self._book.retract(holder.number, holder.pose, self._margins.step)
+        is_obstructed = holder.refusal and holder.refusal.why in (Why.BODY, Why.ROOM)
+        if is_obstructed and (route := way_round(holder, seen)):
+            self._book.retract(holder.number, holder.pose)
             self.lay(holder, self._course(holder, route))
 
     def lay(self, holder: Holder, course: Course) -> None:
@@ -136,6 +125,34 @@ class Takeover:
         holder.set(ledger.VANISHES, course.route.ending is Ending.ARRIVAL and course.is_whole)
         holder.set(ledger.END, min(holder.end, course.last))
         holder.set(ledger.WISH, -math.inf)
+
+    def _first_course(
+        self, driver: Driver, trip: Itinerary, place: Place, angle: float, speed: float
+    ) -> Course:
+        """It changes lane no sooner than it could stop, so that it can ask for that."""
+        (lane, station, _), kind = place, driver.type
+        floor = (
+            station if lane.owner else min(station + speed**2 / (2 * kind.max_decel), lane.length)
+        )
+        route = self._router.route(
+            driver, trip, self._router.start(place, angle, kind.length), floor
+        )
+        if all(each.clear <= station or each.line > station for each in route.passages):
+            lines = (line for _, line in route.path.lines(station, route.end))
+            ends = (k for k in (*lines, *(low for low, _ in route.unbroken)) if k > station)
+            route = route._replace(amid=min([*ends, route.end, station + _AMID]) - SHORT)
+        factor, start = trip.speed_factor, station - _BEHIND
+        return lay_course(route, driver, factor, start, self._sweeps, self._margins)
+
+    def _has_clear_way(self, holder: Holder, seen: Floats) -> bool:
+        book, rows = self._book, holder.course.rows[holder.pose - holder.course.first :]
+        slowest = holder.speed - holder.driver.type.max_decel * book.step
+        _, body = bodies.expected_room(
+            book.table, book.rows, seen, holder.number, holder.reach, True
+        )
+        is_blocked = body >= 0 and slowest > 0
+        too_fast = rows[: pose_at(2.0), ALLOWED].min() < slowest
+        return not (is_blocked or too_fast or bodies.is_near(rows[0], seen, self._margins.near))
 
     def _course(self, holder: Holder, route: Route) -> Course:
         start = self._book.table.item(holder.number, ledger.TRAIL) * SPACING - _BEHIND

@@ -14,6 +14,7 @@ from flexlane.right_of_way.ground import (
     PLAIN,
     SIN,
     SPACING,
+    STANDS,
     X,
     Y,
     are_far,
@@ -27,6 +28,7 @@ SPEED, DECEL, ROOM = 7, 8, 9  # `ROOM` is the metres to keep from it; a person h
 OWNER = 10  # its number in the ledger, or -1
 EXPECTED = -2  # in place of an owner, for one that has yet to depart
 COLUMNS = 11
+_DRIVERS_GAP = 2.5  # m in a queue
 _ROUNDING = 0.02  # m
 _ASKEW = 0.01  # the sine of an angle
 
@@ -64,13 +66,23 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
 
 
 @compiled
+def _sure_end(table: Floats, rows: Floats, j: int) -> int:
+    """The last pose that a vehicle holds before any stretch that may yet be taken from it."""
+    base, end = int(table[j, ledger.BASE]), int(table[j, ledger.END])
+    k = min(ledger.reach(table, j, 0.0), end)
+    while k < end and (rows[base + k + 1, STANDS] or not rows[base + k, STANDS]):
+        k += 1
+    return k
+
+
+@compiled
 def expected_room(
     table: Floats, rows: Floats, bodies: Floats, j: int, last: int, trusting: bool
 ) -> tuple[float, int]:
     """The station that a vehicle can expect to get to, and the body that it would stand behind.
 
     Whatever stands is taken to stay, and whatever drives ahead to queue before the pose `last`.
-    If it is `trusting`, those under control are taken to use up their rights of way first.
+    If it is `trusting`, those under control do so too, and use up their rights of way first.
     """
     base, gap = int(table[j, ledger.BASE]), table[j, ledger.GAP]
     low = base + int(min(table[j, ledger.STATION] / SPACING, last))
@@ -93,11 +105,11 @@ def expected_room(
             behind = station - gap * in_line
         elif in_line and body[DECEL]:
             further = body[SPEED] ** 2 / (2 * body[DECEL])
-            if owner >= 0 and trusting:
-                further = table[owner, ledger.END] * SPACING - table[owner, ledger.STATION]
-            behind = max(room - 2 * body[HALF_LENGTH], station + further) - max(
-                gap, 2.5 * (owner < 0)
-            )
+            if owner >= 0:
+                sure = table[owner, ledger.END] if trusting else _sure_end(table, rows, owner)
+                further = sure * SPACING - table[owner, ledger.STATION]
+            queued = room - 2 * body[HALF_LENGTH] if trusting or owner < 0 else -np.inf
+            behind = max(queued, station + further) - max(gap, _DRIVERS_GAP * (owner < 0))
         else:
             continue
         if behind < room:

@@ -1,6 +1,7 @@
 """A vehicle under control, and why it may have been refused ground."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from flexlane.network.traffic import Driver
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import Course, Passage
 from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.sweeps import Meeting
 from flexlane.right_of_way.timing import soonest_slot, time_to
 from flexlane.traffic.snapshot import Itinerary
 
@@ -43,7 +45,6 @@ class Holder:
     book: ledger.Ledger
     number: int  # in the ledger
     refusal: Refusal | None = None  # of its last request
-    since: float = math.inf  # s: from when it has been held up before its next zone
     give_way: float = math.inf  # the station before which it must be able to stop for others
     hurry: float = -math.inf  # the station up to which others need it to drive on
     # By the `edge` of a passage: its time at the line, and its place among those let through.
@@ -67,11 +68,41 @@ class Holder:
         return self.book.end(self.number)
 
     @property
+    def reach(self) -> int:
+        """The pose at which it can be standing."""
+        return ledger.reach(self.book.table, self.number, self.book.step)
+
+    @property
+    def since(self) -> float:
+        """The time from which it has been held up before its next zone."""
+        return self.book.table.item(self.number, ledger.SINCE)
+
+    @since.setter
+    def since(self, time: float) -> None:
+        self.set(ledger.SINCE, time)
+
+    @property
     def is_stalled(self) -> bool:
         return bool(self.book.table.item(self.number, ledger.STALLED))
 
     def set(self, column: int, value: float) -> None:
         self.book.table[self.number, column] = value
+
+    def stretches(self) -> Iterator[tuple[int, int]]:
+        """Those that it holds between standing places, each by its first pose and the one after."""
+        course, pose, end = self.course, self.pose, self.end
+        while (start := course.stretch_from(pose)) <= end:
+            pose = course.standing_from(start)
+            yield start, min(pose, end)
+
+    def meetings(self, start: int, goal: int) -> list[Meeting]:
+        """Those between two poses that it has yet to get clear of."""
+        low, high = max((start - 1) * SPACING, self.station), goal * SPACING
+        return [each for each in self.course.meetings if each.leaves > low and each.enters < high]
+
+    def passages(self, start: int, goal: int) -> list[Passage]:
+        low, high = (start + 1) * SPACING, goal * SPACING
+        return [k for k in self.course.route.passages if k.line < high and k.clear > low]
 
     def passage_after(self, station: float) -> Passage | None:
         return next((each for each in self.course.route.passages if each.line > station), None)

@@ -135,7 +135,7 @@ class Humans:
             if can_wait and any(shown.obliges(link, each) for each in own):
                 return False
             # A driver gives way to whoever is in the junction already.
-            sees = self._attentive and inside in link.foes and not shown.only
+            sees = self._attentive and inside in link.foes and not (shown.only and holder.speed)
             if sees and station <= line and rest <= meeting.first:
                 return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body

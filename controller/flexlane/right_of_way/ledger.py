@@ -52,13 +52,14 @@ _ROUNDING = 0.02  # m
 
 
 class Ledger:
-    def __init__(self, near: float, touch: float, memory: int) -> None:
+    def __init__(self, near: float, touch: float, step: float, memory: int) -> None:
         """`memory` is how many steps of everyone's past are kept."""
-        self._near, self._touch = near, touch
+        self._near, self._touch, self.step = near, touch, step
         self.table, self.past = np.zeros((0, FIELDS)), np.zeros((0, memory, 3))
         self.rows, self._used = np.zeros((0, COLUMNS)), 0
         self.waits, self.count = np.zeros((1 << 16, 5), np.int64), np.zeros(1, np.int64)
         self._courses: dict[int, tuple[int, Floats]] = {}
+        self.now = 0
 
     def enter(self, station: float, speed: float) -> int:
         """A new vehicle's number. It holds nothing until it is `settled`."""
@@ -92,6 +93,11 @@ class Ledger:
             self.table[each, BASE : LAST + 1] = self._used - first, first, first + len(rows) - 1
             self._used += len(rows)
 
+    def advance(self, now: int, trail: int) -> None:
+        """Note where everyone is. Ground is held for `trail` steps after it has been left."""
+        self.now = now
+        _advance(self.table, self.past, self.waits, self.count, now, trail)
+
     def end(self, number: int) -> int:
         return int(self.table.item(number, END))
 
@@ -112,11 +118,11 @@ class Ledger:
         given = self.table, self.rows, self.waits, self.count
         return _extend(*given, notice, self._near, self._touch)
 
-    def retract(self, number: int, pose: int, step: float) -> None:
+    def retract(self, number: int, pose: int) -> None:
         """Take back the ground from a pose on, and so from all who would wait for it there.
         Nobody loses what it needs to stop."""
-        _cut(self.table, self.rows, number, pose, step)
-        _cascade(self.table, self.rows, self.waits, self.count, step)
+        _cut(self.table, self.rows, number, pose, self.step)
+        _cascade(self.table, self.rows, self.waits, self.count, self.step)
 
     def awaited(self, number: int) -> int:
         """The next vehicle that has to pass before this one can go on, or `NOBODY`."""
@@ -140,11 +146,11 @@ class Ledger:
         pairs: list[list[int]] = waits[pending][:, [WHO, OTHER]].tolist()
         return pairs
 
-    def settle(self, number: int, step: float) -> Ints:
+    def settle(self, number: int) -> Ints:
         """Give a newcomer the ground that it needs to stop. Returns those who now wait for it."""
         self._make_room()
         given = self.table, self.rows, self.waits, self.count
-        return _settle(*given, number, step, self._near, self._touch)
+        return _settle(*given, number, self.step, self._near, self._touch)
 
     def _make_room(self) -> None:
         if 2 * self.count[0] > len(self.waits):
@@ -173,8 +179,7 @@ def horizon(table: Floats, j: int, notice: float) -> float:
 
 
 @compiled
-def advance(table: Floats, past: Floats, waits: Ints, count: Ints, now: int, trail: int) -> None:
-    """Note where everyone is. Ground is held for `trail` steps after it has been left."""
+def _advance(table: Floats, past: Floats, waits: Ints, count: Ints, now: int, trail: int) -> None:
     memory = past.shape[1]
     for j in range(len(table)):
         if table[j, ACTIVE]:
@@ -245,10 +250,12 @@ def _before_end(table: Floats, rows: Floats, j: int, goal: int, i: int, near: fl
 
 @compiled
 def _is_wished(table: Floats, rows: Floats, j: int, pose: int, i: int, near: float) -> bool:
-    """Whether `j` must not stand at a pose, because `i` has waited longer for that ground."""
-    if table[i, WISH] <= table[i, END] or table[i, SINCE] >= table[j, SINCE]:
-        return False
+    """Whether `j` must not stand at a pose, because `i` has waited longer for that ground,
+    or needs it to get out of the way."""
     base, own = int(table[i, BASE]), int(table[j, BASE])
+    can_stay = rows[base + int(table[i, END]), STANDS]
+    if table[i, WISH] <= table[i, END] or (can_stay and table[i, SINCE] >= table[j, SINCE]):
+        return False
     high, low = base + int(table[i, WISH]), base + int(table[i, END]) + 1
     if search(rows, high, low, -1, rows[own + pose], near) < 0:
         return False
@@ -387,7 +394,10 @@ def _cut(table: Floats, rows: Floats, j: int, pose: int, step: float) -> bool:
         end = pose - 1
     if max(end, least) >= table[j, END]:
         return False
-    table[j, END] = max(end, least)
+    table[j, END] = wish = max(end, least)
+    while not rows[base + wish, STANDS]:
+        wish += 1
+    table[j, WISH] = wish
     return True
 
 
@@ -398,8 +408,10 @@ def _cascade(table: Floats, rows: Floats, waits: Ints, count: Ints, step: float)
         changed = False
         for w in range(count[0]):
             j, pose, i = waits[w, WHO], waits[w, POSE], waits[w, OTHER]
-            if pose <= table[j, END] and waits[w, NEAR] >= table[i, END]:
-                changed |= not is_leaving(table, i) and _cut(table, rows, j, pose, step)
+            is_endless = waits[w, NEAR] >= table[i, END] and not is_leaving(table, i)
+            if pose <= table[j, END] and is_endless:
+                _cut(table, rows, j, pose, step)  # it has kept itself able to stop for that wait
+                table[j, END], changed = min(table[j, END], pose - 1), True
     _prune(table, waits, count)
 
 

@@ -18,6 +18,7 @@ from flexlane.network.graph import Lane, Link
 from flexlane.right_of_way.ground import make_poses
 
 SEAM = 0.5  # m; a shorter lane only joins two others, and its shape means nothing
+LAG = 0.15  # the share of its length by which the rear follows the front in a lane change
 _FAR = 1000.0  # m for which a path runs straight on beyond its ends
 _EXACT = 1e-6
 
@@ -100,17 +101,22 @@ class Path:
             if lane.owner and lane is lane.owner.via[0]:
                 yield lane.owner, line
 
-    def points(self, stations: Floats) -> Any:
-        """As complex numbers, for rising stations."""
-        marks, corners = self._line
-        points = np.interp(stations, marks, corners)
-        for each in (k for k in self.slides if k.end > stations[0] and k.start < stations[-1]):
-            start, end, leaves, joins, jump, _, returns = each
+    def points(self, stations: Floats, behind: float = 0.0) -> Any:
+        """Of a body, so many metres `behind` its front; as complex numbers, for rising stations.
+
+        Its rear changes lane almost with its front. A tail that lagged would be left in a lane
+        whose drivers no longer see the vehicle.
+        """
+        own = stations - behind
+        points = np.interp(own, *self._line)
+        for slide in (k for k in self.slides if k.end > own[0] and k.start < stations[-1]):
+            start, end, leaves, joins, jump, _, returns = slide
             if returns:
-                points += jump * (_eased(stations, start, leaves) - _eased(stations, joins, end))
+                points += jump * (_eased(own, start, leaves) - _eased(own, joins, end))
             else:
-                jumped = ((stations - leaves) / max(joins - leaves, _EXACT)).clip(0, 1)
-                points += jump * (_eased(stations, start, end) - jumped)
+                jumped = ((own - leaves) / max(joins - leaves, _EXACT)).clip(0, 1)
+                moving = stations - LAG * behind if slide.changes_lane else own
+                points += jump * (_eased(moving, start, end) - jumped)
         return points
 
     def poses(self, body: Body, stations: Floats, is_plain: Callable[[Lane], bool]) -> Floats:
@@ -121,8 +127,7 @@ class Path:
             low, high = stations.searchsorted((start, end + body.length))
             plain[low:high] = 0
         fronts, rears = (
-            self.points(each).view(float).reshape(-1, 2)
-            for each in (stations, stations - body.length)
+            self.points(stations, behind).view(float).reshape(-1, 2) for behind in (0, body.length)
         )
         return make_poses(fronts, rears, plain, body.length, body.width)
 

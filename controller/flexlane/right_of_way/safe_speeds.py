@@ -25,11 +25,16 @@ def not_before(metres: float, seconds: float, decel: float, step: float) -> floa
     return max(metres / seconds + decel * (seconds - step) / 2, metres / seconds)
 
 
+def safe_speeds(book: ledger.Ledger, time_gap: float) -> Floats:
+    """By vehicle; negative for one that is on ground where it should not be yet."""
+    given = book.table, book.past, book.waits, book.count.item()
+    return _safe_speeds(*given, book.now, book.step, time_gap)
+
+
 @compiled
-def safe_speeds(
+def _safe_speeds(
     table: Floats, past: Floats, waits: Ints, count: int, now: int, step: float, time_gap: float
 ) -> Floats:
-    """By vehicle; negative for one that is on ground where it should not be yet."""
     speeds, memory = np.zeros(len(table)), past.shape[1]
     for j in range(len(table)):
         if table[j, ledger.ACTIVE]:

@@ -15,6 +15,7 @@ from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import SUMO_CHANGES_LANE
 
 _NO_OVERTAKING = SUMO_CHANGES_LANE & ~0xF0  # nor keeping right
+_MARGIN = 0.1  # m, so that one who stands at the very end of a wrong lane may still leave it
 
 
 class SolidLines:
@@ -32,6 +33,7 @@ class SolidLines:
         ]
         # The junctions lie in rows and columns, so along each axis their bounds alternate.
         bounds = np.array([(np.min(each, 0), np.max(each, 0)) for each in ends]).round(1)
+        bounds += [[_MARGIN], [-_MARGIN]]
         self._bounds = [np.unique(bounds[:, :, axis]) for axis in range(2)]
         self._inside: set[str] = set()
         self._ahead: dict[str, list[tuple[float, int]]] = {}  # the odometer's reading, and a mode

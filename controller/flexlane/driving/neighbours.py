@@ -1,0 +1,65 @@
+"""Who is in which lane, at one look."""
+
+from collections import defaultdict
+from collections.abc import Container, Mapping
+from typing import NamedTuple
+
+from flexlane.network.graph import Lane
+from flexlane.right_of_way.course import Ending
+from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.humans import Driven
+from flexlane.traffic.snapshot import STANDING, Sensed, Snapshot
+
+_NEAR_STOP = 40.0  # m, and two seconds more, from which SUMO may brake a vehicle for its stop
+
+
+class Neighbour(NamedTuple):
+    position: float
+    speed: float
+    length: float
+    holder: Holder | None
+    is_held: bool = False  # whether it is slow only for its slot or its right of way
+    driven: Driven | None = None
+
+
+class Neighbours:
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        sensed: Sensed,
+        rows: Mapping[str, int],
+        holders: Mapping[str, Holder],
+        automated: Container[str],
+    ) -> None:
+        """`rows` are the vehicles' in the snapshot."""
+        lanes, speeds = defaultdict[Lane, list[Neighbour]](list), snapshot.poses[3].tolist()
+        self.driven = defaultdict[Lane, list[Driven]](list)  # those whom SUMO drives
+        self.stopping: set[str] = set()  # those under control who are near their stops
+        self.among_humans: set[str] = set()  # those under control who share a lane with one
+        for name, (lane, position, _) in sensed.places.items():
+            if name not in holders:
+                driver, speed = snapshot.drivers[name], speeds[rows[name]]
+                self.driven[lane].append(
+                    own := Driven(name, position, speed, driver, name in automated)
+                )
+                lanes[lane].append(Neighbour(position, speed, driver.type.length, None, False, own))
+        for name, holder in holders.items():
+            route, station, speed = holder.course.route, holder.station, speeds[rows[name]]
+            if route.ending is Ending.STOP and route.end - station < _NEAR_STOP + 2 * speed:
+                self.stopping.add(name)
+            (lane, start, *_), length = route.path.at(station), holder.driver.type.length
+            is_held = not (holder.is_stalled or name in self.stopping)
+            lanes[lane].append(Neighbour(station - start, speed, length, holder, is_held))
+            if any(not each.automated for each in self.driven.get(lane, ())):
+                self.among_humans.add(name)
+        # The last first.
+        self.lanes = {lane: sorted(own, key=lambda k: k.position) for lane, own in lanes.items()}
+
+    def stands_between(self, lane: Lane, start: float, end: float) -> bool:
+        """Whether anybody does, on a lane or, for a negative start, just before it."""
+        lanes = self.lanes
+        behind = (k for link in lane.feeders if start < 0 for k in (*link.via, link.origin))
+        there = (k for k in lanes.get(lane, ()) if start < k.position < end + k.length)
+        firsts = ((each, k) for each in behind for k in lanes.get(each, ())[-1:])
+        before = (k for each, k in firsts if k.position > each.length + start)
+        return any(each.speed < STANDING for each in (*there, *before))

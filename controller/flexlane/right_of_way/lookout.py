@@ -1,0 +1,91 @@
+"""A right of way against all who hold none: drivers, people, and the signals that they obey."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from flexlane.network.graph import Crosswalk
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.holder import Holder, Refusal, Why
+from flexlane.right_of_way.humans import Humans, Outlook
+from flexlane.right_of_way.lights import Head, Shown
+from flexlane.right_of_way.people import People
+from flexlane.right_of_way.storage import QUEUE_RANGE
+from flexlane.right_of_way.surroundings import Surroundings
+
+
+class Lookout:
+    def __init__(self, humans: Humans, people: People, time_gap: float) -> None:
+        self.humans, self.people, self._time_gap = humans, people, time_gap
+
+    def heed(
+        self, holder: Holder, around: Surroundings, stretch: tuple[int, int], is_held: bool
+    ) -> Refusal | None:
+        """Keep a vehicle able to stop for all who may get in its way, and name one who is expected
+        to. A stretch that `is_held` already is given up less readily than one is granted."""
+        start, goal = stretch
+        committed = start <= (holder.reach if is_held else holder.end)
+        # A green that has been called for longer than the vehicle has waited goes first.
+        older = {head: letter for head, (letter, at) in around.calls.items() if at < holder.since}
+        shown = Shown(around.states, {} if committed else older)
+        outlook = Outlook(
+            committed, holder.delay(around.time), self._time_gap / (1 + is_held), shown
+        )
+        refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
+        for why, others in ((Why.PERSON, self.people), (Why.HUMAN, self.humans)):
+            for threat in others.threats(holder, meetings, outlook):
+                outside = threat.yields and not committed
+                station = min((start - 1) * SPACING, threat.station) if outside else threat.station
+                holder.give_way = min(holder.give_way, _off_crosswalks(holder, station))
+                if not (threat.passing or refusal) and threat.station < math.inf:
+                    refusal = Refusal(why, threat.name)
+                if refusal and not committed:
+                    return refusal
+        return refusal
+
+    def blocker_of(
+        self,
+        head: Head,
+        coming: Mapping[Head, str],
+        walk: Crosswalk | None,
+        holders: Iterable[Holder],
+        around: Surroundings,
+    ) -> Holder | None:
+        """The vehicle for which a green or a walk has to wait. `coming` are all that are due."""
+        shown = Shown(around.states, coming, [head])
+        since = around.calls.get(head, ("", around.time))[1]
+        for holder in (k for k in holders if k.passage_after(k.station - QUEUE_RANGE)):
+            for stretch in holder.stretches():
+                outlook = Outlook(False, holder.delay(around.time), self._time_gap, shown)
+                meetings = holder.meetings(*stretch)
+                threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
+                if any(not each.passing for own in threats for each in own):
+                    return holder
+            if walk and holder.since < since and self._waits_to_pass(holder, walk):
+                return holder
+        return None
+
+    def _waits_to_pass(self, holder: Holder, walk: Crosswalk) -> bool:
+        """Whether it waits for people to get across elsewhere, and needs this crosswalk too."""
+        refusal, goal = holder.refusal, holder.course.standing_from(holder.end + 1)
+        waits = refusal and refusal.why is Why.PERSON and self.people.is_crossing(refusal.blocker)
+        return bool(waits) and any(k.sweep.place is walk for k in holder.meetings(holder.end, goal))
+
+
+def _red(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:
+    """A signal that keeps its program gives its greens without asking, so it is obeyed."""
+    if around.states.keys() <= around.operated:
+        return None
+    for link, line in holder.course.route.path.lines(start * SPACING, goal * SPACING):
+        is_kept = link.signal not in around.operated
+        if is_kept and line >= holder.reach * SPACING and not Shown(around.states).lets_go(link):
+            return Refusal(Why.RED, link.signal, line - SPACING)
+    return None
+
+
+def _off_crosswalks(holder: Holder, station: float) -> float:
+    """The last place up to a station at which it can still stop and block no crosswalk."""
+    for sweep, enters, leaves, *_ in holder.course.meetings[::-1]:
+        is_on = isinstance(sweep.place, Crosswalk) and enters < station < leaves
+        if is_on and (holder.reach - 1) * SPACING <= enters:
+            station = enters
+    return station

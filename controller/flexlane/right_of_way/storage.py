@@ -1,0 +1,50 @@
+"""Whether a vehicle will find room for its whole body beyond a stretch. It is counted in metres."""
+
+import math
+
+from flexlane.right_of_way import bodies, ledger
+from flexlane.right_of_way.course import pose_at
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.holder import Holder, Refusal, Why
+from flexlane.right_of_way.lights import Shown
+from flexlane.right_of_way.surroundings import Surroundings
+
+QUEUE_RANGE = 100.0  # m beyond a standing place in which a queue matters
+
+
+def room_for(
+    holder: Holder, around: Surroundings, station: float, trusting: bool = True
+) -> tuple[float, int]:
+    """The station that it gets to if all ahead queue before that one, and the body there."""
+    book, last = holder.book, min(pose_at(station), holder.course.last)
+    return bodies.expected_room(book.table, book.rows, around.bodies, holder.number, last, trusting)
+
+
+def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:
+    """For the poses from `start` to `goal`, with a queue at the next line."""
+    course, seen, end = holder.course, around.bodies, goal * SPACING
+    onward = holder.passage_after(end)
+    last = min(onward.line - SPACING if onward else math.inf, end + QUEUE_RANGE)
+    room, body = room_for(holder, around, max(last, end))
+    arrives = holder.book.table[holder.number, ledger.VANISHES] and last >= course.last * SPACING
+    if room < end - SPACING and not (arrives and seen[body, bodies.SPEED] > 1):
+        return Refusal(Why.ROOM if room > start * SPACING else Why.BODY, around.names[body], room)
+    for link, line in course.route.path.lines(holder.station, end):
+        if line > holder.station and not Shown(around.states).lets_go(link):  # a driver stops there
+            room, body = room_for(holder, around, line)
+            if body >= 0 and seen[body, bodies.OWNER] < 0:
+                return Refusal(Why.BODY, around.names[body], room)
+    return None
+
+
+def could_straddle(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:
+    """Drivers do not see a body that stands across two lanes. So there has to be room to finish a
+    change, even if all ahead stop wherever they may."""
+    path, length = holder.course.route.path, holder.driver.type.length
+    for slide in (each for each in path.slides if each.changes_lane):
+        if max(start * SPACING - 1, holder.station) < slide.start < goal * SPACING:
+            lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
+            room, body = room_for(holder, around, next(lines, slide.end + QUEUE_RANGE), False)
+            if body >= 0 and room < min(slide.end, slide.leaves + length) - 1:
+                return Refusal(Why.ROOM, around.names[body], room)
+    return None
