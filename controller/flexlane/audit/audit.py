@@ -231,7 +231,7 @@ class Audit:
         contact = Contact(frozenset([vehicle]), person)
         if contact not in self.contacts.seen:
             body = self._body(vehicle)
-            if self._is_watched(vehicle) or self._roads.are_studied(body.place, place):
+            if self.is_watched(vehicle) or self._roads.are_studied(body.place, place):
                 forced = self._roads.forces_on_person(body, place)
                 (self.contacts.forced if forced else self.contacts.seen).add(contact)
 
@@ -290,13 +290,13 @@ class Audit:
         The audit has the true body."""
         names = [collision.collider, *([] if collision.is_person else [collision.victim])]
         contact = Contact(frozenset(names), collision.victim if collision.is_person else None)
-        watched = [name for name in names if self._is_watched(name) and name in self._frame.ids]
+        watched = [name for name in names if self.is_watched(name) and name in self._frame.ids]
         if not (watched or self._roads.are_studied(collision.place)):
             self.contacts.elsewhere.add(contact)
         elif not self.limits.enforced or all(map(self._roads.keeps_lane, map(self._body, watched))):
             self.contacts.reported.add(contact)
 
-    def _is_watched(self, vehicle: str) -> bool:
+    def is_watched(self, vehicle: str) -> bool:
         return vehicle in self._slots and bool(self._watched[self._slots[vehicle]])
 
     def _body(self, vehicle: str) -> Body:

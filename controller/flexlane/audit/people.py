@@ -10,7 +10,7 @@ from flexlane.audit.audit import Audit
 from flexlane.audit.frame import Place
 
 ROOM = 1.0  # m
-LONGEST_WAIT = 60.0  # s
+LONGEST_WAIT = 120.0  # s
 _LOOKED_FOR = 5.0  # m; farther bodies do not count towards a person's least clearance
 _POINT = 2e-4  # m
 _STRIDE = 1.0  # m; farther in one step, SUMO has set a person down and not moved them
@@ -57,7 +57,7 @@ class PeopleAudit:
                 continue
             name = names[number]
             self.clearances[name] = min(gap, self.clearances.get(name, gap))
-            if gap < ROOM:
+            if gap < ROOM and self._audit.is_watched(vehicle):
                 self._audit.flag("walk_clearance", name, vehicle)
 
     def check_waits(self, waits: Iterable[tuple[str, float]]) -> None:

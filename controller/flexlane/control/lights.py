@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from flexlane.right_of_way.lights import Head
-from flexlane.signals.calls import Reading, View
+from flexlane.signals.calls import Reading
 from flexlane.signals.design import Adaptive
 from flexlane.signals.lights import upcoming
 from flexlane.signals.plan import GREENS, strength
@@ -12,28 +12,6 @@ from flexlane.signals.signal import Choice, Signal, step
 
 # Whether a green may begin, given all that are due at its signal.
 Admits = Callable[[Head, Mapping[Head, str]], bool]
-
-
-_LONGEST_WALK_WAIT = 60.0  # s
-
-
-def with_prompt_walks(choose: Choice) -> Choice:
-    """It overrules a choice for people who might otherwise wait too long."""
-
-    def choice(view: View) -> int:
-        plan, shown = view.plan, view.lights.shown
-        calls = [n for n in view.waiting.calls if plan.heads[n].is_walk and shown[n] == "r"]
-        if not calls:
-            return choose(view)
-        first = max(calls, key=view.waited)
-        phase, *others = dict.fromkeys(
-            k for n in (first, *calls) for k, heads in plan.round.items() if n in heads
-        )
-        before = plan.turn(()) + sum(plan.round_turns[each] for each in others)
-        is_due = view.waited(first) + before + plan.delay(first) > _LONGEST_WALK_WAIT
-        return phase if is_due else choose(view)
-
-    return choice
 
 
 class Lights:

@@ -66,6 +66,8 @@ class Scheduling:
         goal = holder.course.standing_from(holder.end + 1) * SPACING
         if not passage or passage.line > goal or holder.refusal or holder.speed > 3:
             return True
+        if time - holder.since > self._scenario.max_postponement:
+            return True
         slot = holder.slots.get(passage.edge, time)
         return slot - time - holder.soonest_slot(passage) < _NEARLY_DUE
 
@@ -101,9 +103,8 @@ class Scheduling:
             for passage in (k for k in holder.course.route.passages if k.clear > holder.station):
                 is_firm = passage.edge in holder.turns
                 if passage.zone in zones and passage.line - holder.station < _RANGE:
-                    if (is_firm and holder.is_stalled) or (
-                        not (is_firm or self._is_plugin) and blockers.is_held(holder)
-                    ):
+                    may_be_held = holder.speed < 1 if is_firm else not self._is_plugin
+                    if may_be_held and blockers.is_held(holder):
                         holder.slots.pop(passage.edge, None)
                     else:
                         entries[passage.zone].append(self._entry(time, holder, passage, changes))

@@ -33,7 +33,6 @@ from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.signals.calls import Reading
 from flexlane.traffic.snapshot import LOOK, Commands, Itinerary, Place, Sensed, Snapshot
 
-_WALKS_FIRST = 30.0  # s of waiting from which people no longer let longer waits go first
 _WANTING_GREEN = (Why.HUMAN, Why.LED, Why.PERSON, Why.RED)
 
 
@@ -148,7 +147,7 @@ class SharedRoad:
             self._admission.holders[holder.number] = holder
             commands.taken.append(name)
             return
-        cap = min(approach.cap(*given, due), approach.before_turn(*given, scene.vehicles))
+        cap = min(approach.cap(*given, due), approach.before_turn(*given, scene.bodies))
         if cap < speed + driver.type.max_accel * LOOK:
             self._caps[name] = cap
 
@@ -211,12 +210,9 @@ class SharedRoad:
         return has_planned
 
     def _admits(self, head: Head, coming: Mapping[Head, str]) -> bool:
-        if head not in self._barred:
-            around = self._admission.around
-            is_recent = around.time - around.calls.get(head, ("", around.time))[1] < _WALKS_FIRST
-            walk = self._lights.walks.get(head) if is_recent else None
-            if self._admission.blocker_of(head, coming, walk):
-                self._barred.add(head)
+        walk = self._lights.walks.get(head)
+        if head not in self._barred and self._admission.blocker_of(head, coming, walk):
+            self._barred.add(head)
         return head not in self._barred
 
     def _drive(self, snapshot: Snapshot, commands: Commands) -> None:

@@ -16,12 +16,14 @@ from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.sweeps import Sweeps
-from flexlane.traffic.snapshot import Itinerary, Place
+from flexlane.traffic.snapshot import STANDING, Itinerary, Place
 
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
 _LEAST_GAP = 0.75  # m beyond the clearance
 _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
 _LEEWAY = 0.3  # m/s by which a newcomer or its follower may be too fast, for one step
+_ONTO = 0.001  # m; at the very start of a lane, a front counts as on the one before
+_NEXT = 2.0  # m in which a newcomer must keep the limits without slowing
 _AMID = 60.0  # m in which it is out of any junction in which it was taken over
 
 
@@ -52,6 +54,7 @@ class Takeover:
         self.lay(holder, course)
         lines = (each.line for each in course.route.passages if each.clear > station)
         can_wait = (holder.reach - 1) * SPACING < min(lines, default=math.inf) - SHORT / 2
+        can_wait |= speed < STANDING
         if can_wait and not self._has_clear_way(holder, seen):
             book.leave(holder.number)
             return None
@@ -131,12 +134,9 @@ class Takeover:
     ) -> Course:
         """It changes lane no sooner than it could stop, so that it can ask for that."""
         (lane, station, _), kind = place, driver.type
-        floor = (
-            station if lane.owner else min(station + speed**2 / (2 * kind.max_decel), lane.length)
-        )
-        route = self._router.route(
-            driver, trip, self._router.start(place, angle, kind.length), floor
-        )
+        reach = station + speed**2 / (2 * kind.max_decel) * (not lane.owner)
+        under = self._router.start(place, angle, kind.length)
+        route = self._router.route(driver, trip, under, min(max(reach, _ONTO), lane.length))
         if all(each.clear <= station or each.line > station for each in route.passages):
             lines = (line for _, line in route.path.lines(station, route.end))
             ends = (k for k in (*lines, *(low for low, _ in route.unbroken)) if k > station)
@@ -147,12 +147,13 @@ class Takeover:
     def _has_clear_way(self, holder: Holder, seen: Floats) -> bool:
         book, rows = self._book, holder.course.rows[holder.pose - holder.course.first :]
         slowest = holder.speed - holder.driver.type.max_decel * book.step
-        _, body = bodies.expected_room(
-            book.table, book.rows, seen, holder.number, holder.reach, True
+        given = book.table, book.rows, seen, holder.number, holder.reach
+        is_blocked = bodies.expected_room(*given, True)[1] >= 0 and slowest > 0
+        too_fast = rows[: pose_at(_NEXT), ALLOWED].min() < slowest
+        is_crossed = bodies.is_crossed(
+            rows[: holder.reach - holder.pose + 1], seen, self._margins.near
         )
-        is_blocked = body >= 0 and slowest > 0
-        too_fast = rows[: pose_at(2.0), ALLOWED].min() < slowest
-        return not (is_blocked or too_fast or bodies.is_near(rows[0], seen, self._margins.near))
+        return not (is_blocked or too_fast or is_crossed)
 
     def _course(self, holder: Holder, route: Route) -> Course:
         start = self._book.table.item(holder.number, ledger.TRAIL) * SPACING - _BEHIND

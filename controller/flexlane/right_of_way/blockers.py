@@ -10,6 +10,7 @@ from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.traffic.snapshot import STANDING
 
 _QUEUEING = 2.0  # m/s
+_NEAR = 2.0  # m
 _LONG_WAIT = 120.0  # s
 _TOLD = 6  # links of a chain
 
@@ -40,6 +41,8 @@ class Blockers:
         while waiter not in seen and not waiter.is_stalled:
             if waiter.refusal:
                 return waiter.refusal.why in causes
+            if waiter.speed < _QUEUEING and waiter.give_way < waiter.station + _NEAR:
+                return Why.HUMAN in causes
             seen.add(waiter)
             if not (found := self._blocker(waiter)):
                 return False

@@ -29,6 +29,7 @@ OWNER = 10  # its number in the ledger, or -1
 EXPECTED = -2  # in place of an owner, for one that has yet to depart
 COLUMNS = 11
 _DRIVERS_GAP = 2.5  # m in a queue
+_QUEUEING = 2.0  # m/s
 _ROUNDING = 0.02  # m
 _ASKEW = 0.01  # the sine of an angle
 
@@ -119,25 +120,26 @@ def expected_room(
 
 @compiled
 def stands_across(rows: Floats, bodies: Floats, anyones: bool) -> bool:
-    """Whether a body stands on some poses, other than as the end of a queue."""
+    """Whether a body that hardly moves is on some poses. Unless `anyones` counts, that is only one
+    under control, and not in line."""
     found = False
     for n in range(len(bodies)):
-        counts = bodies[n, SPEED] < STANDING and (anyones or bodies[n, OWNER] >= 0)
+        counts = bodies[n, SPEED] < _QUEUEING and (anyones or bodies[n, OWNER] >= 0)
         k = contact(rows, 0, len(rows) - 1, bodies[n]) if counts else -1
-        found |= k > 0 and not is_in_line(rows[k], bodies[n], bodies[n, ROOM])
+        found |= k > 0 and (anyones or not is_in_line(rows[k], bodies[n], bodies[n, ROOM]))
     return found
 
 
 @compiled
-def is_near(pose: Floats, bodies: Floats, room: float) -> bool:
-    """Whether one under control is, other than in a parallel lane."""
+def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
+    """Whether a vehicle that is askew to them is on some poses, or too near the first."""
     found = False
     for n in range(len(bodies)):
-        if (
-            bodies[n, OWNER] >= 0
-            and abs(bodies[n, COS] * pose[SIN] - bodies[n, SIN] * pose[COS]) > _ASKEW
-        ):
-            found |= box_distance(pose, bodies[n]) < room
+        body = bodies[n]
+        if abs(body[COS] * rows[0, SIN] - body[SIN] * rows[0, COS]) > _ASKEW:
+            found |= body[OWNER] >= 0 and box_distance(rows[0], body) < room
+            k = contact(rows, 0, len(rows) - 1, body) if body[OWNER] == -1 else -1
+            found |= k >= 0 and body[SPEED] > 0 and not is_in_line(rows[k], body, body[ROOM])
     return found
 
 

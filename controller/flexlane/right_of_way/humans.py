@@ -140,7 +140,7 @@ class Humans:
                 return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body
             return not outlook.committed or holder.speed >= STANDING
-        if driven.speed >= STANDING:
+        if driven.speed >= STANDING or meeting.sweep.place in path.entered:
             return True
         if any(head in shown.starting for head in heads):
             return not outlook.committed or bool(shown.only)
@@ -202,7 +202,7 @@ def _cut_in(
         front -= metres + lost
     else:
         top = max(min(kind.max_speed, _SPEEDING * way.limit), speed)
-        then = min(speed + kind.max_accel * seconds, top) * (speed >= STANDING)
+        then = min(speed + kind.max_accel * seconds, top)
     braking = max(then**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2
     needed = (speed + then) / 2 * seconds + braking + then * outlook.spare * (not way.aside)
     if station + needed < front - own.length:

@@ -228,7 +228,7 @@ def _room(table: Floats, rows: Floats, j: int, i: int, near: float) -> float:
         return near
     apart = box_distance(mine, theirs)
     if apart > _ROUNDING:
-        return apart - _ROUNDING
+        return apart - _ROUNDING / 4
     dx, dy = theirs[X] - mine[X], theirs[Y] - mine[Y]
     ahead = dx * (mine[COS] + theirs[COS]) + dy * (mine[SIN] + theirs[SIN])
     return 0.0 if ahead > 0 or (ahead == 0 and i < j) else -1.0

@@ -11,6 +11,9 @@ from flexlane.right_of_way.lights import Head, Shown
 from flexlane.right_of_way.people import People
 from flexlane.right_of_way.storage import QUEUE_RANGE
 from flexlane.right_of_way.surroundings import Surroundings
+from flexlane.traffic.snapshot import STANDING
+
+_WALKS_FIRST = 30.0  # s of waiting from which people no longer let longer waits go first
 
 
 class Lookout:
@@ -54,13 +57,15 @@ class Lookout:
         shown = Shown(around.states, coming, [head])
         since = around.calls.get(head, ("", around.time))[1]
         for holder in (k for k in holders if k.passage_after(k.station - QUEUE_RANGE)):
-            for stretch in holder.stretches():
+            # One that stands can hurt nobody, and may be waiting for those very people.
+            for stretch in () if walk and holder.speed < STANDING else holder.stretches():
                 outlook = Outlook(False, holder.delay(around.time), self._time_gap, shown)
                 meetings = holder.meetings(*stretch)
                 threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
                 if any(not each.passing for own in threats for each in own):
                     return holder
-            if walk and holder.since < since and self._waits_to_pass(holder, walk):
+            is_recent = around.time - since < _WALKS_FIRST
+            if walk and is_recent and holder.since < since and self._waits_to_pass(holder, walk):
                 return holder
         return None
 

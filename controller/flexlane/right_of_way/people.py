@@ -34,34 +34,58 @@ class People:
     def threats(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
-        course = holder.course
+        """A vehicle enters a crosswalk only if it will be over before anyone can get near. On it,
+        and at a corner, it stands before anyone who is walking can."""
         for meeting in meetings if self._persons else ():
             place = meeting.sweep.place
-            if isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook)):
-                start = max(meeting.enters, holder.station)
-                low, high = (max(pose_at(k) - course.first, 0) for k in (start, meeting.leaves))
-                rows, people = course.rows[low : high + 1], self.bodies[near]
-                times = np.linspace(
-                    holder.time_to(start), holder.time_to(meeting.leaves), len(rows)
-                )
-                people[:, bodies.SPEED] = np.maximum(1.2 * people[:, bodies.SPEED], _BRISK)
-                if isinstance(place, Crosswalk):
-                    people[:, bodies.ROOM] = WALKING_ROOM
-                times += outlook.delay + outlook.spare / 2
-                ahead = meeting.enters if meeting.enters > holder.station - 0.5 else math.inf
-                for number in bodies.could_reach(rows, times, people).tolist():
-                    person = self._persons[near[number]]
-                    # It is enough to be able to stop for one who may never come.
-                    will_come = isinstance(place, Crosswalk) and (
-                        bool(place.heads) or person.road == place.id
-                    )
-                    # Without a signal, people let a vehicle that is on a crosswalk get off it.
-                    if will_come or isinstance(place, Edge) or not _is_on_crosswalk(holder):
-                        yield Threat(person.name, ahead, not (will_come or outlook.shown.only))
+            if not (isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook))):
+                continue
+            walking = [n for n in near if self._persons[n].speed >= STANDING]
+            is_on = holder.station > meeting.enters + SPACING and not outlook.shown.only
+            if is_on or isinstance(place, Edge):
+                for person in self._before_it_stands(holder, meeting, walking):
+                    yield Threat(person.name, max(meeting.enters, holder.station), True)
+                near = [] if is_on else [n for n in near if n not in walking]
+            for person in self._before_it_is_over(holder, meeting, near, outlook):
+                # Without a signal, it is enough to be able to stop for one who may never come.
+                will_come = isinstance(place, Edge) or bool(place.heads) or person.road == place.id
+                yield Threat(person.name, meeting.enters, not will_come)
 
     def is_crossing(self, name: str) -> bool:
         edges = self._network.edges
         return any(k.name == name and edges[k.road].function == "crossing" for k in self._persons)
+
+    def _before_it_stands(self, holder: Holder, meeting: Meeting, who: list[int]) -> list[Person]:
+        """If it gathers speed until the next look, and then brakes."""
+        kind = holder.driver.type
+        speed = holder.speed + kind.max_accel * LOOK
+        rest = holder.station + speed * LOOK + speed**2 / (2 * kind.max_decel)
+        seconds = LOOK + speed / kind.max_decel
+        return self._reaching(holder, meeting, who, min(rest, meeting.leaves), (seconds, seconds))
+
+    def _before_it_is_over(
+        self, holder: Holder, meeting: Meeting, who: list[int], outlook: Outlook
+    ) -> list[Person]:
+        late = outlook.delay + outlook.spare / 2
+        times = holder.time_to(meeting.enters) + late, holder.time_to(meeting.leaves) + late
+        return self._reaching(holder, meeting, who, meeting.leaves, times)
+
+    def _reaching(
+        self,
+        holder: Holder,
+        meeting: Meeting,
+        who: list[int],
+        end: float,
+        times: tuple[float, float],
+    ) -> list[Person]:
+        course, people = holder.course, self.bodies[who]
+        low, high = (pose_at(k) - course.first for k in (max(meeting.enters, holder.station), end))
+        rows = course.rows[low : max(high + 1, low)]
+        people[:, bodies.SPEED] = np.maximum(1.2 * people[:, bodies.SPEED], _BRISK)
+        if isinstance(meeting.sweep.place, Crosswalk):
+            people[:, bodies.ROOM] = WALKING_ROOM
+        found = bodies.could_reach(rows, np.linspace(*times, len(rows)), people)
+        return [self._persons[who[each]] for each in found.tolist()]
 
     def _near(self, place: Crosswalk | Edge, outlook: Outlook) -> list[int]:
         """Those who may step onto it. Whoever else stands is a body like any other."""
@@ -97,11 +121,6 @@ class People:
         box = person.x + ahead * cos, person.y + ahead * sin, cos, sin, stride + person.length / 2
         room = WALKING_ROOM + PAD if crossing else HUMAN_ROOM
         return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
-
-
-def _is_on_crosswalk(holder: Holder) -> bool:
-    walked = (k for k in holder.course.meetings if isinstance(k.sweep.place, Crosswalk))
-    return any(k.enters + SPACING < holder.station < k.leaves for k in walked)
 
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:

@@ -58,7 +58,7 @@ def _safe_speeds(
         seconds -= table[j, AGE] * step
         if seconds > 0:
             speed = not_before(metres, seconds, decel, step)
-            speeds[j] = min(speeds[j], speed if metres > -SPACING else _BREACHED)
+            speeds[j] = min(speeds[j], speed if metres > -_ROUNDING else _BREACHED)
     return speeds
 
 

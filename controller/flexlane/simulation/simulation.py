@@ -11,7 +11,7 @@ from flexlane.audit.audit import Audit, Criteria
 from flexlane.audit.frame import Frame
 from flexlane.control.controller import Log
 from flexlane.control.disturbances import Breakdown, is_disturbed
-from flexlane.control.lights import Lights, with_prompt_walks
+from flexlane.control.lights import Lights
 from flexlane.control.setting import Setting, take_over
 from flexlane.control.zones import PlannedZone
 from flexlane.demand.population import Population
@@ -74,8 +74,7 @@ class Simulation:
         link.drivers.population, self._link = self.population, link
         source.start(link, self.audit)
         self._signalling.start(link, self.choice.reach, signals.off if setting else ())
-        choice = with_prompt_walks(self.choice) if setting else self.choice
-        self._lights = Lights(signals.adaptive, choice)
+        self._lights = Lights(signals.adaptive, self.choice)
         if source.has_people:
             nodes = (source.network.nodes[name] for name in sorted(self._studied.nodes))
             crosswalks = [each for node in nodes for each in node.crosswalks]
