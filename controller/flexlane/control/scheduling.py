@@ -101,7 +101,9 @@ class Scheduling:
         time, entries = now * self._step, defaultdict[Zone, list[Entry]](list)
         for holder in holders:
             for passage in (k for k in holder.course.route.passages if k.clear > holder.station):
-                is_firm = passage.edge in holder.turns
+                is_firm, route = passage.edge in holder.turns, holder.itinerary.route
+                if passage.edge < 0 or route[passage.edge] != passage.entry.edge.id:
+                    continue  # it has departed with its tail there
                 if passage.zone in zones and passage.line - holder.station < _RANGE:
                     may_be_held = holder.speed < 1 if is_firm else not self._is_plugin
                     if may_be_held and blockers.is_held(holder):

@@ -91,6 +91,7 @@ class SharedRoad:
         if self.holders:
             self._drive(snapshot, commands)
         commands.caps, commands.stopping = self._caps, self._stopping
+        commands.withheld = self._departures.withheld
         if sensed and self.holders:
             times = self._log.cycle_times if has_planned else self._log.other_times
             times.append(perf_counter() - began)
@@ -165,14 +166,16 @@ class SharedRoad:
         """At all who are not under control."""
         rows, time = self._scene.rows, self._setting.begin + snapshot.step * self._margins.step
         seen = Neighbours(snapshot, sensed, rows, self.holders, self._trips)
-        departing = list(self._departures.due(time, rows, sensed.overdue, seen.stands_between))
-        for lane, coming in departing:
+        departures = self._departures
+        departures.look(time, rows, sensed.overdue, seen.stands_between, self._scene.vehicles)
+        for lane, coming in departures.coming:
             seen.driven[lane].append(coming)
         self._humans.see(dict(seen.driven))
         self._people.see(sensed.persons)
-        tails, names = self._scene.expect(departing)
-        persons = (each.name for each in sensed.persons)
-        self._others = np.vstack([self._people.bodies, tails]), [*persons, *names]
+        self._others = (
+            np.vstack([self._people.bodies, *(body for _, body in departures.tails)]),
+            [*(each.name for each in sensed.persons), *(name for name, _ in departures.tails)],
+        )
         self._changes.lanes = seen.lanes
         self._stopping, self._among_humans = seen.stopping, seen.among_humans
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):

@@ -72,8 +72,9 @@ class Tracking:
         fronts = fronts_at(book.table, book.rows, numbers, stations)
         for at in np.flatnonzero(fronts[:, 3]).tolist():
             holder, (x, y, heading, *_) = holders[at], fronts[at].tolist()
-            lane, angle = holder.course.route.path.at(stations.item(at)).lane, math.degrees(heading)
-            commands.placements[holder.name] = Placement(x, y, (90 - angle) % 360, lane)
+            lane, start, *_ = holder.course.route.path.at(station := stations.item(at))
+            angle = (90 - math.degrees(heading)) % 360
+            commands.placements[holder.name] = Placement(x, y, angle, lane, station - start)
 
     def _index(self, snapshot: Snapshot) -> None:
         if self._indexed is not snapshot.ids:

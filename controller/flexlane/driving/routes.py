@@ -64,8 +64,8 @@ class Router:
         ahead = complex(math.sin(math.radians(angle)), math.cos(math.radians(angle)))
         options = []
         for lanes in lead_ins(place.lane, length - place.position):
-            pieces = in_a_row((*lanes, place.lane), -sum(each.length for each in lanes))
-            path = Path(tuple(each._replace(edge=place.edge) for each in pieces))
+            first = place.edge - sum(not each.owner for each in (*lanes, place.lane)[1:])
+            path = Path(tuple(in_a_row((*lanes, place.lane), -sum(k.length for k in lanes), first)))
             rear, front = path.points(ends).tolist()
             options.append((path, rear - front + ahead * abs(front - rear)))
         path, jump = min(options, key=lambda each: abs(each[1]))

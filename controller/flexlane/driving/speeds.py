@@ -11,7 +11,19 @@ import numpy as np
 from flexlane.compiled import Floats, Ints, compiled
 from flexlane.right_of_way import bodies as body_columns
 from flexlane.right_of_way.bodies import OWNER, ROOM, contact
-from flexlane.right_of_way.ground import ALLOWED, COS, PACE, SIN, SPACING, X, Y, is_in_line
+from flexlane.right_of_way.ground import (
+    ALLOWED,
+    COS,
+    FRONT_X,
+    FRONT_Y,
+    HALF_LENGTH,
+    PACE,
+    SIN,
+    SPACING,
+    X,
+    Y,
+    is_in_line,
+)
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.ledger import (
     ACCEL,
@@ -19,6 +31,7 @@ from flexlane.right_of_way.ledger import (
     BASE,
     DECEL,
     END,
+    FIRST,
     GAP,
     LAST,
     NEAR,
@@ -44,6 +57,7 @@ COLUMNS = 6
 _EASING = 0.5  # the share of its braking with which it loses time for its slot
 _BESIDE = 1.5  # m short of a body that is not in line at which it stops, to be able to steer round
 _FOLLOWING = 0.6  # m
+_ROLLING = 1.0  # m/s
 _ON_TIME = 0.03  # s
 _CREEP = 0.05  # m/s; it rather stands than goes slower
 
@@ -57,7 +71,10 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
         hurry = max([holder.hurry, *(each.end for each in begun if each.changes_lane)])
         for each in route.passages:
             if each.line > station:
-                aim = holder.slots.get(each.edge, math.nan), each.line, each.clear
+                # With the right of way, it waits at the line rather than before it.
+                stands = each.edge in holder.turns and holder.speed < _ROLLING
+                slot = math.nan if stands else holder.slots.get(each.edge, math.nan)
+                aim = slot, each.line, each.clear
                 break
             hurry = max(hurry, each.clear)
         aims[holder.number] = *aim, hurry, holder.give_way, math.inf
@@ -107,7 +124,14 @@ def _behind(
     if is_in_line(rows[k], body, body[ROOM]) or not braking:
         # To the centimetre, or the steps from pose to pose would show as jolts.
         ahead = (body[X] - rows[k, X]) * rows[k, COS] + (body[Y] - rows[k, Y]) * rows[k, SIN]
-        metres += min(max(ahead - rows[k, 4] - body[4] - body[ROOM] + SPACING, 0.0), SPACING)
+        metres += min(
+            max(ahead - rows[k, HALF_LENGTH] - body[HALF_LENGTH] - body[ROOM] + SPACING, 0.0),
+            SPACING,
+        )
+        # SUMO counts a body's length along its lane, which may be drawn longer than it is.
+        dx, dy = rows[k, FRONT_X] - rows[k - 1, FRONT_X], rows[k, FRONT_Y] - rows[k - 1, FRONT_Y]
+        if k > own[BASE] + own[FIRST] and braking and body[OWNER] < 0:
+            metres -= 2 * body[HALF_LENGTH] * max(1 - SPACING / math.hypot(dx, dy), 0.0)
         further = (speed * max(along, 0.0)) ** 2 / (2 * max(braking, decel))
         if not braking:  # a person may stop at once, or come on
             further = speed * min(along, 0.0) * (own[SPEED] / decel + time_gap)

@@ -12,7 +12,7 @@ from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import STANDING
 
 _SIGHT = 40.0  # m
-_OFFSETS = (0.3, 0.6, 1.0)  # m
+_OFFSETS = (0.3, 0.6, 1.0, 2.0, 3.0)  # m
 _RAMP = 10.0  # m in which it moves aside, if there are as many, and back
 
 

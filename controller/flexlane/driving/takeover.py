@@ -95,7 +95,7 @@ class Takeover:
 
     def rerouted(self, holder: Holder, change: Change | None = None) -> Course:
         """Its course as it would be chosen now, from the end of its right of way on."""
-        path, floor = holder.course.route.path, holder.end * SPACING
+        path, floor = holder.course.route.path, max(holder.end * SPACING, _ONTO)
         route = self._router.route(holder.driver, holder.itinerary, path, floor, change)
         return self._course(holder, route._replace(amid=min(holder.course.route.amid, floor)))
 
@@ -151,7 +151,7 @@ class Takeover:
         is_blocked = bodies.expected_room(*given, True)[1] >= 0 and slowest > 0
         too_fast = rows[: pose_at(_NEXT), ALLOWED].min() < slowest
         is_crossed = bodies.is_crossed(
-            rows[: holder.reach - holder.pose + 1], seen, self._margins.near
+            rows[: holder.reach - holder.pose + 1], seen, self._margins.near, True
         )
         return not (is_blocked or too_fast or is_crossed)
 

@@ -131,14 +131,15 @@ def stands_across(rows: Floats, bodies: Floats, anyones: bool) -> bool:
 
 
 @compiled
-def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
-    """Whether a vehicle that is askew to them is on some poses, or too near the first."""
+def is_crossed(rows: Floats, bodies: Floats, room: float, by_drivers: bool) -> bool:
+    """Whether one under control is askew to the first of some poses, and too near it. Drivers
+    count, if at all, when they are moving across any of the poses."""
     found = False
     for n in range(len(bodies)):
         body = bodies[n]
         if abs(body[COS] * rows[0, SIN] - body[SIN] * rows[0, COS]) > _ASKEW:
             found |= body[OWNER] >= 0 and box_distance(rows[0], body) < room
-            k = contact(rows, 0, len(rows) - 1, body) if body[OWNER] == -1 else -1
+            k = contact(rows, 0, len(rows) - 1, body) if by_drivers and body[OWNER] == -1 else -1
             found |= k >= 0 and body[SPEED] > 0 and not is_in_line(rows[k], body, body[ROOM])
     return found
 

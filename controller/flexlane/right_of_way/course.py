@@ -19,7 +19,7 @@ from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
 AHEAD = 600.0  # m that are laid out at once
 _RUN_OUT = 10.0  # m beyond the end of a trip
-_SAMPLED = 0.96  # of the sideways limit, since a heading may peak between two poses
+_SAMPLED = 0.94  # of the sideways limit, since a heading may peak between two poses
 _SHORT = 0.3  # m before a line at which a vehicle stands
 
 

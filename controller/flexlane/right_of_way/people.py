@@ -16,7 +16,7 @@ from flexlane.right_of_way.humans import Outlook, Threat
 from flexlane.right_of_way.sweeps import HUMAN_ROOM, WALKING_ROOM, Meeting
 from flexlane.traffic.snapshot import LOOK, STANDING, Person
 
-_BRISK = 1.8  # m/s that anyone may walk at
+_BRISK = 1.6  # m/s that anyone may walk at
 
 
 class People:
@@ -34,21 +34,27 @@ class People:
     def threats(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
-        """A vehicle enters a crosswalk only if it will be over before anyone can get near. On it,
-        and at a corner, it stands before anyone who is walking can."""
+        """A vehicle enters a crosswalk or cuts a corner only if it will be over before anyone can
+        get near. Once it is there, it stands before anyone who is walking can."""
         for meeting in meetings if self._persons else ():
             place = meeting.sweep.place
             if not (isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook))):
                 continue
             walking = [n for n in near if self._persons[n].speed >= STANDING]
+            is_corner = isinstance(place, Edge)
             is_on = holder.station > meeting.enters + SPACING and not outlook.shown.only
-            if is_on or isinstance(place, Edge):
+            if is_on or (is_corner and _is_on_crosswalk(holder)):
                 for person in self._before_it_stands(holder, meeting, walking):
                     yield Threat(person.name, max(meeting.enters, holder.station), True)
                 near = [] if is_on else [n for n in near if n not in walking]
             for person in self._before_it_is_over(holder, meeting, near, outlook):
-                # Without a signal, it is enough to be able to stop for one who may never come.
-                will_come = isinstance(place, Edge) or bool(place.heads) or person.road == place.id
+                # It is enough to be able to stop for one who may never come.
+                signalled = isinstance(place, Crosswalk) and bool(place.heads)
+                will_come = (
+                    signalled
+                    or person.speed < STANDING
+                    or (person.road == place.id and not is_corner)
+                )
                 yield Threat(person.name, meeting.enters, not will_come)
 
     def is_crossing(self, name: str) -> bool:
@@ -121,6 +127,11 @@ class People:
         box = person.x + ahead * cos, person.y + ahead * sin, cos, sin, stride + person.length / 2
         room = WALKING_ROOM + PAD if crossing else HUMAN_ROOM
         return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
+
+
+def _is_on_crosswalk(holder: Holder) -> bool:
+    walked = (k for k in holder.course.meetings if isinstance(k.sweep.place, Crosswalk))
+    return any(k.enters + SPACING < holder.station < k.leaves for k in walked)
 
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:

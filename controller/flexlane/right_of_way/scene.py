@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,12 +11,8 @@ from flexlane.network.graph import Lane
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.ground import HALF_LENGTH, HALF_WIDTH, PLAIN
-from flexlane.right_of_way.humans import Driven
-from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import Place, Snapshot
-
-_NOTICE = 5.0  # s before a departure from which its ground is kept free
 
 
 class Scene:
@@ -24,6 +20,7 @@ class Scene:
         self._is_plain = is_plain
         self._ids: Sequence[str] = ()
         self._tracks: dict[str, deque[tuple[float, complex]]] = {}  # of trains: metres and fronts
+        self._scales: dict[str, float] = {}  # of trains: metres drawn to a metre of their lanes
         self.vehicles = self.bodies = np.empty((0, bodies.COLUMNS))
         self.rows: dict[str, int] = {}  # in the snapshot too
         self.names: list[str] = []
@@ -36,6 +33,9 @@ class Scene:
             for name, place in snapshot.sensed.places.items():
                 length = snapshot.drivers[name].type.length
                 self.vehicles[self.rows[name], PLAIN] = self._runs_along(place, length)
+                if name in self._tracks:
+                    drawn = float(np.abs(np.diff(place.lane.line[1])).sum())
+                    self._scales[name] = min(max(drawn / place.lane.length, 1.0), 2.0)
 
     def own(self, name: str, number: int) -> None:
         """Note a vehicle's number in the ledger, or -1."""
@@ -44,21 +44,6 @@ class Scene:
     def but(self, name: str) -> Floats:
         """The bodies of all other vehicles."""
         return np.delete(self.vehicles, self.rows[name], axis=0)
-
-    def expect(self, departures: Iterable[tuple[Lane, Driven]]) -> tuple[Floats, list[str]]:
-        """The bodies of those about to depart whose tails reach back into a junction, where SUMO
-        does not look for room."""
-        found, names = [], []
-        for lane, (name, position, _, driver, _, due) in departures:
-            kind = driver.type
-            if position < kind.length and lane.feeders and (due or 0.0) < _NOTICE:
-                for before in dict.fromkeys([(), *lead_ins(lane, kind.length - position)]):
-                    pieces = in_a_row((*before, lane), -sum(each.length for each in before))
-                    pose = Path(tuple(pieces)).poses(kind.body.cab, np.array([position]), bool)[0]
-                    rest = 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED
-                    found.append([*pose[:PLAIN], *rest])
-                    names.append(name)
-        return np.array(found).reshape(-1, bodies.COLUMNS), names
 
     def complete(self, snapshot: Snapshot, others: Floats, names: Sequence[str]) -> None:
         """With other bodies, and the trains' further carriages."""
@@ -91,7 +76,8 @@ class Scene:
         """They follow in the track of the front, which is all that SUMO shows."""
         row, track, driver = self.rows[name], self._tracks[name], snapshot.drivers[name]
         x, y, angle, speed = snapshot.poses[:, row].tolist()
-        length, front, each = driver.type.length, complex(x, y), _carriage(driver)
+        length = driver.type.length * self._scales.get(name, 1.0)
+        front, each = complex(x, y), _carriage(driver)
         if not track or abs(front - track[-1][1]) > length:
             back = length * complex(math.sin(math.radians(angle)), math.cos(math.radians(angle)))
             track = self._tracks[name] = deque([(-length, front - back), (0.0, front)])
@@ -99,10 +85,11 @@ class Scene:
             track.append((track[-1][0] + stride, front))
         while track[1][0] < track[-1][0] - length:
             track.popleft()
-        marks = track[-1][0] - each * np.arange(round(length / each) + 1)
+        marks = track[-1][0] - np.linspace(0, length, round(driver.type.length / each) + 1)
         ends = np.interp(marks, [metres for metres, _ in track], [point for _, point in track])
         angles = 90 - np.degrees(np.angle(-np.diff(ends)))
         rows = np.repeat(self.vehicles[row : row + 1], len(angles), axis=0)
+        rows[:, HALF_LENGTH] = length / len(angles) / 2
         bodies.place_bodies(
             rows, np.array([ends.real[:-1], ends.imag[:-1], angles, 0 * angles + speed])
         )

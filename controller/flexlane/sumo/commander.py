@@ -1,8 +1,10 @@
 """Writing one step's commands to a road that SUMO's drivers share."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from flexlane.motion.rules import whole_steps
+from flexlane.network.traffic import Departure
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
 from flexlane.traffic.snapshot import STANDING, Commands, Placement
@@ -16,7 +18,8 @@ class Commander:
         self._link, self._vehicles, self._step = link, link.api.vehicle, step
         self._teleport_time, self._second = teleport_time, whole_steps(1.0, step)
         self.speeds: dict[str, float] = {}  # the last that each vehicle under control was given
-        self._stopping, self._placed, self._capped = set[str](), set[str](), set[str]()
+        self._stopping, self._capped = set[str](), set[str]()
+        self._placed: Mapping[str, Placement] = {}
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
         self.unseen_losses: dict[str, float] = defaultdict(float)
 
@@ -48,15 +51,20 @@ class Commander:
                 link.set_speed(name, speed)
         for name, placement in commands.placements.items():
             self._place(name, placement, commands.speeds[name])
-        for name in self._placed.difference(commands.placements) & link.speeds.keys():
+        for name in sorted((self._placed.keys() - commands.placements.keys()) & link.speeds.keys()):
+            if not link.lane_of(name):  # SUMO has lost track of its lane
+                *_, lane, position = self._placed[name]
+                vehicles.moveTo(name, lane.id, min(position, lane.length))
             vehicles.setLateralLanePosition(name, 0.0)
-        self.speeds, self._placed = commands.speeds, set(commands.placements)
+        self.speeds, self._placed = commands.speeds, commands.placements
         self._stopping, self._capped = set(commands.stopping), set(commands.caps)
+        if commands.withheld or link.withheld:
+            self._withhold(commands.withheld)
         if link.step % self._second == 0 and link.step * self._step + 2 > self._teleport_time:
             self._keep_from_teleports()
 
     def _place(self, name: str, placement: Placement, speed: float) -> None:
-        x, y, angle, lane = placement
+        x, y, angle, lane, _ = placement
         if name in self._placed and not self._link.lane_of(name):
             wished = min(
                 lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)
@@ -64,6 +72,20 @@ class Commander:
             self.unseen_losses[name] += self._step * max(1 - speed / wished, 0.0)
         self._link.placed[name] = speed
         self._vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
+
+    def _withhold(self, departures: Mapping[str, Departure]) -> None:
+        """By taking them off SUMO's waiting list. They are put back to start from rest, since SUMO
+        discards one that it cannot insert at the speed that it is given."""
+        vehicles, link = self._vehicles, self._link
+        for name in sorted((departures.keys() - link.withheld.keys()) & link.pending()):
+            link.withheld[name] = departures[name], vehicles.getSpeedFactor(name)
+            vehicles.remove(name)
+        for name in sorted(link.withheld.keys() - departures.keys()):
+            (_, _, position, _, journey, lane), factor = link.withheld.pop(name)
+            start = {"departLane": str(lane), "departPos": str(position), "departSpeed": "0"}
+            link.api.route.add(route := f"{name}@{link.step}", journey.route)
+            vehicles.add(name, route, journey.driver.type.name, **start)
+            vehicles.setSpeedFactor(name, factor)
 
     def _keep_from_teleports(self) -> None:
         """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,

@@ -14,6 +14,7 @@ import numpy as np
 
 from flexlane.audit.frame import Collision, Frame, Place
 from flexlane.errors import InputError, SimulatorError
+from flexlane.network.traffic import Departure
 from flexlane.sumo import binaries
 from flexlane.sumo.crowd import Crowd
 from flexlane.sumo.vehicles import Drivers, stops_of
@@ -43,6 +44,7 @@ class Link:
         self.teleported_out: set[str] = set()  # arrived in a teleport
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
+        self.withheld: dict[str, tuple[Departure, float]] = {}  # each with its speed factor
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _direct(api, "vehicle", "getLaneID")

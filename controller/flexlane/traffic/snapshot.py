@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flexlane.compiled import Floats
 from flexlane.network.graph import Lane
-from flexlane.network.traffic import Driver
+from flexlane.network.traffic import Departure, Driver
 
 STANDING = 0.1  # m/s, below which SUMO counts anyone as waiting
 LOOK = 0.3  # s from one reading of the sensors to the next
@@ -67,6 +67,7 @@ class Placement(NamedTuple):
     y: float
     angle: float
     lane: Lane
+    position: float
 
 
 @dataclass(slots=True)
@@ -80,3 +81,4 @@ class Commands:
     stopping: Collection[str] = ()  # those that SUMO may brake further, for their stops
     caps: Mapping[str, float] = field(default_factory=dict)  # on those not yet taken over
     entry_speeds: dict[str, float] = field(default_factory=dict)  # for those put in too fast
+    withheld: Mapping[str, Departure] = field(default_factory=dict)  # may not depart yet

@@ -90,7 +90,7 @@ class ObservedSource:
 
     def finished(self, frame: Frame) -> bool:
         link = self.link
-        if frame.ids and frame.step % whole_steps(1.0, self.step):
+        if link.withheld or (frame.ids and frame.step % whole_steps(1.0, self.step)):
             return False
         if frame.ids and not self._idlers.are_all(frame.ids, frame.step * self.step):
             return False
