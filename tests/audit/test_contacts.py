@@ -98,7 +98,6 @@ def test_a_truck_over_somebody_at_the_kerb_is_found(tmp_path):
     assert summary["collisions"] <= len(fcd.run_over(result.folder, within=0.4))
 
 
-@pytest.mark.xfail(strict=True, reason="a plan does not wait for people who stand at a kerb")
 def test_an_automated_truck_waits_for_somebody_at_a_kerb_that_is_too_tight(tmp_path):
     assert run(town(tmp_path, TURNERS + CROWD, method="continuous", **PAVED)).ok
 

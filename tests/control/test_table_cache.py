@@ -37,7 +37,7 @@ def test_a_second_run_reads_the_same_tables(tables):
         {"vehicle_length": 4.9},
         {"plant": "bicycle"},
         {"step": 0.2},
-        {"keep_left": True},
+        {"lanes": 3, "arm_length": 120, "vehicle_width": 1.7},
     ],
     ids=str,
 )

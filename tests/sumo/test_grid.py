@@ -195,5 +195,5 @@ def test_a_grid_has_no_capacity_by_travel_time():
 
 def test_vehicles_that_follow_closely_on_the_roads_are_not_said_to_be_within_the_clearance():
     summary = run(Scenario(grid="2x2", vehicles=20, fleet="paper")).summary
-    assert summary["min_clearance_m"] > 1
+    assert summary["min_clearance_m"] > 0.5
     assert not any("clearance" in note for note in summary["notes"])

@@ -119,7 +119,8 @@ class SharedRoad:
     def _hand_over(self, snapshot: Snapshot, sensed: Sensed, commands: Commands) -> None:
         """Release those who are through, and take over those who have come near."""
         for holder, is_astray in self._tracking.astray(snapshot):
-            if is_astray or self._takeover.is_through(holder):
+            is_through = holder.name not in snapshot.off_lane and self._takeover.is_through(holder)
+            if is_astray or is_through:
                 self._release(holder, commands)
             else:
                 self._takeover.renew(holder)

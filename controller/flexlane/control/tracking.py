@@ -70,11 +70,16 @@ class Tracking:
         commands.speeds = dict(zip(self.holders, speeds.tolist(), strict=True))
         stations = self._true[0, numbers] + speeds * book.step
         fronts = fronts_at(book.table, book.rows, numbers, stations)
-        for at in np.flatnonzero(fronts[:, 3]).tolist():
+        lost = (
+            [at for at, name in enumerate(self.holders) if name in snapshot.off_lane]
+            if snapshot.off_lane
+            else []
+        )
+        for at in {*np.flatnonzero(fronts[:, 3]).tolist(), *lost}:
             holder, (x, y, heading, *_) = holders[at], fronts[at].tolist()
-            lane, start, *_ = holder.course.route.path.at(station := stations.item(at))
+            lane = holder.course.route.path.at(stations.item(at)).lane
             angle = (90 - math.degrees(heading)) % 360
-            commands.placements[holder.name] = Placement(x, y, angle, lane, station - start)
+            commands.placements[holder.name] = Placement(x, y, angle, lane)
 
     def _index(self, snapshot: Snapshot) -> None:
         if self._indexed is not snapshot.ids:

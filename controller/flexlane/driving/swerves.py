@@ -12,7 +12,7 @@ from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import STANDING
 
 _SIGHT = 40.0  # m
-_OFFSETS = (0.3, 0.6, 1.0, 2.0, 3.0)  # m
+_OFFSETS = (0.3, 0.6, 1.0)  # m
 _RAMP = 10.0  # m in which it moves aside, if there are as many, and back
 
 
@@ -42,5 +42,5 @@ def way_round(holder: Holder, seen: Floats) -> Route | None:
         path = Path(route.path.pieces, (*route.path.slides, swerve))
         rows = path.poses(kind.body, stations, lambda _: False)
         if bodies.contact(rows, 0, len(rows) - 1, body) < 0:
-            return route._replace(path=path)
+            return route._replace(path=path, unbroken=(*route.unbroken, (start, past)))
     return None

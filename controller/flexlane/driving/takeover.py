@@ -24,7 +24,6 @@ _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
 _LEEWAY = 0.3  # m/s by which a newcomer or its follower may be too fast, for one step
 _ONTO = 0.001  # m; at the very start of a lane, a front counts as on the one before
 _NEXT = 2.0  # m in which a newcomer must keep the limits without slowing
-_AMID = 60.0  # m in which it is out of any junction in which it was taken over
 
 
 class Takeover:
@@ -96,8 +95,9 @@ class Takeover:
     def rerouted(self, holder: Holder, change: Change | None = None) -> Course:
         """Its course as it would be chosen now, from the end of its right of way on."""
         path, floor = holder.course.route.path, max(holder.end * SPACING, _ONTO)
+        low, high = holder.course.route.amid
         route = self._router.route(holder.driver, holder.itinerary, path, floor, change)
-        return self._course(holder, route._replace(amid=min(holder.course.route.amid, floor)))
+        return self._course(holder, route._replace(amid=(low, min(high, floor))))
 
     def reroute(self, holder: Holder, trip: Itinerary) -> bool:
         """Returns False if the new route or stop lies within the ground that it needs to stop."""
@@ -140,7 +140,7 @@ class Takeover:
         if all(each.clear <= station or each.line > station for each in route.passages):
             lines = (line for _, line in route.path.lines(station, route.end))
             ends = (k for k in (*lines, *(low for low, _ in route.unbroken)) if k > station)
-            route = route._replace(amid=min([*ends, route.end, station + _AMID]) - SHORT)
+            route = route._replace(amid=(station - SPACING, min([*ends, route.end]) - SHORT))
         factor, start = trip.speed_factor, station - _BEHIND
         return lay_course(route, driver, factor, start, self._sweeps, self._margins)
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from flexlane.compiled import Floats
 from flexlane.junction.layout import Path, Point
 
@@ -52,7 +54,7 @@ class Lane:
     def direction(self, end: int) -> complex:
         """Of length one, at its start (0) or its end (-1)."""
         corners = self.line[1]
-        run = complex(corners[-1] - corners[-2] if end else corners[1] - corners[0])
+        run = complex(np.diff(corners[-2:] if end else corners[:2]).sum())
         return run / abs(run) if run else 1
 
     def allows(self, vehicle_class: str) -> bool:

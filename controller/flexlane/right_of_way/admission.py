@@ -47,7 +47,10 @@ class Admission:
         is_in_the_way = not holder.course.stands_at(holder.end)
         if refusal and is_in_the_way:
             self._move_up(holder, goal)
-        wishes = refusal and (is_in_the_way or refusal.why in (Why.ROOM, Why.TURN))
+        blocker = max(refusal.number, ledger.NOBODY) if refusal else ledger.NOBODY
+        queues = refusal and refusal.why in (Why.ROOM, Why.TURN) and blocker >= 0
+        wishes = queues or (refusal and is_in_the_way)
+        holder.set(ledger.BLOCKER, blocker)
         holder.set(ledger.WISH, goal if wishes else -math.inf)
         if not (refusal or holder.passages(holder.pose, goal)):
             holder.since = waited
@@ -75,6 +78,8 @@ class Admission:
             or self._could_straddle(holder, holder.end, goal)
         )
         self._asking.remove(holder)
+        if refusal and not holder.refusal:  # it was asked for another's sake
+            holder.set(ledger.BLOCKER, max(refusal.number, ledger.NOBODY))
         if not refusal:
             self._book.claim(holder.number, goal)
             self._note_drivers()
@@ -152,7 +157,7 @@ class Admission:
             return refusal
         for passage in passages[-1:] if start > holder.end else ():
             if other := would_lock(holder, passage, self.holders.values()):
-                return Refusal(Why.RING, other.name)
+                return Refusal(Why.RING, other.name, number=other.number)
         return None
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
@@ -174,8 +179,8 @@ class Admission:
             elif not other:
                 return None
             elif needed <= other.end or self.request(other, needed, zones):
-                holder.set(ledger.BLOCKER, number)
-                return Refusal(self._why(holder, other, needed <= other.end), other.name)
+                why = self._why(holder, other, needed <= other.end)
+                return Refusal(why, other.name, number=number)
             elif (onward := other.passage_after(other.station)) and needed * SPACING < onward.line:
                 other.hurry = max(other.hurry, needed * SPACING - 1)
 

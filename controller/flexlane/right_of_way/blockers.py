@@ -70,17 +70,14 @@ class Blockers:
         """Those who merely queue are left out."""
         links = list(self.chain(holder))
         told = [k for k in links[:-1] if k[0].refusal or k[0] is holder] + links[-1:]
-        words = [f"{waiter.name} {why.value} {blocker}" for waiter, (why, blocker, _) in told]
+        words = [f"{waiter.name} {why.value} {blocker}" for waiter, (why, blocker, *_) in told]
         return "; ".join(words if len(words) <= _TOLD else [*words[: _TOLD - 2], "…", words[-1]])
 
     def _blocker(self, holder: Holder) -> tuple[Refusal, Holder | None] | None:
         number = holder.number
         blocker = self._holders.get(int(holder.book.table.item(number, ledger.BLOCKER)))
         if holder.refusal:
-            return (
-                holder.refusal,
-                blocker if blocker and blocker.name == holder.refusal.blocker else None,
-            )
+            return holder.refusal, blocker
         if number < len(self._leaders) and (body := self._leaders.item(number)) >= 0:
             return Refusal(Why.ROOM, self._names[body]), self._holders.get(
                 int(self._owners.item(body))

@@ -52,8 +52,8 @@ class Route(NamedTuple):
     passages: tuple[Passage, ...]
     # The stations between which it may not wait, even if it would be in nobody's way.
     unbroken: tuple[tuple[float, float], ...]
-    # The station up to which it may queue anywhere: it was taken over in others' way.
-    amid: float = -math.inf
+    # One that was taken over in others' way may queue there, at most between these stations.
+    amid: tuple[float, float] = (0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,8 @@ def lay_course(
         if link.foes and len(inside):  # to a driver, one that has crossed a line is in the way
             inside[: inside.argmin()] = 0
     walked = (k.enters for sweep, own in meetings.items() if not sweep.body for k in own)
-    between(start, max(min([route.amid, *walked]), start))[:, STANDS] = 1
+    amid = between(route.amid[0], max(min([route.amid[1], *walked]), route.amid[0]))[:, STANDS]
+    amid[: amid.argmax() if amid.any() else len(amid)] = 1
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1

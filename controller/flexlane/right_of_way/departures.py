@@ -1,6 +1,6 @@
 """The vehicles that SUMO is about to put on the road. Each holds its ground until it is seen.
 
-SUMO looks for room along lanes, and not where a new vehicle's tail reaches back into a junction.
+SUMO looks for room along lanes, and not where a tail reaches back into a junction or swings out.
 """
 
 from collections import deque
@@ -13,13 +13,13 @@ from flexlane.compiled import Floats
 from flexlane.network.graph import Lane, Network
 from flexlane.network.traffic import Departure, Driver
 from flexlane.right_of_way import bodies
-from flexlane.right_of_way.ground import PLAIN
+from flexlane.right_of_way.ground import COS, PLAIN, SIN
 from flexlane.right_of_way.humans import SIGHT_TIME, Driven
 from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.right_of_way.sweeps import HUMAN_ROOM
 
 _NOTICE = 5.0  # s before a departure from which the ground of such a tail is kept free
-_SWING = 1.5  # m from a vehicle under control within which no such tail is put
+_SWING = 0.8  # m from a turning vehicle under control within which nobody is put
 
 
 class Departures:
@@ -53,24 +53,22 @@ class Departures:
         for each in self._due:
             name, due, position, speed, (route, driver, stops), index = each
             lane, room = self._edges[route[0]].lanes[index], driver.min_gap + 1
-            tails = _tails(lane, position, driver) if due < time + _NOTICE else []
-            if name in overdue and not stops:  # with stops, it could not be put back as it was
-                crossed = (bodies.is_crossed(k[None], seen, _SWING, False) for k in tails)
-                self.withheld |= {name: each} if any(crossed) else {}
-            rear = position - driver.type.length
+            body, rear = _body(lane, position, driver), position - driver.type.length
+            # One with stops could not be put back as it was.
+            if name in overdue and not stops and bodies.is_crossed(body[None], seen, _SWING, False):
+                self.withheld[name] = each
             if due > time or not stands_between(lane, rear - room, position + room):
                 automated, wait = self._is_automated(name, driver), max(due - time, 0.0)
                 self.coming.append((lane, Driven(name, position, speed, driver, automated, wait)))
-                self.tails += ((name, tail) for tail in tails)
+                self.tails += [(name, body)] * bool(rear < 0 and lane.feeders and wait < _NOTICE)
 
 
-@lru_cache(1024)
-def _tails(lane: Lane, position: float, driver: Driver) -> list[Floats]:
-    """The bodies that SUMO may give one whose tail is behind its lane."""
-    kind, found = driver.type, []
-    if position < kind.length and lane.feeders:
-        for before in dict.fromkeys([(), *lead_ins(lane, kind.length - position)]):
-            path = Path(tuple(in_a_row((*before, lane), -sum(each.length for each in before))))
-            box = path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN]
-            found.append(np.array([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED]))
-    return found
+@lru_cache(4096)
+def _body(lane: Lane, position: float, driver: Driver) -> Floats:
+    """SUMO lays a tail that is behind its lane along the straightest way there."""
+    kind, boxes = driver.type, []
+    for before in lead_ins(lane, kind.length - position):
+        path = Path(tuple(in_a_row((*before, lane), -sum(each.length for each in before))))
+        boxes.append(path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN])
+    box = max(boxes, key=lambda k: (complex(k[COS], k[SIN]) / lane.direction(0)).real)
+    return np.array([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])

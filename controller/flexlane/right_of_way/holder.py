@@ -33,6 +33,7 @@ class Refusal(NamedTuple):
     why: Why
     blocker: str
     room: float = 0.0  # the station that it could get to, where a body is the cause
+    number: int = ledger.NOBODY  # the blocker's, if that is under control
 
 
 @dataclass(eq=False, slots=True, weakref_slot=True)

@@ -85,9 +85,11 @@ class Humans:
                         and self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                         and self._may_come(holder, meeting, lane, way, driven, outlook)
                     )
-                    joins = place in holder.course.route.path.entered
-                    race = _cut_in if joins and driven.due is None else _race
-                    if may_come and (threat := race(holder, meeting, way, driven, outlook)):
+                    entered = holder.course.route.path.entered
+                    race = _cut_in if place in entered and driven.due is None else _race
+                    # One in another lane may change into the same lane at the same time.
+                    own = way if lane in entered else way._replace(aside=False)
+                    if may_come and (threat := race(holder, meeting, own, driven, outlook)):
                         yield threat
 
     def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
@@ -117,7 +119,7 @@ class Humans:
     ) -> bool:
         path, shown, station = holder.course.route.path, outlook.shown, way.start + driven.position
         lanes = (lane, *(link.origin for link, _ in way.links))
-        pulls_out = way.aside and meeting.sweep.place in path.entered
+        pulls_out = way.aside and meeting.sweep.place in path.entered and driven.due is None
         if not pulls_out and any(path.entered.get(k, math.inf) <= meeting.enters for k in lanes):
             return False  # it is ahead or behind, in the same lane
         heads = [(link.signal, link.head) for link, line in way.links if station <= line]
@@ -146,7 +148,12 @@ class Humans:
             return not outlook.committed or bool(shown.only)
         # One that stands is waiting for something. It may go at any time, but it looks first.
         place = meeting.sweep.place
-        if outlook.committed or not isinstance(place, Link) or station < -_AT_THE_LINE:
+        if (
+            driven.automated
+            or outlook.committed
+            or not isinstance(place, Link)
+            or station < -_AT_THE_LINE
+        ):
             return False
         return not (self._attentive and any(k in place.foes and shown.lets_go(k) for k in own))
 
@@ -197,7 +204,7 @@ def _cut_in(
         return None
     pace = holder.book.pace(holder.number)
     seconds = max(holder.time_to(meeting.leaves), metres / max(pace, _CRAWL))
-    if way.aside:  # it would have to change lane too, and looks before it does
+    if way.aside:  # it is in the lane that is being left, and may pull out to pass
         seconds, then, lost = 0.0, speed, max(speed - pace, 0.0) * min(seconds, _UNSEEN)
         front -= metres + lost
     else:

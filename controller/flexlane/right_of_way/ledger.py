@@ -216,7 +216,9 @@ def _is_far(table: Floats, rows: Floats, j: int, goal: int, i: int, near: float)
 
 @compiled
 def _row(table: Floats, j: int) -> int:
-    return int(table[j, BASE] + min(round(table[j, STATION] / SPACING), table[j, LAST]))
+    """That of its body. It is no farther than its end, whatever a noisy sensor says."""
+    pose = min(round(table[j, STATION] / SPACING), max(table[j, END], table[j, FIRST]))
+    return int(table[j, BASE] + min(pose, table[j, LAST]))
 
 
 @compiled

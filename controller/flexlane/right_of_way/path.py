@@ -135,7 +135,8 @@ class Path:
     def _line(self) -> tuple[Floats, Any]:
         marks, corners = [], []
         spans = list(self.spans(-math.inf, math.inf))
-        for piece, until in [each for each in spans if each[0].lane.length >= SEAM] or spans:
+        spans = [k for k in spans if _has_shape(k[0].lane)] or spans
+        for piece, until in spans:
             along, shape = piece.lane.line
             if piece.since > piece.start or until < piece.end - _EXACT:
                 ends = piece.since - piece.start, until - piece.start
@@ -144,7 +145,7 @@ class Path:
             marks.append(along + piece.start)
             marks[-1][0] += _EXACT
             corners.append(shape)
-        first, last = self.pieces[0].lane, self.pieces[-1].lane
+        first, last = spans[0][0].lane, spans[-1][0].lane
         return (
             np.concatenate([marks[0][:1] - _FAR, *marks, marks[-1][-1:] + _FAR]),
             np.concatenate(
@@ -155,6 +156,10 @@ class Path:
                 ]
             ),
         )
+
+
+def _has_shape(lane: Lane) -> bool:
+    return lane.length >= SEAM and len(lane.line[1]) > 1
 
 
 def _eased(stations: Floats, start: float, end: float) -> Floats:
@@ -189,7 +194,7 @@ def lead_ins(
 
 def seams(pieces: Sequence[Piece]) -> Iterator[tuple[Piece, Piece, complex]]:
     """Each two lanes in a row, with the sideways jump from the one's end to the other's start."""
-    for one, other in pairwise(each for each in pieces if each.lane.length >= SEAM):
+    for one, other in pairwise(each for each in pieces if _has_shape(each.lane)):
         if one.lane.edge is not other.lane.edge:
             ahead = one.lane.direction(-1)
             jump = complex(other.lane.line[1][0] - one.lane.line[1][-1]) / ahead

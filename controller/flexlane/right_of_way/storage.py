@@ -28,7 +28,8 @@ def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) ->
     room, body = room_for(holder, around, max(last, end))
     arrives = holder.book.table[holder.number, ledger.VANISHES] and last >= course.last * SPACING
     if room < end - SPACING and not (arrives and seen[body, bodies.SPEED] > 1):
-        return Refusal(Why.ROOM if room > start * SPACING else Why.BODY, around.names[body], room)
+        why = Why.ROOM if room > start * SPACING else Why.BODY
+        return Refusal(why, around.names[body], room, int(seen[body, bodies.OWNER]))
     for link, line in course.route.path.lines(holder.station, end):
         if line > holder.station and not Shown(around.states).lets_go(link):  # a driver stops there
             room, body = room_for(holder, around, line)
@@ -46,5 +47,6 @@ def could_straddle(holder: Holder, around: Surroundings, start: int, goal: int) 
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
             room, body = room_for(holder, around, next(lines, slide.end + QUEUE_RANGE), False)
             if body >= 0 and room < min(slide.end, slide.leaves + length) - 1:
-                return Refusal(Why.ROOM, around.names[body], room)
+                owner = int(around.bodies[body, bodies.OWNER])
+                return Refusal(Why.ROOM, around.names[body], room, owner)
     return None

@@ -170,7 +170,7 @@ class Sweeps:
     def _margins(self, sweep: Sweep) -> tuple[float, float]:
         """For standing beside it, and for passing."""
         if sweep.body:
-            return max(self._clearance, HUMAN_ROOM + PAD), HUMAN_ROOM + PAD
+            return max(self._clearance, HUMAN_ROOM) + 3 * PAD, HUMAN_ROOM + PAD
         room = WALKING_ROOM + 2 * PAD if isinstance(sweep.place, Crosswalk) else _PERSON
         return room, room
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flexlane.methods import LAYERED, SIGNALS
+from flexlane.methods import LAYERED, SIGNALS, is_plugin
 from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import Fields
 
@@ -19,9 +19,10 @@ def idle_notes(scenario: Fields) -> Iterator[str]:
             and scenario.automated,
         ),
         "keep_lanes": (
-            "changes only method continuous, and schedulers among humans",
-            method == "continuous" or scenario.is_mixed,
+            "changes only method continuous, and schedulers off the paper's junction",
+            method == "continuous" or (is_plugin(method) and scenario.shares_road),
         ),
+        "commit_time": ("applies only at the paper's junction", not scenario.shares_road),
         "regroup": ("changes only the paper's methods", method in LAYERED),
         "signal_plan": ("times only method signal", method == "signal" or scenario.as_counted),
         "control_range": (

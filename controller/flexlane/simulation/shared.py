@@ -38,7 +38,8 @@ class Shared:
         self.commander, self._audit = Commander(link, source.step, source.teleport_time), audit
 
     def act(self, frame: Frame, readings: Mapping[str, Reading]) -> None:
-        commands = self.road.decide(self._reader.read(frame, self.road.holders), readings)
+        snapshot = self._reader.read(frame, self.road.holders, self.commander.placed)
+        commands = self.road.decide(snapshot, readings)
         self.commander.write(commands)
         for name in commands.released:
             self._audit.watch(name, False)

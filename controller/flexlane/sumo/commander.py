@@ -19,7 +19,7 @@ class Commander:
         self._teleport_time, self._second = teleport_time, whole_steps(1.0, step)
         self.speeds: dict[str, float] = {}  # the last that each vehicle under control was given
         self._stopping, self._capped = set[str](), set[str]()
-        self._placed: Mapping[str, Placement] = {}
+        self.placed: Mapping[str, Placement] = {}
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
         self.unseen_losses: dict[str, float] = defaultdict(float)
 
@@ -47,16 +47,13 @@ class Commander:
         for name, speed in commands.caps.items():
             link.set_speed(name, speed)
         for name, speed in commands.speeds.items():
-            if speed != before.get(name) or name in self._placed or link.drivers.may_stop(name):
+            if speed != before.get(name) or name in self.placed or link.drivers.may_stop(name):
                 link.set_speed(name, speed)
         for name, placement in commands.placements.items():
             self._place(name, placement, commands.speeds[name])
-        for name in sorted((self._placed.keys() - commands.placements.keys()) & link.speeds.keys()):
-            if not link.lane_of(name):  # SUMO has lost track of its lane
-                *_, lane, position = self._placed[name]
-                vehicles.moveTo(name, lane.id, min(position, lane.length))
+        for name in sorted((self.placed.keys() - commands.placements.keys()) & link.speeds.keys()):
             vehicles.setLateralLanePosition(name, 0.0)
-        self.speeds, self._placed = commands.speeds, commands.placements
+        self.speeds, self.placed = commands.speeds, commands.placements
         self._stopping, self._capped = set(commands.stopping), set(commands.caps)
         if commands.withheld or link.withheld:
             self._withhold(commands.withheld)
@@ -64,8 +61,8 @@ class Commander:
             self._keep_from_teleports()
 
     def _place(self, name: str, placement: Placement, speed: float) -> None:
-        x, y, angle, lane, _ = placement
-        if name in self._placed and not self._link.lane_of(name):
+        x, y, angle, lane = placement
+        if name in self.placed and not self._link.lane_of(name):
             wished = min(
                 lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)
             )
@@ -91,7 +88,7 @@ class Commander:
         """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,
         so it is put back by as much and moved up again."""
         vehicles = self._vehicles
-        for name in [k for k, v in self.speeds.items() if v < STANDING and k not in self._placed]:
+        for name in [k for k, v in self.speeds.items() if v < STANDING and k not in self.placed]:
             is_due = vehicles.getWaitingTime(name) + 1.5 > self._teleport_time
             if is_due and (back := vehicles.getLanePosition(name) - _CREEP * self._step) >= 0:
                 vehicles.moveTo(name, vehicles.getLaneID(name), back)

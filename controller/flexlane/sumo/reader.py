@@ -1,6 +1,6 @@
 """Reading one snapshot of a road that SUMO's drivers share."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 from flexlane.audit.frame import Frame
 from flexlane.network.graph import Network
@@ -22,7 +22,7 @@ class Reader:
         self._stops: dict[str, object] = {}  # the next of those who have any, as SUMO gives it
         self._sizes: dict[str, tuple[float, float]] = {}
 
-    def read(self, frame: Frame, controlled: Container[str]) -> Snapshot:
+    def read(self, frame: Frame, controlled: Container[str], placed: Iterable[str]) -> Snapshot:
         link, gone = self._link, [*frame.arrived, *self._link.teleported]
         for name in frame.arrived:
             for known in (self._drivers, self._trips, self._stops):
@@ -42,9 +42,9 @@ class Reader:
         trips = {name: self._itinerary(name) for name in news}
         trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
         self._trips.update(trips)
-        return Snapshot(
-            frame.step, frame.ids, frame.poses, self._drivers, sensed, link.appeared, gone, trips
-        )
+        lost = [name for name in placed if name in link.speeds and not link.lane_of(name)]
+        seen = frame.step, frame.ids, frame.poses, self._drivers, sensed
+        return Snapshot(*seen, link.appeared, gone, trips, lost)
 
     def _places(self, names: Iterator[str]) -> Iterator[tuple[str, Place]]:
         link, lanes, humans = self._link, self._network.lanes, self._link.drivers.humans

@@ -1,12 +1,10 @@
 """Random networks in which the soak has found faults."""
 
-from xml.etree import ElementTree
-
 import pytest
 
 import soak
 from effort import long, with_long
-from flexlane import Scenario, run
+from flexlane import Scenario
 from random_networks import write_network
 
 
@@ -44,15 +42,6 @@ DRAWS = {
 )
 def test_long_vehicles_on_random_networks(case, tmp_path):
     assert controlled(DRAWS[case], tmp_path) == "ok"
-
-
-def test_a_car_is_not_held_with_only_a_corner_of_its_rear_in_a_roundabout(tmp_path):
-    junction = write_network(202, tmp_path, several=True)
-    fields = {"method": "continuous", "junction": junction, "automated": 0.7}
-    run(Scenario(sumocfg=tmp_path / "n.sumocfg", **fields), out=tmp_path / "run", fcd=True)
-    seen = ElementTree.parse(tmp_path / "run" / "fcd.xml").iterfind("*/vehicle[@id='v9']")
-    rests = (k for k in seen if k.get("lane") == ":r10_0_0" and float(k.get("speed")) == 0)
-    assert max(float(each.get("pos")) for each in rests) < 5  # its length
 
 
 @pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 213]))

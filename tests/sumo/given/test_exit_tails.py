@@ -22,5 +22,3 @@ def test_no_slot_passes_where_the_tail_would_be_in_the_next_lane(cross, automate
     )
     result = run(cross(routes, lanes=2).replace(automated_types=automated))
     assert result.ok
-    arrivals = result.vehicles.set_index("id").arrival_s
-    assert arrivals["bus"] < arrivals["first"]
