@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import libsumo
 import pytest
+from flexlane.words import COMPLETE
 
 import fcd
 import soak
@@ -107,7 +108,9 @@ CARELESS = BUSY.replace(volume=4000, vehicles=100, human_faults="slow,yellow,bli
 
 @pytest.mark.parametrize("method", ["continuous", "fcfs"])
 def test_safety_does_not_rest_on_the_humans_braking(method):
-    assert run(CARELESS.replace(method=method)).ok
+    """Blind humans do hit each other, in permissive turns."""
+    summary = run(CARELESS.replace(method=method)).summary
+    assert summary["status"] in COMPLETE and summary["collisions_automated"] == 0
 
 
 def test_a_few_humans_among_many_automated_vehicles():

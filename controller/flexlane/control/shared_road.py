@@ -21,7 +21,7 @@ from flexlane.driving.takeover import Takeover
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.blockers import Blockers
-from flexlane.right_of_way.departures import Departures
+from flexlane.right_of_way.departures import Departures, tails_beside
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.humans import Humans
 from flexlane.right_of_way.lights import Head, Shown
@@ -61,7 +61,7 @@ class SharedRoad:
         # These hold from one look to the next.
         self._caps: dict[str, float] = {}
         self._others = self._people.bodies, list[str]()  # people and departures, with their names
-        self._stopping, self._among_humans, self._barred = set[str](), set[str](), set[Head]()
+        self._stopping, self._barred = set[str](), set[Head]()
         self._aims, self._looks = speeds.aims_of((), book), 0
 
     @property
@@ -69,10 +69,11 @@ class SharedRoad:
         return self._scheduling.times_at_lines
 
     def unseen(self) -> set[str]:
-        """Those whom the signals need not count, since they neither wait for a green nor keep a
-        human waiting."""
+        """Those whom the signals need not count. Among humans, anyone may need a green."""
+        if self._humans.are_about:
+            return set()
         free = (k for k in self.holders.values() if not self.blockers.is_held(k, _WANTING_GREEN))
-        return {each.name for each in free} - self._among_humans
+        return {each.name for each in free}
 
     def decide(self, snapshot: Snapshot, readings: Mapping[str, Reading]) -> Commands:
         began, commands, scene = perf_counter(), Commands(), self._scene
@@ -141,7 +142,7 @@ class SharedRoad:
         if is_new and speed > (cap := approach.cap(*given, False)):  # SUMO put it in too fast
             self._caps[name] = commands.entry_speeds[name] = cap
             return
-        due = approach.is_due(*given, is_new)
+        due = approach.is_due(*given)
         if due and (
             holder := self._takeover.take(name, driver, trip, place, pose, scene.but(name))
         ):
@@ -173,12 +174,13 @@ class SharedRoad:
             seen.driven[lane].append(coming)
         self._humans.see(dict(seen.driven))
         self._people.see(sensed.persons)
+        tails = [*departures.tails, *tails_beside(seen.driven)]
         self._others = (
-            np.vstack([self._people.bodies, *(body for _, body in departures.tails)]),
-            [*(each.name for each in sensed.persons), *(name for name, _ in departures.tails)],
+            np.vstack([self._people.bodies, *(body for _, body in tails)]),
+            [*(each.name for each in sensed.persons), *(name for name, _ in tails)],
         )
         self._changes.lanes = seen.lanes
-        self._stopping, self._among_humans = seen.stopping, seen.among_humans
+        self._stopping = seen.stopping
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
 
@@ -201,6 +203,7 @@ class SharedRoad:
             if (self._looks + holder.number) % 3 == 0 and not holder.is_stalled:
                 self._takeover.swerve(holder, self._scene.bodies)
                 self._changes.consider(holder)
+            holder.top = self._changes.falling_in(holder)
         ends = {admission.holders[number]: self._book.end(number) for number in asking}
         given = self.holders.values(), ends, self._changes, self.blockers
         has_planned = scheduling.revise(snapshot.step, *given)

@@ -20,10 +20,7 @@ class Approach:
         """Vehicles are due within `reach` metres of a zone's line."""
         self._area, self._router, self._sweeps, self._reach = area, router, sweeps, reach
 
-    def is_due(
-        self, driver: Driver, trip: Itinerary, place: Place, speed: float, is_new: bool
-    ) -> bool:
-        """One that `is_new` on an exit is due too, since its tail may be in the zone."""
+    def is_due(self, driver: Driver, trip: Itinerary, place: Place, speed: float) -> bool:
         link, legs = place.lane.owner, self._router.legs(trip.route, driver.vehicle_class)
         gives_way = link and place.lane is not link.via[-1] and not self._area.is_free(link)
         if place.edge + bool(link) >= len(legs) or gives_way:
@@ -32,8 +29,8 @@ class Approach:
             before = legs[place.edge : trip.stop.edge]
             if not any(self._area.zone_of(each.edge.target) for each in before):
                 return False
-        if self._area.zone_of(link.node if link else place.lane.edge.origin) and (link or is_new):
-            return bool(link) or place.position < self._router.exit_range / 2
+        if link and self._area.zone_of(link.node):
+            return True
         reach = max(self._reach, 1.5 * speed**2 / (2 * GENTLE * driver.type.max_decel))
         return legs[place.edge + bool(link)].free and self._to_zone(driver, trip, place) < reach
 
@@ -62,7 +59,7 @@ class Approach:
             beyond = Place(link.via[-1], 0.0, place.edge)
             if not self._area.is_free(link):
                 rows = self._sweeps.through(link, driver.type.body)
-                if bodies.stands_across(rows, seen, self.is_due(driver, trip, beyond, 0.0, False)):
+                if bodies.stands_across(rows, seen, self.is_due(driver, trip, beyond, 0.0)):
                     return cap
         return math.inf
 

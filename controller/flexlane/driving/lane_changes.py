@@ -22,6 +22,8 @@ from flexlane.traffic.snapshot import LOOK
 _SIGHT = 70.0  # m ahead within which a slow vehicle matters
 _SLOW = 0.5  # of the speed that the one behind would like
 _ALONE = 25.0  # m of free road ahead of slow vehicles that show them to be no queue
+_PREPARING = 7.0  # s before a lane change from which it looks for its place
+_DROPPING = 3.0  # m/s by which it is then slower than one that it lets pass
 _SETTLING = 15.0  # m before a line by which a lane change that is not needed has ended
 
 
@@ -82,6 +84,27 @@ class LaneChanges:
                 speed = math.sqrt(lag**2 + holder.speed**2 + 2 * decel * max(gap, 0.0)) - lag
                 if speed < driven.speed + driven.driver.type.max_accel * LOOK:
                     yield driven.name, speed
+
+    def falling_in(self, holder: Holder) -> float:
+        """The speed at which it gets behind the drivers beside it, before it changes lane."""
+        path, kind, station = holder.course.route.path, holder.driver.type, holder.station
+        changes = (k for k in path.slides if k.changes_lane and k.leaves > station)
+        slide = min(changes, key=lambda each: each.start, default=None)
+        if not slide or slide.start - station > _PREPARING * holder.speed + _SETTLING:
+            return math.inf
+        piece, speed, is_held = (
+            path.at(slide.joins + SPACING),
+            math.inf,
+            slide.start < holder.end * SPACING,
+        )
+        lag, position = kind.max_decel * self._margins.human_gap, station - piece.start
+        for each in self.lanes.get(piece.lane, ()):
+            gap = each.position - each.length - position - 2
+            is_ahead = -each.length - 2 - kind.length * (not is_held) < gap < _SIGHT
+            if each.driven and is_ahead and (is_held or each.speed > _DROPPING):
+                safe = math.sqrt(lag**2 + each.speed**2 + 2 * kind.max_decel * max(gap, 0.0)) - lag
+                speed = min(speed, safe if is_held else max(safe, each.speed - _DROPPING))
+        return speed if is_held else max(speed, holder.speed - kind.max_decel * LOOK / 2)
 
     def put_off(self, holder: Holder) -> None:
         """A change whose ground was taken back waits for the next gap, or is given up."""

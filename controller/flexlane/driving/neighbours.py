@@ -35,7 +35,6 @@ class Neighbours:
         lanes, speeds = defaultdict[Lane, list[Neighbour]](list), snapshot.poses[3].tolist()
         self.driven = defaultdict[Lane, list[Driven]](list)  # those whom SUMO drives
         self.stopping: set[str] = set()  # those under control who are near their stops
-        self.among_humans: set[str] = set()  # those under control who share a lane with one
         for name, (lane, position, _) in sensed.places.items():
             if name not in holders:
                 driver, speed = snapshot.drivers[name], speeds[rows[name]]
@@ -50,8 +49,6 @@ class Neighbours:
             (lane, start, *_), length = route.path.at(station), holder.driver.type.length
             is_held = not (holder.is_stalled or name in self.stopping)
             lanes[lane].append(Neighbour(station - start, speed, length, holder, is_held))
-            if any(not each.automated for each in self.driven.get(lane, ())):
-                self.among_humans.add(name)
         # The last first.
         self.lanes = {lane: sorted(own, key=lambda k: k.position) for lane, own in lanes.items()}
 

@@ -77,7 +77,7 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
                 aim = slot, each.line, each.clear
                 break
             hurry = max(hurry, each.clear)
-        aims[holder.number] = *aim, hurry, holder.give_way, math.inf
+        aims[holder.number] = *aim, hurry, holder.give_way, holder.top
     _note_hurries(aims, book.waits[: book.count[0]])
     return aims
 

@@ -51,7 +51,8 @@ class Takeover:
         holder.set(ledger.HARDEST, driver.type.max_decel)
         holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap))
         self.lay(holder, course)
-        lines = (each.line for each in course.route.passages if each.clear > station)
+        length = kind.length * (not place.lane.owner)  # a tail in a zone is no cause for hurry
+        lines = (each.line for each in course.route.passages if each.clear - length > station)
         can_wait = (holder.reach - 1) * SPACING < min(lines, default=math.inf) - SHORT / 2
         can_wait |= speed < STANDING
         if can_wait and not self._has_clear_way(holder, seen):
@@ -165,9 +166,7 @@ class Takeover:
     def _has_no_zone_near(self, holder: Holder) -> bool:
         piece = holder.course.route.path.at(holder.station)
         place = Place(piece.lane, holder.station - piece.start, piece.edge)
-        return not self._approach.is_due(
-            holder.driver, holder.itinerary, place, holder.speed, False
-        )
+        return not self._approach.is_due(holder.driver, holder.itinerary, place, holder.speed)
 
     def _derated_(self, driver: Driver) -> Driver:
         kind, share = driver.type, self._margins.effort

@@ -91,7 +91,8 @@ def expected_room(
     for n in range(len(bodies)):
         if bodies[n, OWNER] != j:
             contacts[n] = contact(rows, low, base + last, bodies[n])
-    room, blocker = last * SPACING + 0.0, -1
+    arrives = table[j, ledger.VANISHES] and last == table[j, ledger.LAST]
+    room, blocker = np.inf if arrives else last * SPACING, -1
     for _ in range(len(bodies)):  # the farthest first
         n = int(contacts.argmax())
         if contacts[n] < 0:

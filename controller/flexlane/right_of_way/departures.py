@@ -4,7 +4,7 @@ SUMO looks for room along lanes, and not where a tail reaches back into a juncti
 """
 
 from collections import deque
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -19,6 +19,7 @@ from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.right_of_way.sweeps import HUMAN_ROOM
 
 _NOTICE = 5.0  # s before a departure from which the ground of such a tail is kept free
+_QUEUEING = 2.0  # m/s
 _SWING = 0.8  # m from a turning vehicle under control within which nobody is put
 
 
@@ -61,6 +62,17 @@ class Departures:
                 automated, wait = self._is_automated(name, driver), max(due - time, 0.0)
                 self.coming.append((lane, Driven(name, position, speed, driver, automated, wait)))
                 self.tails += [(name, body)] * bool(rear < 0 and lane.feeders and wait < _NOTICE)
+
+
+def tails_beside(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str, Floats]]:
+    """A lane change is like a departure: the whole body appears in the next lane. These are the
+    bodies there of those who queue with their tails in a junction."""
+    for lane, drivers in driven.items():
+        for name, position, speed, driver, _, due in drivers if lane.feeders else ():
+            if position < driver.type.length and speed < _QUEUEING and due is None:
+                for other in lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]:
+                    if other is not lane and other.allows(driver.vehicle_class):
+                        yield name, _body(other, round(position, 1), driver)
 
 
 @lru_cache(4096)

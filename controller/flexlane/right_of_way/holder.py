@@ -47,6 +47,7 @@ class Holder:
     number: int  # in the ledger
     refusal: Refusal | None = None  # of its last request
     give_way: float = math.inf  # the station before which it must be able to stop for others
+    top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
     # By the `edge` of a passage: its time at the line, and its place among those let through.
     slots: dict[int, float] = field(default_factory=dict)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
+from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
@@ -25,7 +26,7 @@ _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at t
 _AT_THE_LINE = 10.0  # m within which one that stands is the first of its queue
 _ON_THE_LINE = 0.3  # m
 _CRAWL = 3.0  # m/s that a lane change reaches even in a queue
-_UNSEEN = 1.0  # s in which a vehicle reaches into the next lane before a driver there sees it
+_BESIDE = 2.0  # m
 
 
 class Driven(NamedTuple):
@@ -87,9 +88,7 @@ class Humans:
                     )
                     entered = holder.course.route.path.entered
                     race = _cut_in if place in entered and driven.due is None else _race
-                    # One in another lane may change into the same lane at the same time.
-                    own = way if lane in entered else way._replace(aside=False)
-                    if may_come and (threat := race(holder, meeting, own, driven, outlook)):
+                    if may_come and (threat := race(holder, meeting, way, driven, outlook)):
                         yield threat
 
     def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
@@ -119,8 +118,7 @@ class Humans:
     ) -> bool:
         path, shown, station = holder.course.route.path, outlook.shown, way.start + driven.position
         lanes = (lane, *(link.origin for link, _ in way.links))
-        pulls_out = way.aside and meeting.sweep.place in path.entered and driven.due is None
-        if not pulls_out and any(path.entered.get(k, math.inf) <= meeting.enters for k in lanes):
+        if any(path.entered.get(k, math.inf) <= meeting.enters for k in lanes):
             return False  # it is ahead or behind, in the same lane
         heads = [(link.signal, link.head) for link, line in way.links if station <= line]
         if shown.only and not any(head in shown.only for head in heads):
@@ -193,28 +191,28 @@ def _race(
 def _cut_in(
     holder: Holder, meeting: Meeting, way: _Way, driven: Driven, outlook: Outlook
 ) -> Threat | None:
-    """For a lane change. None if the driver stays ahead, or could follow safely once it sees the
-    vehicle in its lane. The vehicle counts only on the speed of the slowest that it waits for."""
-    kind, speed, station = driven.driver.type, driven.speed, way.start + driven.position
-    metres, own = meeting.leaves - holder.station, holder.driver.type
-    front = meeting.last - kind.length  # where the vehicle's will be when it has moved over
-    ahead = station - (front - metres)
-    is_followed = ahead > kind.length and (station > meeting.first or speed >= holder.speed)
-    if is_followed or (way.aside and ahead > 0):
-        return None
-    pace = holder.book.pace(holder.number)
+    """For a lane change. None if the driver is ahead, and so is followed, or could follow safely
+    once it sees the vehicle in its lane."""
+    kind, speed, own = driven.driver.type, driven.speed, holder.driver.type
+    metres = meeting.leaves - holder.station
+    ahead = way.start + driven.position - (meeting.last - kind.length - metres)  # front to front
+    pace = holder.book.pace(holder.number, pose_at(meeting.leaves))
     seconds = max(holder.time_to(meeting.leaves), metres / max(pace, _CRAWL))
-    if way.aside:  # it is in the lane that is being left, and may pull out to pass
-        seconds, then, lost = 0.0, speed, max(speed - pace, 0.0) * min(seconds, _UNSEEN)
-        front -= metres + lost
+    if way.aside:  # it may change into the same lane at the same time
+        is_clear = (
+            not -own.length - _BESIDE < ahead + speed * seconds - metres < kind.length + _BESIDE
+        )
     else:
         top = max(min(kind.max_speed, _SPEEDING * way.limit), speed)
         then = min(speed + kind.max_accel * seconds, top)
-    braking = max(then**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2
-    needed = (speed + then) / 2 * seconds + braking + then * outlook.spare * (not way.aside)
-    if station + needed < front - own.length:
+        braking = max(then**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2
+        gained = (speed + then) / 2 * seconds - metres
+        is_clear = (
+            ahead > kind.length or ahead + gained + braking + then * outlook.spare / 2 < -own.length
+        )
+    if is_clear:
         return None
-    is_out = holder.station + holder.speed**2 / (2 * own.max_decel) > meeting.enters + SPACING
+    is_out = holder.reach * SPACING > meeting.enters + SPACING
     return Threat(driven.name, math.inf if is_out else meeting.enters)
 
 

@@ -133,10 +133,11 @@ class Ledger:
         ]
         return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
 
-    def pace(self, number: int) -> float:
-        """The lowest speed among a vehicle and all that it waits for."""
+    def pace(self, number: int, pose: int) -> float:
+        """The lowest speed among a vehicle and all that it waits for up to a pose."""
         waits = self.waits[: self.count[0]]
-        return float(self.table[[number, *waits[waits[:, WHO] == number, OTHER]], SPEED].min())
+        others = waits[(waits[:, WHO] == number) & (waits[:, POSE] <= pose), OTHER]
+        return float(self.table[[number, *others], SPEED].min())
 
     def behind_led(self) -> list[list[int]]:
         """The pairs of one that waits and one that is `LED`."""

@@ -12,7 +12,9 @@ from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.ground import HALF_LENGTH, HALF_WIDTH, PLAIN
 from flexlane.right_of_way.sweeps import HUMAN_ROOM
-from flexlane.traffic.snapshot import Place, Snapshot
+from flexlane.traffic.snapshot import LOOK, Place, Snapshot
+
+_JUMP = 1.0  # m
 
 
 class Scene:
@@ -81,6 +83,8 @@ class Scene:
         if not track or abs(front - track[-1][1]) > length:
             back = length * complex(math.sin(math.radians(angle)), math.cos(math.radians(angle)))
             track = self._tracks[name] = deque([(-length, front - back), (0.0, front)])
+        if abs(jump := front - track[-1][1]) > speed * LOOK / 2 + _JUMP:  # it has changed lane
+            track = self._tracks[name] = deque((metres, at + jump) for metres, at in track)
         if stride := abs(front - track[-1][1]):
             track.append((track[-1][0] + stride, front))
         while track[1][0] < track[-1][0] - length:

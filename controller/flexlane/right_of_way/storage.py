@@ -2,7 +2,7 @@
 
 import math
 
-from flexlane.right_of_way import bodies, ledger
+from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
@@ -26,8 +26,7 @@ def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) ->
     onward = holder.passage_after(end)
     last = min(onward.line - SPACING if onward else math.inf, end + QUEUE_RANGE)
     room, body = room_for(holder, around, max(last, end))
-    arrives = holder.book.table[holder.number, ledger.VANISHES] and last >= course.last * SPACING
-    if room < end - SPACING and not (arrives and seen[body, bodies.SPEED] > 1):
+    if room < end - SPACING:
         why = Why.ROOM if room > start * SPACING else Why.BODY
         return Refusal(why, around.names[body], room, int(seen[body, bodies.OWNER]))
     for link, line in course.route.path.lines(holder.station, end):
