@@ -5,13 +5,13 @@ from xml.etree import ElementTree
 
 import libsumo
 import pytest
-from flexlane.words import COMPLETE
 
 import fcd
 import soak
 from flexlane import InputError, Scenario, run
 from flexlane.right_of_way.humans import Humans
 from flexlane.signals import lights
+from flexlane.words import COMPLETE
 
 BUSY = Scenario(method="continuous", automated=0.5, volume=3000, vehicles=80, arm_length=250)
 COMMANDS = (

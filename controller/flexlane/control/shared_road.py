@@ -13,7 +13,7 @@ from flexlane.control.scheduling import Scheduling
 from flexlane.control.setting import Setting
 from flexlane.control.tracking import Tracking
 from flexlane.driving import speeds
-from flexlane.driving.approach import Approach
+from flexlane.driving.approach import Approach, to_stop
 from flexlane.driving.lane_changes import LaneChanges
 from flexlane.driving.neighbours import Neighbours
 from flexlane.driving.routes import Router
@@ -212,6 +212,10 @@ class SharedRoad:
             at_stretch = end == ends[holder] and not course.stands_at(min(end + 1, course.last))
             if (at_stretch or not course.stands_at(end)) and scheduling.is_due(holder, time):
                 admission.ask(holder)
+        for name, metres in self._humans.held_back.items():
+            driver, speed = snapshot.drivers[name], snapshot.poses.item(3, self._scene.rows[name])
+            if (cap := to_stop(driver, metres)) < speed + driver.type.max_accel * LOOK:
+                self._caps[name] = min(cap, self._caps.get(name, cap))
         self._aims = speeds.aims_of(self.holders.values(), self._book)
         self.blockers.note_waits(time)
         return has_planned

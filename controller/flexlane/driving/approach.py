@@ -43,7 +43,7 @@ class Approach:
             return back
         run_up = legs[place.edge + bool(place.lane.owner)].run_up
         metres -= max(min(self._sweeps.longest, run_up - kind.length - 2 * SHORT), 0.0) * (not due)
-        return min(_to_stop(driver, metres), back)
+        return min(to_stop(driver, metres), back)
 
     def before_turn(
         self, driver: Driver, trip: Itinerary, place: Place, speed: float, seen: Floats
@@ -51,7 +51,7 @@ class Approach:
         """A cap for one with a body in its way through the next junction, which SUMO's driver
         would not see. It matters if that body is under control, or the vehicle will be."""
         lane, onward = place.lane, trip.route[place.edge + 1 : place.edge + 2]
-        cap = _to_stop(driver, lane.length - place.position)
+        cap = to_stop(driver, lane.length - place.position)
         lag = driver.type.max_decel * LOOK
         if lane.owner or not speed - 1.5 * lag < cap < speed + driver.type.max_accel * LOOK + 1:
             return math.inf
@@ -73,7 +73,7 @@ class Approach:
         return left + legs[edge + 1].to_zone
 
 
-def _to_stop(driver: Driver, metres: float) -> float:
+def to_stop(driver: Driver, metres: float) -> float:
     """The speed from which it can stop short of a line, if it begins to at the next look."""
     lag = driver.type.max_decel * LOOK
     return math.sqrt(lag**2 + 2 * driver.type.max_decel * max(metres - SHORT, 0.0)) - lag

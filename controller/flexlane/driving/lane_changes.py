@@ -69,6 +69,11 @@ class LaneChanges:
             is_open = beside and not self._is_obstructed(holder, beside, position)
             if is_open and self.change(holder, Change(side, holder.speed), side * shift > 0):
                 return
+        if (
+            shift and holder.refusal and not holder.speed
+        ):  # it may get in ahead of the one beside it
+            start = holder.end * SPACING + holder.driver.type.length + 2
+            self.change(holder, Change(1 if shift > 0 else -1, 0.0, start), True)
 
     def shadows(self, holder: Holder) -> Iterator[tuple[str, float]]:
         """SUMO shows a steered vehicle to the drivers of one lane only. These are the speeds at

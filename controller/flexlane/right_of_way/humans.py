@@ -73,23 +73,42 @@ class Humans:
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
         self._by_lane = by_lane
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
+        self.held_back: dict[str, float] = {}  # each with the metres that it may still go
         self._comers: dict[Link | Lane, list[tuple[Lane, _Way, Driven]]] = {}
 
     def threats(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
         for meeting in meetings if self._by_lane else ():
-            if isinstance(place := meeting.sweep.place, Link | Lane):
-                for lane, way, driven in self._coming_to(place):
-                    may_come = (
-                        way.start + driven.position <= meeting.last
-                        and self._sweeps.takes(driven.driver.type.body, meeting.sweep)
-                        and self._may_come(holder, meeting, lane, way, driven, outlook)
-                    )
-                    entered = holder.course.route.path.entered
-                    race = _cut_in if place in entered and driven.due is None else _race
-                    if may_come and (threat := race(holder, meeting, way, driven, outlook)):
+            place, leaves = meeting.sweep.place, meeting.leaves
+            if not (isinstance(place, Link | Lane) and (comers := self._coming_to(place))):
+                continue
+            path = holder.course.route.path
+            joins = place in (path.at(leaves).lane, path.at(leaves + 1).lane)
+            behind = holder.station - holder.driver.type.length - _AT_THE_LINE
+            own = {each.lane for each in path.between(behind, meeting.enters)}
+            for lane, way, driven in comers:
+                is_in_line = lane in own or any(link.origin in own for link, _ in way.links)
+                if is_in_line or way.start + driven.position > meeting.last:
+                    continue
+                takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
+                if takes and self._may_come(holder, meeting, way, driven, outlook, joins):
+                    race = _cut_in if joins and driven.due is None else _race
+                    threat = race(holder, meeting, way, driven, outlook)
+                    if threat and not self._holds_back(holder, meeting, way, driven, outlook):
                         yield threat
+
+    def _holds_back(
+        self, holder: Holder, meeting: Meeting, way: _Way, driven: Driven, outlook: Outlook
+    ) -> bool:
+        """An automated vehicle that SUMO drives is stopped for one that is committed."""
+        if not (driven.automated and driven.due is None and outlook.committed) or way.aside:
+            return False
+        metres = meeting.first - way.start - driven.position
+        is_under_way = holder.speed > 0 or holder.station > meeting.enters
+        if is_under_way and driven.speed**2 < 2 * driven.driver.type.max_decel * metres:
+            self.held_back[driven.name] = min(metres, self.held_back.get(driven.name, metres))
+        return driven.name in self.held_back or driven.speed < STANDING
 
     def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
         if place not in self._comers:
@@ -111,15 +130,12 @@ class Humans:
         self,
         holder: Holder,
         meeting: Meeting,
-        lane: Lane,
         way: _Way,
         driven: Driven,
         outlook: Outlook,
+        joins: bool,
     ) -> bool:
         path, shown, station = holder.course.route.path, outlook.shown, way.start + driven.position
-        lanes = (lane, *(link.origin for link, _ in way.links))
-        if any(path.entered.get(k, math.inf) <= meeting.enters for k in lanes):
-            return False  # it is ahead or behind, in the same lane
         heads = [(link.signal, link.head) for link, line in way.links if station <= line]
         if shown.only and not any(head in shown.only for head in heads):
             return False
@@ -140,18 +156,15 @@ class Humans:
                 return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body
             return not outlook.committed or holder.speed >= STANDING
-        if driven.speed >= STANDING or meeting.sweep.place in path.entered:
+        if driven.speed >= STANDING or joins:
             return True
+        if driven.automated:
+            return outlook.committed
         if any(head in shown.starting for head in heads):
             return not outlook.committed or bool(shown.only)
         # One that stands is waiting for something. It may go at any time, but it looks first.
         place = meeting.sweep.place
-        if (
-            driven.automated
-            or outlook.committed
-            or not isinstance(place, Link)
-            or station < -_AT_THE_LINE
-        ):
+        if outlook.committed or not isinstance(place, Link) or station < -_AT_THE_LINE:
             return False
         return not (self._attentive and any(k in place.foes and shown.lets_go(k) for k in own))
 

@@ -445,4 +445,5 @@ def _settle(
         table[i, ACTIVE], room = 1, _room(table, rows, i, j, near)
         poses = _row(table, i) - int(table[i, BASE]), int(table[i, END])
         _note_waits(table, rows, waits, count, (i, j), poses, (room, touch))
+    _cascade(table, rows, waits, count, step)
     return behind[:found]

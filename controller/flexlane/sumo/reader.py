@@ -1,12 +1,12 @@
 """Reading one snapshot of a road that SUMO's drivers share."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from flexlane.audit.frame import Frame
 from flexlane.network.graph import Network
 from flexlane.network.traffic import Driver
 from flexlane.sumo.link import Link
-from flexlane.traffic.snapshot import LOOK, Itinerary, Person, Place, Sensed, Snapshot
+from flexlane.traffic.snapshot import LOOK, Itinerary, Person, Place, Placement, Sensed, Snapshot
 
 _PARKING = 1  # among the flags of a stop
 _OVERSHOOT = 1.0  # m by which a vehicle at its stop may be beyond it
@@ -22,7 +22,9 @@ class Reader:
         self._stops: dict[str, object] = {}  # the next of those who have any, as SUMO gives it
         self._sizes: dict[str, tuple[float, float]] = {}
 
-    def read(self, frame: Frame, controlled: Container[str], placed: Iterable[str]) -> Snapshot:
+    def read(
+        self, frame: Frame, controlled: Container[str], placed: Mapping[str, Placement]
+    ) -> Snapshot:
         link, gone = self._link, [*frame.arrived, *self._link.teleported]
         for name in frame.arrived:
             for known in (self._drivers, self._trips, self._stops):
@@ -42,7 +44,8 @@ class Reader:
         trips = {name: self._itinerary(name) for name in news}
         trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
         self._trips.update(trips)
-        lost = [name for name in placed if name in link.speeds and not link.lane_of(name)]
+        there = (name for name in placed if name in link.speeds)
+        lost = [name for name in there if link.lane_of(name) != placed[name].lane.id]
         seen = frame.step, frame.ids, frame.poses, self._drivers, sensed
         return Snapshot(*seen, link.appeared, gone, trips, lost)
 

@@ -58,7 +58,7 @@ class Snapshot:
     appeared: Collection[str] = ()
     gone: Collection[str] = ()  # arrived, teleported or parked
     itineraries: Mapping[str, Itinerary] = field(default_factory=dict)  # those that are news
-    off_lane: Collection[str] = ()  # placed where SUMO finds no lane, so they must be placed again
+    off_lane: Collection[str] = ()  # SUMO has them on a wrong lane, so they must be placed again
 
 
 class Placement(NamedTuple):
