@@ -8,7 +8,7 @@ import pytest
 
 import fcd
 from effort import with_long
-from flexlane import Scenario, run
+from flexlane import InputError, Scenario, run
 from flexlane.control import assembly
 from flexlane.control.disturbances import Breakdown, Candidate
 from flexlane.control.margins import margins_for
@@ -63,6 +63,21 @@ def test_traffic_goes_round_or_waits_for_a_breakdown_in_the_junction(fields, tmp
         f'id="{broken}".* speed="0.0+".* lane="(.*?)"', (tmp_path / "fcd.xml").read_text()
     )
     assert sum(lane.startswith(":") for lane in lanes) >= 600
+
+
+def test_a_long_wait_is_traced_to_the_breakdown_and_no_red_is_blamed():
+    fields = {"breakdown": 15, "breakdown_place": "junction", "breakdown_duration": 140}
+    result = run(
+        Scenario(method="fcfs", vehicles=16, arm_length=100, lanes=1, pedestrians=200, **fields)
+    )
+    broken, notes = result.summary["breakdown"]["vehicle"], " ".join(result.summary["notes"])
+    assert "signal_red" not in result.summary["violations_by_rule"]
+    assert f"{broken} has broken down" in notes
+
+
+def test_the_steered_plant_is_refused_with_a_breakdown_in_the_junction():
+    with pytest.raises(InputError, match="plant"):
+        Scenario(breakdown=20, breakdown_place="junction", plant="bicycle")
 
 
 def test_disturbances_are_seeded():

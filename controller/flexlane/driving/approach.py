@@ -12,6 +12,7 @@ from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.traffic.snapshot import LOOK, Itinerary, Place
 
 SHORT = 0.5  # m before a line at which one that is not under control is stopped
+_CRAWL = 2.0  # m/s; if it stood, it might never get away from what is too near
 _EASING = 0.5  # the share of its braking with which it falls back until it can be taken over
 
 
@@ -38,7 +39,7 @@ class Approach:
         """Until the next look: it has to be able to stop before the zone, where it is in nobody's
         way. One that is `due`, but was refused, also falls back."""
         kind, legs = driver.type, self._router.legs(trip.route, driver.vehicle_class)
-        back = max(speed - _EASING * kind.max_decel * LOOK, 0.0) if due else math.inf
+        back = max(speed - _EASING * kind.max_decel * LOOK, _CRAWL) if due else math.inf
         if (metres := self._to_zone(driver, trip, place)) == math.inf:
             return back
         run_up = legs[place.edge + bool(place.lane.owner)].run_up

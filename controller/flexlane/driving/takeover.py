@@ -21,7 +21,7 @@ from flexlane.traffic.snapshot import STANDING, Itinerary, Place
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
 _LEAST_GAP = 0.75  # m beyond the clearance
 _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
-_LEEWAY = 0.3  # m/s by which a newcomer or its follower may be too fast, for one step
+_LEEWAY = 0.05  # m/s by which a newcomer or its follower may be too fast, for one step
 _ONTO = 0.001  # m; at the very start of a lane, a front counts as on the one before
 _NEXT = 2.0  # m in which a newcomer must keep the limits without slowing
 

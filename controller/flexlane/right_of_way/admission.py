@@ -121,6 +121,8 @@ class Admission:
         entered, around = holder.course.route.path.entered, self.around
         crosses = any(each.course.route.path.at(each.station).lane not in entered for each in led)
         holder.give_way = math.inf
+        if holder.pose < (amid := min(pose_at(holder.course.route.amid[1]), holder.end)):
+            self._lookout.heed(holder, around, (holder.pose, amid), True)
         for start, goal in holder.stretches():
             blocked = lack_of_room(holder, around, start, goal)
             threat = self._lookout.heed(holder, around, (start, goal), True)

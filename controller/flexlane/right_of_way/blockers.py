@@ -27,7 +27,7 @@ class Blockers:
     def chain(self, holder: Holder) -> Iterator[tuple[Holder, Refusal]]:
         """Each with what it waits for, until that is nobody under control or one that was met."""
         seen, waiter = set[Holder](), holder
-        while waiter not in seen and (found := self._blocker(waiter)):
+        while not (waiter in seen or waiter.is_stalled) and (found := self._blocker(waiter)):
             seen.add(waiter)
             yield waiter, found[0]
             if not found[1]:
@@ -71,7 +71,10 @@ class Blockers:
         links = list(self.chain(holder))
         told = [k for k in links[:-1] if k[0].refusal or k[0] is holder] + links[-1:]
         words = [f"{waiter.name} {why.value} {blocker}" for waiter, (why, blocker, *_) in told]
-        return "; ".join(words if len(words) <= _TOLD else [*words[: _TOLD - 2], "…", words[-1]])
+        blockers = {refusal.blocker for _, refusal in links[-1:]} | {holder.name}
+        broken = (k.name for k in self._holders.values() if k.is_stalled and k.name in blockers)
+        words += (f"{name} has broken down" for name in broken)
+        return "; ".join(words if len(words) <= _TOLD else [*words[: _TOLD - 3], "…", *words[-2:]])
 
     def _blocker(self, holder: Holder) -> tuple[Refusal, Holder | None] | None:
         number = holder.number

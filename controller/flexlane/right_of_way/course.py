@@ -18,6 +18,7 @@ from flexlane.right_of_way.path import Path
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
 AHEAD = 600.0  # m that are laid out at once
+_FORK = 30.0  # m in which two ways have parted
 _RUN_OUT = 10.0  # m beyond the end of a trip
 _SAMPLED = 0.94  # of the sideways limit, since a heading may peak between two poses
 _SHORT = 0.3  # m before a line at which a vehicle stands
@@ -112,8 +113,10 @@ def lay_course(
     for low, high in route.unbroken:
         between(low - _SHORT, high)[:, STANDS] = 0
     for zero, (sweep, exposed, meeting) in sweeps.along(path, kind.body, start, stations.item(-1)):
-        if isinstance(sweep.place, Link) and sweep.place.origin in path.entered:
-            continue
+        if isinstance(sweep.place, Link):  # one that forks from the path is in line with it
+            behind = path.between(zero + exposed[0] - kind.length - _FORK, zero + exposed[0])
+            if any(each.lane is sweep.place.origin for each in behind):
+                continue
         if sweep.used:
             between(zero + exposed[0], zero + exposed[1])[:, STANDS] = 0
         if meeting:
@@ -124,7 +127,9 @@ def lay_course(
             inside[: inside.argmin()] = 0
     walked = (k.enters for sweep, own in meetings.items() if not sweep.body for k in own)
     amid = between(route.amid[0], max(min([route.amid[1], *walked]), route.amid[0]))[:, STANDS]
-    amid[: amid.argmax() if amid.any() else len(amid)] = 1
+    count = int(amid.argmax()) if amid.any() else len(amid)
+    amid[:count], since = 1, max(route.amid[0], start)
+    route = route._replace(amid=(since, since + count * SPACING) if count else (0.0, 0.0))
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1

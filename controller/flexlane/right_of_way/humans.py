@@ -107,8 +107,13 @@ class Humans:
         metres = meeting.first - way.start - driven.position
         is_under_way = holder.speed > 0 or holder.station > meeting.enters
         if is_under_way and driven.speed**2 < 2 * driven.driver.type.max_decel * metres:
+            self._hold(driven, metres)
+            return True
+        return driven.speed < STANDING
+
+    def _hold(self, driven: Driven, metres: float) -> None:
+        if driven.due is None:
             self.held_back[driven.name] = min(metres, self.held_back.get(driven.name, metres))
-        return driven.name in self.held_back or driven.speed < STANDING
 
     def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
         if place not in self._comers:
@@ -147,9 +152,12 @@ class Humans:
             if rest <= line <= meeting.first + _ON_THE_LINE and shown.holds(link):
                 return False
             waits_at = line + (link.via[0].length if link.via[1:] else 0.0)
-            can_wait = self._attentive and rest <= waits_at <= meeting.first + _ON_THE_LINE
-            if can_wait and any(shown.obliges(link, each) for each in own):
-                return False
+            if any(shown.obliges(link, each) for each in own):
+                if driven.automated and rest <= min(waits_at, meeting.first) and not way.aside:
+                    self._hold(driven, meeting.first - station)  # its waiting point may be too far
+                    return False
+                if self._attentive and rest <= waits_at <= meeting.first + _ON_THE_LINE:
+                    return False
             # A driver gives way to whoever is in the junction already.
             sees = self._attentive and inside in link.foes and not (shown.only and holder.speed)
             if sees and station <= line and rest <= meeting.first:

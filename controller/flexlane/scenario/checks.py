@@ -143,6 +143,8 @@ def _check_humans(scenario: Fields) -> None:
 def _check_layout(scenario: Fields) -> None:
     if scenario.plant != "sumo" and (scenario.pedestrians or scenario.has_own_layout):
         raise ValueError("plant: only on the paper's road of four equal arms, without pedestrians")
+    if scenario.plant != "sumo" and scenario.breakdown_place == "junction":
+        raise ValueError("plant: not with a breakdown in the junction")
     for name, arm in scenario.road.items():
         given = [key for key, value in arm if value]
         if arm.absent and len(given) > 1:

@@ -22,6 +22,7 @@ def idle_notes(scenario: Fields) -> Iterator[str]:
             "changes only method continuous, and schedulers off the paper's junction",
             method == "continuous" or (is_plugin(method) and scenario.shares_road),
         ),
+        "breakdown_place": ("needs a time in breakdown", scenario.breakdown is not None),
         "commit_time": ("applies only at the paper's junction", not scenario.shares_road),
         "regroup": ("changes only the paper's methods", method in LAYERED),
         "signal_plan": ("times only method signal", method == "signal" or scenario.as_counted),

@@ -109,7 +109,7 @@ class Simulation:
     def _record(self, frame: Frame) -> None:
         if self._scenario.has_humans or self._scenario.own_network:
             self._link.drivers.meet(frame.departed, frame.arrived)
-        self._signalling.look()
+        self._signalling.look(self._shared.road.holders if self._shared else ())
         self.source.observe(frame)
         self.audit.record(frame)
         if self._people:

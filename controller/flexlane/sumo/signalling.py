@@ -53,10 +53,10 @@ class Signalling:
                 self._link.api.trafficlight.setRedYellowGreenState(name, state)
         self._shown = states
 
-    def look(self) -> None:
+    def look(self, controlled: Container[str]) -> None:
         link = self._link
         if self._adaptive and link.step % whole_steps(LOOK, self._source.step) == 0:
-            for name, head in record.waiting(link, self._adaptive):
+            for name, head in record.waiting(link, self._adaptive, controlled):
                 self._waits[name].note(self._time, [head])
 
     def finish(self, audit: Audit) -> None:

@@ -1,6 +1,6 @@
 """What is kept of the adaptive signals: for the audit, and for repeating a run in plain SUMO."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -18,12 +18,16 @@ _AT_THE_LINE = 25.0  # m; a queue's first vehicle stands within this
 _SPARE = 3600.0  # s for which the last state is held beyond the run's end
 
 
-def waiting(link: Link, signals: Sequence[Adaptive]) -> Iterator[tuple[str, int]]:
+def waiting(
+    link: Link, signals: Sequence[Adaptive], controlled: Container[str]
+) -> Iterator[tuple[str, int]]:
     """The signals and heads before which somebody stands. Unlike a detector, this asks SUMO which
-    head each vehicle needs."""
+    head each vehicle needs. Those that are `controlled` need none."""
     vehicles, known = link.api.vehicle, {each.id for each in signals}
     for name in (each for each, speed in link.speeds.items() if 0 <= speed < STANDING):
-        for signal, head, distance, _ in vehicles.getNextTLS(name)[:1]:
+        for signal, head, distance, _ in (
+            () if name in controlled else vehicles.getNextTLS(name)[:1]
+        ):
             if signal in known and distance < _AT_THE_LINE and not vehicles.isStopped(name):
                 yield signal, head
     for each in signals:
