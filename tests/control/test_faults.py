@@ -68,7 +68,15 @@ def test_traffic_goes_round_or_waits_for_a_breakdown_in_the_junction(fields, tmp
 def test_a_long_wait_is_traced_to_the_breakdown_and_no_red_is_blamed():
     fields = {"breakdown": 15, "breakdown_place": "junction", "breakdown_duration": 140}
     result = run(
-        Scenario(method="fcfs", vehicles=16, arm_length=100, lanes=1, pedestrians=200, **fields)
+        Scenario(
+            method="fcfs",
+            vehicles=30,
+            volume=1500,
+            arm_length=100,
+            lanes=1,
+            pedestrians=200,
+            **fields,
+        )
     )
     broken, notes = result.summary["breakdown"]["vehicle"], " ".join(result.summary["notes"])
     assert "signal_red" not in result.summary["violations_by_rule"]

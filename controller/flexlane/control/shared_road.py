@@ -20,7 +20,6 @@ from flexlane.driving.routes import Router
 from flexlane.driving.takeover import Takeover
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.admission import Admission
-from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.departures import Departures, tails_beside
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.humans import Humans
@@ -53,9 +52,9 @@ class SharedRoad:
         self._takeover = Takeover(self._approach, router, sweeps, book, margins)
         self._scheduling = Scheduling(setting, router, sweeps, log)
         lookout = Lookout(self._humans, self._people, margins.time_gap)
-        self._admission = Admission(book, lookout, self._scheduling)
+        self._admission = Admission(book, lookout, self._scheduling, network.roundabouts)
         self._changes = LaneChanges(router, self._takeover, self._admission, margins)
-        self.holders, self.blockers = self._tracking.holders, Blockers(self._admission.holders)
+        self.holders, self.blockers = self._tracking.holders, self._admission.blockers
         self.handed_back_early = 0
         self._trips: dict[str, Itinerary] = {}
         # These hold from one look to the next.

@@ -13,13 +13,14 @@ from flexlane.network.graph import Edge, Lane, Link, Network
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.course import Ending, Passage, Route
 from flexlane.right_of_way.margins import Margins
-from flexlane.right_of_way.path import LAG, SEAM, Path, Piece, Slide, in_a_row, lead_ins, seams
+from flexlane.right_of_way.path import SEAM, Path, Piece, Slide, in_a_row, lead_ins, seams
 from flexlane.traffic.snapshot import Itinerary, Place
 
 LINK_RANGE = 1000.0  # m to the next zone within which a vehicle stays under control
 _EASY = 0.3  # the cost of a lane change that can wait, as on a road of 100 m
 _FORBIDDEN = 100.0  # the cost of one across a solid line
 _SHORTEST_CHANGE, _TIGHT_CHANGE = 8.0, 16.0  # m: from rest, and where a road leaves no more room
+_LAG = 0.15  # of its length
 _SMOOTH = 0.08  # m sideways between two lanes' ends, which is too little to steer round
 _COMFORT = 3.0  # m/s² sideways where two lanes do not meet
 _REMEMBERED = 4096
@@ -187,7 +188,11 @@ class Router:
                 complex(np.interp(switch - old.start, *k.line)) for k in (old.lane, lane)
             )
             speed = length / self._change_time(abs(there - here))
-            slides.append(Slide(start, start + length, switch, switch, there - here, speed))
+            # A tail that lagged would be left in a lane whose drivers no longer see the vehicle.
+            # At the line it does lag, so that the front can pull out before a neighbour's.
+            lag = 1.0 if start + length > old.end + SEAM else _LAG
+            ends = start, start + length, switch, switch
+            slides.append(Slide(*ends, there - here, speed, lag=lag))
 
     def _seams(self, pieces: Sequence[Piece], floor: float, factor: float) -> Iterator[Slide]:
         for one, other, jump in seams(pieces):
@@ -283,7 +288,7 @@ class Router:
     def _finish(self, path: Path, end: float, ending: Ending, length: float) -> Route:
         passages: list[Passage] = []
         unbroken = [
-            (each.start, each.end + LAG * length) for each in path.slides if each.changes_lane
+            (each.start, each.end + each.lag * length) for each in path.slides if each.changes_lane
         ]
         for link, pieces in groupby(path.pieces, lambda piece: piece.lane.owner):
             if link and (zone := self._area.zone_of(link.node)):

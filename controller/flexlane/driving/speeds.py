@@ -67,7 +67,7 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
     aims = np.zeros((len(book.table), COLUMNS))
     for holder in holders:
         route, station, aim = holder.course.route, holder.station, (math.nan, 0.0, 0.0)
-        begun = (k for k in route.path.slides if k.start < station + holder.speed)
+        begun = (k for k in route.path.slides if k.start < holder.end * SPACING)
         hurry = max([holder.hurry, *(each.end for each in begun if each.changes_lane)])
         for each in route.passages:
             if each.line > station:

@@ -154,7 +154,7 @@ class Takeover:
         is_crossed = bodies.is_crossed(
             rows[: holder.reach - holder.pose + 1], seen, self._margins.near, True
         )
-        return not (is_blocked or too_fast or is_crossed)
+        return not (is_blocked or too_fast or is_crossed or book.is_across(holder.number))
 
     def _course(self, holder: Holder, route: Route) -> Course:
         start = self._book.table.item(holder.number, ledger.TRAIL) * SPACING - _BEHIND

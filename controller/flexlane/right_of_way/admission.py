@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import count
 from typing import Protocol
 
 from flexlane.network.area import Zone
 from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way import bodies, ledger
+from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
@@ -33,10 +34,13 @@ class Order(Protocol):
 
 
 class Admission:
-    def __init__(self, book: ledger.Ledger, lookout: Lookout, order: Order) -> None:
+    def __init__(
+        self, book: ledger.Ledger, lookout: Lookout, order: Order, roundabouts: Container[str]
+    ) -> None:
         self._book, self._lookout, self._order = book, lookout, order
         self.holders: dict[int, Holder] = {}  # by number
-        self.around = Surroundings()
+        self.around, self.blockers = Surroundings(), Blockers(self.holders)
+        self._roundabouts = roundabouts
         self._turns, self._asking = count(), set[Holder]()
 
     def ask(self, holder: Holder) -> None:
@@ -45,13 +49,14 @@ class Admission:
         waited, holder.since = holder.since, min(holder.since, self.around.time)
         holder.refusal = refusal = self.request(holder, goal)
         is_in_the_way = not holder.course.stands_at(holder.end)
-        if refusal and is_in_the_way:
-            self._move_up(holder, goal)
         blocker = max(refusal.number, ledger.NOBODY) if refusal else ledger.NOBODY
         queues = refusal and refusal.why in (Why.ROOM, Why.TURN) and blocker >= 0
         wishes = queues or (refusal and is_in_the_way)
         holder.set(ledger.BLOCKER, blocker)
         holder.set(ledger.WISH, goal if wishes else -math.inf)
+        circles = bool(refusal) and self._is_in_a_ring(holder)
+        if circles or (refusal and is_in_the_way):
+            self._move_up(holder, goal, circles)
         if not (refusal or holder.passages(holder.pose, goal)):
             holder.since = waited
 
@@ -193,11 +198,20 @@ class Admission:
             return Why.TURN
         return Why.LED if holds_enough and self._book.table[other.number, ledger.LED] else Why.ROOM
 
-    def _move_up(self, holder: Holder, goal: int) -> None:
-        """One that is in the way already follows a queue as far as that goes, but not over a line
-        or into another lane."""
+    def _is_in_a_ring(self, holder: Holder) -> bool:
+        """In a queue that goes round a roundabout, or leads back to the vehicle itself."""
+        if not holder.refusal or holder.refusal.why not in (Why.ROOM, Why.BODY, Why.LED):
+            return False
+        edge = holder.course.route.path.at(holder.end * SPACING).lane.edge
+        if edge.origin in self._roundabouts and edge.target in self._roundabouts:
+            return True
+        return any(refusal.blocker == holder.name for _, refusal in self.blockers.chain(holder))
+
+    def _move_up(self, holder: Holder, goal: int, circles: bool) -> None:
+        """One that is in the way already follows a queue as far as that goes, but not into another
+        lane. It crosses a line only if it `circles`: a ring can turn only if all move up."""
         path, end = holder.course.route.path, holder.end * SPACING
-        lines = (line for _, line in path.lines(end, goal * SPACING))
+        lines = (line for _, line in path.lines(end, goal * SPACING) if not circles)
         changes = (k.start for k in path.slides if k.changes_lane and k.leaves > end + 2)
         limit = min([goal * SPACING, *(line for line in lines if line > end), *changes])
         room = min(room_for(holder, self.around, limit)[0], limit)

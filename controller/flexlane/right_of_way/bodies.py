@@ -102,7 +102,8 @@ def expected_room(
         station, in_line = (k - base - 1) * SPACING, is_in_line(rows[k], body, body[ROOM])
         if owner >= 0 and not in_line:
             continue
-        moves = body[SPEED] >= STANDING or (owner >= 0 and not table[owner, ledger.STALLED])
+        moves = body[SPEED] >= (_QUEUEING if in_line and body[DECEL] else STANDING)
+        moves = moves or (owner >= 0 and not table[owner, ledger.STALLED])
         if not moves:
             behind = station - gap * in_line
         elif in_line and body[DECEL]:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
-from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
@@ -217,8 +216,10 @@ def _cut_in(
     kind, speed, own = driven.driver.type, driven.speed, holder.driver.type
     metres = meeting.leaves - holder.station
     ahead = way.start + driven.position - (meeting.last - kind.length - metres)  # front to front
-    pace = holder.book.pace(holder.number, pose_at(meeting.leaves))
-    seconds = max(holder.time_to(meeting.leaves), metres / max(pace, _CRAWL))
+    # Its least speed when the driver sees it, if those ahead brake as soon as it is committed.
+    room = holder.book.sure_room(holder.number) + max(meeting.enters - holder.reach * SPACING, 0.0)
+    pace = min(holder.speed, math.sqrt(2 * own.max_decel * max(room - meeting.leaves, 0.0)))
+    seconds = max(holder.time_to(meeting.leaves), metres / max((holder.speed + pace) / 2, _CRAWL))
     if way.aside:  # it may change into the same lane at the same time
         is_clear = (
             not -own.length - _BESIDE < ahead + speed * seconds - metres < kind.length + _BESIDE

@@ -133,11 +133,13 @@ class Ledger:
         ]
         return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
 
-    def pace(self, number: int, pose: int) -> float:
-        """The lowest speed among a vehicle and all that it waits for up to a pose."""
+    def sure_room(self, number: int) -> float:
+        """The station that a vehicle gets to even if all that it waits for brake fully now."""
         waits = self.waits[: self.count[0]]
-        others = waits[(waits[:, WHO] == number) & (waits[:, POSE] <= pose), OTHER]
-        return float(self.table[[number, *others], SPEED].min())
+        waits = waits[waits[:, WHO] == number]
+        others = self.table[waits[:, OTHER]]
+        rests = others[:, STATION] + others[:, SPEED] ** 2 / (2 * others[:, DECEL])
+        return float(np.min(rests + (waits[:, POSE] - waits[:, NEAR]) * SPACING, initial=math.inf))
 
     def behind_led(self) -> list[list[int]]:
         """The pairs of one that waits and one that is `LED`."""
@@ -146,6 +148,10 @@ class Ledger:
         pending = (others[:, LED] > 0) & (waits[:, NEAR] * SPACING > others[:, STATION])
         pairs: list[list[int]] = waits[pending][:, [WHO, OTHER]].tolist()
         return pairs
+
+    def is_across(self, number: int) -> bool:
+        """Whether a newcomer is on ground that another holds, other than in line with it."""
+        return _is_across(self.table, self.rows, number, self._near)
 
     def settle(self, number: int) -> Ints:
         """Give a newcomer the ground that it needs to stop. Returns those who now wait for it."""
@@ -416,6 +422,16 @@ def _cascade(table: Floats, rows: Floats, waits: Ints, count: Ints, step: float)
                 _cut(table, rows, j, pose, step)  # it has kept itself able to stop for that wait
                 table[j, END], changed = min(table[j, END], pose - 1), True
     _prune(table, waits, count)
+
+
+@compiled
+def _is_across(table: Floats, rows: Floats, j: int, near: float) -> bool:
+    found, body = False, rows[int(table[j, BASE] + table[j, END]) + 1]
+    for i in range(len(table)):
+        if i != j and table[i, ACTIVE]:
+            k = search(rows, _row(table, i), int(table[i, BASE] + table[i, END]), 1, body, near)
+            found |= k >= 0 and not is_in_line(rows[k], body, near)
+    return found
 
 
 @compiled

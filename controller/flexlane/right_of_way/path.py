@@ -18,7 +18,6 @@ from flexlane.network.graph import Lane, Link
 from flexlane.right_of_way.ground import make_poses
 
 SEAM = 0.5  # m; a shorter lane only joins two others, and its shape means nothing
-LAG = 0.15  # the share of its length by which the rear follows the front in a lane change
 _FAR = 1000.0  # m for which a path runs straight on beyond its ends
 _EXACT = 1e-6
 
@@ -46,6 +45,7 @@ class Slide(NamedTuple):
     jump: complex
     speed: float = math.inf  # at most; only a lane change has one
     returns: bool = False  # then there is no jump: it is that far aside from `leaves` to `joins`
+    lag: float = 1.0  # the share of its length by which the rear follows the front
 
     @property
     def changes_lane(self) -> bool:
@@ -53,7 +53,7 @@ class Slide(NamedTuple):
 
     def moved(self, by: float) -> Slide:
         a, b, c, d = (round(station + by, 3) for station in self[:4])
-        return Slide(a, b, c, d, self.jump, self.speed, self.returns)
+        return Slide(a, b, c, d, self.jump, self.speed, self.returns, self.lag)
 
 
 @dataclass(frozen=True)
@@ -102,21 +102,16 @@ class Path:
                 yield lane.owner, line
 
     def points(self, stations: Floats, behind: float = 0.0) -> Any:
-        """Of a body, so many metres `behind` its front; as complex numbers, for rising stations.
-
-        Its rear changes lane almost with its front. A tail that lagged would be left in a lane
-        whose drivers no longer see the vehicle.
-        """
+        """Of a body, so many metres `behind` its front; as complex numbers, for rising stations."""
         own = stations - behind
         points = np.interp(own, *self._line)
         for slide in (k for k in self.slides if k.end > own[0] and k.start < stations[-1]):
-            start, end, leaves, joins, jump, _, returns = slide
+            start, end, leaves, joins, jump, _, returns, lag = slide
             if returns:
                 points += jump * (_eased(own, start, leaves) - _eased(own, joins, end))
             else:
                 jumped = ((own - leaves) / max(joins - leaves, _EXACT)).clip(0, 1)
-                moving = stations - LAG * behind if slide.changes_lane else own
-                points += jump * (_eased(moving, start, end) - jumped)
+                points += jump * (_eased(stations - lag * behind, start, end) - jumped)
         return points
 
     def poses(self, body: Body, stations: Floats, is_plain: Callable[[Lane], bool]) -> Floats:

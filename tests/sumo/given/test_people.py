@@ -262,7 +262,7 @@ def test_a_signal_that_leaves_no_room_beyond_a_crossing_is_taken_over_too(street
     trip = f'<vType id="t" vClass="{kind}"/><trip id="v" type="t" depart="0" from="WC" to="SE"/>'
     trip += '<trip id="other" depart="0" from="NC" to="CW"/>'
     result = street(trip + OVER_THE_EXIT, gap=12, red=90)
-    assert "with it S" in result.summary["notes"][0]
+    assert any("with it S" in note for note in result.summary["notes"])
     assert result.summary["walk_wait_max_s"] < 20
     assert result.vehicles.set_index("id").stop_line_s["v"] < 40
 
