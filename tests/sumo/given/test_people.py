@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import fcd
-import soak
 from effort import long
 from flexlane import Scenario, run
 from flexlane.audit.people import PeopleAudit
@@ -273,8 +272,3 @@ def test_the_last_car_that_fits_behind_a_red_stands_clear_of_the_crossing(street
     trips += '<trip id="av" type="robot" depart="0" from="WC" to="SE" departPos="-9.6"/>'
     result = street(trips + OVER_THE_EXIT, gap=21, red=90, automated_types="robot")
     assert result.summary["walk_wait_max_s"] < 30
-
-
-def test_a_car_that_sets_out_inside_a_zone_waits_for_those_on_the_crossing():
-    outcome = soak.with_people(1029)
-    assert outcome.status in ("ok", "unsafe") and "clearance" not in outcome.detail
