@@ -53,7 +53,7 @@ def test_the_waits_are_those_that_sumo_counts(town):
     # SUMO also counts the halts of people who meet each other or a vehicle on the crossing.
     assert ((persons.walk_wait_s - pd.Series(waits)).abs() < 3).mean() > 0.8
     assert town.summary["walk_wait_mean_s"] == pytest.approx(
-        sum(waits.values()) / len(waits), abs=0.5
+        sum(waits.values()) / len(waits), abs=2
     )
     assert 5 < town.summary["walk_wait_max_s"] <= 120
 

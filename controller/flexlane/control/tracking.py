@@ -8,11 +8,13 @@ import numpy as np
 from flexlane.compiled import Floats
 from flexlane.control.faults import Faults
 from flexlane.right_of_way import ledger
+from flexlane.right_of_way.course import Ending
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.timing import fronts_at
 from flexlane.traffic.snapshot import Commands, Placement, Snapshot
 
+_LAST = 0.05  # m before the end of a trip
 _ASTRAY = 2.0  # m off its course at which SUMO has moved a vehicle by itself
 
 
@@ -69,16 +71,17 @@ class Tracking:
         speeds = self._faults.speeds(snapshot.step, self.holders, speeds[numbers])
         commands.speeds = dict(zip(self.holders, speeds.tolist(), strict=True))
         stations = self._true[0, numbers] + speeds * book.step
-        fronts = fronts_at(book.table, book.rows, numbers, stations)
-        lost = (
-            [at for at, name in enumerate(self.holders) if name in snapshot.off_lane]
-            if snapshot.off_lane
-            else []
-        )
-        for at in {*np.flatnonzero(fronts[:, 3]).tolist(), *lost}:
-            holder, (x, y, heading, *_) = holders[at], fronts[at].tolist()
-            lane = holder.course.route.path.at(stations.item(at)).lane
-            angle = (90 - math.degrees(heading)) % 360
+        fronts, names = fronts_at(book.table, book.rows, numbers, stations), list(self.holders)
+        lost = {names.index(name) for name in snapshot.off_lane if name in self.holders}
+        for at in sorted({*np.flatnonzero(fronts[:, 3]).tolist(), *lost}):
+            holder, station = holders[at], stations.item(at)
+            route, (x, y, heading, *_) = holder.course.route, fronts[at].tolist()
+            if route.ending is Ending.ARRIVAL and station > route.end - _LAST:
+                if at not in lost:
+                    continue  # put beyond the end of its route, it would never arrive
+                station, given = route.end - _LAST, (book.table, book.rows, numbers[at : at + 1])
+                x, y, heading, *_ = fronts_at(*given, np.array([station]))[0].tolist()
+            angle, lane = (90 - math.degrees(heading)) % 360, route.path.at(station).lane
             commands.placements[holder.name] = Placement(x, y, angle, lane)
 
     def _index(self, snapshot: Snapshot) -> None:

@@ -190,7 +190,7 @@ class Router:
             speed = length / self._change_time(abs(there - here))
             # A tail that lagged would be left in a lane whose drivers no longer see the vehicle.
             # At the line it does lag, so that the front can pull out before a neighbour's.
-            lag = 1.0 if start + length > old.end + SEAM else _LAG
+            lag = 1.0 if start + length / 2 > old.end + SEAM else _LAG
             ends = start, start + length, switch, switch
             slides.append(Slide(*ends, there - here, speed, lag=lag))
 

@@ -52,11 +52,14 @@ class Blockers:
         return Why.BODY in causes
 
     def note_waits(self, time: float) -> None:
-        """Keep the reason for the longest wait, as it was when that became long."""
+        """Keep the reason for the first long wait. Later ones often only follow from it."""
+        longest, name, chain = self._longest
         for holder in self._holders.values():
-            if (waited := time - holder.since) > max(_LONG_WAIT, self._longest[0]):
-                known = self._longest[1] == holder.name and self._longest[2]
-                self._longest = waited, holder.name, known or self.explain(holder)
+            waited = time - holder.since
+            if holder.name == name:
+                self._longest = max(waited, longest), name, chain
+            elif not chain and waited > _LONG_WAIT and (chain := self.explain(holder)):
+                self._longest = waited, holder.name, chain
 
     def notes(self) -> list[str]:
         waited, _, chain = self._longest

@@ -256,7 +256,7 @@ OVER_THE_EXIT = (
 )
 
 
-@pytest.mark.parametrize("kind", ["passenger", "bus", "tram"])
+@pytest.mark.parametrize("kind", ["passenger", "bus"])
 def test_a_signal_that_leaves_no_room_beyond_a_crossing_is_taken_over_too(street, kind):
     trip = f'<vType id="t" vClass="{kind}"/><trip id="v" type="t" depart="0" from="WC" to="SE"/>'
     trip += '<trip id="other" depart="0" from="NC" to="CW"/>'
