@@ -121,8 +121,11 @@ class LaneChanges:
     def change(self, holder: Holder, change: Change, is_needed: bool = False) -> bool:
         """Ask for a lane change from the end of its right of way on. Returns whether it has it."""
         old, kind = holder.course, holder.driver.type
-        start = max(old.route.path.straight_from(holder.end * SPACING), change.start)
-        piece, own = old.route.path.at(start), holder.itinerary.speed_factor
+        floor, own = (
+            old.route.path.straight_from(holder.end * SPACING),
+            holder.itinerary.speed_factor,
+        )
+        start, piece = max(floor, change.start), old.route.path.at(floor)
         top = min(piece.lane.limit(holder.driver.vehicle_class) * own, kind.max_speed)
         if change.start == -math.inf:  # at the speed that it will have gathered by then
             gathered = math.sqrt(

@@ -220,6 +220,8 @@ def _cut_in(
     room = holder.book.sure_room(holder.number) + max(meeting.enters - holder.reach * SPACING, 0.0)
     pace = min(holder.speed, math.sqrt(2 * own.max_decel * max(room - meeting.leaves, 0.0)))
     seconds = max(holder.time_to(meeting.leaves), metres / max((holder.speed + pace) / 2, _CRAWL))
+    if speed < STANDING and ahead < -own.length - _BESIDE:  # it stands behind, in a queue
+        return None
     if way.aside:  # it may change into the same lane at the same time
         is_clear = (
             not -own.length - _BESIDE < ahead + speed * seconds - metres < kind.length + _BESIDE
