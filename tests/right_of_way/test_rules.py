@@ -4,13 +4,13 @@ from itertools import combinations
 from math import dist
 
 import pytest
-from toy_road import STEP, ToyRoad
 
 import fcd
 from effort import with_long
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.humans import Humans
+from toy_road import STEP, ToyRoad
 
 PATIENCE = 4000  # steps
 BREAKDOWN = {"breakdown": 10, "breakdown_place": "junction", "breakdown_duration": 15}
