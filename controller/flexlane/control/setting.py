@@ -14,6 +14,7 @@ from flexlane.errors import InputError
 from flexlane.methods import LAYERED
 from flexlane.network.area import EXIT_RANGE, Area, Zone, find_area
 from flexlane.network.graph import Network
+from flexlane.network.nearby import junctions_nearby
 from flexlane.network.sites import Site, means_all
 from flexlane.network.traffic import Driver, Traffic
 from flexlane.right_of_way.ground import PAD
@@ -52,6 +53,11 @@ class Setting:
         if not self.scenario.own_network:
             return math.inf
         return GRID_RANGE if self.formations else self.scenario.control_range
+
+    @cached_property
+    def nearby(self) -> set[str]:
+        """The junctions that keep their rules, but through which vehicles are driven too."""
+        return junctions_nearby(self.network, self.area, self.traffic, self.reach)
 
     @property
     def exit_range(self) -> float:

@@ -14,13 +14,13 @@ from flexlane.control.setting import Setting
 from flexlane.control.tracking import Tracking
 from flexlane.driving import speeds
 from flexlane.driving.approach import Approach, to_stop
+from flexlane.driving.departures import Departures
 from flexlane.driving.lane_changes import LaneChanges
 from flexlane.driving.neighbours import Neighbours
 from flexlane.driving.routes import Router
 from flexlane.driving.takeover import Takeover
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.admission import Admission
-from flexlane.right_of_way.departures import Departures, tails_beside
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.humans import Humans
 from flexlane.right_of_way.lights import Head, Shown
@@ -29,6 +29,7 @@ from flexlane.right_of_way.people import People
 from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.sweeps import Sweeps
+from flexlane.right_of_way.tails import tails_beside
 from flexlane.signals.calls import Reading
 from flexlane.traffic.snapshot import LOOK, Commands, Itinerary, Place, Sensed, Snapshot
 
@@ -43,23 +44,31 @@ class SharedRoad:
         memory = 2 * (self._trail + faults.oldest)
         self._book = book = ledger.Ledger(margins.near, margins.touch, margins.step, memory)
         sweeps = Sweeps(network, area, setting.traffic, margins.near)
-        router = Router(network, area, margins, setting.exit_range, setting.whole)
+        router = Router(network, area, margins, setting.exit_range, setting.whole, setting.nearby)
         self._scene = Scene(sweeps.is_plain)
         self._tracking = Tracking(book, self._scene, faults)
-        self._humans, self._people = Humans(area, sweeps, setting.attentive), People(network)
-        self._departures = Departures(network, setting.traffic.departures, setting.is_automated)
-        self._approach = Approach(area, router, sweeps, setting.reach)
+        self._humans, self._people = (
+            Humans(router.is_gate, sweeps, setting.attentive),
+            People(network),
+        )
+        self._approach = Approach(router, sweeps, setting.reach)
         self._takeover = Takeover(self._approach, router, sweeps, book, margins)
         self._scheduling = Scheduling(setting, router, sweeps, log)
         lookout = Lookout(self._humans, self._people, margins.time_gap)
-        self._admission = Admission(book, lookout, self._scheduling, network.roundabouts)
+        self._admission = Admission(
+            book, lookout, self._scheduling, setting.nearby, network.roundabouts
+        )
         self._changes = LaneChanges(router, self._takeover, self._admission, margins)
+        departures, is_automated = setting.traffic.departures, setting.is_automated
+        automated = {each.id for each in departures if is_automated(each.id, each.journey.driver)}
+        given = book, self._takeover, self._admission, self._humans
+        self._departures = Departures(network, departures, automated, *given)
         self.holders, self.blockers = self._tracking.holders, self._admission.blockers
         self.handed_back_early = 0
         self._trips: dict[str, Itinerary] = {}
         # These hold from one look to the next.
         self._caps: dict[str, float] = {}
-        self._others = self._people.bodies, list[str]()  # people and departures, with their names
+        self._others = self._people.bodies, list[str]()  # people and tails, with their names
         self._stopping, self._barred = set[str](), set[Head]()
         self._aims, self._looks = speeds.aims_of((), book), 0
 
@@ -91,7 +100,8 @@ class SharedRoad:
         if self.holders:
             self._drive(snapshot, commands)
         commands.caps, commands.stopping = self._caps, self._stopping
-        commands.withheld = self._departures.withheld
+        next_time = self._setting.begin + time + self._margins.step
+        self._departures.decide(next_time, scene.rows, sensed, commands)
         if sensed and self.holders:
             times = self._log.cycle_times if has_planned else self._log.other_times
             times.append(perf_counter() - began)
@@ -137,19 +147,18 @@ class SharedRoad:
             self._trips[name],
             snapshot.poses[:, scene.rows[name]],
         )
-        given = driver, trip, place, (speed := pose.item(3))
-        if is_new and speed > (cap := approach.cap(*given, False)):  # SUMO put it in too fast
-            self._caps[name] = commands.entry_speeds[name] = cap
-            return
-        due = approach.is_due(*given)
-        if due and (
-            holder := self._takeover.take(name, driver, trip, place, pose, scene.but(name))
-        ):
-            self._tracking.add(holder)
-            self._admission.holders[holder.number] = holder
-            commands.taken.append(name)
-            return
-        cap = min(approach.cap(*given, due), approach.before_turn(*given, scene.bodies))
+        speed, is_due = pose.item(3), approach.is_due(driver, trip, place, pose.item(3))
+        cap = to_stop(driver, approach.room(driver, trip, place))
+        if is_new and speed > cap:  # SUMO put it in too fast
+            commands.entry_speeds[name] = cap
+        elif is_due:
+            found = self._takeover.take(name, driver, trip, place, pose, scene.but(name))
+            if isinstance(found, Holder):
+                self._tracking.add(found)
+                self._admission.holders[found.number] = found
+                commands.taken.append(name)
+                return
+            cap = found
         if cap < speed + driver.type.max_accel * LOOK:
             self._caps[name] = cap
 
@@ -167,13 +176,16 @@ class SharedRoad:
         """At all who are not under control."""
         rows, time = self._scene.rows, self._setting.begin + snapshot.step * self._margins.step
         seen = Neighbours(snapshot, sensed, rows, self.holders, self._trips)
-        departures = self._departures
-        departures.look(time, rows, sensed.overdue, seen.stands_between, self._scene.vehicles)
-        for lane, coming in departures.coming:
-            seen.driven[lane].append(coming)
+        for lane, coming in self._departures.coming(time):
+            rear, room = coming.position - coming.driver.type.length, coming.driver.min_gap + 1
+            is_barred = not coming.due and seen.stands_between(
+                lane, rear - room, coming.position + room
+            )
+            if not (is_barred or coming.name in rows):
+                seen.driven[lane].append(coming)
         self._humans.see(dict(seen.driven))
         self._people.see(sensed.persons)
-        tails = [*departures.tails, *tails_beside(seen.driven)]
+        tails = list(tails_beside(seen.driven))
         self._others = (
             np.vstack([self._people.bodies, *(body for _, body in tails)]),
             [*(each.name for each in sensed.persons), *(name for name, _ in tails)],
@@ -209,12 +221,8 @@ class SharedRoad:
         for holder in sorted(ends, key=lambda each: (each.course.stands_at(each.end), each.since)):
             course, end = holder.course, holder.end
             at_stretch = end == ends[holder] and not course.stands_at(min(end + 1, course.last))
-            if (at_stretch or not course.stands_at(end)) and scheduling.is_due(holder, time):
+            if not course.stands_at(end) or (at_stretch and scheduling.is_due(holder, time)):
                 admission.ask(holder)
-        for name, metres in self._humans.held_back.items():
-            driver, speed = snapshot.drivers[name], snapshot.poses.item(3, self._scene.rows[name])
-            if (cap := to_stop(driver, metres)) < speed + driver.type.max_accel * LOOK:
-                self._caps[name] = min(cap, self._caps.get(name, cap))
         self._aims = speeds.aims_of(self.holders.values(), self._book)
         self.blockers.note_waits(time)
         return has_planned

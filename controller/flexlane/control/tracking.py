@@ -8,7 +8,7 @@ import numpy as np
 from flexlane.compiled import Floats
 from flexlane.control.faults import Faults
 from flexlane.right_of_way import ledger
-from flexlane.right_of_way.course import Ending
+from flexlane.right_of_way.course import Ending, settled
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.timing import fronts_at
@@ -73,7 +73,11 @@ class Tracking:
         stations = self._true[0, numbers] + speeds * book.step
         fronts, names = fronts_at(book.table, book.rows, numbers, stations), list(self.holders)
         lost = {names.index(name) for name in snapshot.off_lane if name in self.holders}
-        for at in sorted({*np.flatnonzero(fronts[:, 3]).tolist(), *lost}):
+        for holder in map(holders.__getitem__, lost):
+            path, length = holder.course.route.path, holder.driver.type.length
+            holder.placed = settled(path, holder.station, length)
+        adrift = (at for at, each in enumerate(holders) if each.placed > stations.item(at))
+        for at in sorted({*np.flatnonzero(fronts[:, 3]).tolist(), *adrift}):
             holder, station = holders[at], stations.item(at)
             route, (x, y, heading, *_) = holder.course.route, fronts[at].tolist()
             if route.ending is Ending.ARRIVAL and station > route.end - _LAST:

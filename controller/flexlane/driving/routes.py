@@ -16,7 +16,7 @@ from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.path import SEAM, Path, Piece, Slide, in_a_row, lead_ins, seams
 from flexlane.traffic.snapshot import Itinerary, Place
 
-LINK_RANGE = 1000.0  # m to the next zone within which a vehicle stays under control
+LINK_RANGE = 1000.0  # m to the next gate within which a vehicle stays under control
 _EASY = 0.3  # the cost of a lane change that can wait, as on a road of 100 m
 _FORBIDDEN = 100.0  # the cost of one across a solid line
 _SHORTEST_CHANGE, _TIGHT_CHANGE = 8.0, 16.0  # m: from rest, and where a road leaves no more room
@@ -31,9 +31,9 @@ class Leg(NamedTuple):
 
     edge: Edge
     passable: bool  # whether a vehicle under control may go on to the next
-    to_zone: float  # m from its start to the next zone's line
-    free: bool  # whether it gets there without giving way
-    run_up: float  # m before that line from where it last gives way
+    to_gate: float  # m from its start to the next gate's line
+    free: bool  # whether it stays under control up to there
+    run_up: float  # m before that line from where it can be under control
 
 
 class Change(NamedTuple):
@@ -52,12 +52,20 @@ class Router:
         margins: Margins,
         exit_range: float,
         whole: Container[Zone],
+        nearby: Container[str],
     ) -> None:
         """Nobody waits on a road inside the zones that are `whole`."""
         self._network, self._area, self._margins = network, area, margins
-        self.exit_range, self._whole = exit_range, whole
+        self.exit_range, self._whole, self._nearby = exit_range, whole, nearby
         self.legs = lru_cache(_REMEMBERED)(self._legs)
         self._costs = lru_cache(_REMEMBERED)(self._costs_)
+
+    def is_gate(self, node: str) -> bool:
+        """Whether an automated vehicle passes a junction only with a right of way."""
+        return node in self._nearby or bool(self._area.zone_of(node))
+
+    def is_driven(self, link: Link) -> bool:
+        return link.node in self._area.quiet or self.is_gate(link.node)
 
     def start(self, place: Place, angle: float, length: float) -> Path:
         """The lanes under a body. Where SUMO has laid it across them, it straightens as it goes."""
@@ -136,8 +144,8 @@ class Router:
         for number, leg in enumerate(legs[edge:], edge):
             if stop and stop.edge <= number:
                 return stop.edge, Ending.STOP
-            beyond = 0.0 if self._area.zone_of(leg.edge.target) else beyond + leg.edge.length
-            linked = leg.free and leg.to_zone - leg.edge.length < LINK_RANGE
+            beyond = 0.0 if self.is_gate(leg.edge.target) else beyond + leg.edge.length
+            linked = leg.free and leg.to_gate - leg.edge.length < LINK_RANGE
             if number < len(legs) - 1 and not (
                 leg.passable and (linked or beyond < self.exit_range)
             ):
@@ -271,30 +279,32 @@ class Router:
             links = [link for link in links if link.allows(kind)]
             # On a track for both directions, SUMO's drivers take turns.
             shared = bool(edge.reverse or (after and after.edge.reverse))
-            at_zone = bool(onward and self._area.zone_of(edge.target))
-            passable = (
-                bool(links) and all(map(self._area.is_free, links)) and (at_zone or not shared)
-            )
-            if at_zone or not (after and links):
-                metres = edge.length if at_zone else math.inf
-                after = Leg(edge, passable, metres, at_zone, metres)
+            passable = bool(links) and all(map(self.is_driven, links))
+            passable &= not shared or bool(self._area.zone_of(edge.target))
+            # A trip that ends at a gate ends on ground that its traffic sweeps.
+            at_gate = self.is_gate(edge.target) and (passable or not onward)
+            if at_gate or not (after and links):
+                metres = edge.length if at_gate else math.inf
+                after = Leg(edge, passable, metres, at_gate, metres)
             else:
-                metres = edge.length + min(link.length for link in links) + after.to_zone
+                metres = edge.length + min(link.length for link in links) + after.to_gate
                 free = passable and after.free
                 after = Leg(edge, passable, metres, free, metres if free else after.run_up)
             legs.append(after)
         return legs[::-1]
 
     def _finish(self, path: Path, end: float, ending: Ending, length: float) -> Route:
-        passages: list[Passage] = []
+        passages, gates = list[Passage](), list[tuple[float, float]]()
         unbroken = [
             (each.start, each.end + each.lag * length) for each in path.slides if each.changes_lane
         ]
         for link, pieces in groupby(path.pieces, lambda piece: piece.lane.owner):
-            if link and (zone := self._area.zone_of(link.node)):
+            if link and self.is_gate(link.node):
                 last = [*pieces][-1]
                 line, clear = last.end - link.length, last.end + length
-                unbroken.append((line, clear))
+                gates += [(line, clear)] * (line < end)
+                if not (zone := self._area.zone_of(link.node)):
+                    continue
                 inner = link.origin.edge.id in zone.inner
                 if inner and passages and passages[-1].zone is zone:
                     passages[-1] = passages[-1]._replace(
@@ -303,4 +313,5 @@ class Router:
                 else:
                     passages.append(Passage(zone, (link,), line, clear, last.edge))
         unbroken += ((k.line, k.clear) for k in passages if k.zone in self._whole)
-        return Route(path, end, ending, tuple(k for k in passages if k.line < end), tuple(unbroken))
+        made = tuple(each for each in passages if each.line < end)
+        return Route(path, end, ending, made, tuple(gates), (*unbroken, *gates))

@@ -2,27 +2,30 @@
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 from flexlane.compiled import Floats
-from flexlane.driving.approach import SHORT, Approach
+from flexlane.driving.approach import SHORT, Approach, to_stop
 from flexlane.driving.routes import Change, Router
 from flexlane.driving.swerves import way_round
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at
-from flexlane.right_of_way.ground import ALLOWED, PLACED, SPACING
+from flexlane.right_of_way.ground import ALLOWED, SPACING
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.sweeps import Sweeps
-from flexlane.traffic.snapshot import STANDING, Itinerary, Place
+from flexlane.right_of_way.tails import body_at, front_of
+from flexlane.traffic.snapshot import LOOK, STANDING, Itinerary, Place
 
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
 _LEAST_GAP = 0.75  # m beyond the clearance
 _BEHIND = 3.0  # m of a course that are kept behind the ground that it holds
 _LEEWAY = 0.05  # m/s by which a newcomer or its follower may be too fast, for one step
 _ONTO = 0.001  # m; at the very start of a lane, a front counts as on the one before
+_CRAWL = 2.0  # m/s; if it stood, it might never get away from what is too near
+_EASING = 0.5  # the share of its braking with which it falls back until it can be taken over
 _NEXT = 2.0  # m in which a newcomer must keep the limits without slowing
 
 
@@ -37,34 +40,50 @@ class Takeover:
     ) -> None:
         self._approach, self._router, self._sweeps, self._book = approach, router, sweeps, book
         self._margins, self._derated = margins, cache(self._derated_)
+        self._stands = lru_cache(4096)(self._stands_)
 
     def take(
         self, name: str, driver: Driver, trip: Itinerary, place: Place, pose: Floats, seen: Floats
-    ) -> Holder | None:
-        """None if it can wait, and has first to slow for a bend or fall back from a body."""
+    ) -> Holder | float:
+        """If it has first to get to a standing place, slow for a bend or fall back from a body,
+        its highest speed until the next look."""
         book, own, (*_, angle, speed) = self._book, self._derated(driver), pose.tolist()
         kind, station = own.type, place.position
         course = self._first_course(own, trip, place, angle, speed)
-        holder = Holder(name, own, driver, trip, course, book, book.enter(station, speed))
-        holder.set(ledger.ACCEL, kind.max_accel)
-        holder.set(ledger.DECEL, kind.max_decel)
-        holder.set(ledger.HARDEST, driver.type.max_decel)
-        holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap))
-        self.lay(holder, course)
         length = kind.length * (not place.lane.owner)  # a tail in a zone is no cause for hurry
-        lines = (each.line for each in course.route.passages if each.clear - length > station)
-        can_wait = (holder.reach - 1) * SPACING < min(lines, default=math.inf) - SHORT / 2
-        can_wait |= speed < STANDING
-        if can_wait and not self._has_clear_way(holder, seen):
-            book.leave(holder.number)
+        lines = (line for line, clear in course.route.gates if clear - length > station)
+        line, here = min(lines, default=math.inf), math.floor(station / SPACING)
+        last = course.standing_before(pose_at(min(line, course.route.end)))
+        rest = station + speed**2 / (2 * driver.type.max_decel)
+        room = (last * SPACING + SHORT if last * SPACING + SPACING > rest else line) - station
+        cap = to_stop(driver, room) if line < math.inf else math.inf
+        if speed and not course.stands_at(here) and max(here, pose_at(rest)) < last:
+            return cap
+        holder = self._enter(name, driver, trip, course, station, speed)
+        can_wait = (holder.reach - 1) * SPACING < line - SHORT / 2 or speed < STANDING
+        if not can_wait or self._has_clear_way(holder, seen):
+            numbers = [holder.number, *book.settle(holder.number).tolist()]
+            safe = safe_speeds(book, self._margins.time_gap)[numbers]
+            speeds, braking = book.table[numbers][:, [ledger.SPEED, ledger.DECEL]].T
+            if not (can_wait and (safe < (speeds - braking * book.step - _LEEWAY).clip(0)).any()):
+                return holder
+        book.leave(holder.number)
+        return min(cap, max(speed - _EASING * driver.type.max_decel * LOOK, _CRAWL))
+
+    def is_in_the_way(self, driver: Driver, trip: Itinerary, place: Place) -> bool:
+        """Whether one that departs there would be due at once, and not at a standing place."""
+        if not self._approach.is_due(driver, trip, place, 0.0):
+            return False
+        return not self._stands(driver, trip.route[:2], place)
+
+    def on_trial(
+        self, name: str, driver: Driver, trip: Itinerary, place: Place, angle: float
+    ) -> Holder | None:
+        """One that would depart there from rest, if it would be due. It holds nothing."""
+        if not self._approach.is_due(driver, trip, place, 0.0):
             return None
-        numbers = [holder.number, *book.settle(holder.number).tolist()]
-        safe = safe_speeds(book, self._margins.time_gap)[numbers]
-        speeds, braking = book.table[numbers][:, [ledger.SPEED, ledger.DECEL]].T
-        if can_wait and (safe < (speeds - braking * book.step - _LEEWAY).clip(0)).any():
-            book.leave(holder.number)
-            return None
-        return holder
+        course = self._first_course(self._derated(driver), trip, place, angle, 0.0)
+        return self._enter(name, driver, trip, course, place.position, 0.0)
 
     def is_through(self, holder: Holder) -> bool:
         """Whether it is out of its last zone, and near a give-way line or far down the exit."""
@@ -75,18 +94,19 @@ class Takeover:
             and holder.pose + 1 >= course.last
         ):
             return True
-        clear = max((each.clear for each in course.route.passages), default=0.0)
-        if station < clear or course.rows.item(holder.pose - course.first, PLACED):
+        clear = max((each.clear for each in course.route.passages), default=-math.inf)
+        is_out = all(station >= end for _, end in course.route.gates)
+        if not is_out or holder.is_placed:
             return False
         if any(each.changes_lane and each.end > station for each in course.route.path.slides):
             return False
         horizon = ledger.horizon(self._book.table, holder.number, self._margins.notice)
-        if course.route.ending is Ending.LINE and horizon + 1 > course.route.end:
-            return True
-        is_last = holder.passage_after(station) is None and course.stands_at(holder.pose)
-        return (
-            is_last and station > clear + self._router.exit_range and self._has_no_zone_near(holder)
-        )
+        if course.route.ending is Ending.LINE and course.is_whole and course.stands_at(holder.pose):
+            last = max(course.standing_before(course.last), holder.pose)
+            if horizon + 1 > last * SPACING:
+                return True
+        is_far = station - clear > self._router.exit_range and course.stands_at(holder.pose)
+        return is_far and self._has_no_zone_near(holder)
 
     def renew(self, holder: Holder) -> None:
         """Lay out more of its course, if little is left."""
@@ -96,9 +116,8 @@ class Takeover:
     def rerouted(self, holder: Holder, change: Change | None = None) -> Course:
         """Its course as it would be chosen now, from the end of its right of way on."""
         path, floor = holder.course.route.path, max(holder.end * SPACING, _ONTO)
-        low, high = holder.course.route.amid
         route = self._router.route(holder.driver, holder.itinerary, path, floor, change)
-        return self._course(holder, route._replace(amid=(low, min(high, floor))))
+        return self._course(holder, route)
 
     def reroute(self, holder: Holder, trip: Itinerary) -> bool:
         """Returns False if the new route or stop lies within the ground that it needs to stop."""
@@ -130,6 +149,23 @@ class Takeover:
         holder.set(ledger.END, min(holder.end, course.last))
         holder.set(ledger.WISH, -math.inf)
 
+    def _enter(
+        self, name: str, true: Driver, trip: Itinerary, course: Course, station: float, speed: float
+    ) -> Holder:
+        book, own = self._book, self._derated(true)
+        holder = Holder(name, own, true, trip, course, book, book.enter(station, speed))
+        holder.set(ledger.ACCEL, own.type.max_accel)
+        holder.set(ledger.DECEL, own.type.max_decel)
+        holder.set(ledger.HARDEST, true.type.max_decel)
+        holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap))
+        self.lay(holder, course)
+        return holder
+
+    def _stands_(self, driver: Driver, route: tuple[str, ...], place: Place) -> bool:
+        angle = front_of(body_at(place.lane, place.position, driver))[2]
+        course = self._first_course(driver, Itinerary(route), place, angle, 0.0)
+        return course.stands_at(pose_at(place.position))
+
     def _first_course(
         self, driver: Driver, trip: Itinerary, place: Place, angle: float, speed: float
     ) -> Course:
@@ -138,10 +174,6 @@ class Takeover:
         reach = station + speed**2 / (2 * kind.max_decel) * (not lane.owner)
         under = self._router.start(place, angle, kind.length)
         route = self._router.route(driver, trip, under, min(max(reach, _ONTO), lane.length))
-        if all(each.clear <= station or each.line > station for each in route.passages):
-            lines = (line for _, line in route.path.lines(station, route.end))
-            ends = (k for k in (*lines, *(low for low, _ in route.unbroken)) if k > station)
-            route = route._replace(amid=(station - SPACING, min([*ends, route.end]) - SHORT))
         factor, start = trip.speed_factor, station - _BEHIND
         return lay_course(route, driver, factor, start, self._sweeps, self._margins)
 
@@ -152,7 +184,7 @@ class Takeover:
         is_blocked = bodies.expected_room(*given, True)[1] >= 0 and slowest > 0
         too_fast = rows[: pose_at(_NEXT), ALLOWED].min() < slowest
         is_crossed = bodies.is_crossed(
-            rows[: holder.reach - holder.pose + 1], seen, self._margins.near, True
+            rows[: holder.reach - holder.pose + 1], seen, self._margins.near
         )
         return not (is_blocked or too_fast or is_crossed or book.is_across(holder.number))
 

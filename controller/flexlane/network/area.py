@@ -37,6 +37,7 @@ class Area:
     shared: Container[str]  # the junctions at which people may walk across the traffic's way
     links: Sequence[Link]  # all in the zones
     junctions: frozenset[str]  # those of its sites, zones and signals
+    quiet: Container[str]  # the junctions where all go straight on, meet nobody, and heed no other signal
 
     @cached_property
     def named(self) -> frozenset[str]:
@@ -60,8 +61,7 @@ class Area:
     def foes(self, link: Link) -> list[Link]:
         return [foe for foe in link.foes if foe.edges in self.turns]
 
-    def is_free(self, link: Link) -> bool:
-        """Whether a vehicle under control may take it: in a zone, or with the right of way."""
+    def has_right_of_way(self, link: Link) -> bool:
         if link.signal and link.signal not in self.signals:
             return False
         return bool(
@@ -76,18 +76,31 @@ def find_area(network: Network, sites: Sequence[Site], traffic: Traffic) -> Area
     nodes = [name for group in groups for name in sorted(group)]
     links = [link for name in nodes for link in network.nodes[name].links]
     junctions = frozenset([*nodes, *(node.id for k in signals for node in network.signals[k])])
-    return Area(tuple(sites), frozenset(signals), zones, traffic.turns, shared, links, junctions)
+    quiet = {
+        node.id
+        for node in network.nodes.values()
+        if signals.issuperset(node.signals) and not _is_contested(node, traffic, shared)
+        if all(link.turn == "straight" for link in node.links if link.edges in traffic.turns)
+    }
+    given = tuple(sites), frozenset(signals), zones, traffic.turns, shared
+    return Area(*given, links, junctions, quiet)
 
 
 def signals_nearby(network: Network, area: Area, traffic: Traffic) -> list[str]:
     """The junctions that keep their own signals, so near a zone that a queue would reach it."""
     nodes = (network.nodes[name] for zone in area.zones for name in zone.nodes)
-    ends = (far for node in nodes for *_, far in _roads_from(network, node, traffic, _is_plain))
+    ends = (far for node in nodes for *_, far in short_roads(network, node, traffic, _is_plain))
     return sorted({k.id for k in ends if set(k.signals) - area.signals and not k.is_railway})
 
 
 def _is_plain(node: Node) -> bool:
     return not (node.signals or any(link.foes for link in node.links))
+
+
+def _is_contested(node: Node, traffic: Traffic, shared: Container[str]) -> bool:
+    used = [link for link in node.links if link.edges in traffic.turns]
+    crossed = node.id in shared and bool(node.crosswalks or node.open_areas)
+    return crossed or any(foe.edges in traffic.turns for link in used for foe in link.foes)
 
 
 def _where_people_walk(network: Network, traffic: Traffic) -> set[str]:
@@ -106,16 +119,13 @@ def _group_junctions(
     """
 
     def is_contested(each: Node) -> bool:
-        used = [link for link in each.links if link.edges in traffic.turns]
-        crossed = each.id in shared and bool(each.crosswalks or each.open_areas)
-        return crossed or any(foe.edges in traffic.turns for link in used for foe in link.foes)
+        return _is_contested(each, traffic, shared)
 
     def is_passed(each: Node) -> bool:
         return not (each.id in groups or is_contested(each) or set(each.signals) - signals)
 
     def is_joined(node: Node, length: float, road: list[Edge], far: Node) -> bool:
-        users = (each for edge in road for each in traffic.by_edge.get(edge.id, ()))
-        longest = max((each.driver.type.body.cab.length for each in users), default=0.0)
+        longest = traffic.longest(road)
         if length < longest + _SPARE_ROOM or node not in cores:
             return length < longest + _SPARE_ROOM and not far.is_railway
         own_rules = far.signals or far.id in network.roundabouts
@@ -135,7 +145,7 @@ def _group_junctions(
     for site in sites:
         govern(site.node)
     for node in pending:
-        for length, road, far in list(_roads_from(network, node, traffic, is_passed)):
+        for length, road, far in list(short_roads(network, node, traffic, is_passed)):
             if is_joined(node, length, road, far):
                 pending += [far] * (far.id not in groups)
                 merged = set[str]().union(*(groups.get(end, {end}) for end in _ends_of(road)))
@@ -148,8 +158,12 @@ def _ends_of(edges: Iterable[Edge]) -> set[str]:
     return {end for edge in edges for end in (edge.origin, edge.target)}
 
 
-def _roads_from(
-    network: Network, core: Node, traffic: Traffic, is_passed: Callable[[Node], bool]
+def short_roads(
+    network: Network,
+    core: Node,
+    traffic: Traffic,
+    is_passed: Callable[[Node], bool],
+    within: float = JOINED_WITHIN,
 ) -> Iterator[tuple[float, list[Edge], Node]]:
     """The short roads in use to or from other junctions: length, edges and far junction."""
     for outward in (True, False):
@@ -159,7 +173,7 @@ def _roads_from(
         while pending:
             length, road = pending.pop()
             far = network.nodes[road[-1].target if outward else road[-1].origin]
-            if length >= JOINED_WITHIN or far is core:
+            if length >= within or far is core:
                 continue
             if not is_passed(far):
                 yield length, road, far

@@ -1,11 +1,13 @@
 """What a run's vehicles will do, as far as that shapes the control of a site."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from flexlane.motion.vehicle import VehicleType
+from flexlane.network.graph import Edge
 
 RAIL = ("rail", "rail_urban", "rail_electric", "rail_fast", "tram", "subway", "cable_car")
 RIDDEN = ("bicycle", "scooter", "wheelchair")
@@ -67,3 +69,8 @@ class Traffic:
             for edge in dict.fromkeys(journey.route):
                 found.setdefault(edge, []).append(journey)
         return found
+
+    def longest(self, edges: Iterable[Edge]) -> float:
+        """Of the rigid bodies that use any of these."""
+        users = (each for edge in edges for each in self.by_edge.get(edge.id, ()))
+        return max((each.driver.type.body.cab.length for each in users), default=0.0)

@@ -77,7 +77,7 @@ class Ways:
 
 def free_length(area: Area, lane: Lane, reach: float) -> float:
     """The metres before a lane's end from which a vehicle gives way to nobody, up to `reach`."""
-    links = (k for k in lane.feeders if area.is_free(k) and not area.zone_of(k.node))
+    links = (k for k in lane.feeders if area.has_right_of_way(k) and not area.zone_of(k.node))
     further = (
         link.length + free_length(area, link.origin, reach - lane.length - link.length)
         for link in (links if lane.length < reach else ())

@@ -13,8 +13,9 @@ from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
-from flexlane.right_of_way.lights import Head
+from flexlane.right_of_way.lights import Head, Shown
 from flexlane.right_of_way.lookout import Lookout
+from flexlane.right_of_way.priority import Priority
 from flexlane.right_of_way.rings import would_lock
 from flexlane.right_of_way.storage import could_straddle, lack_of_room, room_for
 from flexlane.right_of_way.surroundings import Surroundings
@@ -35,12 +36,18 @@ class Order(Protocol):
 
 class Admission:
     def __init__(
-        self, book: ledger.Ledger, lookout: Lookout, order: Order, roundabouts: Container[str]
+        self,
+        book: ledger.Ledger,
+        lookout: Lookout,
+        order: Order,
+        nearby: Container[str],
+        roundabouts: Container[str],
     ) -> None:
+        """The junctions `nearby` keep their own rules."""
         self._book, self._lookout, self._order = book, lookout, order
         self.holders: dict[int, Holder] = {}  # by number
         self.around, self.blockers = Surroundings(), Blockers(self.holders)
-        self._roundabouts = roundabouts
+        self._priority, self._roundabouts = Priority(nearby, self.blockers), roundabouts
         self._turns, self._asking = count(), set[Holder]()
 
     def ask(self, holder: Holder) -> None:
@@ -94,6 +101,14 @@ class Admission:
                 holder.turns[passage.edge] = next(self._turns)
         return refusal
 
+    def try_out(self, holder: Holder) -> Refusal | None:
+        """The request of one that is not on the road yet, and has no slot to wait for."""
+        self.holders[holder.number] = holder
+        holder.turns = {each.edge: 0 for each in holder.course.route.passages}
+        refusal = self.request(holder, holder.pose + 1)
+        del self.holders[holder.number]
+        return refusal
+
     def blocker_of(
         self, head: Head, coming: Mapping[Head, str], walk: Crosswalk | None
     ) -> Holder | None:
@@ -104,6 +119,7 @@ class Admission:
         """Take back what has become unsafe or useless, from those who can still stop, and give
         each of them."""
         self._note_drivers()
+        self._priority.see(self.holders.values())
         led = defaultdict[int, set[Holder]](set)
         for number, other in self._book.behind_led():
             led[number].add(self.holders[other])
@@ -126,8 +142,6 @@ class Admission:
         entered, around = holder.course.route.path.entered, self.around
         crosses = any(each.course.route.path.at(each.station).lane not in entered for each in led)
         holder.give_way = math.inf
-        if holder.pose < (amid := min(pose_at(holder.course.route.amid[1]), holder.end)):
-            self._lookout.heed(holder, around, (holder.pose, amid), True)
         for start, goal in holder.stretches():
             blocked = lack_of_room(holder, around, start, goal)
             threat = self._lookout.heed(holder, around, (start, goal), True)
@@ -161,6 +175,8 @@ class Admission:
         if refusal or start > goal:
             return refusal
         if refusal := self._lookout.heed(holder, around, (start, goal), False):
+            return refusal
+        if refusal := self._priority.refusal(holder, start, goal, Shown(around.states)):
             return refusal
         for passage in passages[-1:] if start > holder.end else ():
             if other := would_lock(holder, passage, self.holders.values()):

@@ -7,9 +7,8 @@ import numpy as np
 from flexlane.compiled import Floats, Ints
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.holder import Holder, Refusal, Why
-from flexlane.traffic.snapshot import STANDING
+from flexlane.traffic.snapshot import QUEUEING, STANDING
 
-_QUEUEING = 2.0  # m/s
 _NEAR = 2.0  # m
 _LONG_WAIT = 120.0  # s
 _TOLD = 6  # links of a chain
@@ -41,13 +40,13 @@ class Blockers:
         while waiter not in seen and not waiter.is_stalled:
             if waiter.refusal:
                 return waiter.refusal.why in causes
-            if waiter.speed < _QUEUEING and waiter.give_way < waiter.station + _NEAR:
+            if waiter.speed < QUEUEING and waiter.give_way < waiter.station + _NEAR:
                 return Why.HUMAN in causes
             seen.add(waiter)
             if not (found := self._blocker(waiter)):
                 return False
             if not found[1]:
-                return waiter.speed < _QUEUEING
+                return waiter.speed < QUEUEING
             waiter = found[1]
         return Why.BODY in causes
 

@@ -12,6 +12,7 @@ from flexlane.right_of_way.ground import (
     HALF_LENGTH,
     HALF_WIDTH,
     PLAIN,
+    ROUNDING,
     SIN,
     SPACING,
     STANDS,
@@ -21,16 +22,14 @@ from flexlane.right_of_way.ground import (
     is_in_line,
     search,
 )
-from flexlane.traffic.snapshot import STANDING
+from flexlane.traffic.snapshot import QUEUEING, STANDING
 
 # A body's columns, after those of a pose up to `PLAIN`.
 SPEED, DECEL, ROOM = 7, 8, 9  # `ROOM` is the metres to keep from it; a person has no `DECEL`
 OWNER = 10  # its number in the ledger, or -1
-EXPECTED = -2  # in place of an owner, for one that has yet to depart
+EXPECTED = -2  # in place of an owner, for one that may appear at any time
 COLUMNS = 11
 _DRIVERS_GAP = 2.5  # m in a queue
-_QUEUEING = 2.0  # m/s
-_ROUNDING = 0.02  # m
 _ASKEW = 0.01  # the sine of an angle
 
 
@@ -60,8 +59,8 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
     if body[OWNER] == EXPECTED:  # whoever is on its ground has to drive on
         return -1
     apart = box_distance(rows[low], body)
-    if apart > _ROUNDING:
-        return search(rows, low, high, 1, body, apart - _ROUNDING) if body[DECEL] else k
+    if apart > ROUNDING:
+        return search(rows, low, high, 1, body, apart - ROUNDING) if body[DECEL] else k
     ahead = (body[X] - rows[k, X]) * rows[k, COS] + (body[Y] - rows[k, Y]) * rows[k, SIN]
     return k if ahead > 0 or not body[DECEL] else -1
 
@@ -102,7 +101,7 @@ def expected_room(
         station, in_line = (k - base - 1) * SPACING, is_in_line(rows[k], body, body[ROOM])
         if owner >= 0 and not in_line:
             continue
-        moves = body[SPEED] >= (_QUEUEING if in_line and body[DECEL] else STANDING)
+        moves = body[SPEED] >= (QUEUEING if in_line and body[DECEL] else STANDING)
         moves = moves or (owner >= 0 and not table[owner, ledger.STALLED])
         if not moves:
             behind = station - gap * in_line
@@ -121,27 +120,28 @@ def expected_room(
 
 
 @compiled
-def stands_across(rows: Floats, bodies: Floats, anyones: bool) -> bool:
-    """Whether a body that hardly moves is on some poses. Unless `anyones` counts, that is only one
-    under control, and not in line."""
+def is_beside(body: Floats, bodies: Floats) -> bool:
+    """Whether any is within its room of a body, or would be if it rolled on for a second."""
     found = False
     for n in range(len(bodies)):
-        counts = bodies[n, SPEED] < _QUEUEING and (anyones or bodies[n, OWNER] >= 0)
-        k = contact(rows, 0, len(rows) - 1, bodies[n]) if counts else -1
-        found |= k > 0 and (anyones or not is_in_line(rows[k], bodies[n], bodies[n, ROOM]))
+        other = bodies[n].copy()
+        metres = max(other[SPEED], 0.0) / 2
+        other[X], other[Y] = other[X] + metres * other[COS], other[Y] + metres * other[SIN]
+        other[HALF_LENGTH] += metres
+        found |= other[OWNER] == -1 and box_distance(body, other) < other[ROOM]
     return found
 
 
 @compiled
-def is_crossed(rows: Floats, bodies: Floats, room: float, by_drivers: bool) -> bool:
-    """Whether one under control is askew to the first of some poses, and too near it. Drivers
-    count, if at all, when they are moving across any of the poses."""
+def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
+    """Whether one under control is askew to the first of some poses and too near it, or a driver
+    is moving across any of them."""
     found = False
     for n in range(len(bodies)):
         body = bodies[n]
         if abs(body[COS] * rows[0, SIN] - body[SIN] * rows[0, COS]) > _ASKEW:
             found |= body[OWNER] >= 0 and box_distance(rows[0], body) < room
-            k = contact(rows, 0, len(rows) - 1, body) if by_drivers and body[OWNER] == -1 else -1
+            k = contact(rows, 0, len(rows) - 1, body) if body[OWNER] == -1 else -1
             found |= k >= 0 and body[SPEED] > 0 and not is_in_line(rows[k], body, body[ROOM])
     return found
 

@@ -51,10 +51,11 @@ class Route(NamedTuple):
     end: float
     ending: Ending
     passages: tuple[Passage, ...]
+    gates: tuple[
+        tuple[float, float], ...
+    ]  # the same two stations for each junction where ways meet
     # The stations between which it may not wait, even if it would be in nobody's way.
     unbroken: tuple[tuple[float, float], ...]
-    # One that was taken over in others' way may queue there, at most between these stations.
-    amid: tuple[float, float] = (0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,11 @@ class Course:
 
     def standing_from(self, pose: int) -> int:
         return self.first + _next(self.rows, min(pose, self.last) - self.first, 1.0)
+
+    def standing_before(self, pose: int) -> int:
+        """If there is none, the pose before the first."""
+        found = np.flatnonzero(self.rows[: max(min(pose, self.last) - self.first, 0), STANDS])
+        return self.first + (found.item(-1) if len(found) else -1)
 
     def stretch_from(self, pose: int) -> int:
         """The next pose that is no standing place, or else the one after the last."""
@@ -125,14 +131,9 @@ def lay_course(
         inside = between(line - _SHORT, line + link.length)[:, STANDS]
         if link.foes and len(inside):  # to a driver, one that has crossed a line is in the way
             inside[: inside.argmin()] = 0
-    walked = (k.enters for sweep, own in meetings.items() if not sweep.body for k in own)
-    amid = between(route.amid[0], max(min([route.amid[1], *walked]), route.amid[0]))[:, STANDS]
-    count = int(amid.argmax()) if amid.any() else len(amid)
-    amid[:count], since = 1, max(route.amid[0], start)
-    route = route._replace(amid=(since, since + count * SPACING) if count else (0.0, 0.0))
     rows[-1, STANDS] = 1
     for each in path.slides:
-        between(each.start, _settled(path, each.end + kind.length, kind.length))[:, PLACED] = 1
+        between(each.start, settled(path, each.end, kind.length))[:, PLACED] = 1
     every = (each for own in meetings.values() for each in own)
     return Course(route, first, rows, sorted(every, key=lambda each: each.enters))
 
@@ -164,8 +165,10 @@ def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:
     known.append(Meeting(sweep, zero + enters, zero + leaves, first, last))
 
 
-def _settled(path: Path, station: float, length: float) -> float:
-    """The next station from which SUMO cannot lay the tail of a placed body on another lane."""
+def settled(path: Path, station: float, length: float) -> float:
+    """The next station from which SUMO cannot lay the tail of a placed body on another lane,
+    if its front is back in lane at that one."""
+    station += length
     for piece in path.pieces[path.number_at(station - length) + 1 :]:
         if piece.since > station:
             break

@@ -13,6 +13,7 @@ from flexlane.junction.swept_path import box_distance
 
 SPACING = 0.25  # m
 PAD = 0.05  # m by which a body may leave its poses, between two of them or between two steps
+ROUNDING = 0.02  # m that count as none
 
 # The columns of a pose. The first six are a box, as in `SweptPath`.
 X, Y, COS, SIN, HALF_LENGTH, HALF_WIDTH, PLAIN = range(7)

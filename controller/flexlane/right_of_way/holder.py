@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import Course, Passage
-from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.ground import PLACED, SPACING
 from flexlane.right_of_way.sweeps import Meeting
 from flexlane.right_of_way.timing import soonest_slot, time_to
 from flexlane.traffic.snapshot import Itinerary
@@ -25,6 +25,8 @@ class Why(Enum):
     HUMAN = "gives way to"
     LED = "gives way to the driver ahead of"
     PERSON = "gives way to person"
+    PRIORITY = "yields to"
+    SIGN = "stops at the sign of junction"
     RED = "waits at signal"
     SLOT = "has no slot from"
 
@@ -49,6 +51,7 @@ class Holder:
     give_way: float = math.inf  # the station before which it must be able to stop for others
     top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
+    placed: float = -math.inf  # the station up to which it is placed, since SUMO had lost its lane
     # By the `edge` of a passage: its time at the line, and its place among those let through.
     slots: dict[int, float] = field(default_factory=dict)
     turns: dict[int, int] = field(default_factory=dict)
@@ -86,6 +89,11 @@ class Holder:
     @property
     def is_stalled(self) -> bool:
         return bool(self.book.table.item(self.number, ledger.STALLED))
+
+    @property
+    def is_placed(self) -> bool:
+        rows, first = self.course.rows, self.course.first
+        return self.station < self.placed or bool(rows.item(self.pose - first, PLACED))
 
     def set(self, column: int, value: float) -> None:
         self.book.table[self.number, column] = value

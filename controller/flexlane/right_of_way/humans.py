@@ -6,11 +6,10 @@ A way ends at a red that it can stop for, and where it is obliged to give way an
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from flexlane.network.area import Area
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.ground import SPACING
@@ -33,7 +32,7 @@ class Driven(NamedTuple):
     position: float
     speed: float
     driver: Driver
-    automated: bool  # then it stops before a zone, until it is taken over
+    automated: bool  # then it stops before a gate, until it is taken over
     due: float | None = None  # s until it departs, if it has yet to
 
 
@@ -63,16 +62,15 @@ class Threat(NamedTuple):
 
 
 class Humans:
-    def __init__(self, area: Area, sweeps: Sweeps, attentive: bool) -> None:
+    def __init__(self, is_gate: Callable[[str], bool], sweeps: Sweeps, attentive: bool) -> None:
         """Drivers who are not `attentive` give way to nobody."""
-        self._area, self._sweeps, self._attentive = area, sweeps, attentive
+        self._is_gate, self._sweeps, self._attentive = is_gate, sweeps, attentive
         self._ways = cache(_ways_to)
         self.see({})
 
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
         self._by_lane = by_lane
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
-        self.held_back: dict[str, float] = {}  # each with the metres that it may still go
         self._comers: dict[Link | Lane, list[tuple[Lane, _Way, Driven]]] = {}
 
     def threats(
@@ -93,30 +91,23 @@ class Humans:
                 takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                 if takes and self._may_come(holder, meeting, way, driven, outlook, joins):
                     race = _cut_in if joins and driven.due is None else _race
-                    threat = race(holder, meeting, way, driven, outlook)
-                    if threat and not self._holds_back(holder, meeting, way, driven, outlook):
+                    if threat := race(holder, meeting, way, driven, outlook):
                         yield threat
 
-    def _holds_back(
-        self, holder: Holder, meeting: Meeting, way: _Way, driven: Driven, outlook: Outlook
-    ) -> bool:
-        """An automated vehicle that SUMO drives is stopped for one that is committed."""
-        if not (driven.automated and driven.due is None and outlook.committed) or way.aside:
-            return False
-        metres = meeting.first - way.start - driven.position
-        is_under_way = holder.speed > 0 or holder.station > meeting.enters
-        if is_under_way and driven.speed**2 < 2 * driven.driver.type.max_decel * metres:
-            self._hold(driven, metres)
-            return True
-        return driven.speed < STANDING
-
-    def _hold(self, driven: Driven, metres: float) -> None:
-        if driven.due is None:
-            self.held_back[driven.name] = min(metres, self.held_back.get(driven.name, metres))
+    def could_hit(self, lane: Lane, rear: float, front: float) -> bool:
+        """Whether a driver is between two stations of a lane, or could not stop before them."""
+        for before, way in self._ways(lane):
+            for each in () if way.aside else self._by_lane.get(before, ()):
+                station, driver = way.start + each.position, each.driver
+                braking = each.speed * (driver.time_gap + each.speed / (2 * driver.type.max_decel))
+                is_near = rear - braking - driver.min_gap < station < front + driver.type.length
+                if is_near and each.due is None:
+                    return True
+        return False
 
     def _coming_to(self, place: Link | Lane) -> list[tuple[Lane, _Way, Driven]]:
         if place not in self._comers:
-            zone_of, by_lane = self._area.zone_of, self._by_lane
+            is_gate, by_lane = self._is_gate, self._by_lane
             self._comers[place] = [
                 (lane, way, each)
                 for lane, way in self._ways(place)
@@ -124,7 +115,7 @@ class Humans:
                 for each in by_lane[lane]
                 if not (way.aside and each.speed < STANDING and each.due is None)
                 if not (
-                    each.automated and any(zone_of(k.node) for k, at in way.links if at > way.start)
+                    each.automated and any(is_gate(k.node) for k, at in way.links if at > way.start)
                 )
                 if all(link.allows(each.driver.vehicle_class) for link, _ in way.links)
             ]
@@ -151,12 +142,9 @@ class Humans:
             if rest <= line <= meeting.first + _ON_THE_LINE and shown.holds(link):
                 return False
             waits_at = line + (link.via[0].length if link.via[1:] else 0.0)
-            if any(shown.obliges(link, each) for each in own):
-                if driven.automated and rest <= min(waits_at, meeting.first) and not way.aside:
-                    self._hold(driven, meeting.first - station)  # its waiting point may be too far
-                    return False
-                if self._attentive and rest <= waits_at <= meeting.first + _ON_THE_LINE:
-                    return False
+            yields = self._attentive and any(shown.obliges(link, each) for each in own)
+            if yields and rest <= waits_at <= meeting.first + _ON_THE_LINE:
+                return False
             # A driver gives way to whoever is in the junction already.
             sees = self._attentive and inside in link.foes and not (shown.only and holder.speed)
             if sees and station <= line and rest <= meeting.first:
@@ -165,8 +153,6 @@ class Humans:
             return not outlook.committed or holder.speed >= STANDING
         if driven.speed >= STANDING or joins:
             return True
-        if driven.automated:
-            return outlook.committed
         if any(head in shown.starting for head in heads):
             return not outlook.committed or bool(shown.only)
         # One that stands is waiting for something. It may go at any time, but it looks first.
@@ -184,10 +170,8 @@ def _race(
     due, top = driven.due or 0.0, max(min(kind.max_speed, _SPEEDING * way.limit), speed)
     metres = max(meeting.first - station, 0.0)
     # One that has found no room to depart may find none for long, so it holds only what it needs.
-    if driven.due is not None and metres and (driven.automated or not due):
-        speed = 0.0 if driven.automated else speed
-        if metres > speed * (1 + speed / (2 * kind.max_decel)):
-            return None
+    if driven.due == 0 and metres > speed * (1 + speed / (2 * kind.max_decel)):
+        return None
     then = min(math.sqrt(speed**2 + 2 * kind.max_accel * metres), top)
     soonest = due + (then - speed) / kind.max_accel
     soonest += (metres - (then**2 - speed**2) / (2 * kind.max_accel)) / top

@@ -16,6 +16,7 @@ from flexlane.right_of_way.ground import (
     COS,
     HALF_LENGTH,
     HALF_WIDTH,
+    ROUNDING,
     RUN,
     SIN,
     SPACING,
@@ -48,7 +49,6 @@ WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of
 NOBODY = -1
 _BLOCK = 2  # poses that share one wait
 _STRIDE = 2.0  # m by which a claim runs ahead of the need, so that few are made
-_ROUNDING = 0.02  # m
 
 
 class Ledger:
@@ -129,7 +129,7 @@ class Ledger:
         waits = self.waits[: self.count[0]]
         waits = waits[waits[:, WHO] == number]
         waits = waits[
-            (waits[:, NEAR] + 1) * SPACING > self.table[waits[:, OTHER], STATION] + _ROUNDING
+            (waits[:, NEAR] + 1) * SPACING > self.table[waits[:, OTHER], STATION] + ROUNDING
         ]
         return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
 
@@ -153,6 +153,11 @@ class Ledger:
         """Whether a newcomer is on ground that another holds, other than in line with it."""
         return _is_across(self.table, self.rows, number, self._near)
 
+    def is_promised(self, bodies: Floats, wholly: bool) -> bool:
+        """Whether anybody holds ground of these. Unless `wholly`, one that is leaving it in line,
+        or has left it, does not count."""
+        return _is_promised(self.table, self.rows, bodies, self._near, wholly)
+
     def settle(self, number: int) -> Ints:
         """Give a newcomer the ground that it needs to stop. Returns those who now wait for it."""
         self._make_room()
@@ -169,7 +174,7 @@ def reach(table: Floats, j: int, step: float) -> int:
     """The pose at which it can be standing."""
     speed, decel = table[j, SPEED], table[j, DECEL]
     metres = table[j, STATION] + max(speed - decel * step / 2, 0.0) ** 2 / (2 * decel)
-    return int(min(math.ceil((metres - _ROUNDING) / SPACING), table[j, LAST]))
+    return int(min(math.ceil((metres - ROUNDING) / SPACING), table[j, LAST]))
 
 
 @compiled
@@ -236,8 +241,8 @@ def _room(table: Floats, rows: Floats, j: int, i: int, near: float) -> float:
     if search(rows, _row(table, i), _row(table, i), 1, mine, near) < 0:
         return near
     apart = box_distance(mine, theirs)
-    if apart > _ROUNDING:
-        return apart - _ROUNDING / 4
+    if apart > ROUNDING:
+        return apart - ROUNDING / 4
     dx, dy = theirs[X] - mine[X], theirs[Y] - mine[Y]
     ahead = dx * (mine[COS] + theirs[COS]) + dy * (mine[SIN] + theirs[SIN])
     return 0.0 if ahead > 0 or (ahead == 0 and i < j) else -1.0
@@ -432,6 +437,18 @@ def _is_across(table: Floats, rows: Floats, j: int, near: float) -> bool:
             k = search(rows, _row(table, i), int(table[i, BASE] + table[i, END]), 1, body, near)
             found |= k >= 0 and not is_in_line(rows[k], body, near)
     return found
+
+
+@compiled
+def _is_promised(table: Floats, rows: Floats, bodies: Floats, near: float, wholly: bool) -> bool:
+    for i in range(len(table)):
+        for n in range(len(bodies) if table[i, ACTIVE] else 0):
+            body, base = bodies[n], int(table[i, BASE])
+            low = base + int(table[i, TRAIL]) if wholly else _row(table, i)
+            k = search(rows, low, max(base + int(table[i, END]), low), 1, body, near)
+            if k >= 0 and (wholly or k > low or not is_in_line(body, rows[k], near)):
+                return True
+    return False
 
 
 @compiled

@@ -23,6 +23,10 @@ class Shown(NamedTuple):
     def lets_go(self, link: Link) -> bool:
         return self.letter(link) not in "ruyY"
 
+    def stops(self, link: Link) -> bool:
+        """Whether everyone has to come to a stop before going on."""
+        return self.letter(link) in "sw"
+
     def obliges(self, link: Link, other: Link) -> bool:
         """Whether a driver on `link` has to give way to one on the other."""
         return self.letter(link) in "gsmo=" and other in link.yields_to and self.lets_go(other)

@@ -9,10 +9,9 @@ import numpy as np
 
 from flexlane.compiled import Floats, Ints, compiled
 from flexlane.right_of_way import ledger
-from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.ground import ROUNDING, SPACING
 from flexlane.right_of_way.ledger import AGE, DECEL, HARDEST, SPEED, STATION, is_leaving
 
-_ROUNDING = 0.02  # m
 _BREACHED = -1.0
 
 
@@ -58,14 +57,14 @@ def _safe_speeds(
         seconds -= table[j, AGE] * step
         if seconds > 0:
             speed = not_before(metres, seconds, decel, step)
-            speeds[j] = min(speeds[j], speed if metres > -_ROUNDING else _BREACHED)
+            speeds[j] = min(speeds[j], speed if metres > -ROUNDING else _BREACHED)
     return speeds
 
 
 @compiled
 def _passes(past: Floats, heard: int, decel: float, pose: int, step: float) -> float:
     """The seconds after step `heard` by which it is beyond a pose, even if it brakes from then."""
-    memory, station = len(past), (pose + 1) * SPACING - _ROUNDING
+    memory, station = len(past), (pose + 1) * SPACING - ROUNDING
     metres = station - past[heard % memory, 0]
     if metres > 0:
         speed = past[heard % memory, 1] - decel * step / 2

@@ -24,7 +24,8 @@ def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) ->
     """For the poses from `start` to `goal`, with a queue at the next line."""
     course, seen, end = holder.course, around.bodies, goal * SPACING
     onward = holder.passage_after(end)
-    last = min(onward.line - SPACING if onward else math.inf, end + QUEUE_RANGE)
+    halts = (at for k, at in course.route.path.lines(end, end + QUEUE_RANGE) if not k.has_priority)
+    last = min(onward.line if onward else math.inf, next(halts, end + QUEUE_RANGE)) - SPACING
     room, body = room_for(holder, around, max(last, end))
     if room < end - SPACING:
         why = Why.ROOM if room > start * SPACING else Why.BODY

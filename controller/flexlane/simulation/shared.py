@@ -32,9 +32,9 @@ class Shared:
     ) -> None:
         """`kept` are the signals that keep their programs."""
         self.road = SharedRoad(setting, lights, Faults(setting, breakdown), log)
-        self._reader = Reader(
-            link, source.network, source.step, [*kept, *signals_beyond(setting.area)]
-        )
+        nearby = {each for name in setting.nearby for each in source.network.nodes[name].signals}
+        read = sorted({*kept, *signals_beyond(setting.area), *(nearby - setting.area.signals)})
+        self._reader = Reader(link, source.network, source.step, read)
         self.commander, self._audit = Commander(link, source.step, source.teleport_time), audit
 
     def act(self, frame: Frame, readings: Mapping[str, Reading]) -> None:

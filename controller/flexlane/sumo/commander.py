@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from flexlane.motion.rules import whole_steps
-from flexlane.network.traffic import Departure
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
 from flexlane.traffic.snapshot import STANDING, Commands, Placement
@@ -55,8 +54,10 @@ class Commander:
             vehicles.setLateralLanePosition(name, 0.0)
         self.speeds, self.placed = commands.speeds, commands.placements
         self._stopping, self._capped = set(commands.stopping), set(commands.caps)
-        if commands.withheld or link.withheld:
-            self._withhold(commands.withheld)
+        link.withheld.barred = commands.barred
+        for name, placement in commands.let_in.items():
+            link.withheld.let_in(name)
+            self._place(name, placement, 0.0)
         if link.step % self._second == 0 and link.step * self._step + 2 > self._teleport_time:
             self._keep_from_teleports()
 
@@ -69,20 +70,6 @@ class Commander:
             self.unseen_losses[name] += self._step * max(1 - speed / wished, 0.0)
         self._link.placed[name] = speed
         self._vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
-
-    def _withhold(self, departures: Mapping[str, Departure]) -> None:
-        """By taking them off SUMO's waiting list. They are put back to start from rest, since SUMO
-        discards one that it cannot insert at the speed that it is given."""
-        vehicles, link = self._vehicles, self._link
-        for name in sorted((departures.keys() - link.withheld.keys()) & link.pending()):
-            link.withheld[name] = departures[name], vehicles.getSpeedFactor(name)
-            vehicles.remove(name)
-        for name in sorted(link.withheld.keys() - departures.keys()):
-            (_, _, position, _, journey, lane), factor = link.withheld.pop(name)
-            start = {"departLane": str(lane), "departPos": str(position), "departSpeed": "0"}
-            link.api.route.add(route := f"{name}@{link.step}", journey.route)
-            vehicles.add(name, route, journey.driver.type.name, **start)
-            vehicles.setSpeedFactor(name, factor)
 
     def _keep_from_teleports(self) -> None:
         """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,

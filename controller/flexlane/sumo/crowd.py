@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from flexlane.junction.layout import Point
 from flexlane.network.graph import Crosswalk
+from flexlane.sumo.events import Events
 from flexlane.traffic.snapshot import STANDING
 
 _WALKING = 2  # SUMO's number for that kind of stage
@@ -47,10 +48,9 @@ class Crowd:
         self.poses: dict[str, Pose] = {}  # of those on foot, at the last look
         self.roads: dict[str, str] = {}  # likewise
 
-    def advance(self, time: float) -> None:
-        self._time, simulation = time, self._api.simulation
-        departed = self._persons.getIDList() if not time else simulation.getDepartedPersonIDList()
-        arrived = simulation.getArrivedPersonIDList()
+    def advance(self, time: float, events: Events) -> None:
+        self._time, arrived = time, events.of("ArrivedPerson")
+        departed = events.of("DepartedPerson") if time else self._persons.getIDList()
         for name in departed:
             if time < self._end:
                 self.people[name], self.present[name] = Person(time), None

@@ -14,10 +14,11 @@ import numpy as np
 
 from flexlane.audit.frame import Collision, Frame, Place
 from flexlane.errors import InputError, SimulatorError
-from flexlane.network.traffic import Departure
 from flexlane.sumo import binaries
 from flexlane.sumo.crowd import Crowd
+from flexlane.sumo.events import KINDS, Events
 from flexlane.sumo.vehicles import Drivers, stops_of
+from flexlane.sumo.withheld import Withheld
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
 _ALL_TAXIS = -1
@@ -44,7 +45,6 @@ class Link:
         self.teleported_out: set[str] = set()  # arrived in a teleport
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
-        self.withheld: dict[str, tuple[Departure, float]] = {}  # each with its speed factor
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _direct(api, "vehicle", "getLaneID")
@@ -55,16 +55,21 @@ class Link:
             _direct(api, "vehicle", f"get{name}")
             for name in ("Position", "Angle", "Speed", "Distance")
         )
-        self._advance, self._departed, self._arrived = (
-            _direct(api, "simulation", name)
-            for name in ("step", "getDepartedIDList", "getArrivedIDList")
-        )
+        self._advance = _direct(api, "simulation", "step")
+        self.events = Events({k: _direct(api, "simulation", f"get{k}IDList") for k in KINDS})
+        self.withheld = Withheld(api, self.events)
 
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
+        self.events.begin_step()
+        self.withheld.intercept()
         self._advance(0.0)
         self._pending, self._speeds, self.step = None, None, step
-        departed, arrived, ids = self._departed(), self._arrived(), self._frame.ids
+        departed, arrived, ids = (
+            self.withheld.departed(),
+            self.events.of("Arrived"),
+            self._frame.ids,
+        )
         if step == 0:  # a saved state has vehicles on the road from the start
             departed = tuple(dict.fromkeys([*self.api.vehicle.getIDList(), *departed]))
         if departed or arrived:
@@ -97,6 +102,7 @@ class Link:
             Collision(k.collider, k.victim, k.type in _WITH_A_PERSON, Place(k.lane, k.pos))
             for k in self.api.simulation.getCollisions()
             if k.type not in _WITH_A_PERSON or k.colliderSpeed > 0
+            if self.withheld.names.isdisjoint((k.collider, k.victim))
         ]
 
     def _mend_speeds(self, ids: list[str], poses: Any) -> None:
@@ -112,9 +118,8 @@ class Link:
         self._routes = {}
 
     def _note_changes(self, step: int, departed: Sequence[str], routes: dict[str, str]) -> None:
-        simulation = self.api.simulation
-        self.teleported = simulation.getStartingTeleportIDList()
-        self.appeared = (*departed, *simulation.getEndingTeleportIDList())
+        self.teleported = self.events.of("StartingTeleport")
+        self.appeared = (*departed, *self.events.of("EndingTeleport"))
         self.teleported_out = set()
         if self.teleported or self.in_teleport:
             away = self.in_teleport.union(self.teleported)

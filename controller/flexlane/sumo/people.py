@@ -40,7 +40,7 @@ class People:
     def record(self, step: int) -> None:
         """After the audit has recorded the vehicles."""
         crowd = self._crowd
-        crowd.advance(step * self._source.step)
+        crowd.advance(step * self._source.step, self._link.events)
         if self._audit.is_traced(step):
             crowd.look()
             self._near = [name for name, road in crowd.roads.items() if self._studied.has(road)]

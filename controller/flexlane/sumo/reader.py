@@ -40,7 +40,9 @@ class Reader:
             places = dict(self._places(each for each in frame.ids if each not in controlled))
             lights = link.api.trafficlight.getRedYellowGreenState
             shown = {name: lights(name) for name in self._signals}
-            sensed = Sensed(places, list(self._persons()), {*link.pending(), *link.withheld}, shown)
+            sensed = Sensed(
+                places, list(self._persons()), link.pending(), link.withheld.names, shown
+            )
         trips = {name: self._itinerary(name) for name in news}
         trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
         self._trips.update(trips)

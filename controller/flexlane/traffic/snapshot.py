@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from flexlane.compiled import Floats
 from flexlane.network.graph import Lane
-from flexlane.network.traffic import Departure, Driver
+from flexlane.network.traffic import Driver
 
 STANDING = 0.1  # m/s, below which SUMO counts anyone as waiting
+QUEUEING = 2.0  # m/s, below which a vehicle is taken to be in a queue
 LOOK = 0.3  # s from one reading of the sensors to the next
 
 
@@ -45,6 +46,7 @@ class Sensed(NamedTuple):
     places: Mapping[str, Place]  # of all on the road that SUMO drives
     persons: Sequence[Person] = ()
     overdue: Collection[str] = ()  # those that found no room to depart
+    withheld: Collection[str] = ()  # those that wait off the road, since they were barred
     lights: Mapping[str, str] = {}  # of the signals nearby that keep their programs
 
 
@@ -81,4 +83,5 @@ class Commands:
     stopping: Collection[str] = ()  # those that SUMO may brake further, for their stops
     caps: Mapping[str, float] = field(default_factory=dict)  # on those not yet taken over
     entry_speeds: dict[str, float] = field(default_factory=dict)  # for those put in too fast
-    withheld: Mapping[str, Departure] = field(default_factory=dict)  # may not depart yet
+    barred: set[str] = field(default_factory=set)  # may not depart
+    let_in: dict[str, Placement] = field(default_factory=dict)  # of those that were withheld

@@ -42,7 +42,7 @@ def read_programs(link: Link, signals: Iterable[str]) -> dict[str, Program]:
 
 def take_survey(link: Link, network: Network, end: float) -> Traffic:
     api, traffic = link.api, Traffic()
-    vehicles, drivers, horizon = api.vehicle, link.drivers, Horizon(api, end)
+    vehicles, drivers, horizon = api.vehicle, link.drivers, Horizon(link, end)
     journeys: dict[Journey, Journey] = {}
     seen: set[str] = set()
     second, step, idle = whole_steps(1.0, api.simulation.getDeltaT()), 0, 0

@@ -1,11 +1,12 @@
 """Which vehicles belong to a run: those that wish to depart before the configuration's end."""
 
-from typing import Any
+from flexlane.sumo.link import Link
 
 
 class Horizon:
-    def __init__(self, api: Any, end: float) -> None:
-        self._api, self._end = api, end if end >= 0 else float("inf")
+    def __init__(self, link: Link, end: float) -> None:
+        api, self._api, self._events = link.api, link.api, link.events
+        self._end = end if end >= 0 else float("inf")
         self.wishes: dict[str, float] = {}  # the wished departures so far
         self._closed = False
         # A saved state has vehicles on the road from the start.
@@ -16,8 +17,8 @@ class Horizon:
     def update(self) -> None:
         """Call after each step."""
         simulation, vehicles = self._api.simulation, self._api.vehicle
-        now, gone = simulation.getTime(), set(simulation.getArrivedIDList())
-        for name in simulation.getLoadedIDList():
+        now, gone = simulation.getTime(), set(self._events.of("Arrived"))
+        for name in self._events.of("Loaded"):
             if name in gone or name in self.wishes:
                 continue
             try:

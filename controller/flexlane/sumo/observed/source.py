@@ -59,7 +59,7 @@ class ObservedSource:
     def start(self, link: Link, audit: Audit) -> None:
         self.link, self._audit = link, audit
         link.follow_changes()
-        self._horizon = Horizon(link.api, self._timing.end)
+        self._horizon = Horizon(link, self._timing.end)
         self._teleports = Teleports(link, self.area, self.step)
         self._idlers = Idlers(link)
         self.register = Register(link)
@@ -90,7 +90,7 @@ class ObservedSource:
 
     def finished(self, frame: Frame) -> bool:
         link = self.link
-        if link.withheld or (frame.ids and frame.step % whole_steps(1.0, self.step)):
+        if link.withheld.names or (frame.ids and frame.step % whole_steps(1.0, self.step)):
             return False
         if frame.ids and not self._idlers.are_all(frame.ids, frame.step * self.step):
             return False
@@ -104,7 +104,7 @@ class ObservedSource:
             return 0
         if idle and self._idlers.may_get_work():
             return 0
-        return len(frame.ids) - len(idle) + len(link.pending())
+        return len(frame.ids) - len(idle) + len(link.pending()) + len(link.withheld.names)
 
     def trips(self, planned: Planned) -> list[Trip]:
         trips = []

@@ -1,0 +1,141 @@
+"""A departure is a request like any other. One that is refused waits off the road.
+
+SUMO inserts a vehicle wherever those behind it in its lane can brake. It knows nothing of ground
+that is promised, nor of a tail that reaches back into a junction.
+"""
+
+from collections import deque
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.driving.takeover import Takeover
+from flexlane.network.graph import Lane, Network
+from flexlane.network.traffic import Departure, Driver
+from flexlane.right_of_way import bodies
+from flexlane.right_of_way.admission import Admission
+from flexlane.right_of_way.humans import SIGHT_TIME, Driven, Humans
+from flexlane.right_of_way.ledger import Ledger
+from flexlane.right_of_way.tails import body_at, front_of
+from flexlane.traffic.snapshot import Commands, Itinerary, Place, Placement, Sensed
+
+_LOST = 1.0  # s after its time by which SUMO has a vehicle on the road or in its queue, if ever
+
+
+@dataclass
+class _Spot:
+    """Where vehicles of one type start. SUMO may choose another lane than it did in the survey."""
+
+    bodies: Floats
+    due: dict[str, Departure] = field(default_factory=dict)
+
+
+class Departures:
+    def __init__(
+        self,
+        network: Network,
+        departures: list[Departure],
+        automated: Container[str],
+        book: Ledger,
+        takeover: Takeover,
+        admission: Admission,
+        humans: Humans,
+    ) -> None:
+        self._edges, self._automated, self._book = network.edges, automated, book
+        self._takeover, self._admission, self._humans = takeover, admission, humans
+        self._later = deque(sorted(departures, key=lambda each: each.time))
+        self._spots: dict[tuple[str, float, Driver], _Spot] = {}
+        self._asking: dict[str, Departure] = {}  # those who need leave, the oldest first
+
+    def coming(self, time: float) -> Iterator[tuple[Lane, Driven]]:
+        """The drivers who may appear soon, and at speed."""
+        due = (each for spot in self._spots.values() for each in spot.due.values())
+        for each in (*due, *self._soon(time + SIGHT_TIME)):
+            if each.id not in self._automated and each.id not in self._asking:
+                given = each.position, each.speed, each.journey.driver
+                yield self._lane(each), Driven(each.id, *given, False, max(each.time - time, 0.0))
+
+    def decide(
+        self, time: float, present: Container[str], sensed: Sensed | None, commands: Commands
+    ) -> None:
+        """For the step at that time. It comes last, so that what it has found free stays so."""
+        for each in list(self._soon(time)):
+            self._add(self._later.popleft())
+            if each.id in self._automated and self._is_in_the_way(each):
+                self._asking[each.id] = each
+        if sensed:
+            self._update(time, present, sensed)
+            self._let_one_in(sensed, commands)
+        commands.barred = set(self._asking)
+        entered = {each.lane.edge.id for each in commands.let_in.values()}
+        for (edge, *_), spot in self._spots.items():
+            if edge in entered or self._book.is_promised(spot.bodies, False):
+                commands.barred.update(name for name in spot.due if name not in present)
+
+    def _soon(self, time: float) -> Iterator[Departure]:
+        for each in self._later:
+            if each.time > time + self._book.step / 100:
+                return
+            yield each
+
+    def _add(self, departure: Departure) -> None:
+        edge, driver = self._lane(departure).edge, departure.journey.driver
+        if (key := (edge.id, departure.position, driver)) not in self._spots:
+            lanes = [k for k in edge.lanes if k.allows(driver.vehicle_class)] or edge.lanes
+            self._spots[key] = _Spot(np.array([body_at(k, key[1], driver) for k in lanes]))
+        self._spots[key].due[departure.id] = departure
+
+    def _update(self, time: float, present: Container[str], sensed: Sensed) -> None:
+        for key, spot in list(self._spots.items()):
+            for name, each in list(spot.due.items()):
+                if name in sensed.withheld:
+                    self._asking[name] = each
+                elif name in present or (each.time < time - _LOST and name not in sensed.overdue):
+                    del spot.due[name]
+                    self._asking.pop(name, None)
+            if not spot.due:
+                del self._spots[key]
+
+    def _let_one_in(self, sensed: Sensed, commands: Commands) -> None:
+        """From rest. Nobody goes before an older one in its lane."""
+        firsts: dict[Lane, Departure] = {}
+        for each in (each for name, each in self._asking.items() if name in sensed.withheld):
+            firsts.setdefault(self._lane(each), each)
+        for lane, each in firsts.items():
+            body = body_at(lane, each.position, each.journey.driver, moved=True)
+            if self._is_clear(lane, each, body) and self._has_right_of_way(each, body):
+                commands.let_in[each.id] = Placement(*front_of(body), lane)
+                del self._asking[each.id]
+                return
+
+    def _is_clear(self, lane: Lane, departure: Departure, body: Floats) -> bool:
+        driver, seen = departure.journey.driver, self._admission.around.bodies
+        ends = departure.position - driver.type.length, departure.position + driver.min_gap
+        return not (
+            self._book.is_promised(body[None], True)
+            or bodies.is_beside(body, seen)
+            or self._humans.could_hit(lane, *ends)
+        )
+
+    def _has_right_of_way(self, departure: Departure, body: Floats) -> bool:
+        """Up to its first standing place, if it is to be taken over at once."""
+        if departure.id not in self._automated:
+            return True
+        holder = self._takeover.on_trial(departure.id, *self._start(departure), front_of(body)[2])
+        if not holder:
+            return True
+        refusal = self._admission.try_out(holder)
+        self._book.leave(holder.number)
+        return not refusal
+
+    def _is_in_the_way(self, departure: Departure) -> bool:
+        return self._takeover.is_in_the_way(*self._start(departure))
+
+    def _start(self, departure: Departure) -> tuple[Driver, Itinerary, Place]:
+        route, driver, _ = departure.journey
+        return driver, Itinerary(route), Place(self._lane(departure), departure.position)
+
+    def _lane(self, departure: Departure) -> Lane:
+        return self._edges[departure.journey.route[0]].lanes[departure.lane]

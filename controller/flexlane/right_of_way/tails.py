@@ -1,0 +1,46 @@
+"""Bodies that SUMO lays down whole, with their tails in a junction: at a departure, and in the
+instant of a driver's lane change."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.network.graph import Lane
+from flexlane.network.traffic import Driver
+from flexlane.right_of_way import bodies
+from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, X, Y
+from flexlane.right_of_way.humans import Driven
+from flexlane.right_of_way.path import Path, in_a_row, lead_ins
+from flexlane.right_of_way.sweeps import HUMAN_ROOM
+from flexlane.traffic.snapshot import QUEUEING
+
+
+def tails_beside(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str, Floats]]:
+    """The bodies in the next lanes of those who queue with their tails in a junction."""
+    for lane, drivers in driven.items():
+        for name, position, speed, driver, _, due in drivers if lane.feeders else ():
+            if position < driver.type.length and speed < QUEUEING and due is None:
+                for other in lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]:
+                    if other is not lane and other.allows(driver.vehicle_class):
+                        yield name, body_at(other, round(position, 1), driver)
+
+
+@lru_cache(4096)
+def body_at(lane: Lane, position: float, driver: Driver, moved: bool = False) -> Floats:
+    """SUMO lays a tail that is behind its lane along the straightest way there, or in line with
+    the lane if the vehicle was `moved` there."""
+    kind, boxes = driver.type, []
+    for before in lead_ins(lane, 0 if moved else kind.length - position):
+        path = Path(tuple(in_a_row((*before, lane), -sum(each.length for each in before))))
+        boxes.append(path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN])
+    box = max(boxes, key=lambda k: (complex(k[COS], k[SIN]) / lane.direction(0)).real)
+    return np.array([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
+
+
+def front_of(body: Floats) -> tuple[float, float, float]:
+    """As SUMO gives it: x, y, and degrees clockwise from north."""
+    x, y, cos, sin, half = body[[X, Y, COS, SIN, HALF_LENGTH]].tolist()
+    return x + cos * half, y + sin * half, math.degrees(math.atan2(cos, sin)) % 360

@@ -1,0 +1,46 @@
+"""Keeping vehicles off the road that may not depart yet, with all that their files say of them.
+
+SUMO cannot be told to wait. So such a vehicle is moved far away within the step in which SUMO
+inserts it, before any output is written, and departs for the rest of flexlane when it is put back.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from flexlane.sumo.events import Events
+
+_FAR = -1e5  # m
+_ON_ROUTE_OR_OFF_ROAD = 3
+
+
+class Withheld:
+    def __init__(self, api: Any, events: Events) -> None:
+        self._api, self._events = api, events
+        self.names: set[str] = set()  # those that wait off the road
+        self.barred: Collection[str] = ()  # may not depart in the next step
+        self._let_in: list[str] = []
+
+    def let_in(self, name: str) -> None:
+        """Call on putting it back."""
+        self._let_in.append(name)
+
+    def intercept(self) -> None:
+        """Make the first half of a step, if anybody has to be kept out of it."""
+        if fresh := set(self.barred) - self.names:
+            simulation = self._api.simulation
+            simulation.executeMove()
+            due = fresh & {*self._events.of("Departed"), *simulation.getPendingVehicles()}
+            self._events.keep_first_half()
+            for name in sorted(due):
+                self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _ON_ROUTE_OR_OFF_ROAD)
+                self.names.add(name)
+
+    def departed(self) -> Sequence[str]:
+        """Those that have come onto the road in a step."""
+        inserted = self._events.of("Departed")
+        if not self.names:
+            return inserted
+        back, self._let_in = self._let_in, []
+        found = [*(name for name in inserted if name not in self.names), *back]
+        self.names.difference_update(back)
+        return found
