@@ -18,7 +18,7 @@ class Approach:
 
     def is_due(self, driver: Driver, trip: Itinerary, place: Place, speed: float) -> bool:
         link, legs = place.lane.owner, self._router.legs(trip.route, driver.vehicle_class)
-        if place.edge + bool(link) >= len(legs) or (link and not self._router.is_driven(link)):
+        if place.edge + bool(link) >= len(legs) or (link and not legs[place.edge].passable):
             return False
         if trip.parks and trip.stop:
             before = legs[place.edge : trip.stop.edge]

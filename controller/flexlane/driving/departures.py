@@ -50,12 +50,12 @@ class Departures:
         self._asking: dict[str, Departure] = {}  # those who need leave, the oldest first
 
     def coming(self, time: float) -> Iterator[tuple[Lane, Driven]]:
-        """The drivers who may appear soon, and at speed."""
+        """Those who may appear soon, and at speed."""
         due = (each for spot in self._spots.values() for each in spot.due.values())
         for each in (*due, *self._soon(time + SIGHT_TIME)):
-            if each.id not in self._automated and each.id not in self._asking:
-                given = each.position, each.speed, each.journey.driver
-                yield self._lane(each), Driven(each.id, *given, False, max(each.time - time, 0.0))
+            if each.id not in self._asking:
+                given = each.position, each.speed, each.journey.driver, each.id in self._automated
+                yield self._lane(each), Driven(each.id, *given, max(each.time - time, 0.0))
 
     def decide(
         self, time: float, present: Container[str], sensed: Sensed | None, commands: Commands

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlane.network.area import Area, Zone
+from flexlane.network.area import Area
 from flexlane.network.graph import Edge, Lane, Link, Network
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.course import Ending, Passage, Route
 from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.path import SEAM, Path, Piece, Slide, in_a_row, lead_ins, seams
+from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.traffic.snapshot import Itinerary, Place
 
 LINK_RANGE = 1000.0  # m to the next gate within which a vehicle stays under control
@@ -49,14 +50,15 @@ class Router:
         self,
         network: Network,
         area: Area,
+        sweeps: Sweeps,
         margins: Margins,
         exit_range: float,
-        whole: Container[Zone],
         nearby: Container[str],
     ) -> None:
-        """Nobody waits on a road inside the zones that are `whole`."""
+        """The junctions `nearby` are gates, as those of the zones are."""
         self._network, self._area, self._margins = network, area, margins
-        self.exit_range, self._whole, self._nearby = exit_range, whole, nearby
+        self.exit_range, self._nearby = exit_range, nearby
+        self._sweeps = sweeps
         self.legs = lru_cache(_REMEMBERED)(self._legs)
         self._costs = lru_cache(_REMEMBERED)(self._costs_)
 
@@ -121,6 +123,10 @@ class Router:
         elif pieces[-1].edge < last:
             ending = Ending.LINE
         slides += self._seams(pieces, floor, trip.speed_factor)
+        for link, line in Path(tuple(pieces)).lines(floor, end):
+            slides += (
+                k for k in self._sweeps.wide(link, driver.type.body, line) if k.start >= floor
+            )
         return self._finish(Path(tuple(pieces), tuple(slides)), end, ending, driver.type.length)
 
     def costs(self, driver: Driver, trip: Itinerary) -> Sequence[dict[Lane, float]]:
@@ -312,6 +318,5 @@ class Router:
                     )
                 else:
                     passages.append(Passage(zone, (link,), line, clear, last.edge))
-        unbroken += ((k.line, k.clear) for k in passages if k.zone in self._whole)
         made = tuple(each for each in passages if each.line < end)
         return Route(path, end, ending, made, tuple(gates), (*unbroken, *gates))

@@ -63,7 +63,7 @@ _CREEP = 0.05  # m/s; it rather stands than goes slower
 
 
 def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
-    """Nobody loses time for a slot in a zone or in a lane change."""
+    """Nobody loses time for a slot at a gate or in a lane change."""
     aims = np.zeros((len(book.table), COLUMNS))
     for holder in holders:
         route, station, aim = holder.course.route, holder.station, (math.nan, 0.0, 0.0)
@@ -76,7 +76,8 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
                 slot = math.nan if stands else holder.slots.get(each.edge, math.nan)
                 aim = slot, each.line, each.clear
                 break
-            hurry = max(hurry, each.clear)
+        limit = min(holder.end * SPACING, aim[1] or math.inf)
+        hurry = max([hurry, *(clear for line, clear in route.gates if line < limit)])
         aims[holder.number] = *aim, hurry, holder.give_way, holder.top
     _note_hurries(aims, book.waits[: book.count[0]])
     return aims
@@ -137,6 +138,8 @@ def _behind(
             further = speed * min(along, 0.0) * (own[SPEED] / decel + time_gap)
         gap = max(own[GAP] - body[ROOM], 0.0)
         at_rest = not_before(metres + further - gap, np.inf, GENTLE * decel, step)
+        if not (braking or speed):  # to creep up to one who may step out is worse than to stand
+            return at_rest
         # On the move, one under control is followed at the time gap alone.
         metres -= min(gap, _FOLLOWING) if body[OWNER] >= 0 else gap
         lag = decel * time_gap

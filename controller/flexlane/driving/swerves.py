@@ -32,7 +32,7 @@ def way_round(holder: Holder, seen: Floats) -> Route | None:
     past = meets + 2 * body[HALF_LENGTH] + kind.length + 1
     if is_in_line(pose, body, body[bodies.ROOM]) or start > meets - 1:
         return None
-    if any(k.jump and k.end > start and k.start < past + _RAMP for k in route.path.slides):
+    if any(k.changes_lane and k.end > start and k.start < past + _RAMP for k in route.path.slides):
         return None
     away = 1j * complex(pose[COS], pose[SIN])
     away *= np.sign((complex(pose[X] - body[X], pose[Y] - body[Y]) / away).real)

@@ -37,7 +37,9 @@ class Area:
     shared: Container[str]  # the junctions at which people may walk across the traffic's way
     links: Sequence[Link]  # all in the zones
     junctions: frozenset[str]  # those of its sites, zones and signals
-    quiet: Container[str]  # the junctions where all go straight on, meet nobody, and heed no other signal
+    quiet: Container[
+        str
+    ]  # the junctions where all go straight on, meet nobody, and heed no other signal
 
     @cached_property
     def named(self) -> frozenset[str]:

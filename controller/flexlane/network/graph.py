@@ -127,6 +127,11 @@ class Link:
         return self.state == "M"
 
     @property
+    def forks(self) -> list[Link]:
+        """The others that begin in the same lane."""
+        return [each for each in self.origin.links if each is not self]
+
+    @property
     def node(self) -> str:
         return self.origin.edge.target
 

@@ -49,6 +49,8 @@ class Admission:
         self.around, self.blockers = Surroundings(), Blockers(self.holders)
         self._priority, self._roundabouts = Priority(nearby, self.blockers), roundabouts
         self._turns, self._asking = count(), set[Holder]()
+        # So that nobody is asked twice: for the sake of one request, and for its turn at one look.
+        self._refused, self._offered = dict[Holder, tuple[int, Refusal]](), set[Holder]()
 
     def ask(self, holder: Holder) -> None:
         """For the stretch up to its next standing place. If refused, it keeps its turn."""
@@ -83,16 +85,23 @@ class Admission:
         is_free = holder not in self._asking and not holder.is_stalled
         if not (is_free and all(each.zone in zones for each in passages)):
             return Refusal(Why.ROOM, holder.name)
+        if not self._asking:
+            self._refused.clear()
+        elif holder in self._refused and goal >= self._refused[holder][0]:
+            return self._refused[holder][1]
         self._asking.add(holder)
         refusal = (
             self._check(holder, goal, passages)
             or self._clear(holder, goal, [*passages], zones)
             or self._could_straddle(holder, holder.end, goal)
+            or self._would_lock(holder, goal)
         )
         self._asking.remove(holder)
-        if refusal and not holder.refusal:  # it was asked for another's sake
-            holder.set(ledger.BLOCKER, max(refusal.number, ledger.NOBODY))
-        if not refusal:
+        if refusal:
+            self._refused[holder] = goal, refusal
+            if not holder.refusal:  # it was asked for another's sake
+                holder.set(ledger.BLOCKER, max(refusal.number, ledger.NOBODY))
+        else:
             self._book.claim(holder.number, goal)
             self._note_drivers()
             holder.refusal = None
@@ -119,6 +128,7 @@ class Admission:
         """Take back what has become unsafe or useless, from those who can still stop, and give
         each of them."""
         self._note_drivers()
+        self._offered.clear()
         self._priority.see(self.holders.values())
         led = defaultdict[int, set[Holder]](set)
         for number, other in self._book.behind_led():
@@ -148,8 +158,11 @@ class Admission:
             doubt = crosses or blocked or threat
             if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
                 return self._book.retract(holder.number, start)
-            if blocked and holder.speed < _HELD_UP:  # others may use what it cannot get to
-                return self._book.retract(holder.number, max(pose_at(blocked.room), holder.pose))
+            room = min(
+                blocked.room if blocked else math.inf, holder.give_way if threat else math.inf
+            )
+            if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
+                return self._book.retract(holder.number, max(pose_at(room), holder.pose))
         return None
 
     def _note_progress(self, holder: Holder) -> None:
@@ -176,12 +189,15 @@ class Admission:
             return refusal
         if refusal := self._lookout.heed(holder, around, (start, goal), False):
             return refusal
-        if refusal := self._priority.refusal(holder, start, goal, Shown(around.states)):
-            return refusal
-        for passage in passages[-1:] if start > holder.end else ():
-            if other := would_lock(holder, passage, self.holders.values()):
-                return Refusal(Why.RING, other.name, number=other.number)
-        return None
+        return self._priority.refusal(holder, start, goal, Shown(around.states))
+
+    def _would_lock(self, holder: Holder, goal: int) -> Refusal | None:
+        """Only one that passes a gate, and has another to pass, can close a ring."""
+        gates = holder.course.route.gates
+        passes = holder.course.stretch_from(holder.end) <= goal
+        has_more = bool(gates) and gates[-1][1] > goal * SPACING
+        other = would_lock(holder, goal, self.holders) if passes and has_more else None
+        return Refusal(Why.RING, other.name, number=other.number) if other else None
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         among_drivers = self._lookout.humans.are_about
@@ -198,7 +214,9 @@ class Admission:
             # One that is to cross the same zone first does so in its own turn.
             if passages and (not other or (own and own.zone is passages[0].zone)):
                 for each, theirs in self._order.sooner(holder, passages.pop(0)):
-                    self.request(each, pose_at(theirs.line) + 1, [theirs.zone])
+                    if each not in self._offered and each not in self._asking:
+                        self._offered.add(each)
+                        self.request(each, pose_at(theirs.line) + 1, [theirs.zone])
             elif not other:
                 return None
             elif needed <= other.end or self.request(other, needed, zones):
@@ -233,5 +251,6 @@ class Admission:
         room = min(room_for(holder, self.around, limit)[0], limit)
         goal = min(pose_at(room) - 2, holder.end + _MOVE)
         is_free = goal > holder.end and self._book.in_the_way(holder.number, goal)[0] < 0
+        is_free = is_free and not would_lock(holder, goal, self.holders)
         if is_free and not self._lookout.heed(holder, self.around, (holder.pose, goal), False):
             self._book.claim(holder.number, goal)

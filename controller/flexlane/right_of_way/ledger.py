@@ -106,6 +106,10 @@ class Ledger:
         to be out of the way. That is its present end if going further would not help."""
         return _in_the_way(self.table, self.rows, number, goal, self._near)
 
+    def end_in_the_way(self, number: int, goal: int) -> tuple[int, int, int]:
+        """The same for ends alone, with the last pose that is free between the two."""
+        return _end_in_the_way(self.table, self.rows, number, goal, self._near)
+
     def claim(self, number: int, goal: int) -> None:
         """Only when nobody is in the way."""
         self._make_room()
@@ -284,7 +288,7 @@ def _is_wished(table: Floats, rows: Floats, j: int, pose: int, i: int, near: flo
 
 @compiled
 def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> tuple[int, int]:
-    blocker, free, base = NOBODY, goal, int(table[j, BASE])
+    base = int(table[j, BASE])
     for i in range(len(table)):
         if i == j or not table[i, ACTIVE] or _is_far(table, rows, j, goal, i, near):
             continue
@@ -302,11 +306,23 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
                 if table[i, STALLED] or not is_in_line(rows[base + k], rows[q], room):
                     return i, end
                 break
-        last = _before_end(table, rows, j, goal, i, room)
-        if last < free:
-            blocker, free = i, last
+    blocker, _, needed = _end_in_the_way(table, rows, j, goal, near)
+    return blocker, needed
+
+
+@compiled
+def _end_in_the_way(
+    table: Floats, rows: Floats, j: int, goal: int, near: float
+) -> tuple[int, int, int]:
+    blocker, free = NOBODY, goal
+    for i in range(len(table)):
+        if i != j and table[i, ACTIVE] and not _is_far(table, rows, j, goal, i, near):
+            room = _room(table, rows, j, i, near)
+            last = _before_end(table, rows, j, goal, i, room) if room >= 0 else goal
+            if last < free:
+                blocker, free = i, last
     if blocker == NOBODY:
-        return NOBODY, 0
+        return NOBODY, goal, 0
     end, room = table[blocker, END], _room(table, rows, j, blocker, near)
     while _before_end(table, rows, j, goal, blocker, room) < goal:
         if table[blocker, END] == table[blocker, LAST]:
@@ -314,7 +330,7 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
             break
         table[blocker, END] = min(table[blocker, END] + _BLOCK, table[blocker, LAST])
     needed, table[blocker, END] = int(table[blocker, END]), end
-    return blocker, needed
+    return blocker, free, needed
 
 
 @compiled

@@ -98,20 +98,18 @@ class People:
         shown, persons = outlook.shown, self._persons
         edge = place.lane.edge if isinstance(place, Crosswalk) else place
         around = [n for road in self._roads_at(edge.node) for n in self._by_road.get(road, ())]
-        # Whoever stands at a crosswalk without a signal is waiting for the traffic.
+        # Where there is no signal, SUMO lets a person go as soon as a vehicle is past its line.
         going = {
             each.id
             for each in self._network.nodes[edge.node].crosswalks
-            if each.heads and shown.opens(each) and (not shown.only or _is_among(each, outlook))
+            if shown.opens(each) and (not shown.only or _is_among(each, outlook))
         }
         moving = [n for n in around if persons[n].speed >= STANDING and not shown.only]
         if isinstance(place, Edge):
             return sorted({*moving, *(n for n in around if persons[n].waits_for in going)})
-        if place.id in going:
-            coming = [n for n in around if persons[n].waits_for == place.id]
-            coming += (n for n in moving if not persons[n].road.startswith(":"))
-        else:
-            coming = [n for n in moving if persons[n].waits_for == place.id and not place.heads]
+        coming = [n for n in around if persons[n].waits_for == place.id]
+        coming += (n for n in moving if place.heads and not persons[n].road.startswith(":"))
+        coming *= place.id in going
         return coming if shown.only else [*self._by_road.get(place.id, ()), *coming]
 
     def _roads_at_(self, name: str) -> list[str]:

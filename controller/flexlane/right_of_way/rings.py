@@ -1,51 +1,51 @@
-"""Rings of full roads. Vehicles cannot reverse, so a ring must be kept from closing.
+"""Rings of waiting. Vehicles cannot reverse, so a ring must be kept from closing.
 
-A *queue* is all who will cross the same lane's stop line next. Nobody takes the last room in a
-queue that its own first vehicle is waiting for, by way of other full queues.
+Nobody is given an end that it could never leave again: one at which it would wait for others who,
+each behind the next, wait for the ground that it stands on.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping
 
-from flexlane.network.graph import Lane
 from flexlane.right_of_way import ledger
-from flexlane.right_of_way.course import Passage
+from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.holder import Holder
 
-_DOUBT = 6.0  # m of a road that lane changes and side roads may keep from being used
 
-
-@dataclass
-class _Queue:
-    first: Holder
-    passage: Passage  # that one's next
-    metres: float = 0.0
-
-
-def would_lock(holder: Holder, passage: Passage, others: Iterable[Holder]) -> Holder | None:
-    """The vehicle that would wait for ever if this one made its passage."""
-    if not (onward := holder.passage_after(passage.line)):
+def would_lock(holder: Holder, end: int, holders: Mapping[int, Holder]) -> Holder | None:
+    """The one that it would wait behind for ever, and that can go on if it stays where it is."""
+    ring = _vacate([holder], end, holders)
+    if len(ring) < 3 or ring[-1] is not holder:
         return None
-    queues: dict[Lane, _Queue] = {}
-    for each in others:
-        ahead = (k for k in each.course.route.passages if k.edge not in each.turns)
-        if own := onward if each is holder else next(ahead, None):
-            queue = queues.setdefault(own.entry, _Queue(each, own))
-            queue.metres += _length(each)
-            if own.line - each.station < queue.passage.line - queue.first.station:
-                queue.first, queue.passage = each, own
-    lane = onward.entry
-    for _ in queues:
-        first, crossing = queues[lane].first, queues[lane].passage
-        if not (after := first.passage_after(crossing.line)) or after.entry not in queues:
-            return None
-        lane, room = after.entry, after.line - crossing.clear + first.driver.type.length
-        if lane is passage.entry or queues[lane].metres + _length(first) + _DOUBT < room:
-            return None  # one that is part of the ring leaves as much room as it takes
-        if lane is onward.entry:
-            return None if first is holder else first
-    return None
+    return None if _vacate(ring[:2], ring[1].end, holders) else ring[1]
 
 
-def _length(holder: Holder) -> float:
-    return holder.driver.type.length + holder.book.table.item(holder.number, ledger.GAP)
+def _vacate(chain: list[Holder], end: int, holders: Mapping[int, Holder]) -> list[Holder]:
+    """Try whether the last one could move on from an end by its length. It changes nothing."""
+    holder = chain[-1]
+    table = holder.book.table
+    before = table[:, [ledger.ACTIVE, ledger.END]]
+    holder.set(ledger.END, end)
+    length = holder.driver.type.length + table.item(holder.number, ledger.GAP)
+    ring = _push(chain, end + pose_at(length), holders)
+    table[:, [ledger.ACTIVE, ledger.END]] = before
+    return ring
+
+
+def _push(chain: list[Holder], pose: int, holders: Mapping[int, Holder]) -> list[Holder]:
+    """Move the last one's end beyond a pose, and all ends that are in its way. If that leads back
+    to one of the chain, returns the chain up to there."""
+    holder = chain[-1]
+    course, goal = holder.course, holder.course.standing_from(pose)
+    while holder.end < goal:
+        number, free, needed = holder.book.end_in_the_way(holder.number, goal)
+        if number == ledger.NOBODY:
+            holder.set(ledger.END, goal)
+            break
+        holder.set(ledger.END, max(holder.end, course.standing_before(free + 1)))
+        if (other := holders[number]) in chain:
+            return [*chain, other]
+        is_last = needed <= other.end  # it leaves the control there, and so the way
+        if ring := _push([*chain, other], other.course.last if is_last else needed, holders):
+            return ring
+        other.set(ledger.ACTIVE, not is_last)
+    return []

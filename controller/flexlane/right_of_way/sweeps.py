@@ -29,6 +29,10 @@ HUMAN_ROOM = 0.15  # m to a body that keeps no margin itself
 WALKING_ROOM = 1.0  # m to a person on a crosswalk
 _KERBSIDE = 0.25  # m from the side of a crosswalk within which SUMO puts the middle of nobody
 _PERSON = 0.3  # m that one reaches beyond the pavement
+_ASIDE = _PERSON + HUMAN_ROOM  # m from the pavement at which nobody on it is in the way
+_OFFSETS = (0.0, 0.3, 0.6, 0.9, 1.2)  # m by which a turn is taken wide; more would leave the lane
+_RAMP = 5.0  # m before and beyond the junction in which that begins and ends
+_SLIGHT = 0.2  # radians of a turn
 _CHUNK = 50.0  # m of a lane that are handled together
 _EXACT_BODIES = 8  # with more different bodies than this, sizes are rounded up
 _REMEMBERED = 20_000
@@ -91,7 +95,7 @@ class Sweeps:
         corners = [np.concatenate(list(_lines_of(node))) for node in self._nodes]
         self._bounds = np.array([_bounds(each) for each in corners]).reshape(-1, 4)
         self._in_node, self._along = cache(self._in_node_), cache(self._along_)
-        self.through = cache(self._through)  # the poses of a body along a link
+        self._wide = cache(self._wide_)
         self._near, self._met = cache(self._near_), lru_cache(_REMEMBERED)(self._met_)
 
     def sized(self, body: Body) -> Body:
@@ -100,7 +104,7 @@ class Sweeps:
     def is_plain(self, lane: Lane) -> bool:
         link = lane.owner
         return not link or not (
-            link.foes or link.turn != "straight" or link.node in self._area.junctions
+            link.foes or link.forks or link.turn != "straight" or link.node in self._area.junctions
         )
 
     def takes(self, body: Body, sweep: Sweep) -> bool:
@@ -133,8 +137,26 @@ class Sweeps:
                 for met in self._met(local, moved, body, round(low, 3), round(high, 3)):
                     yield zero, met
 
-    def _through(self, link: Link, body: Body) -> Floats:
-        return self._lay(link.via[0], self.sized(body), link)[0]
+    def wide(self, link: Link, body: Body, line: float) -> list[Slide]:
+        """The swerve, if any, by which a vehicle under control keeps off the pavement in a turn."""
+        return [each.moved(line) for each in self._wide(link, self.sized(body))]
+
+    def _wide_(self, link: Link, body: Body) -> list[Slide]:
+        turn = link.origin.direction(-1) - link.target.direction(0)
+        if not (link.via and link.node in self._area.shared and abs(turn) > _SLIGHT):
+            return []
+        corners = self._network.nodes[link.node].corners
+        kerbs = [k for each in corners for k in _corner(each)[0].rows]
+        pieces = tuple(in_a_row((link.origin, *link.via, link.target), -link.origin.length))
+        stations, ends = _stations(0.0, link.length + body.length), (-_RAMP, link.length + _RAMP)
+        plateau = min(_RAMP, link.length) / 4, link.length - min(_RAMP, link.length) / 4
+        for offset in _OFFSETS:
+            slides = [Slide(*ends, *plateau, offset * turn / abs(turn), returns=True)] * bool(
+                offset
+            )
+            if not _hull(Path(pieces, tuple(slides)).poses(body, stations, _never), kerbs, _ASIDE):
+                return slides
+        return []
 
     def _met_(
         self, pieces: tuple[Piece, ...], slides: tuple[Slide, ...], body: Body, *ends: float
@@ -197,10 +219,7 @@ class Sweeps:
         for each in node.crosswalks if walked else ():
             width = max(each.lane.width - 2 * _KERBSIDE, 0.0)
             found.append(_footway(each, each.lane.shape, width))
-        for corner in node.corners if walked else ():
-            outline = corner.lanes[0].shape
-            found.append(_footway(corner, [*outline, outline[0]], 0.0))
-        return found
+        return found + [_corner(each) for each in node.corners if walked]
 
     def _along_(self, lane: Lane) -> list[tuple[Sweep, Floats]]:
         """Poses with a tail in a junction belong to the links' sweeps."""
@@ -226,9 +245,20 @@ class Sweeps:
             lanes = [*link.via, link.target]
             end = link.length + min(body.cab.length, link.target.length)
         tails = lead_ins(lane, body.cab.length - start, lambda k: body in users.get(k.edges, ()))
-        paths = (Path(tuple(in_a_row((*k, *lanes), -sum(n.length for n in k)))) for k in tails)
+        paths = [Path(tuple(in_a_row((*k, *lanes), -sum(n.length for n in k)))) for k in tails]
+        if link and (slides := self._wide(link, body)):
+            paths += [Path(each.pieces, tuple(slides)) for each in paths]
         rows = (each.poses(body.cab, _stations(start, end), self.is_plain) for each in paths)
         return [np.ascontiguousarray(each[:, : ground.RUN + 1]) for each in rows]
+
+
+def _corner(corner: Edge) -> tuple[Sweep, Floats]:
+    outline = corner.lanes[0].shape
+    return _footway(corner, [*outline, outline[0]], 0.0)
+
+
+def _never(_: Lane) -> bool:
+    return False
 
 
 def _footway(

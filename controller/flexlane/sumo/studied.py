@@ -49,7 +49,7 @@ class Studied:
 
     def _shared_with(self, lane: Lane) -> list[Lane]:
         if lane.owner:
-            return [each for foe in lane.owner.foes for each in foe.via]
+            return [each for k in (*lane.owner.foes, *lane.owner.forks) for each in k.via]
         reverse = self._network.edges.get(lane.edge.reverse)
         return reverse.lanes if reverse else []
 
