@@ -56,7 +56,8 @@ class Takeover:
         last = course.standing_before(pose_at(min(line, course.route.end)))
         rest = station + speed**2 / (2 * driver.type.max_decel)
         room = (last * SPACING + SHORT if last * SPACING + SPACING > rest else line) - station
-        cap = to_stop(driver, room) if line < math.inf else math.inf
+        ahead = course.rows[here - course.first :][: pose_at(speed * LOOK + _NEXT), ALLOWED]
+        cap = min(to_stop(driver, room) if line < math.inf else math.inf, ahead.min().item())
         if speed and not course.stands_at(here) and max(here, pose_at(rest)) < last:
             return cap
         holder = self._enter(name, driver, trip, course, station, speed)
