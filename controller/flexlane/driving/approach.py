@@ -20,10 +20,8 @@ class Approach:
         link, legs = place.lane.owner, self._router.legs(trip.route, driver.vehicle_class)
         if place.edge + bool(link) >= len(legs) or (link and not legs[place.edge].passable):
             return False
-        if trip.parks and trip.stop:
-            before = legs[place.edge : trip.stop.edge]
-            if not any(self._router.is_gate(each.edge.target) for each in before):
-                return False
+        if self._parks_first(driver, trip, place):
+            return False
         if link and self._router.is_gate(link.node):
             return True
         reach = max(self._reach, 1.5 * speed**2 / (2 * GENTLE * driver.type.max_decel))
@@ -37,8 +35,16 @@ class Approach:
         spare = legs[place.edge + bool(place.lane.owner)].run_up - driver.type.length - 2 * SHORT
         return metres - max(min(self._sweeps.longest, spare), 0.0)
 
+    def _parks_first(self, driver: Driver, trip: Itinerary, place: Place) -> bool:
+        if not (trip.parks and trip.stop):
+            return False
+        before = self._router.legs(trip.route, driver.vehicle_class)[place.edge : trip.stop.edge]
+        return not any(self._router.is_gate(each.edge.target) for each in before)
+
     def _to_gate(self, driver: Driver, trip: Itinerary, place: Place) -> float:
         legs, (lane, position, edge) = self._router.legs(trip.route, driver.vehicle_class), place
+        if self._parks_first(driver, trip, place):
+            return math.inf
         if not (link := lane.owner):
             return legs[edge].to_gate - position
         if edge + 1 == len(legs):

@@ -12,7 +12,7 @@ from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import STANDING
 
 _SIGHT = 40.0  # m
-_OFFSETS = (0.3, 0.6, 1.0)  # m
+_OFFSETS = (0.3, 0.6, 1.0, 1.5, 2.0)  # m
 _RAMP = 10.0  # m in which it moves aside, if there are as many, and back
 
 
@@ -36,11 +36,13 @@ def way_round(holder: Holder, seen: Floats) -> Route | None:
         return None
     away = 1j * complex(pose[COS], pose[SIN])
     away *= np.sign((complex(pose[X] - body[X], pose[Y] - body[Y]) / away).real)
-    stations = np.arange(start, past + _RAMP, SPACING)
+    is_near = np.hypot(seen[:, X] - body[X], seen[:, Y] - body[Y]) < _RAMP
+    standing = seen[is_near & (seen[:, bodies.SPEED] < STANDING) & (seen[:, bodies.OWNER] < 0)]
+    stations = np.arange(start, past, SPACING)
     for offset in _OFFSETS:
         swerve = Slide(start, past + _RAMP, meets - SPACING, past, offset * away, returns=True)
         path = Path(route.path.pieces, (*route.path.slides, swerve))
         rows = path.poses(kind.body, stations, lambda _: False)
-        if bodies.contact(rows, 0, len(rows) - 1, body) < 0:
+        if all(bodies.contact(rows, 0, len(rows) - 1, each) < 0 for each in (body, *standing)):
             return route._replace(path=path, unbroken=(*route.unbroken, (start, past)))
     return None

@@ -66,7 +66,11 @@ class Admission:
         circles = bool(refusal) and self._is_in_a_ring(holder)
         if circles or (refusal and is_in_the_way):
             self._move_up(holder, goal, circles)
-        if not (refusal or holder.passages(holder.pose, goal)):
+        gates = holder.course.route.gates
+        if not (
+            refusal
+            or any(holder.station < clear and line < goal * SPACING for line, clear in gates)
+        ):
             holder.since = waited
 
     def request(
@@ -169,7 +173,7 @@ class Admission:
         passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING
         if holder.speed < _HELD_UP:
             holder.since = min(holder.since, self.around.time)
-        elif any(each.line < station < each.clear for each in passages):
+        elif any(line < station < clear for line, clear in holder.course.route.gates):
             holder.since = math.inf
         held = (each.edge for each in passages if each.line < end)
         holder.turns = {edge: holder.turns[edge] for edge in held if edge in holder.turns}

@@ -79,7 +79,7 @@ class Holder:
 
     @property
     def since(self) -> float:
-        """The time from which it has been held up before its next zone."""
+        """The time from which it has been held up before its next gate."""
         return self.book.table.item(self.number, ledger.SINCE)
 
     @since.setter

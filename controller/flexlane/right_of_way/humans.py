@@ -50,8 +50,14 @@ class Outlook(NamedTuple):
 
     committed: bool  # whether it can no longer stop at a standing place
     delay: float  # s that it will be later than it could be
-    spare: float  # s by which it must be clear before anyone else can come
     shown: Shown
+    time_gap: float
+    is_held: bool = False  # what is held already is given up less readily than it is granted
+
+    @property
+    def spare(self) -> float:
+        """The seconds by which it must be clear before anyone else can come."""
+        return self.time_gap / (1 + self.is_held)
 
 
 class Threat(NamedTuple):
@@ -201,8 +207,10 @@ def _cut_in(
     metres = meeting.leaves - holder.station
     ahead = way.start + driven.position - (meeting.last - kind.length - metres)  # front to front
     # Its least speed when the driver sees it, if those ahead brake as soon as it is committed.
-    room = holder.book.sure_room(holder.number) + max(meeting.enters - holder.reach * SPACING, 0.0)
-    pace = min(holder.speed, math.sqrt(2 * own.max_decel * max(room - meeting.leaves, 0.0)))
+    room = holder.book.sure_room(holder.number, outlook.time_gap)
+    room += max(meeting.enters - holder.reach * SPACING, 0.0)
+    pace = math.sqrt(2 * own.max_decel * max(room - meeting.leaves, 0.0))
+    pace = min(pace, holder.speed, holder.top)
     seconds = max(holder.time_to(meeting.leaves), metres / max((holder.speed + pace) / 2, _CRAWL))
     if speed < STANDING and ahead < -own.length - _BESIDE:  # it stands behind, in a queue
         return None

@@ -137,12 +137,14 @@ class Ledger:
         ]
         return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
 
-    def sure_room(self, number: int) -> float:
-        """The station that a vehicle gets to even if all that it waits for brake fully now."""
+    def sure_room(self, number: int, time_gap: float) -> float:
+        """The station that a vehicle gets to even if all that it waits for brake fully now,
+        and it stays as far behind them as the time gap now puts it."""
         waits = self.waits[: self.count[0]]
         waits = waits[waits[:, WHO] == number]
         others = self.table[waits[:, OTHER]]
-        rests = others[:, STATION] + others[:, SPEED] ** 2 / (2 * others[:, DECEL])
+        speeds = others[:, SPEED]
+        rests = others[:, STATION] + speeds * (speeds / (2 * others[:, DECEL]) - time_gap)
         return float(np.min(rests + (waits[:, POSE] - waits[:, NEAR]) * SPACING, initial=math.inf))
 
     def behind_led(self) -> list[list[int]]:

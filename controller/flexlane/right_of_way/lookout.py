@@ -24,15 +24,13 @@ class Lookout:
         self, holder: Holder, around: Surroundings, stretch: tuple[int, int], is_held: bool
     ) -> Refusal | None:
         """Keep a vehicle able to stop for all who may get in its way, and name one who is expected
-        to. A stretch that `is_held` already is given up less readily than one is granted."""
+        to."""
         start, goal = stretch
         committed = start <= (holder.reach if is_held else holder.end)
         # A green that has been called for longer than the vehicle has waited goes first.
         older = {head: letter for head, (letter, at) in around.calls.items() if at < holder.since}
         shown = Shown(around.states, {} if committed else older)
-        outlook = Outlook(
-            committed, holder.delay(around.time), self._time_gap / (1 + is_held), shown
-        )
+        outlook = Outlook(committed, holder.delay(around.time), shown, self._time_gap, is_held)
         refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
         for why, others in ((Why.PERSON, self.people), (Why.HUMAN, self.humans)):
             for threat in others.threats(holder, meetings, outlook):
@@ -59,7 +57,7 @@ class Lookout:
         for holder in (k for k in holders if k.passage_after(k.station - QUEUE_RANGE)):
             # One that stands can hurt nobody, and may be waiting for those very people.
             for stretch in () if walk and holder.speed < STANDING else holder.stretches():
-                outlook = Outlook(False, holder.delay(around.time), self._time_gap, shown)
+                outlook = Outlook(False, holder.delay(around.time), shown, self._time_gap)
                 meetings = holder.meetings(*stretch)
                 threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
                 if any(not each.passing for own in threats for each in own):

@@ -35,9 +35,12 @@ class Person:
 class Crowd:
     """Those on the crosswalks are read at each step, and all others when `look` is called."""
 
-    def __init__(self, api: Any, crosswalks: Sequence[Crosswalk], end: float) -> None:
+    def __init__(
+        self, api: Any, events: Events, crosswalks: Sequence[Crosswalk], end: float
+    ) -> None:
         """Nobody sets out from `end` on, in seconds from the first step."""
         self._api, self._persons, self._end = api, api.person, end
+        self._events = events
         self._by_id = {each.id: each for each in crosswalks}
         self._kerbs = {kerb.id for each in crosswalks for kerb in each.kerbs}
         self._time = self._looked = 0.0
@@ -48,9 +51,9 @@ class Crowd:
         self.poses: dict[str, Pose] = {}  # of those on foot, at the last look
         self.roads: dict[str, str] = {}  # likewise
 
-    def advance(self, time: float, events: Events) -> None:
-        self._time, arrived = time, events.of("ArrivedPerson")
-        departed = events.of("DepartedPerson") if time else self._persons.getIDList()
+    def advance(self, time: float) -> None:
+        self._time, arrived = time, self._events.of("ArrivedPerson")
+        departed = self._events.of("DepartedPerson") if time else self._persons.getIDList()
         for name in departed:
             if time < self._end:
                 self.people[name], self.present[name] = Person(time), None

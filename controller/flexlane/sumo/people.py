@@ -29,7 +29,9 @@ class People:
         audit: Audit,
     ) -> None:
         self._link, self._source, self._audit = link, source, audit
-        self._crowd = link.crowd = Crowd(link.api, crosswalks, source.end - source.begin)
+        self._crowd = link.crowd = Crowd(
+            link.api, link.events, crosswalks, source.end - source.begin
+        )
         self._checks = PeopleAudit(audit, self._place_of, self._is_passing)
         self._studied, self._near = studied, list[str]()
         self._sizes: dict[str, tuple[float, float]] = {}
@@ -40,7 +42,7 @@ class People:
     def record(self, step: int) -> None:
         """After the audit has recorded the vehicles."""
         crowd = self._crowd
-        crowd.advance(step * self._source.step, self._link.events)
+        crowd.advance(step * self._source.step)
         if self._audit.is_traced(step):
             crowd.look()
             self._near = [name for name, road in crowd.roads.items() if self._studied.has(road)]

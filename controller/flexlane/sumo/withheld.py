@@ -27,11 +27,10 @@ class Withheld:
     def intercept(self) -> None:
         """Make the first half of a step, if anybody has to be kept out of it."""
         if fresh := set(self.barred) - self.names:
-            simulation = self._api.simulation
-            simulation.executeMove()
-            due = fresh & {*self._events.of("Departed"), *simulation.getPendingVehicles()}
+            self._api.simulation.executeMove()
+            inserted = fresh.intersection(self._events.of("Departed"))
             self._events.keep_first_half()
-            for name in sorted(due):
+            for name in sorted(inserted):
                 self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _ON_ROUTE_OR_OFF_ROAD)
                 self.names.add(name)
 
