@@ -120,7 +120,7 @@ class LaneChanges:
 
     def change(self, holder: Holder, change: Change, is_needed: bool = False) -> bool:
         """Ask for a lane change from the end of its right of way on. Returns whether it has it."""
-        old, kind = holder.course, holder.driver.type
+        old, kind, held = holder.course, holder.driver.type, holder.end
         floor, own = (
             old.route.path.straight_from(holder.end * SPACING),
             holder.itinerary.speed_factor,
@@ -143,6 +143,8 @@ class LaneChanges:
         if (leader := next(ahead, None)) and leader.holder:  # or it would be sent after this one
             metres = end + kind.length + leader.length + 3 - piece.start - leader.position
             self._admission.request(leader.holder, pose_at(leader.holder.station + metres), ())
+        if holder.end != held:  # it was in the way of that one after all
+            return False
         refusal, give_way = holder.refusal, holder.give_way
         self._takeover.lay(holder, self._takeover.rerouted(holder, change))
         if self._admission.request(holder, pose_at(end), ()):

@@ -101,6 +101,8 @@ class Takeover:
             return False
         if any(each.changes_lane and each.end > station for each in course.route.path.slides):
             return False
+        if self._book.awaits_steered(holder.number):
+            return False
         horizon = ledger.horizon(self._book.table, holder.number, self._margins.notice)
         if course.route.ending is Ending.LINE and course.is_whole and course.stands_at(holder.pose):
             last = max(course.standing_before(course.last), holder.pose)

@@ -6,6 +6,8 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import count
 from typing import Protocol
 
+import numpy as np
+
 from flexlane.network.area import Zone
 from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way import bodies, ledger
@@ -19,8 +21,10 @@ from flexlane.right_of_way.priority import Priority
 from flexlane.right_of_way.rings import would_lock
 from flexlane.right_of_way.storage import could_straddle, lack_of_room, room_for
 from flexlane.right_of_way.surroundings import Surroundings
+from flexlane.right_of_way.timing import lateness
 
 _HELD_UP = 1.0  # m/s
+_BRIEF = 1.0  # s of waiting for which a right of way is not taken back
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 
 
@@ -99,6 +103,7 @@ class Admission:
             or self._clear(holder, goal, [*passages], zones)
             or self._could_straddle(holder, holder.end, goal)
             or self._would_lock(holder, goal)
+            or self._would_wait(holder, goal, False)
         )
         self._asking.remove(holder)
         if refusal:
@@ -160,7 +165,11 @@ class Admission:
             blocked = lack_of_room(holder, around, start, goal)
             threat = self._lookout.heed(holder, around, (start, goal), True)
             doubt = crosses or blocked or threat
-            if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
+            if holder.reach < start and (
+                doubt
+                or self._could_straddle(holder, start, goal)
+                or self._would_wait(holder, goal, True)
+            ):
                 return self._book.retract(holder.number, start)
             room = min(
                 blocked.room if blocked else math.inf, holder.give_way if threat else math.inf
@@ -202,6 +211,20 @@ class Admission:
         has_more = bool(gates) and gates[-1][1] > goal * SPACING
         other = would_lock(holder, goal, self.holders) if passes and has_more else None
         return Refusal(Why.RING, other.name, number=other.number) if other else None
+
+    def _would_wait(self, holder: Holder, goal: int, is_held: bool) -> Refusal | None:
+        """Drivers and people come up to a body that stands in a junction, and lock it in. So among
+        them a vehicle enters only if those before it will be gone when it gets there."""
+        if not (self._lookout.is_needed and holder.course.stands_at(holder.pose)):
+            return None
+        book, time = self._book, self.around.time
+        waits, delays = book.foreseen(holder.number, goal), np.zeros(len(book.table))
+        for number in set(waits[:, ledger.OTHER].tolist()):
+            delays[number] = self.holders[number].delay(time)
+        seconds, number = lateness(book.table, book.rows, waits, delays)
+        if seconds > holder.delay(time) * (holder.speed > _HELD_UP) + _BRIEF * is_held:
+            return Refusal(Why.TURN, self.holders[number].name, number=number)
+        return None
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         among_drivers = self._lookout.humans.are_about

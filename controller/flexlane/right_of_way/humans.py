@@ -15,6 +15,7 @@ from flexlane.network.traffic import Driver
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
+from flexlane.right_of_way.margins import GENTLE
 from flexlane.right_of_way.sweeps import Meeting, Sweeps
 from flexlane.traffic.snapshot import STANDING
 
@@ -210,22 +211,22 @@ def _cut_in(
     room = holder.book.sure_room(holder.number, outlook.time_gap)
     room += max(meeting.enters - holder.reach * SPACING, 0.0)
     pace = math.sqrt(2 * own.max_decel * max(room - meeting.leaves, 0.0))
-    pace = min(pace, holder.speed, holder.top)
+    line = next((at for at, _ in holder.course.route.gates if at > holder.station), math.inf)
+    to_line = math.sqrt(2 * GENTLE * own.max_decel * max(line - meeting.leaves, 0.0))
+    pace = min(pace, to_line, holder.speed, holder.top)
     seconds = max(holder.time_to(meeting.leaves), metres / max((holder.speed + pace) / 2, _CRAWL))
     if speed < STANDING and ahead < -own.length - _BESIDE:  # it stands behind, in a queue
         return None
+    top = max(min(kind.max_speed, _SPEEDING * way.limit), speed)
+    then = min(speed + kind.max_accel * seconds, top)
+    gained = (speed + then) / 2 * seconds - metres
     if way.aside:  # it may change into the same lane at the same time
-        is_clear = (
-            not -own.length - _BESIDE < ahead + speed * seconds - metres < kind.length + _BESIDE
-        )
+        kept = ahead + speed * holder.time_to(meeting.leaves) - metres
+        is_clear = kept > kind.length + _BESIDE or ahead + gained < -own.length - _BESIDE
     else:
-        top = max(min(kind.max_speed, _SPEEDING * way.limit), speed)
-        then = min(speed + kind.max_accel * seconds, top)
         braking = max(then**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2
-        gained = (speed + then) / 2 * seconds - metres
-        is_clear = (
-            ahead > kind.length or ahead + gained + braking + then * outlook.spare / 2 < -own.length
-        )
+        behind = ahead + gained + braking + then * outlook.spare / 2 < -own.length
+        is_clear = ahead > kind.length or behind
     if is_clear:
         return None
     is_out = holder.reach * SPACING > meeting.enters + SPACING

@@ -16,6 +16,7 @@ from flexlane.right_of_way.ground import (
     COS,
     HALF_LENGTH,
     HALF_WIDTH,
+    PLACED,
     ROUNDING,
     RUN,
     SIN,
@@ -128,14 +129,33 @@ class Ledger:
         _cut(self.table, self.rows, number, pose, self.step)
         _cascade(self.table, self.rows, self.waits, self.count, self.step)
 
-    def awaited(self, number: int) -> int:
-        """The next vehicle that has to pass before this one can go on, or `NOBODY`."""
+    def pending(self, number: int) -> Ints:
+        """A vehicle's waits that are not over yet."""
         waits = self.waits[: self.count[0]]
         waits = waits[waits[:, WHO] == number]
-        waits = waits[
-            (waits[:, NEAR] + 1) * SPACING > self.table[waits[:, OTHER], STATION] + ROUNDING
-        ]
+        reached = self.table[waits[:, OTHER], STATION] + ROUNDING
+        found: Ints = waits[(waits[:, NEAR] + 1) * SPACING > reached]
+        return found
+
+    def foreseen(self, number: int, goal: int) -> Ints:
+        """Those that it would have if it claimed up to a pose."""
+        end, count = self.end(number), self.count.item()
+        if goal > end:
+            self.claim(number, goal)
+        waits = self.pending(number)
+        self.table[number, END], self.count[0] = end, count
+        return waits
+
+    def awaited(self, number: int) -> int:
+        """The next vehicle that has to pass before this one can go on, or `NOBODY`."""
+        waits = self.pending(number)
         return int(waits[waits[:, POSE].argmin(), OTHER]) if len(waits) else NOBODY
+
+    def awaits_steered(self, number: int) -> bool:
+        """Whether it waits for one that will be off its lane there, unseen by SUMO's drivers."""
+        waits = self.pending(number)
+        bases = self.table[waits[:, OTHER], BASE].astype(int)
+        return bool(self.rows[bases + waits[:, NEAR], PLACED].any())
 
     def sure_room(self, number: int, time_gap: float) -> float:
         """The station that a vehicle gets to even if all that it waits for brake fully now,

@@ -5,8 +5,20 @@ import math
 import numpy as np
 
 from flexlane.compiled import Floats, Ints, compiled
-from flexlane.right_of_way.ground import ALLOWED, FRONT_X, PACE, PLACED, SPACING, TIME
-from flexlane.right_of_way.ledger import ACCEL, BASE, FIRST, LAST, SPEED, STATION
+from flexlane.right_of_way.ground import ALLOWED, FRONT_X, PACE, PLACED, SPACING, STANDS, TIME
+from flexlane.right_of_way.ledger import (
+    ACCEL,
+    BASE,
+    FIRST,
+    LAST,
+    NEAR,
+    NOBODY,
+    OTHER,
+    POSE,
+    SPEED,
+    STATION,
+    WHO,
+)
 
 
 @compiled
@@ -34,6 +46,21 @@ def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float)
     crossing = rows[base + ends[1], TIME] - rows[base + ends[0], TIME]
     crossing += max(ends[0] * SPACING - line, 0.0) / rows[base + ends[0], PACE]
     return float(time_to(table, rows, j, clear) - crossing)
+
+
+@compiled
+def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> tuple[float, int]:
+    """The seconds that a vehicle would lose to these waits between standing places, and for whom.
+    `delays` are those that the others expect."""
+    most, cause = -np.inf, NOBODY
+    for w in range(len(waits)):
+        j, pose, i, near = waits[w, WHO], waits[w, POSE], waits[w, OTHER], waits[w, NEAR]
+        if not rows[int(table[j, BASE]) + pose, STANDS]:
+            passes = time_to(table, rows, i, (near + 1) * SPACING) + delays[i]
+            late = passes - time_to(table, rows, j, pose * SPACING)
+            if late > most:
+                most, cause = late, i
+    return most, cause
 
 
 @compiled

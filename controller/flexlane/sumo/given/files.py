@@ -6,6 +6,7 @@ from flexlane.audit.frame import Frame
 from flexlane.errors import InputError
 from flexlane.methods import is_controlled
 from flexlane.network.area import JOINED_WITHIN, Area, find_area, signals_nearby
+from flexlane.network.nearby import junctions_nearby
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
 from flexlane.results.trips import Trip
@@ -54,10 +55,14 @@ class GivenFiles(ObservedSource):
     def _limit_speeds(self, scenario: Scenario, traffic: Traffic) -> None:
         """The same turns are slowed under every method, whichever sites then keep their signals."""
         launch, network = self._launch, self._launch.network
-        studied = Studied(
-            network, find_area(network, launch.sites, traffic), scenario.control_range
+        area, reach = find_area(network, launch.sites, traffic), scenario.control_range
+        studied, nearby = (
+            Studied(network, area, reach),
+            junctions_nearby(network, area, traffic, reach),
         )
-        links = (link for node in studied.nodes for link in network.nodes[node].links)
+        links = (
+            link for node in sorted(studied.nodes | nearby) for link in network.nodes[node].links
+        )
         limit_turns(self._folder / names.NETWORK, links, scenario.lateral_limit)
         near = {lane: sign for lane, sign in launch.signs.items() if studied.has(lane.edge.id)}
         if not (near and is_controlled(scenario.method)):
