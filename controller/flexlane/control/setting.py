@@ -64,6 +64,11 @@ class Setting:
         return EXIT_RANGE if self.scenario.own_network else math.inf
 
     @property
+    def whole(self) -> set[Zone]:
+        """The zones without drivers. Among drivers, a vehicle may have to wait inside one."""
+        return {zone for zone in self.area.zones if not any(map(self._has_drivers, zone.nodes))}
+
+    @property
     def signals(self) -> list[str]:
         """Those that somebody needs who cannot be commanded."""
         shared, nodes = self.area.shared, self.network.signals

@@ -44,7 +44,9 @@ class SharedRoad:
         memory = 2 * (self._trail + faults.oldest)
         self._book = book = ledger.Ledger(margins.near, margins.touch, margins.step, memory)
         sweeps = Sweeps(network, area, setting.traffic, margins.near)
-        router = Router(network, area, sweeps, margins, setting.exit_range, setting.nearby)
+        router = Router(
+            network, area, sweeps, margins, setting.exit_range, setting.whole, setting.nearby
+        )
         self._scene = Scene(sweeps.is_plain)
         self._tracking = Tracking(book, self._scene, faults)
         self._humans, self._people = (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlane.network.area import Area
+from flexlane.network.area import Area, Zone
 from flexlane.network.graph import Edge, Lane, Link, Network
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.course import Ending, Passage, Route
@@ -53,11 +53,13 @@ class Router:
         sweeps: Sweeps,
         margins: Margins,
         exit_range: float,
+        whole: Container[Zone],
         nearby: Container[str],
     ) -> None:
-        """The junctions `nearby` are gates, as those of the zones are."""
+        """Nobody waits on a road inside the zones that are `whole`. The junctions `nearby` are
+        gates, as those of the zones are."""
         self._network, self._area, self._margins = network, area, margins
-        self.exit_range, self._nearby = exit_range, nearby
+        self.exit_range, self._whole, self._nearby = exit_range, whole, nearby
         self._sweeps = sweeps
         self.legs = lru_cache(_REMEMBERED)(self._legs)
         self._costs = lru_cache(_REMEMBERED)(self._costs_)
@@ -318,5 +320,6 @@ class Router:
                     )
                 else:
                     passages.append(Passage(zone, (link,), line, clear, last.edge))
+        unbroken += ((k.line, k.clear) for k in passages if k.zone in self._whole)
         made = tuple(each for each in passages if each.line < end)
         return Route(path, end, ending, made, tuple(gates), (*unbroken, *gates))

@@ -56,13 +56,10 @@ class GivenFiles(ObservedSource):
         """The same turns are slowed under every method, whichever sites then keep their signals."""
         launch, network = self._launch, self._launch.network
         area, reach = find_area(network, launch.sites, traffic), scenario.control_range
-        studied, nearby = (
-            Studied(network, area, reach),
-            junctions_nearby(network, area, traffic, reach),
-        )
-        links = (
-            link for node in sorted(studied.nodes | nearby) for link in network.nodes[node].links
-        )
+        studied = Studied(network, area, reach)
+        nodes = studied.nodes | junctions_nearby(network, area, traffic, reach)
+        every = (link for node in network.nodes.values() for link in node.links if link.via)
+        links = (k for k in every if k.node in nodes or studied.has(k.via[0].edge.id))
         limit_turns(self._folder / names.NETWORK, links, scenario.lateral_limit)
         near = {lane: sign for lane, sign in launch.signs.items() if studied.has(lane.edge.id)}
         if not (near and is_controlled(scenario.method)):
