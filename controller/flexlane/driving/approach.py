@@ -5,6 +5,7 @@ import math
 from flexlane.driving.routes import Router
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.margins import GENTLE
+from flexlane.right_of_way.safe_speeds import following
 from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.traffic.snapshot import LOOK, Itinerary, Place
 
@@ -55,5 +56,4 @@ class Approach:
 
 def to_stop(driver: Driver, metres: float) -> float:
     """The speed from which it can stop short of a line, if it begins to at the next look."""
-    lag = driver.type.max_decel * LOOK
-    return math.sqrt(lag**2 + 2 * driver.type.max_decel * max(metres - SHORT, 0.0)) - lag
+    return following(metres - SHORT, LOOK, driver.type.max_decel, 0.0)

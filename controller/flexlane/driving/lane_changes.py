@@ -17,6 +17,7 @@ from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import Margins
+from flexlane.right_of_way.safe_speeds import following
 from flexlane.traffic.snapshot import LOOK
 
 _SIGHT = 70.0  # m ahead within which a slow vehicle matters
@@ -85,8 +86,7 @@ class LaneChanges:
             behind = [k for k in self.lanes.get(piece.lane, ()) if k.position < rear]
             if behind and (driven := behind[-1].driven) and driven.automated:
                 decel, gap = driven.driver.type.max_decel, rear - driven.position - 1
-                lag = decel * self._margins.human_gap
-                speed = math.sqrt(lag**2 + holder.speed**2 + 2 * decel * max(gap, 0.0)) - lag
+                speed = following(gap, self._margins.human_gap, decel, holder.speed)
                 if speed < driven.speed + driven.driver.type.max_accel * LOOK:
                     yield driven.name, speed
 
@@ -102,12 +102,12 @@ class LaneChanges:
             math.inf,
             slide.start < holder.end * SPACING,
         )
-        lag, position = kind.max_decel * self._margins.human_gap, station - piece.start
+        position = station - piece.start
         for each in self.lanes.get(piece.lane, ()):
             gap = each.position - each.length - position - 2
             is_ahead = -each.length - 2 - kind.length * (not is_held) < gap < _SIGHT
             if each.driven and is_ahead and (is_held or each.speed > _DROPPING):
-                safe = math.sqrt(lag**2 + each.speed**2 + 2 * kind.max_decel * max(gap, 0.0)) - lag
+                safe = following(gap, self._margins.human_gap, kind.max_decel, each.speed)
                 speed = min(speed, safe if is_held else max(safe, each.speed - _DROPPING))
         return speed if is_held else max(speed, holder.speed - kind.max_decel * LOOK / 2)
 

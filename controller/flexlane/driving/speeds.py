@@ -43,7 +43,7 @@ from flexlane.right_of_way.ledger import (
     is_leaving,
 )
 from flexlane.right_of_way.margins import GENTLE
-from flexlane.right_of_way.safe_speeds import not_before
+from flexlane.right_of_way.safe_speeds import following, not_before
 from flexlane.right_of_way.timing import soonest_slot
 
 # The columns of the table of aims, by a vehicle's number in the ledger.
@@ -142,8 +142,7 @@ def _behind(
             return at_rest
         # On the move, one under control is followed at the time gap alone.
         metres -= min(gap, _FOLLOWING) if body[OWNER] >= 0 else gap
-        lag = decel * time_gap
-        safe = math.sqrt(lag * lag + 2 * decel * max(metres + further, 0.0)) - lag
+        safe = following(metres + further, time_gap, decel, 0.0)
         return float(min(safe, max(metres, 0.0) / time_gap, max(at_rest, speed)))
     if body[OWNER] >= 0:
         return np.inf

@@ -7,8 +7,8 @@ from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import Route, pose_at
 from flexlane.right_of_way.ground import COS, HALF_LENGTH, SIN, SPACING, X, Y, is_in_line
 from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Path, Slide
-from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import STANDING
 
 _SIGHT = 40.0  # m

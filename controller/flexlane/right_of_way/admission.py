@@ -63,10 +63,8 @@ class Admission:
         holder.refusal = refusal = self.request(holder, goal)
         is_in_the_way = not holder.course.stands_at(holder.end)
         blocker = max(refusal.number, ledger.NOBODY) if refusal else ledger.NOBODY
-        queues = refusal and refusal.why in (Why.ROOM, Why.TURN) and blocker >= 0
-        wishes = queues or (refusal and is_in_the_way)
         holder.set(ledger.BLOCKER, blocker)
-        holder.set(ledger.WISH, goal if wishes else -math.inf)
+        holder.set(ledger.WISH, self._wish(holder, goal))
         circles = bool(refusal) and self._is_in_a_ring(holder)
         if circles or (refusal and is_in_the_way):
             self._move_up(holder, goal, circles)
@@ -175,8 +173,19 @@ class Admission:
                 blocked.room if blocked else math.inf, holder.give_way if threat else math.inf
             )
             if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
-                return self._book.retract(holder.number, max(pose_at(room), holder.pose))
+                return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
+
+    def _wish(self, holder: Holder, goal: int) -> float:
+        """The pose up to which it bars newer ends. It is no use to bar them for one that a driver
+        holds up, and that driver may be behind them; but it must be able to get out of the way."""
+        if not holder.refusal:
+            return -math.inf
+        if holder.refusal.why in (Why.ROOM, Why.TURN) and self.blockers.is_own_queue(holder):
+            return goal
+        lines = (line for line, _ in holder.course.route.gates if line > holder.end * SPACING)
+        out = min(goal, pose_at(next(lines, goal * SPACING)))
+        return -math.inf if holder.course.stands_at(holder.end) else out
 
     def _note_progress(self, holder: Holder) -> None:
         passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING

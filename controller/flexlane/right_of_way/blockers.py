@@ -13,6 +13,8 @@ _NEAR = 2.0  # m
 _LONG_WAIT = 120.0  # s
 _TOLD = 6  # links of a chain
 
+_Blocker = tuple[Refusal, Holder | None]  # with the vehicle, if that is under control
+
 
 class Blockers:
     def __init__(self, holders: Mapping[int, Holder]) -> None:
@@ -25,30 +27,34 @@ class Blockers:
 
     def chain(self, holder: Holder) -> Iterator[tuple[Holder, Refusal]]:
         """Each with what it waits for, until that is nobody under control or one that was met."""
-        seen, waiter = set[Holder](), holder
-        while not (waiter in seen or waiter.is_stalled) and (found := self._blocker(waiter)):
-            seen.add(waiter)
-            yield waiter, found[0]
-            if not found[1]:
-                break
-            waiter = found[1]
+        return ((waiter, found[0]) for waiter, found in self._walk(holder) if found)
+
+    def is_own_queue(self, holder: Holder) -> bool:
+        """Whether all that it waits for, one behind the other, are under control."""
+        return all(found[1] for _, found in self._walk(holder) if found)
 
     def is_held(self, holder: Holder, causes: Container[Why] = tuple(Why)) -> bool:
         """Whether it, or the first of the queue that it is in, was refused for such a cause or
         stands behind someone who is not under control."""
-        seen, waiter = set[Holder](), holder
-        while waiter not in seen and not waiter.is_stalled:
+        for waiter, found in self._walk(holder):
             if waiter.refusal:
                 return waiter.refusal.why in causes
+            if waiter.is_stalled:
+                break
             if waiter.speed < QUEUEING and waiter.give_way < waiter.station + _NEAR:
                 return Why.HUMAN in causes
-            seen.add(waiter)
-            if not (found := self._blocker(waiter)):
-                return False
-            if not found[1]:
-                return waiter.speed < QUEUEING
-            waiter = found[1]
+            if not (found and found[1]):
+                return bool(found) and waiter.speed < QUEUEING
         return Why.BODY in causes
+
+    def _walk(self, holder: Holder) -> Iterator[tuple[Holder, _Blocker | None]]:
+        seen = set[Holder]()
+        waiter: Holder | None = holder
+        while waiter and waiter not in seen:
+            seen.add(waiter)
+            found = None if waiter.is_stalled else self._blocker(waiter)
+            yield waiter, found
+            waiter = found[1] if found else None
 
     def note_waits(self, time: float) -> None:
         """Keep the reason for the first long wait. Later ones often only follow from it."""
@@ -78,7 +84,7 @@ class Blockers:
         words += (f"{name} has broken down" for name in broken)
         return "; ".join(words if len(words) <= _TOLD else [*words[: _TOLD - 3], "…", *words[-2:]])
 
-    def _blocker(self, holder: Holder) -> tuple[Refusal, Holder | None] | None:
+    def _blocker(self, holder: Holder) -> _Blocker | None:
         number = holder.number
         blocker = self._holders.get(int(holder.book.table.item(number, ledger.BLOCKER)))
         if holder.refusal:

@@ -22,6 +22,7 @@ from flexlane.right_of_way.ground import (
     is_in_line,
     search,
 )
+from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.traffic.snapshot import QUEUEING, STANDING
 
 # A body's columns, after those of a pose up to `PLAIN`.
@@ -60,7 +61,8 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
         return -1
     apart = box_distance(rows[low], body)
     if apart > ROUNDING:
-        return search(rows, low, high, 1, body, apart - ROUNDING) if body[DECEL] else k
+        may_pass = body[DECEL] or (body[SPEED] < STANDING and room <= HUMAN_ROOM)
+        return search(rows, low, high, 1, body, apart - ROUNDING) if may_pass else k
     ahead = (body[X] - rows[k, X]) * rows[k, COS] + (body[Y] - rows[k, Y]) * rows[k, SIN]
     return k if ahead > 0 or not body[DECEL] else -1
 

@@ -95,6 +95,16 @@ class Holder:
         rows, first = self.course.rows, self.course.first
         return self.station < self.placed or bool(rows.item(self.pose - first, PLACED))
 
+    @property
+    def straight_at(self) -> float:
+        """The station at which it has finished any lane change that it has begun, if that is before
+        the next gate; else its own."""
+        station, length = self.station, self.driver.type.length
+        begun = (k for k in self.course.route.path.slides if k.changes_lane and k.start < station)
+        end = max([station, *(each.end + each.lag * length + SPACING for each in begun)])
+        enters = any(line < end and clear > station for line, clear in self.course.route.gates)
+        return station if enters else end
+
     def set(self, column: int, value: float) -> None:
         self.book.table[self.number, column] = value
 

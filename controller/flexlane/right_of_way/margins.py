@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 GENTLE = 0.75  # the share of its braking with which a vehicle slows for what it sees coming
+HUMAN_ROOM = 0.15  # m to a body that keeps no margin itself
+WALKING_ROOM = 1.0  # m to a person on a crosswalk
 
 
 class Margins(NamedTuple):

@@ -13,7 +13,8 @@ from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import PAD, SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.humans import Outlook, Threat
-from flexlane.right_of_way.sweeps import HUMAN_ROOM, WALKING_ROOM, Meeting
+from flexlane.right_of_way.margins import HUMAN_ROOM, WALKING_ROOM
+from flexlane.right_of_way.sweeps import Meeting
 from flexlane.traffic.snapshot import LOOK, STANDING, Person
 
 _BRISK = 1.6  # m/s that anyone may walk at

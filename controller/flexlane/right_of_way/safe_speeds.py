@@ -24,6 +24,13 @@ def not_before(metres: float, seconds: float, decel: float, step: float) -> floa
     return max(metres / seconds + decel * (seconds - step) / 2, metres / seconds)
 
 
+@compiled
+def following(metres: float, lag: float, decel: float, leader: float) -> float:
+    """The speed from which it stops behind one at the speed `leader` that brakes as hard, if it
+    begins to `lag` seconds later."""
+    return math.sqrt((decel * lag) ** 2 + leader**2 + 2 * decel * max(metres, 0.0)) - decel * lag
+
+
 def safe_speeds(book: ledger.Ledger, time_gap: float) -> Floats:
     """By vehicle; negative for one that is on ground where it should not be yet."""
     given = book.table, book.past, book.waits, book.count.item()

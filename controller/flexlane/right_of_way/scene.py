@@ -11,7 +11,7 @@ from flexlane.network.graph import Lane
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.ground import HALF_LENGTH, HALF_WIDTH, PLAIN
-from flexlane.right_of_way.sweeps import HUMAN_ROOM
+from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.traffic.snapshot import LOOK, Place, Snapshot
 
 _JUMP = 1.0  # m

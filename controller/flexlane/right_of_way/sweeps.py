@@ -23,14 +23,13 @@ from flexlane.network.traffic import Traffic
 from flexlane.network.turning import CAR
 from flexlane.right_of_way import ground
 from flexlane.right_of_way.ground import PAD, SPACING
+from flexlane.right_of_way.margins import HUMAN_ROOM, WALKING_ROOM
 from flexlane.right_of_way.path import Path, Piece, Slide, in_a_row, lead_ins
 
-HUMAN_ROOM = 0.15  # m to a body that keeps no margin itself
-WALKING_ROOM = 1.0  # m to a person on a crosswalk
 _KERBSIDE = 0.25  # m from the side of a crosswalk within which SUMO puts the middle of nobody
 _PERSON = 0.3  # m that one reaches beyond the pavement
 _ASIDE = _PERSON + HUMAN_ROOM  # m from the pavement at which nobody on it is in the way
-_OFFSETS = (0.0, 0.3, 0.6, 0.9, 1.2)  # m by which a turn is taken wide; more would leave the lane
+_WIDER = 0.3  # m; a turn is taken wide in these steps, by up to the room that its lane leaves
 _RAMP = 5.0  # m before and beyond the junction in which that begins and ends
 _SLIGHT = 0.2  # radians of a turn
 _CHUNK = 50.0  # m of a lane that are handled together
@@ -150,13 +149,12 @@ class Sweeps:
         pieces = tuple(in_a_row((link.origin, *link.via, link.target), -link.origin.length))
         stations, ends = _stations(0.0, link.length + body.length), (-_RAMP, link.length + _RAMP)
         plateau = min(_RAMP, link.length) / 4, link.length - min(_RAMP, link.length) / 4
-        for offset in _OFFSETS:
-            slides = [Slide(*ends, *plateau, offset * turn / abs(turn), returns=True)] * bool(
-                offset
-            )
+        slides, most = list[Slide](), link.via[0].width - body.width
+        for offset in np.arange(_WIDER, most, _WIDER).tolist():
             if not _hull(Path(pieces, tuple(slides)).poses(body, stations, _never), kerbs, _ASIDE):
-                return slides
-        return []
+                break
+            slides = [Slide(*ends, *plateau, offset * turn / abs(turn), returns=True)]
+        return slides
 
     def _met_(
         self, pieces: tuple[Piece, ...], slides: tuple[Slide, ...], body: Body, *ends: float

@@ -13,8 +13,8 @@ from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, X, Y
 from flexlane.right_of_way.humans import Driven
+from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Path, in_a_row, lead_ins
-from flexlane.right_of_way.sweeps import HUMAN_ROOM
 from flexlane.traffic.snapshot import QUEUEING
 
 
