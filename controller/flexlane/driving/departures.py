@@ -46,6 +46,10 @@ class Departures:
         self._edges, self._automated, self._book = network.edges, automated, book
         self._takeover, self._admission, self._humans = takeover, admission, humans
         self._later = deque(sorted(departures, key=lambda each: each.time))
+        # SUMO would drop the stops that these have on their first roads.
+        self._exempt = {
+            k.id for k in departures if any(at == k.journey.route[0] for at, _ in k.journey.stops)
+        }
         self._spots: dict[tuple[str, float, Driver], _Spot] = {}
         self._asking: dict[str, Departure] = {}  # those who need leave, the oldest first
 
@@ -63,7 +67,8 @@ class Departures:
         """For the step at that time. It comes last, so that what it has found free stays so."""
         for each in list(self._soon(time)):
             self._add(self._later.popleft())
-            if each.id in self._automated and self._is_in_the_way(each):
+            may_wait = each.id in self._automated and each.id not in self._exempt
+            if may_wait and self._is_in_the_way(each):
                 self._asking[each.id] = each
         if sensed:
             self._update(time, present, sensed)
@@ -73,6 +78,7 @@ class Departures:
         for (edge, *_), spot in self._spots.items():
             if edge in entered or self._book.is_promised(spot.bodies, False):
                 commands.barred.update(name for name in spot.due if name not in present)
+        commands.barred -= self._exempt
 
     def _soon(self, time: float) -> Iterator[Departure]:
         for each in self._later:

@@ -57,6 +57,13 @@ class Lane:
         run = complex(np.diff(corners[-2:] if end else corners[:2]).sum())
         return run / abs(run) if run else 1
 
+    def distance_to(self, point: complex) -> float:
+        """From its centre line."""
+        starts, runs = self.line[1][:-1], np.diff(self.line[1])
+        return float(
+            np.abs(starts + runs * ((point - starts) / runs).real.clip(0, 1) - point).min()
+        )
+
     def allows(self, vehicle_class: str) -> bool:
         return self._lists("allow", vehicle_class) and not (
             vehicle_class != "ignoring" and self._lists("disallow", vehicle_class, "")

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 
 from flexlane.motion.rules import whole_steps
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
-from flexlane.traffic.snapshot import STANDING, Commands, Placement
+from flexlane.traffic.snapshot import Commands, Placement
 
 _MAY_STOP = FULL_CONTROL | 0b101  # speed mode: SUMO may also brake it, within its limit
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
@@ -69,16 +70,34 @@ class Commander:
             )
             self.unseen_losses[name] += self._step * max(1 - speed / wished, 0.0)
         self._link.placed[name] = speed
-        self._vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
+        move = partial(
+            self._vehicles.moveToXY, name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE
+        )
+        if (beside := self._lane_beside(name, placement)) is None:
+            move()
+        else:  # SUMO drops a vehicle's stops on a road if it is placed from one lane into the next
+            self._vehicles.changeLane(name, beside, self._step)
+            self._link.midway.append(move)
+
+    def _lane_beside(self, name: str, placement: Placement) -> int | None:
+        """The lane that SUMO would put it in, if that is another, and it has a stop on this road."""
+        link, edge, point = self._link, placement.lane.edge, complex(placement.x, placement.y)
+        if not (
+            link.drivers.may_stop(name) and any(k == edge.id for k, _ in link.drivers.stops(name))
+        ):
+            return None
+        nearest = min(edge.lanes, key=lambda lane: lane.distance_to(point))
+        others = (each.id for each in edge.lanes if each is not nearest)
+        return nearest.index if link.lane_of(name) in others else None
 
     def _keep_from_teleports(self) -> None:
         """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,
-        so it is put back by as much and moved up again."""
-        vehicles = self._vehicles
-        for name in [k for k, v in self.speeds.items() if v < STANDING and k not in self.placed]:
-            is_due = vehicles.getWaitingTime(name) + 1.5 > self._teleport_time
-            if is_due and (back := vehicles.getLanePosition(name) - _CREEP * self._step) >= 0:
-                vehicles.moveTo(name, vehicles.getLaneID(name), back)
-                vehicles.setSpeed(name, _CREEP)
-                self._link.placed[name] = self.speeds[name]
-                self.speeds[name] = _CREEP
+        so it does, and is put back within the step."""
+        vehicles, link = self._vehicles, self._link
+        for name in [k for k, v in self.speeds.items() if not v and k not in self.placed]:
+            if vehicles.getWaitingTime(name) + 1.5 > self._teleport_time:
+                lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
+                pose = *vehicles.getPosition(name), vehicles.getAngle(name)
+                link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, BY_ROUTE))
+                link.set_speed(name, _CREEP)
+                link.placed[name], self.speeds[name] = 0.0, _CREEP

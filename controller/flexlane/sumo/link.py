@@ -45,6 +45,7 @@ class Link:
         self.teleported_out: set[str] = set()  # arrived in a teleport
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
+        self.midway: list[Callable[[], None]] = []  # commands for when all have moved in it
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
         self.lane_of: Callable[[str], str] = _direct(api, "vehicle", "getLaneID")
@@ -62,7 +63,12 @@ class Link:
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
         self.events.begin_step()
-        self.withheld.intercept()
+        if self.withheld.is_alert or self.midway:
+            self.api.simulation.executeMove()
+            self.withheld.intercept()
+            self.events.keep_first_half()
+            while self.midway:
+                self.midway.pop()()
         self._advance(0.0)
         self._pending, self._speeds, self.step = None, None, step
         departed, arrived, ids = (

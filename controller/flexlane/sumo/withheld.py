@@ -24,15 +24,16 @@ class Withheld:
         """Call on putting it back."""
         self._let_in.append(name)
 
+    @property
+    def is_alert(self) -> bool:
+        """Whether SUMO may insert anybody in the next step who is barred."""
+        return not self.names.issuperset(self.barred)
+
     def intercept(self) -> None:
-        """Make the first half of a step, if anybody has to be kept out of it."""
-        if fresh := set(self.barred) - self.names:
-            self._api.simulation.executeMove()
-            inserted = fresh.intersection(self._events.of("Departed"))
-            self._events.keep_first_half()
-            for name in sorted(inserted):
-                self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _ON_ROUTE_OR_OFF_ROAD)
-                self.names.add(name)
+        """Call between the halves of a step."""
+        for name in (each for each in self._events.of("Departed") if each in self.barred):
+            self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _ON_ROUTE_OR_OFF_ROAD)
+            self.names.add(name)
 
     def departed(self) -> Sequence[str]:
         """Those that have come onto the road in a step."""
