@@ -1,17 +1,17 @@
-"""Leaving gaps for those who give way to a zone's traffic at the junctions just beyond it.
+"""Leaving gaps for automated vehicles that give way to a zone's traffic just beyond it.
 
-A signal sends its traffic on in platoons, and drivers who turn across it further on use the pauses.
+A signal sends its traffic on in platoons, and those who turn across it further on use the pauses.
 A zone would send a steady stream. So a vehicle waits at its own line while the queue that would
 give way to it is much longer than the one that it holds up itself.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
 from flexlane.driving.neighbours import Neighbour
 from flexlane.network.area import Area
-from flexlane.network.graph import Edge, Lane, Link, Network
+from flexlane.network.graph import Lane, Link, Network
 from flexlane.right_of_way.course import Passage
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
@@ -22,20 +22,6 @@ _QUEUEING, _STUCK = 3.0, 1.0  # m/s
 _FULL = 15.0  # m from the start of a lane, which the front of its last vehicle has not passed
 _PAUSE = 10.0  # s; whoever comes to the line this soon is held up too
 _LONGEST_WAIT = 40.0  # s
-
-
-def signals_beyond(area: Area) -> list[str]:
-    """Those that decide who gives way within the range."""
-
-    def beyond(edge: Edge, metres: float) -> Iterator[Link]:
-        if edge.length <= metres and not area.zone_of(edge.target):
-            links = [link for lane in edge.lanes for link in lane.links if link.edges in area.turns]
-            yield from links
-            for each in {link.target.edge for link in links}:
-                yield from beyond(each, metres - max(edge.length, _FULL))
-
-    exits = {link.target.edge for link in area.links}
-    return sorted({k.signal for edge in exits for k in beyond(edge, _RANGE)} - {"", *area.signals})
 
 
 class Pauses:
@@ -99,4 +85,4 @@ class Pauses:
 
     def _slow(self, link: Link) -> int:
         there = (each for lane in (link.origin, *link.via) for each in self._lanes.get(lane, ()))
-        return sum(each.speed < _QUEUEING for each in there)
+        return sum(each.speed < _QUEUEING for each in there if each.holder)

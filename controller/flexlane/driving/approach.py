@@ -23,7 +23,8 @@ class Approach:
             return False
         if self._parks_first(driver, trip, place):
             return False
-        if link and self._router.is_gate(link.node):
+        is_inside = link or place.position < driver.type.length  # with its tail, at least
+        if is_inside and self._router.is_gate(link.node if link else place.lane.edge.origin):
             return True
         reach = max(self._reach, 1.5 * speed**2 / (2 * GENTLE * driver.type.max_decel))
         return legs[place.edge + bool(link)].free and self._to_gate(driver, trip, place) < reach

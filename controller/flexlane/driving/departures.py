@@ -18,7 +18,7 @@ from flexlane.right_of_way import bodies
 from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.humans import SIGHT_TIME, Driven, Humans
 from flexlane.right_of_way.ledger import Ledger
-from flexlane.right_of_way.tails import body_at, front_of
+from flexlane.right_of_way.tails import bodies_at, front_of
 from flexlane.traffic.snapshot import Commands, Itinerary, Place, Placement, Sensed
 
 _LOST = 1.0  # s after its time by which SUMO has a vehicle on the road or in its queue, if ever
@@ -90,7 +90,7 @@ class Departures:
         edge, driver = self._lane(departure).edge, departure.journey.driver
         if (key := (edge.id, departure.position, driver)) not in self._spots:
             lanes = [k for k in edge.lanes if k.allows(driver.vehicle_class)] or edge.lanes
-            self._spots[key] = _Spot(np.array([body_at(k, key[1], driver) for k in lanes]))
+            self._spots[key] = _Spot(np.vstack([bodies_at(k, key[1], driver) for k in lanes]))
         self._spots[key].due[departure.id] = departure
 
     def _update(self, time: float, present: Container[str], sensed: Sensed) -> None:
@@ -110,18 +110,19 @@ class Departures:
         for each in (each for name, each in self._asking.items() if name in sensed.withheld):
             firsts.setdefault(self._lane(each), each)
         for lane, each in firsts.items():
-            body = body_at(lane, each.position, each.journey.driver, moved=True)
-            if self._is_clear(lane, each, body) and self._has_right_of_way(each, body):
-                commands.let_in[each.id] = Placement(*front_of(body), lane)
+            own = bodies_at(lane, each.position, each.journey.driver)
+            own = own[:1] if each.id in self._automated else own  # that is how it will be placed
+            if self._is_clear(lane, each, own) and self._has_right_of_way(each, own[0]):
+                commands.let_in[each.id] = Placement(*front_of(own[0]), lane)
                 del self._asking[each.id]
                 return
 
-    def _is_clear(self, lane: Lane, departure: Departure, body: Floats) -> bool:
+    def _is_clear(self, lane: Lane, departure: Departure, own: Floats) -> bool:
         driver, seen = departure.journey.driver, self._admission.around.bodies
         ends = departure.position - driver.type.length, departure.position + driver.min_gap
         return not (
-            self._book.is_promised(body[None], True)
-            or bodies.is_beside(body, seen)
+            self._book.is_promised(own, True)
+            or any(bodies.is_beside(body, seen) for body in own)
             or self._humans.could_hit(lane, *ends)
         )
 

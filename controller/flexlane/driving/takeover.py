@@ -10,13 +10,13 @@ from flexlane.driving.routes import Change, Router
 from flexlane.driving.swerves import way_round
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies, ledger
-from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at
+from flexlane.right_of_way.course import AHEAD, Course, Ending, Route, lay_course, pose_at, settled
 from flexlane.right_of_way.ground import ALLOWED, SPACING
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.sweeps import Sweeps
-from flexlane.right_of_way.tails import body_at, front_of
+from flexlane.right_of_way.tails import bodies_at, front_of
 from flexlane.traffic.snapshot import LOOK, STANDING, Itinerary, Place
 
 _GAP_SHARE = 0.8  # of its type's least gap, so that SUMO's driver can take it back smoothly
@@ -161,11 +161,13 @@ class Takeover:
         holder.set(ledger.DECEL, own.type.max_decel)
         holder.set(ledger.HARDEST, true.type.max_decel)
         holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap))
+        if station < own.type.length:  # SUMO may have its tail on another way than its angle shows
+            holder.placed = settled(course.route.path, 0.0, own.type.length)
         self.lay(holder, course)
         return holder
 
     def _stands_(self, driver: Driver, route: tuple[str, ...], place: Place) -> bool:
-        angle = front_of(body_at(place.lane, place.position, driver))[2]
+        angle = front_of(bodies_at(place.lane, place.position, driver)[0])[2]
         course = self._first_course(driver, Itinerary(route), place, angle, 0.0)
         return course.stands_at(pose_at(place.position))
 

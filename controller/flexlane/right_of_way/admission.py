@@ -24,7 +24,6 @@ from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.right_of_way.timing import lateness
 
 _HELD_UP = 1.0  # m/s
-_BRIEF = 1.0  # s of waiting for which a right of way is not taken back
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 
 
@@ -101,7 +100,6 @@ class Admission:
             or self._clear(holder, goal, [*passages], zones)
             or self._could_straddle(holder, holder.end, goal)
             or self._would_lock(holder, goal)
-            or self._would_wait(holder, goal, False)
         )
         self._asking.remove(holder)
         if refusal:
@@ -110,7 +108,8 @@ class Admission:
                 holder.set(ledger.BLOCKER, max(refusal.number, ledger.NOBODY))
         else:
             self._book.claim(holder.number, goal)
-            self._note_drivers()
+            self._note_drivers([holder.number])
+            self._hold_back(holder)
             holder.refusal = None
             holder.set(ledger.BLOCKER, ledger.NOBODY)
             for passage in (each for each in passages if each.edge not in holder.turns):
@@ -134,7 +133,7 @@ class Admission:
     def review(self) -> Iterator[Holder]:
         """Take back what has become unsafe or useless, from those who can still stop, and give
         each of them."""
-        self._note_drivers()
+        self._note_drivers(self.holders)
         self._offered.clear()
         self._priority.see(self.holders.values())
         led = defaultdict[int, set[Holder]](set)
@@ -159,15 +158,12 @@ class Admission:
         entered, around = holder.course.route.path.entered, self.around
         crosses = any(each.course.route.path.at(each.station).lane not in entered for each in led)
         holder.give_way = math.inf
+        self._hold_back(holder)
         for start, goal in holder.stretches():
             blocked = lack_of_room(holder, around, start, goal)
             threat = self._lookout.heed(holder, around, (start, goal), True)
             doubt = crosses or blocked or threat
-            if holder.reach < start and (
-                doubt
-                or self._could_straddle(holder, start, goal)
-                or self._would_wait(holder, goal, True)
-            ):
+            if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
                 return self._book.retract(holder.number, start)
             room = min(
                 blocked.room if blocked else math.inf, holder.give_way if threat else math.inf
@@ -196,9 +192,10 @@ class Admission:
         held = (each.edge for each in passages if each.line < end)
         holder.turns = {edge: holder.turns[edge] for edge in held if edge in holder.turns}
 
-    def _note_drivers(self) -> None:
-        book = self._book
-        bodies.mark_led(book.table, book.rows, self.around.bodies, book.waits[: book.count[0]])
+    def _note_drivers(self, numbers: Iterable[int]) -> None:
+        book, seen = self._book, self.around.bodies
+        waits = book.waits[: book.count[0]]
+        bodies.mark_led(book.table, book.rows, seen, waits, np.fromiter(numbers, np.int64))
 
     def _check(self, holder: Holder, goal: int, passages: list[Passage]) -> Refusal | None:
         """Against all who are not in the ledger."""
@@ -221,19 +218,18 @@ class Admission:
         other = would_lock(holder, goal, self.holders) if passes and has_more else None
         return Refusal(Why.RING, other.name, number=other.number) if other else None
 
-    def _would_wait(self, holder: Holder, goal: int, is_held: bool) -> Refusal | None:
+    def _hold_back(self, holder: Holder) -> None:
         """Drivers and people come up to a body that stands in a junction, and lock it in. So among
-        them a vehicle enters only if those before it will be gone when it gets there."""
-        if not (self._lookout.is_needed and holder.course.stands_at(holder.pose)):
-            return None
-        book, time = self._book, self.around.time
-        waits, delays = book.foreseen(holder.number, goal), np.zeros(len(book.table))
-        for number in set(waits[:, ledger.OTHER].tolist()):
-            delays[number] = self.holders[number].delay(time)
-        seconds, number = lateness(book.table, book.rows, waits, delays)
-        if seconds > holder.delay(time) * (holder.speed > _HELD_UP) + _BRIEF * is_held:
-            return Refusal(Why.TURN, self.holders[number].name, number=number)
-        return None
+        them a vehicle enters only when those before it will be gone as it gets there."""
+        holder.late, start = 0.0, holder.course.stretch_from(holder.pose)
+        if self._lookout.is_needed and start <= holder.end:
+            book, time = self._book, self.around.time
+            waits, delays = book.pending(holder.number), np.zeros(len(book.table))
+            for number in set(waits[:, ledger.OTHER].tolist()):
+                delays[number] = self.holders[number].delay(time)
+            holder.late = lateness(book.table, book.rows, waits, delays)
+            if holder.late > 0 and holder.reach < start:
+                holder.give_way = min(holder.give_way, (start - 1) * SPACING)
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         among_drivers = self._lookout.humans.are_about

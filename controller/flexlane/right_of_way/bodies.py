@@ -149,13 +149,13 @@ def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
 
 
 @compiled
-def mark_led(table: Floats, rows: Floats, bodies: Floats, waits: Ints) -> None:
-    """Those with a driver ahead on the ground that they hold, and all who wait for them."""
-    for j in range(len(table)):
+def mark_led(table: Floats, rows: Floats, bodies: Floats, waits: Ints, numbers: Ints) -> None:
+    """Those of these with a driver ahead on the ground that they hold, and all who wait for any."""
+    for j in numbers:
         table[j, ledger.LED], base = 0, int(table[j, ledger.BASE])
         high = base + int(table[j, ledger.END])
         low = min(base + int(table[j, ledger.STATION] / SPACING), high)
-        for n in range(len(bodies) if table[j, ledger.ACTIVE] else 0):
+        for n in range(len(bodies)):
             if (
                 bodies[n, OWNER] == -1
                 and bodies[n, DECEL]

@@ -51,6 +51,7 @@ class Holder:
     give_way: float = math.inf  # the station before which it must be able to stop for others
     top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
+    late: float = 0.0  # s that it has yet to lose for those before it, where that matters
     placed: float = -math.inf  # the station up to which it is placed, since SUMO had lost its lane
     # By the `edge` of a passage: its time at the line, and its place among those let through.
     slots: dict[int, float] = field(default_factory=dict)
@@ -137,9 +138,11 @@ class Holder:
         )
 
     def delay(self, time: float) -> float:
-        """The seconds that it has yet to lose for its next slot."""
+        """The seconds that it has yet to lose for its next slot, or for those before it."""
         for each in self.course.route.passages:
             if each.clear > self.station:
                 slot = self.slots.get(each.edge)
-                return 0.0 if slot is None else max(slot - time - self.soonest_slot(each), 0.0)
-        return 0.0
+                if slot is not None:
+                    return max(slot - time - self.soonest_slot(each), self.late)
+                break
+        return self.late

@@ -91,9 +91,12 @@ class Humans:
             joins = place in (path.at(leaves).lane, path.at(leaves + 1).lane)
             behind = holder.station - holder.driver.type.length - _AT_THE_LINE
             own = {each.lane for each in path.between(behind, meeting.enters)}
+            through = {k.lane for k in path.between(behind, leaves + 1) if k.since == k.start}
             for lane, way, driven in comers:
                 is_in_line = lane in own or any(link.origin in own for link, _ in way.links)
-                if is_in_line or way.start + driven.position > meeting.last:
+                # One that would depart on the vehicle's own way is barred while that is held.
+                is_barred = driven.due is not None and lane in through
+                if is_in_line or is_barred or way.start + driven.position > meeting.last:
                     continue
                 takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                 if takes and self._may_come(holder, meeting, way, driven, outlook, joins):

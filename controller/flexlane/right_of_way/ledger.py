@@ -137,15 +137,6 @@ class Ledger:
         found: Ints = waits[(waits[:, NEAR] + 1) * SPACING > reached]
         return found
 
-    def foreseen(self, number: int, goal: int) -> Ints:
-        """Those that it would have if it claimed up to a pose."""
-        end, count = self.end(number), self.count.item()
-        if goal > end:
-            self.claim(number, goal)
-        waits = self.pending(number)
-        self.table[number, END], self.count[0] = end, count
-        return waits
-
     def awaited(self, number: int) -> int:
         """The next vehicle that has to pass before this one can go on, or `NOBODY`."""
         waits = self.pending(number)

@@ -149,12 +149,15 @@ class Sweeps:
         pieces = tuple(in_a_row((link.origin, *link.via, link.target), -link.origin.length))
         stations, ends = _stations(0.0, link.length + body.length), (-_RAMP, link.length + _RAMP)
         plateau = min(_RAMP, link.length) / 4, link.length - min(_RAMP, link.length) / 4
-        slides, most = list[Slide](), link.via[0].width - body.width
-        for offset in np.arange(_WIDER, most, _WIDER).tolist():
-            if not _hull(Path(pieces, tuple(slides)).poses(body, stations, _never), kerbs, _ASIDE):
-                break
-            slides = [Slide(*ends, *plateau, offset * turn / abs(turn), returns=True)]
-        return slides
+
+        def cut(slides: list[Slide]) -> float:
+            rows = Path(pieces, tuple(slides)).poses(body, stations, _never)
+            first, last, *_ = _hull(rows, kerbs, _ASIDE) or (0.0, 0.0)
+            return last - first
+
+        offsets = np.arange(_WIDER, link.via[0].width - body.width, _WIDER) * turn / abs(turn)
+        wider = ([Slide(*ends, *plateau, each, returns=True)] for each in offsets.tolist())
+        return min([[], *wider], key=cut) if cut([]) else []
 
     def _met_(
         self, pieces: tuple[Piece, ...], slides: tuple[Slide, ...], body: Body, *ends: float

@@ -25,19 +25,18 @@ def tails_beside(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str,
             if position < driver.type.length and speed < QUEUEING and due is None:
                 for other in lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]:
                     if other is not lane and other.allows(driver.vehicle_class):
-                        yield name, body_at(other, round(position, 1), driver)
+                        yield name, bodies_at(other, round(position, 1), driver)[0]
 
 
 @lru_cache(4096)
-def body_at(lane: Lane, position: float, driver: Driver, moved: bool = False) -> Floats:
-    """SUMO lays a tail that is behind its lane along the straightest way there, or in line with
-    the lane if the vehicle was `moved` there."""
-    kind, boxes = driver.type, []
-    for before in lead_ins(lane, 0 if moved else kind.length - position):
+def bodies_at(lane: Lane, position: float, driver: Driver) -> Floats:
+    """The first lies in line with the lane. SUMO may lay a tail along any way that leads there."""
+    kind, rows = driver.type, []
+    for before in dict.fromkeys([(), *lead_ins(lane, kind.length - position)]):
         path = Path(tuple(in_a_row((*before, lane), -sum(each.length for each in before))))
-        boxes.append(path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN])
-    box = max(boxes, key=lambda k: (complex(k[COS], k[SIN]) / lane.direction(0)).real)
-    return np.array([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
+        box = path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN]
+        rows.append([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
+    return np.array(rows)
 
 
 def front_of(body: Floats) -> tuple[float, float, float]:

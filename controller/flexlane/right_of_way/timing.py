@@ -12,7 +12,6 @@ from flexlane.right_of_way.ledger import (
     FIRST,
     LAST,
     NEAR,
-    NOBODY,
     OTHER,
     POSE,
     SPEED,
@@ -49,18 +48,16 @@ def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float)
 
 
 @compiled
-def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> tuple[float, int]:
-    """The seconds that a vehicle would lose to these waits between standing places, and for whom.
-    `delays` are those that the others expect."""
-    most, cause = -np.inf, NOBODY
+def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> float:
+    """The seconds that a vehicle would stand between standing places for these waits. `delays` are
+    those that the others expect."""
+    most = 0.0
     for w in range(len(waits)):
         j, pose, i, near = waits[w, WHO], waits[w, POSE], waits[w, OTHER], waits[w, NEAR]
         if not rows[int(table[j, BASE]) + pose, STANDS]:
             passes = time_to(table, rows, i, (near + 1) * SPACING) + delays[i]
-            late = passes - time_to(table, rows, j, pose * SPACING)
-            if late > most:
-                most, cause = late, i
-    return most, cause
+            most = max(most, passes - time_to(table, rows, j, pose * SPACING))
+    return most
 
 
 @compiled

@@ -8,7 +8,6 @@ from flexlane.control.controller import Log
 from flexlane.control.disturbances import Breakdown
 from flexlane.control.faults import Faults
 from flexlane.control.lights import Lights
-from flexlane.control.pauses import signals_beyond
 from flexlane.control.setting import Setting
 from flexlane.control.shared_road import SharedRoad
 from flexlane.signals.calls import Reading
@@ -33,7 +32,7 @@ class Shared:
         """`kept` are the signals that keep their programs."""
         self.road = SharedRoad(setting, lights, Faults(setting, breakdown), log)
         nearby = {each for name in setting.nearby for each in source.network.nodes[name].signals}
-        read = sorted({*kept, *signals_beyond(setting.area), *(nearby - setting.area.signals)})
+        read = sorted({*kept, *(nearby - setting.area.signals)})
         self._reader = Reader(link, source.network, source.step, read)
         self.commander, self._audit = Commander(link, source.step, source.teleport_time), audit
 

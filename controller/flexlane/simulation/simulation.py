@@ -33,7 +33,7 @@ from flexlane.sumo.people import People
 from flexlane.sumo.signalling import Signalling
 from flexlane.sumo.source import Source
 from flexlane.sumo.studied import Studied
-from flexlane.words import OUTSIDE_FORMATION
+from flexlane.words import OUTSIDE_FORMATION, listing
 
 
 class Simulation:
@@ -50,6 +50,11 @@ class Simulation:
         self.arguments = source.prepare(area, bool(self.setting), self._signalling.use)
         refused = self.setting.refused if self.setting else {}
         self.notes += [f"Junction {name} keeps its signal: {why}." for name, why in refused.items()]
+        if self.setting and (nearby := self.setting.nearby):
+            self.notes.append(
+                "Automated vehicles are also driven through these junctions nearby, which keep"
+                f" their own rules: {listing(sorted(nearby))}."
+            )
         reach = scenario.control_range if scenario.own_network else math.inf
         self._studied = Studied(source.network, area, reach)
         trace = folder / names.TRACE

@@ -7,7 +7,7 @@ from functools import partial
 from flexlane.motion.rules import whole_steps
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
-from flexlane.traffic.snapshot import Commands, Placement
+from flexlane.traffic.snapshot import STANDING, Commands, Placement
 
 _MAY_STOP = FULL_CONTROL | 0b101  # speed mode: SUMO may also brake it, within its limit
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
@@ -49,18 +49,20 @@ class Commander:
         for name, speed in commands.speeds.items():
             if speed != before.get(name) or name in self.placed or link.drivers.may_stop(name):
                 link.set_speed(name, speed)
-        for name, placement in commands.placements.items():
-            self._place(name, placement, commands.speeds[name])
+        self.speeds = commands.speeds
+        waiting = self._due_for_teleports()
+        for name in (each for each in commands.placements if each not in waiting):
+            self._place(name, commands.placements[name], commands.speeds[name])
         for name in sorted((self.placed.keys() - commands.placements.keys()) & link.speeds.keys()):
             vehicles.setLateralLanePosition(name, 0.0)
-        self.speeds, self.placed = commands.speeds, commands.placements
+        self.placed = commands.placements
         self._stopping, self._capped = set(commands.stopping), set(commands.caps)
         link.withheld.barred = commands.barred
         for name, placement in commands.let_in.items():
             link.withheld.let_in(name)
             self._place(name, placement, 0.0)
-        if link.step % self._second == 0 and link.step * self._step + 2 > self._teleport_time:
-            self._keep_from_teleports()
+        for name in waiting:
+            self._keep_from_teleport(name, commands.placements.get(name))
 
     def _place(self, name: str, placement: Placement, speed: float) -> None:
         x, y, angle, lane = placement
@@ -80,7 +82,7 @@ class Commander:
             self._link.midway.append(move)
 
     def _lane_beside(self, name: str, placement: Placement) -> int | None:
-        """The lane that SUMO would put it in, if that is another, and it has a stop on this road."""
+        """The lane that SUMO would put it in, if that is another on the road of a stop."""
         link, edge, point = self._link, placement.lane.edge, complex(placement.x, placement.y)
         if not (
             link.drivers.may_stop(name) and any(k == edge.id for k, _ in link.drivers.stops(name))
@@ -90,14 +92,25 @@ class Commander:
         others = (each.id for each in edge.lanes if each is not nearest)
         return nearest.index if link.lane_of(name) in others else None
 
-    def _keep_from_teleports(self) -> None:
+    def _due_for_teleports(self) -> list[str]:
+        link = self._link
+        if link.step % self._second or link.step * self._step + 2 < self._teleport_time:
+            return []
+        standing = (name for name in self.speeds if link.speeds[name] < STANDING)
+        waits = self._vehicles.getWaitingTime
+        return [name for name in standing if waits(name) + 1.5 > self._teleport_time]
+
+    def _keep_from_teleport(self, name: str, placement: Placement | None) -> None:
         """The whole of a wait must show. SUMO's clock starts again if a vehicle moves a centimetre,
         so it does, and is put back within the step."""
         vehicles, link = self._vehicles, self._link
-        for name in [k for k, v in self.speeds.items() if not v and k not in self.placed]:
-            if vehicles.getWaitingTime(name) + 1.5 > self._teleport_time:
-                lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
-                pose = *vehicles.getPosition(name), vehicles.getAngle(name)
-                link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, BY_ROUTE))
-                link.set_speed(name, _CREEP)
-                link.placed[name], self.speeds[name] = 0.0, _CREEP
+        if placement:
+            lane, pose = (placement.lane.edge.id, placement.lane.index), placement[:3]
+        else:
+            lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
+            pose = *vehicles.getPosition(name), vehicles.getAngle(name)
+        link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, BY_ROUTE))
+        link.placed[name], self.speeds[name] = link.speeds[name], _CREEP
+        link.set_speed(name, _CREEP)
+        vehicles.setSpeedMode(name, FULL_CONTROL)
+        self._stopping.discard(name)

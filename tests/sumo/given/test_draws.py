@@ -3,7 +3,7 @@
 import pytest
 
 import soak
-from effort import failing, long, with_long
+from effort import long, with_long
 from flexlane import Scenario
 from random_networks import write_network
 
@@ -37,13 +37,8 @@ DRAWS = {
 }
 
 
-LOCKS = "long vehicles lock a small roundabout, or stand in each other's way"
-
-
 def marked(case):
-    if DRAWS[case] in (0, 428, 434, 1005):
-        return failing(case, because=LOCKS)
-    return long(case) if DRAWS[case] in (816, 1435, 1494) else case
+    return long(case) if DRAWS[case] in (434, 816, 1005, 1435, 1494) else case
 
 
 @pytest.mark.parametrize("case", list(map(marked, DRAWS)))

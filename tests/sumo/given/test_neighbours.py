@@ -8,7 +8,7 @@ from flexlane.sumo.binaries import home
 from four_arms import good
 
 
-def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False, side=False):
+def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False):
     """The mean time loss of all, and of those who turn left across the stream further on."""
     routes = (
         f'<flow id="on" from="WC" to="eE" end="270" {stream} departSpeed="max"/>'
@@ -18,14 +18,7 @@ def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False,
     if bay:  # the turners' last edge holds five of them
         nodes += '<node id="F" x="400" y="0"/>'
         edges += '<edge id="FE" from="F" to="E"/>'
-    via, kind = {"E": (70, "")}, "traffic_light"
-    if side:  # the site is a signal before C, with a road that only leads away on the far side
-        via["W"], kind = (50, 'type="traffic_light"'), "priority"
-        routes = routes.replace("WC", "Ww")
-        nodes += '<node id="U" x="-50" y="80"/>'
-        edges += '<edge id="wU" from="w" to="U"/>'
-    scenario = cross(routes, reach=112 if bay else 200, via=via, kind=kind, more=(nodes, edges))
-    scenario = scenario.replace(junction="w" if side else "C")
+    scenario = cross(routes, reach=112 if bay else 200, via={"E": (70, "")}, more=(nodes, edges))
 
     def losses():
         result = run(scenario)
@@ -40,7 +33,7 @@ def losses_with_and_without_gaps(cross, monkeypatch, stream, turners, bay=False,
 def test_a_steady_stream_leaves_gaps_for_a_queue_that_turns_across_it(cross, monkeypatch):
     flows = 'period="3"', 'end="100" period="5"'
     (overall, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows)
-    assert overall < 0.85 * without[0] and turning < 0.75 * without[1]
+    assert overall < 0.8 * without[0] and turning < 0.75 * without[1]
 
 
 def test_their_queue_counts_in_full_where_it_reaches_back_beyond_a_short_edge(cross, monkeypatch):
@@ -61,10 +54,3 @@ def test_taking_over_a_ramp_meter_that_is_always_green_costs_no_time():
     baseline = Scenario(sumocfg=home() / "tools" / "game" / "ramp.sumocfg", method="native-matched")
     ours = good(run(baseline.replace(method="continuous")))["time_loss_mean_s"]
     assert ours < 1.02 * run(baseline).summary["time_loss_mean_s"]
-
-
-def test_gaps_are_left_too_in_a_stream_that_nothing_crosses_at_the_site(cross, monkeypatch):
-    """Its signal stopped it all the same."""
-    flows = 'period="3"', 'end="100" period="5"'
-    (_, turning), without = losses_with_and_without_gaps(cross, monkeypatch, *flows, side=True)
-    assert turning < 0.9 * without[1]

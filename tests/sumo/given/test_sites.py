@@ -6,7 +6,7 @@ import libsumo
 import pytest
 
 import fcd
-from effort import failing, with_long
+from effort import with_long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.right_of_way import course
 from flexlane.sumo.binaries import run_tool
@@ -196,27 +196,6 @@ def test_humans_who_stand_in_each_others_lanes_are_left_to_sumos_teleport(cross)
     assert summary["completed"] == 2
     assert summary["teleports"] > 0
     assert any("teleport" in note for note in summary["notes"])
-
-
-@pytest.mark.parametrize(
-    ("automated", "seed"),
-    [failing(1, 1, because="SUMO inserts a vehicle on top of another")],
-)
-def test_nobody_crosses_where_a_trip_starts_with_its_tail_in_the_junction(cross, automated, seed):
-    long_ones = '<vType id="semi" vClass="trailer"/><vType id="bus" vClass="bus"/>'
-    starts = "".join(
-        f'<flow id="{kind}" type="{kind}" route="{edge}" begin="12" end="80" period="{period}"'
-        ' departPos="0"/>'
-        for kind, edge, period in (("DEFAULT_VEHTYPE", "CN", 9), ("semi", "CE", 31))
-    )
-    routes = '<route id="CN" edges="CN"/><route id="CE" edges="CE"/>'
-    buses = flows("EC CW", rate=200, end=80, extra='type="bus"').replace('id="', 'id="bus')
-    traffic = long_ones + routes + flows(*EVERY_TURN, rate=110, end=80) + buses + starts
-    result = run(cross(traffic, lanes=2, reach=120).replace(automated=automated, seed=seed))
-    assert result.summary["collisions_automated"] == 0
-    assert result.summary["completed"] == result.summary["vehicles"]
-    assert result.vehicles.entry_wait_s.max() < 90
-    assert any("tails in the junction: 11" in note for note in result.summary["notes"])
 
 
 def test_vehicles_that_start_on_an_exit_or_stop_at_the_line_are_safe(cross):

@@ -133,9 +133,9 @@ class ObservedSource:
         controlled = is_controlled(self.scenario.method)
         if count := controlled and sum(map(self._starts_in_a_zone, self.traffic.departures)):
             self.notes.append(
-                f"Vehicles that start on an exit with their tails in the junction: {count}. Traffic"
-                ' has to wait for them. With departPos="base" they start clear of it, if the road'
-                " is long enough."
+                f"Vehicles that start on an exit with their tails in the junction: {count}. They"
+                ' have to wait for a gap there. With departPos="base" they start clear of it,'
+                " if the road is long enough."
             )
         if count := len(self._horizon.loaded):
             self.notes.append(
