@@ -5,12 +5,13 @@ import pytest
 import soak
 from effort import failing, long
 
-SAFE = {"on_network": (260, 294), "with_humans": (2, 86, 146), "with_people": (81, 133, 144, 160)}
-FAILING = {
-    "on_network": (2, 72, 127, 31077),
+SAFE = {
+    "on_network": (2, 72, 127, 260, 294, 31077),
     "on_sites": (123,),
-    "with_people": (14, 70, 101, 114, 146, 170, 173, 1029),
+    "with_humans": (2, 86, 146),
+    "with_people": (14, 70, 81, 133, 144, 146, 160, 173, 1029),
 }
+FAILING = {"with_people": (101, 114, 170)}
 LIMIT = "it meets one of the limits of the right of way that the manual states"
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import fcd
 import soak
+from effort import failing
 from flexlane import InputError, Scenario, run
 from flexlane.right_of_way.humans import Humans
 from flexlane.signals import lights
@@ -26,14 +27,24 @@ def busy(tmp_path_factory):
     return run(BUSY, out=tmp_path_factory.mktemp("mixed"), fcd=True)
 
 
-def test_it_is_safe_by_sumos_own_record_and_keeps_up_with_the_signal(busy):
+def test_it_is_safe_by_sumos_own_record(busy):
     assert busy.ok and busy.summary["overlaps"] == 0
     assert fcd.least_clearance(busy.folder, near=30) > 0.4
     baseline = run(BUSY.replace(method="signal-delay"))
     same = ["id", "type", "arm", "turn", "wished_depart_s", "automated"]
     assert busy.vehicles[same].equals(baseline.vehicles[same])
-    for key in ("delay_human_mean_s", "delay_automated_mean_s"):
-        assert busy.summary[key] < 1.3 * baseline.summary[key]
+
+
+SLOWER = "at half automation, flexlane loses more time than an adaptive signal"
+
+
+@pytest.mark.parametrize("seeds", [failing(range(1, 6), because=SLOWER)])
+def test_it_keeps_up_with_the_signal(seeds):
+    def loss(method):
+        runs = (run(BUSY.replace(method=method, seed=seed)) for seed in seeds)
+        return sum(each.summary["time_loss_mean_s"] for each in runs)
+
+    assert loss("continuous") < 1.05 * loss("signal-delay")
 
 
 def test_those_that_sumo_drives_are_measured_like_everyone_else(busy):

@@ -4,6 +4,7 @@ SUMO inserts a vehicle wherever those behind it in its lane can brake. It knows 
 that is promised, nor of a tail that reaches back into a junction.
 """
 
+import math
 from collections import deque
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from flexlane.network.graph import Lane, Network
 from flexlane.network.traffic import Departure, Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.admission import Admission
+from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.humans import SIGHT_TIME, Driven, Humans
 from flexlane.right_of_way.ledger import Ledger
 from flexlane.right_of_way.tails import bodies_at, front_of
@@ -29,6 +31,7 @@ class _Spot:
     """Where vehicles of one type start. SUMO may choose another lane than it did in the survey."""
 
     bodies: Floats
+    reach: float = 0.0  # the station at which the fastest of them could stand
     due: dict[str, Departure] = field(default_factory=dict)
 
 
@@ -74,11 +77,26 @@ class Departures:
             self._update(time, present, sensed)
             self._let_one_in(sensed, commands)
         commands.barred = set(self._asking)
-        entered = {each.lane.edge.id for each in commands.let_in.values()}
+        unseen = dict(self._steered()) if self._spots else {}
+        unseen |= {each.lane.edge.id: -math.inf for each in commands.let_in.values()}
         for (edge, *_), spot in self._spots.items():
-            if edge in entered or self._book.is_promised(spot.bodies, False):
+            is_unseen = unseen.get(edge, math.inf) < spot.reach
+            if is_unseen or self._book.is_promised(spot.bodies, False):
                 commands.barred.update(name for name in spot.due if name not in present)
         commands.barred -= self._exempt
+
+    def _steered(self) -> list[tuple[str, float]]:
+        """The roads on which lane changes are under way, each with the station of a rear, and the
+        first last. SUMO sees such a vehicle in one lane only."""
+        found = []
+        for holder in self._admission.holders.values():
+            path, station = holder.course.route.path, holder.station
+            for each in path.slides:
+                if each.changes_lane and station < each.end and each.start < holder.end * SPACING:
+                    piece = path.at(each.leaves)
+                    rear = max(each.start, station) - piece.start - holder.driver.type.length
+                    found.append((piece.lane.edge.id, rear))
+        return sorted(found, reverse=True)
 
     def _soon(self, time: float) -> Iterator[Departure]:
         for each in self._later:
@@ -91,7 +109,12 @@ class Departures:
         if (key := (edge.id, departure.position, driver)) not in self._spots:
             lanes = [k for k in edge.lanes if k.allows(driver.vehicle_class)] or edge.lanes
             self._spots[key] = _Spot(np.vstack([bodies_at(k, key[1], driver) for k in lanes]))
-        self._spots[key].due[departure.id] = departure
+        spot, speed = self._spots[key], departure.speed
+        braking = speed * (driver.time_gap + speed / (2 * driver.type.max_decel))
+        spot.reach, spot.due[departure.id] = (
+            max(spot.reach, departure.position + braking),
+            departure,
+        )
 
     def _update(self, time: float, present: Container[str], sensed: Sensed) -> None:
         for key, spot in list(self._spots.items()):

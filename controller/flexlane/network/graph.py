@@ -57,6 +57,12 @@ class Lane:
         run = complex(np.diff(corners[-2:] if end else corners[:2]).sum())
         return run / abs(run) if run else 1
 
+    @cached_property
+    def bend(self) -> float:
+        """The radians between the two of its directions that differ most."""
+        runs = np.diff(self.line[1])
+        return float(np.ptp(np.angle(runs / runs[0]))) if len(runs) else 0.0
+
     def distance_to(self, point: complex) -> float:
         """From its centre line."""
         starts, runs = self.line[1][:-1], np.diff(self.line[1])

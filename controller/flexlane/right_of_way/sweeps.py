@@ -101,10 +101,10 @@ class Sweeps:
         return self._sizes.get(body, body)
 
     def is_plain(self, lane: Lane) -> bool:
-        link = lane.owner
-        return not link or not (
-            link.foes or link.forks or link.turn != "straight" or link.node in self._area.junctions
-        )
+        if not (link := lane.owner):
+            return True
+        meets = link.foes or link.forks or link.node in self._area.junctions
+        return not meets and link.turn == "straight" and lane.bend < _SLIGHT
 
     def takes(self, body: Body, sweep: Sweep) -> bool:
         """Whether a body would cover that sweep. Where no route has it, it counts as a car."""
