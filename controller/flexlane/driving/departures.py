@@ -111,10 +111,8 @@ class Departures:
             self._spots[key] = _Spot(np.vstack([bodies_at(k, key[1], driver) for k in lanes]))
         spot, speed = self._spots[key], departure.speed
         braking = speed * (driver.time_gap + speed / (2 * driver.type.max_decel))
-        spot.reach, spot.due[departure.id] = (
-            max(spot.reach, departure.position + braking),
-            departure,
-        )
+        spot.reach = max(spot.reach, departure.position + braking)
+        spot.due[departure.id] = departure
 
     def _update(self, time: float, present: Container[str], sensed: Sensed) -> None:
         for key, spot in list(self._spots.items()):

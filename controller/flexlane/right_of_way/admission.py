@@ -219,10 +219,10 @@ class Admission:
         return Refusal(Why.RING, other.name, number=other.number) if other else None
 
     def _hold_back(self, holder: Holder) -> None:
-        """Drivers and people come up to a body that stands in a junction, and lock it in. So among
-        them a vehicle enters only when those before it will be gone as it gets there."""
+        """Drivers come up to a body that stands in a junction, and lock it in. So among them
+        a vehicle enters only when those before it will be gone as it gets there."""
         holder.late, start = 0.0, holder.course.stretch_from(holder.pose)
-        if self._lookout.is_needed and start <= holder.end:
+        if self._lookout.humans.are_about and start <= holder.end:
             book, time = self._book, self.around.time
             waits, delays = book.pending(holder.number), np.zeros(len(book.table))
             for number in set(waits[:, ledger.OTHER].tolist()):

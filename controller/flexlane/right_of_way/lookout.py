@@ -20,10 +20,6 @@ class Lookout:
     def __init__(self, humans: Humans, people: People, time_gap: float) -> None:
         self.humans, self.people, self._time_gap = humans, people, time_gap
 
-    @property
-    def is_needed(self) -> bool:
-        return self.humans.are_about or bool(len(self.people.bodies))
-
     def heed(
         self, holder: Holder, around: Surroundings, stretch: tuple[int, int], is_held: bool
     ) -> Refusal | None:

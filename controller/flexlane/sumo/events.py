@@ -15,15 +15,17 @@ KINDS = (
 
 class Events:
     def __init__(self, getters: Mapping[str, Callable[[], Sequence[str]]]) -> None:
-        self._getters, self._first_half = getters, dict[str, Sequence[str]]()
+        self._getters, self.first_half = getters, dict[str, Sequence[str]]()
 
     def of(self, kind: str) -> Sequence[str]:
         names = self._getters[kind]()
-        return (*self._first_half[kind], *names) if self._first_half else names
+        return (*self.first_half[kind], *names) if self.first_half else names
 
-    def begin_step(self) -> None:
-        self._first_half = {}
-
-    def keep_first_half(self) -> None:
-        """SUMO forgets its events when the second half begins."""
-        self._first_half = {kind: get() for kind, get in self._getters.items()}
+    def make_first_half(self, move: Callable[[], None]) -> None:
+        """SUMO adds its events to those of the step before, and then forgets them all."""
+        old = {kind: set(get()) for kind, get in self._getters.items()}
+        move()
+        self.first_half = {
+            kind: [name for name in get() if name not in old[kind]]
+            for kind, get in self._getters.items()
+        }

@@ -62,11 +62,10 @@ class Link:
 
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
-        self.events.begin_step()
+        self.events.first_half = {}
         if self.withheld.is_alert or self.midway:
-            self.api.simulation.executeMove()
+            self.events.make_first_half(self.api.simulation.executeMove)
             self.withheld.intercept()
-            self.events.keep_first_half()
             while self.midway:
                 self.midway.pop()()
         self._advance(0.0)

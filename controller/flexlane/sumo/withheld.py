@@ -31,7 +31,7 @@ class Withheld:
 
     def intercept(self) -> None:
         """Call between the halves of a step."""
-        for name in (each for each in self._events.of("Departed") if each in self.barred):
+        for name in (each for each in self._events.first_half["Departed"] if each in self.barred):
             self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _ON_ROUTE_OR_OFF_ROAD)
             self.names.add(name)
 

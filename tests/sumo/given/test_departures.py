@@ -6,6 +6,7 @@ import pytest
 
 import fcd
 from flexlane import run
+from flexlane.sumo.withheld import Withheld
 from four_arms import EVERY_TURN, flows, good
 
 STREAM = '<flow id="on" from="WC" to="eE" end="30" period="2" departSpeed="max"/>'
@@ -32,6 +33,15 @@ def test_one_that_has_to_wait_keeps_its_stops_and_its_end_and_its_wait_counts(
         if name.startswith("new"):
             assert (float(trip.get("arrivalPos")), float(trip.get("stopTime"))) == (70, 3)
             assert vehicles.time_loss_s[name] > vehicles.entry_wait_s[name] > 1
+
+
+def test_a_step_that_is_made_in_two_halves_changes_nothing(cross, monkeypatch):
+    walk = '<personFlow id="p" end="20" period="5"><walk from="NC" to="NC"/></personFlow>'
+    scenario = cross(flows(*EVERY_TURN, rate=100) + walk)
+    whole = run(scenario)
+    monkeypatch.setattr(Withheld, "is_alert", True)
+    halved = run(scenario)
+    assert halved.vehicles.equals(whole.vehicles) and good(halved)["persons_completed"] == 4
 
 
 def test_the_socket_gives_the_same_waits(cross):
