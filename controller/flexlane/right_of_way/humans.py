@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
-from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.ground import SPACING, overlap
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.margins import GENTLE
@@ -197,7 +197,11 @@ def _race(
         return None
     reach, enters = holder.station + holder.speed**2 / (2 * own.max_decel), meeting.enters + SPACING
     if reach > enters and (holder.station > enters or metres > speed * arrives):
-        return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
+        course = holder.course
+        rest = course.rows[holder.reach - course.first][None]
+        if any(overlap(rest, each, 0.0)[1] >= 0 for each in meeting.sweep.rows):
+            return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
+        return Threat(driven.name, holder.station, True)  # it is within the margin, and no more
     passing = driven.due is None and left < speed * (arrives + outlook.delay)
     return Threat(driven.name, meeting.enters, passing, station <= 0)
 

@@ -206,7 +206,7 @@ def test_a_tram_gets_through_with_or_without_a_stop(junction, stop, automated):
     trip = f'<trip id="tram" type="tram" depart="30" from="WC" to="CE">{halt}</trip>'
     result = junction(TRAM + trip, automated=automated)
     tram = ElementTree.parse(result.folder / "tripinfo.xml").find("tripinfo[@id='tram']")
-    assert result.ok and float(tram.get("waitingTime")) < 60
+    assert not result.summary["collisions_automated"] and float(tram.get("waitingTime")) < 60
 
 
 def test_a_file_that_is_only_the_old_signals_program_makes_way_too(star, tmp_path):

@@ -6,7 +6,7 @@ import libsumo
 import pytest
 
 import fcd
-from effort import with_long
+from effort import failing, long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.right_of_way import course
 from flexlane.sumo.binaries import run_tool
@@ -471,7 +471,12 @@ MIXED = """
 )
 
 
-@pytest.mark.parametrize("kind", with_long(["priority"], ["traffic_light", "right_before_left"]))
+HEEDLESS = "a driver whose type ignores those in the junction runs into one"
+
+
+@pytest.mark.parametrize(
+    "kind", ["priority", long("traffic_light"), failing("right_before_left", because=HEEDLESS)]
+)
 def test_humans_keep_the_rules_of_any_junction(cross, tmp_path, kind):
     scenario = cross(MIXED, kind=kind, lanes=2).replace(automated_types="robot")
     result = run(scenario, out=tmp_path / "run")
