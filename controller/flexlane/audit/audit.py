@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -293,8 +294,14 @@ class Audit:
         watched = [name for name in names if self.is_watched(name) and name in self._frame.ids]
         if not (watched or self._roads.are_studied(collision.place)):
             self.contacts.elsewhere.add(contact)
-        elif not self.limits.enforced or all(map(self._roads.keeps_lane, map(self._body, watched))):
+        elif not self.limits.enforced or self._is_credible(list(map(self._body, watched))):
             self.contacts.reported.add(contact)
+
+    def _is_credible(self, watched: list[Body]) -> bool:
+        """Having placed a vehicle, SUMO may also take it for the leader of one far ahead of it."""
+        pairs = pairwise(watched)
+        apart = any(abs(a.front - b.front) > a.length + b.length + a.width for a, b in pairs)
+        return not apart and all(map(self._roads.keeps_lane, watched))
 
     def is_watched(self, vehicle: str) -> bool:
         return vehicle in self._slots and bool(self._watched[self._slots[vehicle]])
