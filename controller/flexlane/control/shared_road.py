@@ -44,15 +44,12 @@ class SharedRoad:
         memory = 2 * (self._trail + faults.oldest)
         self._book = book = ledger.Ledger(margins.near, margins.touch, margins.step, memory)
         sweeps = Sweeps(network, area, setting.traffic, margins.near)
-        router = Router(
-            network, area, sweeps, margins, setting.exit_range, setting.whole, setting.nearby
-        )
+        limits = setting.exit_range, setting.whole, setting.nearby
+        router = Router(network, area, sweeps, margins, *limits)
         self._scene = Scene(sweeps.is_plain)
         self._tracking = Tracking(book, self._scene, faults)
-        self._humans, self._people = (
-            Humans(router.is_gate, sweeps, setting.attentive),
-            People(network),
-        )
+        self._humans = Humans(router.is_gate, sweeps, setting.attentive)
+        self._people = People(network)
         self._approach = Approach(router, sweeps, setting.reach)
         self._takeover = Takeover(self._approach, router, sweeps, book, margins)
         self._scheduling = Scheduling(setting, router, sweeps, log)
@@ -179,11 +176,7 @@ class SharedRoad:
         rows, time = self._scene.rows, self._setting.begin + snapshot.step * self._margins.step
         seen = Neighbours(snapshot, sensed, rows, self.holders, self._trips)
         for lane, coming in self._departures.coming(time):
-            rear, room = coming.position - coming.driver.type.length, coming.driver.min_gap + 1
-            is_barred = not coming.due and seen.stands_between(
-                lane, rear - room, coming.position + room
-            )
-            if not (is_barred or coming.name in rows):
+            if coming.name not in rows and (coming.due or seen.has_room(lane, coming)):
                 seen.driven[lane].append(coming)
         self._humans.see(dict(seen.driven))
         self._people.see(sensed.persons)

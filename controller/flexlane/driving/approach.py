@@ -30,7 +30,7 @@ class Approach:
         return legs[place.edge + bool(link)].free and self._to_gate(driver, trip, place) < reach
 
     def room(self, driver: Driver, trip: Itinerary, place: Place) -> float:
-        """The metres that one which is not due may go: it stops out of the zone's traffic's way."""
+        """The metres that one which is not due may go: it stops out of the gate's traffic's way."""
         if (metres := self._to_gate(driver, trip, place)) == math.inf:
             return metres
         legs = self._router.legs(trip.route, driver.vehicle_class)

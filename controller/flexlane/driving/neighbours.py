@@ -52,11 +52,12 @@ class Neighbours:
         # The last first.
         self.lanes = {lane: sorted(own, key=lambda k: k.position) for lane, own in lanes.items()}
 
-    def stands_between(self, lane: Lane, start: float, end: float) -> bool:
-        """Whether anybody does, on a lane or, for a negative start, just before it."""
-        lanes = self.lanes
+    def has_room(self, lane: Lane, coming: Driven) -> bool:
+        """Whether nobody stands where one would depart, on its lane or just before it."""
+        lanes, room = self.lanes, coming.driver.min_gap + 1
+        start, end = coming.position - coming.driver.type.length - room, coming.position + room
         behind = (k for link in lane.feeders if start < 0 for k in (*link.via, link.origin))
         there = (k for k in lanes.get(lane, ()) if start < k.position < end + k.length)
         firsts = ((each, k) for each in behind for k in lanes.get(each, ())[-1:])
         before = (k for each, k in firsts if k.position > each.length + start)
-        return any(each.speed < STANDING for each in (*there, *before))
+        return not any(each.speed < STANDING for each in (*there, *before))

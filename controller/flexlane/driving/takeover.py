@@ -1,4 +1,4 @@
-"""Taking a vehicle over once, past its last give-way line, and releasing it once, on the exit."""
+"""Taking a vehicle over once, before its first gate, and releasing it once, beyond its last."""
 
 import math
 from dataclasses import replace
@@ -87,7 +87,7 @@ class Takeover:
         return self._enter(name, driver, trip, course, place.position, 0.0)
 
     def is_through(self, holder: Holder) -> bool:
-        """Whether it is out of its last zone, and near a give-way line or far down the exit."""
+        """Whether it is out of its last gate, and near another junction or far down the exit."""
         course, station = holder.course, holder.station
         if (
             course.route.ending is Ending.LINE
@@ -109,7 +109,7 @@ class Takeover:
             if horizon + 1 > last * SPACING:
                 return True
         is_far = station - clear > self._router.exit_range and course.stands_at(holder.pose)
-        return is_far and self._has_no_zone_near(holder)
+        return is_far and self._has_no_gate_near(holder)
 
     def renew(self, holder: Holder) -> None:
         """Lay out more of its course, if little is left."""
@@ -200,7 +200,7 @@ class Takeover:
             route, holder.driver, factor, start, self._sweeps, self._margins, ahead * SPACING
         )
 
-    def _has_no_zone_near(self, holder: Holder) -> bool:
+    def _has_no_gate_near(self, holder: Holder) -> bool:
         piece = holder.course.route.path.at(holder.station)
         place = Place(piece.lane, holder.station - piece.start, piece.edge)
         return not self._approach.is_due(holder.driver, holder.itinerary, place, holder.speed)

@@ -67,11 +67,8 @@ class Admission:
         circles = bool(refusal) and self._is_in_a_ring(holder)
         if circles or (refusal and is_in_the_way):
             self._move_up(holder, goal, circles)
-        gates = holder.course.route.gates
-        if not (
-            refusal
-            or any(holder.station < clear and line < goal * SPACING for line, clear in gates)
-        ):
+        gates = (k for k in holder.course.route.gates if k[1] > holder.station)
+        if not (refusal or any(line < goal * SPACING for line, _ in gates)):
             holder.since = waited
 
     def request(
@@ -165,9 +162,8 @@ class Admission:
             doubt = crosses or blocked or threat
             if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
                 return self._book.retract(holder.number, start)
-            room = min(
-                blocked.room if blocked else math.inf, holder.give_way if threat else math.inf
-            )
+            room = blocked.room if blocked else math.inf
+            room = min(room, holder.give_way) if threat else room
             if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
                 return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
