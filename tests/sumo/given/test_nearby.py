@@ -6,8 +6,10 @@ import pytest
 
 import fcd
 from flexlane import run
+from flexlane.audit.frame import Collision, Place
 from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.link import Link
 from four_arms import flows, good
 
 SIDE = (
@@ -92,3 +94,16 @@ def test_a_tail_that_stands_in_a_fork_is_in_the_way_of_the_other_branch(
         monkeypatch.setattr(Sweeps, "is_plain", lambda *_: True)
     result = run(scenario)
     assert result.ok == forks
+
+
+def test_sumos_report_of_a_collision_counts_unless_the_two_are_far_apart(cross, monkeypatch):
+    def reported(ahead):
+        trips = "".join(
+            f'<trip id="{name}" depart="0" from="WC" to="CE" departPos="{position}"/>'
+            for name, position in (("a", 100), ("b", 100 + ahead))
+        )
+        report = [Collision("a", "b", False, Place("WC_0", 100))]
+        monkeypatch.setattr(Link, "_collisions", lambda link: report * (link.step == 5))
+        return run(cross(trips)).summary["collisions"]
+
+    assert (reported(8), reported(30)) == (1, 0)
