@@ -21,6 +21,7 @@ from flexlane.driving.routes import Router
 from flexlane.driving.takeover import Takeover
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.admission import Admission
+from flexlane.right_of_way.comers import Comers
 from flexlane.right_of_way.holder import Holder, Why
 from flexlane.right_of_way.humans import Humans
 from flexlane.right_of_way.lights import Head, Shown
@@ -48,7 +49,7 @@ class SharedRoad:
         router = Router(network, area, sweeps, margins, *limits)
         self._scene = Scene(sweeps.is_plain)
         self._tracking = Tracking(book, self._scene, faults)
-        self._humans = Humans(router.is_gate, sweeps, setting.attentive)
+        self._humans = Humans(Comers(router.is_gate), sweeps, setting.attentive)
         self._people = People(network)
         self._approach = Approach(router, sweeps, setting.reach)
         self._takeover = Takeover(self._approach, router, sweeps, book, margins)
@@ -60,7 +61,7 @@ class SharedRoad:
         self._changes = LaneChanges(router, self._takeover, self._admission, margins)
         departures, is_automated = setting.traffic.departures, setting.is_automated
         automated = {each.id for each in departures if is_automated(each.id, each.journey.driver)}
-        given = book, self._takeover, self._admission, self._humans
+        given = book, self._takeover, self._admission, self._humans.comers
         self._departures = Departures(network, departures, automated, *given)
         self.holders, self.blockers = self._tracking.holders, self._admission.blockers
         self.handed_back_early = 0
@@ -178,7 +179,7 @@ class SharedRoad:
         for lane, coming in self._departures.coming(time):
             if coming.name not in rows and (coming.due or seen.has_room(lane, coming)):
                 seen.driven[lane].append(coming)
-        self._humans.see(dict(seen.driven))
+        self._humans.see(dict(seen.driven), seen.firsts(), seen.inside())
         self._people.see(sensed.persons)
         tails = list(tails_beside(seen.driven))
         self._others = (

@@ -17,8 +17,8 @@ from flexlane.network.graph import Lane, Network
 from flexlane.network.traffic import Departure, Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.admission import Admission
+from flexlane.right_of_way.comers import SIGHT_TIME, Comers, Driven
 from flexlane.right_of_way.ground import SPACING
-from flexlane.right_of_way.humans import SIGHT_TIME, Driven, Humans
 from flexlane.right_of_way.ledger import Ledger
 from flexlane.right_of_way.tails import bodies_at, front_of
 from flexlane.traffic.snapshot import Commands, Itinerary, Place, Placement, Sensed
@@ -44,10 +44,10 @@ class Departures:
         book: Ledger,
         takeover: Takeover,
         admission: Admission,
-        humans: Humans,
+        comers: Comers,
     ) -> None:
         self._edges, self._automated, self._book = network.edges, automated, book
-        self._takeover, self._admission, self._humans = takeover, admission, humans
+        self._takeover, self._admission, self._comers = takeover, admission, comers
         self._later = deque(sorted(departures, key=lambda each: each.time))
         # SUMO would drop the stops that these have on their first roads.
         self._exempt = {
@@ -109,9 +109,8 @@ class Departures:
         if (key := (edge.id, departure.position, driver)) not in self._spots:
             lanes = [k for k in edge.lanes if k.allows(driver.vehicle_class)] or edge.lanes
             self._spots[key] = _Spot(np.vstack([bodies_at(k, key[1], driver) for k in lanes]))
-        spot, speed = self._spots[key], departure.speed
-        braking = speed * (driver.time_gap + speed / (2 * driver.type.max_decel))
-        spot.reach = max(spot.reach, departure.position + braking)
+        spot = self._spots[key]
+        spot.reach = max(spot.reach, departure.position + driver.stopping_distance(departure.speed))
         spot.due[departure.id] = departure
 
     def _update(self, time: float, present: Container[str], sensed: Sensed) -> None:
@@ -144,7 +143,7 @@ class Departures:
         return not (
             self._book.is_promised(own, True)
             or any(bodies.is_beside(body, seen) for body in own)
-            or self._humans.could_hit(lane, *ends)
+            or self._comers.could_hit(lane, *ends)
         )
 
     def _has_right_of_way(self, departure: Departure, body: Floats) -> bool:

@@ -17,6 +17,7 @@ from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import Margins
+from flexlane.right_of_way.path import Slide
 from flexlane.right_of_way.safe_speeds import following
 from flexlane.traffic.snapshot import LOOK
 
@@ -138,6 +139,10 @@ class LaneChanges:
             return False
         position = holder.station - piece.start
         if not self._has_gap(holder, lane, position, is_needed):
+            return False
+        slide = Slide(start, end, *[(start + end) / 2] * 2, lane.width, change.speed or math.inf)
+        around = self._admission.around
+        if not self._admission.lookout.has_gap(holder, around, slide, piece._replace(lane=lane)):
             return False
         ahead = (k for k in self.lanes.get(lane, ()) if k.position > position and k.holder)
         if (leader := next(ahead, None)) and leader.holder:  # or it would be sent after this one

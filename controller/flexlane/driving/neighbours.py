@@ -1,13 +1,13 @@
 """Who is in which lane, at one look."""
 
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
 from flexlane.network.graph import Lane
+from flexlane.right_of_way.comers import Driven
 from flexlane.right_of_way.course import Ending
 from flexlane.right_of_way.holder import Holder
-from flexlane.right_of_way.humans import Driven
 from flexlane.traffic.snapshot import STANDING, Sensed, Snapshot
 
 _NEAR_STOP = 40.0  # m, and two seconds more, from which SUMO may brake a vehicle for its stop
@@ -51,6 +51,17 @@ class Neighbours:
             lanes[lane].append(Neighbour(station - start, speed, length, holder, is_held))
         # The last first.
         self.lanes = {lane: sorted(own, key=lambda k: k.position) for lane, own in lanes.items()}
+
+    def firsts(self) -> Iterator[str]:
+        """The drivers who have nobody ahead in their lanes."""
+        return (own[-1].driven.name for own in self.lanes.values() if own[-1].driven)
+
+    def inside(self) -> Iterator[tuple[str, str]]:
+        """Who is in which junction. One under control counts from where drivers see it there."""
+        for lane, own in self.lanes.items():
+            for each in own if lane.owner else ():
+                if lane.owner and (who := each.driven or (lane is lane.owner.via[-1] and each.holder)):
+                    yield who.name, lane.owner.node
 
     def has_room(self, lane: Lane, coming: Driven) -> bool:
         """Whether nobody stands where one would depart, on its lane or just before it."""

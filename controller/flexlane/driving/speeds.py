@@ -60,6 +60,7 @@ _FOLLOWING = 0.6  # m
 _ROLLING = 1.0  # m/s
 _ON_TIME = 0.03  # s
 _CREEP = 0.05  # m/s; it rather stands than goes slower
+_EDGING = 2e-5  # m/s; SUMO's drivers give way only to a vehicle that has not quite stopped
 
 
 def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
@@ -193,5 +194,6 @@ def choose_speeds(
                     least, leaders[j] = behind, n
         speed = max(min(speed, least, safe[j]), own[SPEED] - decel * step, 0.0)
         resting = speed < min(_CREEP, own[ACCEL] * step / 2) and own[SPEED] <= decel * step
-        speeds[j] = 0.0 if resting else speed
+        claims = aims[j, GIVE_WAY] < own[END] * SPACING
+        speeds[j] = _EDGING * claims if resting else speed
     return speeds, leaders

@@ -23,6 +23,7 @@ class Driver:
     vehicle_class: str = "passenger"
     min_gap: float = 2.5  # m
     time_gap: float = 1.0  # s
+    emergency_decel: float = field(default=0.0, compare=False)  # m/s²; zero if it is not known
 
     @property
     def is_rail(self) -> bool:
@@ -32,6 +33,10 @@ class Driver:
     def can_be_automated(self) -> bool:
         """Cyclists and trams are never commanded."""
         return not (self.is_rail or self.vehicle_class in RIDDEN)
+
+    def stopping_distance(self, speed: float) -> float:
+        """If it begins to brake after its time gap."""
+        return speed * (self.time_gap + speed / (2 * self.type.max_decel))
 
 
 class Journey(NamedTuple):

@@ -47,7 +47,7 @@ class Admission:
         roundabouts: Container[str],
     ) -> None:
         """The junctions `nearby` keep their own rules."""
-        self._book, self._lookout, self._order = book, lookout, order
+        self._book, self.lookout, self._order = book, lookout, order
         self.holders: dict[int, Holder] = {}  # by number
         self.around, self.blockers = Surroundings(), Blockers(self.holders)
         self._priority, self._roundabouts = Priority(nearby, self.blockers), roundabouts
@@ -125,7 +125,7 @@ class Admission:
         self, head: Head, coming: Mapping[Head, str], walk: Crosswalk | None
     ) -> Holder | None:
         """The vehicle for which a green or a walk has to wait. `coming` are all that are due."""
-        return self._lookout.blocker_of(head, coming, walk, self.holders.values(), self.around)
+        return self.lookout.blocker_of(head, coming, walk, self.holders.values(), self.around)
 
     def review(self) -> Iterator[Holder]:
         """Take back what has become unsafe or useless, from those who can still stop, and give
@@ -158,7 +158,7 @@ class Admission:
         self._hold_back(holder)
         for start, goal in holder.stretches():
             blocked = lack_of_room(holder, around, start, goal)
-            threat = self._lookout.heed(holder, around, (start, goal), True)
+            threat = self.lookout.heed(holder, around, (start, goal), True)
             doubt = crosses or blocked or threat
             if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
                 return self._book.retract(holder.number, start)
@@ -202,7 +202,7 @@ class Admission:
         refusal = lack_of_room(holder, around, min(start, goal), goal)
         if refusal or start > goal:
             return refusal
-        if refusal := self._lookout.heed(holder, around, (start, goal), False):
+        if refusal := self.lookout.heed(holder, around, (start, goal), False):
             return refusal
         return self._priority.refusal(holder, start, goal, Shown(around.states))
 
@@ -218,7 +218,7 @@ class Admission:
         """Drivers come up to a body that stands in a junction, and lock it in. So among them
         a vehicle enters only when those before it will be gone as it gets there."""
         holder.late, start = 0.0, holder.course.stretch_from(holder.pose)
-        if self._lookout.humans.are_about and start <= holder.end:
+        if self.lookout.humans.are_about and start <= holder.end:
             book, time = self._book, self.around.time
             waits, delays = book.pending(holder.number), np.zeros(len(book.table))
             for number in set(waits[:, ledger.OTHER].tolist()):
@@ -228,7 +228,7 @@ class Admission:
                 holder.give_way = min(holder.give_way, (start - 1) * SPACING)
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
-        among_drivers = self._lookout.humans.are_about
+        among_drivers = self.lookout.humans.are_about
         return could_straddle(holder, self.around, start, goal) if among_drivers else None
 
     def _clear(
@@ -280,5 +280,5 @@ class Admission:
         goal = min(pose_at(room) - 2, holder.end + _MOVE)
         is_free = goal > holder.end and self._book.in_the_way(holder.number, goal)[0] < 0
         is_free = is_free and not would_lock(holder, goal, self.holders)
-        if is_free and not self._lookout.heed(holder, self.around, (holder.pose, goal), False):
+        if is_free and not self.lookout.heed(holder, self.around, (holder.pose, goal), False):
             self._book.claim(holder.number, goal)

@@ -1,13 +1,14 @@
 """A right of way against all who hold none: drivers, people, and the signals that they obey."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
-from flexlane.right_of_way.humans import Humans, Outlook
+from flexlane.right_of_way.humans import Humans, Outlook, Threat
 from flexlane.right_of_way.lights import Head, Shown
+from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.people import People
 from flexlane.right_of_way.storage import QUEUE_RANGE
 from flexlane.right_of_way.surroundings import Surroundings
@@ -32,9 +33,13 @@ class Lookout:
         shown = Shown(around.states, {} if committed else older)
         outlook = Outlook(committed, holder.delay(around.time), shown, self._time_gap, is_held)
         refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
-        for why, others in ((Why.PERSON, self.people), (Why.HUMAN, self.humans)):
-            for threat in others.threats(holder, meetings, outlook):
-                outside = threat.yields and not committed
+        for why, threats in (
+            (Why.PERSON, self.people.threats(holder, meetings, outlook)),
+            (Why.HUMAN, self.humans.threats(holder, meetings, outlook)),
+            (Why.HUMAN, self._merging(holder, stretch, outlook)),
+        ):
+            for threat in threats:
+                outside = why is Why.HUMAN and not committed
                 station = min((start - 1) * SPACING, threat.station) if outside else threat.station
                 holder.give_way = min(holder.give_way, _off_crosswalks(holder, station))
                 if not (threat.passing or refusal) and threat.station < math.inf:
@@ -42,6 +47,19 @@ class Lookout:
                 if refusal and not committed:
                     return refusal
         return refusal
+
+    def has_gap(self, holder: Holder, around: Surroundings, slide: Slide, piece: Piece) -> bool:
+        """For a lane change that is not on its path yet."""
+        outlook = Outlook(False, 0.0, Shown(around.states), self._time_gap)
+        return not any(self.humans.beside(holder, slide, piece, outlook))
+
+    def _merging(
+        self, holder: Holder, stretch: tuple[int, int], outlook: Outlook
+    ) -> Iterator[Threat]:
+        path, (low, high) = holder.course.route.path, (each * SPACING for each in stretch)
+        for slide in path.slides if self.humans.comers.by_lane else ():
+            if slide.changes_lane and slide.end > low and slide.start < high:
+                yield from self.humans.beside(holder, slide, path.at(slide.joins + SPACING), outlook)
 
     def blocker_of(
         self,

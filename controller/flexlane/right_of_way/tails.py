@@ -11,8 +11,8 @@ from flexlane.compiled import Floats
 from flexlane.network.graph import Lane
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
+from flexlane.right_of_way.comers import Driven
 from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, X, Y
-from flexlane.right_of_way.humans import Driven
 from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.traffic.snapshot import QUEUEING

@@ -85,7 +85,7 @@ class Drivers:
                 carriage=carriage if vehicle_class in RAIL else math.inf,
             )
             gaps = types.getMinGap(name), types.getTau(name)
-            self.known[name] = Driver(kind, vehicle_class, *gaps)
+            self.known[name] = Driver(kind, vehicle_class, *gaps, types.getEmergencyDecel(name))
         return self.known[name]
 
 

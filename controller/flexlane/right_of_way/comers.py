@@ -1,0 +1,107 @@
+"""The vehicles that SUMO drives, and the ways by which they may come to a place."""
+
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from flexlane.network.graph import Lane, Link
+from flexlane.network.traffic import Driver
+from flexlane.traffic.snapshot import STANDING
+
+SIGHT_TIME, _LEAST_SIGHT = 10.0, 150.0  # s at the speed limit, and m, that the sensors reach
+_SPEEDING = 1.3  # times a speed limit; few drivers go faster
+
+
+class Driven(NamedTuple):
+    name: str
+    position: float
+    speed: float
+    driver: Driver
+    automated: bool  # then it stops before a gate, until it is taken over
+    due: float | None = None  # s until it departs, if it has yet to
+
+
+class Way(NamedTuple):
+    """From a lane to a place, with stations from the start of that."""
+
+    lane: Lane
+    start: float  # of the lane
+    links: tuple[tuple[Link, float], ...]  # each with the station of its line
+    limit: float  # m/s, the highest on the way
+    aside: bool = False  # whether it ends with a lane change
+
+
+class Comer(NamedTuple):
+    driven: Driven
+    way: Way
+    station: float
+    top: float  # m/s that it may reach
+
+
+class Comers:
+    def __init__(self, is_gate: Callable[[str], bool]) -> None:
+        self._is_gate, self._ways = is_gate, cache(_ways_to)
+        self.see({})
+
+    def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
+        self.by_lane, self._coming = by_lane, dict[Link | Lane, list[Comer]]()
+
+    def to(self, place: Link | Lane) -> list[Comer]:
+        if place not in self._coming:
+            self._coming[place] = [
+                Comer(each, way, way.start + each.position, _top(each, way))
+                for way in self._ways(place)
+                for each in self.by_lane.get(way.lane, ())
+                if self._can_take(each, way)
+            ]
+        return self._coming[place]
+
+    def could_hit(self, lane: Lane, rear: float, front: float) -> bool:
+        """Whether a driver is between two stations of a lane, or could not stop before them."""
+        for way in (each for each in self._ways(lane) if not each.aside):
+            for each in (k for k in self.by_lane.get(way.lane, ()) if k.due is None):
+                low = rear - each.driver.stopping_distance(each.speed) - each.driver.min_gap
+                if low < way.start + each.position < front + each.driver.type.length:
+                    return True
+        return False
+
+    def _can_take(self, driven: Driven, way: Way) -> bool:
+        if way.aside and driven.speed < STANDING and driven.due is None:
+            return False
+        if driven.automated and any(self._is_gate(k.node) for k, at in way.links if at > way.start):
+            return False
+        return all(link.allows(driven.driver.vehicle_class) for link, _ in way.links)
+
+
+def _top(driven: Driven, way: Way) -> float:
+    return max(min(driven.driver.type.max_speed, _SPEEDING * way.limit), driven.speed)
+
+
+def _ways_to(place: Link | Lane) -> list[Way]:
+    """The shortest from each lane. One who needs a lane change to get to a link drives so as to be
+    able to stop at its line, and so is seen in good time once it is made."""
+    found: dict[Lane, Way] = {}
+    pending = deque[Way]()
+
+    def back_over(link: Link, after: Way) -> None:
+        at = after.start
+        links, limit = ((link, at - link.length), *after.links), max(after.limit, link.origin.speed)
+        for lane in (*link.via[::-1], link.origin):
+            at -= lane.length
+            pending.append(Way(lane, at, links, limit, after.aside))
+
+    if isinstance(place, Link):
+        found[place.target] = Way(place.target, place.length, (), place.target.speed)
+        back_over(place, Way(place.target, place.length, (), place.via[0].speed))
+    else:
+        beside = place.edge.lanes[max(place.index - 1, 0) : place.index + 2]
+        lanes = place, *(each for each in beside if each.is_road)
+        pending += (Way(each, 0.0, (), place.speed, each is not place) for each in lanes)
+    while pending:
+        if (way := pending.popleft()).lane not in found:
+            found[way.lane] = way
+            is_in_sight = -way.start < max(_LEAST_SIGHT, SIGHT_TIME * way.limit)
+            for link in way.lane.feeders if is_in_sight and way.lane.is_road else ():
+                back_over(link, way)
+    return list(found.values())
