@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -114,7 +115,7 @@ class Audit:
 
     def meet(self, vehicle: str, subject: Subject) -> None:
         if subject.length > subject.carriage:
-            train = Train(subject.length, subject.carriage)
+            train = Train(subject.length, subject.carriage, self.limits.step)
             carriage = subject._replace(length=train.carriage)
             slots = [self._take_slot(vehicle, carriage) for _ in range(train.count)]
             self._trains[vehicle] = train, slots
@@ -242,9 +243,9 @@ class Audit:
             self.violations.setdefault(rule, set()).add(frozenset(names))
 
     def _with_carriages(self, slots: Ints, poses: Floats) -> tuple[Ints, Floats]:
-        for train, own in self._trains.values():
+        for name, (train, own) in self._trains.items():
             if (front := slots == own[0]).any():
-                carriages = train.poses(*poses[:, front][:, 0])
+                carriages = train.poses(poses[:, front][:, 0], partial(self._frame.place_of, name))
                 slots, poses = (
                     np.append(slots[~front], own),
                     np.hstack([poses[:, ~front], carriages]),

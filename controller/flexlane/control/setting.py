@@ -90,6 +90,7 @@ class Setting:
         scenario, plans = self.scenario, self.errors
         touch, lead = PAD + 2 * plans.rules.tracking_error, plans.rules.lead_steps * scenario.step
         time_gap = max(scenario.encroachment_time, scenario.reaction_time, scenario.step)
+        drivers, population = (k.driver for k in self.traffic.journeys), Population.of(scenario)
         return Margins(
             step=scenario.step,
             near=scenario.clearance + touch,
@@ -99,6 +100,7 @@ class Setting:
             notice=LOOK + scenario.step + lead,
             lateral_accel=scenario.lateral_limit,
             lane_change_time=scenario.lane_change_time,
+            has_humans=any(map(population.may_be_human, drivers)),
             effort=plans.accel_share,
         )
 

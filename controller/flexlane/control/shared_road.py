@@ -208,7 +208,7 @@ class SharedRoad:
             self._changes.put_off(holder)
         for holder in self.holders.values():
             if (self._looks + holder.number) % 3 == 0 and not holder.is_stalled:
-                self._takeover.swerve(holder, self._scene.bodies)
+                self._takeover.swerve(holder, self._scene.bodies, self._humans.are_about)
                 self._changes.consider(holder)
             holder.top = self._changes.falling_in(holder)
         ends = {admission.holders[number]: self._book.end(number) for number in asking}

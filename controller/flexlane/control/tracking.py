@@ -9,6 +9,7 @@ from flexlane.compiled import Floats
 from flexlane.control.faults import Faults
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import Ending, settled
+from flexlane.right_of_way.ground import TAIL
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.timing import fronts_at
@@ -86,7 +87,8 @@ class Tracking:
                 station, given = route.end - _LAST, (book.table, book.rows, numbers[at : at + 1])
                 x, y, heading, *_ = fronts_at(*given, np.array([station]))[0].tolist()
             angle, lane = (90 - math.degrees(heading)) % 360, route.path.at(station).lane
-            commands.placements[holder.name] = Placement(x, y, angle, lane)
+            tail = holder.course.rows.item(holder.pose - holder.course.first, TAIL)
+            commands.placements[holder.name] = Placement(x, y, angle, lane, tail)
 
     def _index(self, snapshot: Snapshot) -> None:
         if self._indexed is not snapshot.ids:

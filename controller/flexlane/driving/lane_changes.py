@@ -150,11 +150,11 @@ class LaneChanges:
             self._admission.request(leader.holder, pose_at(leader.holder.station + metres), ())
         if holder.end != held:  # it was in the way of that one after all
             return False
-        refusal, give_way = holder.refusal, holder.give_way
+        before = holder.refusal, holder.give_way, holder.heeds
         self._takeover.lay(holder, self._takeover.rerouted(holder, change))
         if self._admission.request(holder, pose_at(end), ()):
             self._takeover.lay(holder, old)
-            holder.refusal, holder.give_way = refusal, give_way
+            holder.refusal, holder.give_way, holder.heeds = before
             holder.set(ledger.BLOCKER, ledger.NOBODY)
             return False
         return True

@@ -38,9 +38,9 @@ class Neighbours:
         for name, (lane, position, _) in sensed.places.items():
             if name not in holders:
                 driver, speed = snapshot.drivers[name], speeds[rows[name]]
-                self.driven[lane].append(
-                    own := Driven(name, position, speed, driver, name in automated)
-                )
+                side = sensed.indicating.get(name, 0)
+                own = Driven(name, position, speed, driver, name in automated, side=side)
+                self.driven[lane].append(own)
                 lanes[lane].append(Neighbour(position, speed, driver.type.length, None, False, own))
         for name, holder in holders.items():
             route, station, speed = holder.course.route, holder.station, speeds[rows[name]]

@@ -20,6 +20,7 @@ from flexlane.right_of_way.ground import (
     PACE,
     SIN,
     SPACING,
+    STANDS,
     X,
     Y,
     is_in_line,
@@ -194,6 +195,6 @@ def choose_speeds(
                     least, leaders[j] = behind, n
         speed = max(min(speed, least, safe[j]), own[SPEED] - decel * step, 0.0)
         resting = speed < min(_CREEP, own[ACCEL] * step / 2) and own[SPEED] <= decel * step
-        claims = aims[j, GIVE_WAY] < own[END] * SPACING
+        claims = rows[low, STANDS] and aims[j, GIVE_WAY] < own[END] * SPACING
         speeds[j] = _EDGING * claims if resting else speed
     return speeds, leaders

@@ -1,5 +1,7 @@
 """Steering round a standing body that reaches a little way into a vehicle's lane."""
 
+from itertools import product
+
 import numpy as np
 
 from flexlane.compiled import Floats
@@ -16,8 +18,9 @@ _OFFSETS = (0.3, 0.6, 1.0, 1.5, 2.0)  # m
 _RAMP = 10.0  # m in which it moves aside, if there are as many, and back
 
 
-def way_round(holder: Holder, seen: Floats) -> Route | None:
-    """Its route with a swerve that begins where it could stop, if one gets it past."""
+def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None:
+    """Its route with a swerve that begins where it could stop, if one gets it past. Drivers
+    would lose sight of one whose middle left its lane."""
     course, book, kind = holder.course, holder.book, holder.driver.type
     last = min(holder.pose + pose_at(_SIGHT), course.last)
     _, number = bodies.expected_room(book.table, book.rows, seen, holder.number, last, True)
@@ -30,7 +33,7 @@ def way_round(holder: Holder, seen: Floats) -> Route | None:
     meets = (course.first + first) * SPACING
     start = max(holder.reach * SPACING, meets - _RAMP)
     past = meets + 2 * body[HALF_LENGTH] + kind.length + 1
-    if is_in_line(pose, body, body[bodies.ROOM]) or start > meets - 1:
+    if is_in_line(pose, body, body[bodies.ROOM]) and body[bodies.DECEL]:
         return None
     if any(k.changes_lane and k.end > start and k.start < past + _RAMP for k in route.path.slides):
         return None
@@ -39,9 +42,16 @@ def way_round(holder: Holder, seen: Floats) -> Route | None:
     is_near = np.hypot(seen[:, X] - body[X], seen[:, Y] - body[Y]) < _RAMP
     standing = seen[is_near & (seen[:, bodies.SPEED] < STANDING) & (seen[:, bodies.OWNER] < 0)]
     stations = np.arange(start, past, SPACING)
-    for offset in _OFFSETS:
-        swerve = Slide(start, past + _RAMP, meets - SPACING, past, offset * away, returns=True)
+    line = Path(route.path.pieces, tuple(k for k in route.path.slides if not k.returns)).points(stations)
+    room = min(each.lane.width for each in route.path.between(start, past)) / 2
+    # One that stands too near to steer round would shunt, which SUMO cannot show. It goes sideways.
+    lags = (1.0,) * (start <= meets - 1) + (0.0,) * (holder.speed < STANDING)
+    for lag, offset in product(lags, _OFFSETS):
+        aside = max(meets - SPACING, start + offset / 2)
+        swerve = Slide(start, past + _RAMP, aside, past, offset * away, returns=True, lag=lag)
         path = Path(route.path.pieces, (*route.path.slides, swerve))
+        if among_drivers and np.abs(path.points(stations) - line).max() >= room:
+            continue
         rows = path.poses(kind.body, stations, lambda _: False)
         if all(bodies.contact(rows, 0, len(rows) - 1, each) < 0 for each in (body, *standing)):
             return route._replace(path=path, unbroken=(*route.unbroken, (start, past)))

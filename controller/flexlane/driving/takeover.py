@@ -138,10 +138,11 @@ class Takeover:
         self.lay(holder, self.rerouted(holder))
         return True
 
-    def swerve(self, holder: Holder, seen: Floats) -> None:
+    def swerve(self, holder: Holder, seen: Floats, among_drivers: bool) -> None:
         """It has to ask anew for all ground that it does not need to stop."""
         is_obstructed = holder.refusal and holder.refusal.why in (Why.BODY, Why.ROOM)
-        if is_obstructed and (route := way_round(holder, seen)):
+        is_obstructed = is_obstructed or not holder.course.stands_at(holder.end)
+        if is_obstructed and (route := way_round(holder, seen, among_drivers)):
             self._book.retract(holder.number, holder.pose)
             self.lay(holder, self._course(holder, route))
 

@@ -22,6 +22,7 @@ from flexlane.right_of_way.rings import would_lock
 from flexlane.right_of_way.storage import could_straddle, lack_of_room, room_for
 from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.right_of_way.timing import lateness
+from flexlane.right_of_way.waiting import waiting_place
 
 _HELD_UP = 1.0  # m/s
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
@@ -104,6 +105,8 @@ class Admission:
             if not holder.refusal:  # it was asked for another's sake
                 holder.set(ledger.BLOCKER, max(refusal.number, ledger.NOBODY))
         else:
+            if holder.course.stretch_from(holder.pose) > holder.end:
+                holder.rank = next(self._turns)
             self._book.claim(holder.number, goal)
             self._note_drivers([holder.number])
             self._hold_back(holder)
@@ -154,7 +157,7 @@ class Admission:
         """It waits for those who are `led` by drivers."""
         entered, around = holder.course.route.path.entered, self.around
         crosses = any(each.course.route.path.at(each.station).lane not in entered for each in led)
-        holder.give_way = math.inf
+        holder.give_way = holder.heeds = math.inf
         self._hold_back(holder)
         for start, goal in holder.stretches():
             blocked = lack_of_room(holder, around, start, goal)
@@ -162,8 +165,9 @@ class Admission:
             doubt = crosses or blocked or threat
             if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
                 return self._book.retract(holder.number, start)
-            room = blocked.room if blocked else math.inf
-            room = min(room, holder.give_way) if threat else room
+            if blocked:
+                holder.give_way = min(holder.give_way, waiting_place(holder, blocked.room))
+            room = holder.give_way if blocked or threat else math.inf
             if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
                 return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
@@ -215,17 +219,18 @@ class Admission:
         return Refusal(Why.RING, other.name, number=other.number) if other else None
 
     def _hold_back(self, holder: Holder) -> None:
-        """Drivers come up to a body that stands in a junction, and lock it in. So among them
-        a vehicle enters only when those before it will be gone as it gets there."""
+        """Among drivers and people, it enters only when those before it will be gone as it gets
+        there."""
         holder.late, start = 0.0, holder.course.stretch_from(holder.pose)
-        if self.lookout.humans.are_about and start <= holder.end:
+        if start <= holder.end and self.lookout.has_company(holder, start):
             book, time = self._book, self.around.time
-            waits, delays = book.pending(holder.number), np.zeros(len(book.table))
+            waits = book.pending(holder.number)
+            delays, stops = np.full((2, len(book.table)), [[-math.inf], [math.inf]])
             for number in set(waits[:, ledger.OTHER].tolist()):
-                delays[number] = self.holders[number].delay(time)
-            holder.late = lateness(book.table, book.rows, waits, delays)
-            if holder.late > 0 and holder.reach < start:
-                holder.give_way = min(holder.give_way, (start - 1) * SPACING)
+                if (other := self.holders[number]).rank < holder.rank:  # so never in a ring
+                    delays[number], stops[number] = other.delay(time), other.heeds
+            holder.late, station = lateness(book.table, book.rows, waits, delays, stops)
+            holder.give_way = min(holder.give_way, waiting_place(holder, station))
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         among_drivers = self.lookout.humans.are_about
@@ -277,7 +282,7 @@ class Admission:
         changes = (k.start for k in path.slides if k.changes_lane and k.leaves > end + 2)
         limit = min([goal * SPACING, *(line for line in lines if line > end), *changes])
         room = min(room_for(holder, self.around, limit)[0], limit)
-        goal = min(pose_at(room) - 2, holder.end + _MOVE)
+        goal = min(pose_at(room if circles else waiting_place(holder, room)) - 2, holder.end + _MOVE)
         is_free = goal > holder.end and self._book.in_the_way(holder.number, goal)[0] < 0
         is_free = is_free and not would_lock(holder, goal, self.holders)
         if is_free and not self.lookout.heed(holder, self.around, (holder.pose, goal), False):

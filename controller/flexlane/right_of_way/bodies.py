@@ -22,7 +22,7 @@ from flexlane.right_of_way.ground import (
     is_in_line,
     search,
 )
-from flexlane.right_of_way.margins import HUMAN_ROOM
+from flexlane.right_of_way.margins import DRIVERS_GAP, HUMAN_ROOM
 from flexlane.traffic.snapshot import QUEUEING, STANDING
 
 # A body's columns, after those of a pose up to `PLAIN`.
@@ -30,7 +30,6 @@ SPEED, DECEL, ROOM = 7, 8, 9  # `ROOM` is the metres to keep from it; a person h
 OWNER = 10  # its number in the ledger, or -1
 EXPECTED = -2  # in place of an owner, for one that may appear at any time
 COLUMNS = 11
-_DRIVERS_GAP = 2.5  # m in a queue
 _ASKEW = 0.01  # the sine of an angle
 
 
@@ -113,7 +112,7 @@ def expected_room(
                 sure = table[owner, ledger.END] if trusting else _sure_end(table, rows, owner)
                 further = sure * SPACING - table[owner, ledger.STATION]
             queued = room - 2 * body[HALF_LENGTH] if trusting or owner < 0 else -np.inf
-            behind = max(queued, station + further) - max(gap, _DRIVERS_GAP * (owner < 0))
+            behind = max(queued, station + further) - max(gap, DRIVERS_GAP * (owner < 0))
         else:
             continue
         if behind < room:

@@ -1,7 +1,7 @@
 """The vehicles that SUMO drives, and the ways by which they may come to a place."""
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ class Driven(NamedTuple):
     driver: Driver
     automated: bool  # then it stops before a gate, until it is taken over
     due: float | None = None  # s until it departs, if it has yet to
+    side: int = 0  # to which it indicates
 
 
 class Way(NamedTuple):
@@ -29,7 +30,13 @@ class Way(NamedTuple):
     start: float  # of the lane
     links: tuple[tuple[Link, float], ...]  # each with the station of its line
     limit: float  # m/s, the highest on the way
-    aside: bool = False  # whether it ends with a lane change
+    side: int = 0  # of the lane change that it ends with, if any
+
+    @property
+    def lanes(self) -> Iterator[Lane]:
+        yield self.lane
+        for link, _ in self.links:
+            yield from (*link.via, link.target)
 
 
 class Comer(NamedTuple):
@@ -59,7 +66,7 @@ class Comers:
 
     def could_hit(self, lane: Lane, rear: float, front: float) -> bool:
         """Whether a driver is between two stations of a lane, or could not stop before them."""
-        for way in (each for each in self._ways(lane) if not each.aside):
+        for way in (each for each in self._ways(lane) if not each.side):
             for each in (k for k in self.by_lane.get(way.lane, ()) if k.due is None):
                 low = rear - each.driver.stopping_distance(each.speed) - each.driver.min_gap
                 if low < way.start + each.position < front + each.driver.type.length:
@@ -67,7 +74,7 @@ class Comers:
         return False
 
     def _can_take(self, driven: Driven, way: Way) -> bool:
-        if way.aside and driven.speed < STANDING and driven.due is None:
+        if way.side not in (0, driven.side) and driven.speed < STANDING and driven.due is None:
             return False
         if driven.automated and any(self._is_gate(k.node) for k, at in way.links if at > way.start):
             return False
@@ -89,7 +96,7 @@ def _ways_to(place: Link | Lane) -> list[Way]:
         links, limit = ((link, at - link.length), *after.links), max(after.limit, link.origin.speed)
         for lane in (*link.via[::-1], link.origin):
             at -= lane.length
-            pending.append(Way(lane, at, links, limit, after.aside))
+            pending.append(Way(lane, at, links, limit, after.side))
 
     if isinstance(place, Link):
         found[place.target] = Way(place.target, place.length, (), place.target.speed)
@@ -97,7 +104,7 @@ def _ways_to(place: Link | Lane) -> list[Way]:
     else:
         beside = place.edge.lanes[max(place.index - 1, 0) : place.index + 2]
         lanes = place, *(each for each in beside if each.is_road)
-        pending += (Way(each, 0.0, (), place.speed, each is not place) for each in lanes)
+        pending += (Way(each, 0.0, (), place.speed, place.index - each.index) for each in lanes)
     while pending:
         if (way := pending.popleft()).lane not in found:
             found[way.lane] = way

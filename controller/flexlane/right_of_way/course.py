@@ -12,8 +12,17 @@ from flexlane.compiled import Floats, compiled
 from flexlane.network.area import Zone
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
-from flexlane.right_of_way.ground import ALLOWED, HEADING, PACE, PLACED, SPACING, STANDS, TIME
-from flexlane.right_of_way.margins import GENTLE, Margins
+from flexlane.right_of_way.ground import (
+    ALLOWED,
+    HEADING,
+    PACE,
+    PLACED,
+    SPACING,
+    STANDS,
+    TAIL,
+    TIME,
+)
+from flexlane.right_of_way.margins import DRIVERS_GAP, GENTLE, HUMAN_ROOM, Margins
 from flexlane.right_of_way.path import Path
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
@@ -134,6 +143,8 @@ def lay_course(
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, settled(path, each.end, kind.length))[:, PLACED] = 1
+    if margins.has_humans:
+        _note_tails(rows, stations, path, kind.length)
     every = (each for own in meetings.values() for each in own)
     return Course(route, first, rows, sorted(every, key=lambda each: each.enters))
 
@@ -155,6 +166,15 @@ def set_speeds(
         np.minimum(part, limit, out=part)
     lateral = _SAMPLED * margins.lateral_accel
     _profile(rows, kind.max_accel, GENTLE * kind.max_decel, lateral, margins.step)
+
+
+def _note_tails(rows: Floats, stations: Floats, path: Path, length: float) -> None:
+    """In a hairpin, a body reaches back beyond the place on its lane at which SUMO has its rear."""
+    beyond = length - np.abs(path.points(stations) - path.points(stations, length))
+    rears = stations - beyond * (beyond > DRIVERS_GAP - HUMAN_ROOM)
+    rears = np.minimum.accumulate(rears[::-1])[::-1]  # a follower cannot back up
+    rows[:, TAIL] = stations - rears
+    rows[rows[:, TAIL] > 0, PLACED] = 1
 
 
 def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:

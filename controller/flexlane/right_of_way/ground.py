@@ -23,7 +23,8 @@ STANDS = 11  # whether it is a standing place
 PLACED = 12  # whether it is off the line that SUMO would take
 ALLOWED = 13  # the highest speed that keeps all limits from there on
 PACE, TIME = 14, 15  # the speed and time there of one that nothing holds up
-COLUMNS = 16
+TAIL = 16  # m by which SUMO must take it to be longer, to keep drivers off its rear
+COLUMNS = 17
 
 _SAME_LANE = 1.0  # m beside a body's axis
 _SAME_WAY = 0.5  # the cosine of the angle between two headings

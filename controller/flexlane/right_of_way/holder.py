@@ -49,8 +49,10 @@ class Holder:
     number: int  # in the ledger
     refusal: Refusal | None = None  # of its last request
     give_way: float = math.inf  # the station before which it must be able to stop for others
+    heeds: float = math.inf  # the same for drivers and people alone
     top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
+    rank: int = -1  # among those who were let onto ground between standing places
     late: float = 0.0  # s that it has yet to lose for those before it, where that matters
     placed: float = -math.inf  # the station up to which it is placed, since SUMO had lost its lane
     # By the `edge` of a passage: its time at the line, and its place among those let through.

@@ -80,7 +80,7 @@ class Humans:
                 if station > meeting.last or _is_in_line(comer, own):
                     continue
                 # One that would depart on the vehicle's own way is barred while that is held.
-                if way.lane in through if driven.due is not None else joins:
+                if (joins and not driven.due) or (driven.due is not None and way.lane in through):
                     continue
                 takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                 if takes and self._may_come(holder, meeting, comer, outlook):
@@ -91,17 +91,19 @@ class Humans:
         self, holder: Holder, slide: Slide, piece: Piece, outlook: Outlook
     ) -> Iterator[Threat]:
         """For a lane change onto a piece of its path."""
-        behind = holder.station - holder.driver.type.length - _BEHIND
         path, zero = holder.course.route.path, piece.start
-        own = {each.lane for each in path.between(behind, slide.leaves)} - {piece.lane}
+        own = {each.lane for each in path.between(holder.station, slide.leaves)} - {piece.lane}
         comers = (
             each
             for each in self.comers.to(piece.lane)
-            if each.driven.due is None and not _is_in_line(each, own)
+            if each.driven.due is None and own.isdisjoint(each.way.lanes)
             if not _is_at_red(each, slide.start - zero, outlook.shown)
         )
-        found = merging.in_the_way(holder, slide, zero, comers, outlook.time_gap)
-        return (Threat(*each) for each in found)
+        old = self.comers.to(path.at(slide.leaves).lane)
+        waiting = (k for k in old if 0 != k.way.side == k.driven.side and k.way.start == 0)
+        others = *comers, *(each for each in waiting if each.way.lane is not piece.lane)
+        for name in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
+            yield Threat(name, merging.last_stop(holder, slide, self._sweeps.widest))
 
     def _may_come(self, holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> bool:
         (driven, way, station, _), shown = comer, outlook.shown

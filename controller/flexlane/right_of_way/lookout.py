@@ -12,6 +12,7 @@ from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.people import People
 from flexlane.right_of_way.storage import QUEUE_RANGE
 from flexlane.right_of_way.surroundings import Surroundings
+from flexlane.right_of_way.waiting import waiting_place
 from flexlane.traffic.snapshot import STANDING
 
 _WALKS_FIRST = 30.0  # s of waiting from which people no longer let longer waits go first
@@ -39,14 +40,17 @@ class Lookout:
             (Why.HUMAN, self._merging(holder, stretch, outlook)),
         ):
             for threat in threats:
-                outside = why is Why.HUMAN and not committed
-                station = min((start - 1) * SPACING, threat.station) if outside else threat.station
-                holder.give_way = min(holder.give_way, _off_crosswalks(holder, station))
+                holder.heeds = min(holder.heeds, waiting_place(holder, threat.station))
+                holder.give_way = min(holder.give_way, holder.heeds)
                 if not (threat.passing or refusal) and threat.station < math.inf:
                     refusal = Refusal(why, threat.name)
                 if refusal and not committed:
                     return refusal
         return refusal
+
+    def has_company(self, holder: Holder, start: int) -> bool:
+        """Whether drivers or people may come to what it holds from a pose on."""
+        return self.humans.are_about or self.people.are_at(holder.meetings(start, holder.end))
 
     def has_gap(self, holder: Holder, around: Surroundings, slide: Slide, piece: Piece) -> bool:
         """For a lane change that is not on its path yet."""
@@ -73,23 +77,35 @@ class Lookout:
         shown = Shown(around.states, coming, [head])
         since = around.calls.get(head, ("", around.time))[1]
         for holder in (k for k in holders if k.passage_after(k.station - QUEUE_RANGE)):
-            # One that stands can hurt nobody, and may be waiting for those very people.
-            for stretch in () if walk and holder.speed < STANDING else holder.stretches():
+            # One that stands beside the walk can hurt nobody, and may be waiting for those people.
+            stands = walk and holder.speed < STANDING
+            if stands and _is_on(holder, walk) and not self._waits_for_person(holder):
+                return holder
+            for stretch in () if stands else holder.stretches():
                 outlook = Outlook(False, holder.delay(around.time), shown, self._time_gap)
                 meetings = holder.meetings(*stretch)
                 threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
-                if any(not each.passing for own in threats for each in own):
+                reach = (holder.reach - 1) * SPACING
+                if any(not k.passing or k.station < reach for own in threats for k in own):
                     return holder
             is_recent = around.time - since < _WALKS_FIRST
             if walk and is_recent and holder.since < since and self._waits_to_pass(holder, walk):
                 return holder
         return None
 
+    def _waits_for_person(self, holder: Holder) -> bool:
+        return bool(holder.refusal and self.people.has(holder.refusal.blocker))
+
     def _waits_to_pass(self, holder: Holder, walk: Crosswalk) -> bool:
         """Whether it waits for people to get across elsewhere, and needs this crosswalk too."""
         refusal, goal = holder.refusal, holder.course.standing_from(holder.end + 1)
         waits = refusal and refusal.why is Why.PERSON and self.people.is_crossing(refusal.blocker)
         return bool(waits) and any(k.sweep.place is walk for k in holder.meetings(holder.end, goal))
+
+
+def _is_on(holder: Holder, walk: Crosswalk | None) -> bool:
+    own = (each for each in holder.course.meetings if each.sweep.place is walk)
+    return any(each.enters + SPACING < holder.station < each.leaves for each in own)
 
 
 def _red(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:
@@ -101,12 +117,3 @@ def _red(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal
         if is_kept and line >= holder.reach * SPACING and not Shown(around.states).lets_go(link):
             return Refusal(Why.RED, link.signal, line - SPACING)
     return None
-
-
-def _off_crosswalks(holder: Holder, station: float) -> float:
-    """The last place up to a station at which it can still stop and block no crosswalk."""
-    for sweep, enters, leaves, *_ in holder.course.meetings[::-1]:
-        is_on = isinstance(sweep.place, Crosswalk) and enters < station < leaves
-        if is_on and (holder.reach - 1) * SPACING <= enters:
-            station = enters
-    return station

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 GENTLE = 0.75  # the share of its braking with which a vehicle slows for what it sees coming
 HUMAN_ROOM = 0.15  # m to a body that keeps no margin itself
+DRIVERS_GAP = 2.5  # m that drivers leave in a queue
 WALKING_ROOM = 1.0  # m to a person on a crosswalk
 
 
@@ -16,4 +17,5 @@ class Margins(NamedTuple):
     notice: float  # s from asking for ground until a vehicle has heard that it may use it
     lateral_accel: float  # m/s²
     lane_change_time: float  # s
+    has_humans: bool = False
     effort: float = 1.0  # the share of its acceleration and braking that a vehicle counts on

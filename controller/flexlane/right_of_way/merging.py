@@ -1,6 +1,6 @@
 """A lane change among drivers. They see a vehicle only in the lane that its middle is in.
 
-So until it is half over, a driver in the new lane may drive on as if it were not there.
+So until it is half over, the new lane seems empty to them, and from then on the old one does.
 """
 
 import math
@@ -20,9 +20,8 @@ _COURTESY = 0.5  # of a driver's own time gap, which it should be left with
 
 def in_the_way(
     holder: Holder, slide: Slide, zero: float, comers: Iterable[Comer], time_gap: float
-) -> Iterator[tuple[str, float]]:
-    """Those who could not follow it, each with the station before which it is safe from them.
-    The new lane starts at the station `zero`."""
+) -> Iterator[str]:
+    """Those who could not follow it, or may come beside it. The road starts at station `zero`."""
     own, station, speed = holder.driver.type, holder.station, holder.speed
     if station > (seen := seen_from(slide)) or not (comers := list(comers)):
         return
@@ -37,7 +36,7 @@ def in_the_way(
         then = min(now + kind.max_accel * blind, top)
         gap = metres - own.length - ahead - now * seconds  # when it is seen, if it keeps its speed
         least = gap - (then - now) * max(blind - (then - now) / (2 * kind.max_accel), 0.0)
-        if way.aside:  # it may change into the same lane at the same time
+        if way.side:  # it may change into the same lane at the same time
             is_clear = ahead + now * soonest - metres > kind.length + _BESIDE or least > _BESIDE
         elif now < STANDING:  # in a queue, it moves up no further than its own gap
             is_clear = not -own.length - _BESIDE < ahead - metres < kind.length
@@ -47,18 +46,19 @@ def in_the_way(
             hard = _closing(then, max(driver.emergency_decel, kind.max_decel), pace, own.max_decel)
             is_clear = ahead > kind.length or (gap > easy and least > hard + _BESIDE)
         if not is_clear:
-            enters = _enters(slide, (own.width + kind.width) / 2)
-            yield driven.name, math.inf if holder.reach * SPACING > enters + SPACING else enters
+            yield driven.name
 
 
 def seen_from(slide: Slide) -> float:
     return max((slide.start + slide.end) / 2, slide.leaves)
 
 
-def _enters(slide: Slide, apart: float) -> float:
-    """The station from which the lines of two bodies have no room left, if they need so much."""
-    share = max(1 - (apart + HUMAN_ROOM + PAD) / abs(slide.jump), 0.0)
-    return slide.start + (slide.end - slide.start) * math.sqrt(min(share, 0.5) / 2) - SPACING
+def last_stop(holder: Holder, slide: Slide, width: float) -> float:
+    """The station up to which it leaves room in the new lane for a body of that width. If it cannot
+    stop there, it is safest if it drives on."""
+    share = 1 - ((holder.driver.type.width + width) / 2 + HUMAN_ROOM + PAD) / abs(slide.jump)
+    station = slide.start + (slide.end - slide.start) * math.sqrt(min(max(share, 0.0), 0.5) / 2)
+    return math.inf if holder.reach * SPACING > station else station - SPACING
 
 
 def _least_speed(holder: Holder, slide: Slide, time_gap: float) -> float:

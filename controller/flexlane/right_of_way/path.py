@@ -108,7 +108,8 @@ class Path:
         for slide in (k for k in self.slides if k.end > own[0] and k.start < stations[-1]):
             start, end, leaves, joins, jump, _, returns, lag = slide
             if returns:
-                points += jump * (_eased(own, start, leaves) - _eased(own, joins, end))
+                at = stations - lag * behind
+                points += jump * (_eased(at, start, leaves) - _eased(at, joins, end))
             else:
                 jumped = ((own - leaves) / max(joins - leaves, _EXACT)).clip(0, 1)
                 points += jump * (_eased(stations - lag * behind, start, end) - jumped)

@@ -15,6 +15,7 @@ from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.humans import Outlook, Threat
 from flexlane.right_of_way.margins import HUMAN_ROOM, WALKING_ROOM
 from flexlane.right_of_way.sweeps import Meeting
+from flexlane.right_of_way.waiting import can_stay_off_footways
 from flexlane.traffic.snapshot import LOOK, STANDING, Person
 
 _BRISK = 1.6  # m/s that anyone may walk at
@@ -44,7 +45,7 @@ class People:
             walking = [n for n in near if self._persons[n].speed >= STANDING]
             is_corner = isinstance(place, Edge)
             is_on = holder.station > meeting.enters + SPACING and not outlook.shown.only
-            if is_on or (is_corner and _is_on_crosswalk(holder)):
+            if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
                 for person in self._before_it_stands(holder, meeting, walking):
                     yield Threat(person.name, max(meeting.enters, holder.station), True)
                 near = [] if is_on else [n for n in near if n not in walking]
@@ -57,6 +58,14 @@ class People:
                     or (person.road == place.id and not is_corner)
                 )
                 yield Threat(person.name, meeting.enters, not will_come)
+
+    def are_at(self, meetings: Iterable[Meeting]) -> bool:
+        """Whether anyone is at a junction whose footways are among these."""
+        places = (each.sweep.place for each in meetings if self._persons and not each.sweep.body)
+        return any(self._around(each) for each in places if isinstance(each, Crosswalk | Edge))
+
+    def has(self, name: str) -> bool:
+        return any(each.name == name for each in self._persons)
 
     def is_crossing(self, name: str) -> bool:
         edges = self._network.edges
@@ -97,21 +106,23 @@ class People:
     def _near(self, place: Crosswalk | Edge, outlook: Outlook) -> list[int]:
         """Those who may step onto it. Whoever else stands is a body like any other."""
         shown, persons = outlook.shown, self._persons
-        edge = place.lane.edge if isinstance(place, Crosswalk) else place
-        around = [n for road in self._roads_at(edge.node) for n in self._by_road.get(road, ())]
+        around = self._around(place)
         # Where there is no signal, SUMO lets a person go as soon as a vehicle is past its line.
         going = {
             each.id
-            for each in self._network.nodes[edge.node].crosswalks
+            for each in self._network.nodes[_node(place)].crosswalks
             if shown.opens(each) and (not shown.only or _is_among(each, outlook))
         }
         moving = [n for n in around if persons[n].speed >= STANDING and not shown.only]
         if isinstance(place, Edge):
             return sorted({*moving, *(n for n in around if persons[n].waits_for in going)})
         coming = [n for n in around if persons[n].waits_for == place.id]
-        coming += (n for n in moving if place.heads and not persons[n].road.startswith(":"))
+        coming += (n for n in moving if not persons[n].road.startswith(":"))
         coming *= place.id in going
         return coming if shown.only else [*self._by_road.get(place.id, ()), *coming]
+
+    def _around(self, place: Crosswalk | Edge) -> list[int]:
+        return [n for road in self._roads_at(_node(place)) for n in self._by_road.get(road, ())]
 
     def _roads_at_(self, name: str) -> list[str]:
         edges = self._network.edges.values()
@@ -128,9 +139,8 @@ class People:
         return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
 
 
-def _is_on_crosswalk(holder: Holder) -> bool:
-    walked = (k for k in holder.course.meetings if isinstance(k.sweep.place, Crosswalk))
-    return any(k.enters + SPACING < holder.station < k.leaves for k in walked)
+def _node(place: Crosswalk | Edge) -> str:
+    return (place.lane.edge if isinstance(place, Crosswalk) else place).node
 
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:

@@ -22,7 +22,7 @@ class Scene:
         self._is_plain = is_plain
         self._ids: Sequence[str] = ()
         self._tracks: dict[str, deque[tuple[float, complex]]] = {}  # of trains: metres and fronts
-        self._scales: dict[str, float] = {}  # of trains: metres drawn to a metre of their lanes
+        self._places: dict[str, Place] = {}  # of trains, at the last look
         self.vehicles = self.bodies = np.empty((0, bodies.COLUMNS))
         self.rows: dict[str, int] = {}  # in the snapshot too
         self.names: list[str] = []
@@ -36,8 +36,7 @@ class Scene:
                 length = snapshot.drivers[name].type.length
                 self.vehicles[self.rows[name], PLAIN] = self._runs_along(place, length)
                 if name in self._tracks:
-                    drawn = float(np.abs(np.diff(place.lane.line[1])).sum())
-                    self._scales[name] = min(max(drawn / place.lane.length, 1.0), 2.0)
+                    self._places[name] = place
 
     def own(self, name: str, number: int) -> None:
         """Note a vehicle's number in the ledger, or -1."""
@@ -78,13 +77,18 @@ class Scene:
         """They follow in the track of the front, which is all that SUMO shows."""
         row, track, driver = self.rows[name], self._tracks[name], snapshot.drivers[name]
         x, y, angle, speed = snapshot.poses[:, row].tolist()
-        length = driver.type.length * self._scales.get(name, 1.0)
+        length, on_road = driver.type.length, 0.0
+        if place := self._places.get(name):  # SUMO counts by its lane, which may be drawn longer
+            drawn = float(np.abs(np.diff(place.lane.line[1])).sum())
+            length *= min(max(drawn / place.lane.length, 1.0), 2.0)
+            on_road = place.position * (not place.lane.owner)
         front, each = complex(x, y), _carriage(driver)
         if not track or abs(front - track[-1][1]) > length:
             back = length * complex(math.sin(math.radians(angle)), math.cos(math.radians(angle)))
             track = self._tracks[name] = deque([(-length, front - back), (0.0, front)])
         if abs(jump := front - track[-1][1]) > speed * LOOK / 2 + _JUMP:  # it has changed lane
-            track = self._tracks[name] = deque((metres, at + jump) for metres, at in track)
+            since = track[-1][0] - on_road
+            track = self._tracks[name] = deque((k, at + jump * (k >= since)) for k, at in track)
         if stride := abs(front - track[-1][1]):
             track.append((track[-1][0] + stride, front))
         while track[1][0] < track[-1][0] - length:

@@ -90,6 +90,7 @@ class Sweeps:
                 self._users.setdefault(key, set()).add(self.sized(journey.driver.type.body))
         self._usual = min(sorted(self._sizes.values()), key=lambda k: abs(k.length - CAR.length))
         self.longest = max(body.cab.length for body in bodies)
+        self.widest = max(body.width for body in bodies)
         self._nodes = [node for node in network.nodes.values() if node.links]
         corners = [np.concatenate(list(_lines_of(node))) for node in self._nodes]
         self._bounds = np.array([_bounds(each) for each in corners]).reshape(-1, 4)
@@ -144,8 +145,7 @@ class Sweeps:
         turn = link.origin.direction(-1) - link.target.direction(0)
         if not (link.via and link.node in self._area.shared and abs(turn) > _SLIGHT):
             return []
-        corners = self._network.nodes[link.node].corners
-        kerbs = [k for each in corners for k in _corner(each)[0].rows]
+        kerbs = [k for each, _ in _corners(self._network.nodes[link.node]) for k in each.rows]
         pieces = tuple(in_a_row((link.origin, *link.via, link.target), -link.origin.length))
         stations, ends = _stations(0.0, link.length + body.length), (-_RAMP, link.length + _RAMP)
         plateau = min(_RAMP, link.length) / 4, link.length - min(_RAMP, link.length) / 4
@@ -220,7 +220,18 @@ class Sweeps:
         for each in node.crosswalks if walked else ():
             width = max(each.lane.width - 2 * _KERBSIDE, 0.0)
             found.append(_footway(each, each.lane.shape, width))
-        return found + [_corner(each) for each in node.corners if walked]
+        if walked and node.corners:
+            found += (*_corners(node), *self._sidewalks(node, node.corners[0]))
+        return found
+
+    def _sidewalks(self, node: Node, corner: Edge) -> Iterator[tuple[Sweep, Floats]]:
+        """As far as a body may cut them, they count as part of a corner."""
+        for edge in dict.fromkeys(k.edge for link in node.links for k in (link.origin, link.target)):
+            if (lane := edge.footway) and not lane.is_road:
+                reach = min(self.longest, lane.length)
+                start = 0.0 if edge.origin == node.id else lane.length - reach
+                points = np.interp(np.linspace(start, start + reach, 4), *lane.line).tolist()
+                yield _footway(corner, [(each.real, each.imag) for each in points], lane.width)
 
     def _along_(self, lane: Lane) -> list[tuple[Sweep, Floats]]:
         """Poses with a tail in a junction belong to the links' sweeps."""
@@ -253,9 +264,16 @@ class Sweeps:
         return [np.ascontiguousarray(each[:, : ground.RUN + 1]) for each in rows]
 
 
-def _corner(corner: Edge) -> tuple[Sweep, Floats]:
-    outline = corner.lanes[0].shape
-    return _footway(corner, [*outline, outline[0]], 0.0)
+def _corners(node: Node) -> Iterator[tuple[Sweep, Floats]]:
+    """Their outlines, and the kerbs at which people wait. Those may lie beyond the outlines."""
+    for corner in node.corners:
+        outline = corner.lanes[0].shape
+        yield _footway(corner, [*outline, outline[0]], 0.0)
+    for lane in (each.lane for each in node.crosswalks if node.corners):
+        for end in (0, -1):
+            side = 1j * lane.direction(end) * max(lane.width / 2 - _KERBSIDE, SPACING)
+            kerb = lane.line[1][end] - side, lane.line[1][end] + side
+            yield _footway(node.corners[0], [(each.real, each.imag) for each in kerb], 0.0)
 
 
 def _never(_: Lane) -> bool:

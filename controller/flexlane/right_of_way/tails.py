@@ -21,7 +21,7 @@ from flexlane.traffic.snapshot import QUEUEING
 def tails_beside(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str, Floats]]:
     """The bodies in the next lanes of those who queue with their tails in a junction."""
     for lane, drivers in driven.items():
-        for name, position, speed, driver, _, due in drivers if lane.feeders else ():
+        for name, position, speed, driver, _, due, _ in drivers if lane.feeders else ():
             if position < driver.type.length and speed < QUEUEING and due is None:
                 for other in lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]:
                     if other is not lane and other.allows(driver.vehicle_class):
@@ -34,8 +34,10 @@ def bodies_at(lane: Lane, position: float, driver: Driver) -> Floats:
     kind, rows = driver.type, []
     for before in dict.fromkeys([(), *lead_ins(lane, kind.length - position)]):
         path = Path(tuple(in_a_row((*before, lane), -sum(each.length for each in before))))
-        box = path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN]
-        rows.append([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
+        for box in path.poses(kind.body.cab, np.array([position]), bool)[:, :PLAIN]:
+            box[[X, Y]] -= box[[COS, SIN]] * kind.body.trail / 2  # a train is laid down straight
+            box[HALF_LENGTH] += kind.body.trail / 2
+            rows.append([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
     return np.array(rows)
 
 

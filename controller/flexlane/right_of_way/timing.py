@@ -48,16 +48,20 @@ def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float)
 
 
 @compiled
-def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> float:
-    """The seconds that a vehicle would stand between standing places for these waits. `delays` are
-    those that the others expect."""
-    most = 0.0
+def lateness(
+    table: Floats, rows: Floats, waits: Ints, delays: Floats, stops: Floats
+) -> tuple[float, float]:
+    """The seconds that a vehicle would stand between standing places for these waits, and the first
+    station at which it would. The others expect `delays`, and may have to wait at `stops`."""
+    most, first = 0.0, np.inf
     for w in range(len(waits)):
         j, pose, i, near = waits[w, WHO], waits[w, POSE], waits[w, OTHER], waits[w, NEAR]
         if not rows[int(table[j, BASE]) + pose, STANDS]:
             passes = time_to(table, rows, i, (near + 1) * SPACING) + delays[i]
-            most = max(most, passes - time_to(table, rows, j, pose * SPACING))
-    return most
+            late = passes - time_to(table, rows, j, pose * SPACING)
+            if late > 0 or stops[i] < near * SPACING:
+                most, first = max(most, late), min(first, pose * SPACING)
+    return most, first
 
 
 @compiled

@@ -146,7 +146,8 @@ class Simulation:
         self.audit.finish()
         self._signalling.finish(self.audit)
         if self._people:
-            self._people.finish()
+            operated = {each.id for each in self.signals.adaptive}.union(self.signals.off)
+            self._people.finish(self.source.network.signals.keys() - operated)
             self.notes += self._people.notes()
 
     def facts(self) -> dict[str, object]:

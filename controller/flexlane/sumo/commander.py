@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from flexlane.motion.rules import whole_steps
+from flexlane.motion.vehicle import VehicleType
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
 from flexlane.traffic.snapshot import STANDING, Commands, Placement
@@ -20,6 +21,7 @@ class Commander:
         self.speeds: dict[str, float] = {}  # the last that each vehicle under control was given
         self._stopping, self._capped = set[str](), set[str]()
         self.placed: Mapping[str, Placement] = {}
+        self._lengthened: dict[str, VehicleType] = {}
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
         self.unseen_losses: dict[str, float] = defaultdict(float)
 
@@ -55,6 +57,7 @@ class Commander:
             self._place(name, commands.placements[name], commands.speeds[name])
         for name in sorted((self.placed.keys() - commands.placements.keys()) & link.speeds.keys()):
             vehicles.setLateralLanePosition(name, 0.0)
+        self._show_tails({name: k.tail for name, k in commands.placements.items() if k.tail})
         self.placed = commands.placements
         self._stopping, self._capped = set(commands.stopping), set(commands.caps)
         link.withheld.barred = commands.barred
@@ -64,8 +67,22 @@ class Commander:
         for name in waiting:
             self._keep_from_teleport(name, commands.placements.get(name))
 
+    def _show_tails(self, tails: Mapping[str, float]) -> None:
+        """A length of its own gives a vehicle a type of its own, until it gets its type back."""
+        vehicles, link = self._vehicles, self._link
+        for name in sorted(self._lengthened.keys() - tails.keys()):
+            kind = self._lengthened.pop(name)
+            if name in link.speeds:
+                factor = vehicles.getSpeedFactor(name)
+                vehicles.setType(name, kind.name)
+                vehicles.setSpeedFactor(name, factor)
+        for name, tail in tails.items():
+            if name not in self._lengthened:
+                self._lengthened[name] = link.drivers.of(name).type
+            vehicles.setLength(name, self._lengthened[name].length + tail)
+
     def _place(self, name: str, placement: Placement, speed: float) -> None:
-        x, y, angle, lane = placement
+        x, y, angle, lane, _ = placement
         if name in self.placed and not self._link.lane_of(name):
             wished = min(
                 lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)

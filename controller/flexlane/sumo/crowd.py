@@ -28,6 +28,7 @@ class Person:
     depart: float
     arrival: float = math.nan
     waits: list[float] = field(default_factory=list)  # one for each crosswalk that it came to
+    crosswalks: list[Crosswalk] = field(default_factory=list)  # those
     queued: float = 0.0  # s that it has stood since it was at `queued_at`
     queued_at: Point = (math.inf, math.inf)
 
@@ -84,10 +85,9 @@ class Crowd:
 
     def close(self) -> None:
         """Count the waits that have not ended."""
-        for waiting in self.waiting.values():
-            while waiting:
-                name, since = waiting.popitem()
-                self.people[name].waits.append(self._time - since)
+        for crosswalk, waiting in self.waiting.items():
+            for name in list(waiting):
+                self._end_wait(name, crosswalk)
 
     def _read_crosswalks(self) -> None:
         for crosswalk, known in self.crossing.items():
@@ -98,7 +98,7 @@ class Crowd:
                 if math.dist(place, known.get(name, place)) > 1 and not self.is_walking(name):
                     places[name] = known[name]
                 if name not in known:
-                    self._end_wait(name)
+                    self._end_wait(name, crosswalk)
 
     def _note_standing(self, name: str, pose: Pose, interval: float) -> None:
         person = self.people[name]
@@ -112,8 +112,9 @@ class Crowd:
         elif not self.roads[name].startswith(":"):  # a full kerb makes a queue on the sidewalk
             person.queued += interval
 
-    def _end_wait(self, name: str) -> None:
+    def _end_wait(self, name: str, crosswalk: Crosswalk) -> None:
         person = self.people[name]
+        person.crosswalks.append(crosswalk)
         person.waits.append(self._time - self._withdraw(name, self._time))
         person.queued = 0.0
 

@@ -1,7 +1,7 @@
 """Following a run's people step by step, for the audit and the results."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
@@ -76,10 +76,15 @@ class People:
         self._last_step = min(self._last_step, step + _LAST_WALK / self._source.step)
         return step > self._last_step or not any(map(self._crowd.is_walking, self._crowd.present))
 
-    def finish(self) -> None:
+    def finish(self, programmed: Container[str]) -> None:
+        """People wait as long as the signals that are `programmed` by the network make them."""
         self._crowd.close()
-        people = self._crowd.people.items()
-        self._checks.check_waits((name, wait) for name, each in people for wait in each.waits)
+        self._checks.check_waits(
+            (name, wait)
+            for name, each in self._crowd.people.items()
+            for wait, crosswalk in zip(each.waits, each.crosswalks, strict=True)
+            if crosswalk.signal not in programmed
+        )
 
     def notes(self) -> Iterator[str]:
         if count := len(self._checks.bystanders):

@@ -9,6 +9,7 @@ from flexlane.sumo.link import Link
 from flexlane.traffic.snapshot import LOOK, Itinerary, Person, Place, Placement, Sensed, Snapshot
 
 _PARKING = 1  # among the flags of a stop
+_BLINKERS, _WISHES = 0b11, {1: 0b10, -1: 0b100}  # among its signals, and its lane change state
 _OVERSHOOT = 1.0  # m by which a vehicle at its stop may be beyond it
 
 
@@ -40,9 +41,8 @@ class Reader:
             places = dict(self._places(each for each in frame.ids if each not in controlled))
             lights = link.api.trafficlight.getRedYellowGreenState
             shown = {name: lights(name) for name in self._signals}
-            sensed = Sensed(
-                places, list(self._persons()), link.pending(), link.withheld.names, shown
-            )
+            waiting, sides = (link.pending(), link.withheld.names), dict(self._indicating(places))
+            sensed = Sensed(places, list(self._persons()), *waiting, shown, sides)
         trips = {name: self._itinerary(name) for name in news}
         trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
         self._trips.update(trips)
@@ -57,6 +57,14 @@ class Reader:
             if lane := lanes.get(link.lane_of(name)):  # else it is parked, or being teleported
                 edge = 0 if name in humans else link.edge_of(name)
                 yield name, Place(lane, link.position_of(name), edge)
+
+    def _indicating(self, places: Mapping[str, Place]) -> Iterator[tuple[str, int]]:
+        """It matters only where two may make for one lane from both sides."""
+        vehicles = self._vehicles
+        for name in (name for name, place in places.items() if len(place.lane.edge.lanes) > 2):
+            for side in (-1, 1) if vehicles.getSignals(name) & _BLINKERS else ():
+                if vehicles.getLaneChangeState(name, side)[0] & _WISHES[side]:
+                    yield name, side
 
     def _next_stop(self, name: str) -> object:
         return [

@@ -48,6 +48,7 @@ class Sensed(NamedTuple):
     overdue: Collection[str] = ()  # those that found no room to depart
     withheld: Collection[str] = ()  # those that wait off the road, since they were barred
     lights: Mapping[str, str] = {}  # of the signals nearby that keep their programs
+    indicating: Mapping[str, int] = {}  # drivers who wait for a gap, with the side of their lane
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +71,7 @@ class Placement(NamedTuple):
     y: float
     angle: float
     lane: Lane
+    tail: float = 0.0  # m by which SUMO is to take it to be longer than it is
 
 
 @dataclass(slots=True)

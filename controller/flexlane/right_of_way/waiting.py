@@ -1,0 +1,45 @@
+"""Where a vehicle waits for someone who is in the way of its right of way.
+
+Drivers and people come up to a body that stands in a junction, and lock it in or sweep over it.
+So it waits as far out of their way as it can still stop.
+"""
+
+from collections.abc import Iterable
+
+from flexlane.right_of_way.course import pose_at
+from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.holder import Holder
+
+_Span = tuple[float, float]
+
+
+def waiting_place(holder: Holder, station: float) -> float:
+    """For one that may not pass a station yet. Best is a standing place, then a road between two
+    junctions, then any place that is off the footways."""
+    course, walked = holder.course, _footways(holder)
+    if not holder.station < station < course.last * SPACING:
+        return station
+    standing = course.standing_before(pose_at(station) + 1) * SPACING
+    between = _before(station, [*walked, *course.route.unbroken])
+    has_passed = any(standing < clear <= between for _, clear in course.route.gates)
+    places = between if has_passed else min(standing, station), between, _before(station, walked)
+    return next((each for each in places if _can_stop(holder, each)), station)
+
+
+def can_stay_off_footways(holder: Holder, station: float) -> bool:
+    """Whether it can stop before those that lead up to a station."""
+    return _can_stop(holder, _before(station, _footways(holder)))
+
+
+def _can_stop(holder: Holder, station: float) -> bool:
+    return (holder.reach - 1) * SPACING <= station
+
+
+def _footways(holder: Holder) -> list[_Span]:
+    return [(each.enters, each.leaves) for each in holder.course.meetings if not each.sweep.body]
+
+
+def _before(station: float, spans: Iterable[_Span]) -> float:
+    for low, high in sorted(spans, reverse=True):
+        station = low - SPACING if low < station < high else station
+    return station
