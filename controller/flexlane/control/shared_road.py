@@ -187,7 +187,9 @@ class SharedRoad:
             [*(each.name for each in sensed.persons), *(name for name, _ in tails)],
         )
         self._changes.lanes = seen.lanes
-        self._stopping = seen.stopping
+        self._stopping, followed = seen.stopping, set(seen.followed())
+        for holder in self.holders.values():
+            holder.is_followed = holder in followed
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
 

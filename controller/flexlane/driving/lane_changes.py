@@ -11,6 +11,7 @@ from flexlane.driving.neighbours import Neighbour
 from flexlane.driving.routes import Change, Router
 from flexlane.driving.takeover import Takeover
 from flexlane.network.graph import Lane
+from flexlane.network.traffic import RIDDEN, Driver
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.course import Passage, pose_at
@@ -19,7 +20,7 @@ from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.path import Slide
 from flexlane.right_of_way.safe_speeds import following
-from flexlane.traffic.snapshot import LOOK
+from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
 _SIGHT = 70.0  # m ahead within which a slow vehicle matters
 _SLOW = 0.5  # of the speed that the one behind would like
@@ -95,21 +96,25 @@ class LaneChanges:
         """The speed at which it gets behind the drivers beside it, before it changes lane."""
         path, kind, station = holder.course.route.path, holder.driver.type, holder.station
         changes = (k for k in path.slides if k.changes_lane and k.leaves > station)
-        slide = min(changes, key=lambda each: each.start, default=None)
-        if not slide or slide.start - station > _PREPARING * holder.speed + _SETTLING:
+        if not (slide := min(changes, key=lambda each: each.start, default=None)):
             return math.inf
-        piece, speed, is_held = (
-            path.at(slide.joins + SPACING),
-            math.inf,
-            slide.start < holder.end * SPACING,
-        )
-        position = station - piece.start
-        for each in self.lanes.get(piece.lane, ()):
-            gap = each.position - each.length - position - 2
-            is_ahead = -each.length - 2 - kind.length * (not is_held) < gap < _SIGHT
-            if each.driven and is_ahead and (is_held or each.speed > _DROPPING):
-                safe = following(gap, self._margins.human_gap, kind.max_decel, each.speed)
-                speed = min(speed, safe if is_held else max(safe, each.speed - _DROPPING))
+        piece, is_held = path.at(slide.joins + SPACING), slide.start < holder.end * SPACING
+        is_near = slide.start - station < _PREPARING * holder.speed + _SETTLING
+        if not (is_near or station > piece.start):
+            return math.inf
+        side = piece.lane.index - path.at(slide.leaves).lane.index
+        beyond = None if is_held else self._beside(holder, piece.lane, side)
+        slowest = max(_DROPPING, (holder.speed - 2 * _DROPPING) * (not is_near))
+        speed, position = math.inf, station - piece.start
+        passed = slide.leaves - piece.start - kind.length - 2  # it merges ahead of one that stands
+        for lane, sight in ((piece.lane, _SIGHT), (beyond, 0.0)):
+            for each in self.lanes.get(lane, ()) if lane else ():
+                gap = each.position - each.length - position - 2
+                is_ahead = -each.length - 2 - kind.length * (not is_held) < gap < sight
+                leads = each.speed >= STANDING or each.position > passed
+                if each.driven and is_ahead and (leads if is_held else each.speed > slowest):
+                    safe = following(gap, self._margins.human_gap, kind.max_decel, each.speed)
+                    speed = min(speed, safe if is_held else max(safe, each.speed - _DROPPING))
         return speed if is_held else max(speed, holder.speed - kind.max_decel * LOOK / 2)
 
     def put_off(self, holder: Holder) -> None:
@@ -186,5 +191,12 @@ class LaneChanges:
                 break
             if each.speed > _SLOW * wished:
                 return False
-            front, is_slow = each.position, is_slow or not each.is_held
+            gathers = (
+                each.speed > QUEUEING and each.driven and _is_brisk(each.driven.driver, wished)
+            )
+            front, is_slow = each.position, is_slow or not (each.is_held or gathers)
         return is_slow and front + 2 * _ALONE < lane.length
+
+
+def _is_brisk(driver: Driver, wished: float) -> bool:
+    return driver.vehicle_class not in RIDDEN and driver.type.max_speed > _SLOW * wished

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
+from itertools import dropwhile
 from typing import NamedTuple
 
 from flexlane.network.graph import Lane
@@ -52,6 +53,12 @@ class Neighbours:
         # The last first.
         self.lanes = {lane: sorted(own, key=lambda k: k.position) for lane, own in lanes.items()}
 
+    def followed(self) -> Iterator[Holder]:
+        """Those under control who have a driver behind them in their lanes."""
+        for own in self.lanes.values():
+            ahead = dropwhile(lambda each: not each.driven, own)
+            yield from (each.holder for each in ahead if each.holder)
+
     def firsts(self) -> Iterator[str]:
         """The drivers who have nobody ahead in their lanes."""
         return (own[-1].driven.name for own in self.lanes.values() if own[-1].driven)
@@ -60,7 +67,9 @@ class Neighbours:
         """Who is in which junction. One under control counts from where drivers see it there."""
         for lane, own in self.lanes.items():
             for each in own if lane.owner else ():
-                if lane.owner and (who := each.driven or (lane is lane.owner.via[-1] and each.holder)):
+                if lane.owner and (
+                    who := each.driven or (lane is lane.owner.via[-1] and each.holder)
+                ):
                     yield who.name, lane.owner.node
 
     def has_room(self, lane: Lane, coming: Driven) -> bool:

@@ -42,7 +42,9 @@ def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None
     is_near = np.hypot(seen[:, X] - body[X], seen[:, Y] - body[Y]) < _RAMP
     standing = seen[is_near & (seen[:, bodies.SPEED] < STANDING) & (seen[:, bodies.OWNER] < 0)]
     stations = np.arange(start, past, SPACING)
-    line = Path(route.path.pieces, tuple(k for k in route.path.slides if not k.returns)).points(stations)
+    line = Path(route.path.pieces, tuple(k for k in route.path.slides if not k.returns)).points(
+        stations
+    )
     room = min(each.lane.width for each in route.path.between(start, past)) / 2
     # One that stands too near to steer round would shunt, which SUMO cannot show. It goes sideways.
     lags = (1.0,) * (start <= meets - 1) + (0.0,) * (holder.speed < STANDING)

@@ -163,7 +163,7 @@ class Admission:
             blocked = lack_of_room(holder, around, start, goal)
             threat = self.lookout.heed(holder, around, (start, goal), True)
             doubt = crosses or blocked or threat
-            if holder.reach < start and (doubt or self._could_straddle(holder, start, goal)):
+            if holder.reach < start and (doubt or self._is_unwise(holder, start, goal)):
                 return self._book.retract(holder.number, start)
             if blocked:
                 holder.give_way = min(holder.give_way, waiting_place(holder, blocked.room))
@@ -171,6 +171,12 @@ class Admission:
             if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
                 return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
+
+    def _is_unwise(self, holder: Holder, start: int, goal: int) -> bool:
+        """To keep a stretch. One that waits for drivers holds up nobody who has priority."""
+        waits = holder.heeds < math.inf or self._book.table.item(holder.number, ledger.LED)
+        yields = waits and self._priority.refusal(holder, start, goal, Shown(self.around.states))
+        return bool(yields or self._could_straddle(holder, start, goal))
 
     def _wish(self, holder: Holder, goal: int) -> float:
         """The pose up to which it bars newer ends. It is no use to bar them for one that a driver
@@ -282,7 +288,9 @@ class Admission:
         changes = (k.start for k in path.slides if k.changes_lane and k.leaves > end + 2)
         limit = min([goal * SPACING, *(line for line in lines if line > end), *changes])
         room = min(room_for(holder, self.around, limit)[0], limit)
-        goal = min(pose_at(room if circles else waiting_place(holder, room)) - 2, holder.end + _MOVE)
+        goal = min(
+            pose_at(room if circles else waiting_place(holder, room)) - 2, holder.end + _MOVE
+        )
         is_free = goal > holder.end and self._book.in_the_way(holder.number, goal)[0] < 0
         is_free = is_free and not would_lock(holder, goal, self.holders)
         if is_free and not self.lookout.heed(holder, self.around, (holder.pose, goal), False):

@@ -52,6 +52,7 @@ class Holder:
     heeds: float = math.inf  # the same for drivers and people alone
     top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
+    is_followed: bool = False  # whether a driver is behind it in its lane
     rank: int = -1  # among those who were let onto ground between standing places
     late: float = 0.0  # s that it has yet to lose for those before it, where that matters
     placed: float = -math.inf  # the station up to which it is placed, since SUMO had lost its lane

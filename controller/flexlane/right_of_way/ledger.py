@@ -49,6 +49,7 @@ FIELDS = 19
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
 _BLOCK = 2  # poses that share one wait
+_ABREAST = 0.9  # the cosine of the angle at which one changes into another's lane
 _STRIDE = 2.0  # m by which a claim runs ahead of the need, so that few are made
 
 
@@ -316,7 +317,9 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
         ):
             q = search(rows, own + end, _row(table, i), -1, rows[base + k], room)
             if q >= 0:
-                if table[i, STALLED] or not is_in_line(rows[base + k], rows[q], room):
+                along = rows[base + k, COS] * rows[q, COS] + rows[base + k, SIN] * rows[q, SIN]
+                follows = along > _ABREAST or is_in_line(rows[base + k], rows[q], room)
+                if table[i, STALLED] or not follows:
                     return i, end
                 break
     blocker, _, needed = _end_in_the_way(table, rows, j, goal, near)

@@ -29,9 +29,12 @@ class Lookout:
         to."""
         start, goal = stretch
         committed = start <= (holder.reach if is_held else holder.end)
-        # A green that has been called for longer than the vehicle has waited goes first.
-        older = {head: letter for head, (letter, at) in around.calls.items() if at < holder.since}
-        shown = Shown(around.states, {} if committed else older)
+        shown = Shown(around.states)
+        lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
+        # Unless it has green itself, one that has been called for longer than it waits goes first.
+        if around.calls and not (committed or all(shown.lets_go(link) for link, _ in lines)):
+            older = {head: k for head, (k, at) in around.calls.items() if at < holder.since}
+            shown = Shown(around.states, older)
         outlook = Outlook(committed, holder.delay(around.time), shown, self._time_gap, is_held)
         refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
         for why, threats in (
@@ -63,7 +66,9 @@ class Lookout:
         path, (low, high) = holder.course.route.path, (each * SPACING for each in stretch)
         for slide in path.slides if self.humans.comers.by_lane else ():
             if slide.changes_lane and slide.end > low and slide.start < high:
-                yield from self.humans.beside(holder, slide, path.at(slide.joins + SPACING), outlook)
+                yield from self.humans.beside(
+                    holder, slide, path.at(slide.joins + SPACING), outlook
+                )
 
     def blocker_of(
         self,

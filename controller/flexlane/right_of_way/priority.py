@@ -1,4 +1,8 @@
-"""The rules of the junctions that keep them: their signals, their signs, and who goes first."""
+"""Who goes first among automated vehicles, where that is not only for a schedule to say.
+
+A junction that keeps its rules has its signs and priorities. At a signal, one with a better light
+goes first if it is among drivers, since they could not use the green while it waited.
+"""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
@@ -21,34 +25,39 @@ class Priority:
         self._holders, self._coming = holders, dict[Link, list[tuple[Holder, float]]]()
 
     def refusal(self, holder: Holder, start: int, goal: int, shown: Shown) -> Refusal | None:
-        """For those who are asking for the poses from `start` to `goal`."""
+        """For one that asks for the poses from `start` to `goal`, or waits before them."""
         for link, line in holder.course.route.path.lines(start * SPACING, goal * SPACING):
-            if link.node in self._junctions and line > holder.station:
-                if shown.stops(link) and holder.speed >= STANDING:
+            is_kept = link.node in self._junctions
+            if (is_kept or shown.states) and line > holder.station:
+                if is_kept and shown.stops(link) and holder.speed >= STANDING:
                     return Refusal(Why.SIGN, link.node)
                 if other := self._first(holder, link, line, shown):
                     return Refusal(Why.PRIORITY, other.name, number=other.number)
         return None
 
     def _first(self, holder: Holder, link: Link, line: float, shown: Shown) -> Holder | None:
-        """One whom it would hold up, and has to give way to. It follows those who are let through
-        already, and owes nothing to one that is held up anyway."""
+        """One whom it would hold up, and has to give way to. It follows those who were let through
+        before it, and owes nothing to one that is held up anyway."""
         theirs = [
             (foe, other, at)
-            for foe in link.yields_to
-            if shown.obliges(link, foe)
+            for foe in link.foes
+            if shown.obliges(link, foe) or (shown.lets_go(foe) and not shown.lets_go(link))
             for other, at in self._approaching().get(foe, ())
-            if other is not holder
+            if other is not holder and (other.is_followed or link.node in self._junctions)
         ]
-        enters = holder.time_to(line)
+        enters, holds = holder.time_to(line), line < holder.end * SPACING
         crossing = holder.time_to(line + link.length + holder.driver.type.length) - enters
+        later = []
         for foe, other, at in theirs:
-            if at < other.end * SPACING:
+            if at < other.end * SPACING and not (holds and holder.rank < other.rank):
                 enters = max(enters, other.time_to(at + foe.length))
-        for _, other, at in theirs:
-            is_near = at >= other.end * SPACING and other.time_to(at) < enters + crossing
-            if is_near and not self._blockers.is_held(other):
-                return other
+            else:
+                later.append((other, at))
+        for other, at in later:
+            is_its_own = other.refusal and other.refusal.blocker == holder.name
+            if other.time_to(at) < enters + crossing:
+                if is_its_own or not self._blockers.is_held(other):
+                    return other
         return None
 
     def _approaching(self) -> dict[Link, list[tuple[Holder, float]]]:

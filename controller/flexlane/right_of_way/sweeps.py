@@ -226,7 +226,9 @@ class Sweeps:
 
     def _sidewalks(self, node: Node, corner: Edge) -> Iterator[tuple[Sweep, Floats]]:
         """As far as a body may cut them, they count as part of a corner."""
-        for edge in dict.fromkeys(k.edge for link in node.links for k in (link.origin, link.target)):
+        for edge in dict.fromkeys(
+            k.edge for link in node.links for k in (link.origin, link.target)
+        ):
             if (lane := edge.footway) and not lane.is_road:
                 reach = min(self.longest, lane.length)
                 start = 0.0 if edge.origin == node.id else lane.length - reach
