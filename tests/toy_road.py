@@ -76,6 +76,7 @@ class Mover:
     station: float  # m of its front from the start of its arm
     speed: float = 0.0
     whim: float = 1.0  # the share of its acceleration or braking that a human feels like
+    placed: object = None
 
     @property
     def lanes(self):
@@ -89,6 +90,8 @@ class Mover:
 
     @property
     def pose(self):
+        if self.placed:
+            return *self.placed[:3], self.speed
         places = (self.place(self.station - back) for back in (0, self.driver.type.length))
         front, rear = (complex(np.interp(k.position, *k.lane.line)) for k in places)
         return front.real, front.imag, 90 - math.degrees(cmath.phase(front - rear)), self.speed
@@ -149,6 +152,7 @@ class ToyRoad:
         ]
         for each, speed in zip(movers, speeds, strict=True):
             each.speed, each.station = speed, each.station + speed * STEP
+            each.placed = commands.placements.get(each.name)
         self._gone = [k.name for k in movers if k.station > 2 * ARM + k.link.length]
         self.movers = {name: each for name, each in self.movers.items() if name not in self._gone}
         self.now += 1

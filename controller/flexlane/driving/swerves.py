@@ -41,6 +41,11 @@ def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None
     away *= np.sign((complex(pose[X] - body[X], pose[Y] - body[Y]) / away).real)
     is_near = np.hypot(seen[:, X] - body[X], seen[:, Y] - body[Y]) < _RAMP
     standing = seen[is_near & (seen[:, bodies.SPEED] < STANDING) & (seen[:, bodies.OWNER] < 0)]
+    # Nor does it swerve into the ground before a driver, who may move up at any time.
+    before = standing[standing[:, bodies.DECEL] > 0]
+    before[:, [X, Y]] += before[:, [COS, SIN]] * before[:, [HALF_LENGTH]] * 2
+    ahead = course.rows, holder.pose - course.first, last - course.first
+    standing = np.vstack([standing, *(k for k in before if bodies.contact(*ahead, k) < 0)])
     stations = np.arange(start, past, SPACING)
     line = Path(route.path.pieces, tuple(k for k in route.path.slides if not k.returns)).points(
         stations

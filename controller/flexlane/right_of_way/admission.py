@@ -163,8 +163,12 @@ class Admission:
             blocked = lack_of_room(holder, around, start, goal)
             threat = self.lookout.heed(holder, around, (start, goal), True)
             doubt = crosses or blocked or threat
-            if holder.reach < start and (doubt or self._is_unwise(holder, start, goal)):
+            straddles = self._could_straddle(holder, start, goal)
+            if holder.reach < start and (doubt or straddles or self._yields(holder, start, goal)):
                 return self._book.retract(holder.number, start)
+            if straddles:
+                holder.heeds = min(holder.heeds, straddles.room)
+                holder.give_way = min(holder.give_way, straddles.room)
             if blocked:
                 holder.give_way = min(holder.give_way, waiting_place(holder, blocked.room))
             room = holder.give_way if blocked or threat else math.inf
@@ -172,11 +176,11 @@ class Admission:
                 return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
 
-    def _is_unwise(self, holder: Holder, start: int, goal: int) -> bool:
-        """To keep a stretch. One that waits for drivers holds up nobody who has priority."""
+    def _yields(self, holder: Holder, start: int, goal: int) -> bool:
+        """One that waits for drivers keeps no ground from those who have priority."""
         waits = holder.heeds < math.inf or self._book.table.item(holder.number, ledger.LED)
-        yields = waits and self._priority.refusal(holder, start, goal, Shown(self.around.states))
-        return bool(yields or self._could_straddle(holder, start, goal))
+        shown = Shown(self.around.states)
+        return bool(waits and self._priority.refusal(holder, start, goal, shown))
 
     def _wish(self, holder: Holder, goal: int) -> float:
         """The pose up to which it bars newer ends. It is no use to bar them for one that a driver
@@ -230,17 +234,17 @@ class Admission:
         holder.late, start = 0.0, holder.course.stretch_from(holder.pose)
         if start <= holder.end and self.lookout.has_company(holder, start):
             book, time = self._book, self.around.time
-            waits = book.pending(holder.number)
-            delays, stops = np.full((2, len(book.table)), [[-math.inf], [math.inf]])
+            waits, delays = book.pending(holder.number), np.full(len(book.table), np.nan)
             for number in set(waits[:, ledger.OTHER].tolist()):
                 if (other := self.holders[number]).rank < holder.rank:  # so never in a ring
-                    delays[number], stops[number] = other.delay(time), other.heeds
-            holder.late, station = lateness(book.table, book.rows, waits, delays, stops)
+                    delays[number] = other.delay(time)
+            holder.late, station = lateness(book.table, book.rows, waits, delays)
             holder.give_way = min(holder.give_way, waiting_place(holder, station))
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
-        among_drivers = self.lookout.humans.are_about
-        return could_straddle(holder, self.around, start, goal) if among_drivers else None
+        humans = self.lookout.humans
+        given = holder, self.around, start, goal, humans.widest
+        return could_straddle(*given) if humans.are_about else None
 
     def _clear(
         self, holder: Holder, goal: int, passages: list[Passage], zones: Iterable[Zone]

@@ -68,12 +68,24 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
 
 @compiled
 def _sure_end(table: Floats, rows: Floats, j: int) -> int:
-    """The last pose that a vehicle holds before any stretch that may yet be taken from it."""
+    """The last pose that a vehicle holds before any stretch that may yet be taken from it, unless
+    a driver or a person may stop it sooner."""
     base, end = int(table[j, ledger.BASE]), int(table[j, ledger.END])
     k = min(ledger.reach(table, j, 0.0), end)
+    end = k if table[j, ledger.LED] else int(min(end, table[j, ledger.HEEDS] / SPACING))
     while k < end and (rows[base + k + 1, STANDS] or not rows[base + k, STANDS]):
         k += 1
     return k
+
+
+@compiled
+def unsure_wait(table: Floats, rows: Floats, waits: Ints, pose: int) -> int:
+    """One who may stop in the way of these waits before a pose, or else -1."""
+    for w in range(len(waits)):
+        other = waits[w, ledger.OTHER]
+        if waits[w, ledger.POSE] <= pose and _sure_end(table, rows, other) <= waits[w, ledger.NEAR]:
+            return int(other)
+    return -1
 
 
 @compiled
@@ -103,7 +115,8 @@ def expected_room(
         if owner >= 0 and not in_line:
             continue
         moves = body[SPEED] >= (QUEUEING if in_line and body[DECEL] else STANDING)
-        moves = moves or (owner >= 0 and not table[owner, ledger.STALLED])
+        if owner >= 0 and not table[owner, ledger.STALLED]:
+            moves = moves or table[owner, ledger.HEEDS] > table[owner, ledger.STATION] + 1
         if not moves:
             behind = station - gap * in_line
         elif in_line and body[DECEL]:
@@ -118,6 +131,20 @@ def expected_room(
         if behind < room:
             room, blocker = behind, n
     return room, blocker
+
+
+@compiled
+def behind_drivers(table: Floats, rows: Floats, bodies: Floats, j: int, last: int) -> float:
+    """The station that a vehicle gets to, up to a pose, if the drivers ahead of it brake now."""
+    base, room = int(table[j, ledger.BASE]), np.inf
+    low = base + int(min(table[j, ledger.STATION] / SPACING, last))
+    for n in range(len(bodies)):
+        body = bodies[n]
+        k = contact(rows, low, base + last, body) if body[OWNER] == -1 and body[DECEL] else -1
+        if k >= 0 and is_in_line(rows[k], body, body[ROOM]):
+            further = body[SPEED] ** 2 / (2 * body[DECEL])
+            room = min(room, (k - base) * SPACING + further - table[j, ledger.GAP])
+    return room
 
 
 @compiled

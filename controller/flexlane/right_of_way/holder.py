@@ -49,7 +49,6 @@ class Holder:
     number: int  # in the ledger
     refusal: Refusal | None = None  # of its last request
     give_way: float = math.inf  # the station before which it must be able to stop for others
-    heeds: float = math.inf  # the same for drivers and people alone
     top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
     is_followed: bool = False  # whether a driver is behind it in its lane
@@ -89,6 +88,15 @@ class Holder:
     @since.setter
     def since(self, time: float) -> None:
         self.set(ledger.SINCE, time)
+
+    @property
+    def heeds(self) -> float:
+        """As `give_way`, for drivers and people alone."""
+        return self.book.table.item(self.number, ledger.HEEDS)
+
+    @heeds.setter
+    def heeds(self, station: float) -> None:
+        self.set(ledger.HEEDS, station)
 
     @property
     def is_stalled(self) -> bool:

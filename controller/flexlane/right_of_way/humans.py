@@ -6,7 +6,10 @@ A way ends at a red that it can stop for, and where it is obliged to give way an
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from flexlane.network.graph import Lane, Link
 from flexlane.right_of_way import merging
@@ -31,6 +34,7 @@ class Outlook(NamedTuple):
     shown: Shown
     time_gap: float
     is_held: bool = False  # what is held already is given up less readily than it is granted
+    room: float = math.inf  # the station that it is sure to get to, behind drivers
 
     @property
     def spare(self) -> float:
@@ -47,7 +51,8 @@ class Threat(NamedTuple):
 class Humans:
     def __init__(self, comers: Comers, sweeps: Sweeps, attentive: bool) -> None:
         """Drivers who are not `attentive` give way to nobody."""
-        self.comers, self._sweeps, self._attentive = comers, sweeps, attentive
+        self.comers, self._sweeps, self.attentive = comers, sweeps, attentive
+        self.widest = sweeps.widest
         self._entered, self._looks = dict[tuple[str, str], int](), 0
         self.see({}, (), ())
 
@@ -66,6 +71,15 @@ class Humans:
     def threats(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
+        coming = list(self._coming(holder, meetings, outlook))
+        if not (self.attentive or outlook.committed):
+            rooms = (_room_behind(holder, *each) for each in coming)
+            outlook = outlook._replace(room=min([outlook.room, *rooms]))
+        return filter(None, (_race(holder, *each, outlook) for each in coming))
+
+    def _coming(
+        self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
+    ) -> Iterator[tuple[Meeting, Comer]]:
         path = holder.course.route.path
         behind = holder.station - holder.driver.type.length - _BEHIND
         for meeting in meetings if self.comers.by_lane else ():
@@ -84,8 +98,7 @@ class Humans:
                     continue
                 takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                 if takes and self._may_come(holder, meeting, comer, outlook):
-                    if threat := _race(holder, meeting, comer, outlook):
-                        yield threat
+                    yield meeting, comer
 
     def beside(
         self, holder: Holder, slide: Slide, piece: Piece, outlook: Outlook
@@ -103,7 +116,7 @@ class Humans:
         waiting = (k for k in old if 0 != k.way.side == k.driven.side and k.way.start == 0)
         others = *comers, *(each for each in waiting if each.way.lane is not piece.lane)
         for name in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
-            yield Threat(name, merging.last_stop(holder, slide, self._sweeps.widest))
+            yield Threat(name, merging.last_stop(holder, slide, self.widest))
 
     def _may_come(self, holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> bool:
         (driven, way, station, _), shown = comer, outlook.shown
@@ -115,7 +128,7 @@ class Humans:
         own = holder.course.route.path.links(
             holder.station - holder.driver.type.length, meeting.leaves
         )
-        if self._attentive and self._gives_way(holder, own, meeting, comer, shown):
+        if self.attentive and self._gives_way(holder, own, meeting, comer, shown):
             return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body
             return not outlook.committed or holder.speed >= STANDING
@@ -127,7 +140,7 @@ class Humans:
         place = meeting.sweep.place
         if outlook.committed or not isinstance(place, Link) or driven.name not in self._firsts:
             return False
-        return not (self._attentive and any(each in place.foes for each in own))
+        return not (self.attentive and any(_sees(driven, place, k, meeting.first) for k in own))
 
     def _gives_way(
         self, holder: Holder, own: list[Link], meeting: Meeting, comer: Comer, shown: Shown
@@ -140,7 +153,8 @@ class Humans:
             if can_wait and any(shown.obliges(link, each) for each in own):
                 return True
             # Before the place at which it could wait inside, a vehicle is not yet seen to be there.
-            is_seen = inside.owner and inside.owner in link.foes and inside is inside.owner.via[-1]
+            ours = inside.owner if inside.owner and inside is inside.owner.via[-1] else None
+            is_seen = ours and _sees(comer.driven, link, ours, meeting.first - line)
             if is_seen and rest <= meeting.first and not (shown.only and holder.speed):
                 first, other = ((name, link.node) for name in (holder.name, comer.driven.name))
                 if self._entered.get(first, math.inf) < self._entered.get(other, math.inf):
@@ -150,6 +164,26 @@ class Humans:
 
 def _is_in_line(comer: Comer, own: set[Lane]) -> bool:
     return comer.way.lane in own or any(link.origin in own for link, _ in comer.way.links)
+
+
+def _sees(driven: Driven, link: Link, other: Link, first: float) -> bool:
+    """Whether it would stop for one on the other link before the station `first` of its own. It
+    goes by where the lanes meet, and a long body may sweep ground before that."""
+    joins = link.target is other.target
+    return other in link.foes and (joins or _enters(link, other) - driven.driver.min_gap <= first)
+
+
+@lru_cache(4096)
+def _enters(link: Link, other: Link) -> float:
+    """The station at which a link's centre line enters the lanes of another."""
+    start = 0.0
+    for lane in link.via:
+        for station in np.arange(0, lane.length, SPACING).tolist():
+            point = complex(np.interp(station, *lane.line))
+            if any(each.distance_to(point) < each.width / 2 for each in other.via):
+                return float(start + station)
+        start += lane.length
+    return math.inf
 
 
 def _rest(comer: Comer) -> float:
@@ -163,6 +197,14 @@ def _is_at_red(comer: Comer, before: float, shown: Shown) -> bool:
     """Whether it can stop for one before a station."""
     lines = (line for link, line in comer.way.links if shown.holds(link))
     return any(_rest(comer) <= line <= before + _ON_THE_LINE for line in lines)
+
+
+def _room_behind(holder: Holder, meeting: Meeting, comer: Comer) -> float:
+    """The station that it gets to behind one who is about to join its lane, and then stops."""
+    link, entered = meeting.sweep.place, holder.course.route.path.entered
+    if not (isinstance(link, Link) and link.target in entered and _rest(comer) > 0):
+        return math.inf
+    return entered[link.target] + _rest(comer) - link.length - comer.driven.driver.type.length
 
 
 def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> Threat | None:
@@ -180,7 +222,7 @@ def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> T
         ours = holder.speed**2 + 2 * own.max_accel * max(meeting.leaves - holder.station, 0.0)
         soonest -= max(then - math.sqrt(ours), 0.0) / (2 * kind.max_decel)  # it has to slow behind
     if holder.time_to(meeting.leaves) + outlook.delay + outlook.spare < soonest:
-        return None
+        return None if meeting.leaves < outlook.room else Threat(driven.name, meeting.enters, True)
     arrives, left = holder.time_to(meeting.enters), meeting.last - station
     square = speed**2 - 2 * kind.max_decel * left if driven.due is None else 0.0
     if square > 0 and (speed - math.sqrt(square)) / kind.max_decel < arrives:

@@ -43,9 +43,10 @@ from flexlane.right_of_way.margins import GENTLE
     BLOCKER,  # the vehicle whose end or wish is in its way, or -1
     STALLED,  # whether it has broken down
     LED,  # whether it has to wait for a driver whom nobody commands
+    HEEDS,  # the station before which it must be able to stop for a driver or a person
     AGE,  # steps since the last news that it has heard
-) = range(19)  # fmt: skip
-FIELDS = 19
+) = range(20)  # fmt: skip
+FIELDS = 20
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
 _BLOCK = 2  # poses that share one wait
@@ -73,6 +74,7 @@ class Ledger:
         self.table[number], self.past[number] = 0, (station, speed, math.inf)
         columns = [ACTIVE, STATION, SPEED, END, TRAIL, WISH, SINCE, BLOCKER]
         self.table[number, columns] = 1, station, speed, pose - 1, pose, -math.inf, math.inf, NOBODY
+        self.table[number, HEEDS] = math.inf
         return number
 
     def leave(self, number: int) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from flexlane.network.graph import Crosswalk
+from flexlane.right_of_way import bodies
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.humans import Humans, Outlook, Threat
@@ -35,7 +36,11 @@ class Lookout:
         if around.calls and not (committed or all(shown.lets_go(link) for link, _ in lines)):
             older = {head: k for head, (k, at) in around.calls.items() if at < holder.since}
             shown = Shown(around.states, older)
-        outlook = Outlook(committed, holder.delay(around.time), shown, self._time_gap, is_held)
+        book, room = holder.book, math.inf
+        if not (self.humans.attentive or committed):  # else they would see it held up
+            room = bodies.behind_drivers(book.table, book.rows, around.bodies, holder.number, goal)
+        delay = holder.delay(around.time)
+        outlook = Outlook(committed, delay, shown, self._time_gap, is_held, room)
         refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
         for why, threats in (
             (Why.PERSON, self.people.threats(holder, meetings, outlook)),
@@ -53,7 +58,9 @@ class Lookout:
 
     def has_company(self, holder: Holder, start: int) -> bool:
         """Whether drivers or people may come to what it holds from a pose on."""
-        return self.humans.are_about or self.people.are_at(holder.meetings(start, holder.end))
+        if self.humans.are_about or not len(self.people.bodies):
+            return self.humans.are_about
+        return self.people.are_at(holder, holder.meetings(start, holder.end))
 
     def has_gap(self, holder: Holder, around: Surroundings, slide: Slide, piece: Piece) -> bool:
         """For a lane change that is not on its path yet."""

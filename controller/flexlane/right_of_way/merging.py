@@ -39,7 +39,7 @@ def in_the_way(
         if way.side:  # it may change into the same lane at the same time
             is_clear = ahead + now * soonest - metres > kind.length + _BESIDE or least > _BESIDE
         elif now < STANDING:  # in a queue, it moves up no further than its own gap
-            is_clear = not -own.length - _BESIDE < ahead - metres < kind.length
+            is_clear = not -own.length - min(_BESIDE, metres) < ahead - metres < kind.length
         else:
             easy = now * _COURTESY * driver.time_gap
             easy += max(now**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2

@@ -10,7 +10,7 @@ from flexlane.compiled import Floats
 from flexlane.network.graph import Crosswalk, Edge, Network
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import pose_at
-from flexlane.right_of_way.ground import PAD, SPACING
+from flexlane.right_of_way.ground import FRONT_X, FRONT_Y, PAD, SPACING, X, Y
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.humans import Outlook, Threat
 from flexlane.right_of_way.margins import HUMAN_ROOM, WALKING_ROOM
@@ -19,6 +19,7 @@ from flexlane.right_of_way.waiting import can_stay_off_footways
 from flexlane.traffic.snapshot import LOOK, STANDING, Person
 
 _BRISK = 1.6  # m/s that anyone may walk at
+_SHORT_WALK = 12.0  # m
 
 
 class People:
@@ -59,10 +60,15 @@ class People:
                 )
                 yield Threat(person.name, meeting.enters, not will_come)
 
-    def are_at(self, meetings: Iterable[Meeting]) -> bool:
-        """Whether anyone is at a junction whose footways are among these."""
-        places = (each.sweep.place for each in meetings if self._persons and not each.sweep.body)
-        return any(self._around(each) for each in places if isinstance(each, Crosswalk | Edge))
+    def are_at(self, holder: Holder, meetings: Iterable[Meeting]) -> bool:
+        """Whether anyone is within a short walk of where a vehicle meets these footways."""
+        stations = [each.enters for each in meetings if not each.sweep.body]
+        if not (self._persons and stations):
+            return False
+        course = holder.course
+        rows = course.rows[[max(pose_at(each) - course.first, 0) for each in stations]]
+        apart = rows[:, None, [FRONT_X, FRONT_Y]] - self.bodies[:, [X, Y]]
+        return bool(np.square(apart).sum(axis=2).min() < _SHORT_WALK**2)
 
     def has(self, name: str) -> bool:
         return any(each.name == name for each in self._persons)
@@ -106,11 +112,12 @@ class People:
     def _near(self, place: Crosswalk | Edge, outlook: Outlook) -> list[int]:
         """Those who may step onto it. Whoever else stands is a body like any other."""
         shown, persons = outlook.shown, self._persons
-        around = self._around(place)
+        edge = place.lane.edge if isinstance(place, Crosswalk) else place
+        around = [n for road in self._roads_at(edge.node) for n in self._by_road.get(road, ())]
         # Where there is no signal, SUMO lets a person go as soon as a vehicle is past its line.
         going = {
             each.id
-            for each in self._network.nodes[_node(place)].crosswalks
+            for each in self._network.nodes[edge.node].crosswalks
             if shown.opens(each) and (not shown.only or _is_among(each, outlook))
         }
         moving = [n for n in around if persons[n].speed >= STANDING and not shown.only]
@@ -120,9 +127,6 @@ class People:
         coming += (n for n in moving if not persons[n].road.startswith(":"))
         coming *= place.id in going
         return coming if shown.only else [*self._by_road.get(place.id, ()), *coming]
-
-    def _around(self, place: Crosswalk | Edge) -> list[int]:
-        return [n for road in self._roads_at(_node(place)) for n in self._by_road.get(road, ())]
 
     def _roads_at_(self, name: str) -> list[str]:
         edges = self._network.edges.values()
@@ -137,10 +141,6 @@ class People:
         box = person.x + ahead * cos, person.y + ahead * sin, cos, sin, stride + person.length / 2
         room = WALKING_ROOM + PAD if crossing else HUMAN_ROOM
         return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
-
-
-def _node(place: Crosswalk | Edge) -> str:
-    return (place.lane.edge if isinstance(place, Crosswalk) else place).node
 
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:

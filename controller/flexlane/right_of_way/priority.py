@@ -55,9 +55,9 @@ class Priority:
                 later.append((other, at))
         for other, at in later:
             is_its_own = other.refusal and other.refusal.blocker == holder.name
-            if other.time_to(at) < enters + crossing:
-                if is_its_own or not self._blockers.is_held(other):
-                    return other
+            is_near = other.time_to(at) < enters + crossing
+            if is_near and (is_its_own or not self._blockers.is_held(other)):
+                return other
         return None
 
     def _approaching(self) -> dict[Link, list[tuple[Holder, float]]]:

@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.lights import Shown
+from flexlane.right_of_way.merging import last_stop
 from flexlane.right_of_way.surroundings import Surroundings
 
 QUEUE_RANGE = 100.0  # m beyond a standing place in which a queue matters
@@ -38,15 +41,23 @@ def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) ->
     return None
 
 
-def could_straddle(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:
+def could_straddle(
+    holder: Holder, around: Surroundings, start: int, goal: int, width: float
+) -> Refusal | None:
     """Drivers do not see a body that stands across two lanes. So there has to be room to finish a
-    change, even if all ahead stop wherever they may."""
+    change, even if all ahead stop wherever they may. Until then it leaves room for that `width`."""
     path, length = holder.course.route.path, holder.driver.type.length
     for slide in (each for each in path.slides if each.changes_lane):
-        if max(start * SPACING - 1, holder.station) < slide.start < goal * SPACING:
+        is_asked = start * SPACING - 1 < slide.end and slide.start < goal * SPACING
+        if is_asked and (stop := last_stop(holder, slide, width)) < math.inf:
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
             room, body = room_for(holder, around, next(lines, slide.end + QUEUE_RANGE), False)
-            if body >= 0 and room < min(slide.end, slide.leaves + length) - 1:
+            needed, book = min(slide.end, slide.leaves + length) - 1, holder.book
+            if body < 0 or room >= needed:
+                waits, owners = book.pending(holder.number), around.bodies[:, bodies.OWNER]
+                other = bodies.unsure_wait(book.table, book.rows, waits, pose_at(needed))
+                body = int(np.argmax(owners == other)) if other >= 0 else -1
+            if body >= 0:
                 owner = int(around.bodies[body, bodies.OWNER])
-                return Refusal(Why.ROOM, around.names[body], room, owner)
+                return Refusal(Why.ROOM, around.names[body], stop, owner)
     return None

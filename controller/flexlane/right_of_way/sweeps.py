@@ -185,6 +185,8 @@ class Sweeps:
                 meeting = None
                 if span := (exposed if hit == near else _hull(rows, theirs, hit)):
                     trail = sweep.body.trail if sweep.body else 0.0
+                    if sweep.body and joins:  # a long one's tail is still across the way
+                        trail = max(sweep.body.length - CAR.length, 0.0)
                     zeros = ends[0], ends[0], sweep.start, sweep.start + trail
                     meeting = Meeting(sweep, *np.add(span, zeros).tolist())
                 found.append(Met(sweep, (ends[0] + exposed[0], ends[0] + exposed[1]), meeting))

@@ -10,6 +10,7 @@ from flexlane.right_of_way.ledger import (
     ACCEL,
     BASE,
     FIRST,
+    HEEDS,
     LAST,
     NEAR,
     OTHER,
@@ -48,18 +49,16 @@ def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float)
 
 
 @compiled
-def lateness(
-    table: Floats, rows: Floats, waits: Ints, delays: Floats, stops: Floats
-) -> tuple[float, float]:
+def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> tuple[float, float]:
     """The seconds that a vehicle would stand between standing places for these waits, and the first
-    station at which it would. The others expect `delays`, and may have to wait at `stops`."""
+    station at which it would. `delays` are those that the others expect; NaN for one to ignore."""
     most, first = 0.0, np.inf
     for w in range(len(waits)):
         j, pose, i, near = waits[w, WHO], waits[w, POSE], waits[w, OTHER], waits[w, NEAR]
         if not rows[int(table[j, BASE]) + pose, STANDS]:
             passes = time_to(table, rows, i, (near + 1) * SPACING) + delays[i]
             late = passes - time_to(table, rows, j, pose * SPACING)
-            if late > 0 or stops[i] < near * SPACING:
+            if late > 0 or (late <= 0 and table[i, HEEDS] < near * SPACING):
                 most, first = max(most, late), min(first, pose * SPACING)
     return most, first
 
