@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -115,7 +114,7 @@ class Audit:
 
     def meet(self, vehicle: str, subject: Subject) -> None:
         if subject.length > subject.carriage:
-            train = Train(subject.length, subject.carriage, self.limits.step)
+            train = Train(subject.length, subject.carriage)
             carriage = subject._replace(length=train.carriage)
             slots = [self._take_slot(vehicle, carriage) for _ in range(train.count)]
             self._trains[vehicle] = train, slots
@@ -245,7 +244,7 @@ class Audit:
     def _with_carriages(self, slots: Ints, poses: Floats) -> tuple[Ints, Floats]:
         for name, (train, own) in self._trains.items():
             if (front := slots == own[0]).any():
-                carriages = train.poses(poses[:, front][:, 0], partial(self._frame.place_of, name))
+                carriages = train.poses(poses[:, front][:, 0], self._frame.place_of(name).lane)
                 slots, poses = (
                     np.append(slots[~front], own),
                     np.hstack([poses[:, ~front], carriages]),

@@ -9,7 +9,7 @@ from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import Route, pose_at
 from flexlane.right_of_way.ground import COS, HALF_LENGTH, SIN, SPACING, X, Y, is_in_line
 from flexlane.right_of_way.holder import Holder
-from flexlane.right_of_way.margins import HUMAN_ROOM
+from flexlane.right_of_way.margins import WALKING_ROOM
 from flexlane.right_of_way.path import Path, Slide
 from flexlane.traffic.snapshot import STANDING
 
@@ -26,7 +26,7 @@ def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None
     _, number = bodies.expected_room(book.table, book.rows, seen, holder.number, last, True)
     if number < 0 or (body := seen[number])[bodies.SPEED] >= STANDING:
         return None
-    if body[bodies.ROOM] > HUMAN_ROOM:  # a person on a crosswalk
+    if body[bodies.ROOM] >= WALKING_ROOM:  # a person on a crosswalk
         return None
     first = bodies.contact(course.rows, holder.pose - course.first, last - course.first, body)
     pose, route = course.rows[first], course.route
@@ -57,7 +57,7 @@ def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None
         aside = max(meets - SPACING, start + offset / 2)
         swerve = Slide(start, past + _RAMP, aside, past, offset * away, returns=True, lag=lag)
         path = Path(route.path.pieces, (*route.path.slides, swerve))
-        if among_drivers and np.abs(path.points(stations) - line).max() >= room:
+        if among_drivers and lag and np.abs(path.points(stations) - line).max() >= room:
             continue
         rows = path.poses(kind.body, stations, lambda _: False)
         if all(bodies.contact(rows, 0, len(rows) - 1, each) < 0 for each in (body, *standing)):

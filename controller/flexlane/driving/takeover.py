@@ -161,7 +161,9 @@ class Takeover:
         holder.set(ledger.ACCEL, own.type.max_accel)
         holder.set(ledger.DECEL, own.type.max_decel)
         holder.set(ledger.HARDEST, true.type.max_decel)
-        holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, _GAP_SHARE * own.min_gap))
+        # At a stop that another has taken, SUMO halts it at its whole gap, however abruptly.
+        gap = own.min_gap * (1 if trip.stop else _GAP_SHARE)
+        holder.set(ledger.GAP, max(self._margins.near + _LEAST_GAP, gap))
         if station < own.type.length:  # SUMO may have its tail on another way than its angle shows
             holder.placed = settled(course.route.path, 0.0, own.type.length)
         self.lay(holder, course)

@@ -15,7 +15,7 @@ from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.course import Passage, pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
-from flexlane.right_of_way.lights import Head, Shown
+from flexlane.right_of_way.lights import Head
 from flexlane.right_of_way.lookout import Lookout
 from flexlane.right_of_way.priority import Priority
 from flexlane.right_of_way.rings import would_lock
@@ -179,8 +179,7 @@ class Admission:
     def _yields(self, holder: Holder, start: int, goal: int) -> bool:
         """One that waits for drivers keeps no ground from those who have priority."""
         waits = holder.heeds < math.inf or self._book.table.item(holder.number, ledger.LED)
-        shown = Shown(self.around.states)
-        return bool(waits and self._priority.refusal(holder, start, goal, shown))
+        return bool(waits and self._priority.refusal(holder, start, goal, self.around))
 
     def _wish(self, holder: Holder, goal: int) -> float:
         """The pose up to which it bars newer ends. It is no use to bar them for one that a driver
@@ -218,7 +217,7 @@ class Admission:
             return refusal
         if refusal := self.lookout.heed(holder, around, (start, goal), False):
             return refusal
-        return self._priority.refusal(holder, start, goal, Shown(around.states))
+        return self._priority.refusal(holder, start, goal, around)
 
     def _would_lock(self, holder: Holder, goal: int) -> Refusal | None:
         """Only one that passes a gate, and has another to pass, can close a ring."""

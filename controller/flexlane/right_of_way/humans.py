@@ -94,7 +94,8 @@ class Humans:
                 if station > meeting.last or _is_in_line(comer, own):
                     continue
                 # One that would depart on the vehicle's own way is barred while that is held.
-                if (joins and not driven.due) or (driven.due is not None and way.lane in through):
+                is_barred = driven.due is not None and way.lane in through
+                if is_barred or (joins and (outlook.committed or not driven.due)):
                     continue
                 takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
                 if takes and self._may_come(holder, meeting, comer, outlook):
@@ -115,8 +116,11 @@ class Humans:
         old = self.comers.to(path.at(slide.leaves).lane)
         waiting = (k for k in old if 0 != k.way.side == k.driven.side and k.way.start == 0)
         others = *comers, *(each for each in waiting if each.way.lane is not piece.lane)
-        for name in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
-            yield Threat(name, merging.last_stop(holder, slide, self.widest))
+        for driven in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
+            # One that cannot stop before it would touch that driver is safest if it drives on.
+            touches = merging.intrudes(holder, slide, driven.driver.type.width)
+            stop = merging.last_stop(holder, slide, self.widest)
+            yield Threat(driven.name, stop if (holder.reach - 1) * SPACING <= touches else math.inf)
 
     def _may_come(self, holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> bool:
         (driven, way, station, _), shown = comer, outlook.shown

@@ -16,7 +16,7 @@ from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.right_of_way.waiting import waiting_place
 from flexlane.traffic.snapshot import STANDING
 
-_WALKS_FIRST = 30.0  # s of waiting from which people no longer let longer waits go first
+_CALLS_FIRST = 30.0  # s of waiting from which a green or a walk lets no longer wait go first
 
 
 class Lookout:
@@ -34,7 +34,8 @@ class Lookout:
         lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
         # Unless it has green itself, one that has been called for longer than it waits goes first.
         if around.calls and not (committed or all(shown.lets_go(link) for link, _ in lines)):
-            older = {head: k for head, (k, at) in around.calls.items() if at < holder.since}
+            since = max(holder.since, around.time - _CALLS_FIRST)
+            older = {head: k for head, (k, at) in around.calls.items() if at < since}
             shown = Shown(around.states, older)
         book, room = holder.book, math.inf
         if not (self.humans.attentive or committed):  # else they would see it held up
@@ -100,7 +101,7 @@ class Lookout:
                 reach = (holder.reach - 1) * SPACING
                 if any(not k.passing or k.station < reach for own in threats for k in own):
                     return holder
-            is_recent = around.time - since < _WALKS_FIRST
+            is_recent = around.time - since < _CALLS_FIRST
             if walk and is_recent and holder.since < since and self._waits_to_pass(holder, walk):
                 return holder
         return None

@@ -6,7 +6,7 @@ So until it is half over, the new lane seems empty to them, and from then on the
 import math
 from collections.abc import Iterable, Iterator
 
-from flexlane.right_of_way.comers import Comer
+from flexlane.right_of_way.comers import Comer, Driven
 from flexlane.right_of_way.ground import PAD, SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import GENTLE, HUMAN_ROOM
@@ -20,7 +20,7 @@ _COURTESY = 0.5  # of a driver's own time gap, which it should be left with
 
 def in_the_way(
     holder: Holder, slide: Slide, zero: float, comers: Iterable[Comer], time_gap: float
-) -> Iterator[str]:
+) -> Iterator[Driven]:
     """Those who could not follow it, or may come beside it. The road starts at station `zero`."""
     own, station, speed = holder.driver.type, holder.station, holder.speed
     if station > (seen := seen_from(slide)) or not (comers := list(comers)):
@@ -46,19 +46,22 @@ def in_the_way(
             hard = _closing(then, max(driver.emergency_decel, kind.max_decel), pace, own.max_decel)
             is_clear = ahead > kind.length or (gap > easy and least > hard + _BESIDE)
         if not is_clear:
-            yield driven.name
+            yield driven
 
 
 def seen_from(slide: Slide) -> float:
     return max((slide.start + slide.end) / 2, slide.leaves)
 
 
+def intrudes(holder: Holder, slide: Slide, width: float) -> float:
+    """The station from which it would touch a body of that width in the new lane."""
+    share = 1 - (holder.driver.type.width + width) / 2 / abs(slide.jump)
+    return slide.start + (slide.end - slide.start) * math.sqrt(min(max(share, 0.0), 0.5) / 2)
+
+
 def last_stop(holder: Holder, slide: Slide, width: float) -> float:
-    """The station up to which it leaves room in the new lane for a body of that width. If it cannot
-    stop there, it is safest if it drives on."""
-    share = 1 - ((holder.driver.type.width + width) / 2 + HUMAN_ROOM + PAD) / abs(slide.jump)
-    station = slide.start + (slide.end - slide.start) * math.sqrt(min(max(share, 0.0), 0.5) / 2)
-    return math.inf if holder.reach * SPACING > station else station - SPACING
+    """Where it waits for a gap, with room for a body of that width to pass."""
+    return intrudes(holder, slide, width + 2 * (HUMAN_ROOM + PAD)) - SPACING
 
 
 def _least_speed(holder: Holder, slide: Slide, time_gap: float) -> float:

@@ -13,6 +13,7 @@ from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.storage import QUEUE_RANGE
+from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.traffic.snapshot import STANDING
 
 
@@ -24,18 +25,23 @@ class Priority:
     def see(self, holders: Iterable[Holder]) -> None:
         self._holders, self._coming = holders, dict[Link, list[tuple[Holder, float]]]()
 
-    def refusal(self, holder: Holder, start: int, goal: int, shown: Shown) -> Refusal | None:
+    def refusal(
+        self, holder: Holder, start: int, goal: int, around: Surroundings
+    ) -> Refusal | None:
         """For one that asks for the poses from `start` to `goal`, or waits before them."""
+        shown = Shown(around.states)
         for link, line in holder.course.route.path.lines(start * SPACING, goal * SPACING):
             is_kept = link.node in self._junctions
             if (is_kept or shown.states) and line > holder.station:
                 if is_kept and shown.stops(link) and holder.speed >= STANDING:
                     return Refusal(Why.SIGN, link.node)
-                if other := self._first(holder, link, line, shown):
+                if other := self._first(holder, link, line, shown, around.time):
                     return Refusal(Why.PRIORITY, other.name, number=other.number)
         return None
 
-    def _first(self, holder: Holder, link: Link, line: float, shown: Shown) -> Holder | None:
+    def _first(
+        self, holder: Holder, link: Link, line: float, shown: Shown, time: float
+    ) -> Holder | None:
         """One whom it would hold up, and has to give way to. It follows those who were let through
         before it, and owes nothing to one that is held up anyway."""
         theirs = [
@@ -55,7 +61,7 @@ class Priority:
                 later.append((other, at))
         for other, at in later:
             is_its_own = other.refusal and other.refusal.blocker == holder.name
-            is_near = other.time_to(at) < enters + crossing
+            is_near = other.time_to(at) + other.delay(time) * (not is_its_own) < enters + crossing
             if is_near and (is_its_own or not self._blockers.is_held(other)):
                 return other
         return None
