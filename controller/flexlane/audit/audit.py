@@ -244,7 +244,7 @@ class Audit:
     def _with_carriages(self, slots: Ints, poses: Floats) -> tuple[Ints, Floats]:
         for name, (train, own) in self._trains.items():
             if (front := slots == own[0]).any():
-                carriages = train.poses(poses[:, front][:, 0], self._frame.place_of(name).lane)
+                carriages = train.poses(poses[:, front][:, 0], self._frame.place_of(name))
                 slots, poses = (
                     np.append(slots[~front], own),
                     np.hstack([poses[:, ~front], carriages]),

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from flexlane.audit.frame import Place
 from flexlane.compiled import Floats
 
 _JUMP = 20.0  # m in one step
@@ -16,15 +17,19 @@ class Train:
         self.carriage, self._length, self._lane = length / self.count, length, ""
         self._track: list[tuple[float, float, float]] = []  # metres driven, x and y
 
-    def poses(self, front: Floats, lane: str) -> Floats:
+    def poses(self, front: Floats, place: Place) -> Floats:
         """From that of its front: a column for each carriage, as in a frame."""
         (x, y, angle, speed), track, before = front.tolist(), self._track, self._lane
-        stride, self._lane = math.dist(track[-1][1:], (x, y)) if track else math.inf, lane
+        self._lane = lane = place.lane
+        stride = math.dist(track[-1][1:], (x, y)) if track else math.inf
         if stride > _JUMP:
             back = -self._length * np.exp(1j * math.radians(90 - angle))
             track[:] = (-self._length, x + back.real, y + back.imag), (0.0, x, y)
         elif lane != before and lane.rpartition("_")[0] == before.rpartition("_")[0]:
-            self._change_lane(complex(x, y))
+            # It has changed lane, at once, with all of it but a tail in the junction behind.
+            end, dx, dy = track[-1][0], x - track[-1][1], y - track[-1][2]
+            start = -math.inf if lane.startswith(":") else end - place.position
+            track[:] = ((k, a + dx, b + dy) if k >= start else (k, a, b) for k, a, b in track)
         elif stride:
             track.append((track[-1][0] + stride, x, y))
         while track[1][0] < track[-1][0] - self._length:
@@ -34,11 +39,3 @@ class Train:
         xs, ys = (np.interp(marks, driven, axis) for axis in axes)
         angles = np.degrees(np.arctan2(-np.diff(xs), -np.diff(ys)))
         return np.array([xs[:-1], ys[:-1], angles, np.full(self.count, speed)])
-
-    def _change_lane(self, front: complex) -> None:
-        """SUMO moves all of it sideways at once."""
-        driven, xs, ys = np.array(self._track).T
-        points = xs + 1j * ys
-        ahead = np.exp(1j * np.angle(np.gradient(points)))
-        points += (front - points[-1]) * ahead / ahead[-1]
-        self._track[:] = zip(driven, points.real, points.imag, strict=True)

@@ -16,6 +16,7 @@ from flexlane.right_of_way.timing import fronts_at
 from flexlane.traffic.snapshot import Commands, Placement, Snapshot
 
 _LAST = 0.05  # m before the end of a trip
+_APART = 0.5  # m
 _ASTRAY = 2.0  # m off its course at which SUMO has moved a vehicle by itself
 
 
@@ -87,8 +88,20 @@ class Tracking:
                 station, given = route.end - _LAST, (book.table, book.rows, numbers[at : at + 1])
                 x, y, heading, *_ = fronts_at(*given, np.array([station]))[0].tolist()
             angle, lane = (90 - math.degrees(heading)) % 360, route.path.at(station).lane
-            tail = holder.course.rows.item(holder.pose - holder.course.first, TAIL)
-            commands.placements[holder.name] = Placement(x, y, angle, lane, tail)
+            commands.placements[holder.name] = Placement(x, y, angle, lane, self._tail(holder))
+
+    def _tail(self, holder: Holder) -> float:
+        """It ends before any follower under control, who sees the body as it is."""
+        if not (tail := holder.course.rows.item(holder.pose - holder.course.first, TAIL)):
+            return 0.0
+        rear = holder.station - holder.driver.type.length
+        starts = {k.lane: k.start for k in holder.course.route.path.between(rear - tail, rear)}
+        for other in self.holders.values():
+            piece = other.course.route.path.at(other.station)
+            if other is not holder and piece.lane in starts:
+                front = starts[piece.lane] + other.station - piece.start
+                tail = min(tail, max(rear - front - _APART, 0.0))
+        return tail
 
     def _index(self, snapshot: Snapshot) -> None:
         if self._indexed is not snapshot.ids:

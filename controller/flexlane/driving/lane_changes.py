@@ -145,7 +145,8 @@ class LaneChanges:
         position = holder.station - piece.start
         if not self._has_gap(holder, lane, position, is_needed):
             return False
-        slide = Slide(start, end, *[(start + end) / 2] * 2, lane.width, change.speed or math.inf)
+        middle = (start + end) / 2
+        slide = Slide(start, end, middle, middle, lane.width, change.speed or math.inf)
         around = self._admission.around
         if not self._admission.lookout.has_gap(holder, around, slide, piece._replace(lane=lane)):
             return False

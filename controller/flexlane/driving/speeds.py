@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from flexlane.compiled import Floats, Ints, compiled
+from flexlane.junction.swept_path import box_distance
 from flexlane.right_of_way import bodies as body_columns
 from flexlane.right_of_way.bodies import OWNER, ROOM, contact
 from flexlane.right_of_way.ground import (
@@ -34,6 +35,7 @@ from flexlane.right_of_way.ledger import (
     END,
     FIRST,
     GAP,
+    HEEDS,
     LAST,
     NEAR,
     OTHER,
@@ -159,6 +161,16 @@ def _behind(
 
 
 @compiled
+def _claims(own: Floats, pose: Floats, bodies: Floats) -> bool:
+    """Whether it holds ground beyond a standing place, waits there only for someone to pass, and
+    has no person near."""
+    claims = bool(pose[STANDS] and own[HEEDS] < own[END] * SPACING)
+    for n in range(len(bodies) * claims):
+        claims &= bool(bodies[n, body_columns.DECEL] or box_distance(pose, bodies[n]) > _BESIDE)
+    return claims
+
+
+@compiled
 def choose_speeds(
     table: Floats,
     rows: Floats,
@@ -195,6 +207,5 @@ def choose_speeds(
                     least, leaders[j] = behind, n
         speed = max(min(speed, least, safe[j]), own[SPEED] - decel * step, 0.0)
         resting = speed < min(_CREEP, own[ACCEL] * step / 2) and own[SPEED] <= decel * step
-        claims = rows[low, STANDS] and aims[j, GIVE_WAY] < own[END] * SPACING
-        speeds[j] = _EDGING * claims if resting else speed
+        speeds[j] = _EDGING * _claims(own, rows[low], bodies) if resting else speed
     return speeds, leaders

@@ -65,10 +65,9 @@ class Comers:
         return self._coming[place]
 
     def could_hit(self, lane: Lane, rear: float, front: float) -> bool:
-        """Whether a driver who is in a lane or makes for it could not keep out of two stations."""
-        for way in self._ways(lane):
-            there = self.by_lane.get(way.lane, ())
-            for each in (k for k in there if k.due is None and way.side in (0, k.side)):
+        """Whether a driver is between two stations of a lane, or could not stop before them."""
+        for way in (each for each in self._ways(lane) if not each.side):
+            for each in (k for k in self.by_lane.get(way.lane, ()) if k.due is None):
                 low = rear - each.driver.stopping_distance(each.speed) - each.driver.min_gap
                 if low < way.start + each.position < front + each.driver.type.length:
                     return True

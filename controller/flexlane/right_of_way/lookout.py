@@ -90,8 +90,8 @@ class Lookout:
         shown = Shown(around.states, coming, [head])
         since = around.calls.get(head, ("", around.time))[1]
         for holder in (k for k in holders if k.passage_after(k.station - QUEUE_RANGE)):
-            # One that stands beside the walk can hurt nobody, and may be waiting for those people.
-            stands = walk and holder.speed < STANDING
+            # One that stands out of their way hurts nobody, and may be waiting for those very ones.
+            stands = holder.speed < STANDING and (walk or holder.course.stands_at(holder.pose))
             if stands and _is_on(holder, walk) and not self._waits_for_person(holder):
                 return holder
             for stretch in () if stands else holder.stretches():

@@ -20,19 +20,21 @@ class Train:
         self._length, self._carriage = body.length, Body(body.length / count, body.width)
         self._behind = self._carriage.length * np.arange(count)[::-1]
         self.boxes: Floats = np.empty((0, PLAIN))
-        self._lane: Lane | None = None
+        self._lanes: list[Lane] = []  # all that it has been in on its present road
 
     def see(self, place: Place) -> None:
         """It has come by the way on which its tail moves least. After a departure or a lane change,
-        SUMO may have laid the tail on any."""
-        lane, before, options = place.lane, self._lane, []
-        for lanes in lead_ins(lane, self._length - place.position):
-            path = Path(tuple(in_a_row((*lanes, lane), -sum(each.length for each in lanes))))
-            options.append(self._boxes(path, place.position))
-        is_laid = not before or (before.edge is lane.edge and before is not lane)
-        if not (is_laid or len(self.boxes) > len(self._behind)):
+        SUMO may have the tail on any, and on one that leads to the lane before."""
+        (lane, position, _), known, options = place, self._lanes, []
+        own = [each for each in known if each.edge is lane.edge and position < self._length]
+        self._lanes = list(dict.fromkeys([*own, lane]))
+        for last in self._lanes:
+            for lanes in lead_ins(last, self._length - position):
+                path = Path(tuple(in_a_row((*lanes, last), -sum(k.length for k in lanes))))
+                options.append(self._boxes(path, position))
+        if len(self.boxes) == len(self._behind) and len(self._lanes) == 1:
             options = [min(options, key=lambda k: np.abs(k - self.boxes)[:, [X, Y]].sum())]
-        self.boxes, self._lane = np.vstack(options), lane
+        self.boxes = np.vstack(options)
 
     @property
     def is_straight(self) -> bool:

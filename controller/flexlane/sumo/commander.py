@@ -1,5 +1,6 @@
 """Writing one step's commands to a road that SUMO's drivers share."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
@@ -62,10 +63,22 @@ class Commander:
         self._stopping, self._capped = set(commands.stopping), set(commands.caps)
         link.withheld.barred = commands.barred
         for name, placement in commands.let_in.items():
-            link.withheld.let_in(name)
-            self._place(name, placement, 0.0)
+            link.midway.append(partial(self._let_in, name, placement))
         for name in waiting:
             self._keep_from_teleport(name, commands.placements.get(name))
+
+    def _let_in(self, name: str, placement: Placement) -> None:
+        """Unless a driver has changed into its place in this very step. Then it asks again."""
+        link, vehicles, (x, y, angle, lane, _) = self._link, self._vehicles, placement
+        others = filter(link.drivers.is_human, link.api.lane.getLastStepVehicleIDs(lane.id))
+        if not any(
+            math.dist(vehicles.getPosition(each), (x, y))
+            < max(map(vehicles.getLength, (name, each)))
+            for each in others
+        ):
+            link.withheld.let_in(name)
+            link.placed[name] = 0.0
+            vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
 
     def _show_tails(self, tails: Mapping[str, float]) -> None:
         """A length of its own gives a vehicle a type of its own, until it gets its type back."""
