@@ -45,7 +45,10 @@ class Setting:
 
     @property
     def attentive(self) -> bool:
-        return "blind" not in self.scenario.human_faults
+        """Whether all human drivers give way."""
+        may_be_human = Population.of(self.scenario).may_be_human
+        humans = (k.driver for k in self.traffic.journeys if may_be_human(k.driver))
+        return "blind" not in self.scenario.human_faults and all(k.attentive for k in humans)
 
     @property
     def reach(self) -> float:

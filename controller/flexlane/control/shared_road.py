@@ -187,9 +187,10 @@ class SharedRoad:
             [*(each.name for each in sensed.persons), *(name for name, _ in tails)],
         )
         self._changes.lanes = seen.lanes
-        self._stopping, followed = seen.stopping, set(seen.followed())
+        self._stopping, followed, wanted = seen.stopping, set(seen.followed()), seen.wanted()
         for holder in self.holders.values():
             holder.is_followed = holder in followed
+            holder.is_awaited = bool(wanted) and any(k.lane in wanted for k in holder.at_rear())
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
 

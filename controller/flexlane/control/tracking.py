@@ -17,6 +17,7 @@ from flexlane.traffic.snapshot import Commands, Placement, Snapshot
 
 _LAST = 0.05  # m before the end of a trip
 _APART = 0.5  # m
+_CORNER = 2.0  # m; a driver would else change lane onto the rear corner of one that turns off
 _ASTRAY = 2.0  # m off its course at which SUMO has moved a vehicle by itself
 
 
@@ -78,7 +79,11 @@ class Tracking:
         for holder in map(holders.__getitem__, lost):
             path, length = holder.course.route.path, holder.driver.type.length
             holder.placed = settled(path, holder.station, length)
-        adrift = (at for at, each in enumerate(holders) if each.placed > stations.item(at))
+        adrift = (
+            at
+            for at, each in enumerate(holders)
+            if each.placed > stations.item(at) or each.is_awaited
+        )
         for at in sorted({*np.flatnonzero(fronts[:, 3]).tolist(), *adrift}):
             holder, station = holders[at], stations.item(at)
             route, (x, y, heading, *_) = holder.course.route, fronts[at].tolist()
@@ -92,7 +97,8 @@ class Tracking:
 
     def _tail(self, holder: Holder) -> float:
         """It ends before any follower under control, who sees the body as it is."""
-        if not (tail := holder.course.rows.item(holder.pose - holder.course.first, TAIL)):
+        tail = holder.course.rows.item(holder.pose - holder.course.first, TAIL)
+        if not (tail := max(tail, _CORNER * holder.is_awaited)):
             return 0.0
         rear = holder.station - holder.driver.type.length
         starts = {k.lane: k.start for k in holder.course.route.path.between(rear - tail, rear)}

@@ -131,7 +131,6 @@ class Departures:
             firsts.setdefault(self._lane(each), each)
         for lane, each in firsts.items():
             own = bodies_at(lane, each.position, each.journey.driver)
-            own = own[:1] if each.id in self._automated else own  # that is how it will be placed
             if self._is_clear(lane, each, own) and self._has_right_of_way(each, own[0]):
                 commands.let_in[each.id] = Placement(*front_of(own[0]), lane)
                 del self._asking[each.id]

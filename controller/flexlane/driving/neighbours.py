@@ -59,6 +59,16 @@ class Neighbours:
             ahead = dropwhile(lambda each: not each.driven, own)
             yield from (each.holder for each in ahead if each.holder)
 
+    def wanted(self) -> set[Lane]:
+        """The lanes whose very ends a driver waits to change into."""
+        return {
+            lane.edge.lanes[lane.index + each.side]
+            for lane, own in self.driven.items()
+            for each in own
+            if each.side
+            and each.position > lane.length - each.driver.stopping_distance(each.speed) - 1
+        }
+
     def firsts(self) -> Iterator[str]:
         """The drivers who have nobody ahead in their lanes."""
         return (own[-1].driven.name for own in self.lanes.values() if own[-1].driven)

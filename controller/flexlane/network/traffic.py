@@ -24,6 +24,7 @@ class Driver:
     min_gap: float = 2.5  # m
     time_gap: float = 1.0  # s
     emergency_decel: float = field(default=0.0, compare=False)  # m/s²; zero if it is not known
+    attentive: bool = field(default=True, compare=False)  # whether it heeds others in a junction
 
     @property
     def is_rail(self) -> bool:

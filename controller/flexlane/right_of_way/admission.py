@@ -25,6 +25,7 @@ from flexlane.right_of_way.timing import lateness
 from flexlane.right_of_way.waiting import waiting_place
 
 _HELD_UP = 1.0  # m/s
+_DRIVERS = Why.HUMAN, Why.LED
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 
 
@@ -196,8 +197,10 @@ class Admission:
         passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING
         if holder.speed < _HELD_UP:
             holder.since = min(holder.since, self.around.time)
+            if self.lookout.humans.are_about and not holder.has_given_way:
+                holder.has_given_way = self.blockers.is_held(holder, _DRIVERS)
         elif any(line < station < clear for line, clear in holder.course.route.gates):
-            holder.since = math.inf
+            holder.since, holder.has_given_way = math.inf, False
         held = (each.edge for each in passages if each.line < end)
         holder.turns = {edge: holder.turns[edge] for edge in held if edge in holder.turns}
 

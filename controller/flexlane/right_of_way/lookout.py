@@ -9,6 +9,7 @@ from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.humans import Humans, Outlook, Threat
 from flexlane.right_of_way.lights import Head, Shown
+from flexlane.right_of_way.margins import WALKING_ROOM
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.people import People
 from flexlane.right_of_way.storage import QUEUE_RANGE
@@ -91,7 +92,8 @@ class Lookout:
         since = around.calls.get(head, ("", around.time))[1]
         for holder in (k for k in holders if k.passage_after(k.station - QUEUE_RANGE)):
             # One that stands out of their way hurts nobody, and may be waiting for those very ones.
-            stands = holder.speed < STANDING and (walk or holder.course.stands_at(holder.pose))
+            waits = holder.give_way < holder.station + 1 and holder.course.stands_at(holder.pose)
+            stands = holder.speed < STANDING and (walk or waits)
             if stands and _is_on(holder, walk) and not self._waits_for_person(holder):
                 return holder
             for stretch in () if stands else holder.stretches():
@@ -118,7 +120,7 @@ class Lookout:
 
 def _is_on(holder: Holder, walk: Crosswalk | None) -> bool:
     own = (each for each in holder.course.meetings if each.sweep.place is walk)
-    return any(each.enters + SPACING < holder.station < each.leaves for each in own)
+    return any(k.enters + WALKING_ROOM < holder.station < k.leaves - WALKING_ROOM for k in own)
 
 
 def _red(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:

@@ -1,7 +1,7 @@
 """Who goes first among automated vehicles, where that is not only for a schedule to say.
 
 A junction that keeps its rules has its signs and priorities. At a signal, one with a better light
-goes first if it is among drivers, since they could not use the green while it waited.
+goes first if it needs that: if it has been refused for drivers, or has one behind it.
 """
 
 from collections import defaultdict
@@ -14,7 +14,7 @@ from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.storage import QUEUE_RANGE
 from flexlane.right_of_way.surroundings import Surroundings
-from flexlane.traffic.snapshot import STANDING
+from flexlane.traffic.snapshot import QUEUEING, STANDING
 
 
 class Priority:
@@ -49,7 +49,8 @@ class Priority:
             for foe in link.foes
             if shown.obliges(link, foe) or (shown.lets_go(foe) and not shown.lets_go(link))
             for other, at in self._approaching().get(foe, ())
-            if other is not holder and (other.is_followed or link.node in self._junctions)
+            if other is not holder
+            if other.is_followed or other.has_given_way or link.node in self._junctions
         ]
         enters, holds = holder.time_to(line), line < holder.end * SPACING
         crossing = holder.time_to(line + link.length + holder.driver.type.length) - enters
@@ -61,7 +62,8 @@ class Priority:
                 later.append((other, at))
         for other, at in later:
             is_its_own = other.refusal and other.refusal.blocker == holder.name
-            is_near = other.time_to(at) + other.delay(time) * (not is_its_own) < enters + crossing
+            queues = other.speed < QUEUEING and not is_its_own
+            is_near = other.time_to(at) + other.delay(time) * queues < enters + crossing
             if is_near and (is_its_own or not self._blockers.is_held(other)):
                 return other
         return None

@@ -59,9 +59,8 @@ class Reader:
                 yield name, Place(lane, link.position_of(name), edge)
 
     def _indicating(self, places: Mapping[str, Place]) -> Iterator[tuple[str, int]]:
-        """It matters only where two may make for one lane from both sides."""
         vehicles = self._vehicles
-        for name in (name for name, place in places.items() if len(place.lane.edge.lanes) > 2):
+        for name in (name for name, place in places.items() if len(place.lane.edge.lanes) > 1):
             for side in (-1, 1) if vehicles.getSignals(name) & _BLINKERS else ():
                 if vehicles.getLaneChangeState(name, side)[0] & _WISHES[side]:
                     yield name, side

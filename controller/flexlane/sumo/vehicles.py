@@ -11,6 +11,7 @@ from flexlane.network.traffic import RAIL, Driver, Stop
 HUMAN_COLOUR = 245, 245, 245
 _TRAM_CARRIAGE, _RAIL_CARRIAGE = 8.0, 25.0  # m that are taken to be rigid
 _IGNORES_RED = 15  # speed mode
+_IGNORING = "jmIgnoreJunctionFoeProb", "jmIgnoreFoeProb"
 _STOP_QUEUE = 30.0  # m
 _TRIGGERED = 0b110  # the flags of a stop that lasts until a person or a container comes
 
@@ -85,7 +86,9 @@ class Drivers:
                 carriage=carriage if vehicle_class in RAIL else math.inf,
             )
             gaps = types.getMinGap(name), types.getTau(name)
-            self.known[name] = Driver(kind, vehicle_class, *gaps, types.getEmergencyDecel(name))
+            ignores = (types.getParameter(name, f"junctionModel.{each}") for each in _IGNORING)
+            habits = types.getEmergencyDecel(name), not any(float(k or 0) > 0 for k in ignores)
+            self.known[name] = Driver(kind, vehicle_class, *gaps, *habits)
         return self.known[name]
 
 

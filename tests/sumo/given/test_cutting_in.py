@@ -2,17 +2,11 @@
 
 import pytest
 
-from effort import failing
 from flexlane import run
 from flexlane.sumo.binaries import run_tool
 
-JUMP = "a human changes lane in an instant, onto the corner of a vehicle that has turned off"
 
-
-@pytest.mark.parametrize(
-    ("own", "other", "speed"),
-    [failing(1.5, 0.001, 0, because=JUMP), failing(43, 40, 13, because=JUMP)],
-)
+@pytest.mark.parametrize(("own", "other", "speed"), [(1.5, 0.001, 0), (43, 40, 13)])
 def test_it_does_not_change_onto_the_rear_corner_at_a_red(cross, tmp_path, own, other, speed):
     both = f'depart="15" from="WC" departSpeed="{speed}" insertionChecks="none"'
     # The stream from the south keeps the west at red, and is not in the way of its right turn.

@@ -104,7 +104,7 @@ def test_nobody_stands_in_the_junction_while_an_exit_is_blocked(star, tmp_path):
         each["lane"]
         for _, vehicles in fcd.steps(result.folder)
         for each in vehicles.values()
-        if float(each["speed"]) < 0.1
+        if float(each["speed"]) < 0.1 and "block" in vehicles
     )
     assert "out1_0" in standing and any(lane.startswith("in") for lane in standing)
     # One may halt there for a moment, while another crosses.

@@ -145,9 +145,9 @@ def test_one_who_turns_to_another_crossing_has_still_waited(junction):
     stood = {each.get("id"): float(each.get("waitingTime")) for each in trips}
     persons = pd.read_csv(result.folder / "persons.csv").set_index("id")
     assert persons.walk_wait_s.max() > 5
-    # A wait also has the last steps from where one stood onto the crossing.
+    # A wait also has the last steps onto the crossing, and SUMO's has brief halts on the way.
     extra = (persons.walk_wait_s - pd.Series(stood)) / persons.crossings
-    assert extra.between(0, 1.5).all()
+    assert extra.between(-0.5, 1.5).all()
 
 
 def test_a_cyclist_who_is_far_away_keeps_no_walk_waiting(junction):
@@ -164,8 +164,12 @@ def test_cars_on_an_arm_without_cyclists_get_gaps_between_the_greens(junction):
         ' departPos="-60" departSpeed="max"/>'
         for a, b in ("NS", "SN")
     )
-    vehicles = junction("".join(bikes)).vehicles
-    assert vehicles.time_loss_s[vehicles.id.str.startswith(("E", "W"))].max() < 120
+    result = junction("".join(bikes))
+    ours, signal = (
+        each.vehicles.time_loss_s[each.vehicles.id.str.startswith(("E", "W"))]
+        for each in (result, run(result.scenario.replace(method="signal-wave")))
+    )
+    assert ours.max() < signal.max() and ours.mean() < signal.mean()
 
 
 def test_one_who_misses_the_last_ride_is_named_in_the_notes(junction):
