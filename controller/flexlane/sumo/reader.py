@@ -60,8 +60,9 @@ class Reader:
 
     def _indicating(self, places: Mapping[str, Place]) -> Iterator[tuple[str, int]]:
         vehicles = self._vehicles
-        for name in (name for name, place in places.items() if len(place.lane.edge.lanes) > 1):
-            for side in (-1, 1) if vehicles.getSignals(name) & _BLINKERS else ():
+        for name, (lane, *_) in places.items():
+            sides = [side for side in _WISHES if 0 <= lane.index + side < len(lane.edge.lanes)]
+            for side in sides if sides and vehicles.getSignals(name) & _BLINKERS else ():
                 if vehicles.getLaneChangeState(name, side)[0] & _WISHES[side]:
                     yield name, side
 
