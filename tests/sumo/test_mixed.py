@@ -8,7 +8,6 @@ import pytest
 
 import fcd
 import soak
-from effort import failing
 from flexlane import InputError, Scenario, run
 from flexlane.right_of_way.humans import Humans
 from flexlane.signals import lights
@@ -35,13 +34,10 @@ def test_it_is_safe_by_sumos_own_record(busy):
     assert busy.vehicles[same].equals(baseline.vehicles[same])
 
 
-SLOWER = "at half automation, flexlane loses more time than an adaptive signal"
-
-
-@pytest.mark.parametrize("seeds", [failing(range(1, 6), because=SLOWER)])
-def test_it_keeps_up_with_the_signal(seeds):
+@pytest.mark.long
+def test_it_keeps_up_with_the_signal():
     def loss(method):
-        runs = (run(BUSY.replace(method=method, seed=seed)) for seed in seeds)
+        runs = (run(BUSY.replace(method=method, seed=seed)) for seed in range(1, 6))
         return sum(each.summary["time_loss_mean_s"] for each in runs)
 
     assert loss("continuous") < 1.05 * loss("signal-delay")

@@ -17,6 +17,7 @@ from flexlane.driving.approach import Approach, to_stop
 from flexlane.driving.departures import Departures
 from flexlane.driving.lane_changes import LaneChanges
 from flexlane.driving.neighbours import Neighbours
+from flexlane.driving.overhangs import overhang
 from flexlane.driving.routes import Router
 from flexlane.driving.takeover import Takeover
 from flexlane.right_of_way import bodies, ledger
@@ -91,7 +92,7 @@ class SharedRoad:
         if sensed := snapshot.sensed:
             self._hand_over(snapshot, sensed, commands)
             self._look(snapshot, sensed)
-        scene.complete(snapshot, *self._others)
+        scene.complete(*self._others)
         around = self._admission.around._replace(time=time, bodies=scene.bodies, names=scene.names)
         self._admission.around = around
         asking = self._book.extend(self._margins.notice)
@@ -188,9 +189,9 @@ class SharedRoad:
         )
         self._changes.lanes = seen.lanes
         self._stopping, followed, wanted = seen.stopping, set(seen.followed()), seen.wanted()
-        for holder in self.holders.values():
+        for holder in self.holders.values() if self._margins.has_humans else ():
             holder.is_followed = holder in followed
-            holder.is_awaited = bool(wanted) and any(k.lane in wanted for k in holder.at_rear())
+            holder.overhang = overhang(holder, seen.lanes, wanted)
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
 

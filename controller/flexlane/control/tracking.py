@@ -9,15 +9,12 @@ from flexlane.compiled import Floats
 from flexlane.control.faults import Faults
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import Ending, settled
-from flexlane.right_of_way.ground import TAIL
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.timing import fronts_at
 from flexlane.traffic.snapshot import Commands, Placement, Snapshot
 
 _LAST = 0.05  # m before the end of a trip
-_APART = 0.5  # m
-_CORNER = 2.0  # m; a driver would else change lane onto the rear corner of one that turns off
 _ASTRAY = 2.0  # m off its course at which SUMO has moved a vehicle by itself
 
 
@@ -82,7 +79,7 @@ class Tracking:
         adrift = (
             at
             for at, each in enumerate(holders)
-            if each.placed > stations.item(at) or each.is_awaited
+            if each.placed > stations.item(at) or each.overhang
         )
         for at in sorted({*np.flatnonzero(fronts[:, 3]).tolist(), *adrift}):
             holder, station = holders[at], stations.item(at)
@@ -93,21 +90,7 @@ class Tracking:
                 station, given = route.end - _LAST, (book.table, book.rows, numbers[at : at + 1])
                 x, y, heading, *_ = fronts_at(*given, np.array([station]))[0].tolist()
             angle, lane = (90 - math.degrees(heading)) % 360, route.path.at(station).lane
-            commands.placements[holder.name] = Placement(x, y, angle, lane, self._tail(holder))
-
-    def _tail(self, holder: Holder) -> float:
-        """It ends before any follower under control, who sees the body as it is."""
-        tail = holder.course.rows.item(holder.pose - holder.course.first, TAIL)
-        if not (tail := max(tail, _CORNER * holder.is_awaited)):
-            return 0.0
-        rear = holder.station - holder.driver.type.length
-        starts = {k.lane: k.start for k in holder.course.route.path.between(rear - tail, rear)}
-        for other in self.holders.values():
-            piece = other.course.route.path.at(other.station)
-            if other is not holder and piece.lane in starts:
-                front = starts[piece.lane] + other.station - piece.start
-                tail = min(tail, max(rear - front - _APART, 0.0))
-        return tail
+            commands.placements[holder.name] = Placement(x, y, angle, lane, holder.overhang)
 
     def _index(self, snapshot: Snapshot) -> None:
         if self._indexed is not snapshot.ids:

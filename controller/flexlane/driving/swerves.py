@@ -47,9 +47,8 @@ def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None
     ahead = course.rows, holder.pose - course.first, last - course.first
     standing = np.vstack([standing, *(k for k in before if bodies.contact(*ahead, k) < 0)])
     stations = np.arange(start, past, SPACING)
-    line = Path(route.path.pieces, tuple(k for k in route.path.slides if not k.returns)).points(
-        stations
-    )
+    steady = tuple(each for each in route.path.slides if not each.returns)
+    line = Path(route.path.pieces, steady).points(stations)
     room = min(each.lane.width for each in route.path.between(start, past)) / 2
     # One that stands too near to steer round would shunt, which SUMO cannot show. It goes sideways.
     lags = (1.0,) * (start <= meets - 1) + (0.0,) * (holder.speed < STANDING)

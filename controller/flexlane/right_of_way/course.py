@@ -174,7 +174,6 @@ def _note_tails(rows: Floats, stations: Floats, path: Path, length: float) -> No
     rears = stations - beyond * (beyond > DRIVERS_GAP - HUMAN_ROOM)
     rears = np.minimum.accumulate(rears[::-1])[::-1]  # a follower cannot back up
     rows[:, TAIL] = stations - rears
-    rows[rows[:, TAIL] > 0, PLACED] = 1
 
 
 def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:

@@ -1,7 +1,7 @@
 """A vehicle under control, and why it may have been refused ground."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
@@ -10,7 +10,6 @@ from flexlane.network.traffic import Driver
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import Course, Passage
 from flexlane.right_of_way.ground import PLACED, SPACING
-from flexlane.right_of_way.path import Piece
 from flexlane.right_of_way.sweeps import Meeting
 from flexlane.right_of_way.timing import soonest_slot, time_to
 from flexlane.traffic.snapshot import Itinerary
@@ -54,7 +53,7 @@ class Holder:
     hurry: float = -math.inf  # the station up to which others need it to drive on
     is_followed: bool = False  # whether a driver is behind it in its lane
     has_given_way: bool = False  # whether it has queued among drivers since its last gate
-    is_awaited: bool = False  # whether one waits to change into the lane end that its rear is at
+    overhang: float = 0.0  # m by which SUMO is to take it to be longer, until the next look
     rank: int = -1  # among those who were let onto ground between standing places
     late: float = 0.0  # s that it has yet to lose for those before it, where that matters
     placed: float = -math.inf  # the station up to which it is placed, since SUMO had lost its lane
@@ -119,12 +118,6 @@ class Holder:
         end = max([station, *(each.end + each.lag * length + SPACING for each in begun)])
         enters = any(line < end and clear > station for line, clear in self.course.route.gates)
         return station if enters else end
-
-    def at_rear(self) -> Sequence[Piece]:
-        """The pieces under its body and just behind it."""
-        return self.course.route.path.between(
-            self.station - 1.5 * self.driver.type.length, self.station
-        )
 
     def set(self, column: int, value: float) -> None:
         self.book.table[self.number, column] = value

@@ -17,7 +17,7 @@ from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.right_of_way.waiting import waiting_place
 from flexlane.traffic.snapshot import STANDING
 
-_CALLS_FIRST = 30.0  # s of waiting from which a green or a walk lets no longer wait go first
+_CALLS_FIRST = 30.0  # s after its call from which a green or a walk goes before any vehicle
 
 
 class Lookout:
@@ -33,7 +33,7 @@ class Lookout:
         committed = start <= (holder.reach if is_held else holder.end)
         shown = Shown(around.states)
         lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
-        # Unless it has green itself, one that has been called for longer than it waits goes first.
+        # A green that was called before it began to wait goes first, unless it has green itself.
         if around.calls and not (committed or all(shown.lets_go(link) for link, _ in lines)):
             since = max(holder.since, around.time - _CALLS_FIRST)
             older = {head: k for head, (k, at) in around.calls.items() if at < since}
@@ -75,9 +75,8 @@ class Lookout:
         path, (low, high) = holder.course.route.path, (each * SPACING for each in stretch)
         for slide in path.slides if self.humans.comers.by_lane else ():
             if slide.changes_lane and slide.end > low and slide.start < high:
-                yield from self.humans.beside(
-                    holder, slide, path.at(slide.joins + SPACING), outlook
-                )
+                piece = path.at(slide.joins + SPACING)
+                yield from self.humans.beside(holder, slide, piece, outlook)
 
     def blocker_of(
         self,

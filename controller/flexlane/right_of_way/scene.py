@@ -44,8 +44,8 @@ class Scene:
         """The bodies of all other vehicles."""
         return np.delete(self.vehicles, self.rows[name], axis=0)
 
-    def complete(self, snapshot: Snapshot, others: Floats, names: Sequence[str]) -> None:
-        """With other bodies, and the trains' further carriages."""
+    def complete(self, others: Floats, names: Sequence[str]) -> None:
+        """With other bodies, and the trains' carriages."""
         self.bodies, self.names = self.vehicles, self._names
         if len(others) or self._trains:
             trains = [(name, self._carriages(name)) for name in self._trains]

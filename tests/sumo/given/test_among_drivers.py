@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import fcd
 from flexlane import run
-from flexlane.control.tracking import Tracking
+from flexlane.control import shared_road
 from flexlane.sumo.binaries import run_tool
 from four_arms import good
 
@@ -47,7 +47,7 @@ def test_a_driver_keeps_off_the_tail_of_a_bus_that_turns_round(cross, tmp_path, 
     assert good(result) and result.summary["min_clearance_m"] > 0.5
     trip = ElementTree.parse(result.folder / "tripinfo.xml").find("tripinfo[@id='av']")
     assert (trip.get("vType"), float(trip.get("speedFactor"))) == ("bus", 0.9)
-    monkeypatch.setattr(Tracking, "_tail", lambda *_: 0.0)
+    monkeypatch.setattr(shared_road, "overhang", lambda *_: 0.0)
     assert run(scenario).summary["collisions_automated"] == 1
 
 

@@ -1,0 +1,32 @@
+"""How much longer SUMO must take a vehicle to be, to keep its drivers off the rear.
+
+SUMO has a rear bumper one length back along the lanes. In a turn the body reaches further back.
+"""
+
+from collections.abc import Container, Mapping, Sequence
+
+from flexlane.driving.neighbours import Neighbour
+from flexlane.network.graph import Lane
+from flexlane.right_of_way.course import pose_at
+from flexlane.right_of_way.ground import TAIL
+from flexlane.right_of_way.holder import Holder
+from flexlane.traffic.snapshot import LOOK
+
+_CORNER = 2.0  # m; a driver would else change lane onto the corner of one that turns off
+_APART = 1.0  # m
+
+
+def overhang(
+    holder: Holder, lanes: Mapping[Lane, Sequence[Neighbour]], wanted: Container[Lane]
+) -> float:
+    """Until the next look. Drivers wait to change into the ends of the lanes that are `wanted`.
+    It stops short of whoever is behind already, or SUMO would report a collision."""
+    course, station, length = holder.course, holder.station, holder.driver.type.length
+    rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
+    metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
+    if any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
+        metres = max(metres, _CORNER)
+    for piece in path.between(rear - metres - _APART, rear) if metres else ():
+        fronts = (piece.start + each.position for each in lanes.get(piece.lane, ()))
+        metres = min([metres, *(rear - front - _APART for front in fronts if front < rear)])
+    return max(metres, 0.0)
