@@ -12,6 +12,7 @@ from flexlane.compiled import Floats, compiled
 from flexlane.network.area import Zone
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
+from flexlane.network.turning import CAR
 from flexlane.right_of_way.ground import (
     ALLOWED,
     HEADING,
@@ -29,7 +30,8 @@ from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 AHEAD = 600.0  # m that are laid out at once
 _FORK = 30.0  # m in which two ways have parted
 _RUN_OUT = 10.0  # m beyond the end of a trip
-_SAMPLED = 0.94  # of the sideways limit, since a heading may peak between two poses
+# A heading may peak between two poses. The sideways limit is cut by this over a body's length.
+_SAMPLED = 0.3  # m
 _SHORT = 0.3  # m before a line at which a vehicle stands
 
 
@@ -164,7 +166,7 @@ def set_speeds(
     for low, high, limit in limits:
         part = rows[max(pose_at(low) - first - 1, 0) : max(pose_at(high) - first, 0), ALLOWED]
         np.minimum(part, limit, out=part)
-    lateral = _SAMPLED * margins.lateral_accel
+    lateral = (1 - _SAMPLED / min(max(kind.length, 1.0), CAR.length)) * margins.lateral_accel
     _profile(rows, kind.max_accel, GENTLE * kind.max_decel, lateral, margins.step)
 
 
