@@ -31,7 +31,7 @@ def instants(folder, per_step, near=None):
     sizes = _sizes(folder)
     rows = (
         {
-            name: (float(k["x"]), float(k["y"]), float(k["angle"]), *sizes[k["type"]])
+            name: (float(k["x"]), float(k["y"]), float(k["angle"]), *sizes[type_of(k)])
             for name, k in vehicles.items()
         }
         for _, vehicles in steps(folder)
@@ -120,7 +120,7 @@ def run_over(folder, within=0.0):
             pose = [float(each.get(key)) for key in ("x", "y", "angle")]
             for name in (k for k, place in people.items() if math.dist(place, pose[:2]) < 14):
                 if (
-                    rectangle(*pose, *sizes[each.get("type")]).distance(Point(people[name]))
+                    rectangle(*pose, *sizes[type_of(each.attrib)]).distance(Point(people[name]))
                     <= within
                 ):
                     found.add((each.get("id"), name))
@@ -131,3 +131,8 @@ def signal_states(folder):
     """Each change of the signal, as its time and its state."""
     changes = ElementTree.parse(folder / "signals.xml").getroot()
     return [(float(each.get("time")), each.get("state")) for each in changes]
+
+
+def type_of(vehicle):
+    """SUMO adds the vehicle's id while it has a length of its own."""
+    return vehicle["type"].partition("@")[0]

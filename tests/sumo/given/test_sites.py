@@ -287,7 +287,7 @@ def test_one_that_is_over_the_line_by_a_rounding_error_is_brought_out(cross, mon
 def test_the_lateral_limit_is_audited(cross, monkeypatch):
     scenario = cross(flows("WC CS", "NC CE"))
     assert 2.5 < good(run(scenario))["lateral_accel_max_m_s2"] <= 3.15
-    monkeypatch.setattr(course, "_SAMPLED", 1.4)
+    monkeypatch.setattr(course, "_SAMPLED", -2)
     summary = run(scenario).summary
     assert summary["status"] == "unsafe" and "lateral_acceleration" in summary["violations_by_rule"]
 
