@@ -46,9 +46,7 @@ class Setting:
     @property
     def attentive(self) -> bool:
         """Whether all human drivers give way."""
-        may_be_human = Population.of(self.scenario).may_be_human
-        humans = (k.driver for k in self.traffic.journeys if may_be_human(k.driver))
-        return "blind" not in self.scenario.human_faults and all(k.attentive for k in humans)
+        return "blind" not in self.scenario.human_faults and all(k.attentive for k in self._humans)
 
     @property
     def reach(self) -> float:
@@ -93,7 +91,6 @@ class Setting:
         scenario, plans = self.scenario, self.errors
         touch, lead = PAD + 2 * plans.rules.tracking_error, plans.rules.lead_steps * scenario.step
         time_gap = max(scenario.encroachment_time, scenario.reaction_time, scenario.step)
-        drivers, population = (k.driver for k in self.traffic.journeys), Population.of(scenario)
         return Margins(
             step=scenario.step,
             near=scenario.clearance + touch,
@@ -103,9 +100,14 @@ class Setting:
             notice=LOOK + scenario.step + lead,
             lateral_accel=scenario.lateral_limit,
             lane_change_time=scenario.lane_change_time,
-            has_humans=any(map(population.may_be_human, drivers)),
+            has_humans=bool(self._humans),
             effort=plans.accel_share,
         )
+
+    @cached_property
+    def _humans(self) -> list[Driver]:
+        may_be_human = Population.of(self.scenario).may_be_human
+        return [each.driver for each in self.traffic.journeys if may_be_human(each.driver)]
 
     def _has_drivers(self, node: str) -> bool:
         population, by_edge = Population.of(self.scenario), self.traffic.by_edge

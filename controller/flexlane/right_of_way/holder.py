@@ -119,6 +119,9 @@ class Holder:
         enters = any(line < end and clear > station for line, clear in self.course.route.gates)
         return station if enters else end
 
+    def can_stop_at(self, station: float) -> bool:
+        return (self.reach - 1) * SPACING <= station
+
     def set(self, column: int, value: float) -> None:
         self.book.table[self.number, column] = value
 

@@ -120,7 +120,7 @@ class Humans:
             # One that cannot stop before it would touch that driver is safest if it drives on.
             touches = merging.intrudes(holder, slide, driven.driver.type.width)
             stop = merging.last_stop(holder, slide, self.widest)
-            yield Threat(driven.name, stop if (holder.reach - 1) * SPACING <= touches else math.inf)
+            yield Threat(driven.name, stop if holder.can_stop_at(touches) else math.inf)
 
     def _may_come(self, holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> bool:
         (driven, way, station, _), shown = comer, outlook.shown

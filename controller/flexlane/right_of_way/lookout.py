@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way import bodies
@@ -99,8 +100,7 @@ class Lookout:
                 outlook = Outlook(False, holder.delay(around.time), shown, self._time_gap)
                 meetings = holder.meetings(*stretch)
                 threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
-                reach = (holder.reach - 1) * SPACING
-                if any(not k.passing or k.station < reach for own in threats for k in own):
+                if not all(k.passing and holder.can_stop_at(k.station) for k in chain(*threats)):
                     return holder
             is_recent = around.time - since < _CALLS_FIRST
             if walk and is_recent and holder.since < since and self._waits_to_pass(holder, walk):

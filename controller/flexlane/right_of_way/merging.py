@@ -4,7 +4,7 @@ So until it is half over, the new lane seems empty to them, and from then on the
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from flexlane.right_of_way.comers import Comer, Driven
 from flexlane.right_of_way.ground import PAD, SPACING
@@ -19,11 +19,11 @@ _COURTESY = 0.5  # of a driver's own time gap, which it should be left with
 
 
 def in_the_way(
-    holder: Holder, slide: Slide, zero: float, comers: Iterable[Comer], time_gap: float
+    holder: Holder, slide: Slide, zero: float, comers: Sequence[Comer], time_gap: float
 ) -> Iterator[Driven]:
     """Those who could not follow it, or may come beside it. The road starts at station `zero`."""
     own, station, speed = holder.driver.type, holder.station, holder.speed
-    if station > (seen := seen_from(slide)) or not (comers := list(comers)):
+    if station > (seen := seen_from(slide)) or not comers:
         return
     metres, pace = seen - station, _least_speed(holder, slide, time_gap)
     soonest = holder.time_to(seen)

@@ -49,7 +49,7 @@ def could_straddle(
     path, length = holder.course.route.path, holder.driver.type.length
     for slide in (each for each in path.slides if each.changes_lane):
         is_asked = start * SPACING - 1 < slide.end and slide.start < goal * SPACING
-        if is_asked and (holder.reach - 1) * SPACING <= (stop := last_stop(holder, slide, width)):
+        if is_asked and holder.can_stop_at(stop := last_stop(holder, slide, width)):
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
             room, body = room_for(holder, around, next(lines, slide.end + QUEUE_RANGE), False)
             needed, book = min(slide.end, slide.leaves + length) - 1, holder.book

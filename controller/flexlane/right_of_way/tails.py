@@ -34,10 +34,10 @@ def bodies_at(lane: Lane, position: float, driver: Driver) -> Floats:
     kind, rows = driver.type, []
     for before in dict.fromkeys([(), *lead_ins(lane, kind.length - position)]):
         path = Path(tuple(in_a_row((*before, lane), -sum(each.length for each in before))))
-        for box in path.poses(kind.body.cab, np.array([position]), bool)[:, :PLAIN]:
-            box[[X, Y]] -= box[[COS, SIN]] * kind.body.trail / 2  # a train is laid down straight
-            box[HALF_LENGTH] += kind.body.trail / 2
-            rows.append([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
+        box = path.poses(kind.body.cab, np.array([position]), bool)[0, :PLAIN]
+        box[[X, Y]] -= box[[COS, SIN]] * kind.body.trail / 2  # a train is laid down straight
+        box[HALF_LENGTH] += kind.body.trail / 2
+        rows.append([*box, 0, 0, kind.max_decel, HUMAN_ROOM, bodies.EXPECTED])
     return np.array(rows)
 
 

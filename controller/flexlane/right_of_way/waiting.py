@@ -23,16 +23,12 @@ def waiting_place(holder: Holder, station: float) -> float:
     between = _before(station, [*walked, *course.route.unbroken])
     has_passed = any(standing < clear <= between for _, clear in course.route.gates)
     places = between if has_passed else min(standing, station), between, _before(station, walked)
-    return next((each for each in places if _can_stop(holder, each)), station)
+    return next(filter(holder.can_stop_at, places), station)
 
 
 def can_stay_off_footways(holder: Holder, station: float) -> bool:
     """Whether it can stop before those that lead up to a station."""
-    return _can_stop(holder, _before(station, _footways(holder)))
-
-
-def _can_stop(holder: Holder, station: float) -> bool:
-    return (holder.reach - 1) * SPACING <= station
+    return holder.can_stop_at(_before(station, _footways(holder)))
 
 
 def _footways(holder: Holder) -> list[_Span]:

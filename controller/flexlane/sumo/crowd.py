@@ -28,7 +28,7 @@ class Person:
     depart: float
     arrival: float = math.nan
     waits: list[float] = field(default_factory=list)  # one for each crosswalk that it came to
-    crosswalks: list[Crosswalk] = field(default_factory=list)  # those
+    crosswalks: list[Crosswalk] = field(default_factory=list)  # in the order of `waits`
     queued: float = 0.0  # s that it has stood since it was at `queued_at`
     queued_at: Point = (math.inf, math.inf)
 
