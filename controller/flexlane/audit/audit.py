@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -288,20 +287,17 @@ class Audit:
 
     def _hear(self, collision: Collision) -> None:
         """SUMO lays a body back along lanes, which is wrong for one that is steered across them.
-        The audit has the true body."""
+        It takes the nearest lane for one that is placed, even a road passed long ago. The audit
+        has the true body."""
         names = [collision.collider, *([] if collision.is_person else [collision.victim])]
         contact = Contact(frozenset(names), collision.victim if collision.is_person else None)
         watched = [name for name in names if self.is_watched(name) and name in self._frame.ids]
         if not (watched or self._roads.are_studied(collision.place)):
             self.contacts.elsewhere.add(contact)
-        elif not self.limits.enforced or self._is_credible(list(map(self._body, watched))):
+        elif not self.limits.enforced or all(
+            not collision.is_placed and self._roads.keeps_lane(self._body(name)) for name in watched
+        ):
             self.contacts.reported.add(contact)
-
-    def _is_credible(self, watched: list[Body]) -> bool:
-        """Having placed a vehicle, SUMO may also take it for the leader of one far ahead of it."""
-        pairs = pairwise(watched)
-        apart = any(abs(a.front - b.front) > a.length + b.length + a.width for a, b in pairs)
-        return not apart and all(map(self._roads.keeps_lane, watched))
 
     def is_watched(self, vehicle: str) -> bool:
         return vehicle in self._slots and bool(self._watched[self._slots[vehicle]])

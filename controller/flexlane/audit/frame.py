@@ -20,6 +20,7 @@ class Collision(NamedTuple):
     victim: str
     is_person: bool  # the victim
     place: Place
+    is_placed: bool = False  # whether either was put where it is, and not driven along its lane
 
 
 @dataclass(slots=True)

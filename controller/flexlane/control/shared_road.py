@@ -180,7 +180,7 @@ class SharedRoad:
         for lane, coming in self._departures.coming(time):
             if coming.name not in rows and (coming.due or seen.has_room(lane, coming)):
                 seen.driven[lane].append(coming)
-        self._humans.see(dict(seen.driven), seen.firsts(), seen.inside())
+        self._humans.see(dict(seen.driven), seen.firsts(self._scene), seen.inside())
         self._people.see(sensed.persons)
         tails = list(tails_beside(seen.driven))
         self._others = (

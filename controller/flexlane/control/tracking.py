@@ -12,7 +12,7 @@ from flexlane.right_of_way.course import Ending, settled
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.timing import fronts_at
-from flexlane.traffic.snapshot import Commands, Placement, Snapshot
+from flexlane.traffic.snapshot import Commands, Place, Placement, Snapshot
 
 _LAST = 0.05  # m before the end of a trip
 _ASTRAY = 2.0  # m off its course at which SUMO has moved a vehicle by itself
@@ -71,9 +71,8 @@ class Tracking:
         speeds = self._faults.speeds(snapshot.step, self.holders, speeds[numbers])
         commands.speeds = dict(zip(self.holders, speeds.tolist(), strict=True))
         stations = self._true[0, numbers] + speeds * book.step
-        fronts, names = fronts_at(book.table, book.rows, numbers, stations), list(self.holders)
-        lost = {names.index(name) for name in snapshot.off_lane if name in self.holders}
-        for holder in map(holders.__getitem__, lost):
+        fronts = fronts_at(book.table, book.rows, numbers, stations)
+        for holder in filter(None, map(self.holders.get, snapshot.off_lane)):
             path, length = holder.course.route.path, holder.driver.type.length
             holder.placed = settled(path, holder.station, length)
         adrift = (
@@ -85,12 +84,11 @@ class Tracking:
             holder, station = holders[at], stations.item(at)
             route, (x, y, heading, *_) = holder.course.route, fronts[at].tolist()
             if route.ending is Ending.ARRIVAL and station > route.end - _LAST:
-                if at not in lost:
-                    continue  # put beyond the end of its route, it would never arrive
-                station, given = route.end - _LAST, (book.table, book.rows, numbers[at : at + 1])
-                x, y, heading, *_ = fronts_at(*given, np.array([station]))[0].tolist()
-            angle, lane = (90 - math.degrees(heading)) % 360, route.path.at(station).lane
-            commands.placements[holder.name] = Placement(x, y, angle, lane, holder.overhang)
+                commands.arriving.append(holder.name)
+                continue
+            angle, piece = (90 - math.degrees(heading)) % 360, route.path.at(station)
+            place = Place(piece.lane, station - piece.start, piece.edge)
+            commands.placements[holder.name] = Placement(x, y, angle, place, holder.overhang)
 
     def _index(self, snapshot: Snapshot) -> None:
         if self._indexed is not snapshot.ids:

@@ -18,7 +18,7 @@ from flexlane.network.traffic import Departure, Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.comers import SIGHT_TIME, Comers, Driven
-from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.ground import COS, SIN, SPACING, X, Y
 from flexlane.right_of_way.ledger import Ledger
 from flexlane.right_of_way.tails import bodies_at, front_of
 from flexlane.traffic.snapshot import Commands, Itinerary, Place, Placement, Sensed
@@ -78,10 +78,10 @@ class Departures:
             self._let_one_in(sensed, commands)
         commands.barred = set(self._asking)
         unseen = dict(self._steered()) if self._spots else {}
-        unseen |= {each.lane.edge.id: -math.inf for each in commands.let_in.values()}
-        for (edge, *_), spot in self._spots.items():
+        unseen |= {each.place.lane.edge.id: -math.inf for each in commands.let_in.values()}
+        for (edge, position, driver), spot in self._spots.items():
             is_unseen = unseen.get(edge, math.inf) < spot.reach
-            if is_unseen or self._book.is_promised(spot.bodies, False):
+            if is_unseen or self._book.is_promised(spot.bodies, position < driver.type.length):
                 commands.barred.update(name for name in spot.due if name not in present)
         commands.barred -= self._exempt
 
@@ -132,16 +132,18 @@ class Departures:
         for lane, each in firsts.items():
             own = bodies_at(lane, each.position, each.journey.driver)
             if self._is_clear(lane, each, own) and self._has_right_of_way(each, own[0]):
-                commands.let_in[each.id] = Placement(*front_of(own[0]), lane)
+                commands.let_in[each.id] = Placement(*front_of(own[0]), Place(lane, each.position))
                 del self._asking[each.id]
                 return
 
     def _is_clear(self, lane: Lane, departure: Departure, own: Floats) -> bool:
         driver, seen = departure.journey.driver, self._admission.around.bodies
         ends = departure.position - driver.type.length, departure.position + driver.min_gap
+        before = own.copy()  # SUMO may have a turning body further back than it is
+        before[:, [X, Y]] += own[:, [COS, SIN]] * driver.min_gap
         return not (
             self._book.is_promised(own, True)
-            or any(bodies.is_beside(body, seen) for body in own)
+            or any(bodies.is_beside(body, seen) for body in (*own, before[0]))
             or self._comers.could_hit(lane, *ends)
         )
 

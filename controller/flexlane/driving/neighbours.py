@@ -1,14 +1,17 @@
 """Who is in which lane, at one look."""
 
+import math
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 from itertools import dropwhile
 from typing import NamedTuple
 
 from flexlane.network.graph import Lane
+from flexlane.right_of_way.bodies import is_queued
 from flexlane.right_of_way.comers import Driven
 from flexlane.right_of_way.course import Ending
 from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.scene import Scene
 from flexlane.traffic.snapshot import STANDING, Sensed, Snapshot
 
 _NEAR_STOP = 40.0  # m, and two seconds more, from which SUMO may brake a vehicle for its stop
@@ -69,18 +72,23 @@ class Neighbours:
             and each.position > lane.length - each.driver.stopping_distance(each.speed) - 1
         }
 
-    def firsts(self) -> Iterator[str]:
-        """The drivers who have nobody ahead in their lanes."""
-        return (own[-1].driven.name for own in self.lanes.values() if own[-1].driven)
+    def firsts(self, scene: Scene) -> Iterator[str]:
+        """The drivers who stand with nobody ahead of them."""
+        for first in filter(None, (own[-1].driven for own in self.lanes.values())):
+            body = scene.vehicles[scene.rows[first.name]]
+            if first.speed < STANDING and not is_queued(body, scene.bodies):
+                yield first.name
 
     def inside(self) -> Iterator[tuple[str, str]]:
-        """Who is in which junction. One under control counts from where drivers see it there."""
+        """Who is in which junction. One under control counts from where drivers see it there, and
+        only if it has driven in: SUMO does not note when one came that was put there."""
         for lane, own in self.lanes.items():
-            for each in own if lane.owner else ():
-                if lane.owner and (
-                    who := each.driven or (lane is lane.owner.via[-1] and each.holder)
-                ):
-                    yield who.name, lane.owner.node
+            if link := lane.owner:
+                yield from ((each.driven.name, link.node) for each in own if each.driven)
+                for holder in (each.holder for each in own if each.holder):
+                    entered = holder.course.route.path.entered.get(link.via[0], -math.inf)
+                    if lane is link.via[-1] and entered > holder.taken_at:
+                        yield holder.name, link.node
 
     def has_room(self, lane: Lane, coming: Driven) -> bool:
         """Whether nobody stands where one would depart, on its lane or just before it."""

@@ -7,7 +7,7 @@ import numpy as np
 from flexlane.compiled import Floats
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import Route, pose_at
-from flexlane.right_of_way.ground import COS, HALF_LENGTH, SIN, SPACING, X, Y, is_in_line
+from flexlane.right_of_way.ground import COS, HALF_LENGTH, PAD, SIN, SPACING, X, Y, is_in_line
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import WALKING_ROOM
 from flexlane.right_of_way.path import Path, Slide
@@ -18,9 +18,9 @@ _OFFSETS = (0.3, 0.6, 1.0, 1.5, 2.0)  # m
 _RAMP = 10.0  # m in which it moves aside, if there are as many, and back
 
 
-def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None:
-    """Its route with a swerve that begins where it could stop, if one gets it past. Drivers
-    would lose sight of one whose middle left its lane."""
+def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) -> Route | None:
+    """Its route with a swerve that begins where it could stop, if one gets it past. It keeps `near`
+    from one under control. Drivers would lose sight of one whose middle left its lane."""
     course, book, kind = holder.course, holder.book, holder.driver.type
     last = min(holder.pose + pose_at(_SIGHT), course.last)
     _, number = bodies.expected_room(book.table, book.rows, seen, holder.number, last, True)
@@ -28,6 +28,9 @@ def way_round(holder: Holder, seen: Floats, among_drivers: bool) -> Route | None
         return None
     if body[bodies.ROOM] >= WALKING_ROOM:  # a person on a crosswalk
         return None
+    if body[bodies.OWNER] >= 0:
+        body = body.copy()
+        body[bodies.ROOM] = near + PAD
     first = bodies.contact(course.rows, holder.pose - course.first, last - course.first, body)
     pose, route = course.rows[first], course.route
     meets = (course.first + first) * SPACING

@@ -142,13 +142,14 @@ class Takeover:
         """It has to ask anew for all ground that it does not need to stop."""
         is_obstructed = holder.refusal and holder.refusal.why in (Why.BODY, Why.ROOM)
         is_obstructed = is_obstructed or not holder.course.stands_at(holder.end)
-        if is_obstructed and (route := way_round(holder, seen, among_drivers)):
+        near = self._margins.near
+        if is_obstructed and (route := way_round(holder, seen, near, among_drivers)):
             self._book.retract(holder.number, holder.pose)
             self.lay(holder, self._course(holder, route))
 
     def lay(self, holder: Holder, course: Course) -> None:
         holder.course = course
-        self._book.lay(holder.number, course.first, course.rows)
+        self._book.lay(holder.number, course.first, course.rows, course.beyond)
         holder.set(ledger.VANISHES, course.route.ending is Ending.ARRIVAL and course.is_whole)
         holder.set(ledger.END, min(holder.end, course.last))
         holder.set(ledger.WISH, -math.inf)
@@ -157,7 +158,7 @@ class Takeover:
         self, name: str, true: Driver, trip: Itinerary, course: Course, station: float, speed: float
     ) -> Holder:
         book, own = self._book, self._derated(true)
-        holder = Holder(name, own, true, trip, course, book, book.enter(station, speed))
+        holder = Holder(name, own, true, trip, course, book, book.enter(station, speed), station)
         holder.set(ledger.ACCEL, own.type.max_accel)
         holder.set(ledger.DECEL, own.type.max_decel)
         holder.set(ledger.HARDEST, true.type.max_decel)
@@ -182,8 +183,7 @@ class Takeover:
         reach = station + speed**2 / (2 * kind.max_decel) * (not lane.owner)
         under = self._router.start(place, angle, kind.length)
         route = self._router.route(driver, trip, under, min(max(reach, _ONTO), lane.length))
-        factor, start = trip.speed_factor, station - _BEHIND
-        return lay_course(route, driver, factor, start, self._sweeps, self._margins)
+        return self._laid(route, driver, trip, station - _BEHIND, 0.0)
 
     def _has_clear_way(self, holder: Holder, seen: Floats) -> bool:
         book, rows = self._book, holder.course.rows[holder.pose - holder.course.first :]
@@ -198,10 +198,19 @@ class Takeover:
 
     def _course(self, holder: Holder, route: Route) -> Course:
         start = self._book.table.item(holder.number, ledger.TRAIL) * SPACING - _BEHIND
-        factor, ahead = holder.itinerary.speed_factor, holder.end - pose_at(start)
-        return lay_course(
-            route, holder.driver, factor, start, self._sweeps, self._margins, ahead * SPACING
-        )
+        held = (holder.end - pose_at(start)) * SPACING
+        return self._laid(route, holder.driver, holder.itinerary, start, held)
+
+    def _laid(
+        self, route: Route, driver: Driver, trip: Itinerary, start: float, held: float
+    ) -> Course:
+        onward = None
+        if route.ending is Ending.STOP:
+            onward = self._router.route(
+                driver, trip._replace(stop=None), route.path, route.end
+            ).path
+        given = start, self._sweeps, self._margins, held, onward
+        return lay_course(route, driver, trip.speed_factor, *given)
 
     def _has_no_gate_near(self, holder: Holder) -> bool:
         piece = holder.course.route.path.at(holder.station)

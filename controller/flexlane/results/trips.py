@@ -9,7 +9,8 @@ from flexlane.audit.audit import Record
 from flexlane.results.cells import rounded
 from flexlane.results.elements import read_elements
 
-_ARRIVED = (None, "", "teleport")  # a teleport may carry a vehicle to the end of its trip
+# A teleport may carry a vehicle to the end of its trip, and so may a placement that SUMO lags.
+_ARRIVED = (None, "", "teleport", "end")
 _NEVER = Record._make([math.nan] * len(Record._fields))
 
 

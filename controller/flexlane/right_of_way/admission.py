@@ -13,7 +13,7 @@ from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.course import Passage, pose_at
-from flexlane.right_of_way.ground import SPACING
+from flexlane.right_of_way.ground import SPACING, STANDS
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.lights import Head
 from flexlane.right_of_way.lookout import Lookout
@@ -66,6 +66,8 @@ class Admission:
         blocker = max(refusal.number, ledger.NOBODY) if refusal else ledger.NOBODY
         holder.set(ledger.BLOCKER, blocker)
         holder.set(ledger.WISH, self._wish(holder, goal))
+        if refusal and refusal.why is Why.RED and not holder.speed:
+            self._note_red(holder, refusal.room)
         circles = bool(refusal) and self._is_in_a_ring(holder)
         if circles or (refusal and is_in_the_way):
             self._move_up(holder, goal, circles)
@@ -276,6 +278,15 @@ class Admission:
         if holds_enough and other.refusal and other.since < holder.since:
             return Why.TURN
         return Why.LED if holds_enough and self._book.table[other.number, ledger.LED] else Why.ROOM
+
+    def _note_red(self, holder: Holder, station: float) -> None:
+        """One that has stood through a green for the sake of a red beyond it will wait at that red,
+        as drivers do. Programs that are kept may never show the two greens together."""
+        course = holder.course
+        if station < holder.red < course.last * SPACING:
+            course.rows[pose_at(holder.red) - 1 - course.first, STANDS] = 1
+            self._book.lay(holder.number, course.first, course.rows, course.beyond)
+        holder.red = station
 
     def _is_in_a_ring(self, holder: Holder) -> bool:
         """In a queue that goes round a roundabout, or leads back to the vehicle itself."""

@@ -161,6 +161,19 @@ def is_beside(body: Floats, bodies: Floats) -> bool:
 
 
 @compiled
+def is_queued(body: Floats, bodies: Floats) -> bool:
+    """Whether a vehicle stands just ahead of a body, in whichever lane."""
+    ahead, found = body.copy(), False
+    ahead[X] += body[COS] * (body[HALF_LENGTH] + DRIVERS_GAP)
+    ahead[Y] += body[SIN] * (body[HALF_LENGTH] + DRIVERS_GAP)
+    ahead[HALF_LENGTH] = DRIVERS_GAP / 2
+    for other in bodies:
+        if other[SPEED] < STANDING and other[DECEL] and other[OWNER] != EXPECTED:
+            found |= box_distance(ahead, other) <= 0
+    return found
+
+
+@compiled
 def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
     """Whether one under control is askew to the first of some poses and too near it, or a driver
     is moving across any of them."""

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ class Driven(NamedTuple):
     side: int = 0  # to which it indicates
 
 
-class Way(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Way:
     """From a lane to a place, with stations from the start of that."""
 
     lane: Lane
@@ -48,7 +50,7 @@ class Comer(NamedTuple):
 
 class Comers:
     def __init__(self, is_gate: Callable[[str], bool]) -> None:
-        self._is_gate, self._ways = is_gate, cache(_ways_to)
+        self._is_gate, self._ways, self._is_open = is_gate, cache(_ways_to), cache(self._is_open_)
         self.see({})
 
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
@@ -76,9 +78,12 @@ class Comers:
     def _can_take(self, driven: Driven, way: Way) -> bool:
         if way.side not in (0, driven.side) and driven.speed < STANDING and driven.due is None:
             return False
-        if driven.automated and any(self._is_gate(k.node) for k, at in way.links if at > way.start):
+        return self._is_open(way, driven.driver.vehicle_class, driven.automated)
+
+    def _is_open_(self, way: Way, kind: str, automated: bool) -> bool:
+        if automated and any(self._is_gate(k.node) for k, at in way.links if at > way.start):
             return False
-        return all(link.allows(driven.driver.vehicle_class) for link, _ in way.links)
+        return all(link.allows(kind) for link, _ in way.links)
 
 
 def _top(driven: Driven, way: Way) -> float:

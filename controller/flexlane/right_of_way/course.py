@@ -17,11 +17,14 @@ from flexlane.right_of_way.ground import (
     ALLOWED,
     HEADING,
     PACE,
+    PAD,
     PLACED,
+    PLAIN,
     SPACING,
     STANDS,
     TAIL,
     TIME,
+    search,
 )
 from flexlane.right_of_way.margins import DRIVERS_GAP, GENTLE, HUMAN_ROOM, Margins
 from flexlane.right_of_way.path import Path
@@ -75,6 +78,7 @@ class Course:
     first: int  # the number of the first row's pose; pose k is at station k * SPACING
     rows: Floats
     meetings: list[Meeting]  # the nearest first
+    beyond: Floats  # the poses with which it will go on from a stop, or once it is released
 
     @property
     def last(self) -> int:
@@ -113,14 +117,20 @@ def lay_course(
     sweeps: Sweeps,
     margins: Margins,
     held: float = 0.0,
+    onward: Path | None = None,
 ) -> Course:
-    """From the station `start`, to well beyond the metres from there that are `held`."""
+    """From the station `start`, to well beyond the metres from there that are `held`. `onward` is
+    the path that it will take from a stop."""
     kind, path = driver.type, route.path
     end = route.end + {Ending.ARRIVAL: _RUN_OUT, Ending.LINE: -_SHORT}.get(route.ending, SPACING)
     first = pose_at(start)
     last = max(min(math.floor(end / SPACING), pose_at(start + held + AHEAD)), first + 1)
-    stations = SPACING * np.arange(first, last + 1, dtype=np.float64)
+    passed = pose_at(kind.length + _FORK) * margins.has_humans
+    stations = SPACING * np.arange(first - passed, last + 1, dtype=np.float64)
     rows = path.poses(kind.body, stations, sweeps.is_plain)
+    if passed:
+        _note_tails(rows, passed, kind.length)
+        rows = rows[passed:]
 
     def between(low: float, high: float) -> Floats:
         return rows[max(pose_at(low) - first, 0) : max(pose_at(high) - first, 0)]
@@ -145,10 +155,12 @@ def lay_course(
     rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, settled(path, each.end, kind.length))[:, PLACED] = 1
-    if margins.has_humans:
-        _note_tails(rows, stations, path, kind.length)
     every = (each for own in meetings.values() for each in own)
-    return Course(route, first, rows, sorted(every, key=lambda each: each.enters))
+    beyond = rows[:0]
+    if route.ending is not Ending.ARRIVAL:
+        stations = SPACING * np.arange(last + 1, last + pose_at(_FORK), dtype=np.float64)
+        beyond = (onward or path).poses(kind.body, stations, sweeps.is_plain)
+    return Course(route, first, rows, sorted(every, key=lambda each: each.enters), beyond)
 
 
 def set_speeds(
@@ -170,12 +182,18 @@ def set_speeds(
     _profile(rows, kind.max_accel, GENTLE * kind.max_decel, lateral, margins.step)
 
 
-def _note_tails(rows: Floats, stations: Floats, path: Path, length: float) -> None:
-    """In a hairpin, a body reaches back beyond the place on its lane at which SUMO has its rear."""
-    beyond = length - np.abs(path.points(stations) - path.points(stations, length))
-    rears = stations - beyond * (beyond > DRIVERS_GAP - HUMAN_ROOM)
-    rears = np.minimum.accumulate(rears[::-1])[::-1]  # a follower cannot back up
-    rows[:, TAIL] = stations - rears
+@compiled
+def _note_tails(rows: Floats, first: int, length: float) -> None:
+    """Where a path folds back, a body lies on the way of a driver who follows it at a proper gap.
+    That one cannot back up, so the tail stays there from when the rear passes."""
+    held = np.inf
+    for k in range(len(rows) - 1, first - 1, -1):
+        rear = k - length / SPACING
+        if not rows[k, PLAIN]:
+            high = int(rear - DRIVERS_GAP / SPACING)
+            touches = search(rows, k - first, high, 1, rows[k], HUMAN_ROOM + PAD)
+            held = min(held, touches) if touches >= 0 else held
+        rows[k, TAIL] = max(rear - held, 0.0) * SPACING
 
 
 def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:

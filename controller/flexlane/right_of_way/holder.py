@@ -47,6 +47,7 @@ class Holder:
     course: Course
     book: ledger.Ledger
     number: int  # in the ledger
+    taken_at: float = -math.inf  # the station of its takeover
     refusal: Refusal | None = None  # of its last request
     give_way: float = math.inf  # the station before which it must be able to stop for others
     top: float = math.inf  # m/s at most, until the next look
@@ -56,6 +57,7 @@ class Holder:
     overhang: float = 0.0  # m by which SUMO is to take it to be longer, until the next look
     rank: int = -1  # among those who were let onto ground between standing places
     late: float = 0.0  # s that it has yet to lose for those before it, where that matters
+    red: float = -math.inf  # the station before the line of the last red that it stood for
     placed: float = -math.inf  # the station up to which it is placed, since SUMO had lost its lane
     # By the `edge` of a passage: its time at the line, and its place among those let through.
     slots: dict[int, float] = field(default_factory=dict)

@@ -19,7 +19,7 @@ from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweeps
-from flexlane.traffic.snapshot import STANDING
+from flexlane.traffic.snapshot import QUEUEING, STANDING
 
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
 _BEHIND = 10.0  # m behind its rear within which a lane counts as a vehicle's own
@@ -62,7 +62,7 @@ class Humans:
         firsts: Iterable[str],
         inside: Iterable[tuple[str, str]],
     ) -> None:
-        """`firsts` have nobody ahead in their lanes. `inside` are vehicles with their junctions."""
+        """`firsts` have nobody just ahead of them. `inside` are vehicles with their junctions."""
         self.comers.see(by_lane)
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
         self._firsts, self._looks = set(firsts), self._looks + 1
@@ -140,11 +140,14 @@ class Humans:
             return True
         if any(head in shown.starting for head in heads):
             return not outlook.committed or bool(shown.only)
-        # One that stands is waiting for something. It may go at any time, but it looks first.
+        # One that stands is waiting for something, and may go at any time.
         place = meeting.sweep.place
         if outlook.committed or not isinstance(place, Link) or driven.name not in self._firsts:
             return False
-        return not (self.attentive and any(_sees(driven, place, k, meeting.first) for k in own))
+        # At its line it looks first, and so sees one that sets off at a line too and may go there.
+        is_in_time = station <= 0 and holder.speed < QUEUEING and all(map(shown.lets_go, own))
+        looks = self.attentive and any(_sees(driven, place, k, meeting.first) for k in own)
+        return not (is_in_time and looks)
 
     def _gives_way(
         self, holder: Holder, own: list[Link], meeting: Meeting, comer: Comer, shown: Shown
@@ -234,8 +237,8 @@ def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> T
     reach, enters = holder.station + holder.speed**2 / (2 * own.max_decel), meeting.enters + SPACING
     if reach > enters and (holder.station > enters or metres > speed * arrives):
         course = holder.course
-        rest = course.rows[holder.reach - course.first][None]
-        if any(overlap(rest, each, 0.0)[1] >= 0 for each in meeting.sweep.rows):
+        braking = course.rows[holder.pose - course.first : holder.reach - course.first + 1]
+        if any(overlap(braking, each, 0.0)[1] >= 0 for each in meeting.sweep.rows):
             return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
         return Threat(driven.name, holder.station, True)  # it is within the margin, and no more
     is_crossing = speed >= STANDING and isinstance(place, Link) and _rest(comer) > 0

@@ -34,6 +34,7 @@ from flexlane.right_of_way.margins import GENTLE
 (
     ACTIVE, BASE,  # the row of its pose 0 among all courses' rows
     FIRST, LAST,  # poses of its course
+    BEYOND,  # the last pose that is known of its way on from there
     VANISHES,  # whether its trip ends at the last
     STATION, SPEED, ACCEL, DECEL,
     HARDEST,  # m/s² at which it brakes if it breaks down
@@ -45,12 +46,13 @@ from flexlane.right_of_way.margins import GENTLE
     LED,  # whether it has to wait for a driver whom nobody commands
     HEEDS,  # the station before which it must be able to stop for a driver or a person
     AGE,  # steps since the last news that it has heard
-) = range(20)  # fmt: skip
-FIELDS = 20
+) = range(21)  # fmt: skip
+FIELDS = 21
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
 _BLOCK = 2  # poses that share one wait
 _ABREAST = 0.9  # the cosine of the angle at which one changes into another's lane
+_ONWARD = 20.0  # m that take a vehicle past another, however long
 _STRIDE = 2.0  # m by which a claim runs ahead of the need, so that few are made
 
 
@@ -61,7 +63,7 @@ class Ledger:
         self.table, self.past = np.zeros((0, FIELDS)), np.zeros((0, memory, 3))
         self.rows, self._used = np.zeros((0, COLUMNS)), 0
         self.waits, self.count = np.zeros((1 << 16, 5), np.int64), np.zeros(1, np.int64)
-        self._courses: dict[int, tuple[int, Floats]] = {}
+        self._courses: dict[int, tuple[int, int, Floats]] = {}
         self.now = 0
 
     def enter(self, station: float, speed: float) -> int:
@@ -83,18 +85,19 @@ class Ledger:
         del self._courses[number]
         _prune(self.table, self.waits, self.count)
 
-    def lay(self, number: int, first: int, rows: Floats) -> None:
+    def lay(self, number: int, first: int, rows: Floats, beyond: Floats) -> None:
         """Give a vehicle a course from pose `first` on, which leaves what it holds as it is."""
-        self._courses[number], laid = (first, rows), [number]
+        last, rows = first + len(rows) - 1, np.concatenate([rows, beyond])
+        self._courses[number], laid = (first, last, rows), [number]
         if self._used + len(rows) > len(self.rows):
-            needed = sum(len(each) for _, each in self._courses.values())
+            needed = sum(len(each) for *_, each in self._courses.values())
             if 2 * needed > len(self.rows):
                 self.rows = np.empty((max(3 * needed, 1 << 16), COLUMNS))
             self._used, laid = 0, list(self._courses)
         for each in laid:
-            first, rows = self._courses[each]
+            first, last, rows = self._courses[each]
             self.rows[self._used : self._used + len(rows)] = rows
-            self.table[each, BASE : LAST + 1] = self._used - first, first, first + len(rows) - 1
+            self.table[each, BASE:VANISHES] = self._used - first, first, last, first + len(rows) - 1
             self._used += len(rows)
 
     def advance(self, now: int, trail: int) -> None:
@@ -241,7 +244,7 @@ def _is_far(table: Floats, rows: Floats, j: int, goal: int, i: int, near: float)
     high = max(int(table[i, BASE] + high), low)
     k = (low + high) // 2
     radius = max(rows[high, RUN] - rows[k, RUN], rows[k, RUN] - rows[low, RUN])
-    radius += rows[k, HALF_LENGTH] + rows[k, HALF_WIDTH] + near + table[j, GAP]
+    radius += rows[k, HALF_LENGTH] + rows[k, HALF_WIDTH] + near
     base = int(table[j, BASE])
     return are_far(rows, base + int(table[j, END]) + 1, base + goal, rows[k, X], rows[k, Y], radius)
 
@@ -269,17 +272,37 @@ def _room(table: Floats, rows: Floats, j: int, i: int, near: float) -> float:
 
 
 @compiled
+def _onward(table: Floats, rows: Floats, j: int, pose: int, last: int) -> int:
+    """The standing place to which it will move on from a pose; at most that in column `last`."""
+    pose = int(min(pose + _ONWARD / SPACING, table[j, last]))
+    while pose < table[j, last] and not rows[int(table[j, BASE]) + pose, STANDS]:
+        pose += 1
+    return pose
+
+
+@compiled
 def _before_end(table: Floats, rows: Floats, j: int, goal: int, i: int, near: float) -> int:
-    """The last pose up to `goal` that `j` may hold while `i` stands at its end."""
+    """The last pose up to `goal` that `j` may hold while `i` stands at its end.
+
+    If it has to wait for `i`, it takes none of the ground that `i` has to move on over, such as the
+    lane that this one is changing into, or the swing of its tail.
+    """
     if is_leaving(table, i):
         return goal
-    base, body = int(table[j, BASE]), rows[int(table[i, BASE] + table[i, END])]
-    spare = max(math.ceil((table[j, GAP] - near) / SPACING), 0)
-    last = base + int(min(goal + spare, table[j, LAST]))
-    k = search(rows, base + int(table[j, END]) + 1, last, 1, body, near)
+    base, own = int(table[j, BASE]), int(table[i, BASE])
+    end, other = int(table[j, END]), int(table[i, END])
+    body = rows[own + other]
+    k = search(rows, base + end + 1, base + _onward(table, rows, j, goal, LAST), 1, body, near)
     if k < 0:
         return goal
-    return min(k - base - 1 - spare * is_in_line(rows[k], body, near), goal)
+    spare = max(math.ceil((table[j, GAP] - near) / SPACING), 0) * is_in_line(rows[k], body, near)
+    last = min(k - base - 1 - spare, goal)
+    low, high = own + other + 1, own + _onward(table, rows, i, other, BEYOND)
+    stopped = search(rows, low, high, 1, rows[base + end], near)
+    high = high if stopped < 0 else stopped - 1
+    while last > end and search(rows, low, high, 1, rows[base + last], near) >= 0:
+        last -= 1
+    return last
 
 
 @compiled
@@ -332,9 +355,9 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
 def _end_in_the_way(
     table: Floats, rows: Floats, j: int, goal: int, near: float
 ) -> tuple[int, int, int]:
-    blocker, free = NOBODY, goal
+    blocker, free, onward = NOBODY, goal, _onward(table, rows, j, goal, LAST)
     for i in range(len(table)):
-        if i != j and table[i, ACTIVE] and not _is_far(table, rows, j, goal, i, near):
+        if i != j and table[i, ACTIVE] and not _is_far(table, rows, j, onward, i, near):
             room = _room(table, rows, j, i, near)
             last = _before_end(table, rows, j, goal, i, room) if room >= 0 else goal
             if last < free:
@@ -411,12 +434,12 @@ def _extend(
         goal, most = end, min((needed + 1.5 * _STRIDE) / SPACING, table[j, LAST])
         while goal < most and rows[base + goal, STANDS] and rows[base + goal + 1, STANDS]:
             goal += 1
-        at_stretch = goal < most
+        at_stretch, onward = goal < most, _onward(table, rows, j, goal, LAST)
         if goal > end:
             table[j, BLOCKER] = NOBODY
         for i in range(len(table)):
             if goal > end and i != j and table[i, ACTIVE]:
-                if _is_far(table, rows, j, goal, i, near):
+                if _is_far(table, rows, j, onward, i, near):
                     continue
                 room = _room(table, rows, j, i, near)
                 last = _before_end(table, rows, j, goal, i, room) if room >= 0 else goal

@@ -19,6 +19,7 @@ from flexlane.right_of_way.waiting import waiting_place
 from flexlane.traffic.snapshot import STANDING
 
 _CALLS_FIRST = 30.0  # s after its call from which a green or a walk goes before any vehicle
+_UNTOLD = 60.0  # s
 
 
 class Lookout:
@@ -32,21 +33,23 @@ class Lookout:
         to."""
         start, goal = stretch
         committed = start <= (holder.reach if is_held else holder.end)
-        shown = Shown(around.states)
-        lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
-        # A green that was called before it began to wait goes first, unless it has green itself.
-        if around.calls and not (committed or all(shown.lets_go(link) for link, _ in lines)):
-            since = max(holder.since, around.time - _CALLS_FIRST)
-            older = {head: k for head, (k, at) in around.calls.items() if at < since}
-            shown = Shown(around.states, older)
-        book, room = holder.book, math.inf
+        book, room, shown = holder.book, math.inf, Shown(around.states)
         if not (self.humans.attentive or committed):  # else they would see it held up
             room = bodies.behind_drivers(book.table, book.rows, around.bodies, holder.number, goal)
         delay = holder.delay(around.time)
         outlook = Outlook(committed, delay, shown, self._time_gap, is_held, room)
+        walking = outlook
+        # A walk that was called before it began to wait goes first, and so does a green unless it
+        # has green itself.
+        if around.calls and not committed:
+            since = max(holder.since, around.time - _CALLS_FIRST)
+            older = {head: k for head, (k, at) in around.calls.items() if at < since}
+            walking = outlook._replace(shown=Shown(around.states, older))
+            lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
+            outlook = outlook if all(shown.lets_go(link) for link, _ in lines) else walking
         refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
         for why, threats in (
-            (Why.PERSON, self.people.threats(holder, meetings, outlook)),
+            (Why.PERSON, self.people.threats(holder, meetings, walking)),
             (Why.HUMAN, self.humans.threats(holder, meetings, outlook)),
             (Why.HUMAN, self._merging(holder, stretch, outlook)),
         ):
@@ -97,7 +100,10 @@ class Lookout:
             if stands and _is_on(holder, walk) and not self._waits_for_person(holder):
                 return holder
             for stretch in () if stands else holder.stretches():
-                outlook = Outlook(False, holder.delay(around.time), shown, self._time_gap)
+                # One that may have to wait for somebody in the junction cannot say for how long.
+                is_held_up = stretch[0] <= holder.reach and holder.heeds < stretch[1] * SPACING
+                delay = _UNTOLD if is_held_up else holder.delay(around.time)
+                outlook = Outlook(False, delay, shown, self._time_gap)
                 meetings = holder.meetings(*stretch)
                 threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
                 if not all(k.passing and holder.can_stop_at(k.station) for k in chain(*threats)):

@@ -16,7 +16,7 @@ from flexlane.right_of_way.humans import Outlook, Threat
 from flexlane.right_of_way.margins import HUMAN_ROOM, WALKING_ROOM
 from flexlane.right_of_way.sweeps import Meeting
 from flexlane.right_of_way.waiting import can_stay_off_footways
-from flexlane.traffic.snapshot import LOOK, STANDING, Person
+from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING, Person
 
 _BRISK = 1.6  # m/s that anyone may walk at
 _SHORT_WALK = 12.0  # m
@@ -50,6 +50,9 @@ class People:
                 for person in self._before_it_stands(holder, meeting, walking):
                     yield Threat(person.name, max(meeting.enters, holder.station), True)
                 near = [] if is_on else [n for n in near if n not in walking]
+            # One who stands may be waiting for the junction to be empty.
+            if outlook.committed and holder.speed < QUEUEING:
+                near = [n for n in near if n in walking]
             for person in self._before_it_is_over(holder, meeting, near, outlook):
                 # It is enough to be able to stop for one who may never come.
                 signalled = isinstance(place, Crosswalk) and bool(place.heads)

@@ -14,15 +14,19 @@ _Span = tuple[float, float]
 
 
 def waiting_place(holder: Holder, station: float) -> float:
-    """For one that may not pass a station yet. Best is a standing place, then a road between two
-    junctions, then any place that is off the footways."""
+    """For one that may not pass a station yet. Best is a standing place, or one between two
+    junctions that nobody sweeps; then any in a lane, any on a road, and any off the footways."""
     course, walked = holder.course, _footways(holder)
     if not holder.station < station < course.last * SPACING:
         return station
     standing = course.standing_before(pose_at(station) + 1) * SPACING
     between = _before(station, [*walked, *course.route.unbroken])
-    has_passed = any(standing < clear <= between for _, clear in course.route.gates)
-    places = between if has_passed else min(standing, station), between, _before(station, walked)
+    swept = ((each.enters, each.leaves) for each in course.meetings if each.sweep.used)
+    free = _before(station, [*walked, *course.route.unbroken, *swept])
+    has_passed = any(standing < clear <= free for _, clear in course.route.gates)
+    best = free if has_passed else min(standing, station)
+    outside = _before(station, [*walked, *course.route.gates])
+    places = best, free, between, outside, _before(station, walked)
     return next(filter(holder.can_stop_at, places), station)
 
 

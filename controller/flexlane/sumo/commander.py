@@ -66,10 +66,12 @@ class Commander:
             link.midway.append(partial(self._let_in, name, placement))
         for name in waiting:
             self._keep_from_teleport(name, commands.placements.get(name))
+        for name in commands.arriving:  # SUMO lets nobody arrive who is placed
+            link.end_trip(name)
 
     def _let_in(self, name: str, placement: Placement) -> None:
         """Unless a driver has changed into its place in this very step. Then it asks again."""
-        link, vehicles, (x, y, angle, lane, _) = self._link, self._vehicles, placement
+        link, vehicles, (x, y, angle, (lane, *_), _) = self._link, self._vehicles, placement
         others = filter(link.drivers.is_human, link.api.lane.getLastStepVehicleIDs(lane.id))
         if not any(
             math.dist(vehicles.getPosition(each), (x, y))
@@ -95,7 +97,7 @@ class Commander:
             vehicles.setLength(name, self._lengthened[name].length + tail)
 
     def _place(self, name: str, placement: Placement, speed: float) -> None:
-        x, y, angle, lane, _ = placement
+        x, y, angle, (lane, *_), _ = placement
         if name in self.placed and not self._link.lane_of(name):
             wished = min(
                 lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)
@@ -113,7 +115,7 @@ class Commander:
 
     def _lane_beside(self, name: str, placement: Placement) -> int | None:
         """The lane that SUMO would put it in, if that is another on the road of a stop."""
-        link, edge, point = self._link, placement.lane.edge, complex(placement.x, placement.y)
+        link, edge, point = self._link, placement.place.lane.edge, complex(*placement[:2])
         if not (
             link.drivers.may_stop(name) and any(k == edge.id for k, _ in link.drivers.stops(name))
         ):
@@ -135,7 +137,7 @@ class Commander:
         so it does, and is put back within the step."""
         vehicles, link = self._vehicles, self._link
         if placement:
-            lane, pose = (placement.lane.edge.id, placement.lane.index), placement[:3]
+            lane, pose = (placement.place.lane.edge.id, placement.place.lane.index), placement[:3]
         else:
             lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
             pose = *vehicles.getPosition(name), vehicles.getAngle(name)

@@ -22,6 +22,7 @@ from flexlane.sumo.withheld import Withheld
 
 _SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
 _ALL_TAXIS = -1
+_ARRIVED = 2  # among the reasons for a removal
 _REROUTE_STEPS = 10  # between looks for new routes
 _WITH_A_PERSON = ("crossing", "walkingarea", "sharedLane", "junctionPedestrian")
 _LOG = "sumo.log"
@@ -45,6 +46,7 @@ class Link:
         self.teleported_out: set[str] = set()  # arrived in a teleport
         self.in_teleport: set[str] = set()
         self.placed: dict[str, float] = {}  # for the next step, each with the speed of that move
+        self._were_placed: set[str] = set()  # in the last step
         self.midway: list[Callable[[], None]] = []  # commands for when all have moved in it
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
@@ -58,7 +60,7 @@ class Link:
         )
         self._advance = _direct(api, "simulation", "step")
         self.events = Events({k: _direct(api, "simulation", f"get{k}IDList") for k in KINDS})
-        self.withheld = Withheld(api, self.events)
+        self.withheld, self._ended = Withheld(api, self.events), list[str]()
 
     def advance(self, step: int) -> Frame:
         """Make one step, and read where everyone is."""
@@ -75,6 +77,8 @@ class Link:
             self.events.of("Arrived"),
             self._frame.ids,
         )
+        if self._ended:
+            arrived, self._ended = tuple(dict.fromkeys([*arrived, *self._ended])), []
         if step == 0:  # a saved state has vehicles on the road from the start
             departed = tuple(dict.fromkeys([*self.api.vehicle.getIDList(), *departed]))
         if departed or arrived:
@@ -82,14 +86,20 @@ class Link:
             for vehicle in arrived:
                 self._present.pop(vehicle, None)
             ids = list(self._present)
-        poses = self._poses(ids, departed)
+        poses, collisions = self._poses(ids, departed), list(self._collisions())
+        self._were_placed = set(self.placed)
         if self.placed:
             self._mend_speeds(ids, poses)
-        self._frame = Frame(step, ids, poses, departed, arrived, self._collisions(), self._place_of)
+        self._frame = Frame(step, ids, poses, departed, arrived, collisions, self._place_of)
         if self._routes is not None:
             self._note_changes(step, departed, self._routes)
             self.drivers.forget((*arrived, *self.rerouted))
         return self._frame
+
+    def end_trip(self, name: str) -> None:
+        """The vehicle arrives in the next step, wherever SUMO has it."""
+        self.api.vehicle.remove(name, _ARRIVED)
+        self._ended.append(name)
 
     @property
     def speeds(self) -> dict[str, float]:
@@ -101,14 +111,13 @@ class Link:
     def _place_of(self, vehicle: str) -> Place:
         return Place(self.lane_of(vehicle), self.api.vehicle.getLanePosition(vehicle))
 
-    def _collisions(self) -> list[Collision]:
+    def _collisions(self) -> Iterator[Collision]:
         """A person who brushes past a vehicle that stands in the way is not one."""
-        return [
-            Collision(k.collider, k.victim, k.type in _WITH_A_PERSON, Place(k.lane, k.pos))
-            for k in self.api.simulation.getCollisions()
-            if k.type not in _WITH_A_PERSON or k.colliderSpeed > 0
-            if self.withheld.names.isdisjoint((k.collider, k.victim))
-        ]
+        for each in self.api.simulation.getCollisions():
+            names, is_person = (each.collider, each.victim), each.type in _WITH_A_PERSON
+            if self.withheld.names.isdisjoint(names) and (each.colliderSpeed > 0 or not is_person):
+                is_placed = any(name in self.placed or name in self._were_placed for name in names)
+                yield Collision(*names, is_person, Place(each.lane, each.pos), is_placed)
 
     def _mend_speeds(self, ids: list[str], poses: Any) -> None:
         """Off its lane, SUMO may give a placed vehicle another speed than it was moved at."""

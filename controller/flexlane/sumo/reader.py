@@ -47,9 +47,13 @@ class Reader:
         trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
         self._trips.update(trips)
         there = (name for name in placed if name in link.speeds)
-        lost = [name for name in there if link.lane_of(name) != placed[name].lane.id]
+        lost = [name for name in there if not self._is_at(name, placed[name].place)]
         seen = frame.step, frame.ids, frame.poses, self._drivers, sensed
         return Snapshot(*seen, link.appeared, gone, trips, lost)
+
+    def _is_at(self, name: str, place: Place) -> bool:
+        """On a route that passes a road twice, SUMO may take it for the other time."""
+        return self._link.lane_of(name) == place.lane.id and self._link.edge_of(name) == place.edge
 
     def _places(self, names: Iterator[str]) -> Iterator[tuple[str, Place]]:
         link, lanes, humans = self._link, self._network.lanes, self._link.drivers.humans

@@ -70,7 +70,7 @@ class Placement(NamedTuple):
     x: float
     y: float
     angle: float
-    lane: Lane
+    place: Place
     tail: float = 0.0  # m by which SUMO is to take it to be longer than it is
 
 
@@ -82,6 +82,7 @@ class Commands:
     released: list[str] = field(default_factory=list)
     speeds: dict[str, float] = field(default_factory=dict)  # of all under control
     placements: dict[str, Placement] = field(default_factory=dict)
+    arriving: list[str] = field(default_factory=list)  # were placed, and are at their trips' ends
     stopping: Collection[str] = ()  # those that SUMO may brake further, for their stops
     caps: Mapping[str, float] = field(default_factory=dict)  # on those not yet taken over
     entry_speeds: dict[str, float] = field(default_factory=dict)  # for those put in too fast

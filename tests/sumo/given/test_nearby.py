@@ -96,14 +96,14 @@ def test_a_tail_that_stands_in_a_fork_is_in_the_way_of_the_other_branch(
     assert result.ok == forks
 
 
-def test_sumos_report_of_a_collision_counts_unless_the_two_are_far_apart(cross, monkeypatch):
-    def reported(ahead):
+def test_sumos_report_of_a_collision_counts_unless_one_of_the_two_was_placed(cross, monkeypatch):
+    def reported(is_placed):
         trips = "".join(
             f'<trip id="{name}" depart="0" from="WC" to="CE" departPos="{position}"/>'
-            for name, position in (("a", 100), ("b", 100 + ahead))
+            for name, position in (("a", 100), ("b", 108))
         )
-        report = [Collision("a", "b", False, Place("WC_0", 100))]
+        report = [Collision("a", "b", False, Place("WC_0", 100), is_placed)]
         monkeypatch.setattr(Link, "_collisions", lambda link: report * (link.step == 5))
         return run(cross(trips)).summary["collisions"]
 
-    assert (reported(8), reported(30)) == (1, 0)
+    assert (reported(False), reported(True)) == (1, 0)
