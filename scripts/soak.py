@@ -29,6 +29,7 @@ DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "p
 LEFT_OUT = ("refused", "jammed in plain SUMO")
 DECLINED, _MOST_DECLINED = "declined", 0.02
 _MOST_DRAWS = 100_000
+_MOST_SECONDS = 120  # of computing; a run that still crawls then fails as `interrupted`
 
 
 class Outcome(NamedTuple):
@@ -116,8 +117,14 @@ def on_layout(number: int) -> Outcome:
 
 
 def attempt(number: int, base: flexlane.Scenario, fields: dict[str, object]) -> Outcome:
+    end = time.process_time() + _MOST_SECONDS
+
+    def watch(*_: object) -> None:
+        if time.process_time() > end:
+            raise KeyboardInterrupt
+
     try:
-        return judged(number, flexlane.run(base.replace(**fields)), fields)
+        return judged(number, flexlane.run(base.replace(**fields), progress=watch), fields)
     except flexlane.InputError as error:
         return Outcome(number, DECLINED, 0, f"{error} {fields}")
     except Exception as error:

@@ -13,17 +13,20 @@ import numpy as np
 
 from flexlane.compiled import Floats
 from flexlane.driving.takeover import Takeover
-from flexlane.network.graph import Lane, Network
+from flexlane.network.graph import Edge, Lane, Network
 from flexlane.network.traffic import Departure, Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.comers import SIGHT_TIME, Comers, Driven
 from flexlane.right_of_way.ground import COS, SIN, SPACING, X, Y
+from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.ledger import Ledger
+from flexlane.right_of_way.rings import would_close
 from flexlane.right_of_way.tails import bodies_at, front_of
 from flexlane.traffic.snapshot import Commands, Itinerary, Place, Placement, Sensed
 
 _LOST = 1.0  # s after its time by which SUMO has a vehicle on the road or in its queue, if ever
+_WITHIN = 0.05  # m; at its lane's very end, SUMO would take a vehicle to be in the junction
 
 
 @dataclass
@@ -31,6 +34,7 @@ class _Spot:
     """Where vehicles of one type start. SUMO may choose another lane than it did in the survey."""
 
     bodies: Floats
+    has_tail_in_junction: bool
     reach: float = 0.0  # the station at which the fastest of them could stand
     due: dict[str, Departure] = field(default_factory=dict)
 
@@ -71,7 +75,7 @@ class Departures:
         for each in list(self._soon(time)):
             self._add(self._later.popleft())
             may_wait = each.id in self._automated and each.id not in self._exempt
-            if may_wait and self._is_in_the_way(each):
+            if may_wait and (self._is_in_the_way(each) or self._is_in_a_ring(each)):
                 self._asking[each.id] = each
         if sensed:
             self._update(time, present, sensed)
@@ -79,9 +83,9 @@ class Departures:
         commands.barred = set(self._asking)
         unseen = dict(self._steered()) if self._spots else {}
         unseen |= {each.place.lane.edge.id: -math.inf for each in commands.let_in.values()}
-        for (edge, position, driver), spot in self._spots.items():
+        for (edge, *_), spot in self._spots.items():
             is_unseen = unseen.get(edge, math.inf) < spot.reach
-            if is_unseen or self._book.is_promised(spot.bodies, position < driver.type.length):
+            if is_unseen or self._book.is_promised(spot.bodies, spot.has_tail_in_junction):
                 commands.barred.update(name for name in spot.due if name not in present)
         commands.barred -= self._exempt
 
@@ -108,7 +112,8 @@ class Departures:
         edge, driver = self._lane(departure).edge, departure.journey.driver
         if (key := (edge.id, departure.position, driver)) not in self._spots:
             lanes = [k for k in edge.lanes if k.allows(driver.vehicle_class)] or edge.lanes
-            self._spots[key] = _Spot(np.vstack([bodies_at(k, key[1], driver) for k in lanes]))
+            own = np.vstack([bodies_at(k, key[1], driver) for k in lanes])
+            self._spots[key] = _Spot(own, key[1] < driver.type.length and _is_led_to(edge))
         spot = self._spots[key]
         spot.reach = max(spot.reach, departure.position + driver.stopping_distance(departure.speed))
         spot.due[departure.id] = departure
@@ -131,8 +136,10 @@ class Departures:
             firsts.setdefault(self._lane(each), each)
         for lane, each in firsts.items():
             own = bodies_at(lane, each.position, each.journey.driver)
-            if self._is_clear(lane, each, own) and self._has_right_of_way(each, own[0]):
-                commands.let_in[each.id] = Placement(*front_of(own[0]), Place(lane, each.position))
+            if self._is_clear(lane, each, own) and self._has_right_of_way(each):
+                at = min(max(each.position, _WITHIN), lane.length - _WITHIN)
+                front = front_of(bodies_at(lane, at, each.journey.driver)[0])
+                commands.let_in[each.id] = Placement(*front, Place(lane, at))
                 del self._asking[each.id]
                 return
 
@@ -147,11 +154,9 @@ class Departures:
             or self._comers.could_hit(lane, *ends)
         )
 
-    def _has_right_of_way(self, departure: Departure, body: Floats) -> bool:
+    def _has_right_of_way(self, departure: Departure) -> bool:
         """Up to its first standing place, if it is to be taken over at once."""
-        if departure.id not in self._automated:
-            return True
-        holder = self._takeover.on_trial(departure.id, *self._start(departure), front_of(body)[2])
+        holder = self._on_trial(departure) if departure.id in self._automated else None
         if not holder:
             return True
         refusal = self._admission.try_out(holder)
@@ -161,9 +166,26 @@ class Departures:
     def _is_in_the_way(self, departure: Departure) -> bool:
         return self._takeover.is_in_the_way(*self._start(departure))
 
+    def _is_in_a_ring(self, departure: Departure) -> bool:
+        holder = self._on_trial(departure) if _is_led_to(self._lane(departure).edge) else None
+        if not holder:
+            return False
+        other = would_close(holder, {**self._admission.holders, holder.number: holder})
+        self._book.leave(holder.number)
+        return bool(other)
+
+    def _on_trial(self, departure: Departure) -> Holder | None:
+        driver, trip, place = self._start(departure)
+        angle = front_of(bodies_at(place.lane, place.position, driver)[0])[2]
+        return self._takeover.on_trial(departure.id, driver, trip, place, angle)
+
     def _start(self, departure: Departure) -> tuple[Driver, Itinerary, Place]:
         route, driver, _ = departure.journey
         return driver, Itinerary(route), Place(self._lane(departure), departure.position)
 
     def _lane(self, departure: Departure) -> Lane:
         return self._edges[departure.journey.route[0]].lanes[departure.lane]
+
+
+def _is_led_to(edge: Edge) -> bool:
+    return any(lane.feeders for lane in edge.lanes)

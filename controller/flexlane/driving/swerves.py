@@ -28,28 +28,29 @@ def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) ->
         return None
     if body[bodies.ROOM] >= WALKING_ROOM:  # a person on a crosswalk
         return None
-    if body[bodies.OWNER] >= 0:
-        body = body.copy()
-        body[bodies.ROOM] = near + PAD
+    seen = seen.copy()
+    seen[seen[:, bodies.OWNER] >= 0, bodies.ROOM] = near + PAD
+    body, seen = seen[number], seen[seen[:, bodies.OWNER] != holder.number]
     first = bodies.contact(course.rows, holder.pose - course.first, last - course.first, body)
     pose, route = course.rows[first], course.route
     meets = (course.first + first) * SPACING
     start = max(holder.reach * SPACING, meets - _RAMP)
     past = meets + 2 * body[HALF_LENGTH] + kind.length + 1
-    if is_in_line(pose, body, body[bodies.ROOM]) and body[bodies.DECEL]:
-        return None
+    passing = course.rows[first : pose_at(past) - course.first]
+    if body[bodies.DECEL] and any(is_in_line(each, body, body[bodies.ROOM]) for each in passing):
+        return None  # it queues on the same way
     if any(k.changes_lane and k.end > start and k.start < past + _RAMP for k in route.path.slides):
         return None
     away = 1j * complex(pose[COS], pose[SIN])
     away *= np.sign((complex(pose[X] - body[X], pose[Y] - body[Y]) / away).real)
-    is_near = np.hypot(seen[:, X] - body[X], seen[:, Y] - body[Y]) < _RAMP
-    standing = seen[is_near & (seen[:, bodies.SPEED] < STANDING) & (seen[:, bodies.OWNER] < 0)]
-    # Nor does it swerve into the ground before a driver, who may move up at any time.
-    before = standing[standing[:, bodies.DECEL] > 0]
+    standing, apart = seen[seen[:, bodies.SPEED] < STANDING], np.hypot(*(seen - body)[:, [X, Y]].T)
+    group = seen[(apart < _RAMP) & (seen[:, bodies.SPEED] < STANDING)]
+    # Nor does it swerve at anyone else, or into the ground before a driver, who may move up.
+    before = group[(group[:, bodies.DECEL] > 0) & (group[:, bodies.OWNER] < 0)]
     before[:, [X, Y]] += before[:, [COS, SIN]] * before[:, [HALF_LENGTH]] * 2
     ahead = course.rows, holder.pose - course.first, last - course.first
-    standing = np.vstack([standing, *(k for k in before if bodies.contact(*ahead, k) < 0)])
-    stations = np.arange(start, past, SPACING)
+    others = [each for each in (*standing, *before) if bodies.contact(*ahead, each) < 0]
+    stations, beside = np.arange(start, past + _RAMP, SPACING), pose_at(past - start) - 1
     steady = tuple(each for each in route.path.slides if not each.returns)
     line = Path(route.path.pieces, steady).points(stations)
     room = min(each.lane.width for each in route.path.between(start, past)) / 2
@@ -62,6 +63,7 @@ def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) ->
         if among_drivers and lag and np.abs(path.points(stations) - line).max() >= room:
             continue
         rows = path.poses(kind.body, stations, lambda _: False)
-        if all(bodies.contact(rows, 0, len(rows) - 1, each) < 0 for each in (body, *standing)):
+        checks = *((beside, each) for each in group), *((len(rows) - 1, each) for each in others)
+        if all(bodies.contact(rows, 0, *each) < 0 for each in checks):
             return route._replace(path=path, unbroken=(*route.unbroken, (start, past)))
     return None

@@ -18,14 +18,14 @@ from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.lights import Head
 from flexlane.right_of_way.lookout import Lookout
 from flexlane.right_of_way.priority import Priority
-from flexlane.right_of_way.rings import would_lock
+from flexlane.right_of_way.rings import would_close, would_lock
 from flexlane.right_of_way.storage import could_straddle, lack_of_room, room_for
 from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.right_of_way.timing import lateness
 from flexlane.right_of_way.waiting import waiting_place
 
 _HELD_UP = 1.0  # m/s
-_DRIVERS = Why.HUMAN, Why.LED
+_DRIVERS, _QUEUES = (Why.HUMAN, Why.LED), (Why.ROOM, Why.BODY, Why.LED)
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 
 
@@ -68,7 +68,7 @@ class Admission:
         holder.set(ledger.WISH, self._wish(holder, goal))
         if refusal and refusal.why is Why.RED and not holder.speed:
             self._note_red(holder, refusal.room)
-        circles = bool(refusal) and self._is_in_a_ring(holder)
+        circles = self._is_in_a_ring(holder)
         if circles or (refusal and is_in_the_way):
             self._move_up(holder, goal, circles)
         gates = (k for k in holder.course.route.gates if k[1] > holder.station)
@@ -123,7 +123,8 @@ class Admission:
         """The request of one that is not on the road yet, and has no slot to wait for."""
         self.holders[holder.number] = holder
         holder.turns = {each.edge: 0 for each in holder.course.route.passages}
-        refusal = self.request(holder, holder.pose + 1)
+        other = would_close(holder, self.holders)
+        refusal = Refusal(Why.RING, other.name) if other else self.request(holder, holder.pose + 1)
         del self.holders[holder.number]
         return refusal
 
@@ -186,14 +187,15 @@ class Admission:
 
     def _wish(self, holder: Holder, goal: int) -> float:
         """The pose up to which it bars newer ends. It is no use to bar them for one that a driver
-        holds up, and that driver may be behind them; but it must be able to get out of the way."""
+        holds up, and that driver may be behind them; but it must be able to leave a junction."""
         if not holder.refusal:
             return -math.inf
         if holder.refusal.why in (Why.ROOM, Why.TURN) and self.blockers.is_own_queue(holder):
             return goal
-        lines = (line for line, _ in holder.course.route.gates if line > holder.end * SPACING)
-        out = min(goal, pose_at(next(lines, goal * SPACING)))
-        return -math.inf if holder.course.stands_at(holder.end) else out
+        gates, end = holder.course.route.gates, holder.end * SPACING
+        if not any(line < end < clear for line, clear in gates):
+            return -math.inf
+        return min([goal, *(pose_at(line) for line, _ in gates if line > end)])
 
     def _note_progress(self, holder: Holder) -> None:
         passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING
@@ -289,8 +291,9 @@ class Admission:
         holder.red = station
 
     def _is_in_a_ring(self, holder: Holder) -> bool:
-        """In a queue that goes round a roundabout, or leads back to the vehicle itself."""
-        if not holder.refusal or holder.refusal.why not in (Why.ROOM, Why.BODY, Why.LED):
+        """In a queue that goes round a roundabout, or leads back to the vehicle itself. Only
+        drivers can close one, since they do not ask."""
+        if not (holder.refusal and holder.refusal.why in _QUEUES and self.lookout.humans.are_about):
             return False
         edge = holder.course.route.path.at(holder.end * SPACING).lane.edge
         if edge.origin in self._roundabouts and edge.target in self._roundabouts:

@@ -39,14 +39,15 @@ class Lookout:
         delay = holder.delay(around.time)
         outlook = Outlook(committed, delay, shown, self._time_gap, is_held, room)
         walking = outlook
-        # A walk that was called before it began to wait goes first, and so does a green unless it
-        # has green itself.
+        # A call that came before it began to wait goes first. If it has green itself, it gives way
+        # only to a walk, and only to one that is overdue.
         if around.calls and not committed:
-            since = max(holder.since, around.time - _CALLS_FIRST)
+            lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
+            has_green = all(shown.lets_go(link) for link, _ in lines)
+            since = max(-math.inf if has_green else holder.since, around.time - _CALLS_FIRST)
             older = {head: k for head, (k, at) in around.calls.items() if at < since}
             walking = outlook._replace(shown=Shown(around.states, older))
-            lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
-            outlook = outlook if all(shown.lets_go(link) for link, _ in lines) else walking
+            outlook = outlook if has_green else walking
         refusal, meetings = _red(holder, around, start, goal), holder.meetings(start, goal)
         for why, threats in (
             (Why.PERSON, self.people.threats(holder, meetings, walking)),

@@ -28,7 +28,8 @@ class Priority:
     def refusal(
         self, holder: Holder, start: int, goal: int, around: Surroundings
     ) -> Refusal | None:
-        """For one that asks for the poses from `start` to `goal`, or waits before them."""
+        """For one that asks for the poses from `start` to `goal`, or waits before them. It gives
+        way at one line only: gaps at all the lines of a long stretch might never coincide."""
         shown = Shown(around.states)
         for link, line in holder.course.route.path.lines(start * SPACING, goal * SPACING):
             is_kept = link.node in self._junctions
@@ -37,6 +38,8 @@ class Priority:
                     return Refusal(Why.SIGN, link.node)
                 if other := self._first(holder, link, line, shown, around.time):
                     return Refusal(Why.PRIORITY, other.name, number=other.number)
+                if any(shown.obliges(link, foe) for foe in link.foes):
+                    break
         return None
 
     def _first(

@@ -19,6 +19,12 @@ def would_lock(holder: Holder, end: int, holders: Mapping[int, Holder]) -> Holde
     return None if _vacate(ring[:2], ring[1].end, holders) else ring[1]
 
 
+def would_close(holder: Holder, holders: Mapping[int, Holder]) -> Holder | None:
+    """The same for one that is not on the road yet, and would take the last gap in a ring."""
+    ring = _vacate([holder], holder.pose, holders)
+    return ring[1] if len(ring) > 2 and ring[-1] is holder else None
+
+
 def _vacate(chain: list[Holder], end: int, holders: Mapping[int, Holder]) -> list[Holder]:
     """Try whether the last one could move on from an end by its length. It changes nothing."""
     holder = chain[-1]

@@ -51,3 +51,16 @@ def test_long_vehicles_on_random_networks(case, tmp_path):
 @pytest.mark.parametrize("number", with_long([15, 42, 1014], [39, 95, 213]))
 def test_networks_of_several_sites_in_which_the_soak_found_faults(number):
     assert soak.on_sites(number).status == "ok"
+
+
+WAITS = {
+    "two signals that keep their programs never show green together": ("on_network", 742044),
+    "one that waits would take the ground that the one ahead needs": ("on_network", 810038),
+    "a driver who stands before a vehicle's way may go at any time": ("with_humans", 742028),
+    "a green is due while a vehicle may have to stop in the junction": ("with_humans", 742012),
+}
+
+
+@pytest.mark.parametrize(("draw", "number"), WAITS.values(), ids=WAITS)
+def test_waiting_locks_nobody_in(draw, number):
+    assert getattr(soak, draw)(number).status == "ok"
