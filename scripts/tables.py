@@ -12,8 +12,8 @@ import numpy as np
 
 from figures import DATA, ROOT, read
 from flexlane.methods import ADAPTIVE
+from flexlane.results.estimates import estimate
 from flexlane.results.gains import GAINS, best_signal
-from flexlane.sweeps.tables import estimate
 from flexlane.words import COMPLETE
 
 PAGES = (ROOT / "docs" / "results.md", ROOT / "README.md")

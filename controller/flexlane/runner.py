@@ -20,7 +20,7 @@ from flexlane.results import folder as names
 from flexlane.results import summary as figures
 from flexlane.results.cells import rounded, write_table
 from flexlane.results.movements.layout import Layout
-from flexlane.results.movements.table import MovementRow, measure_movements
+from flexlane.results.movements.table import MovementRow, mean_control_delay, measure_movements
 from flexlane.results.overload import overload_note
 from flexlane.results.passages import write_tables
 from flexlane.results.persons import PersonRow, person_figures
@@ -116,13 +116,19 @@ def run(
         simulation.finish()
         if ending.status in ("finished", "stuck"):
             names.require_whole(work)
-        rows = make_rows(simulation.trips(), simulation.audit.records, work / names.TRIPS)
-        summary = _summarise(scenario, simulation, rows, ending)
-        sites, passages = (
+        trips, source = simulation.trips(), simulation.source
+        rows = make_rows(trips, simulation.audit.records, work / names.TRIPS)
+        movements, layout = measure_movements(
+            work,
             [place.junction for place in simulation.places],
-            simulation.source.passages()[0],
+            rows,
+            source.passages()[0],
+            bool(scenario.counts),
+            {trip.id: trip.onward for trip in trips},
+            source.loads() if ending.status == "finished" else {},
         )
-        movements, layout = measure_movements(work, sites, rows, passages, bool(scenario.counts))
+        summary = _summarise(scenario, simulation, rows, ending)
+        summary["control_delay_mean_s"] = mean_control_delay(movements)
         if folder:
             write_table(work / names.VEHICLES, Row._fields, rows)
             write_table(work / names.MOVEMENTS, MovementRow._fields, movements)

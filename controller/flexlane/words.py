@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable
 
+FOOT, MILE = 0.3048, 1609.344  # m
+
 # The statuses of runs whose figures hold, and so count towards means.
 COMPLETE = ("ok", "sumo_collision")
 
 # Parts of runs' notes that a study looks for.
+WARNING = "Warning: "  # begins a note that casts doubt on the figures
 LANES_TAKEN = "the arms and their lanes"
+TIMING_TAKEN = "the signal's timing"
 OUTSIDE_FORMATION = "Vehicles that found no place in the paper's formation or lost it"
 
 

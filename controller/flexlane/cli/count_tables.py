@@ -6,6 +6,7 @@ from pathlib import Path
 
 from flexlane.demand.counts import CountWindow, Site, Timing
 from flexlane.demand.counts.clock import clock
+from flexlane.words import WARNING
 
 _BOUNDS = {"NB": "Northbound", "SB": "Southbound", "EB": "Eastbound", "WB": "Westbound"}
 
@@ -17,14 +18,16 @@ def describe_sites(file: Path, sites: Sequence[Site]) -> str:
 
 
 def describe_window(window: CountWindow) -> str:
-    blocks = [_heading(window), _turn_table(window)]
+    warnings = [note for note in window.notes if note.startswith(WARNING)]
+    blocks = [*warnings, _heading(window), _turn_table(window)]
     if len(window.intervals) > 1:
         blocks.append(_interval_table(window))
     if window.approaches:
         blocks.append(_approach_table(window))
     if window.timing:
         blocks.append(_timing_table(window.timing))
-    return "\n\n".join([*blocks, "\n".join(_facts(window)), "\n".join(window.notes)])
+    notes = (note for note in window.notes if note not in warnings)
+    return "\n\n".join([*blocks, "\n".join(_facts(window)), "\n".join(notes)])
 
 
 def _facts(window: CountWindow) -> Iterator[str]:
@@ -32,6 +35,13 @@ def _facts(window: CountWindow) -> Iterator[str]:
     yield f"Movements in the file: {', '.join(m for m in movements if m in window.listed)}"
     share = window.heavy_share
     yield f"Heavy vehicles: {'not given' if share is None else f'{share:.1%}'}"
+    for name, values in (
+        ("Growth factor", window.growth),
+        ("Peak-hour factor", window.peak_hour_factors),
+        ("Saturation flow of a lane, cars an hour", window.saturation_flows),
+    ):
+        if used := sorted({n for key, n in values.items() if key in window.listed}):
+            yield f"{name}: {' to '.join(dict.fromkeys(f'{n:g}' for n in (used[0], used[-1])))}"
     if u_turns := _added(interval.u_turns for interval in window.intervals):
         yield f"U-turns: {u_turns}"
     if pedestrians := _added(interval.pedestrians for interval in window.intervals):
@@ -48,14 +58,32 @@ def _approach_table(window: CountWindow) -> str:
     for way, one in window.approaches.items():
         speed = "" if one.speed is None else f"{one.speed * 3.6:.0f} km/h"
         length = "" if one.length is None else f"{one.length:.0f} m"
-        rows.append([_BOUNDS[way], " ".join(one.lane_use), speed, length, one.street])
+        bays = (f" ({k:.0f} m)" * bool(k) for k in one.bays or [0] * len(one.lane_use))
+        rows.append(
+            [
+                _BOUNDS[way],
+                " ".join(map(str.__add__, one.lane_use, bays)),
+                speed,
+                length,
+                one.street,
+            ]
+        )
     return _aligned(rows)
 
 
 def _timing_table(timing: Timing) -> str:
-    rows = [[f"Cycle {timing.cycle:g} s", "Start (s)", "Green (s)", "Yellow (s)", "Phase"]]
+    rows = [
+        [
+            f"Cycle {timing.cycle:g} s",
+            "Start (s)",
+            "Green (s)",
+            "Yellow (s)",
+            "All-red (s)",
+            "Phase",
+        ]
+    ]
     for one in timing.greens:
-        seconds = (f"{time:.1f}" for time in (one.start, one.green, one.yellow))
+        seconds = (f"{time:.1f}" for time in (one.start, one.green, one.yellow, one.all_red))
         rows.append([one.movement, *seconds, "protected" if one.protected else "permitted"])
     return _aligned(rows)
 

@@ -30,7 +30,12 @@ DateOrderOption = Annotated[
     typer.Option("--date-order", help="Whether 03/04/2025 has the month or the day first."),
 ]
 SheetOption = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
+    list[str] | None,
+    typer.Option("--sheet", metavar="NAME[,NAME]", help="Read only these sheets of a workbook."),
+]
+CodesOption = Annotated[
+    str | None,
+    typer.Option("--codes", metavar="A1=NBL,A2=NBT", help="What the file's coded headings mean."),
 ]
 ArmsOption = Annotated[
     str | None,
@@ -53,6 +58,7 @@ def counts(
     sheet: SheetOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON only.")] = False,
     arms: ArmsOption = None,
+    codes: CodesOption = None,
 ) -> None:
     """Show what is read from a file of turning counts, without simulating."""
     from flexlane.cli.count_tables import describe_sites, describe_window
@@ -67,8 +73,9 @@ def counts(
             end=end,
             directions=directions,
             date_order=date_order,
-            sheet=sheet,
+            sheet=",".join(sheet) if sheet else None,
             arms=arms,
+            codes=codes,
         )
     except SeveralSitesError as error:
         if as_json or date or start or end:  # These ask for figures, and there are none to give.

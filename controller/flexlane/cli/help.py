@@ -11,7 +11,7 @@ _GROUPS = {
     "What to run": "scenario method methods fleet seed seeds settings",
     "Generated traffic": "volume volumes split splits vehicles duration warmup scale grid",
     "People": "automated automated_types pedestrians",
-    "A count file": "counts as_counted site date start end directions date_order sheet arms",
+    "A count file": "counts as_counted site date start end directions date_order sheet arms codes",
     "Your own SUMO network": "sumocfg net routes junction open_lanes",
     "Imperfect vehicles": "plant speed_noise position_noise command_delay packet_loss breakdown",
     "Output": "out gui fcd",

@@ -68,6 +68,7 @@ def run(
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
     arms: selectors.ArmsOption = None,
+    codes: selectors.CodesOption = None,
     as_counted: options.AsCountedOption = False,
     scale: options.ScaleOption = None,
     automated: options.AutomatedOption = None,
@@ -106,8 +107,8 @@ def run(
     folder = shlex.quote(str(result.folder))
     print(f"Results are in {folder}; for pictures and a replay: flexlane report {folder}")
     # Closing the window is a way to say "seen enough", and no failure.
-    codes = dict.fromkeys((*COMPLETE, "closed"), 0) | {"interrupted": 130}
-    raise typer.Exit(codes.get(result.summary["status"], 3))
+    exits = dict.fromkeys((*COMPLETE, "closed"), 0) | {"interrupted": 130}
+    raise typer.Exit(exits.get(result.summary["status"], 3))
 
 
 def _default_folder(scenario: Scenario) -> Path:

@@ -56,6 +56,7 @@ def sweep(
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
     arms: selectors.ArmsOption = None,
+    codes: selectors.CodesOption = None,
     as_counted: options.AsCountedOption = False,
     scale: Annotated[
         list[str] | None, Option(metavar="F,F", help="Growth factors for the demand. [1]")
@@ -94,6 +95,7 @@ def sweep(
         date_order=date_order,
         sheet=sheet,
         arms=arms,
+        codes=codes,
         as_counted=as_counted,
         automated_types=automated_types,
         grid=grid,

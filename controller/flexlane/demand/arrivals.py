@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flexlane.demand.counted import arm_of, notes_on, read_window
+from flexlane.demand.counted import arm_of, design_factors, notes_on, read_window
 from flexlane.demand.crossroads import ALL_TURNS, ARMS, LETTERS, Arm, Crossroads
 from flexlane.demand.fleet import shares
 from flexlane.errors import InputError
@@ -53,7 +53,7 @@ def make_demand(scenario: Scenario) -> Demand:
         raise InputError("the demand holds no vehicle; raise the volume or widen the time window")
     mix = shares(scenario)
     names = types.choice(list(mix), len(rows), p=list(mix.values())).tolist()
-    arrivals = []
+    arrivals, entrances = [], [arm.parts[-1] for arm in arms]
     for number, (time, origin, way) in enumerate(rows.tolist()):
         arm, turn = int(origin), ALL_TURNS[int(way)]
         if not (own := arms[arm].lanes_for(turn)):
@@ -63,6 +63,7 @@ def make_demand(scenario: Scenario) -> Demand:
             )
         choices = own if scenario.entry_lane == "turn" else range(arms[arm].lanes)
         lane, step = choices[int(lanes.random() * len(choices))], int(time / scenario.step)
+        lane = entrances[arm].nearest(lane)
         arrivals.append(Arrival(f"v{number}", step, arm, turn, lane, names[number]))
     return Demand(arrivals, _warmup(scenario, rows[:, 0]), notes)
 
@@ -134,7 +135,8 @@ def _counted(
     scenario: Scenario, random: np.random.Generator
 ) -> tuple[list[Batch], tuple[str, ...]]:
     window = read_window(scenario)
-    _limit(window.total * scenario.scale)
+    factors = design_factors(window) if scenario.as_counted else {}
+    _limit(sum(n * factors.get(key, 1) for key, n in window.movements.items()) * scenario.scale)
     batches, so_far = [], dict[str, int]()
     for interval in window.intervals:
         turning_back = {
@@ -142,9 +144,10 @@ def _counted(
         }
         for key, counted in (*sorted(interval.counts.items()), *sorted(turning_back.items())):
             # Scale the running total, so that rounding never adds up.
-            before = int(so_far.get(key, 0) * scenario.scale + 0.5)
+            scale = scenario.scale * factors.get(key, 1)
+            before = int(so_far.get(key, 0) * scale + 0.5)
             so_far[key] = so_far.get(key, 0) + counted
-            count = int(so_far[key] * scenario.scale + 0.5) - before
+            count = int(so_far[key] * scale + 0.5) - before
             times = interval.start + random.uniform(0, interval.duration, count)
             movement = np.full((count, 2), (arm_of(key), ALL_TURNS.index(LETTERS[key[2]])))
             batches.append(np.column_stack([times, movement]))

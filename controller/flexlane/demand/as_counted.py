@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from flexlane.demand.counted import TRAVEL, arm_of, read_window
-from flexlane.demand.crossroads import ARMS, LETTERS, Crossroads, usual_lane_use, way_out
+from flexlane.demand.crossroads import (
+    ARMS,
+    BAYS_APART,
+    BEFORE_BAYS,
+    LEAST_BAY,
+    LETTERS,
+    Crossroads,
+    bay_fault,
+    usual_lane_use,
+    way_out,
+)
 from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import ArmSettings
-from flexlane.words import LANES_TAKEN
+from flexlane.words import FOOT, LANES_TAKEN, TIMING_TAKEN
 
 if TYPE_CHECKING:
     from flexlane.demand.counts import CountWindow, Timing
@@ -38,26 +49,34 @@ def as_counted(scenario: Scenario) -> tuple[Scenario, list[str]]:
     uses = [_lane_use(scenario, window, arm) for arm in range(len(ARMS))]
     _take_road(scenario, window, uses, found)
     _take_traffic(scenario, window, found)
+    _take_factors(window, found)
     if window.timing and not scenario.signal_plan:
         found.changes["signal_plan"] = _signal_plan(window.timing, uses)
         found.taken.append(
-            f"the signal's timing, a cycle of {window.timing.cycle:g} s, for method signal"
+            f"{TIMING_TAKEN}, a cycle of {window.timing.cycle:g} s, for method signal"
         )
-        found.assumed.append("that this signal runs fixed times and allows right turns on red")
+        found.taken += ["its all-red times, for every signal"] * any(
+            each.all_red for each in window.timing.greens
+        )
+        found.assumed.append("that this signal runs fixed times")
+        if all(each.turn_on_red is None for each in window.approaches.values()):
+            found.assumed.append("that it allows right turns on red")
+    has_bays = any(each.bays for each in window.approaches.values())
     found.assumed += [
-        f"straight arms of {scenario.arm_length:g} m whose lanes all run their whole length",
+        f"straight arms of {_length(window, scenario.arm_length)}"
+        + " whose lanes all run their whole length" * (not has_bays),
         f"cars that accelerate at up to {scenario.max_accel:g} m/s² and brake at up to"
         f" {scenario.max_decel:g} m/s²",
     ]
     try:
         modelled = scenario.replace(**found.changes)
-        arms = "; ".join(_describe(Crossroads.of(modelled)))
+        arms = "; ".join(_describe(Crossroads.of(modelled), window.us_terms))
     except InputError as error:
         raise InputError(
             f"--as-counted cannot build the junction of {scenario.counts}: {error}"
         ) from None
     return modelled, [
-        f"Taken from the count file: {'; '.join(found.taken)}.",
+        f"Taken from the count file: {'; '.join(dict.fromkeys(found.taken))}.",
         f"Assumed, or set by the scenario: {'; '.join(found.assumed)}.",
         f"Lanes in, from the driver's left to right, and lanes out: {arms}.",
         *_doubts(window, uses),
@@ -72,7 +91,8 @@ def _take_road(
     if speeds and not changed_fields(scenario, ("max_speed",)):
         top = found.changes["max_speed"] = round(max(top, *speeds.values()), 2)
     limits = {arm: min(speed, top) for arm, speed in speeds.items()}
-    found.changes["road"] = _road(scenario, window, uses, limits)
+    details = [dict(_details(scenario, window, arm, uses[arm], found)) for arm in range(len(ARMS))]
+    found.changes["road"] = _road(scenario, window, uses, limits, details)
     if window.approaches:
         found.taken.append(LANES_TAKEN)
     else:
@@ -84,12 +104,69 @@ def _take_road(
         found.assumed.append(f"a speed limit of {scenario.max_speed * 3.6:.0f} km/h")
 
 
+def _details(
+    scenario: Scenario, window: CountWindow, arm: int, use: Sequence[str], found: _Findings
+) -> Iterator[tuple[str, object]]:
+    """What UTDF tells of an arm besides its lanes."""
+    way = TRAVEL[arm]
+    if not (use and (given := window.approaches.get(way))):
+        return
+    if given.turn_on_red is not None and not scenario.signal_plan:
+        found.taken.append("where right turns on red are allowed")
+        yield "turn_on_red", given.turn_on_red
+    flows = {LETTERS[k[2]]: n for k, n in window.saturation_flows.items() if k[:2] == way}
+    if flows and not changed_fields(scenario, ("saturation_flow",)):
+        found.taken.append("the saturation flows")
+        yield "saturation_flow", {turn: min(max(n, 600), 3000) for turn, n in flows.items()}
+    if given.bays and len(given.bays) == len(use):
+        lengths = (each.length for name, each in scenario.road.items() if name == ARMS[arm])
+        bays = _fitted_bays(given.bays, next(lengths, None) or scenario.arm_length)
+        built, asked = (
+            ", ".join(_length(window, k) for k in own if k) for own in (bays, given.bays)
+        )
+        found.taken += [f"the {way} turning bays, of {built}"] * bool(built)
+        found.assumed += [
+            f"that the {way} bays of {asked} can be built as {built or 'whole lanes'}"
+        ] * (built != asked)
+        yield "bays", bays if any(bays) else ()
+
+
+def _fitted_bays(bays: Sequence[float], length: float) -> list[float]:
+    """The longest is a whole lane if none is. Those of nearly one length get the shorter."""
+    longest = min(length - BEFORE_BAYS, max(bays) - 1 if all(bays) else math.inf)
+    fitted, shorter = {0.0: 0.0}, -math.inf
+    for each in sorted(set(bays) - {0}):
+        shorter = shorter if each - shorter < BAYS_APART else max(each, LEAST_BAY)
+        fitted[each] = shorter if each <= longest else 0.0
+    found = [fitted[each] for each in bays]
+    return [0.0] * len(bays) if bay_fault(found, len(bays), length) else found
+
+
+def _length(window: CountWindow, metres: float) -> str:
+    return f"{metres / FOOT:,.0f} ft" if window.us_terms else f"{metres:.0f} m"
+
+
+def _take_factors(window: CountWindow, found: _Findings) -> None:
+    for factors, words in (
+        (window.growth, "growth by a factor of {}"),
+        (
+            window.peak_hour_factors,
+            "a peak-hour factor of {}, so the hour runs at its busiest quarter's rate",
+        ),
+    ):
+        used = sorted({factors.get(key, 1) for key, count in window.movements.items() if count})
+        if used and used != [1]:
+            found.taken.append(
+                words.format(" to ".join(dict.fromkeys(f"{k:g}" for k in (used[0], used[-1]))))
+            )
+
+
 def _take_traffic(scenario: Scenario, window: CountWindow, found: _Findings) -> None:
     if count := sum(_u_turns(window).values()):
         found.taken.append(f"{count} U-turns")
     if (heavy := window.heavy_share) is not None and not scenario.mix:
         found.changes["mix"] = {"truck": round(heavy, 4)} if heavy else {}
-        found.taken.append(f"{heavy:.1%} heavy vehicles, run as trucks of 12 m")
+        found.taken.append(f"{heavy:.1%} heavy vehicles, run as trucks of {_length(window, 12)}")
     elif not scenario.mix:
         found.assumed.append("cars only")
     people = sum(sum(each.pedestrians.values()) for each in window.intervals)
@@ -142,7 +219,11 @@ def _lane_use(scenario: Scenario, window: CountWindow, arm: int) -> list[str]:
 
 
 def _road(
-    scenario: Scenario, window: CountWindow, uses: Sequence[list[str]], speeds: Mapping[int, float]
+    scenario: Scenario,
+    window: CountWindow,
+    uses: Sequence[list[str]],
+    speeds: Mapping[int, float],
+    details: Sequence[Mapping[str, object]],
 ) -> dict[str, ArmSettings | dict[str, object]]:
     feeding = [0] * len(ARMS)
     for arm, lanes in enumerate(uses):
@@ -152,6 +233,7 @@ def _road(
     road: dict[str, ArmSettings | dict[str, object]] = {}
     for arm, name in enumerate(ARMS):
         found: dict[str, object] = {"lane_use": uses[arm]} if uses[arm] else {"one_way": "out"}
+        found |= details[arm]
         if not feeding[arm]:
             found["one_way"] = "in"
         elif window.approaches:
@@ -176,6 +258,7 @@ def _signal_plan(timing: Timing, uses: Sequence[list[str]]) -> dict[str, object]
             "green": each.green,
             "yellow": each.yellow,
             "protected": each.protected,
+            "all_red": each.all_red,
         }
         for each in timing.greens
         if each.movement[2] in "".join(uses[arm_of(each.movement)])
@@ -183,10 +266,11 @@ def _signal_plan(timing: Timing, uses: Sequence[list[str]]) -> dict[str, object]
     return {"cycle": timing.cycle, "greens": greens, "turn_on_red": True}
 
 
-def _describe(crossroads: Crossroads) -> Iterator[str]:
+def _describe(crossroads: Crossroads, us_terms: bool) -> Iterator[str]:
     order = crossroads.order if crossroads.near == "left" else crossroads.order[::-1]
     letters = {turn: letter for letter, turn in LETTERS.items()}
-    for name, arm in zip(ARMS, crossroads.arms, strict=True):
+    for name, way, arm in zip(ARMS, TRAVEL, crossroads.arms, strict=True):
         use = arm.lane_use if crossroads.near == "left" else arm.lane_use[::-1]
         lanes = ",".join("".join(letters[k] for k in order if k in lane) for lane in use)
-        yield f"{name} {lanes or 'none'} and {arm.exit_lanes}" if arm.exists else f"no {name} arm"
+        own = f"{way} (from the {name})" if us_terms else name
+        yield f"{own} {lanes or 'none'} and {arm.exit_lanes}" if arm.exists else f"no {name} arm"

@@ -19,11 +19,26 @@ U_TURN = "u-turn"
 ALL_TURNS = (*TURNS, U_TURN)
 LETTERS = dict(zip("RTLU", ALL_TURNS, strict=True))
 
+TAPER = 40.0  # m in which a bay opens, where there is room
+LEAST_BAY, BAYS_APART, BEFORE_BAYS = 10.0, 20.0, 90.0  # m
+_LEAST_PART = 5.0  # m
+
 LaneUse = tuple[frozenset[str], ...]  # each lane's turns
 
 
 def way_out(arm: int, turn: str) -> int:
     return (arm + 3 - ALL_TURNS.index(turn)) % len(ARMS)
+
+
+class Part(NamedTuple):
+    """A stretch of an arm on which no lane begins. Between two there is a taper."""
+
+    near: float  # m before the stop line
+    far: float
+    lanes: list[int]  # those that it has
+
+    def nearest(self, lane: int) -> int:
+        return min(self.lanes, key=lambda each: abs(each - lane))
 
 
 @dataclass(frozen=True)
@@ -32,6 +47,8 @@ class Arm:
     exit_lanes: int
     length: float
     speed: float
+    bays: tuple[float, ...] = ()  # m for each lane, if any is a turning bay; 0 is a whole lane
+    turn_on_red: bool | None = None  # unless it is up to the signal
 
     @property
     def lanes(self) -> int:
@@ -48,6 +65,16 @@ class Arm:
     def lanes_for(self, turn: str) -> list[int]:
         """Where lane directions are fixed."""
         return [lane for lane, turns in enumerate(self.lane_use) if turn in turns]
+
+    @property
+    def parts(self) -> list[Part]:
+        """Of the way in, from the stop line back."""
+        ends, found = [*sorted(set(self.bays) - {0}), self.length], list[Part]()
+        for before, end in pairwise([0.0, *ends]):
+            start = before and min(before + TAPER, end - _LEAST_PART)
+            lanes = [n for n in range(self.lanes) if not (self.bays and 0 < self.bays[n] < end)]
+            found.append(Part(start, end, lanes))
+        return found
 
 
 class Connection(NamedTuple):
@@ -129,12 +156,31 @@ def _arm(
         use = usual_lane_use(lanes, turns)
     else:
         raise InputError(f"road: traffic from the {ARMS[number]} has no arm to leave by")
+    length = own.length or scenario.arm_length
+    if fault := own.bays and bay_fault(own.bays, len(use), length):
+        raise InputError(f"road.{ARMS[number]}.bays: {fault}")
     return Arm(
         lane_use=use,
         exit_lanes=(own.exit_lanes or lanes) if has_exit[number] else 0,
-        length=own.length or scenario.arm_length,
+        length=length,
         speed=own.speed_limit or scenario.max_speed,
+        bays=own.bays[::-1] if order[0] == "right" else own.bays,
+        turn_on_red=own.turn_on_red,
     )
+
+
+def bay_fault(bays: Sequence[float], lanes: int, length: float) -> str:
+    if len(bays) != lanes or all(bays):
+        return f"give a length for each of the {lanes} lanes, with 0 for at least one whole lane"
+    full, lengths = bays.index(0), sorted(set(bays) - {0})
+    sides = ([each or length for each in side] for side in (bays[:full], bays[:full:-1]))
+    if any(side != sorted(side) for side in sides):
+        return "a bay must lie outside the whole lanes and the longer bays"
+    if not all(LEAST_BAY <= each <= length - BEFORE_BAYS for each in lengths):
+        return f"a bay is at least {LEAST_BAY:g} m long, and {BEFORE_BAYS:g} m shorter than its arm"
+    if any(longer - shorter < BAYS_APART for shorter, longer in pairwise(lengths)):
+        return f"the bays of an arm must be of one length, or differ by {BAYS_APART:g} m or more"
+    return ""
 
 
 def usual_lane_use(lanes: int, turns: Sequence[str]) -> LaneUse:

@@ -30,7 +30,7 @@ def make_walkers(scenario: Scenario, arms: Sequence[int], span: float) -> list[W
     if scenario.pedestrians == "counted":
         drawn = _counted(scenario, arms, random)
     else:
-        expected = (scenario.pedestrians or 0) * span / 3600
+        expected = (scenario.pedestrians or 0) * scenario.scale * span / 3600
         _limit(expected)
         times = random.uniform(0, span, random.poisson(expected))
         drawn = [(time, int(random.integers(len(arms)))) for time in times.tolist()]
@@ -49,9 +49,12 @@ def _counted(
         raise InputError(
             f"{scenario.counts} counts no pedestrians in this time; give --pedestrians a number"
         )
-    _limit(total)
+    _limit(total * scenario.scale)
+    so_far = 0
     for interval in intervals:
-        for name, count in sorted(interval.pedestrians.items()):
+        for name, counted in sorted(interval.pedestrians.items()):
+            so_far += counted  # The running total is scaled, so that rounding never adds up.
+            count = int(so_far * scenario.scale + 0.5) - len(drawn)
             places = [n for n, arm in enumerate(arms) if ARMS[arm] == name] or range(len(arms))
             times = interval.start + random.uniform(0, interval.duration, count)
             drawn += zip(times.tolist(), random.choice(places, count).tolist(), strict=True)

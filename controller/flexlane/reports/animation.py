@@ -100,7 +100,7 @@ def _palette(bright: Sequence[str]) -> Image.Image:
     """Few colours, the same in all frames: nothing flickers, and only what moves is stored."""
     ramps = [("white", style.INK, np.linspace(0, 1, 9))]
     ramps += [(style.ASPHALT, end, np.linspace(0, 1, 5)) for end in (style.MARKING, style.GROUND)]
-    ramps += [(style.PATH, style.PATH, np.zeros(1))]
+    ramps += [(each, each, np.zeros(1)) for each in (style.PATH, style.CYCLE_LANE)]
     for colour in bright:
         ramps.append((style.ASPHALT, colour, np.array([*sketch.TRAIL_SHADES, 0.75, 1])))
         ramps.append((colour, "black", np.array([sketch.WINDSCREEN_SHADE])))

@@ -27,6 +27,7 @@ function showFrame(now) {
   }
   lastFrame = state.playing ? now : null;
   for (const panel of panels) panel.count.textContent = paint(panel, state);
+  showTip();
   element("scrub").value = state.time;
   element("clock").textContent = `${state.time.toFixed(1)} / ${state.end.toFixed(1)} s`;
   element("play").textContent = state.playing ? "Pause" : "Play";
@@ -34,14 +35,6 @@ function showFrame(now) {
 
 function togglePlay() {
   change({ playing: !state.playing, time: state.time < state.end ? state.time : state.start });
-}
-
-function placeUnder(canvas, event) {
-  const scale = pixelsPerMetre(canvas, state.view);
-  return {
-    x: state.view.x + (event.offsetX - canvas.clientWidth / 2) / scale,
-    y: state.view.y - (event.offsetY - canvas.clientHeight / 2) / scale,
-  };
 }
 
 function zoom(factor, about = state.view) {
@@ -58,83 +51,29 @@ function overview() {
   change({ view: { x: 0, y: 0, reach: Math.min(1.03 * reach, FARTHEST) } });
 }
 
-function showTip({ canvas, scene }, event) {
-  const place = placeUnder(canvas, event);
-  const walk = presentAt(scene.walks, state.time).find((each) => {
-    const { x, y } = poseAt(scene, each, state.time);
-    return Math.hypot(place.x - x, place.y - y) <= data.person.size;
-  });
-  const track = walk ?? presentAt(scene.tracks, state.time).find((each) => {
-    const pose = poseAt(scene, each, state.time);
-    const [dx, dy] = [place.x - pose.x, place.y - pose.y];
-    const ahead = dx * pose.east + dy * pose.north;
-    const aside = dy * pose.east - dx * pose.north;
-    return ahead <= 0.5 && ahead >= -each.length - 0.5 && Math.abs(aside) <= each.width / 2 + 0.5;
-  });
-  const tip = element("tip");
-  tip.hidden = !track;
-  if (!track) return;
-  const { speed } = poseAt(scene, track, state.time);
-  const kind = walk ? "on foot" : `${track.turn}${track.human ? " · human" : ""}`;
-  tip.textContent = `${track.id} · ${kind} · ${speed.toFixed(1)} m/s`;
-  Object.assign(tip.style, { left: `${event.clientX}px`, top: `${event.clientY}px` });
-}
-
-function watchPointer(panel) {
-  const { canvas } = panel;
-  let held = null;
-  canvas.onpointerdown = (event) => {
-    if (!event.isPrimary || event.button) return;
-    held = placeUnder(canvas, event);
-    canvas.setPointerCapture(event.pointerId);
-  };
-  canvas.onlostpointercapture = () => (held = null);
-  canvas.onpointerleave = () => (element("tip").hidden = true);
-  canvas.onpointermove = (event) => {
-    if (!held || !event.isPrimary) return showTip(panel, event);
-    const [{ x, y }, { view }] = [placeUnder(canvas, event), state];
-    change({ view: { ...view, x: view.x + held.x - x, y: view.y + held.y - y } });
-  };
-  const onWheel = (event) => {
-    event.preventDefault();
-    zoom(Math.exp(-event.deltaY / 500), placeUnder(canvas, event));
-  };
-  canvas.addEventListener("wheel", onWheel, { passive: false });
-}
-
 function addPanel(scene) {
   const section = element("scene").content.firstElementChild.cloneNode(true);
   const part = (selector) => section.querySelector(selector);
   part("h1").textContent = scene.title;
   part(".subtitle").textContent = scene.subtitle;
+  part(".settings").textContent = scene.settings;
   part(".notes").textContent = scene.notes.join("\n");
   part("canvas").setAttribute("aria-label", `Replay of ${scene.title}`);
   element("scenes").append(section);
   const layers = roadLayers(scene.roads);
   const panel = { scene, layers, canvas: part("canvas"), count: part(".count") };
   panels.push(panel);
-  watchPointer(panel);
+  watchPointers(panel);
   new ResizeObserver(() => change({})).observe(panel.canvas);
 }
 
-function addLegend() {
-  const humans = panels.some(({ scene }) => scene.tracks.some((track) => track.human));
-  const colours = { ...data.colours, ...(humans && { "human driver": data.human }) };
-  if (panels.some(({ scene }) => scene.walks.length)) colours.person = data.person.colour;
-  for (const [turn, colour] of Object.entries(colours)) {
-    const [entry, swatch] = ["span", "i"].map((tag) => document.createElement(tag));
-    swatch.style.background = colour;
-    swatch.classList.toggle("round", turn === "person");
-    entry.append(swatch, turn);
-    element("legend").append(entry);
-  }
-}
-
+// These keys work wherever the focus is. Enter works the control that has it.
 function onKey(event) {
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select")) return;
+  if (event.altKey || event.ctrlKey || event.metaKey) return;
   if (step) change({ time: state.time + step * (event.shiftKey ? 0.1 : 1) });
-  else if (event.key === " " && !event.target.matches("button, #trails")) togglePlay();
+  else if (event.key === " ") togglePlay();
+  else if (event.key === "Enter" && event.target.matches("#trails")) event.target.click();
   else return;
   event.preventDefault();
 }
@@ -148,6 +87,7 @@ function watchControls() {
   element("close-up").onclick = () => change({ view: closeUp() });
   element("overview").onclick = overview;
   document.onkeydown = onKey;
+  document.onkeyup = (event) => void (event.key === " " && event.preventDefault());
 }
 
 async function start() {

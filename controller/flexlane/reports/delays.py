@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from flexlane.reports import style
@@ -28,9 +30,15 @@ def draw_delays(runs: Sequence[Recording]) -> Figure:
         axes.set_title(f"{title}: {len(found):,} {'passages' if several else 'vehicles'}")
         if missing := len(wanted) - len(found):
             caption.append(f"{title}: {missing:,} more never reached the stop line.")
-    style.add_turn_legend(figure, (each.turn for vehicles in crossed for each in vehicles))
+    turns = style.turns_among(each.turn for vehicles in crossed for each in vehicles)
+    style.add_legend(figure, [Patch(**_look(turn)) for turn in turns], turns)
     style.add_caption(figure, caption + warnings(runs))
     return figure
+
+
+def _look(turn: str) -> dict[str, Any]:
+    hatch = {"hatch": style.TURN_HATCHES[turn], "edgecolor": style.INK, "linewidth": 0}
+    return {"facecolor": style.turn_colour(turn), **hatch}
 
 
 def _binned(delay: float) -> float:
@@ -48,7 +56,11 @@ def _draw_run(axes: Axes, vehicles: Sequence[Vehicle], edges: list[float]) -> No
     groups = [
         [_binned(v.delay) for v in vehicles if style.turn_name(v.turn) == turn] for turn in turns
     ]
-    axes.hist(groups, edges, stacked=True, color=list(map(style.turn_colour, turns)), rwidth=0.9)
+    below, places = np.zeros(len(edges) - 1), np.array(edges)
+    for turn, group in zip(turns, groups, strict=True):
+        counts, widths = np.histogram(group, edges)[0], np.diff(places)
+        axes.bar(places[:-1] + widths / 2, counts, 0.9 * widths, below, **_look(turn))
+        below = below + counts
     delays = [each.delay for each in vehicles]
     for name, value, dashes in (
         ("mean", float(np.mean(delays)), "-"),

@@ -47,7 +47,7 @@ def draw_lanes(runs: Sequence[Recording]) -> Figure:
         "A mark per vehicle, in the lane in which it crossed the stop line. A lane is shaded in the"
         " colour of the turn that it serves next; the driver's left is at the top."
     ]
-    caption += ["Short marks are those who are not automated."] * any(each.human for each in every)
+    caption += ["Small marks are those who are not automated."] * any(each.human for each in every)
     caption += [f"This is junction {style.label(runs[0].site)}."] * bool(runs[0].junctions)
     cut = any(not start <= time <= end for each in times for time in each)
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut
@@ -87,8 +87,9 @@ def _draw_arm(axes: Axes, vehicles: Sequence[Vehicle], lanes: int, keep_left: bo
             colours = [style.turn_colour(each.turn) for each in own]
             since = np.column_stack((times, -np.diff(times, prepend=times[0])))
             axes.broken_barh(since.tolist(), (lane - 0.4, 0.8), facecolors=colours, alpha=0.2)
-            reach = np.array([0.18 if each.human else 0.4 for each in own])
-            axes.vlines(times, lane - reach, lane + reach, colours, linewidth=2.2)
+    for is_human, size in ((False, 8.0), (True, 4.5)):
+        own = [each for each in vehicles if each.human == is_human]
+        style.mark_turns(axes, [(each.turn, each.stop_line, each.lane or 0) for each in own], size)
     axes.set_yticks(range(lanes), [str(lane or "kerb, 0") for lane in range(lanes)])
     axes.set(ylabel="Lane", ylim=(-0.55, lanes - 0.45)[:: -1 if keep_left else 1])
     axes.grid(visible=False, axis="y")

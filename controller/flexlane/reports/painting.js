@@ -55,14 +55,21 @@ function paintRoad(pen, { colour, width, dash, path }) {
   pen.setLineDash([]);
 }
 
-function paintLight(pen, [[from, to], times, colours], time) {
-  const change = times.findLastIndex((each) => each <= time);
-  pen.strokeStyle = data.lights.colours[colours[Math.max(change, 0)]];
-  pen.lineWidth = data.lights.width;
+function fillOutline(pen, colour, outline) {
+  pen.fillStyle = colour;
   pen.beginPath();
-  pen.moveTo(...from);
-  pen.lineTo(...to);
-  pen.stroke();
+  for (const corner of outline) pen.lineTo(...corner);
+  pen.fill();
+}
+
+function paintLight(pen, [[left, right], times, states], time) {
+  const state = states[Math.max(times.findLastIndex((each) => each <= time), 0)];
+  const [dx, dy] = [left[0] - right[0], left[1] - right[1]];
+  const depth = data.lights.depth / Math.hypot(dx, dy);
+  pen.save();
+  pen.transform(dy * depth, -dx * depth, dx, dy, right[0] + dx / 2, right[1] + dy / 2);
+  for (const [colour, outline] of data.lights.symbols[state]) fillOutline(pen, colour, outline);
+  pen.restore();
 }
 
 function paintTrail(pen, scene, track, time) {
@@ -90,11 +97,13 @@ function paintBody(pen, track, pose, scale) {
   pen.beginPath();
   pen.roundRect(-length, -width / 2, length, width, 0.2 * width);
   pen.fill();
-  pen.fillStyle = data.colours[track.turn];
-  if (track.human) pen.fillRect(-0.75 * length, -0.3 * width, 0.3 * length, 0.6 * width);
   pen.fillStyle = "rgba(0, 0, 0, 0.45)"; // The windscreen shows which way a standing car faces.
   const [back, depth] = track.trailing ? [0.3, 0.3] : [Math.min(0.36 * length, 1.8), Math.min(0.14 * length, 0.7)];
   pen.fillRect(-back, -0.38 * width, depth, 0.76 * width); // On a later carriage, it is the joint.
+  if (!track.trailing && track.turn in data.arrows) {
+    pen.transform(width, 0, 0, width, -0.68 * Math.min(length, 5), 0);
+    fillOutline(pen, track.human ? data.colours[track.turn] : "#1f2933", data.arrows[track.turn]);
+  }
   pen.restore();
 }
 

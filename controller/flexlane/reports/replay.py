@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from flexlane.reports import style
+from flexlane.reports import style, symbols
 from flexlane.reports.recording import Records
-from flexlane.reports.scene import CLOSE_UP, REACH, Scene, first_in_close_up
+from flexlane.reports.scene import CLOSE_UP, REACH, Scene, busy_moment
 
 # What one count of a 16-bit integer stands for. 2 cm reaches 655 m; a wider scene takes more.
 _UNITS = {"x": 0.02, "y": 0.02, "angle": 360 / 4096, "speed": 0.05}
-_SCRIPTS = ("motion.js", "painting.js", "controls.js")
+_SCRIPTS = ("motion.js", "painting.js", "legend.js", "pointers.js", "controls.js")
 
 
 def write_replay(scenes: Sequence[Scene], path: Path) -> Path:
@@ -30,11 +30,18 @@ def write_replay(scenes: Sequence[Scene], path: Path) -> Path:
         "farthest": reach * 4 / 3,
         "ground": style.GROUND,
         "closeUp": CLOSE_UP,
-        "opening": first_in_close_up(scenes),
+        "opening": busy_moment(scenes),
         "colours": {turn: style.turn_colour(turn) for turn in turns},
         "human": style.HUMAN,
         "person": {"colour": style.PERSON, "size": style.PERSON_SIZE, "outline": style.INK},
-        "lights": {"colours": style.LIGHTS, "width": style.LIGHT_WIDTH},
+        "arrows": symbols.ARROWS,
+        "lights": {"symbols": symbols.SIGNALS, "depth": symbols.DEPTH},
+        "surfaces": {
+            "road": style.ASPHALT,
+            "cycle lane": style.CYCLE_LANE,
+            "footway or verge": style.PATH,
+        },
+        "marking": style.MARKING,
         "scenes": [_describe(scene, units) for scene in scenes],
     }
     page = Template(_resource("replay.html")).substitute(
@@ -58,6 +65,9 @@ def _describe(scene: Scene, units: dict[str, float]) -> dict[str, Any]:
         "title": scene.title,
         "subtitle": scene.subtitle,
         "notes": ([f"This run has {scene.warning}."] if scene.warning else []) + scene.limits,
+        "settings": scene.settings,
+        "controlled": scene.is_controlled,
+        "crosswalks": any(shape.dash and shape.width > 1 for shape in scene.roads),
         "interval": scene.interval,
         "roads": [
             [shape.colour, shape.width, shape.dash, shape.points.round(2).tolist()]
@@ -78,7 +88,7 @@ def _describe(scene: Scene, units: dict[str, float]) -> dict[str, Any]:
         ],
         "walks": [[name, round(t["time"][0], 3), len(t)] for name, t in scene.walks],
         "lights": [
-            [each.points.round(2).tolist(), each.times, each.colours] for each in scene.lights
+            [each.points.round(2).tolist(), each.times, each.states] for each in scene.lights
         ],
         "poses": {field: _pack(records, field, units[field]) for field in units},
     }

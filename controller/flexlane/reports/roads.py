@@ -15,7 +15,9 @@ from flexlane.results.movements.layout import LANE_WIDTH, network_elements
 Points = NDArray[np.float64]  # rows of metres east and north of the centre
 _DASH, _ZEBRA = 3.0, 0.5  # m of paint, and of gap
 _LINE, _STOP_LINE = 0.15, 0.45  # m
-_ORDER = (style.PATH, style.ASPHALT, style.MARKING)
+_ORDER = (style.PATH, style.ASPHALT, style.CYCLE_LANE, style.MARKING)
+_LEFT_TO_RIGHT = "tlLsRrT"  # SUMO's directions
+_CYCLES = {"bicycle", "scooter", "moped"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +78,10 @@ def read_roads(
 def read_signalled_lanes(
     path: Path, centre: tuple[float, float]
 ) -> list[tuple[Points, str, list[int]]]:
-    """Each stop line or crosswalk's end under a signal, with that signal's id and link numbers."""
+    """Each stop line or crosswalk's end under a signal, with that signal's id, and the link
+    numbers of its turns from left to right."""
     lines: dict[str, list[Points]] = {}
-    links: dict[tuple[str, str], list[int]] = {}
+    links: dict[tuple[str, str], list[tuple[int, int]]] = {}
     with reading(path):
         for element, _ in _elements(path):
             if _is_road(element):
@@ -95,8 +98,13 @@ def read_signalled_lanes(
                 if end.startswith(":") and end not in lines:
                     end = "{to}_{toLane}".format_map(element.attrib)
                 key = end, element.attrib["tl"]
-                links.setdefault(key, []).append(int(element.attrib["linkIndex"]))
-    return [(k, signal, own) for (lane, signal), own in links.items() for k in lines.get(lane, ())]
+                side = _LEFT_TO_RIGHT.find(element.get("dir", "s"))
+                links.setdefault(key, []).append((side, int(element.attrib["linkIndex"])))
+    return [
+        (line, signal, [number for _, number in sorted(own)])
+        for (lane, signal), own in links.items()
+        for line in lines.get(lane, ())
+    ]
 
 
 def _elements(path: Path) -> Iterator[tuple[Element, int]]:
@@ -121,7 +129,8 @@ def _is_near(points: Points, reach: float) -> bool:
 def _lane(lane: Element, centre: tuple[float, float]) -> Shape:
     allowed = set(lane.get("allow", "all").split())
     closed = allowed <= {"pedestrian", "bicycle"} or lane.get("disallow") == "all"
-    colour = style.PATH if closed else style.ASPHALT
+    is_cycle_lane = "bicycle" in allowed and allowed <= _CYCLES
+    colour = style.CYCLE_LANE if is_cycle_lane else style.PATH if closed else style.ASPHALT
     width = float(lane.get("width", LANE_WIDTH))
     return Shape(_points(lane.attrib["shape"], centre), colour, width)
 
@@ -146,7 +155,7 @@ def _footways(edge: Element, centre: tuple[float, float]) -> Iterator[Shape]:
 
 def _kerbs(crosswalk: Shape) -> Iterator[Points]:
     for end in (0, -1) if len(crosswalk.points) > 1 else ():
-        yield _bar_across(crosswalk, end)
+        yield _bar_across(crosswalk, end)[:: -1 if end else 1]
 
 
 def _bar_across(lane: Shape, end: int) -> Points:
@@ -155,7 +164,7 @@ def _bar_across(lane: Shape, end: int) -> Points:
 
 
 def _driven(lanes: list[Shape]) -> list[Shape]:
-    return [lane for lane in lanes if lane.colour == style.ASPHALT and len(lane.points) > 1]
+    return [lane for lane in lanes if lane.colour != style.PATH and len(lane.points) > 1]
 
 
 def leftward(points: Points) -> Points:

@@ -7,10 +7,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlane.methods import is_controlled
 from flexlane.reports.carriages import cut_into_carriages
 from flexlane.reports.lights import Light, read_lights
-from flexlane.reports.recording import Recording, Records, Vehicle, titles
+from flexlane.reports.recording import Recording, Records, Vehicle, busiest, titles
 from flexlane.reports.roads import Shape, read_roads
+from flexlane.reports.settings import differences
 from flexlane.results.folder import NETWORK
 
 REACH = 600.0  # m beyond the junctions, east-west and north-south
@@ -18,6 +20,7 @@ MAX_REACH = 5000.0  # m from the centre
 CLOSE_UP = 55.0  # m from the centre that show the junction and the heads of its queues
 MAX_RECORDS = 4_000_000  # for each run; a browser then holds 32 MB of poses
 _TURNING_TIME = 3.0  # s after a stop line for which a vehicle keeps the colour of its turn there
+_MOMENT = 4.0  # s
 _CREEPING = 1.0  # m/s
 
 
@@ -33,10 +36,20 @@ class Scene:
     tracks: list[tuple[Vehicle, Records]]  # x and y count from the centre
     lights: Sequence[Light] = ()
     walks: Sequence[tuple[str, Records]] = ()  # with each person's id
+    settings: str = ""  # those in which it differs from the other run
+    is_controlled: bool = False
 
 
 def make_scenes(runs: Sequence[Recording]) -> list[Scene]:
-    return [_scene(run, title) for run, title in zip(runs, titles(runs), strict=True)]
+    unlike = differences([run.folder for run in runs])
+    settings = (
+        ", ".join(f"{key} = {values[number]}" for key, values in unlike.items())
+        for number in range(len(runs))
+    )
+    return [
+        replace(_scene(run, title), settings=own)
+        for run, title, own in zip(runs, titles(runs), settings, strict=True)
+    ]
 
 
 def moving_in_close_up(scene: Scene) -> NDArray[np.float64]:
@@ -48,10 +61,9 @@ def moving_in_close_up(scene: Scene) -> NDArray[np.float64]:
     return np.concatenate([np.zeros(0), *times])
 
 
-def first_in_close_up(scenes: Sequence[Scene]) -> float:
-    """When there is first something to see; until then the vehicles are far up the arms."""
-    times = np.concatenate([moving_in_close_up(scene) for scene in scenes])
-    return round(float(times.min()), 3) if len(times) else 0.0
+def busy_moment(scenes: Sequence[Scene]) -> float:
+    start, end = busiest([moving_in_close_up(scene) for scene in scenes], _MOMENT)
+    return round((start + end) / 2, 1)
 
 
 def _scene(run: Recording, title: str) -> Scene:
@@ -72,6 +84,7 @@ def _scene(run: Recording, title: str) -> Scene:
         tracks=list(_by_passage(run, tracks)) if run.junctions else tracks,
         lights=read_lights(run.folder, run.centre),
         walks=list(run.walks(records)),
+        is_controlled=is_controlled(run.method),
     )
 
 

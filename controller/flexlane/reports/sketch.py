@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw
 
-from flexlane.reports import style
+from flexlane.reports import style, symbols
 from flexlane.reports.recording import Records, Vehicle
 from flexlane.reports.roads import Points, Shape, leftward
 from flexlane.reports.scene import Scene
@@ -43,8 +43,10 @@ def draw_traffic(roads: Image.Image, scene: Scene, time: float) -> Image.Image:
     image = roads.copy()
     pen = ImageDraw.Draw(image)
     for light in scene.lights:
-        colour = style.LIGHTS[light.colours[max(bisect(light.times, time) - 1, 0)]]
-        pen.polygon(_pixels(_ribbon(light.points, style.LIGHT_WIDTH)), colour)
+        left = light.points[0] - light.points[1]
+        axes = np.array([left[::-1] * (1, -1) / np.hypot(*left) * symbols.DEPTH, left])
+        for colour, outline in symbols.SIGNALS[light.states[max(bisect(light.times, time) - 1, 0)]]:
+            pen.polygon(_pixels(light.points.mean(axis=0) + outline @ axes), colour)
     moments = time - np.linspace(0, _TRAIL_TIME, 2 * len(TRAIL_SHADES) + 1)
     present = [
         (vehicle, *_poses(track, moments))
@@ -93,6 +95,9 @@ def _draw_body(pen: ImageDraw.ImageDraw, vehicle: Vehicle, front: Points, headin
     near, far = (0.0, 0.3) if vehicle.trailing else (0.22 * cabin, 0.36 * cabin)  # or the joint
     windscreen = mirrored((near, 0.72 * side), (far, 0.64 * side))
     pen.polygon(windscreen, blend(colour, "black", WINDSCREEN_SHADE))
+    if not vehicle.trailing and (arrow := symbols.ARROWS.get(vehicle.turn)):
+        axes = np.array([heading, (-heading[1], heading[0])]) * vehicle.width
+        pen.polygon(_pixels(front - heading * 0.66 * cabin + arrow @ axes), style.INK)
 
 
 def _draw_person(pen: ImageDraw.ImageDraw, place: Points) -> None:

@@ -15,19 +15,22 @@ from matplotlib.lines import Line2D
 
 INK, MUTED = "#1f2933", "#616e7c"
 GROUND, PATH, ASPHALT, MARKING = "#eef1ec", "#cfd4d2", "#39414b", "#c9cfd6"
+CYCLE_LANE = "#8c4f43"
 HUMAN = "#f7f7f2"  # the body of a vehicle that a human drives; its roof shows the turn
-PERSON, PERSON_SIZE = "#ff9f1c", 0.9  # m across: larger than life, to be seen beside the cars
+PERSON, PERSON_SIZE = "#ff9ae0", 0.9  # m across: larger than life, to be seen beside the cars
 HUMAN_DASHES = (0, (3.5, 1.5))
 LIGHTS = {"green": "#35e06f", "yellow": "#ffd21f", "red": "#ff2e2e"}
-LIGHT_WIDTH = 1.0  # m
 NO_TURN = "other traffic"
 TURN_COLOURS = {
-    "right": "#f0524f",
-    "straight": "#2fbf71",
-    "left": "#3d9bff",
+    "right": "#ff7a45",
+    "straight": "#10c9a0",
+    "left": "#3d8bff",
     "u-turn": "#c77dff",
     NO_TURN: "#a0a7b0",
 }
+# So that turns differ without their colours too.
+TURN_MARKERS = {"right": ">", "straight": "^", "left": "<", "u-turn": "v", NO_TURN: "o"}
+TURN_HATCHES = {"right": "////", "straight": "", "left": "....", "u-turn": "xxxx", NO_TURN: "----"}
 
 Look = tuple[str, str]  # colour and marker, so that lines differ in greyscale too
 _METHOD_LOOKS = {
@@ -129,8 +132,23 @@ def add_method_legend(figure: Figure, looks: Mapping[str, Look]) -> None:
 
 
 def add_turn_legend(figure: Figure, turns: Iterable[str], **others: Artist) -> None:
-    lines = {n: Line2D([], [], color=turn_colour(n), linewidth=3) for n in turns_among(turns)}
+    lines = {
+        turn: Line2D([], [], color=turn_colour(turn), marker=TURN_MARKERS[turn], markersize=7)
+        for turn in turns_among(turns)
+    }
     add_legend(figure, [*lines.values(), *others.values()], [*lines, *others])
+
+
+def mark_turns(axes: Axes, marks: Sequence[tuple[str, float, float]], size: float) -> None:
+    """Each is a turn and a place."""
+    for turn in turns_among(each for each, *_ in marks):
+        x, y = zip(*(place for each, *place in marks if turn_name(each) == turn), strict=True)
+        look: dict[str, Any] = {
+            "color": turn_colour(turn),
+            "markeredgecolor": INK,
+            "markeredgewidth": 0.3,
+        }
+        axes.plot(x, y, TURN_MARKERS[turn], markersize=size, zorder=3, **look)
 
 
 def add_caption(figure: Figure, sentences: Iterable[str]) -> None:

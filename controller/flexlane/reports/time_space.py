@@ -32,7 +32,9 @@ def draw_time_space(runs: Sequence[Recording]) -> Figure:
     dashes = Line2D([], [], color=style.INK, linewidth=1, linestyle=style.HUMAN_DASHES)
     humans = {"not automated": dashes} if any(each.human for each in shown) else {}
     style.add_turn_legend(figure, (each.turn for each in shown), **humans)
-    caption = ["A line per vehicle, all lanes together, so lines can cross."]
+    caption = [
+        "A line per vehicle, all lanes together, so lines can cross. Its end shows its turn."
+    ]
     caption += [f"Only the busiest {SPAN:g} s of the run are shown."] * cut
     style.add_caption(figure, caption + warnings(runs))
     return figure
@@ -69,8 +71,10 @@ def _draw_arm(axes: Axes, lines: Sequence[Approach]) -> None:
     colours = [style.turn_colour(line.vehicle.turn) for line in lines]
     dashes = [style.HUMAN_DASHES if line.vehicle.human else "solid" for line in lines] or ["solid"]
     axes.add_collection(LineCollection(curves, colors=colours, linewidths=0.8, linestyles=dashes))
+    ends = [(k.vehicle.turn, k.time[-1], k.station[-1]) for k in lines if k.station[-1] > 0]
+    style.mark_turns(axes, ends, 4.5)
     axes.axhline(0, color=style.INK, linewidth=0.8, linestyle="--")
-    axes.set(xlabel="Time (s)", ylabel="Distance past the stop line (m)", ymargin=0)
+    axes.set(xlabel="Time (s)", ylabel="Distance past the stop line (m)", ymargin=0.02)
     axes.autoscale_view()
     if not lines:
         style.say_empty(axes, "No vehicle approached")

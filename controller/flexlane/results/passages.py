@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flexlane.results import folder as names
 from flexlane.results.cells import rounded, write_table
-from flexlane.results.trips import Row
+from flexlane.results.trips import Onward, Row
 
 
 class Place(NamedTuple):
@@ -28,6 +28,7 @@ class Passage(NamedTuple):
     stop_line: float  # s
     distance: float  # m from its last stop line, or from where it entered
     best_time: float  # s for that distance at the speed limits
+    onward: Onward
 
     def delay(self, start: float) -> float:
         """`start` is its time at the last stop line, or its wished departure."""

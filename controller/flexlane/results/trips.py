@@ -14,6 +14,16 @@ _ARRIVED = (None, "", "teleport", "end")
 _NEVER = Record._make([math.nan] * len(Record._fields))
 
 
+class Onward(NamedTuple):
+    """How a vehicle alone would drive on from a stop line."""
+
+    length: float  # m through the junction
+    speed: float  # m/s there
+    top: float  # m/s on the exit
+    accel: float
+    sooner: float = 0.0  # s by which it would be at the line before its best time, without control
+
+
 class Trip(NamedTuple):
     """What is known of a vehicle apart from the audit."""
 
@@ -29,6 +39,7 @@ class Trip(NamedTuple):
     lateral_errors: Sequence[float] | None = None  # on the approach, and in the turn
     unseen_loss: float = 0.0  # s of time loss that SUMO did not count
     automated: bool = True
+    onward: Onward | None = None
 
 
 class Row(NamedTuple):

@@ -24,7 +24,8 @@ _LINES = {
     "Vehicles": "{completed} of {vehicles} arrived; {measured} are measured",
     "Travel time": "mean {travel_time_mean_s}, 95th percentile {travel_time_p95_s},"
     " longest {travel_time_max_s}",
-    "Delay": "mean {delay_mean_s}; mean wait to enter {entry_wait_mean_s}",
+    "Delay": "mean {delay_mean_s}; control delay {control_delay_mean_s};"
+    " mean wait to enter {entry_wait_mean_s}",
     "Whole trip": "mean {trip_time_mean_s}, time loss {time_loss_mean_s}",
     "Throughput": "{throughput_veh_h}",
     "Safety": "{collisions}, least clearance {min_clearance_m},"

@@ -12,7 +12,17 @@ from flexlane.scenario.fleets import fleet_defaults
 
 DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")  # each replaces volume and split
 BUILT_IN_TYPES = ("car", "van", "bus", "truck")
-COUNT_SELECTORS = ("site", "date", "start", "end", "directions", "date_order", "sheet", "arms")
+COUNT_SELECTORS = (
+    "site",
+    "date",
+    "start",
+    "end",
+    "directions",
+    "date_order",
+    "sheet",
+    "arms",
+    "codes",
+)
 _BUILT_IN_ONLY = (
     *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
     *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
@@ -149,7 +159,9 @@ def _check_layout(scenario: Fields) -> None:
         given = [key for key, value in arm if value]
         if arm.absent and len(given) > 1:
             raise ValueError(f"road.{name} is absent, so leave out its {given[0]}")
-        unused = {"in": ["exit_lanes"], "out": ["lanes", "lane_use"]}.get(arm.one_way or "", [])
+        unused = {"in": ["exit_lanes"], "out": ["lanes", "lane_use", "bays"]}.get(
+            arm.one_way or "", []
+        )
         if stray := [key for key in unused if key in given]:
             raise ValueError(f"road.{name} is one-way {arm.one_way}, so leave out its {stray[0]}")
         if arm.lanes and arm.lane_use and arm.lanes != len(arm.lane_use):

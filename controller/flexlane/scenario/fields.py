@@ -25,6 +25,7 @@ from flexlane.scenario.values import (
     parse_grid,
     parse_lane_use,
     parse_names,
+    parse_numbers,
     parse_pedestrians,
     parse_share,
     parse_split,
@@ -39,6 +40,7 @@ Share = Annotated[Number, BeforeValidator(parse_share)]
 Split = Annotated[
     tuple[float, float, float], BeforeValidator(parse_split), AfterValidator(check_split)
 ]
+_Length = Annotated[Number, Field(ge=0, le=2000)]
 Fault = Literal["slow", "yellow", "blind"]
 Arm = Literal["north", "east", "south", "west"]
 Turn = Literal["right", "straight", "left", "u-turn"]
@@ -87,6 +89,10 @@ class ArmSettings(_Table):
     speed_limit: Number | None = Field(None, ge=2, le=50)
     one_way: Literal["in", "out"] | None = None
     absent: bool = False
+    # For each lane, from the driver's left to right: its length as a turning bay, or 0.
+    bays: Annotated[tuple[_Length, ...], BeforeValidator(parse_numbers)] = Field((), max_length=8)
+    turn_on_red: bool | None = None
+    saturation_flow: dict[Turn, Annotated[Number, Field(ge=600, le=3000)]] = {}
 
 
 class Green(_Table):
@@ -98,6 +104,7 @@ class Green(_Table):
     green: Number = Field(ge=1, le=600)
     yellow: Number = Field(3, ge=0, le=10)
     protected: bool = True  # else it gives way to oncoming traffic
+    all_red: Number = Field(0, ge=0, le=10)  # after the yellow; the other signals keep it too
 
 
 class SignalPlan(_Table):
@@ -149,8 +156,9 @@ class Fields(_Table):
     end: str | None = None
     directions: Literal["travel", "leg"] | None = None
     date_order: Literal["mdy", "dmy"] | None = None
-    sheet: str | None = Field(None, coerce_numbers_to_str=True)
+    sheet: Annotated[str | None, BeforeValidator(join_names)] = None
     arms: str | None = None  # such as A=north,B=east
+    codes: str | None = None  # such as A1=NBL,A2=NBT
     as_counted: bool = False
 
     # The built-in road

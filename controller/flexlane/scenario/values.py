@@ -32,6 +32,10 @@ def parse_names(value: Any) -> Any:
     return value
 
 
+def parse_numbers(value: Any) -> Any:
+    return [value] if type(value) in (int, float) else parse_names(value)
+
+
 def parse_files(value: Any) -> Any:
     return [value] if isinstance(value, os.PathLike) else parse_names(value)
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,6 +60,7 @@ class Phasing(NamedTuple):
     # The pairs of a head and a walk during which its drivers must stop before they go.
     stopping: Collection[tuple[int, int]] = ()
     shown: str = ""  # the signal's state at the start, if traffic is already on its way
+    all_reds: Sequence[float] = ()  # s, by head, where the junction has its own
 
     @classmethod
     def of_program(cls, signalled: Signalled, program: Sequence[str], shown: str) -> "Phasing":
@@ -103,7 +104,7 @@ def make_plan(
     least_yellow: float,
     has_people: bool,
 ) -> Plan:
-    phases, stopping, _ = phasing
+    phases, stopping, _, all_reds = phasing
     if len(phases) < 2:
         raise Unfit("it has no two green phases to choose from")
     walks = {head: each for each in signalled.crosswalks for head in each.heads}
@@ -115,6 +116,8 @@ def make_plan(
         phases = ["".join("r" if n in walks else k for n, k in enumerate(own)) for own in phases]
     phases = list(dict.fromkeys(phases))
     heads = tuple(_heads(signalled, phases, walks, drivers, least_yellow, stopping))
+    longer = (replace(head, all_red=red) for head, red in zip(heads, all_reds, strict=False))
+    heads = (*longer, *heads[len(all_reds) :])
     lanes = (tuple(dict.fromkeys(k.head for k in own)) for own in signalled.lanes.values())
     plan = Plan(heads, tuple(phases), (*lanes, *(tuple(k.heads) for k in signalled.crosswalks)))
     if plan.longest_wait > LONGEST_RED:

@@ -119,7 +119,8 @@ def _is_clear(plan: Plan, lights: Lights, goal: str, n: int, other: int, time: f
     own, head, now = plan.heads[n], plan.heads[other], lights.shown[other]
     if head.is_walk:  # the goal allows for those
         return True
-    clearance = max(ALL_RED, head.passage * (own.is_walk and other in own.foes)) - _EXACT
+    run_out = head.passage * (own.is_walk and other in own.foes)
+    clearance = max(ALL_RED, head.all_red, run_out) - _EXACT
     if now not in GREENS:
         return now != "y" and time - lights.since[other] >= clearance
     # One that must now give way keeps its green, and gets the time of an arrow's yellow and red.

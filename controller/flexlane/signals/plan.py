@@ -28,6 +28,7 @@ class Head:
     conflicts: frozenset[int] = frozenset()  # those that are never green with it
     # The walks during which it shows less than its phase does, each with the letter it then shows.
     beside: Mapping[int, str] = field(default_factory=dict)
+    all_red: float = 0.0  # s after its yellow, where the junction needs more than any other
 
     @property
     def is_walk(self) -> bool:
@@ -76,12 +77,16 @@ class Plan:
         """The most seconds from the choice of its phase until a head has green."""
         walks = (self.heads[n] for n in (head, *self.heads[head].foes) if self.heads[n].is_walk)
         run_out = max((self.heads[n].passage for walk in walks for n in walk.foes), default=0.0)
-        return self._yellow + max(run_out, ALL_RED) + _ROUNDING
+        return self._yellow + max(run_out, self._all_red) + _ROUNDING
 
     def turn(self, heads: Iterable[int]) -> float:
         """The most seconds from the choice of a phase for these heads until the next choice."""
         walks = (self.delay(n) + self.heads[n].passage for n in heads if self.heads[n].is_walk)
-        return max([self._yellow + ALL_RED + _ROUNDING, *walks]) + LEAST_GREEN + LOOK
+        return max([self._yellow + self._all_red + _ROUNDING, *walks]) + LEAST_GREEN + LOOK
+
+    @cached_property
+    def _all_red(self) -> float:
+        return max(ALL_RED, *(head.all_red for head in self.heads))
 
     @cached_property
     def _yellow(self) -> float:

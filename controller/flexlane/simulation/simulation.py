@@ -50,7 +50,7 @@ class Simulation:
         self.arguments = source.prepare(area, bool(self.setting), self._signalling.use)
         refused = self.setting.refused if self.setting else {}
         self.notes += [f"Junction {name} keeps its signal: {why}." for name, why in refused.items()]
-        if self.setting and (nearby := self.setting.nearby):
+        if self.setting and scenario.own_network and (nearby := self.setting.nearby):
             self.notes.append(
                 "Automated vehicles are also driven through these junctions nearby, which keep"
                 f" their own rules: {listing(sorted(nearby))}."

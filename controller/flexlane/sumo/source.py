@@ -62,4 +62,7 @@ class Source(Protocol):
     def passages(self) -> tuple[Sequence[Passage], Mapping[str, Queue]]:
         """With several sites: every crossing of a stop line, and each site's longest queue."""
 
+    def loads(self) -> Mapping[tuple[str, str], float]:
+        """Volume over capacity by arm and turn, as far as that is known."""
+
     def facts(self) -> dict[str, object]: ...

@@ -27,3 +27,7 @@ def write(path: Path, root: str, children: Iterable[Element], comment: str = "")
             ElementTree.indent(child, "    ", level=1)
             file.write(f"    {ElementTree.tostring(child, encoding='unicode')}\n")
         file.write(f"</{root}>\n")
+
+
+def shape(points: Iterable[complex]) -> str:
+    return " ".join(f"{each.real:.3f},{each.imag:.3f}" for each in points)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from flexlane.results.estimates import estimate
 from flexlane.results.movements.layout import movement_order
 from flexlane.results.movements.service import level_of_service
 from flexlane.results.movements.table import MovementRow
@@ -13,7 +14,6 @@ from flexlane.sweeps.tables import (
     Table,
     by_cell,
     column_name,
-    estimate,
     run_columns,
 )
 from flexlane.sweeps.tasks import Outcome
@@ -23,6 +23,7 @@ _MOVEMENT = ("junction", "arm", "turn")
 _MEANS = (
     *("volume_veh_h", "delay_mean_s", "delay_mean_s_ci95", "level_of_service"),
     *("queue_p95_m", "queue_p95_m_ci95"),
+    *("control_delay_mean_s", "control_delay_mean_s_ci95", "volume_to_capacity"),
 )
 
 
@@ -48,7 +49,7 @@ def movements_summary(labels: Sequence[str], finished: Finished) -> Table:
 
 
 def _movements(outcome: Outcome) -> Iterator[MovementRow]:
-    return map(MovementRow._make, outcome.get("movements", ()))
+    return (MovementRow(*row) for row in outcome.get("movements", ()))
 
 
 def _over_seeds(seeds: Seeds) -> Iterator[tuple[object, ...]]:
@@ -67,5 +68,9 @@ def _over_seeds(seeds: Seeds) -> Iterator[tuple[object, ...]]:
         queues = [row.queue_p95_m for row in rows if row.queue_p95_m is not None]
         delay, _, delay_interval = estimate(delays)
         queue, _, queue_interval = estimate(queues + empty if queues else [])
-        level = None if delay is None else level_of_service(delay)
-        yield *key, volume, delay, delay_interval, level, queue, queue_interval
+        control = estimate(
+            [k.control_delay_mean_s for k in rows if k.control_delay_mean_s is not None]
+        )
+        load = estimate([k.volume_to_capacity for k in rows if k.volume_to_capacity is not None])[0]
+        level = None if control[0] is None else level_of_service(control[0], load)
+        yield *key, volume, delay, delay_interval, level, queue, queue_interval, *control[::2], load

@@ -16,7 +16,7 @@ CountNames = dict[str, Fields]  # by `_count_key`
 
 
 def read_count_names(scenarios: Iterable[Scenario]) -> CountNames:
-    """What the count files call each junction and its streets. Each selection is read once."""
+    """What the count files say of each junction. Each selection is read once."""
     counted = {_count_key(each): each for each in scenarios if each.counts}
     return {key: _count_names(each) for key, each in counted.items()}
 
@@ -55,6 +55,13 @@ def _count_names(scenario: Scenario) -> Fields:
     return {
         "site_name": next((site.name for site in window.sites if site.id == window.site), ""),
         "streets": {arm: street for arm, street in streets.items() if street},
+        "period": ", ".join(
+            filter(None, (window.date, window.start and f"{window.start} to {window.end}"))
+        ),
+        "us_terms": window.us_terms,
+        "has_timing": bool(window.timing),
+        "heavy_share": window.heavy_share,
+        "is_peak_rate": any(each != 1 for each in window.peak_hour_factors.values()),
     }
 
 

@@ -1,14 +1,12 @@
 """runs.csv and summary.csv; docs/sweeps.md defines their columns."""
 
-import math
-import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from flexlane.methods import is_controlled
-from flexlane.results.cells import rounded
+from flexlane.results.estimates import estimate
 from flexlane.results.gains import BEST, GAINS, best_signal
 from flexlane.scenario import Scenario
 from flexlane.sweeps.fields import Fields
@@ -25,7 +23,7 @@ _MAIN_FIGURES = (
     *("delay_mean_s", "time_loss_mean_s", "throughput_veh_h"),
     *("walk_wait_mean_s", "walk_wait_max_s"),
 )
-_PAIRED = ("travel_time", "time_loss", "delay")
+_PAIRED = ("travel_time", "time_loss", "delay", "control_delay")
 
 
 @dataclass(frozen=True)
@@ -147,14 +145,3 @@ def _paired(one: Seeds, other: Seeds, figure: str) -> list[float]:
     shared = [] if _failed(one) or _failed(other) else [seed for seed in one if seed in other]
     pairs = ((one[seed].get(figure), other[seed].get(figure)) for seed in shared)
     return [a - b for a, b in pairs if a is not None and b is not None]
-
-
-def estimate(values: Sequence[float]) -> tuple[float | None, float | None, float | None]:
-    """The mean, the sample standard deviation, and half the width of Student's 95% interval."""
-    if len(values) < 2:
-        return rounded(float(values[0])) if values else None, None, None
-    from scipy.special import stdtrit
-
-    deviation = statistics.stdev(values)
-    half_width = float(stdtrit(len(values) - 1, 0.975)) * deviation / math.sqrt(len(values))
-    return rounded(statistics.fmean(values)), rounded(deviation), rounded(half_width)

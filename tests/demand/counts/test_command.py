@@ -62,6 +62,6 @@ def test_lanes_and_timing_are_shown(tmp_path: Path) -> None:
     )
     lines = [line.split() for line in CliRunner().invoke(app, [str(path)]).stdout.splitlines()]
     assert ["Northbound", "T", "TR"] in lines
-    assert ["NBR", "10.0", "25.0", "4.0", "protected"] in lines
+    assert ["NBR", "10.0", "25.0", "4.0", "1.0", "protected"] in lines
     shown = json.loads(CliRunner().invoke(app, [str(path), "--json"]).stdout)
     assert (shown["approaches"]["NB"]["lane_use"], shown["timing"]["cycle"]) == (["T", "TR"], 60)

@@ -67,22 +67,22 @@ def test_timing(read: Read) -> None:
     timing = read(UTDF, site="1").timing
     assert timing is not None and timing.cycle == 60
     assert set(timing.greens) == {
-        Green("NBL", 40, 6, 3, protected=True),
-        Green("NBL", 40, 35, 4, protected=False),
-        Green("NBU", 40, 6, 3, protected=False),
-        Green("NBU", 40, 35, 4, protected=False),
-        Green("NBT", 40, 35, 4, protected=True),
-        Green("SBT", 50, 25, 4, protected=True),
-        Green("SBR", 50, 25, 4, protected=True),
-        Green("EBL", 20, 15, 3, protected=True),
-        Green("EBR", 20, 15, 3, protected=True),
+        Green("NBL", 40, 6, 3, protected=True, all_red=1),
+        Green("NBL", 40, 35, 4, protected=False, all_red=1),
+        Green("NBU", 40, 6, 3, protected=False, all_red=1),
+        Green("NBU", 40, 35, 4, protected=False, all_red=1),
+        Green("NBT", 40, 35, 4, protected=True, all_red=1),
+        Green("SBT", 50, 25, 4, protected=True, all_red=1),
+        Green("SBR", 50, 25, 4, protected=True, all_red=1),
+        Green("EBL", 20, 15, 3, protected=True, all_red=2),
+        Green("EBR", 20, 15, 3, protected=True, all_red=2),
     }
 
 
 def test_a_controller_that_runs_two_nodes(read: Read) -> None:
     text = UTDF.replace("Node 0,1,1", "Node 1,1,2").replace("Lanes,2,", "Phase1,2,,,,6\nLanes,2,")
     timing = read(text, site="2").timing
-    assert timing is not None and timing.greens == (Green("SBT", 50, 25, 4),)
+    assert timing is not None and timing.greens == (Green("SBT", 50, 25, 4, all_red=1),)
 
 
 def test_other_traffic_in_utdf(read: Read) -> None:
@@ -97,6 +97,36 @@ def test_diagonal_approaches_follow_the_arms(read: Read) -> None:
     turned, straight = read(text, site="1", arms="SW=west"), read(UTDF, site="1")
     assert (turned.movements, turned.approaches) == (straight.movements, straight.approaches)
     assert turned.timing == straight.timing
+
+
+def test_turns_come_from_the_nodes_that_they_lead_to(read: Read) -> None:
+    text = """
+        RECORDNAME,INTID,EBL2,EBL,EBR,NWL,NWT,NWR,SEL,SET,SER,SWL,SWR,SWR2
+        Up Node,5,1,1,1,2,2,2,3,3,3,4,4,4
+        Dest Node,5,3,4,2,1,3,4,4,2,1,2,1,3
+        Lanes,5,1,2,1,1,1,1,1,1,1,1,1,1
+        Volume,5,1,2,3,10,11,12,7,8,9,4,5,6
+    """
+    window = read(text, arms="W=south,NW=west,NE=north,SE=east")
+    assert list(window.movements.values()) == list(range(1, 13))
+    assert window.approaches["NB"].lane_use == ("L", "T", "T", "R")
+
+
+def test_factors_flows_and_bays(read: Read) -> None:
+    more = """Growth,1,,150,100
+    PHF,1,,0.8,0.9
+    SatFlow,1,,1700,3400,3500,0
+    Storage,1,,100,,,,200
+    StLanes,1,,1,,,,1
+    Allow RTOR,1,,,,,0,,,1
+    Peds,1"""
+    window = read(UTDF.replace("Peds,1", more), site="1")
+    assert (window.total, window.growth) == (1000, {"NBL": 1.5, "NBT": 1})
+    assert window.peak_hour_factors == {"NBL": 0.8, "NBT": 0.9} and window.us_terms
+    flows = {"NBU": 1870, "NBL": 1870, "NBT": 1785, "SBT": 1750, "SBR": 1750}
+    assert window.saturation_flows == flows
+    found = {way: (each.bays, each.turn_on_red) for way, each in window.approaches.items()}
+    assert found == {"NB": ((30.5, 0, 0), None), "SB": ((), False), "EB": ((61, 0), True)}
 
 
 def test_u_turns_and_pedestrians_by_interval(read: Read) -> None:

@@ -24,13 +24,13 @@ def test_utdf_volume_layout(read: Read) -> None:
     text = """
         Turning Movement Count,
         15 Minute Counts,
-        DATE,TIME,INTID,NBL2,NBL,NBT,NBR,SBT,NET
-        03/04/2025,="0000",6,1,2,3,*,5,7,
-        03/04/2025,="0000",7,0,9,9,9,9,0,
-        03/04/2025,="0015",6,0,1,1,*,1,0,
+        DATE,TIME,INTID,NBL2,NBL,NBT,NBR,SBT,NET,EBT,WBT
+        03/04/2025,="0000",6,1,2,3,*,5,7,1,1
+        03/04/2025,="0000",7,0,9,9,9,9,0,0,0
+        03/04/2025,="0015",6,0,1,1,*,1,0,0,0
     """
     window = read(text, site="06")
-    assert moving(window) == {"NBL": 3, "NBT": 4, "SBT": 6}
+    assert moving(window) == {"NBL": 3, "NBT": 4, "SBT": 6, "EBT": 1, "WBT": 1}
     assert window.left_out == {"vehicles to or from diagonal legs": 8}
     assert (window.date, window.start, window.end) == ("2025-03-04", "00:00", "00:30")
     assert "2 blank or starred cells" in said(window)
@@ -243,7 +243,7 @@ def test_classes_between_directions_and_turns(read: Read) -> None:
 def test_a_class_is_not_added_to_all_vehicles(read: Read) -> None:
     window = read("Time,NBL,NBT,NBL Heavy,NBT Heavy,NBT %\n07:00,10,20,1,2,66")
     assert moving(window) == {"NBL": 10, "NBT": 20}
-    assert "3 counted as heavy" in said(window)
+    assert window.heavy_share == 0.1 and "from the count of all vehicles" in said(window)
 
 
 def test_one_row_for_each_movement(read: Read) -> None:
@@ -282,6 +282,40 @@ def test_merged_site_and_date_cells(read: Read) -> None:
     text = "Site,Date,Time,NBL,NBT\nA,2025-05-13,07:00,1,1\n,,07:15,1,1\nB,,07:00,5,5\n,,07:15,5,5"
     window = read(text, site="B")
     assert (window.total, window.date) == (20, "2025-05-13")
+
+
+def test_times_across_the_top(read: Read) -> None:
+    text = "class,way,turn,07:00-07:15,07:15-07:30,Total\ncar,NB,L,1,2,3\ntruck,NB,L,3,4,7"
+    window = read(text)
+    assert ([each.counts["NBL"] for each in window.intervals], window.heavy_share) == ([4, 6], 0.7)
+    with pytest.raises(InputError, match="line 3 is not a whole number"):
+        read(text.replace("3,4,7", "3,4.5,7"))
+
+
+@pytest.mark.parametrize(
+    ("text", "codes"),
+    [
+        ("Hora,A1,A10\n07:00,1,2", "a1=NBL,A10=SB Thru"),
+        ("Time,A1,A1,A2,A2\n,X A1,Y A1,X A2,Y A2\n07:00,1,0,1,1", "A1=NBL,A2=SBT,X=cars,Y=buses"),
+        ("Time,1,2\n07:00,1,2", "1=NBL,2=SBT"),
+        ("Time,Movement,Volume\n07:00,1,1\n07:00,2,2", "1=NBL,2=SBT"),
+    ],
+)
+def test_coded_movements(read: Read, text: str, codes: str) -> None:
+    assert moving(read(text, codes=codes)) == {"NBL": 1, "SBT": 2}
+    with pytest.raises(InputError, match="--codes"):
+        read(text)
+
+
+def test_a_second_block_that_repeats_only_the_turns(read: Read) -> None:
+    text = ",N.B.,,SW.B.,\n,L,T,L,T\n07:00,1,1,1,1\nTotal,1,1,1,1\n\n,L,T,L,T\n16:00,1,2,3,4"
+    assert moving(read(text, arms="NE=east")) == {"NBL": 1, "NBT": 2, "WBL": 3, "WBT": 4}
+    with pytest.raises(InputError, match=r"diagonal arms: NE.*--arms NE=north"):
+        read(text)
+
+
+def test_statistics_are_not_offered_as_sites(read: Read) -> None:
+    assert read(",NBL,NBT\nBusiest Quarter,3,4\nVolume,10,12\nPeak Hour Factor,.83,.75").total == 22
 
 
 def test_unknown_columns_are_reported(read: Read) -> None:

@@ -64,20 +64,72 @@ def test_a_sheet_that_adds_up_others(tmp_path: Path, name: str) -> None:
     window = read_counts(workbook(tmp_path, sheets))
     assert moving(window) == OF_BOTH
     assert window.heavy_share == pytest.approx(8 / 84)
-    assert "is the sum of 'cars' and 'heavy'" in " ".join(window.notes)
+    assert f"classes 'Cars', 'Heavy Vehicles', and checked against {name!r}." in window.notes[2]
 
 
-def test_a_sum_with_a_mistake_is_refused(tmp_path: Path) -> None:
+def warnings(window: CountWindow) -> list[str]:
+    return [note for note in window.notes if note.startswith("Warning")]
+
+
+@pytest.mark.parametrize("name", ["Cars + Trucks", "All Motors", "Peak Summary"])
+def test_a_sheet_that_contradicts_the_source_is_named(tmp_path: Path, name: str) -> None:
     mistyped = table(BOTH).replace("07:45,4,44", "07:45,4,64")
-    sheets = {"Cars": table(CARS), "Heavy": table(TRUCKS), "Cars + Trucks": mistyped}
-    with pytest.raises(InputError, match=r"sum of 'cars' and 'heavy', but not in every.*--sheet"):
+    path = workbook(tmp_path, {name: mistyped, "Cars": table(CARS), "Hvy. Veh.": table(TRUCKS)})
+    window = read_counts(path)
+    assert moving(window) == OF_BOTH
+    assert f"{name!r} contradicts these volumes in 1 cell: for SBT at 07:45" in window.notes[0]
+    assert not warnings(read_counts(path, start="07:00", end="07:45"))
+
+
+def test_a_sheet_of_totals_with_other_headings_is_not_read(tmp_path: Path) -> None:
+    wrong = table(BOTH).replace("Left,Thru,Right", "Right,Thru,Left")
+    sheets = {"Cars": table(CARS), "Trucks": table(TRUCKS), "Totals": wrong}
+    window = read_counts(workbook(tmp_path, sheets))
+    assert moving(window) == OF_BOTH and len(warnings(window)) == 1
+
+
+@pytest.mark.parametrize("fault", [("From North", "?"), ("07:15,", "07:75,"), (",0\n", ",x9\n")])
+@pytest.mark.parametrize("name", ["Totals", "Bicycles", "Peak Summary"])
+def test_a_fault_in_a_sheet_that_is_not_read(
+    tmp_path: Path, name: str, fault: tuple[str, str]
+) -> None:
+    sheets = {"Cars": table(CARS), "Trucks": table(TRUCKS), name: table(BOTH).replace(*fault)}
+    assert moving(read_counts(workbook(tmp_path, sheets))) == OF_BOTH
+
+
+def test_a_class_that_cannot_be_read_is_not_left_out(tmp_path: Path) -> None:
+    sheets = {"Cars": table(CARS), "Trucks": table(TRUCKS).split("\n", 1)[1]}
+    with pytest.raises(InputError, match="sheet 'Trucks'"):
         read_counts(workbook(tmp_path, sheets))
-    assert read_counts(workbook(tmp_path, sheets), start="07:00", end="07:45").total == 3 * 84
+    assert moving(read_counts(workbook(tmp_path, sheets | {"Total": table(BOTH)}))) == OF_BOTH
+
+
+def test_a_wrong_total_of_bicycles_refuses_nothing(read: Read) -> None:
+    text = f"Cars\n{table(BOTH)}\n\nBikes\n{table(TRUCKS)}\nTotal,20,,,,12"
+    assert moving(read(text)) == OF_BOTH
+
+
+def test_unnamed_banks_are_read_only_if_they_are_asked_for(tmp_path: Path) -> None:
+    path = workbook(
+        tmp_path, {"Cars": table(CARS), "Bank 1, new": table(TRUCKS), "B2": table(TRUCKS)}
+    )
+    window = read_counts(path)
+    assert window.total == 4 * 76 and "'B2' is not read. It has 32" in warnings(window)[1]
+    assert moving(read_counts(path, sheet="cars, Bank 1, new")) == OF_BOTH
+    with pytest.raises(InputError, match="no sheet 'vans'"):
+        read_counts(path, sheet="Cars,Vans")
+
+
+def test_a_slip_in_a_title_makes_no_second_site(tmp_path: Path) -> None:
+    sheets = {"Cars": f"Site: Ash\n{table(CARS)}", "Trucks": f"Site: Ahs\n{table(TRUCKS)}"}
+    assert moving(read_counts(workbook(tmp_path, sheets))) == OF_BOTH
 
 
 def test_classes_that_may_overlap_are_refused(tmp_path: Path) -> None:
     path = workbook(tmp_path, {"Heavy Vehicles": table(TRUCKS), "Cars + Trucks": table(BOTH)})
-    with pytest.raises(InputError, match=r"'heavy' may be within 'cars and trucks'.*--sheet"):
+    with pytest.raises(
+        InputError, match=r"'Heavy Vehicles' may be within 'Cars . Trucks'.*--sheet"
+    ):
         read_counts(path)
     assert moving(read_counts(path, sheet="Cars + Trucks")) == OF_BOTH
 
@@ -191,14 +243,14 @@ def test_arms_placed_by_the_flag(read: Read, header: str, arms: str) -> None:
         (TRIPS, "A=north,B=east", "these arms: C"),
         (TRIPS, "A=up", "cannot read 'A=up'"),
         (TRIPS, "A=north,B=north", "repeats"),
-        (TRIPS.replace("07:45,5,1,6", "07:45,5,1,9"), "A=n,B=e,C=s", "not in every interval"),
         (table(BOTH), "A=north", "must name the arms"),
         (hour("Time,From,To,Turn,Volume", "N,W,Left,5"), None, "--directions"),
         (hour("Time,Direction,Turn,Volume", "NB,L,2", "NB,Total,9"), None, "add up to 2"),
         (table(BOTH) + "\nTotal,16,176,20,0,24,80,20,0", None, "line 7 is not the sum"),
         ("Time,NBL,NBT,NEL,NET\n07:00,1,2,30,40", None, "diagonal arms.*--arms"),
         ("intersection,leg,turn,t1,t2\n7,NB,l,5,6\n7,NB,t,40,41", None, "named Volume"),
-        ("Movement,07:00,07:15,Total\nNBL,1,2,3\nNBT,3,4,7", None, "column of times"),
+        ("mvmt,time,type\nEBT,7:27,car\nEBR,7:12,car", None, "a row for each vehicle"),
+        (",NB,,,SB,\nTime,L,T,T,L,T\n07:00,1,2,3,4,5", None, "side by side are named 'T'"),
         ('<data><edgeRelation from="a" to="b"/></data>', None, r"routeSampler\.py.*--routes"),
     ],
 )

@@ -141,7 +141,7 @@ def a_sheet_for_each_class(survey: Survey) -> Sheets:
     sheets = [
         (random.choice(["Cars", "Lights", "Passenger Vehicles", "Bank 1"]), ("Cars",)),
         (random.choice(["Trucks", "Heavy Vehicles", "HGV", "Bank 2"]), ("Trucks",)),
-        (random.choice(["Cars + Trucks", "Total", "Autos & Buses", "Both"]), CLASSES),
+        (random.choice(["Cars + Trucks", "Total", "Autos & Lorries", "Both"]), CLASSES),
         (random.choice(["Kids", "Spare", "Seniors"]), ()),
     ]
     random.shuffle(sheets)

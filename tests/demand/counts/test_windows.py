@@ -170,9 +170,17 @@ def test_peak_summary_above_the_table(read: Read) -> None:
     assert read(f"Peak hour summary\nTime,NBL,NBT\n07:15,0,30\n\n{MORNING}").total == 30
 
 
+@pytest.mark.parametrize("row", ["06:00,0,?", "06:75,0,1", "06:00,0", "06:00,0,99999"])
+def test_a_fault_outside_the_peak_hour_is_a_warning(read: Read, row: str) -> None:
+    window = read(MORNING.replace("\n", f"\n05:45,0,1\n{row}\n", 1))
+    assert (
+        window.total == 30 and window.notes[0].startswith("Warning") and "line 3" in window.notes[0]
+    )
+
+
 def test_rows_that_disagree(read: Read) -> None:
     with pytest.raises(InputError, match="line 3 and line 8 for 07:15"):
         read(f"{MORNING}\n07:15,0,3")
     window = read(f"{MORNING}\n07:00,0,3")
     assert window.total == 30
-    assert "line 2 and line 8" in window.notes[-1]
+    assert "line 2 and line 8" in window.notes[0]

@@ -45,9 +45,9 @@ def test_class_sheets_add_up(tmp_path: Path) -> None:
     assert (window.total, window.left_out) == (28, {"bicycles": 8})
 
 
-def test_a_total_sheet_replaces_class_sheets(tmp_path: Path) -> None:
-    path = save(tmp_path, Lights=table(10), Totals=table(13), Buses=table(2))
-    assert read_counts(path).movements["NBT"] == 26
+def test_a_total_sheet_is_read_where_a_class_has_none(tmp_path: Path) -> None:
+    path = save(tmp_path, Lights=table(10), Totals=table(15), Buses=table(2))
+    assert read_counts(path).movements["NBT"] == 30
     assert read_counts(path, sheet="buses").movements["NBT"] == 4
 
 
@@ -81,12 +81,7 @@ def test_errors_and_truth_values_are_no_counts(tmp_path: Path, value: object, sh
 
 
 @pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
-@pytest.mark.parametrize("fast", [True, False])
-def test_both_xlsx_readers_give_the_same_cells(
-    tmp_path: Path, monkeypatch: pytest.MonkeyPatch, epoch: datetime.datetime, fast: bool
-) -> None:
-    monkeypatch.delattr(workbook, "_read_with_openpyxl" if fast else "_read_with_calamine")
-    monkeypatch.setattr(workbook, "MAX_CELLS", 10_000 if fast else 0)
+def test_typed_cells_become_text(tmp_path: Path, epoch: datetime.datetime) -> None:
     cells = {
         "2025-05-13 00:00:00": datetime.date(2025, 5, 13),
         "2025-05-13 07:15:00": datetime.datetime(2025, 5, 13, 7, 15),

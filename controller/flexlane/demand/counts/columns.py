@@ -105,7 +105,7 @@ def _turn_cell(row: Row, layout: Layout) -> Label:
         first = read_label(" ".join(words(cell)[:1]))
         turn = Label(cell, turn=first.turn) if first.turn and not turn.arm else turn
     if not (turn.is_turn or turn.aside or turn.total or "exit" in layout.fields.column):
-        raise InputError(f"{cell!r} is no turn. Write Left, Thru, Right or a code like NBL")
+        raise InputError(f"{cell!r} is no turn. Say what it means, like --codes {cell}=NBL")
     return turn
 
 

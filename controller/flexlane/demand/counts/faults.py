@@ -2,38 +2,69 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import chain, combinations, product
 
-from flexlane.demand.counts.arms import opposite
-from flexlane.demand.counts.clock import HOUR
+from flexlane.demand.counts.arms import SIDES, opposite
+from flexlane.demand.counts.clock import HOUR, clock
 from flexlane.demand.counts.columns import DIAGONAL, TOTAL, Cell, Column
 from flexlane.demand.counts.sheet import UNREADABLE, cell_at, is_numeric, read_count
-from flexlane.demand.counts.sums import split
-from flexlane.demand.counts.tally import by_class, left_out
+from flexlane.demand.counts.sources import Series, Source
+from flexlane.demand.counts.tally import left_out, within
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.demand.counts.timing import Entry
 from flexlane.errors import InputError
-from flexlane.words import plural
+from flexlane.words import WARNING, plural
 
 MAX_FLOW = 20_000  # veh/h in one movement; more is an error code or a daily total
 
 
 def check(window: list[Slot], searched: list[Slot], timeline: Timeline) -> Iterator[str]:
-    """Refuse any fault in the window, and unreadable cells wherever they could hide the peak.
-
-    Other faults give a note: the hour that repeats when clocks go back should not stop a year.
-    """
-    unreadable = (f for slot in searched for row in slot.entries for f in _unreadable(row))
-    inside = (fault for slot in window for fault in _contradictions(slot))
-    if fault := next(unreadable, "") or next(inside, ""):
+    """Refuse any fault in the window. One elsewhere gives a warning, as it may hide the peak."""
+    if fault := next((fault for slot in window for fault in _faults(slot)), ""):
         way_round = ", or avoid it with --date, --from and --to" if len(timeline.slots) > 1 else ""
         raise InputError(f"{fault}{way_round}.")
-    if left_out(window).get(DIAGONAL, 0) > sum(slot.vehicles for slot in window):
-        fix = "Give each a side, like --arms NE=north,SE=east,SW=south,NW=west"
-        raise InputError(f"Most of the traffic comes from diagonal arms. {fix}.")
-    if faults := [fault for slot in searched if (fault := next(_contradictions(slot), ""))]:
-        note = f"The file contradicts itself in {plural(len(faults), 'interval')} elsewhere"
+    arms = {
+        c.arm for slot in window for c, n in slot.cells if n > 0 and c.left_out in ("", DIAGONAL)
+    }
+    is_most = left_out(window).get(DIAGONAL, 0) > sum(slot.vehicles for slot in window)
+    if (diagonal := sorted(arms - {*SIDES, ""})) and (len(arms) <= len(SIDES) or is_most):
+        free = (name for side, name in SIDES.items() if side not in arms)
+        fix = f"Give each a side, like --arms {','.join(map('{}={}'.format, diagonal, free))}"
+        raise InputError(f"Traffic comes from diagonal arms: {', '.join(diagonal)}. {fix}.")
+    if faults := [fault for slot in searched if (fault := next(_faults(slot), ""))]:
+        note = f"{WARNING}The file has a fault in {plural(len(faults), 'interval')} elsewhere"
         yield f"{note}, which may affect the choice of peak. {faults[0].rpartition('. ')[0]}."
+
+
+def contradictions(window: list[Slot], source: Source) -> Iterator[str]:
+    """With the counts that are not read, in the intervals that they have."""
+    read = Series()
+    for slot in window:
+        for column, value in (cell for cell in slot.cells if cell[0].left_out in ("", DIAGONAL)):
+            read[slot.start, slot.end - slot.start, column.arm, column.turn] += max(value, 0)
+    for part, series in source.others.items():
+        theirs = within(series, window)
+        spans = {key[:2] for key in theirs}
+        keys = sorted(key for key in {*read, *theirs} if key[:2] in spans)
+        wrong = [k for k in keys if theirs[k] - read[k] not in (0, source.bicycles[k])]
+        if wrong and 2 * theirs.total() < sum(read[key] for key in keys):
+            yield (
+                f"{WARNING}{part.name!r} is not read. It has {theirs.total():,} in the window; if"
+                " they are a class of their own, name every class with --sheet."
+            )
+        elif wrong:
+            start, _, arm, turn = key = max(wrong, key=lambda key: abs(theirs[key] - read[key]))
+            yield (
+                f"{WARNING}{part.name!r} contradicts these volumes in {plural(len(wrong), 'cell')}:"
+                f" for {opposite(arm)}B{turn} at {clock(start)} it has {theirs[key]:,}, and they"
+                f" have {read[key]:,}. Check the file, or choose what to read with --sheet."
+            )
+
+
+def _faults(slot: Slot) -> Iterator[str]:
+    yield from filter(None, [slot.clash])
+    for entry in (each for each in slot.entries if not each.table.title.counted.aside):
+        yield from chain(_unreadable(entry), _implausible(entry, slot))
 
 
 def _unreadable(entry: Entry) -> Iterator[str]:
@@ -50,21 +81,8 @@ def _unreadable(entry: Entry) -> Iterator[str]:
             yield f"{where} is not a whole number of vehicles. Write it in plain digits"
 
 
-def _contradictions(slot: Slot) -> Iterator[str]:
-    yield from filter(None, [slot.clash])
-    for entry in slot.entries:
-        yield from _implausible(entry, slot)
-    held = by_class([cell for cell in split(slot.entries)[1] if not cell[0].left_out])
-    for name in (name for name, count in held.items() if count > slot.vehicles):
-        fault = f"The count of {name} exceeds what looks like that of all vehicles on {entry.place}"
-        yield f"{fault}. Name each table's vehicle class, or choose one sheet with --sheet"
-
-
 def _implausible(entry: Entry, slot: Slot) -> Iterator[str]:
     most = MAX_FLOW * entry.length / HOUR
-    if total := entry.table.misfits.get(entry.index):
-        place = entry.table.sheet.place(total)
-        yield f"The total on {place} is not the sum of the rows above it. Correct or delete it"
     for column, value in entry.cells:
         fault = ""
         if value > most and not column.left_out:
@@ -73,7 +91,7 @@ def _implausible(entry: Entry, slot: Slot) -> Iterator[str]:
             fault = "but hourly rates cannot be replayed. Convert them to vehicles counted"
         elif column.left_out == TOTAL and value >= 0:
             own = any(other.turn for other in entry.columns)
-            sums = _sums(column, split([entry] if own else slot.entries)[0])
+            sums = _sums(column, entry.cells if own else slot.cells)
             if (added := next(sums, value)) != value and value not in sums:
                 fault = f"but the turns add up to {added:,}. Correct the row, or delete that column"
         if fault:

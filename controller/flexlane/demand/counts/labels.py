@@ -15,7 +15,7 @@ _PHRASES = {
     r"(^|from )(north|south) (east|west)(?=( leg| approach)?($| ?bound| left| thr| right))": (
         r"\1\2\3"
     ),
-    r"(?<=\w) (bound)\b|(?<=\b[nsew]) (b)\b": r"\1\2",
+    r"(?<=\w) (bound)\b|\b([ns]?[ew]|[ns]) (b)\b": r"\1\2\3",
     r"\bu (?:turn|trn?\b)": "uturn",
     r"motor cycle": "motorcycle",
     r"^([nsew]{1,2}b?[lr]) 2$": r"\1 hard",  # Synchro's turn to a fifth leg

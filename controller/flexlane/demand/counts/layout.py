@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import takewhile
+from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 from statistics import mode
 
 from flexlane.demand.counts.clock import looks_like_time
@@ -21,19 +21,19 @@ _LANES = re.compile(r"(?:[0-5](?:\.\d+)?|.*lanes.*|x)?", re.I)  # a row between 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    last_row: int  # of the header
-    headings: Row
-    fields: Fields
-    labels: dict[int, Label]  # of the columns that hold numbers
-    widths: range  # a row that ends elsewhere has lost or gained a cell
-    spare: list[int]  # the columns that play no part
+    last_row: int = 0  # of the header
+    headings: Row = ()
+    fields: Fields = field(default_factory=lambda: find_fields({}, [], long_form=False))
+    labels: dict[int, Label] = field(default_factory=dict)  # of the columns that hold numbers
+    widths: range = range(0)  # a row that ends elsewhere has lost or gained a cell
+    spare: Sequence[int] = ()  # the columns that play no part
 
 
 def is_header(row: Row) -> bool:
     """It names turns, or heads a table in long form, with a row for each movement."""
     roles, classes = set(map(role, filter(None, row))), sum(read_label(c).is_class for c in row)
     if "turn" in roles or {"direction", "exit"} <= roles:
-        return "volume" in roles or classes > 0 or names_turns(row)
+        return not roles.isdisjoint(["volume", "time"]) or classes > 0 or names_turns(row)
     return names_turns(row) or ({"direction", "time"} <= roles and classes > 1)
 
 
@@ -72,6 +72,8 @@ def find_layout(sheet: Sheet, index: int, directions: Directions | None) -> Layo
         raise InputError("no column holds the turns. Name one Movement")
     lost = [x.text for x in labels if x.is_turn and not (x.arm or x.name or x.aside or x.total)]
     if lost[1:] and "direction" not in fields.column and not long_form:
+        if twice := [one for one, other in pairwise(own) if one == other and one in lost]:
+            raise InputError(f"two columns side by side are named {twice[0]!r}. Rename one")
         raise InputError(
             f"no direction can be matched to {lost[0]!r}. Put a direction such as Northbound "
             "above the first of its turns, or name columns like NBL"
@@ -96,7 +98,10 @@ def _volumes(labels: list[Label]) -> list[int]:
     volumes = [i for i, label in enumerate(labels) if role(label.text) == "volume"]
     classes = [i for i, label in enumerate(labels) if label.is_class and not role(label.text)]
     if not volumes + classes or sum(looks_like_time(label.text) for label in labels) > 1:
-        raise InputError("the volumes need a column named Volume, beside a column of times")
+        raise InputError(
+            "the volumes need a column named Volume. If there is a row for each vehicle, add them"
+            " up by interval"
+        )
     return sorted(volumes[:1] + classes)
 
 

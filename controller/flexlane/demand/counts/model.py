@@ -28,6 +28,8 @@ class Approach:
     speed: float | None = None  # m/s
     length: float | None = None  # m
     street: str = ""
+    bays: tuple[float, ...] = ()  # m for each lane, if any is a turning bay; 0 is a whole lane
+    turn_on_red: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Green:
     green: float  # s; may wrap round the end of the cycle
     yellow: float  # s
     protected: bool = True  # False where the movement must give way
+    all_red: float = 0.0  # s after the yellow
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,11 @@ class CountWindow:
     listed: frozenset[str] = frozenset()  # movements that the file has, like NBL or NBU
     approaches: Mapping[str, Approach] = field(default_factory=dict)  # by direction of travel
     timing: Timing | None = None
+    # By movement. The factors are not applied to the counts.
+    growth: Mapping[str, float] = field(default_factory=dict)
+    peak_hour_factors: Mapping[str, float] = field(default_factory=dict)
+    saturation_flows: Mapping[str, float] = field(default_factory=dict)  # cars an hour in one lane
+    us_terms: bool = False  # whether the file is in feet, or names its movements like NBL
 
     @property
     def duration(self) -> float:

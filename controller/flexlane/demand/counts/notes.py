@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from flexlane.demand.counts import tally
 from flexlane.demand.counts.arms import SIDES
 from flexlane.demand.counts.model import MOVEMENTS, Directions
+from flexlane.demand.counts.sources import Source
 from flexlane.demand.counts.tables import Scanner
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.words import listing, plural
@@ -20,7 +21,7 @@ _SHARED = {
 
 def on_window(timeline: Timeline, slots: list[Slot], peak: bool) -> Iterator[str]:
     if not timeline.timed:
-        yield "The volumes have no time of day and are taken as one hour's, with no factor applied."
+        yield "The volumes have no time of day and are taken as one hour's."
         return
     window, gaps = timeline.span(slots), len(timeline.runs()) - 1
     if peak and slots[-1].end - slots[0].start == 60:
@@ -34,8 +35,17 @@ def on_window(timeline: Timeline, slots: list[Slot], peak: bool) -> Iterator[str
     yield from filter(None, [timeline.calendar.note])
 
 
+def on_source(source: Source) -> Iterator[str]:
+    names = listing((repr(part.name) for part in source.parts if part.name), 12)
+    if source.parts[1:] or source.others or source.classes:
+        kind = "classes" if source.parts[0].classes else "count of all vehicles"
+        checks = listing(repr(part.name) for part in source.others)
+        checked = f", and checked against {checks}" if checks else ""
+        yield f"The volumes are read from the {kind} {names}".rstrip() + f"{checked}."
+
+
 def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
-    added, held = tally.vehicles(slots)
+    added = [cell for slot in slots for cell in slot.cells if not cell[0].left_out]
     columns = list(dict.fromkeys(column for column, _ in added))
     placed = {c: c.label.name or c.label.leg(given) for c in columns if c.label.leg(given) != c.arm}
     if names := listing(f"{name} is the {SIDES[c.arm]} arm" for c, name in placed.items()):
@@ -54,12 +64,8 @@ def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:
     for turn, meaning in _SHARED.items():
         if count := sum(max(value, 0) for column, value in added if column.turn == turn):
             yield f"The {count:,} vehicles counted in shared {meaning}."
-    for name, count in tally.by_class(held).items():
-        yield f"The {count:,} counted as {name} are taken as part of the wider count, not added."
     if blanks := sum(value < 0 for _, value in added):
         yield f"Read as 0 in the window: {plural(blanks, 'blank or starred cell')}."
-    if classes := listing((column.kind for column in columns if column.kind), 12):
-        yield f"The volumes are the sum of these classes: {classes}."
     sources: dict[tuple[str, str, str], dict[str, None]] = {}
     for column in columns:
         sources.setdefault((column.bound, column.turn, column.kind), {})[column.label.text] = None
@@ -76,7 +82,6 @@ def on_left_out(counts: Mapping[str, int]) -> Iterator[str]:
 
 
 def on_unused(timeline: Timeline, slots: list[Slot], scans: list[Scanner]) -> Iterator[str]:
-    yield from timeline.notes
     layout = slots[0].entries[0].table.layout
     if names := listing(repr(layout.headings[i]) for i in layout.spare if layout.headings[i]):
         yield f"These columns are not used: {names}."

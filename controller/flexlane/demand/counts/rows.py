@@ -15,23 +15,22 @@ def read_rows(entries: list[Entry], given: Directions | None, arms: dict[str, st
     for entry in entries:
         row, table = entry.row, entry.table
         key = (table, *(cell_at(row, index) for index in table.layout.fields.keys))
-        if key not in meanings:
-            try:
-                meanings[key] = find_columns(table, row, given, arms)
-            except InputError as error:
-                raise InputError(f"On {entry.place}, {error}.") from None
-        columns, mark, width = meanings[key], table.sheet.separator, len(row)
+        try:
+            columns = meanings[key] = meanings.get(key) or find_columns(table, row, given, arms)
+        except InputError as error:
+            entry.fault = f"On {entry.place}, {error}"
+            continue
+        mark, width = table.sheet.separator, len(row)
         values = [read_count(row[c.index], mark) if c.index < width else BLANK for c in columns]
         cells = zip(columns, values, strict=True)
         if any(v >= 0 or (v == UNREADABLE and not c.left_out) for c, v in cells if not c.other):
             entry.columns, entry.values = columns, tuple(values)
-    used = dict.fromkeys(column for entry in entries for column, n in entry.cells if n > 0)
-    _check_arms(list(used), given, arms)
-    return [entry for entry in entries if entry.values]
+    return [entry for entry in entries if entry.values or entry.fault]
 
 
-def _check_arms(columns: list[Column], directions: Directions | None, arms: dict[str, str]) -> None:
+def check_arms(entries: list[Entry], directions: Directions | None, arms: dict[str, str]) -> None:
     """Directions within streets' names are not trusted where another street has none."""
+    columns = dict.fromkeys(column for entry in entries for column, n in entry.cells if n > 0)
     turns = [c for c in columns if c.label.is_turn and not (c.label.aside or c.other)]
     guessing = any(not column.label.arm for column in turns)
     ends = [c.label.name if guessing and c.label.arm else c.arm for c in turns]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -30,9 +30,11 @@ class Sheet:
     name: str  # empty for a text file
     rows: list[Row]
     separator: str = ""  # empty for a workbook
+    origins: Sequence[int] = ()  # each row's place in the file, if they have been rearranged
 
     def place(self, index: int) -> str:
         """Where a row is, as the user's editor shows it."""
+        index = self.origins[index] if self.origins else index
         return f"row {index + 1} of sheet {self.name!r}" if self.name else f"line {index + 1}"
 
 

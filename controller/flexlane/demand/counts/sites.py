@@ -1,15 +1,20 @@
 """Tables, grouped by the site that they count."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flexlane.demand.counts.labels import Label
+from flexlane.demand.counts.labels import Label, read_label
 from flexlane.demand.counts.model import SeveralSitesError, Site
 from flexlane.demand.counts.sheet import BLANK, cell_at, read_count
 from flexlane.demand.counts.tables import Table
-from flexlane.demand.counts.titles import could_name_a_site, is_total
+from flexlane.demand.counts.titles import could_name_a_site, is_summary, is_total
+from flexlane.demand.counts.vocabulary import has_cars
 from flexlane.errors import InputError
 from flexlane.words import listing
+
+_STATISTIC = re.compile(r"(?i)\b(?:phf|factor|percent|share|quarter|15.?min)|%")
 
 
 def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, list[Table]]:
@@ -17,9 +22,11 @@ def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, 
     tables = list(_with_spares([t for t in tables if t.timed])) or list(_by_row_label(tables))
     counted = {table.title.site for table in tables}
     tables += [table for table in lane_volumes if table.title.site not in counted]
+    tables = _under_one_title(tables)
     named = {table.title.site for table in tables} - {""}
     sheets = {t.sheet.name for t in tables if not (t.title.site or t.title.counted.aside)}
-    sheets = set(filter(could_name_a_site, sheets))
+    by_class = any(has_cars(read_label(name).classes) for name in sheets)
+    sheets = set() if by_class else set(filter(could_name_a_site, sheets))
     groups: dict[str, list[Table]] = {}
     for table in tables:
         sheet = table.sheet.name if table.sheet.name in sheets and len(sheets) > 1 else ""
@@ -28,6 +35,19 @@ def group_by_site(tables: list[Table], lane_volumes: list[Table]) -> dict[Site, 
     if "" in groups and len(groups) > 1:
         groups["unnamed"] = groups.pop("")
     return {Site(site, max(t.title.name for t in group)): group for site, group in groups.items()}
+
+
+def _under_one_title(tables: list[Table]) -> list[Table]:
+    """Sheets that each count something else are of one site, whatever slips their titles have."""
+    sites = Counter(table.title.site for table in tables if table.title.site)
+    things = {(t.title.site, t.title.counted, is_summary(t.title.heading)) for t in tables}
+    sheets = {(table.sheet.name, table.title.site) for table in tables}
+    is_one = len({thing[1:] for thing in things}) == len(things) and len(dict(sheets)) == len(
+        sheets
+    )
+    if len(sites) < 2 or not is_one or any(could_name_a_site(name) for name, _ in sheets):
+        return tables
+    return [replace(t, title=replace(t.title, site=sites.most_common()[0][0])) for t in tables]
 
 
 def _with_spares(tables: list[Table]) -> Iterator[Table]:
@@ -55,6 +75,7 @@ def _by_row_label(tables: list[Table]) -> Iterator[Table]:
             cells = (cell_at(table.sheet.rows[index], i) for i in spare)
             label = " ".join(c for c in cells if c and not c.isdigit() and not is_total(c))
             groups.setdefault(label, []).append(index)
+        groups = {k: rows for k, rows in groups.items() if not _STATISTIC.search(k)} or groups
         for label, rows in groups.items():
             site = f"{table.title.site} {label if len(groups) > 1 else ''}".strip()
             yield replace(table, title=replace(table.title, site=site), rows=rows)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from flexlane.demand.counts.clock import DAY, clock
-from flexlane.demand.counts.columns import DIAGONAL
+from flexlane.demand.counts.columns import DIAGONAL, Cell
 from flexlane.demand.counts.dates import Calendar
-from flexlane.demand.counts.sums import split, without_sums
 from flexlane.demand.counts.timing import ASSUMED, Entry
 from flexlane.demand.counts.titles import is_summary
 from flexlane.errors import InputError
@@ -21,7 +20,11 @@ class Slot:
     end: int
     entries: list[Entry]
     vehicles: int
-    clash: str  # why its rows contradict each other; empty if they do not
+    clash: str  # why it cannot be read; empty if it can
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for entry in self.entries for cell in entry.cells]
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,6 @@ class Timeline:
     calendar: Calendar
     timed: bool
     repeats: list[str]  # places of rows that repeat or sum up others
-    notes: list[str]
 
     def runs(self) -> list[list[Slot]]:
         """The stretches without a gap."""
@@ -50,27 +52,27 @@ class Timeline:
 
 
 def build_timeline(entries: list[Entry], calendar: Calendar) -> Timeline:
-    entries, notes, faults = without_sums(entries)
     by_start: dict[int, list[Entry]] = {}
     for entry in entries:
         by_start.setdefault(entry.start, []).append(entry)
     repeats: list[str] = []
-    slots = [_slot(by_start[start], repeats, faults.get(start, "")) for start in sorted(by_start)]
+    slots = [_slot(by_start[start], repeats) for start in sorted(by_start)]
     # Pedestrians alone do not make an interval in which vehicles were counted.
     kinds = ("", DIAGONAL)
-    slots = [s for s in slots if any(c.left_out in kinds for e in s.entries for c in e.columns)]
+    slots = [s for s in slots if s.clash or any(c.left_out in kinds for c, _ in s.cells)]
     if not slots:
         raise InputError("The table has no counts of vehicles that turn or go straight on.")
     for one, other in pairwise(slots):
         if other.start < one.end:
-            one.clash = other.clash = _overlap(one.entries[0], other.entries[0])
-    return Timeline(slots, calendar, entries[0].table.timed, repeats, notes)
+            fault = _overlap(one.entries[0], other.entries[0])
+            one.clash, other.clash = one.clash or fault, other.clash or fault
+    return Timeline(slots, calendar, entries[0].table.timed, repeats)
 
 
-def _slot(entries: list[Entry], repeats: list[str], clash: str) -> Slot:
+def _slot(entries: list[Entry], repeats: list[str]) -> Slot:
     """Rows of an interval add up only if they count different things."""
     kept: dict[frozenset[object], Entry] = {}
-    highest = 0
+    highest, clash = 0, ""
     for entry in entries:
         things = _things(entry) if len(entries) > 1 else frozenset()
         key = next((other for other in kept if not things.isdisjoint(other)), things)
@@ -89,7 +91,10 @@ def _slot(entries: list[Entry], repeats: list[str], clash: str) -> Slot:
     for other in chosen[1:]:
         if other.length != first.length and ASSUMED not in other.notes:
             clash = clash or _overlap(first, other)
-    vehicles = sum(value for column, value in split(chosen)[0] if value > 0 and not column.left_out)
+    vehicles = sum(
+        value for k in chosen for column, value in k.cells if value > 0 and not column.left_out
+    )
+    clash = next((entry.fault for entry in entries if entry.fault), clash)
     return Slot(first.start, first.start + first.length, chosen, max(highest, vehicles), clash)
 
 

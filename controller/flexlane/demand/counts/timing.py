@@ -11,7 +11,6 @@ from flexlane.demand.counts.dates import Calendar, choose_calendar, read_date
 from flexlane.demand.counts.model import DateOrder
 from flexlane.demand.counts.sheet import Row
 from flexlane.demand.counts.tables import Table
-from flexlane.errors import InputError
 
 _LONGEST_STEP = 4 * HOUR  # Rows further apart are separate counts, not long intervals.
 _AFTERNOON = "Times without AM or PM are placed in the day by the rows or title before them."
@@ -30,6 +29,7 @@ class Entry:
     notes: tuple[str, ...]
     columns: tuple[Column, ...] = ()
     values: tuple[int, ...] = ()
+    fault: str = ""  # why a window may not hold it
 
     @property
     def cells(self) -> list[Cell]:
@@ -51,7 +51,7 @@ def place_rows(
     stamps = {table: _read_stamps(table) for table in own}
     titled = [table.title.date for table in own if not stamps[table][0].date]
     dates = list(filter(None, dict.fromkeys(titled + [s.date for t in own for s in stamps[t]])))
-    utdf = "INTID" in map(str.upper, own[0].layout.headings)
+    utdf = any("INTID" in map(str.upper, table.layout.headings) for table in own)
     calendar = choose_calendar(dates, order, utdf)
     if not calendar.settled:
         cells = sorted({t.layout.fields.date_text(t.sheet.rows[i]) for t in every for i in t.rows})
@@ -68,7 +68,8 @@ def place_rows(
         for index, stamp, moment in zip(table.rows, written, moments, strict=True):
             length = stamp.length or steps.get(moment)
             length, said = (length, notes) if length else (HOUR, (*notes, ASSUMED))
-            entries.append(Entry(table, index, moment - length * ending, length, said))
+            start, fault = moment - length * ending, table.faults.get(index, "")
+            entries.append(Entry(table, index, start, length, said, fault=fault))
     return entries, calendar
 
 
@@ -84,15 +85,14 @@ def _read_stamps(table: Table) -> list[Stamp]:
         if (past := fields.cell(row, "minute")).isdecimal():
             minute = minute - minute % HOUR + int(past)
         elif len(stamps) == 1 and re.fullmatch(r"\d\d?", time) and minute == stamps[0].minute + 1:
-            raise InputError(
-                f"Times like {time} on {table.sheet.place(index)} could be hours, minutes or row "
-                "numbers. Write them like 07:00, or name the column Hour."
-            )
+            fault = f"Times like {time} on {table.sheet.place(index)} could be hours, minutes or"
+            fault += " row numbers. Write them like 07:00, or name the column Hour"
+            table.faults.update(dict.fromkeys(table.rows, fault))
         last = read_stamp(fields.cell(row, "end"), fields.style)
         text = "" if date else fields.date_text(row)
         if text and not ((date := read_date(text)) and (date.mdy or date.dmy)):
-            place = table.sheet.place(index)
-            raise InputError(f"{text!r:.40} on {place} is no date. Write it as YYYY-MM-DD.")
+            date, place = None, table.sheet.place(index)
+            table.faults[index] = f"{text!r:.40} on {place} is no date. Write it as YYYY-MM-DD"
         end = last.minute if last else stamp.end
         stamps.append(Stamp(minute, end, date, stamp.either_half, stamp.marked))
     return stamps

@@ -43,6 +43,7 @@ class Title:
     name: str = ""
     date: WrittenDate | None = None
     counted: Label = Label()  # noqa: RUF009 (frozen)
+    heading: str = ""  # the line that says what is counted, or else the name of the sheet
     minutes: int | None = None  # the interval length, where it is stated
     summary: bool = False  # may head figures that repeat or add up another table's
     afternoon: bool = False
@@ -57,14 +58,14 @@ def read_title(lines: Sequence[Row], before: Title) -> Title:
     title = replace(before, summary=bool(_SUMMARY.search(whole)), afternoon=halves == {"pm"})
     site, name = _site(texts)
     if site and site != before.site:
-        counted = Label() if before.site else before.counted
-        title = replace(title, site=site, name=name, counted=counted)
+        title = replace(title, site=site, name=name)
+        title = replace(title, counted=Label(), heading="") if before.site else title
     dates = (find_date(text)[0] for text in texts if not _NOT_THE_COUNT_DATE.search(text))
     legend = (map(arm_name, pair) for pair in _LEGEND.findall(whole))  # Arm A: Alder Road (N)
     arms = {name: point for name, point in legend if point in POINTS} or before.arms
     for text in texts:
         if not _SITE.search(text) and (counted_now := _counted(text.replace("\t", ", "))):
-            title = replace(title, counted=counted_now)
+            title = replace(title, counted=counted_now, heading=text.replace("\t", " "))
         if length := _LENGTH.search(text):
             title = replace(title, minutes=int(length[1] or length[2]) or None)
     return replace(title, date=next(filter(None, dates), before.date), arms=arms)

@@ -11,37 +11,13 @@ from flexlane.demand.counts.model import Approach, CountWindow, Directions, Gree
 from flexlane.demand.counts.sheet import Row, Sheet, cell_at
 from flexlane.demand.counts.tables import Table
 from flexlane.demand.counts.titles import Title
+from flexlane.words import FOOT, MILE
 
 Records = dict[tuple[str, str], dict[str, str]]  # cells by heading, for each record name and node
 _HEADINGS = {"RECORDNAME", "recordname", "Recordname", "RecordName", "Record Name"}
 _COUNTS = {"volume": "", "peds": "pedestrians", "bicycles": "bicycles"}
-_FOOT, _MILE = 0.3048, 1609.344  # m
 _MOST_LANES = 8  # that Synchro allows in one movement
 _FREE = -1  # the phase of a turn that the signal never stops
-
-
-def split_utdf(sheet: Sheet, records: Records) -> tuple[list[Table], Sheet]:
-    """Fill in `records`. Returns the tables of lane volumes, and the sheet without its records."""
-    rest, tables, header, column = list(sheet.rows), [], Row(), 0
-    for index, row in enumerate(sheet.rows):
-        if not _HEADINGS.isdisjoint(row):
-            header, column = row, next(i for i, cell in enumerate(row) if cell in _HEADINGS)
-        # UTDF's other layout, which starts with DATE, is an ordinary table.
-        if not header or re.match(r"\[|date$", name := cell_at(row, column).lower()):
-            header = ()
-            continue
-        cells = {h.upper(): cell_at(row, i) for i, h in enumerate(header) if h and i != column}
-        rest[index], node = (), cells.pop("INTID", cell_at(row, column + 1))
-        records.setdefault((name, node), {}).update(filter(all, cells.items()))
-        if name in _COUNTS and is_header(header):
-            # PED and HOLD are signal phases, and the other records must not sway the layout.
-            own = tuple("" if h.upper() in ("RECORDNAME", "PED", "HOLD") else h for h in header)
-            layout = find_layout(replace(sheet, rows=[own, row]), 0, None)
-            layout = replace(layout, labels={i: x for i, x in layout.labels.items() if x.is_turn})
-            streets = " & ".join(dict.fromkeys(records.get(("name", node), {}).values()))
-            title = Title(node, streets, counted=Label(aside=_COUNTS[name]))
-            tables.append(Table(sheet, layout, title, [index]))
-    return tables, replace(sheet, rows=rest)
 
 
 @dataclass(frozen=True)
@@ -55,10 +31,22 @@ class Node:
         """A record, with its movements and approaches keyed like NBL and NB."""
         cells = {}
         for heading, cell in self.records.get((name, self.id), {}).items():
-            label = read_label(heading)
-            arm = self.arms.get(leg := label.leg(self.directions), leg)
+            label = read_label(self.true_heading(heading))
+            arm = self.arm_of(heading)
             cells[f"{opposite(arm)}B{label.turn}" if arm in SIDES else heading] = cell
         return cells
+
+    def arm_of(self, heading: str) -> str:
+        return self.arms.get(leg := read_label(heading).leg(self.directions), leg)
+
+    def true_heading(self, heading: str) -> str:
+        """With the turn that leads to its `Dest Node`. Synchro names turns by their angles."""
+        ups, ends = (self.records.get((name, self.id), {}) for name in ("up node", "dest node"))
+        arms = {node: self.arm_of(each) for each, node in ups.items()}
+        origin, exit_ = self.arm_of(heading), arms.get(ends.get(heading.upper(), ""))
+        if origin not in SIDES or not exit_:
+            return heading
+        return heading[:2] + (turn_between(origin, exit_) if exit_ in SIDES else "L2")
 
     def numbers(self, name: str) -> dict[str, float]:
         """A star marks a value that the user has overridden."""
@@ -66,26 +54,87 @@ class Node:
         return {key: float(c) for key, c in cells.items() if re.fullmatch(r"-?\d+(\.\d+)?", c)}
 
 
+def split_utdf(sheet: Sheet, blank: Node) -> tuple[list[Table], Sheet]:
+    """Fill in a node's records. Returns the tables of volumes, and the rest of the sheet."""
+    rest, volumes, header, column, records = list(sheet.rows), [], Row(), 0, blank.records
+    for index, row in enumerate(sheet.rows):
+        if not _HEADINGS.isdisjoint(row):
+            header, column = row, next(i for i, cell in enumerate(row) if cell in _HEADINGS)
+        # UTDF's other layout, which starts with DATE, is an ordinary table.
+        if not header or re.match(r"\[|date$", name := cell_at(row, column).lower()):
+            header = ()
+            continue
+        cells = {h.upper(): cell_at(row, i) for i, h in enumerate(header) if h and i != column}
+        rest[index], node = (), cells.pop("INTID", cell_at(row, column + 1))
+        records.setdefault((name, node), {}).update(filter(all, cells.items()))
+        if name in _COUNTS and is_header(header):
+            volumes.append((replace(blank, id=node), name, header, index))
+    return [_table(sheet, *each) for each in volumes], replace(sheet, rows=rest)
+
+
+def _table(sheet: Sheet, node: Node, name: str, header: Row, index: int) -> Table:
+    """PED and HOLD are signal phases. Columns that the node lacks must not double its turns."""
+    row, skipped = sheet.rows[index], ("RECORDNAME", "PED", "HOLD")
+    own = tuple("" if h.upper() in skipped else node.true_heading(h) for h in header)
+    layout = find_layout(replace(sheet, rows=[own, row]), 0, None)
+    labels = {i: x for i, x in layout.labels.items() if x.is_turn}
+    labels = {i: x for i, x in labels.items() if cell_at(row, i) or own.count(x.text) < 2}
+    streets = " & ".join(dict.fromkeys(node.records.get(("name", node.id), {}).values()))
+    title = Title(node.id, streets, counted=Label(aside=_COUNTS[name]))
+    return Table(sheet, replace(layout, labels=labels), title, [index])
+
+
 def with_junction(window: CountWindow, node: Node) -> CountWindow:
     """Add to a window whatever the file says of its node."""
     metric = ("metric", "1") in node.records
-    speeds = {k: n * (1000 if metric else _MILE) / 3600 for k, n in node.numbers("speed").items()}
-    lengths = {k: n * (1 if metric else _FOOT) for k, n in node.numbers("distance").items()}
-    streets = node.cells("name")
-    approaches = {
-        way: Approach(lanes, speeds.get(way), lengths.get(way), streets.get(way, ""))
-        for way in ("NB", "SB", "EB", "WB")
-        if (lanes := _lane_use(node, way))
-    }
+    speeds = {k: n * (1000 if metric else MILE) / 3600 for k, n in node.numbers("speed").items()}
+    unit, streets, approaches = 1 if metric else FOOT, node.cells("name"), {}
+    lengths = {k: n * unit for k, n in node.numbers("distance").items()}
+    for way in ("NB", "SB", "EB", "WB"):
+        if lanes := _lane_use(node, way):
+            allowed = node.numbers("allow rtor").get(f"{way}R")
+            given = lanes, speeds.get(way), lengths.get(way), streets.get(way, "")
+            bays = tuple(round(k * unit, 1) for k in _bays(node, way, lanes))
+            approaches[way] = Approach(*given, bays, None if allowed is None else bool(allowed))
     if (percent := node.numbers("heavyvehicles")) and window.total and window.heavy_share is None:
         heavy = sum(count * percent.get(name, 0) for name, count in window.movements.items())
         window = replace(window, heavy_share=heavy / 100 / window.total)
     if window.start is None and (peds := node.numbers("peds")):
         hour = replace(window.intervals[0], pedestrians=_crossing(peds))
         window = replace(window, intervals=(hour,))
+    if window.start is None:
+        growth = {k: n / 100 for k, n in node.numbers("growth").items()}
+        window = replace(window, growth=growth, peak_hour_factors=node.numbers("phf"))
+    window = replace(window, saturation_flows=dict(_saturation_flows(node, approaches)))
     listed = frozenset(way + t for way, one in approaches.items() for t in "".join(one.lane_use))
     timing = _timing(node, approaches)
-    return replace(window, approaches=approaches, listed=listed or window.listed, timing=timing)
+    window = replace(window, approaches=approaches, listed=listed or window.listed, timing=timing)
+    return replace(window, us_terms=window.us_terms or (bool(node.records) and not metric))
+
+
+def _bays(node: Node, way: str, lanes: tuple[str, ...]) -> list[float]:
+    """`StLanes` of a turn's lanes, from the outside in, are as long as its `Storage`."""
+    storage, stored, bays = node.numbers("storage"), node.numbers("stlanes"), [0.0] * len(lanes)
+    for turn in "ULR":
+        own = [n for n, lane in enumerate(lanes) if turn in lane and "T" not in lane]
+        for n in own[:: -1 if turn == "R" else 1][: int(stored.get(way + turn, len(own)))]:
+            bays[n] = max(storage.get(way + turn, 0.0), bays[n])
+    return bays if any(bays) else []
+
+
+def _saturation_flows(node: Node, approaches: dict[str, Approach]) -> Iterator[tuple[str, float]]:
+    """Of cars in one lane. `SatFlow` is that of a group of lanes with its heavy vehicles, each of
+    which counts as two cars. A turn without lanes has the flow of the lanes that it shares."""
+    flows, lanes, heavy, ideal = map(
+        node.numbers, ("satflow", "lanes", "heavyvehicles", "idealflow")
+    )
+    for way, approach in approaches.items():
+        for turn in dict.fromkeys("".join(approach.lane_use)):
+            mates = [way + k for lane in approach.lane_use if turn in lane for k in turn + lane]
+            if own := next((k for k in mates if flows.get(k) and lanes.get(k)), None):
+                yield way + turn, round(flows[own] / lanes[own] * (1 + heavy.get(own, 0) / 100))
+            elif ideal.get(way + turn):
+                yield way + turn, ideal[way + turn]
 
 
 def _lane_use(node: Node, way: str) -> tuple[str, ...]:
@@ -140,4 +189,5 @@ def _greens(node: Node, plan: Node, movement: str, cycle: float) -> Iterator[Gre
         elif (phase := f"D{number:.0f}") in start.keys() & end.keys() & yellow.keys():
             split = (end[phase] - start[phase]) % cycle or cycle
             green = round(split - yellow[phase] - red.get(phase, 0), 1)
-            yield Green(movement, start[phase] % cycle, green, yellow[phase], "perm" not in name)
+            times = start[phase] % cycle, green, yellow[phase]
+            yield Green(movement, *times, "perm" not in name, red.get(phase, 0.0))

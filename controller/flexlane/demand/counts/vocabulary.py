@@ -1,4 +1,4 @@
-"""The words that count files use, in English and, for the commonest, German and French."""
+"""The words that count files use, in English and, for the commonest, German, French and Spanish."""
 
 import re
 
@@ -38,14 +38,17 @@ ASIDE = _meanings(
     }
 )
 _HEAVY = _set(
-    "medium mediums heavy heavies hv hgv hgvs ogv psv truck trucks lorry lorries bus buses coach "
-    "coaches articulated single unit semi semis trailer trailers lkw lz lastzug sv camion camions"
+    "medium mediums heavy heavies hv hvy hgv hgvs ogv psv truck trucks lorry lorries bus buses "
+    "coach coaches articulated single unit semi semis trailer trailers lkw lz lastzug sv camion "
+    "camions camiones pesados"
 )
-_LIGHT = _set(
-    "car cars auto autos passenger light lights lv lgv lgvs van vans pickup motorcycle mcl mc "
-    "motorcycles motorbikes taxi taxis pkw krad lfz motos legers légers"
+_CARS = _set(
+    "car cars auto autos passenger light lights lv pkw legers légers livianos unshifted motorized"
 )
-CLASSES = _HEAVY | _LIGHT | _set("goods unshifted motorized")
+_LIGHT = _CARS | _set(
+    "lgv lgvs van vans pickup motorcycle mcl mc motorcycles motorbikes taxi taxis krad lfz motos"
+)
+CLASSES = _HEAVY | _LIGHT | {"goods"}
 TOTALS = _set("total totals tot ttl sum all combined summe summierter gesamt kfz tous")
 LEG = _set("from leg arm approach appr app entry origin zufahrt approche")
 SKEW = _set("hard bear slight sharp")
@@ -56,7 +59,8 @@ MEASURES = _set(
 _FILLER = _set(
     "turn turns turning movement movements vehicle vehicles veh vehs volume volumes vol count "
     "counts traffic lane bound direction dir of on in to and red int intersection interval "
-    "grand min minute minutes shared only groups printed class breakdown vph motor school strom"
+    "grand min minute minutes shared only groups printed class breakdown vph motor motors school "
+    "strom"
 )
 KNOWN = _FILLER.union(COMPASS, BOUND, TURNS, ASIDE, CLASSES, TOTALS, LEG, SKEW, MEASURES)
 
@@ -64,6 +68,10 @@ KNOWN = _FILLER.union(COMPASS, BOUND, TURNS, ASIDE, CLASSES, TOTALS, LEG, SKEW, 
 def is_heavy(classes: frozenset[str]) -> bool:
     names = [set(name.split()) for name in classes]
     return bool(names) and all(name & _HEAVY and not name & _LIGHT for name in names)
+
+
+def has_cars(classes: frozenset[str]) -> bool:
+    return any(_CARS.intersection(name.split()) and "goods" not in name for name in classes)
 
 
 def words(text: str) -> list[str]:

@@ -1,7 +1,6 @@
 """Excel workbooks, old and new, as sheets."""
 
 import datetime
-import functools
 import io
 import re
 import warnings
@@ -9,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from flexlane.demand.counts.sheet import MAX_CELLS, RowCollector, Sheet
+from flexlane.demand.counts.sheet import RowCollector, Sheet
 from flexlane.errors import InputError
 from flexlane.words import listing
 
@@ -18,9 +17,6 @@ _XLSX_MARK = b"PK\x03\x04"
 # A compound document, or the bare Excel 2 to 4 worksheets that old count programs write.
 _XLS_MARKS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_ERROR_TYPE = re.compile(rb""" t=["']e["']""")
-# Row numbers, and of the cells' places only the rare ones: beyond column Z or a million rows.
-_OUTER_PLACE = re.compile(rb""" r=["'](\d+|[A-Z]{2,}+(?!\d{7})|[A-Z]++\d{7})""")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -29,7 +25,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
-    """The visible sheets, or just the wanted one."""
+    """The visible sheets, or those that are `wanted`, with commas between their names."""
     read = _read_xlsx if data.startswith(_XLSX_MARK) else _read_xls
     try:
         with warnings.catch_warnings():
@@ -43,54 +39,15 @@ def read_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
 
 
 def _read_xlsx(data: bytes, wanted: str | None) -> Iterator[Sheet]:
-    """Calamine is several times faster than openpyxl, but two kinds of workbook are beyond it."""
+    import openpyxl
+
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             limit = f"{MAX_UNPACKED_BYTES // 10**6} MB"
             raise InputError(f"The workbook unpacks to more than {limit}. Save the sheet as CSV.")
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    sheets = [xml for name, xml in parts.items() if "worksheets/" in name]
-    uncalculated = any(map(_FORMULA_WITHOUT_RESULT.search, sheets))
-    if uncalculated or any(map(_is_sprawling, sheets)):
-        return _read_with_openpyxl(data, wanted, uncalculated)
-    if any(map(_ERROR_TYPE.search, sheets)):  # Calamine would read #DIV/0! as empty, and so as 0.
-        with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
-            for name, xml in parts.items():
-                archive.writestr(name, _ERROR_TYPE.sub(b' t="str"', xml))
-        data = copy.getvalue()
-    return _read_with_calamine(data, wanted)
-
-
-def _read_with_calamine(data: bytes, wanted: str | None) -> Iterator[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet)
-    text = functools.lru_cache(maxsize=None, typed=True)(_text)  # Untyped, TRUE would pass for 1.
-    collector = RowCollector()
-    for name in _chosen({s.name: s.visible == SheetVisibleEnum.Visible for s in sheets}, wanted):
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        yield Sheet(name, collector.collect(map(text, _unpadded(row)) for row in rows))
-
-
-def _unpadded(row: list[Any]) -> list[Any]:
-    while row and row[-1] == "":
-        row.pop()
-    return row
-
-
-def _is_sprawling(xml: bytes) -> bool:
-    """Calamine allocates the whole rectangle round the cells; one stray cell can make that vast."""
-    places = set(_OUTER_PLACE.findall(xml))
-    rows = max(map(int, filter(bytes.isdigit, places)), default=1)
-    last = max(filter(bytes.isalpha, places), key=lambda name: (len(name), name), default=b"Z")
-    columns = functools.reduce(lambda number, letter: 26 * number + letter - ord("@"), last, 0)
-    return rows * columns > MAX_CELLS or not all(p.isdigit() or p.isalpha() for p in places)
-
-
-def _read_with_openpyxl(data: bytes, wanted: str | None, uncalculated: bool) -> Iterator[Sheet]:
-    import openpyxl
-
+        uncalculated = any(
+            map(_FORMULA_WITHOUT_RESULT.search, map(archive.read, archive.namelist()))
+        )
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if uncalculated else None
     collector = RowCollector()
@@ -127,18 +84,23 @@ def _read_xls(data: bytes, wanted: str | None) -> Iterator[Sheet]:
 def _chosen(visible: dict[str, bool], wanted: str | None) -> list[str]:
     if wanted is None:
         return [name for name in visible if visible[name]]
-    names = [name for name in visible if name.strip().casefold() == wanted.strip().casefold()]
-    if not names:
-        raise InputError(f"There is no sheet {wanted!r}. --sheet takes: {listing(visible, 30)}.")
-    return names
+    rest, names = _listed(wanted), list[str]()
+    for name in sorted(visible, key=len, reverse=True):  # A name may hold commas itself.
+        if _listed(name) in rest:
+            rest, names = rest.replace(_listed(name), ","), [*names, name]
+    if (unknown := rest.strip(",")) or not names:
+        raise InputError(f"There is no sheet {unknown!r}. --sheet takes: {listing(visible, 30)}.")
+    return [name for name in visible if name in names]
+
+
+def _listed(names: str) -> str:
+    return f",{','.join(map(str.strip, names.casefold().split(',')))},"
 
 
 def _text(value: object) -> str:
     if isinstance(value, float):
         # A long site number must keep all its digits.
         return str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.12g}"
-    if type(value) is datetime.date:  # Calamine's form of midnight
-        value = datetime.datetime.combine(value, datetime.time())
     if isinstance(value, datetime.timedelta):
         minutes = round(value.total_seconds() / 60)
         return f"{minutes // 60}:{minutes % 60:02}"

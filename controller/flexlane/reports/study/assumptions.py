@@ -6,9 +6,42 @@ from typing import Any
 
 from flexlane.methods import SIGNALS, is_controlled
 from flexlane.reports.study.cells import Cell, Study
-from flexlane.reports.study.wording import case_name, is_all_automated
+from flexlane.reports.study.wording import case_name, is_all_automated, name
 from flexlane.results.overload import OVERLOAD
-from flexlane.words import plural
+from flexlane.words import listing, plural
+
+
+def period(study: Study) -> str:
+    """What was simulated in the main case."""
+    cell = study.cases[study.main][0]
+    counted, given = cell.counted, {**study.defaults, **cell.settings}
+    if given.get("counts") and counted.period:
+        return f"The simulated period is {counted.period}, as counted."
+    if given.get("counts") and counted.is_peak_rate and given.get("as_counted"):
+        return "The simulated period is the file's hour, all at the rate of its busiest 15 minutes."
+    if given.get("counts"):
+        return "The simulated period is the one that was counted."
+    if given.get("sumocfg") or given.get("net"):
+        return "The simulated period is that of the supplied files."
+    if seconds := given.get("duration") or sum(k["duration"] for k in given.get("periods", ())):
+        return f"The simulated period is {seconds / 60:.3g} minutes of arrivals."
+    return f"Each run is of {given['vehicles']:,} vehicles." if given else ""
+
+
+def fleet(study: Study) -> str:
+    cell = study.cases[study.main][0]
+    given = {**study.defaults, **cell.settings}
+    if given.get("sumocfg") or given.get("net") or not given:
+        return "The fleet is that of the supplied files." * bool(given)
+    heavy = cell.counted.heavy_share if given.get("as_counted") else None
+    mix = given.get("mix") or ({"heavy vehicles": heavy} if heavy else {})
+    others = listing(f"{share:.0%} {kind}" for kind, share in mix.items() if kind != "car")
+    cars = "ordinary cars"
+    if given.get("fleet", "paper") == "paper":
+        cars = (
+            "the research paper's cars, which accelerate, brake and turn far harder than people do"
+        )
+    return f"The fleet is {cars}" + f", with {others}" * bool(others) + "."
 
 
 def assumptions(study: Study) -> Iterator[str]:
@@ -56,7 +89,7 @@ def assumptions(study: Study) -> Iterator[str]:
             f" {shown('clearance')} m." + " Their sensors and radio never fail." * (not faults)
         )
     if set(SIGNALS) & set(study.methods) and not (own_network or is_set("short_gaps")):
-        yield "Under a signal all vehicles, automated or not, keep a human driver's gap of 1 s." + (
+        yield "Under a signal all vehicles, automated or not, keep a human driver's gaps." + (
             " Part of any gain from automated control is thus due to its shorter gaps." * controlled
         )
     if not study.has_pedestrians:
@@ -96,7 +129,7 @@ def _has_always(cell: Cell, note: str) -> bool:
 
 
 def _whose(cells: Sequence[Cell], note: str) -> str:
-    names = ", ".join(dict.fromkeys(cell.method for cell in cells))
+    names = "; ".join(dict.fromkeys(map(name, cells)))
     if shared := tuple(pair for pair in cells[0].case if all(pair in k.case for k in cells)):
         names += f"; {case_name(shared)}"
     return f"{names} ({plural(sum(cell.notes[note] for cell in cells), 'run')})"

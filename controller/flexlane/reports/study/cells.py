@@ -1,4 +1,4 @@
-"""A sweep folder, read for its study. Every mean and interval is the sweep's own."""
+"""A sweep folder, read for its study."""
 
 import math
 from collections import defaultdict
@@ -11,10 +11,19 @@ from pydantic import BaseModel, ValidationError
 
 from flexlane.reports.files import number, read_description, read_table, reading
 from flexlane.reports.sweep_table import Settings
+from flexlane.results.estimates import estimate
 from flexlane.results.gains import BEST
 from flexlane.results.movements.layout import Layout
 from flexlane.results.overload import OVERLOAD
-from flexlane.results.sweep_files import FORMAT, MANIFEST, MOVEMENTS_SUMMARY, RUNS, STUDY, SUMMARY
+from flexlane.results.sweep_files import (
+    FORMAT,
+    MANIFEST,
+    MOVEMENTS,
+    MOVEMENTS_SUMMARY,
+    RUNS,
+    STUDY,
+    SUMMARY,
+)
 from flexlane.words import COMPLETE
 
 _TODAY = {"scale": "1", "automated": "1"}  # what the main case has, if it was run
@@ -29,6 +38,16 @@ class Estimate(NamedTuple):
     @property
     def known(self) -> bool:
         return math.isfinite(self.mean)
+
+    @classmethod
+    def over(cls, values: Sequence[float]) -> "Estimate":
+        mean, _, margin = estimate([each for each in values if math.isfinite(each)])
+        return cls(*(math.nan if each is None else each for each in (mean, margin)))
+
+    @property
+    def is_positive(self) -> bool:
+        """Beyond chance."""
+        return self.mean > self.margin
 
     @classmethod
     def of(cls, row: Mapping[str, str], column: str) -> "Estimate":
@@ -48,6 +67,26 @@ class Service(NamedTuple):
     delay: Estimate
     level: str
     queue: Estimate
+    load: float = math.nan  # volume over capacity
+
+
+class Sample(NamedTuple):
+    """How one movement fared in one run."""
+
+    vehicles: float
+    delay: float
+
+
+class Counted(BaseModel):
+    """What a count file says of its junction."""
+
+    site_name: str = ""
+    streets: dict[str, str] = {}  # by arm
+    period: str = ""
+    us_terms: bool = False
+    has_timing: bool = False
+    heavy_share: float | None = None
+    is_peak_rate: bool = False  # whether it has a peak-hour factor
 
 
 @dataclass(eq=False)
@@ -62,15 +101,23 @@ class Cell:
     settings: Mapping[str, Any] = field(default_factory=dict)  # those that are not the default
     layout: Layout | None = None
     notes: Mapping[str, int] = field(default_factory=dict)  # with the number of runs
-    site_name: str = ""  # as the count file gives it, like the streets
-    streets: Mapping[str, str] = field(default_factory=dict)  # by arm
+    counted: Counted = field(default_factory=Counted)
+    samples: dict[Movement, dict[str, Sample]] = field(default_factory=dict)  # by seed
+    measure: str = "delay"  # what the study means by delay
 
     def figure(self, column: str) -> Estimate:
         return self.figures.get(column, Estimate())
 
     @property
     def delay(self) -> Estimate:
-        return self.figure("delay_mean_s")
+        return self.figure(f"{self.measure}_mean_s")
+
+    @property
+    def is_existing(self) -> bool:
+        """Whether it is the signal that the junction has today."""
+        timed = self.counted.has_timing and self.settings.get("as_counted")
+        is_planned = self.method == "signal" and (timed or self.settings.get("signal_plan"))
+        return bool(is_planned) or self.method == "native-matched"
 
     @property
     def failed(self) -> list[Mapping[str, str]]:
@@ -94,12 +141,30 @@ class Study:
         return next(iter(self.cases))
 
     @property
+    def in_order(self) -> list[Settings]:
+        """The cases by their values, as far as those are numbers."""
+
+        def values(case: Settings) -> list[float]:
+            return [float(k) if k.replace(".", "", 1).isdecimal() else 0.0 for _, k in case]
+
+        return sorted(self.cases, key=values)
+
+    @property
     def cells(self) -> list[Cell]:
         return [cell for cells in self.cases.values() for cell in cells]
 
     @property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(cell.method for cell in self.cells))
+
+    @property
+    def us_terms(self) -> bool:
+        return all(cell.counted.us_terms for cell in self.cells)
+
+    @property
+    def seeds(self) -> list[int]:
+        """The different numbers of runs that the cells have."""
+        return sorted({len(cell.runs) for cell in self.cells})
 
     @property
     def has_pedestrians(self) -> bool:
@@ -120,13 +185,11 @@ class Study:
         return sorted(cells, key=lambda cell: float(dict(cell.case)[varied]))
 
 
-class _CellContext(BaseModel):
+class _CellContext(Counted):
     labels: dict[str, Any]
     settings: dict[str, Any]
     layout: int | None
     notes: dict[str, int]
-    site_name: str = ""
-    streets: dict[str, str] = {}
 
 
 class _Context(BaseModel):
@@ -142,6 +205,7 @@ def read_study(folder: Path) -> Study:
     labels, cells = _read_cells(folder)
     if (folder / MOVEMENTS_SUMMARY).exists():
         _add_movements(folder / MOVEMENTS_SUMMARY, labels, cells)
+        _add_samples(folder / MOVEMENTS, labels, cells)
     context = _add_context(folder / STUDY, labels, cells)
     cases: dict[Settings, list[Cell]] = {}
     for cell in cells.values():
@@ -158,6 +222,8 @@ def _read_cells(folder: Path) -> tuple[list[str], dict[Key, Cell]]:
         columns = list(rows[0])
         labels, figures = columns[: columns.index("runs")], columns[columns.index("runs") :]
         figures = [column for column in figures if column != BEST]
+        # Runs of earlier releases have only the delay up to the stop line.
+        is_new = all(row.get("control_delay_mean_s") for row in rows if row["delay_mean_s"])
     runs = defaultdict[Key, list[Mapping[str, str]]](list)
     with reading(folder / RUNS):
         for run in read_table(folder / RUNS):
@@ -170,6 +236,7 @@ def _read_cells(folder: Path) -> tuple[list[str], dict[Key, Cell]]:
                 case=tuple((key, row[key]) for key in changing),
                 figures={column: Estimate.of(row, column) for column in figures},
                 runs=runs[_key(row, labels)],
+                measure="control_delay" if is_new else "delay",
             )
             for row in rows
         }
@@ -179,13 +246,26 @@ def _add_movements(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell])
     with reading(path):
         for row in read_table(path):
             if cell := cells.get(_key(row, labels)):  # a running sweep may be a step ahead
-                junction = row.get("junction_result", row["junction"])
-                cell.movements[Movement(junction, row["arm"], row["turn"])] = Service(
+                cell.movements[_movement(row)] = Service(
                     volume=number(row["volume_veh_h"]),
-                    delay=Estimate.of(row, "delay_mean_s"),
+                    delay=Estimate.of(row, f"{cell.measure}_mean_s"),
                     level=row["level_of_service"],
                     queue=Estimate.of(row, "queue_p95_m"),
+                    load=number(row.get("volume_to_capacity", "")),
                 )
+
+
+def _add_samples(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell]) -> None:
+    with reading(path):
+        for row in read_table(path) if path.exists() else ():
+            if (cell := cells.get(_key(row, labels))) and not cell.failed:
+                vehicles = number(row.get("vehicles_result", row["vehicles"]))
+                sample = Sample(vehicles, number(row.get(f"{cell.measure}_mean_s", "")))
+                cell.samples.setdefault(_movement(row), {})[row["seed"]] = sample
+
+
+def _movement(row: Mapping[str, str]) -> Movement:
+    return Movement(row.get("junction_result", row["junction"]), row["arm"], row["turn"])
 
 
 def _add_context(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell]) -> _Context:
@@ -197,7 +277,7 @@ def _add_context(path: Path, labels: Sequence[str], cells: Mapping[Key, Cell]) -
         for each in context.cells:
             if cell := cells.get(_key(each.labels, labels)):
                 cell.settings, cell.notes = each.settings, each.notes
-                cell.site_name, cell.streets = each.site_name, each.streets
+                cell.counted = each
                 cell.layout = None if each.layout is None else context.layouts[each.layout]
     return context
 

@@ -10,6 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from flexlane.reports import style
 from flexlane.reports.study import wording
 from flexlane.reports.study.cells import Cell, Estimate, Movement
+from flexlane.reports.study.terms import Terms
 
 WIDTH = 7.0  # inches, that of the printed text
 AXES = {
@@ -41,13 +42,15 @@ def draw_methods(cells: Sequence[Cell], looks: Looks) -> Figure:
         text = f"{wording.interval(cell.delay)} s" if cell.delay.known else "no result"
         end = max(mean + margin, 0), row
         axes.annotate(text, end, (6, 0), textcoords="offset points", va="center")
-    axes.set_yticks(range(len(cells)), [style.label(cell.method, 24) for cell in cells])
+    axes.set_yticks(range(len(cells)), [style.label(wording.name(cell), 32) for cell in cells])
     axes.set(xlabel=_DELAY, ylim=(len(cells) - 0.5, -0.5), xlim=(0, 1.25 * _top(cells)))
     axes.grid(visible=False, axis="y")
     return figure
 
 
-def draw_movements(cells: Sequence[Cell], movements: Sequence[Movement], looks: Looks) -> Figure:
+def draw_movements(
+    cells: Sequence[Cell], movements: Sequence[Movement], looks: Looks, terms: Terms
+) -> Figure:
     figure, axes = _chart(min(1.0 + (0.12 + 0.06 * len(cells)) * len(movements), 8.0))
     for number, cell in enumerate(cells):
         delays = [cell.movements[k].delay if k in cell.movements else Estimate() for k in movements]
@@ -59,12 +62,12 @@ def draw_movements(cells: Sequence[Cell], movements: Sequence[Movement], looks: 
         )
     for row in range(0, len(movements), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="#f3f5f7", zorder=0)
-    names = [wording.movement_name(k._replace(arm=style.label(k.arm, 20))) for k in movements]
+    names = [terms.movement(k._replace(arm=style.label(k.arm, 20))) for k in movements]
     axes.set_yticks(range(len(names)), names, fontsize=9)
     axes.set(xlabel=_DELAY, ylim=(len(names) - 0.5, -0.5))
     _start_at_zero(axes, "x", [k.delay.mean for cell in cells for k in cell.movements.values()])
     axes.grid(visible=False, axis="y")
-    style.add_method_legend(figure, {cell.method: looks[cell.method] for cell in cells})
+    style.add_method_legend(figure, _legend(cells, looks))
     return figure
 
 
@@ -86,8 +89,12 @@ def draw_trend(cells: Sequence[Cell], varied: str, looks: Looks) -> Figure:
     room = 0.06 * (places[-1] - places[0])
     axes.set(xlabel=AXES[varied], ylabel=_DELAY, xlim=(places[0] - room, places[-1] + room))
     _start_at_zero(axes, "y", [cell.delay.mean for cell in cells])
-    style.add_method_legend(figure, {method: looks[method] for method in methods})
+    style.add_method_legend(figure, _legend(cells, looks))
     return figure
+
+
+def _legend(cells: Sequence[Cell], looks: Looks) -> Looks:
+    return {wording.name(cell): looks[cell.method] for cell in cells}
 
 
 def _chart(height: float) -> tuple[Figure, Axes]:

@@ -13,6 +13,7 @@ from matplotlib.transforms import Affine2D, Transform
 from flexlane.reports import style
 from flexlane.reports.study import wording
 from flexlane.reports.study.charts import WIDTH
+from flexlane.reports.study.terms import Terms
 from flexlane.results.movements.layout import Arm, Lane, Layout
 
 _STUB = 17.0  # m of each road
@@ -28,7 +29,7 @@ _ARROWS = {
 }
 
 
-def draw_plan(layout: Layout, volumes: Mapping[tuple[str, str], float]) -> Figure:
+def draw_plan(layout: Layout, volumes: Mapping[tuple[str, str], float], terms: Terms) -> Figure:
     """`volumes` are by arm and turn."""
     figure = Figure((WIDTH, _HEIGHT))
     axes = figure.add_axes((0, 0, 1, 1), aspect="equal", adjustable="datalim")
@@ -44,7 +45,7 @@ def draw_plan(layout: Layout, volumes: Mapping[tuple[str, str], float]) -> Figur
     zoom = max(float(np.ptp(ends, axis=0).max()) / _USUAL_SIZE, 1.0)
     for name, arm in layout.entries.items():
         own = {turn: volume for (each, turn), volume in volumes.items() if each == name}
-        _draw_volumes(axes, name, arm, own, layout.keep_left, zoom)
+        _draw_volumes(axes, terms.arm(style.label(name, 14)), arm, own, layout.keep_left, zoom)
     axes.margins(0.02)
     figure.set_figheight(min(WIDTH * axes.dataLim.height / axes.dataLim.width, _HEIGHT))
     axes.annotate(
@@ -103,8 +104,7 @@ def _draw_volumes(
         text = wording.figure(volumes[turn], 0)
         axes.text(at[0], at[1], text, ha="center", va="center", fontweight="bold", size=9.5)
     at = place.transform((-18 - 12 * sideways, 0))
-    label = wording.arm_name(style.label(name, 14))
-    label = "\n".join(label.rsplit(" ", 1)) if sideways > 0.5 else label
+    label = "\n".join(name.rsplit(" ", 1)) if sideways > 0.5 else name
     axes.text(at[0], at[1], label, ha="center", va="center", color=style.MUTED)
     axes.update_datalim(at + zoom * np.array([(-10, -3), (10, 3)]))
 

@@ -46,10 +46,12 @@ class Layout(NamedTuple):
 def read_layout(path: Path, junctions: Collection[str], arms: Collection[str]) -> Layout:
     """Of some junctions, and of the `arms` wherever they end."""
     entries: dict[str, Element] = {}
-    exits, outlines, crosswalks, keep_left = [], [], [], False
+    exits, outlines, crosswalks, keep_left, places = [], [], [], False, dict[str, Point]()
     turns = defaultdict[tuple[str, str], list[tuple[bool, str]]](list)
     for element, keep_left in network_elements(path):  # noqa: B007
         name, function = element.get("id", ""), element.get("function", "normal")
+        if element.tag == "junction" and name in COMPASS:
+            places[name] = float(element.attrib["x"]), float(element.attrib["y"])
         if element.tag == "junction" and name in junctions:
             outlines.append(_points(element.get("shape", "")))
         elif element.tag == "connection" and element.attrib["from"] in entries:
@@ -67,6 +69,10 @@ def read_layout(path: Path, junctions: Collection[str], arms: Collection[str]) -
     # The built-in junction's arms are named after the ends of the road, all others by their edges.
     key = "from" if entries.keys().isdisjoint(arms) else "id"
     named = {edge.attrib[key]: _arm(edge, "to", turns) for edge in entries.values()}
+    for name in [each for each in named if key == "from" and each.partition(".")[0] in places]:
+        arm, end = named.pop(name), name.partition(".")[0]  # With turning bays, it is in parts.
+        length = max(abs(a - b) for a, b in zip(places[end], arm.lanes[0][:2], strict=True))
+        named[end] = arm._replace(length=arm.length if end == name else round(length, 2))
     return Layout(named, exits, outlines, crosswalks, keep_left)
 
 

@@ -9,5 +9,6 @@ SERVICE_LEVELS = "ABCDEF"
 SERVICE_LIMITS = (10, 20, 35, 55, 80)  # s: the most delay of A to E
 
 
-def level_of_service(delay: float) -> str:
-    return SERVICE_LEVELS[bisect_left(SERVICE_LIMITS, delay)]
+def level_of_service(delay: float, load: float | None = None) -> str:
+    """By control delay; but a `load`, or volume over capacity, above 1 is always F."""
+    return SERVICE_LEVELS[-1 if (load or 0) > 1 else bisect_left(SERVICE_LIMITS, delay)]

@@ -16,7 +16,7 @@ from flexlane.results.movements.queues import Queuer, queue_lengths
 from flexlane.results.movements.service import level_of_service
 from flexlane.results.movements.tracks import Halt, Track, read_tracks
 from flexlane.results.passages import Passage
-from flexlane.results.trips import Row
+from flexlane.results.trips import Onward, Row
 
 
 class MovementRow(NamedTuple):
@@ -31,6 +31,8 @@ class MovementRow(NamedTuple):
     level_of_service: str | None = None
     queue_p95_m: float | None = None
     queue_max_m: float | None = None
+    control_delay_mean_s: float | None = None
+    volume_to_capacity: float | None = None
 
 
 class _Visit(NamedTuple):
@@ -40,6 +42,7 @@ class _Visit(NamedTuple):
     start: float  # s: its wished departure, or the time at the stop line before
     crossed: float | None
     delay: float
+    onward: Onward | None
 
 
 def measure_movements(
@@ -48,9 +51,12 @@ def measure_movements(
     rows: Sequence[Row],
     passages: Sequence[Passage],
     counted: bool,
+    onward: Mapping[str, Onward | None],
+    loads: Mapping[tuple[str, str], float],
 ) -> tuple[list[MovementRow], Layout]:
-    """`counted` says that the demand is a count's, which covers whole minutes."""
-    visits = list(_visits(rows, passages if len(sites) > 1 else ()))
+    """`counted` says that the demand is a count's, which covers whole minutes. `onward` is by
+    vehicle, and `loads` are by arm and turn."""
+    visits = list(_visits(rows, passages if len(sites) > 1 else (), onward))
     layout = read_layout(folder / names.NETWORK, sites, {visit.arm for visit in visits})
     tracks = read_tracks(np.asarray(np.load(folder / names.TRACE, mmap_mode="r")))
     site_of = {name: arm.junction for name, arm in layout.entries.items()}
@@ -62,20 +68,40 @@ def measure_movements(
     table = [
         row for site in sites for row in _site_rows(site, by_site[site], layout, tracks, hours)
     ]
-    return table, layout
+    return [_graded(row, rounded(loads.get((row.arm, row.turn)))) for row in table], layout
 
 
-def _visits(rows: Sequence[Row], passages: Sequence[Passage]) -> Iterator[_Visit]:
+def mean_control_delay(table: Sequence[MovementRow]) -> float | None:
+    """Over all passages of a stop line."""
+    delays = [row.control_delay_mean_s for row in table if row.control_delay_mean_s is not None]
+    if not table or len(delays) < len(table):
+        return None
+    return round(statistics.fmean(delays, [row.vehicles for row in table]), 3)
+
+
+def _graded(row: MovementRow, load: float | None) -> MovementRow:
+    delay = row.control_delay_mean_s
+    level = None if delay is None else level_of_service(delay, load)
+    return row._replace(level_of_service=level, volume_to_capacity=load)
+
+
+def _visits(
+    rows: Sequence[Row], passages: Sequence[Passage], onward: Mapping[str, Onward | None]
+) -> Iterator[_Visit]:
     by_vehicle = defaultdict[str, list[Passage]](list)
     for passage in passages:
         by_vehicle[passage.vehicle].append(passage)
     for row in rows:
         start, own = row.wished_depart_s or 0.0, by_vehicle.get(row.id, ())
         for each in own:
-            yield _Visit(row, each.arm, each.turn, start, each.stop_line, each.delay(start))
+            yield _Visit(
+                row, each.arm, each.turn, start, each.stop_line, each.delay(start), each.onward
+            )
             start = each.stop_line
         if row.arm and (not own or row.stop_line_s is None):
-            yield _Visit(row, row.arm, row.turn, start, row.stop_line_s, row.delay_s or 0.0)
+            yield _Visit(
+                row, row.arm, row.turn, start, row.stop_line_s, row.delay_s or 0.0, onward[row.id]
+            )
 
 
 def _span(rows: Sequence[Row], counted: bool) -> float:
@@ -106,15 +132,26 @@ def _site_rows(
                 delay, queue = rounded(statistics.fmean(delays)), queues.get(turn, np.zeros(1))
                 row = row._replace(
                     delay_mean_s=delay,
-                    level_of_service=level_of_service(delay),
+                    control_delay_mean_s=rounded(
+                        statistics.fmean(_control_delays(measured, tracks))
+                    ),
                     queue_p95_m=round(float(np.percentile(queue, 95)), 1),
                     queue_max_m=round(float(queue.max()), 1),
                 )
             yield row
 
 
+def _control_delays(visits: Sequence[_Visit], tracks: Mapping[int, Track]) -> Iterator[float]:
+    for row, _, _, _, crossed, delay, onward in visits:
+        track = None if row.trace_id is None else tracks.get(row.trace_id)
+        if crossed is not None:
+            yield delay + (
+                onward.sooner + track.loss_beyond(crossed, onward) if track and onward else 0
+            )
+
+
 def _queuers(visits: Sequence[_Visit], arm: Arm, tracks: Mapping[int, Track]) -> Iterator[Queuer]:
-    for row, _, turn, start, crossed, delay in visits:
+    for row, _, turn, start, crossed, delay, _ in visits:
         track, outside = None if row.trace_id is None else tracks.get(row.trace_id), None
         if track is None or crossed is None or row.depart_s is None:
             continue

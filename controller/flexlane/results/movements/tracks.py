@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexlane.results.movements.layout import Lane
+from flexlane.results.trips import Onward
 
 STANDING = 5 / 3.6  # m/s, as for SUMO's queue detectors
+_UP_TO_SPEED, _STEADY = 0.95, 0.1  # of its top speed, and m/s gained in a second
+_RUN_UP = 300.0  # m beyond a line after which no loss is the junction's
 _CREEP = 2.0  # m after which a vehicle that creeps has begun another halt
 _PULLING_AWAY = 2.0  # s in which a vehicle that enters at rest is slow without being held up
 
@@ -37,6 +40,20 @@ class Track(NamedTuple):
         driven = np.zeros(len(self.time))
         np.hypot(self.x[1:] - self.x[:-1], self.y[1:] - self.y[:-1]).cumsum(out=driven[1:])
         return float(np.interp(stop_line, self.time, driven)) - driven
+
+    def loss_beyond(self, stop_line: float, alone: Onward) -> float:
+        """The seconds that it loses from the line until it is up to speed: near its limit, or as
+        fast as the traffic lets it go."""
+        metres, speed = -self.distances(stop_line), self.speed
+        is_steady = (np.diff(speed, append=0.0) < _STEADY) & (speed > alone.top / 2)
+        is_up = (metres > alone.length) & (is_steady | (speed >= _UP_TO_SPEED * alone.top))
+        end = next(iter(np.flatnonzero(is_up | (metres > _RUN_UP))), len(metres) - 1)
+        top = min(alone.top, speed.item(end) / _UP_TO_SPEED) if is_up[end] else alone.top
+        start, beyond = min(alone.speed, top), max(metres.item(end) - alone.length, 0.0)
+        reached = min(math.sqrt(start**2 + 2 * alone.accel * beyond), top)
+        cruise = beyond - (reached**2 - start**2) / (2 * alone.accel)
+        best = (metres.item(end) - beyond) / start + (reached - start) / alone.accel + cruise / top
+        return max(self.time.item(end) - stop_line - best, 0.0) if metres[end] > 0 else 0.0
 
     def halts(self, start: float, stop_line: float) -> Iterator[Halt]:
         start = max(start, self.time[0] + _PULLING_AWAY)

@@ -37,7 +37,7 @@ def allowed_phases(crossroads: Crossroads, signalled: Signalled) -> Phasing:
     free = {
         (number, crossroads.near): _Rank.FREE
         for number, arm in enumerate(crossroads.arms)
-        if _has_own_lanes(arm.lane_use, {crossroads.near})
+        if _has_own_lanes(arm.lane_use, {crossroads.near}) and arm.turn_on_red is not False
     }
     greens = [free | own for axis in AXES for own in _on_road(crossroads, axis) if own]
     greens = [each for each in greens if each.keys() != free.keys()] or [free]

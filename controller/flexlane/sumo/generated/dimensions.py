@@ -40,7 +40,8 @@ def dimensions(scenario: Scenario) -> Dimensions:
     is_small = body.length <= CAR.length and body.width <= CAR.width
     if is_small and not (scenario.road or scenario.pedestrians):
         return Dimensions()
-    arms = scenario.model_dump_json(include={"road", "lanes", "lane_width", "keep_left"})
+    fields, bays = {"road", "lanes", "lane_width", "keep_left"}, {"road": {"__all__": {"bays"}}}
+    arms = scenario.model_dump_json(include=fields, exclude=bays)
     return _fit(arms, body, bool(scenario.pedestrians))
 
 

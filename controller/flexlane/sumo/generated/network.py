@@ -15,12 +15,19 @@ from flexlane.scenario import Scenario
 from flexlane.scenario.fleets import LATERAL_ACCEL
 from flexlane.sumo.generated.dimensions import dimensions
 from flexlane.sumo.generated.plain_files import PlainFiles
-from flexlane.sumo.generated.streets import Streets
+from flexlane.sumo.generated.streets import Streets, part_of
+
+_S_CURVE = 1.5  # times as steep in its middle as a straight line
 
 
 def edges(arm: int, turn: str) -> tuple[str, str]:
     """Of the single junction."""
     return Streets().edges((0, 0), arm, turn)
+
+
+def route(crossroads: Crossroads, arm: int, turn: str) -> tuple[str, ...]:
+    entry, exit_ = edges(arm, turn)
+    return *(part_of(entry, n) for n in reversed(range(len(crossroads.arms[arm].parts)))), exit_
 
 
 def links(scenario: Scenario) -> list[Connection]:
@@ -47,11 +54,22 @@ def turn_speed(scenario: Scenario, link: Link, body: Body) -> float:
     return min(cornering_speed(link, body, lateral), limit) if lateral else limit
 
 
+def tapers(network: Network) -> list[Link]:
+    """The links by which vehicles move over into turning bays."""
+    links = (link for node in network.nodes.values() for link in node.links)
+    return [k for k in links if "." in k.node and k.origin.index != k.target.index]
+
+
 def _limit_turns(target: Path, network: Network, scenario: Scenario) -> dict[Lane, float]:
     """Write the speed limit of each turn into the file."""
     shortest = min(kind.body for kind in fleet(scenario).values())
     turns = (k for node in network.nodes.values() for k in node.links if k.turn != "straight")
     limits = {lane: round(turn_speed(scenario, k, shortest), 3) for k in turns for lane in k.via}
+    for link in tapers(network):
+        seconds = abs(link.origin.index - link.target.index) * _S_CURVE * scenario.lane_change_time
+        cornering = cornering_speed(link, shortest, scenario.max_lateral_accel or LATERAL_ACCEL)
+        speed = min(cornering, link.length / seconds, link.origin.speed)
+        limits |= dict.fromkeys(link.via, round(speed, 3))
     tree = ElementTree.parse(target)
     for each in tree.iter("lane"):
         lane = network.lanes[each.attrib["id"]]

@@ -33,7 +33,7 @@ def fitted_phases(crossroads: Crossroads) -> Iterator[Turns]:
             (arm, turn)
             for arm, use in uses.items()
             for lane in use
-            if lane != {near}
+            if lane != {near} or crossroads.arms[arm].turn_on_red is False
             for turn in lane
         )
         if len(uses) == 1 or any(lane & far and lane - far for k in uses.values() for lane in k):

@@ -1,7 +1,7 @@
 """The files from which netconvert makes a generated road."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import compress
 from pathlib import Path
@@ -19,6 +19,7 @@ from flexlane.network.reading import read_network
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
 from flexlane.sumo.binaries import run_tool
+from flexlane.sumo.generated.bays import Plain, add_bays
 from flexlane.sumo.generated.streets import Cell, Streets
 
 _NETCONVERT = (
@@ -91,10 +92,17 @@ class PlainFiles:
 
     def convert(self, target: Path) -> Network:
         cells = self._streets.junctions
+        plain = Plain([*self._nodes()], [*self._edges()], [k for c in cells for k in self._ways(c)])
+        for number, arm in enumerate(self._crossroads.arms):
+            if self._is_measured and any(arm.bays):
+                outward = _OUTWARD[number]
+                across = -outward * self._side
+                line = outward * self._halves[number] + across * self._size.medians[number % 2] / 2
+                add_bays(plain, self._crossroads, number, line, outward, across)
         inputs = {
-            "node-files": xml.text("nodes", self._nodes()),
-            "edge-files": xml.text("edges", self._edges()),
-            "connection-files": xml.text("connections", (k for c in cells for k in self._ways(c))),
+            "node-files": xml.text("nodes", plain.nodes),
+            "edge-files": xml.text("edges", plain.edges),
+            "connection-files": xml.text("connections", plain.connections),
         }
         if self._programs:
             controlled = (
@@ -155,7 +163,7 @@ class PlainFiles:
             if aside := aside + self._size.verge * (not lanes):
                 line = self._place(origin), self._place(target)
                 shift = (line[1] - line[0]) / abs(line[1] - line[0]) * self._side * aside
-                road["shape"] = _shape(each + shift for each in line)
+                road["shape"] = xml.shape(each + shift for each in line)
             edge = xml.element("edge", {"id": streets.edge(origin, target), **ends, **road})
             if crossroads.has_sidewalks:
                 sidewalk = {"index": 0, "allow": "pedestrian", "width": _SIDEWALK}
@@ -184,7 +192,7 @@ class PlainFiles:
             crossed = compress(sides, (arm.lanes, arm.exit_lanes))
             crosswalk = {"node": self._streets.node(cell), "edges": " ".join(crossed)}
             if self._is_measured:
-                crosswalk["shape"] = _shape(self._crosswalk(cell, number))
+                crosswalk["shape"] = xml.shape(self._crosswalk(cell, number))
             signal = {"linkIndex": index} if self._programs else {}
             yield xml.element(
                 "crossing", {**crosswalk, "width": _CROSSWALK, "priority": 1, **signal}
@@ -222,11 +230,10 @@ def _round_u_turns(target: Path, network: Network) -> None:
     for each in (each for each in tree.iter() if each.get("id") in shapes):
         points = shapes[each.attrib["id"]]
         if each.tag == "lane":
-            each.attrib |= {"shape": _shape(points), "length": f"{abs(np.diff(points)).sum():.3f}"}
+            each.attrib |= {
+                "shape": xml.shape(points),
+                "length": f"{abs(np.diff(points)).sum():.3f}",
+            }
         else:  # the waiting point between two halves
             each.attrib |= {"x": f"{points[0].real:.3f}", "y": f"{points[0].imag:.3f}"}
     tree.write(target, encoding="UTF-8", xml_declaration=True)
-
-
-def _shape(points: Iterable[complex]) -> str:
-    return " ".join(f"{each.real:.3f},{each.imag:.3f}" for each in points)

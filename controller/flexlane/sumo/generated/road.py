@@ -4,6 +4,7 @@ import bisect
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 from pathlib import Path
 
@@ -16,26 +17,31 @@ from flexlane.demand.arrivals import Arrival, make_demand
 from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.demand.fleet import fleet
 from flexlane.errors import InputError
+from flexlane.methods import SIGNALS
 from flexlane.motion import bicycle
 from flexlane.motion.crossing import Crossings
 from flexlane.motion.kinematics import best_time
 from flexlane.motion.rules import Rules
+from flexlane.network import graph
 from flexlane.network.area import Area
 from flexlane.network.sites import find_sites
 from flexlane.network.traffic import Departure, Driver, Journey, Traffic
 from flexlane.network.ways import Ways
 from flexlane.results import folder as names
+from flexlane.results.elements import read_signal_changes
 from flexlane.results.passages import Passage, Queue
-from flexlane.results.trips import Trip
+from flexlane.results.trips import Onward, Trip
 from flexlane.scenario import Scenario
 from flexlane.signals.design import Phasing, Signalled
 from flexlane.sumo import options, xml
 from flexlane.sumo.generated import routes, settings, signals
 from flexlane.sumo.generated.allowed import allowed_phases
 from flexlane.sumo.generated.attendants import Attendants
+from flexlane.sumo.generated.capacity import volume_to_capacity
 from flexlane.sumo.generated.coasting import TWIN, CoastingPlant, twins
-from flexlane.sumo.generated.network import build_network, edges, turn_speed
+from flexlane.sumo.generated.network import build_network, edges, route, turn_speed
 from flexlane.sumo.generated.streets import CENTRE
+from flexlane.sumo.generated.timing_plan import all_red
 from flexlane.sumo.generated.vehicle_types import VehicleTypes, speed_factor
 from flexlane.sumo.generated.walkers import Walkers
 from flexlane.sumo.gui import COLOURS
@@ -61,7 +67,7 @@ class GeneratedRoad:
             self._drivers = self._variants.drivers()
         self.traffic = Traffic(
             [
-                Journey(edges(*movement), driver)
+                Journey(route(self._crossroads, *movement), driver)
                 for movement in self._crossroads.movements
                 for driver in self._drivers.values()
             ],
@@ -76,7 +82,7 @@ class GeneratedRoad:
         self.notes += self._variants.notes()
         self._arrivals = {arrival.id: arrival for arrival in self.demand.arrivals}
         self._arrived = 0
-        self._best_speeds: dict[tuple[str, int, str], float] = {}
+        self._best_link = cache(self._best_link_)
         self._stop_lines: dict[int, tuple[Floats, Floats]] = {}  # by arm: a point, and the way on
         self._steering: BicyclePlant | None = None
         self._coasts = False
@@ -88,7 +94,9 @@ class GeneratedRoad:
         self._rules, self._could_enter = rules, could_enter
 
     def phasing(self, signalled: Signalled) -> Phasing:
-        return allowed_phases(self._crossroads, signalled)
+        phasing = allowed_phases(self._crossroads, signalled)
+        turns = (each[:2] for each in self._crossroads.connections(fixed=True))
+        return phasing._replace(all_reds=[all_red(self._scenario, [turn]) for turn in turns])
 
     def prepare(self, area: Area, controlled: bool, lights: Lights) -> list[str]:
         scenario, folder, rules = self._scenario, self._folder, self._rules
@@ -172,12 +180,19 @@ class GeneratedRoad:
                 best_time=self._best_time(each),
                 planned_time=next(iter(planned.get((each.id, CENTRE), ())), None),
                 lateral_errors=errors.get(each.id),
+                onward=self._onward(each),
             )
             for number, each in enumerate(self.demand.arrivals)
         ]
 
     def passages(self) -> tuple[list[Passage], dict[str, Queue]]:
         return [], {}
+
+    def loads(self) -> dict[tuple[str, str], float]:
+        if self._scenario.method not in SIGNALS:
+            return {}
+        changes = read_signal_changes(self._folder / names.SIGNALS)[CENTRE]
+        return volume_to_capacity(self._scenario, self.demand.arrivals, changes)
 
     def facts(self) -> dict[str, object]:
         self.notes += self._attendants.notes()
@@ -208,26 +223,39 @@ class GeneratedRoad:
             time=arrival.step * self._scenario.step,
             position=0.0,
             speed=self._entry_speed(arrival),
-            journey=Journey(edges(arrival.arm, arrival.turn), driver),
+            journey=Journey(route(self._crossroads, arrival.arm, arrival.turn), driver),
             lane=self._crossroads.lane_index(arrival.lane),
         )
 
     def _best_time(self, arrival: Arrival) -> float:
-        """To the line, alone on the road, and for a human at the speeds that it wishes for."""
-        scenario, kind = self._scenario, self.types[arrival.type]
-        arm, key = self._crossroads.arms[arrival.arm], (arrival.type, arrival.arm, arrival.turn)
-        if key not in self._best_speeds:  # from the turn's usual lanes, which every method has
-            lanes = [self._crossroads.lane_index(lane) for lane in arm.lanes_for(arrival.turn)]
-            links = (k for k in self.sites[0].node.links if k.edges == edges(*key[1:]))
-            usual = (k for k in links if k.origin.index in lanes)
-            self._best_speeds[key] = max(turn_speed(scenario, link, kind.body) for link in usual)
-            if scenario.has_own_layout and arrival.turn == "straight":
-                self._best_speeds[key] = min(
-                    arm.speed, self._crossroads.arms[arrival.arm - 2].speed
-                )
-        factor = speed_factor(scenario, arrival)
+        """At the paper's junction, the best vehicle too crosses at the speed of the formation."""
+        speed = self._best_link(arrival.type, arrival.arm, arrival.turn)[0]
+        slowed = not self._scenario.has_own_layout
+        return self._alone(arrival, min(speed, self._scenario.formation_speed) if slowed else speed)
+
+    def _onward(self, arrival: Arrival) -> Onward:
+        speed, link = self._best_link(arrival.type, arrival.arm, arrival.turn)
+        kind, factor = self.types[arrival.type], speed_factor(self._scenario, arrival)
+        through, top = (min(factor * each, kind.max_speed) for each in (speed, link.target.speed))
+        sooner = self._best_time(arrival) - self._alone(arrival, speed)
+        return Onward(link.length, through, top, kind.max_accel, sooner)
+
+    def _best_link_(self, kind: str, arm: int, turn: str) -> tuple[float, graph.Link]:
+        """The fastest from the turn's usual lanes, which every method has, and its speed."""
+        lanes = map(self._crossroads.lane_index, self._crossroads.arms[arm].lanes_for(turn))
+        entry, exit_ = edges(arm, turn)
+        usual = [k for n in lanes for k in self.network.edges[entry].lanes[n].links_to(exit_)]
+        if turn == "straight":
+            return min(usual[0].origin.speed, usual[0].target.speed), usual[0]
+        speeds = (turn_speed(self._scenario, link, self.types[kind].body) for link in usual)
+        return max(zip(speeds, usual, strict=True), key=lambda each: each[0])
+
+    def _alone(self, arrival: Arrival, at_line: float) -> float:
+        """The seconds to the line; for a human, at the speeds that it wishes for."""
+        kind, arm = self.types[arrival.type], self._crossroads.arms[arrival.arm]
+        factor = speed_factor(self._scenario, arrival)
         kind = replace(kind, max_speed=min(kind.max_speed, factor * arm.speed))
-        at_line = min(factor * self._best_speeds[key], kind.max_speed)
+        at_line = min(factor * at_line, kind.max_speed)
         return best_time(kind, arm.length, self._entry_speed(arrival), at_line)
 
     def _check_room(self) -> None:

@@ -8,7 +8,7 @@ from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.motion.vehicle import VehicleType
 from flexlane.scenario import Scenario
 from flexlane.sumo import xml
-from flexlane.sumo.generated.network import edges
+from flexlane.sumo.generated.network import route
 from flexlane.sumo.generated.vehicle_types import VehicleTypes, speed_factor
 from flexlane.sumo.gui import COLOURS
 
@@ -28,8 +28,10 @@ def has_room_to_stop(kind: VehicleType, speed: float, arm_length: float) -> bool
 
 
 def route_elements(scenario: Scenario) -> Iterator[Element]:
-    for arm, turn in Crossroads.of(scenario).movements:
-        yield xml.element("route", {"id": route_id(arm, turn), "edges": " ".join(edges(arm, turn))})
+    crossroads = Crossroads.of(scenario)
+    for arm, turn in crossroads.movements:
+        edges = " ".join(route(crossroads, arm, turn))
+        yield xml.element("route", {"id": route_id(arm, turn), "edges": edges})
 
 
 def vehicle_attributes(

@@ -25,7 +25,7 @@ from flexlane.sumo.generated.phases import (
 )
 from flexlane.sumo.generated.saturation import Discharge, lane_discharges
 from flexlane.sumo.generated.streets import Cell, Streets
-from flexlane.sumo.generated.timing_plan import WALK, crossing_time, planned_phases
+from flexlane.sumo.generated.timing_plan import WALK, all_red, crossing_time, planned_phases
 from flexlane.sumo.generated.webster import phase_loads, webster_greens
 
 _YELLOW_SPARE = 0.3  # s
@@ -130,8 +130,9 @@ def _phases(
     times = [scenario.green_time if phase.turns else MIN_GREEN for phase in phases]
     if discharges:
         loads = phase_loads(crossroads, arrivals, phases[: len(greens)], discharges, span)
+        reds = sum(all_red(scenario, phase.turns) for phase in phases)
         if loads and all(loads):  # else all traffic is always green
-            times[: len(greens)] = webster_greens(loads, scenario.yellow_time, span)
+            times[: len(greens)] = webster_greens(loads, scenario.yellow_time, span, reds)
     for phase, green, coming in zip(phases, times, [*phases[1:], phases[0]], strict=True):
         yield from _intervals(scenario, phase, green, signalled, coming)
 
@@ -167,3 +168,5 @@ def _intervals(
     yield Interval(green, state("G"), is_green=True)
     if coming is not phase or phase.walks:
         yield Interval(scenario.yellow_time, state("y"))
+        if red := all_red(scenario, phase.turns):
+            yield Interval(red, state("r"))

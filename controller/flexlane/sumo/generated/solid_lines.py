@@ -29,7 +29,7 @@ class SolidLines:
                 for point in (each.origin.shape[-1], each.target.shape[0])
             ]
             for node in network.nodes.values()
-            if node.links
+            if any(each.turn != "straight" or each.foes for each in node.links)
         ]
         # The junctions lie in rows and columns, so along each axis their bounds alternate.
         bounds = np.array([(np.min(each, 0), np.max(each, 0)) for each in ends]).round(1)

@@ -15,6 +15,11 @@ def beside(cell: Cell, arm: int) -> Cell:
     return cell[0] + _STEPS[arm][0], cell[1] + _STEPS[arm][1]
 
 
+def part_of(name: str, number: int) -> str:
+    """Of an edge or a road's end. The part at the stop line has the edge's own name."""
+    return f"{name}.{number}" if number else name
+
+
 @dataclass(frozen=True)
 class Streets:
     grid: str | None = None  # such as 4x4; without it, the single junction

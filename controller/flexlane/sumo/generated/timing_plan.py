@@ -1,6 +1,6 @@
 """A scenario's own fixed-time plan, as SUMO's phases."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise, permutations
 
 from flexlane.demand.crossroads import ARMS, U_TURN, Crossroads, way_out
@@ -23,6 +23,12 @@ def crossing_time(scenario: Scenario, number: int) -> float:
     return (lanes + size.medians[number % 2] + 2 * size.verge) / WALKING_SPEED
 
 
+def all_red(scenario: Scenario, turns: Collection[tuple[int, str]]) -> float:
+    """The seconds that the scenario's plan gives these turns to clear the junction."""
+    greens = scenario.signal_plan.greens if scenario.signal_plan else ()
+    return max((k.all_red for k in greens if (ARMS.index(k.arm), k.turn) in turns), default=0.0)
+
+
 def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[Interval]:
     crossroads, turns = Crossroads.of(scenario), [each[:2] for each in links(scenario)]
     _check(crossroads, plan)
@@ -37,9 +43,11 @@ def planned_phases(scenario: Scenario, plan: SignalPlan) -> Iterator[Interval]:
         time, letters = (start + end) / 2, []
         shown = {arm: _letter(each, time, plan.cycle) for arm, each in walks.items()}
         for turn in turns:
-            red = "s" if plan.turn_on_red and turn[1] == crossroads.near else "r"
-            own = [red, *(_letter(each, time, plan.cycle) for each in greens[turn])]
-            letter = max(own, key=_STRENGTH.index) if greens[turn] else "g"
+            own = crossroads.arms[turn[0]].turn_on_red
+            may = (plan.turn_on_red if own is None else own) and turn[1] == crossroads.near
+            red = "s" if may else "r"
+            lit = [red, *(_letter(each, time, plan.cycle) for each in greens[turn])]
+            letter = max(lit, key=_STRENGTH.index) if greens[turn] else "g"
             yields = any(crosses(turn, arm) and k != "r" for arm, k in shown.items())
             letters.append("g" if yields and letter == "G" else letter)
         letters += ("G" if each == "G" else "r" for each in shown.values())

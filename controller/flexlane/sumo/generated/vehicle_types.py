@@ -55,6 +55,12 @@ def speed_factor(scenario: Scenario, arrival: Arrival) -> float:
     return population.speed_factor(arrival.id, _SPEED_DEVIATIONS[_class_of(arrival.type)])
 
 
+def saturation_flow(scenario: Scenario, movement: Movement) -> float | None:
+    arms = (own for name, own in scenario.road.items() if name == ARMS[movement[0]])
+    found = (n for own in arms for turn, n in own.saturation_flow.items() if turn == movement[1])
+    return next(found, scenario.saturation_flow)
+
+
 def automated_gaps(scenario: Scenario, rules: Rules | None) -> Gaps | None:
     """For automated vehicles, while SUMO drives them. None if they keep a human's."""
     if rules:
@@ -79,10 +85,12 @@ class VehicleTypes:
     def __init__(self, scenario: Scenario, network: Network) -> None:
         self._scenario, self._population = scenario, Population.of(scenario)
         self._types, self._own_gaps = fleet(scenario), automated_gaps(scenario, None)
-        self._queues = _queues(scenario, network) if scenario.saturation_flow else {}
-        alike = len({(turn, queue) for (_, turn), queue in self._queues.items()}) == len(
-            {turn for _, turn in self._queues}
+        has_flows = scenario.saturation_flow or any(
+            k.saturation_flow for k in scenario.road.values()
         )
+        self._queues = _queues(scenario, network) if has_flows else {}
+        kinds = {(k[1], queue, saturation_flow(scenario, k)) for k, queue in self._queues.items()}
+        alike = len(kinds) == len({turn for _, turn in self._queues})
         self._endings = {
             (arm, turn): f".{ARMS[arm]}" * (not alike) + f".{turn}" * (turn != "straight")
             for arm, turn in self._queues
@@ -111,17 +119,20 @@ class VehicleTypes:
     def gaps(self, movement: Movement, human: bool = False) -> Gaps:
         if self._own_gaps and not human:
             return self._own_gaps
-        if not (flow := self._scenario.saturation_flow):
+        if not (flow := saturation_flow(self._scenario, movement)):
             return {"minGap": _MIN_GAP, "tau": _TIME_GAP}
         return {"minGap": _MIN_GAP, "tau": time_gap(self._queue(movement, human), flow)}
 
     def notes(self) -> list[str]:
         """Refuse a saturation flow that was asked for, if the speed limits do not allow it."""
-        scenario, flow = self._scenario, self._scenario.saturation_flow or 0.0
+        scenario = self._scenario
         through = [each for each in self._queues if each[1] == "straight"]
         if not through or (self._own_gaps and not scenario.has_humans):
             return []
-        if (most := min(flows(self._queue(k, scenario.has_humans)).max() for k in through)) >= flow:
+        reached = ((flows(self._queue(k, scenario.has_humans)).max(), k) for k in through)
+        pairs = ((most, saturation_flow(scenario, k) or 0.0) for most, k in reached)
+        most, flow = min(pairs, key=lambda pair: pair[0] - pair[1])
+        if most >= flow:
             return []
         limit = f"at these speeds and sizes a queue discharges at most {most:,.0f} veh/h a lane"
         if changed_fields(scenario, ("saturation_flow",)):

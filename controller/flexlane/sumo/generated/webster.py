@@ -24,14 +24,18 @@ class Load(NamedTuple):
         return self.flow * self.discharge.headway
 
 
-def webster_greens(phases: Sequence[Sequence[Load]], yellow: float, span: float) -> list[float]:
+def webster_greens(
+    phases: Sequence[Sequence[Load]], yellow: float, span: float, reds: float = 0.0
+) -> list[float]:
     """Greens in proportion to the flow ratio of each phase's busiest lane.
 
     Webster's cycle, (1.5 L + 5) / (1 - Y), is for traffic that never ends and grows without bound
     near saturation. A shorter one is taken if it gives less delay over the `span` of the arrivals.
+    `reds` are the seconds of all-red in a cycle.
     """
     busiest = [max(loads, key=lambda load: load.ratio) for loads in phases]
     lost, total = sum(each.discharge.lost_time for each in busiest), sum(e.ratio for e in busiest)
+    lost += reds
     longest = min((1.5 * lost + 5) / max(1 - total, 1e-6), _MAX_CYCLE)
 
     def greens(cycle: float) -> list[float]:
@@ -41,7 +45,7 @@ def webster_greens(phases: Sequence[Sequence[Load]], yellow: float, span: float)
         return [round(max(share - yellow, MIN_GREEN), 1) for share in shares]
 
     def delay(timing: list[float]) -> float:
-        cycle = sum(timing) + yellow * len(timing)
+        cycle = sum(timing) + yellow * len(timing) + reds
         return sum(
             load.flow * _delay(load, green + yellow, cycle, span)
             for loads, green in zip(phases, timing, strict=True)

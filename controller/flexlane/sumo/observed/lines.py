@@ -14,6 +14,7 @@ from flexlane.network.sites import Site
 from flexlane.network.traffic import Driver
 from flexlane.results.movements.tracks import STANDING
 from flexlane.results.passages import Passage, Queue
+from flexlane.results.trips import Onward
 from flexlane.sumo.gui import COLOURS
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.queues import queue_of
@@ -31,6 +32,7 @@ class Goal(NamedTuple):
     arm: str
     turn: str
     best_time: float  # s from its departure, at the speed limits
+    onward: Onward
 
 
 @dataclass(slots=True)
@@ -120,7 +122,9 @@ class Lines:
         edges = timed.route[min(timed.start_at, line.at) : line.at + 1]
         pace = self._finder.pace(edges, timed.driver)
         timed.best_time = (timed.origin - timed.start) * pace
-        self.goals[name] = Goal(line.node, edges[-1], line.turn, timed.spent + timed.best_time)
+        onward = self._finder.onward(timed.route[line.at : line.at + 2], timed.driver)
+        best_time = timed.spent + timed.best_time
+        self.goals[name] = Goal(line.node, edges[-1], line.turn, best_time, onward)
         self._audit.clear_stop_line(name)
 
     def _skip_lines(self, name: str, timed: _Timed, ahead: int, now: int) -> None:
@@ -159,7 +163,7 @@ class Lines:
         if not (timed.lines and math.isfinite(time := self._audit.time_at_line(name))):
             return True
         arm, line = self._edge(timed).id, timed.lines.pop(0)
-        way = timed.origin - timed.start, timed.best_time
+        way = timed.origin - timed.start, timed.best_time, self.goals[name].onward
         self.passages.append(Passage(name, line.site, arm, line.turn, time, *way))
         timed.start, timed.start_at = timed.origin, line.at + 1
         timed.spent += timed.best_time

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
 from flexlane.network.traffic import Driver
+from flexlane.results.trips import Onward
 
 
 class Line(NamedTuple):
@@ -42,6 +43,14 @@ class SiteLines:
             else:
                 visits.append([line])
         return [next((k for k in visit if k.node == k.site), visit[0]) for visit in visits]
+
+    def onward(self, edges: Sequence[str], driver: Driver) -> Onward:
+        """From the end of one edge onto the next, at the speed limits."""
+        links = (k for lane in self._network.edges[edges[0]].lanes for k in lane.links_to(edges[1]))
+        link = max(links, key=lambda each: each.allows(driver.vehicle_class))
+        limits = [lane.limit(driver.vehicle_class) for lane in (*link.via, link.target)]
+        speeds = (min(each, driver.type.max_speed) for each in (min(limits), limits[-1]))
+        return Onward(link.length, next(speeds), next(speeds), driver.type.max_accel)
 
     def pace(self, edges: Sequence[str], driver: Driver) -> float:
         """Seconds per metre at the speed limits."""

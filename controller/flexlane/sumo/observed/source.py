@@ -117,11 +117,15 @@ class ObservedSource:
                 trip = trip._replace(
                     arm=goal.arm, turn=goal.turn, best_time=goal.best_time, planned_time=time
                 )
+                trip = trip._replace(onward=goal.onward)
             trips.append(trip)
         return trips
 
     def passages(self) -> tuple[Sequence[Passage], Mapping[str, Queue]]:
         return self._lines.passages, self._lines.queues
+
+    def loads(self) -> Mapping[tuple[str, str], float]:
+        return {}
 
     def facts(self) -> dict[str, object]:
         here, elsewhere = self._teleports.here, self._teleports.elsewhere
