@@ -63,7 +63,7 @@ def test_utdf_gives_the_lanes_speeds_trucks_and_timing(counted):
     assert (south.speed, west.speed, scenario.max_speed) == (22.35, 11.18, 22.35)
     assert (scenario.mix, scenario.signal_plan.cycle) == ({"truck": 0.1}, 60)
     assert "10.0% heavy vehicles" in notes[0] and "no pedestrians" in notes[1]
-    assert "north T,TR and 2; no east arm; south L,T,T and 2" in notes[2]
+    assert "north) T,TR and 2; no east arm; NB (from the south) L,T,T and 2" in notes[2]
 
 
 def test_method_signal_runs_the_files_timing(counted):
@@ -104,7 +104,7 @@ def test_what_the_scenario_sets_stands(counted):
 
 def test_the_kerb_lane_helps_out_where_most_go_straight(counted):
     scenario, notes = as_counted(counted("NBL,NBT,NBR,EBL,EBT,EBR\n50,5000,90,50,100,90"))
-    assert "south L,T,TR and 3; west L,T,R" in notes[2]
+    assert "south) L,T,TR and 3; EB (from the west) L,T,R" in notes[2]
     assert notes[3:] == ["Check NBT: 5,000 veh/h are more than its lanes can carry today."]
     assert Crossroads.of(scenario).arms[2].lanes_for("straight") == [0, 1]
 

@@ -83,6 +83,27 @@ class Browser:
         self.call("Input.dispatchMouseEvent", type=f"mouse{action}", x=x, y=y, **details)
         self.settle()
 
+    def touch(self, action: str, *points: tuple[float, float]) -> None:
+        fingers = [{"x": x, "y": y} for x, y in points]
+        self.call("Input.dispatchTouchEvent", type=f"touch{action}", touchPoints=fingers)
+        self.settle()
+
+    def press(self, key: str, code: int) -> None:
+        for action in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=action, key=key, windowsVirtualKeyCode=code)
+        self.settle()
+
+    @contextmanager
+    def phone(self) -> Iterator[None]:
+        size = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": True}
+        self.call("Emulation.setDeviceMetricsOverride", **size)
+        self.call("Emulation.setTouchEmulationEnabled", enabled=True)
+        try:
+            yield
+        finally:
+            self.call("Emulation.setTouchEmulationEnabled", enabled=False)
+            self.call("Emulation.clearDeviceMetricsOverride")
+
     def click(self, selector: str, across: float = 0.5) -> None:
         box = self.box(selector)
         x, y = box["x"] + across * box["width"], box["y"] + box["height"] / 2

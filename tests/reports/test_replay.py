@@ -12,8 +12,10 @@ from PIL import Image, ImageColor
 
 from flexlane import Scenario, run
 from flexlane.reports import scene, style
+from flexlane.reports.lights import read_lights
 from flexlane.reports.recording import read_recording
 from flexlane.reports.replay import write_replay
+from flexlane.reports.roads import read_roads
 from reports.chromium import Browser
 
 CHANNELS = {"right": 0, "straight": 1, "left": 2}  # red, green, blue
@@ -64,7 +66,8 @@ def assert_shows(pixels: np.ndarray, run: Path, time: float) -> int:
     height, width = pixels.shape[:2]
     scale = min(height, width) / (2 * scene.CLOSE_UP)
     for car in now.itertuples():
-        x, y = car.x - 3 * np.sin(np.radians(car.angle)), car.y - 3 * np.cos(np.radians(car.angle))
+        angle = np.radians(car.angle)
+        x, y = car.x - 0.6 * np.sin(angle), car.y - 0.6 * np.cos(angle)
         colour = pixels[int(height / 2 - y * scale), int(width / 2 + x * scale)]
         assert colour.argmax() == CHANNELS[car.turn] and colour.max() > 180, car.id
     return len(now)
@@ -86,7 +89,9 @@ def test_play_pause_and_speed(browser: Browser, fcfs_run: Path, tmp_path: Path) 
     browser.wait_for("document.getElementById('play').textContent === 'Play'")
     assert clock(browser) == pytest.approx(np.load(fcfs_run / "trace.npy")["time"][-1])
     requests = [each["request"]["url"] for each in browser.seen("Network.requestWillBeSent")]
-    assert requests == [(tmp_path / "replay.html").as_uri()]
+    assert [url for url in requests if not url.startswith("data:")] == [
+        (tmp_path / "replay.html").as_uri()
+    ]
 
 
 def test_scrubbing_moves_two_runs_on_one_clock(
@@ -132,7 +137,7 @@ def test_trails_pan_and_zoom(browser: Browser, fcfs_run: Path, tmp_path: Path) -
 def test_a_town(browser: Browser, town_run: Path, tmp_path: Path) -> None:
     show(browser, tmp_path, town_run)
     assert text(browser, "h1") == [r"<i>$\oops$.py:Mine"]
-    assert text(browser, "#legend span") == ["right", "straight", "u-turn", "other traffic"]
+    assert text(browser, "#legend span")[:4] == ["right", "straight", "u-turn", "other traffic"]
     assert "4 of 5 vehicles arrived" in text(browser, ".notes")[0]
     assert "more than 600 m" in text(browser, ".notes")[0]
 
@@ -152,6 +157,102 @@ def test_a_town(browser: Browser, town_run: Path, tmp_path: Path) -> None:
     assert not len(painted(picture(browser), style.TURN_COLOURS[style.NO_TURN]))
     browser.click("#overview")
     assert len(painted(picture(browser), style.TURN_COLOURS[style.NO_TURN]))
+
+
+def body_on_screen(browser: Browser, run: Path, time: float) -> tuple[str, float, float]:
+    """Of the moving vehicle nearest the middle."""
+    trace = pd.DataFrame(np.load(run / "trace.npy")).query(
+        f"abs(time - {time}) < 0.01 and speed > 5"
+    )
+    car, box = trace.loc[np.hypot(trace.x, trace.y).idxmin()], browser.box("canvas")
+    scale, angle = min(box["width"], box["height"]) / (2 * scene.CLOSE_UP), np.radians(car.angle)
+    x, y = scale * (car.x - 2 * np.sin(angle)), scale * (car.y - 2 * np.cos(angle))
+    name = pd.read_csv(run / "vehicles.csv").set_index("trace_id").id[car.vehicle]
+    return name, box["x"] + box["width"] / 2 + x, box["y"] + box["height"] / 2 - y
+
+
+def label(browser: Browser) -> str:
+    return browser.evaluate(
+        "(tip => tip.hidden ? '' : tip.textContent.split(' ')[0])(element('tip'))"
+    )
+
+
+def test_the_label_follows_time_and_the_keys_work_after_any_control(
+    browser: Browser, fcfs_run: Path, tmp_path: Path
+) -> None:
+    show(browser, tmp_path, fcfs_run)
+    set_control(browser, "scrub", 28)
+    name, x, y = body_on_screen(browser, fcfs_run, 28)
+    browser.mouse("Moved", x, y)
+    assert label(browser) == name
+    browser.press("ArrowRight", 39)
+    assert clock(browser) == 29 and label(browser) != name
+    for control in ("speed", "trails", "zoom-in", "overview", "scrub", "play"):
+        browser.evaluate(f"element('{control}').focus()")
+        set_control(browser, "scrub", 20)
+        browser.press("ArrowLeft", 37)
+        assert clock(browser) == 19
+        for wanted in ("Pause", "Play"):
+            browser.press(" ", 32)
+            assert text(browser, "#play") == [wanted]
+    assert browser.evaluate("[element('speed').value, element('trails').checked]") == ["1", True]
+
+
+def test_on_a_phone(browser: Browser, fcfs_run: Path, signal_run: Path, tmp_path: Path) -> None:
+    with browser.phone():
+        show(browser, tmp_path, fcfs_run, signal_run)
+        names = "[...document.querySelectorAll('h1')].map(e => e.clientWidth >= e.scrollWidth)"
+        assert browser.evaluate(names) == [True, True]
+        assert browser.evaluate("document.documentElement.scrollWidth") == 390
+        set_control(browser, "scrub", 28)
+        name, x, y = body_on_screen(browser, fcfs_run, 28)
+        browser.touch("Start", (x, y))
+        browser.touch("End")
+        set_control(browser, "scrub", 28.6)
+        assert label(browser) == name
+        browser.touch("Start", (150, 150), (200, 150))
+        browser.touch("Move", (125, 150), (225, 150))
+        browser.touch("End")
+        assert browser.evaluate("state.view.reach") == pytest.approx(scene.CLOSE_UP / 2, rel=0.02)
+
+
+def test_it_opens_on_a_busy_moment_and_says_what_it_shows(browser: Browser, tmp_path: Path) -> None:
+    periods = [
+        {"duration": 120, "north": {"volume": 90}},
+        {"duration": 30, "south": {"volume": 2000}, "west": {"volume": 2000}},
+    ]
+    base = Scenario(method="continuous", automated=0.5, periods=periods, arm_length=100)
+    for name, scenario in (("a", base), ("b", base.replace(method="signal", automated=0.25))):
+        run(scenario, out=tmp_path / name)
+    show(browser, tmp_path, tmp_path / "a", tmp_path / "b")
+    assert 120 < clock(browser) < 220
+    assert text(browser, ".settings") == ["automated = 0.5", "automated = 0.25"]
+    assert {"green", "yellow", "red", "road", "trail of 2 s"} < set(text(browser, "#legend span"))
+    assert "may cross on red" in text(browser, "#remarks")[0]
+
+
+def test_a_lane_shows_each_of_its_turns_and_a_turn_on_red_is_no_green(tmp_path: Path) -> None:
+    greens = [
+        {"arm": arm, "turn": turn, "start": 20 * number, "green": 15}
+        for number, arm in enumerate(("north", "east", "south", "west"))
+        for turn in ("left", "straight", "right")
+    ]
+    plan = {"cycle": 80, "greens": greens, "turn_on_red": True}
+    run(Scenario(method="signal", lanes=1, signal_plan=plan, vehicles=4), out=tmp_path)
+    lights = read_lights(tmp_path, (0, 0))
+    south = sorted((k for k in lights if k.points[:, 1].max() < -5), key=lambda k: k.points[0, 0])
+    assert [each.states[0] for each in south] == ["red", "red, may turn after a stop"]
+
+
+def test_cycle_lanes_have_their_own_surface(tmp_path: Path) -> None:
+    lanes = "".join(
+        f'<lane id="e_{n}" allow="{kind}" shape="0,{n} 9,{n}"/>'
+        for n, kind in enumerate(("pedestrian", "bicycle", "passenger bicycle"))
+    )
+    (tmp_path / "net.xml").write_text(f'<net><edge id="e">{lanes}</edge></net>')
+    shapes = [each for each in read_roads(tmp_path / "net.xml", (0, 0), 50) if each.width > 1]
+    surfaces = {each.points[0, 1]: each.colour for each in shapes}
+    assert surfaces == {0: style.PATH, 1: style.CYCLE_LANE, 2: style.ASPHALT}
 
 
 def test_a_long_run_states_where_it_is_cut(

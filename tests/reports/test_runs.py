@@ -102,16 +102,17 @@ def test_each_vehicle_is_marked_in_its_lane(people_run: Path, tmp_path: Path, li
         vehicles.assign(lane=None).to_csv(folder / "vehicles.csv", index=False)
     panels = draw_lanes([read_recording(folder)]).axes
     marks = {
-        (axes.get_title().split()[-1], line[0, 0], round(line[:, 1].mean()), to_hex(colour))
+        (axes.get_title().split()[-1], time, lane, to_hex(line.get_color()), line.get_marker())
         for axes in panels
-        for lines in axes.collections[1::2]
-        for line, colour in zip(lines.get_segments(), lines.get_colors(), strict=True)
+        for line in axes.lines
+        for time, lane in line.get_xydata().tolist()
     }
     columns = (
         vehicles.arm,
         vehicles.stop_line_s,
         vehicles.lane,
         vehicles.turn.map(style.turn_colour),
+        vehicles.turn.map(style.TURN_MARKERS),
     )
     assert marks == set(zip(*columns, strict=True))
     # Traffic keeps left, so the kerb is at the top.

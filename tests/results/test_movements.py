@@ -116,9 +116,10 @@ def test_a_halt_far_behind_the_queue_is_not_in_it() -> None:
 def test_a_movement_that_left_a_vehicle_behind_has_no_figures(tmp_path: Path) -> None:
     first, *rest = run(red_light(tmp_path, 300), out=tmp_path / "run")._rows
     stuck = first._replace(completed=False, stop_line_s=None, delay_s=None)
-    table, _ = measure_movements(tmp_path / "run", ["c"], [stuck, *rest], [], counted=False)
+    onward = dict.fromkeys(row.id for row in (first, *rest))
+    table, _ = measure_movements(tmp_path / "run", ["c"], [stuck, *rest], [], False, onward, {})
     assert [row.vehicles for row in table] == [12, 3]
-    assert [row.turn for row in table if row[-4:] == (None,) * 4] == [first.turn]
+    assert [row.turn for row in table if row[-6:] == (None,) * 6] == [first.turn]
 
 
 def test_each_site_has_its_own_movements(tmp_path: Path) -> None:

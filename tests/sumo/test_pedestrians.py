@@ -1,5 +1,6 @@
 """Pedestrians on the generated roads."""
 
+from collections import Counter
 from itertools import groupby, pairwise
 from xml.etree import ElementTree
 
@@ -47,14 +48,15 @@ def test_everyone_crosses_safely_by_sumos_own_record(town):
 
 
 def test_the_waits_are_those_that_sumo_counts(town):
-    trips = ElementTree.parse(town.folder / "tripinfo.xml").iter("personinfo")
-    waits = {each.get("id"): float(each.get("waitingTime")) for each in trips}
+    waits, crossed = Counter(), set()
+    for each in ElementTree.parse(town.folder / "fcd.xml").iter("person"):
+        crossed |= {each.get("id")} if ":centre_c" in each.get("edge") else set()
+        waits[each.get("id")] += 0.1 * (
+            each.get("id") not in crossed and float(each.get("speed")) < 0.1
+        )
     persons = pd.read_csv(town.folder / "persons.csv").set_index("id")
-    # SUMO also counts the halts of people who meet each other or a vehicle on the crossing.
-    assert ((persons.walk_wait_s - pd.Series(waits)).abs() < 3).mean() > 0.8
-    assert town.summary["walk_wait_mean_s"] == pytest.approx(
-        sum(waits.values()) / len(waits), abs=2
-    )
+    assert (persons.walk_wait_s - pd.Series(waits)).abs().max() < 2.5
+    assert town.summary["walk_wait_mean_s"] == pytest.approx(waits.total() / len(waits), abs=1)
     assert 5 < town.summary["walk_wait_max_s"] <= 120
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from flexlane.results import folder as names
 from flexlane.results.cells import rounded, write_table
-from flexlane.results.trips import Onward, Row
+from flexlane.results.onward import Onward
+from flexlane.results.trips import Row
 
 
 class Place(NamedTuple):

@@ -8,20 +8,11 @@ from typing import NamedTuple
 from flexlane.audit.audit import Record
 from flexlane.results.cells import rounded
 from flexlane.results.elements import read_elements
+from flexlane.results.onward import Onward
 
 # A teleport may carry a vehicle to the end of its trip, and so may a placement that SUMO lags.
 _ARRIVED = (None, "", "teleport", "end")
 _NEVER = Record._make([math.nan] * len(Record._fields))
-
-
-class Onward(NamedTuple):
-    """How a vehicle alone would drive on from a stop line."""
-
-    length: float  # m through the junction
-    speed: float  # m/s there
-    top: float  # m/s on the exit
-    accel: float
-    sooner: float = 0.0  # s by which it would be at the line before its best time, without control
 
 
 class Trip(NamedTuple):

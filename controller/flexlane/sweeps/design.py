@@ -113,7 +113,7 @@ def with_paper_defaults(design: Design) -> Design:
         design.base.get("automated", 1),
     ]
     if any(share != 1 for share in shares):
-        axes["method"] = MIXED_METHODS
+        axes["method"] = (*MIXED_METHODS, *["signal"] * bool(design.base.get("as_counted")))
     if design.sets("sumocfg") or design.sets("net"):
         axes["method"] = OWN_NETWORK_METHODS
     if not any(map(design.sets, DEMAND_SOURCES)):

@@ -72,5 +72,6 @@ def _over_seeds(seeds: Seeds) -> Iterator[tuple[object, ...]]:
             [k.control_delay_mean_s for k in rows if k.control_delay_mean_s is not None]
         )
         load = estimate([k.volume_to_capacity for k in rows if k.volume_to_capacity is not None])[0]
-        level = None if control[0] is None else level_of_service(control[0], load)
+        graded = delay if control[0] is None else control[0]  # Earlier releases had only that.
+        level = None if graded is None else level_of_service(graded, load)
         yield *key, volume, delay, delay_interval, level, queue, queue_interval, *control[::2], load

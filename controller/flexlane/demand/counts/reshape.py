@@ -8,6 +8,7 @@ from flexlane.demand.counts.clock import looks_like_time
 from flexlane.demand.counts.fields import role
 from flexlane.demand.counts.labels import read_label
 from flexlane.demand.counts.sheet import Row, Sheet, cell_at, is_numeric
+from flexlane.demand.counts.titles import is_total
 from flexlane.errors import InputError
 
 
@@ -46,14 +47,14 @@ def with_codes(sheet: Sheet, codes: dict[str, str]) -> Sheet:
 
 def with_times_down(sheet: Sheet) -> Sheet:
     """A table with the times across its top gets a row for each movement and time."""
-    rows, times, header = list[tuple[int, Row]](), list[int](), Row()
+    rows, times, lead = list[tuple[int, Row]](), dict[int, str](), list[int]()
     for index, row in enumerate(sheet.rows):
-        found = [n for n, cell in enumerate(row) if looks_like_time(cell)]
-        if len(found) > 1 and found[0] and not any(map(is_numeric, row)):
-            times, header = found, row
-            rows.append((index, (*row[: times[0]], "Time", "Volume")))
-        elif times and any(is_numeric(cell_at(row, n)) for n in times):
-            rows += ((index, (*row[: times[0]], header[n], cell_at(row, n))) for n in times)
-        else:
+        found = {n: cell for n, cell in enumerate(row) if looks_like_time(cell)}
+        if len(found) > 1 and not any(map(is_numeric, row)):
+            times, lead = found, [n for n, k in enumerate(row) if not (n in found or is_total(k))]
+            rows.append((index, (*(row[n] for n in lead), "Time", "Volume")))
+        elif not any(is_numeric(cell_at(row, n)) for n in times):
             rows.append((index, row))
+        elif not any(map(is_total, own := tuple(cell_at(row, n) for n in lead))):
+            rows += ((index, (*own, time, cell_at(row, n))) for n, time in times.items())
     return replace(sheet, rows=[row for _, row in rows], origins=[index for index, _ in rows])

@@ -84,7 +84,9 @@ def _worsened(cell: Cell, base: Cell, terms: Terms) -> Iterator[str]:
     )
     against = f"under {_named(cell)} than under {_named(base)}"
     if sure:
-        yield f"Worse {against}: {sure}." + f" Also worse, but perhaps by chance: {unsure}." * bool(unsure)
+        yield f"Worse {against}: {sure}." + f" Also worse, but perhaps by chance: {unsure}." * bool(
+            unsure
+        )
     elif unsure:
         yield f"Worse {against}, but perhaps by chance: {unsure}."
     elif cell.samples and base.samples:

@@ -15,8 +15,9 @@ from flexlane.results.movements.layout import TURNS, Arm, Layout, arm_order, rea
 from flexlane.results.movements.queues import Queuer, queue_lengths
 from flexlane.results.movements.service import level_of_service
 from flexlane.results.movements.tracks import Halt, Track, read_tracks
+from flexlane.results.onward import Onward
 from flexlane.results.passages import Passage
-from flexlane.results.trips import Onward, Row
+from flexlane.results.trips import Row
 
 
 class MovementRow(NamedTuple):

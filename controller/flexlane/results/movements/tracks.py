@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexlane.results.movements.layout import Lane
-from flexlane.results.trips import Onward
+from flexlane.results.onward import Onward
 
 STANDING = 5 / 3.6  # m/s, as for SUMO's queue detectors
 _UP_TO_SPEED, _STEADY = 0.95, 0.1  # of its top speed, and m/s gained in a second

@@ -13,8 +13,6 @@ from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.sumo import xml
 from flexlane.sumo.generated.streets import CENTRE, Streets, part_of
 
-_ASIDE = 4.0  # m beyond the lanes, for a sidewalk and its verge
-
 
 class Plain(NamedTuple):
     """What netconvert is given."""
@@ -41,7 +39,7 @@ def add_bays(
         edge[:] = [lane for lane in edge if lane.get("index") not in closed]
         edge.extend(xml.element("lane", {"index": k, "disallow": "all"}) for k in sorted(closed))
         plain.edges.append(edge)
-    width = len(parts[0].lanes) * float(whole.attrib["width"]) + _ASIDE * crossroads.has_sidewalks
+    width = len(parts[0].lanes) * float(whole.attrib["width"])
     for n, (part, before) in enumerate(pairwise(parts), 1):
         near, far = line + out * part.far, line + out * before.near
         outline, middle = (near, far, far + across * width, near + across * width), (near + far) / 2

@@ -29,8 +29,9 @@ from flexlane.network.traffic import Departure, Driver, Journey, Traffic
 from flexlane.network.ways import Ways
 from flexlane.results import folder as names
 from flexlane.results.elements import read_signal_changes
+from flexlane.results.onward import Onward
 from flexlane.results.passages import Passage, Queue
-from flexlane.results.trips import Onward, Trip
+from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
 from flexlane.signals.design import Phasing, Signalled
 from flexlane.sumo import options, xml

@@ -13,8 +13,8 @@ from flexlane.network.graph import Edge, Lane, Network
 from flexlane.network.sites import Site
 from flexlane.network.traffic import Driver
 from flexlane.results.movements.tracks import STANDING
+from flexlane.results.onward import Onward
 from flexlane.results.passages import Passage, Queue
-from flexlane.results.trips import Onward
 from flexlane.sumo.gui import COLOURS
 from flexlane.sumo.link import Link
 from flexlane.sumo.observed.queues import queue_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flexlane.network.graph import Network
 from flexlane.network.sites import Site
 from flexlane.network.traffic import Driver
-from flexlane.results.trips import Onward
+from flexlane.results.onward import Onward
 
 
 class Line(NamedTuple):
