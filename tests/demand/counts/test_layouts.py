@@ -285,7 +285,8 @@ def test_merged_site_and_date_cells(read: Read) -> None:
 
 
 def test_times_across_the_top(read: Read) -> None:
-    text = "class,way,turn,07:00-07:15,07:15-07:30,Total\ncar,NB,L,1,2,3\ntruck,NB,L,3,4,7\nTotal,,,4,6,10"
+    text = "class,way,turn,07:00-07:15,07:15-07:30,Total\ncar,NB,L,1,2,3\ntruck,NB,L,3,4,7"
+    text += "\nTotal,,,4,6,10"
     window = read(text)
     assert ([each.counts["NBL"] for each in window.intervals], window.heavy_share) == ([4, 6], 0.7)
     with pytest.raises(InputError, match="line 3 is not a whole number"):
