@@ -149,7 +149,7 @@ class SharedRoad:
             snapshot.poses[:, scene.rows[name]],
         )
         speed, is_due = pose.item(3), approach.is_due(driver, trip, place, pose.item(3))
-        cap = to_stop(driver, approach.room(driver, trip, place))
+        cap = to_stop(self._takeover.derated(driver), approach.room(driver, trip, place))
         if is_new and speed > cap:  # SUMO put it in too fast
             commands.entry_speeds[name] = cap
         elif is_due:

@@ -49,7 +49,7 @@ class Tracking:
         slow = seen < commanded[numbers] - faults.alarm
         table[numbers, ledger.STATION] = faults.blur(numbers, stations[numbers])
         table[numbers, ledger.SPEED] = (
-            np.where(slow, seen, commanded[numbers]) if faults.active else seen
+            np.where(slow | (seen == 0), seen, commanded[numbers]) if faults.active else seen
         )
         table[numbers, ledger.AGE] = faults.ages(numbers)
         found: list[int] = numbers[slow].tolist()

@@ -39,7 +39,7 @@ class Takeover:
         margins: Margins,
     ) -> None:
         self._approach, self._router, self._sweeps, self._book = approach, router, sweeps, book
-        self._margins, self._derated = margins, cache(self._derated_)
+        self._margins, self.derated = margins, cache(self._derated)
         self._stands = lru_cache(4096)(self._stands_)
 
     def take(
@@ -47,7 +47,7 @@ class Takeover:
     ) -> Holder | float:
         """If it has first to get to a standing place, slow for a bend or fall back from a body,
         its highest speed until the next look."""
-        book, own, (*_, angle, speed) = self._book, self._derated(driver), pose.tolist()
+        book, own, (*_, angle, speed) = self._book, self.derated(driver), pose.tolist()
         kind, station = own.type, place.position
         course = self._first_course(own, trip, place, angle, speed)
         length = kind.length * (not place.lane.owner)  # a tail in a zone is no cause for hurry
@@ -57,7 +57,7 @@ class Takeover:
         rest = station + speed**2 / (2 * driver.type.max_decel)
         room = (last * SPACING + SHORT if last * SPACING + SPACING > rest else line) - station
         ahead = course.rows[here - course.first :][: pose_at(speed * LOOK + _NEXT), ALLOWED]
-        cap = min(to_stop(driver, room) if line < math.inf else math.inf, ahead.min().item())
+        cap = min(to_stop(own, room) if line < math.inf else math.inf, ahead.min().item())
         if speed and not course.stands_at(here) and max(here, pose_at(rest)) < last:
             return cap
         holder = self._enter(name, driver, trip, course, station, speed)
@@ -83,7 +83,7 @@ class Takeover:
         """One that would depart there from rest, if it would be due. It holds nothing."""
         if not self._approach.is_due(driver, trip, place, 0.0):
             return None
-        course = self._first_course(self._derated(driver), trip, place, angle, 0.0)
+        course = self._first_course(self.derated(driver), trip, place, angle, 0.0)
         return self._enter(name, driver, trip, course, place.position, 0.0)
 
     def is_through(self, holder: Holder) -> bool:
@@ -157,7 +157,7 @@ class Takeover:
     def _enter(
         self, name: str, true: Driver, trip: Itinerary, course: Course, station: float, speed: float
     ) -> Holder:
-        book, own = self._book, self._derated(true)
+        book, own = self._book, self.derated(true)
         holder = Holder(name, own, true, trip, course, book, book.enter(station, speed), station)
         holder.set(ledger.ACCEL, own.type.max_accel)
         holder.set(ledger.DECEL, own.type.max_decel)
@@ -217,7 +217,8 @@ class Takeover:
         place = Place(piece.lane, holder.station - piece.start, piece.edge)
         return not self._approach.is_due(holder.driver, holder.itinerary, place, holder.speed)
 
-    def _derated_(self, driver: Driver) -> Driver:
+    def _derated(self, driver: Driver) -> Driver:
+        """As it is planned with: some of its power and braking is kept for disturbances."""
         kind, share = driver.type, self._margins.effort
         kind = replace(kind, max_accel=share * kind.max_accel, max_decel=share * kind.max_decel)
         return replace(driver, type=kind)
