@@ -275,3 +275,14 @@ def test_a_note_of_one_case_is_not_given_as_true_of_all() -> None:
         ("Fixed-time signal; site = A (2 runs)", "2 lanes."),
         ("Fixed-time signal; site = B (2 runs)", "3 lanes."),
     ]
+
+
+def test_a_queue_that_outgrows_its_bay_is_named(browser: Browser, tmp_path: Path) -> None:
+    (tmp_path / "n.csv").write_text("Time,NBL,NBT,SBT\n07:00,9,1,1\n07:01,9,1,1\n")
+    road = {"south": {"lane_use": "L,T,R", "bays": [20, 0, 0]}}
+    settings = {"counts": tmp_path / "n.csv", "arm_length": 150, "road": road}
+    flexlane.sweep(methods=["signal"], settings=settings, seeds=1, jobs=1, out=tmp_path / "out")
+    browser.open(flexlane.report(tmp_path / "out")[-1])
+    assert "outgrows its turning bay: NB left" in text(browser, "#findings")
+    assert "left bay 66\xa0ft" in text(browser, "#junction")
+    assert text(browser, "#movements").count("beyond the bay") == 1

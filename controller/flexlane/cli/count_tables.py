@@ -54,7 +54,7 @@ def _added(counts: Iterable[Mapping[str, int]]) -> str:
 
 
 def _approach_table(window: CountWindow) -> str:
-    rows = [["", "Lanes from the median", "Speed", "Length", "Street"]]
+    rows = [["", "Lanes from the median", "Speed", "Length", "Street", ""]]
     for way, one in window.approaches.items():
         speed = "" if one.speed is None else f"{one.speed * 3.6:.0f} km/h"
         length = "" if one.length is None else f"{one.length:.0f} m"
@@ -66,6 +66,7 @@ def _approach_table(window: CountWindow) -> str:
                 speed,
                 length,
                 one.street,
+                "no turn on red" * (one.turn_on_red is False),
             ]
         )
     return _aligned(rows)

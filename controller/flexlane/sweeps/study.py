@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from flexlane.demand.as_counted import as_counted
 from flexlane.demand.counted import arm_of, read_window
-from flexlane.demand.crossroads import ARMS
+from flexlane.demand.crossroads import ARMS, Crossroads
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import COUNT_SELECTORS
 from flexlane.sweeps.fields import Fields
@@ -16,9 +17,12 @@ CountNames = dict[str, Fields]  # by `_count_key`
 
 
 def read_count_names(scenarios: Iterable[Scenario]) -> CountNames:
-    """What the count files say of each junction. Each selection is read once."""
-    counted = {_count_key(each): each for each in scenarios if each.counts}
-    return {key: _count_names(each) for key, each in counted.items()}
+    """What the count files and scenarios say of each junction. Each selection is read once."""
+    found = {_count_key(each): each for each in scenarios}
+    return {
+        key: (_count_names(each) if each.counts else {}) | _as_built(each)
+        for key, each in found.items()
+    }
 
 
 def describe_study(finished: Finished, notes: Sequence[str], names: CountNames) -> Fields:
@@ -46,7 +50,19 @@ def describe_study(finished: Finished, notes: Sequence[str], names: CountNames) 
 
 
 def _count_key(scenario: Scenario) -> str:
-    return scenario.model_dump_json(include={"counts", *COUNT_SELECTORS})
+    built = "as_counted", "road", "arm_length", "lanes", "keep_left", "signal_plan"
+    return scenario.model_dump_json(include={"counts", *COUNT_SELECTORS, *built})
+
+
+def _as_built(scenario: Scenario) -> Fields:
+    if not (scenario.road or scenario.as_counted or scenario.signal_plan):
+        return {}
+    built, bays = as_counted(scenario)[0], {}
+    for name, arm in zip(ARMS, Crossroads.of(built).arms, strict=True):
+        own = {k: [arm.bays[n] for n in arm.lanes_for(k)] for k in arm.turns if arm.bays}
+        bays[name] = {turn: max(lengths) for turn, lengths in own.items() if all(lengths)}
+    greens = built.signal_plan.greens if built.signal_plan else ()
+    return {"bays": bays, "has_permitted_turns": not all(each.protected for each in greens)}
 
 
 def _count_names(scenario: Scenario) -> Fields:
@@ -61,6 +77,7 @@ def _count_names(scenario: Scenario) -> Fields:
         "us_terms": window.us_terms,
         "has_timing": bool(window.timing),
         "heavy_share": window.heavy_share,
+        "growth": sorted({window.growth.get(k, 1) for k, n in window.movements.items() if n}),
         "is_peak_rate": any(each != 1 for each in window.peak_hour_factors.values()),
     }
 

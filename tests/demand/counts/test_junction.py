@@ -155,3 +155,10 @@ def test_u_turns_and_pedestrians_by_interval(read: Read) -> None:
 def test_heavy_share(read: Read, classes: str, counts: str, share: float | None) -> None:
     window = read(f"Time,Movement,{classes}\n07:00,NBT,{counts}")
     assert (window.total, window.heavy_share) == (100, pytest.approx(share))
+
+
+def test_factors_and_bans_as_a_spreadsheet_writes_them(read: Read) -> None:
+    more = "Growth,1,,150%,1.2\n    Allow RTOR,1,,,,,false,,,TRUE\n    Peds,1"
+    window = read(UTDF.replace("Peds,1", more), site="1")
+    assert window.growth == {"NBL": 1.5, "NBT": 1.2}
+    assert window.approaches["SB"].turn_on_red is False

@@ -58,3 +58,28 @@ def test_size_limit(read: Read, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setattr(sheet, "MAX_ROWS", 2)
     with pytest.raises(InputError, match="limit of 2 rows"):
         read(START)
+
+
+def test_an_unknown_class_is_not_taken_for_vehicles(read: Read) -> None:
+    text = """
+        Time,Direction,Movement,Class,Volume
+        07:00,NB,L,Cars,14
+        07:00,NB,L,BK,2
+        07:15,NB,L,Cars,10
+        07:15,NB,L,BK,3
+    """
+    with pytest.raises(InputError, match=r"'BK' is no known class.*--codes"):
+        read(text)
+    window = read(text, codes="BK=bicycles")
+    assert (window.total, window.left_out) == (24, {"bicycles": 5})
+
+
+def test_a_mistyped_turn_gets_a_warning_with_a_flag_that_works(read: Read) -> None:
+    text = """
+        ,Northbound,,,Southbound,,
+        Time,Left,Thur,Right,Left,Thru,Right
+        07:00,1,20,3,4,5,6
+        07:15,1,20,3,4,5,6
+    """
+    assert read(text).notes[0].startswith("Warning: 'Northbound Thur' is not read")
+    assert read(text, codes="Thur=T").movements["NBT"] == 40

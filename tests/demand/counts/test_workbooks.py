@@ -150,3 +150,30 @@ def test_old_excel_format(tmp_path: Path) -> None:
     path.write_bytes(record(0x09, struct.pack("<HH", 2, 0x10)) + cells + record(0x0A, b""))
     window = read_counts(path)
     assert (window.start, window.end, window.total) == ("07:00", "07:30", 10)
+
+
+@pytest.mark.parametrize("form", ["{period} {kind}", "{kind} {period}"])
+def test_a_sheet_may_name_a_period_and_a_class(tmp_path: Path, form: str) -> None:
+    """The afternoon is on the 12-hour clock."""
+    sheets = {
+        form.format(period=period, kind=kind): [["Cloudy"], *table(count + hour, hour)]
+        for period, hour in (("AM", 7), ("PM", 4))
+        for kind, count in (("Cars", 10), ("Trucks", 0), ("Bikes", 50))
+    }
+    path = save(tmp_path, **sheets)
+    assert read_counts(path, start="07:00", end="07:30").movements["NBT"] == 2 * (17 + 7)
+    assert read_counts(path, start="16:00", end="16:30").movements["NBT"] == 2 * (14 + 4)
+
+
+def test_a_subtotal_of_classes_is_not_added_to_them(tmp_path: Path) -> None:
+    heavy = [[2 if cell == 1 else cell for cell in row] for row in table(5)]
+    path = save(tmp_path, Cars=table(12), Trucks=table(2), Buses=table(3), Heavy=heavy)
+    window = read_counts(path)
+    assert (window.total, window.heavy_share) == (40, 14 / 40)
+
+
+def test_codes_say_what_a_sheet_counts(tmp_path: Path) -> None:
+    path = save(tmp_path, Vehicles=table(10), Trucks=table(2))
+    whole = read_counts(path)
+    assert whole.total == 22 and '--codes "Vehicles=cars"' in " ".join(whole.notes)
+    assert read_counts(path, codes="Vehicles=cars").total == 28

@@ -89,6 +89,12 @@ def _in_row(label: Label, row: Row, layout: Layout, arms: dict[str, str]) -> Lab
         label = replace(label, exit=way.name or way.arm)
     cells = ((cell_at(layout.headings, i), cell_at(row, i)) for i in fields.classes)
     kinds = [read_label(head if cell.lower() == "true" else cell) for head, cell in cells if cell]
+    for kind in (k for k in kinds if k.unknown and not (k.classes or k.aside or k.total or k.turn)):
+        if not any(map(str.isdigit, kind.text)):  # Numbered classes are vehicles.
+            fix = (
+                f'Say if it means cars, trucks, bicycles or total, like --codes "{kind.text}=cars"'
+            )
+            raise InputError(f"{kind.text!r} is no known class. {fix}")
     if kinds and not any(kind.total for kind in kinds):
         name = " ".join([*sorted(label.classes), *(w for kind in kinds for w in words(kind.text))])
         label = replace(label, classes=frozenset([name]))
@@ -105,7 +111,8 @@ def _turn_cell(row: Row, layout: Layout) -> Label:
         first = read_label(" ".join(words(cell)[:1]))
         turn = Label(cell, turn=first.turn) if first.turn and not turn.arm else turn
     if not (turn.is_turn or turn.aside or turn.total or "exit" in layout.fields.column):
-        raise InputError(f"{cell!r} is no turn. Say what it means, like --codes {cell}=NBL")
+        like = "L" if "direction" in layout.fields.column else "NBL"
+        raise InputError(f"{cell!r} is no turn. Say what it means, like --codes {cell}={like}")
     return turn
 
 

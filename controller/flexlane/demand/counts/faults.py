@@ -8,7 +8,7 @@ from flexlane.demand.counts.arms import SIDES, opposite
 from flexlane.demand.counts.clock import HOUR, clock
 from flexlane.demand.counts.columns import DIAGONAL, TOTAL, Cell, Column
 from flexlane.demand.counts.sheet import UNREADABLE, cell_at, is_numeric, read_count
-from flexlane.demand.counts.sources import Series, Source
+from flexlane.demand.counts.sources import CLASSES, Series, Source
 from flexlane.demand.counts.tally import left_out, within
 from flexlane.demand.counts.timeline import Slot, Timeline
 from flexlane.demand.counts.timing import Entry
@@ -18,10 +18,15 @@ from flexlane.words import WARNING, plural
 MAX_FLOW = 20_000  # veh/h in one movement; more is an error code or a daily total
 
 
-def check(window: list[Slot], searched: list[Slot], timeline: Timeline) -> Iterator[str]:
+def check(
+    window: list[Slot], searched: list[Slot], timeline: Timeline, source: Source
+) -> Iterator[str]:
     """Refuse any fault in the window. One elsewhere gives a warning, as it may hide the peak."""
     if fault := next((fault for slot in window for fault in _faults(slot)), ""):
         way_round = ", or avoid it with --date, --from and --to" if len(timeline.slots) > 1 else ""
+        sheets = {entry.table.sheet.name for slot in window for entry in slot.entries}
+        spare = [k.name for k in source.others if k.rank == 0 and k.name not in sheets]
+        way_round += f', or read --sheet "{spare[0]}"' if spare and len(sheets) > 1 else ""
         raise InputError(f"{fault}{way_round}.")
     arms = {
         c.arm for slot in window for c, n in slot.cells if n > 0 and c.left_out in ("", DIAGONAL)
@@ -31,6 +36,15 @@ def check(window: list[Slot], searched: list[Slot], timeline: Timeline) -> Itera
         free = (name for side, name in SIDES.items() if side not in arms)
         fix = f"Give each a side, like --arms {','.join(map('{}={}'.format, diagonal, free))}"
         raise InputError(f"Traffic comes from diagonal arms: {', '.join(diagonal)}. {fix}.")
+    cells = [cell for slot in window for cell in slot.cells]
+    for column in dict.fromkeys(c for c, n in cells if n > 0 and c.other and c.arm in SIDES):
+        turns = "".join(c.turn for c, _ in cells if c.arm == column.arm and not c.left_out)
+        if turns and (absent := [turn for turn in "LTR" if turn not in turns]):
+            word = column.label.text.split()[-1]
+            yield (
+                f"{WARNING}{column.label.text!r} is not read, and there is no count of"
+                f" {column.bound}{absent[0]}. If that is it, give --codes {word}={absent[0]}."
+            )
     if faults := [fault for slot in searched if (fault := next(_faults(slot), ""))]:
         note = f"{WARNING}The file has a fault in {plural(len(faults), 'interval')} elsewhere"
         yield f"{note}, which may affect the choice of peak. {faults[0].rpartition('. ')[0]}."
@@ -47,7 +61,7 @@ def contradictions(window: list[Slot], source: Source) -> Iterator[str]:
         spans = {key[:2] for key in theirs}
         keys = sorted(key for key in {*read, *theirs} if key[:2] in spans)
         wrong = [k for k in keys if theirs[k] - read[k] not in (0, source.bicycles[k])]
-        if wrong and 2 * theirs.total() < sum(read[key] for key in keys):
+        if wrong and part.name != CLASSES and 2 * theirs.total() < sum(read[key] for key in keys):
             yield (
                 f"{WARNING}{part.name!r} is not read. It has {theirs.total():,} in the window; if"
                 " they are a class of their own, name every class with --sheet."
@@ -55,7 +69,7 @@ def contradictions(window: list[Slot], source: Source) -> Iterator[str]:
         elif wrong:
             start, _, arm, turn = key = max(wrong, key=lambda key: abs(theirs[key] - read[key]))
             yield (
-                f"{WARNING}{part.name!r} contradicts these volumes in {plural(len(wrong), 'cell')}:"
+                f"{WARNING}{part.said} contradicts these volumes in {plural(len(wrong), 'cell')}:"
                 f" for {opposite(arm)}B{turn} at {clock(start)} it has {theirs[key]:,}, and they"
                 f" have {read[key]:,}. Check the file, or choose what to read with --sheet."
             )

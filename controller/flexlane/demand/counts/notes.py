@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from flexlane.demand.counts import tally
 from flexlane.demand.counts.arms import SIDES
+from flexlane.demand.counts.labels import read_label
 from flexlane.demand.counts.model import MOVEMENTS, Directions
 from flexlane.demand.counts.sources import Source
 from flexlane.demand.counts.tables import Scanner
@@ -39,9 +40,21 @@ def on_source(source: Source) -> Iterator[str]:
     names = listing((repr(part.name) for part in source.parts if part.name), 12)
     if source.parts[1:] or source.others or source.classes:
         kind = "classes" if source.parts[0].classes else "count of all vehicles"
-        checks = listing(repr(part.name) for part in source.others)
+        checks = listing(part.said for part in source.others)
         checked = f", and checked against {checks}" if checks else ""
         yield f"The volumes are read from the {kind} {names}".rstrip() + f"{checked}."
+    whole = source.parts[0] if source.parts else None
+    if (
+        whole
+        and whole.name
+        and source.classes
+        and not whole.classes
+        and not read_label(whole.name).total
+    ):
+        yield (
+            f"{whole.said} is taken to include {listing(k.said for k in source.classes)}. If it"
+            f' does not, give --codes "{whole.name}=cars".'
+        )
 
 
 def on_counts(slots: list[Slot], given: Directions | None) -> Iterator[str]:

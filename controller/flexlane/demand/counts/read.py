@@ -71,7 +71,10 @@ def read_counts(
     check_arms(source.entries, directions, named)
     timeline = build_timeline(source.entries, calendar)
     slots, searched = choose_window(timeline, date, window)
-    warnings = [*faults.check(slots, searched, timeline), *faults.contradictions(slots, source)]
+    warnings = [
+        *faults.check(slots, searched, timeline, source),
+        *faults.contradictions(slots, source),
+    ]
     for table, why in broken.items():
         warnings.append(WARNING * (not table.title.counted.aside) + f"A table is not read. {why}")
 

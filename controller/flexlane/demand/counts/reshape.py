@@ -42,7 +42,8 @@ def with_codes(sheet: Sheet, codes: dict[str, str]) -> Sheet:
         rows.append(tuple(decode(codes.get(k, k) if n in own else k) for n, k in enumerate(row)))
         if not numbers:
             coded = {n for n, cell in enumerate(row) if role(cell) in ("turn", "class")} or coded
-    return replace(sheet, rows=rows) if codes else sheet
+    name = codes.get(sheet.name.casefold(), sheet.name)
+    return replace(sheet, name=name, rows=rows) if codes else sheet
 
 
 def with_times_down(sheet: Sheet) -> Sheet:

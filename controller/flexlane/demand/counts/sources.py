@@ -18,6 +18,7 @@ from flexlane.demand.counts.vocabulary import has_cars, is_heavy
 from flexlane.errors import InputError
 
 Series = Counter[tuple[int, int, str, str]]  # vehicles by start, length, arm and turn
+CLASSES = "the sum of the classes"
 _SUMMARY = re.compile(r"(?i)peak|summary|hourly")
 _TRUCKS = {"truck", "trucks", "lorries", "heavy", "heavies", "hv", "hvy", "hgv"}
 
@@ -27,6 +28,10 @@ class Part(NamedTuple):
 
     classes: frozenset[str]
     name: str  # of its sheet or table, or of its columns
+
+    @property
+    def said(self) -> str:
+        return self.name if self.name == CLASSES else repr(self.name)
 
     @property
     def rank(self) -> int:
@@ -53,6 +58,14 @@ def choose_source(entries: list[Entry], broken: Mapping[Table, str]) -> Source:
     parts = {c: _part(t, c) for row, t in rows.items() for c in row if _counts_vehicles(t, c)}
     classes, wholes = _sort(list(dict.fromkeys(parts.values())))
     series = _series(entries if classes or wholes[1:] else [], parts)
+    for part in list(classes):  # a subtotal, such as Heavy beside Trucks and Buses
+        alike = [k for k in classes if k != part and is_heavy(k.classes) == is_heavy(part.classes)]
+        if (
+            alike[1:]
+            and +series[part]
+            and series[part] == sum(map(series.__getitem__, alike), Series())
+        ):
+            classes.remove(part)
     lost = {table: _part(table) for table in broken if not table.title.counted.aside}
     if any(has_cars(k.classes) for k in classes) and not any(k.classes for k in lost.values()):
         added = sum((series[part] for part in classes), Series())
@@ -72,7 +85,7 @@ def choose_source(entries: list[Entry], broken: Mapping[Table, str]) -> Source:
     used = [*dict.fromkeys(parts[c] for entry in entries for c in entry.columns if c in parts)]
     others = {part: series[part] for part in wholes if part not in used}
     if any(has_cars(k.classes) for k in classes) and not set(classes) & set(used):
-        others[Part(frozenset(), "the classes")] = sum((series[k] for k in classes), Series())
+        others[Part(frozenset(), CLASSES)] = sum((series[k] for k in classes), Series())
     return Source(entries, used, {k: series[k] for k in classes}, others, series[_BICYCLES])
 
 

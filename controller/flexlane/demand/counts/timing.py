@@ -11,6 +11,7 @@ from flexlane.demand.counts.dates import Calendar, choose_calendar, read_date
 from flexlane.demand.counts.model import DateOrder
 from flexlane.demand.counts.sheet import Row
 from flexlane.demand.counts.tables import Table
+from flexlane.demand.counts.titles import is_afternoon
 
 _LONGEST_STEP = 4 * HOUR  # Rows further apart are separate counts, not long intervals.
 _AFTERNOON = "Times without AM or PM are placed in the day by the rows or title before them."
@@ -60,7 +61,8 @@ def place_rows(
     entries = []
     for table, written in stamps.items():
         day = (table.title.date and table.title.date.day(calendar.order)) or first_day
-        on_24_hours = _on_24_hour_clock(written, table.title.afternoon)
+        afternoon = table.title.afternoon or is_afternoon(table.sheet.name)
+        on_24_hours = _on_24_hour_clock(written, afternoon)
         ending = table.layout.fields.time_is_end and written[0].end is None
         moments = _moments(on_24_hours, calendar, day, ending)
         steps = _lengths(sorted(set(moments)), table.title.minutes)

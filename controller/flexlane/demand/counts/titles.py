@@ -54,8 +54,7 @@ def read_title(lines: Sequence[Row], before: Title) -> Title:
     """What the lines say; what they leave unsaid stays as it was for the table before."""
     texts = ["\t".join(filter(None, line)) for line in lines]
     whole = "\n".join(texts)
-    halves = {"am", "pm"} & set(words(re.sub(r"(?i)\d ?[ap]m", "", whole)))  # not those of times
-    title = replace(before, summary=bool(_SUMMARY.search(whole)), afternoon=halves == {"pm"})
+    title = replace(before, summary=bool(_SUMMARY.search(whole)), afternoon=is_afternoon(whole))
     site, name = _site(texts)
     if site and site != before.site:
         title = replace(title, site=site, name=name)
@@ -69,6 +68,11 @@ def read_title(lines: Sequence[Row], before: Title) -> Title:
         if length := _LENGTH.search(text):
             title = replace(title, minutes=int(length[1] or length[2]) or None)
     return replace(title, date=next(filter(None, dates), before.date), arms=arms)
+
+
+def is_afternoon(text: str) -> bool:
+    """Whether it says PM alone, and not as part of a time."""
+    return {"am", "pm"} & set(words(re.sub(r"(?i)\d ?[ap]m", "", text))) == {"pm"}
 
 
 def could_name_a_site(sheet_name: str) -> bool:

@@ -16,6 +16,7 @@ from flexlane.words import FOOT, MILE
 Records = dict[tuple[str, str], dict[str, str]]  # cells by heading, for each record name and node
 _HEADINGS = {"RECORDNAME", "recordname", "Recordname", "RecordName", "Record Name"}
 _COUNTS = {"volume": "", "peds": "pedestrians", "bicycles": "bicycles"}
+_TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _MOST_LANES = 8  # that Synchro allows in one movement
 _FREE = -1  # the phase of a turn that the signal never stops
 
@@ -50,7 +51,8 @@ class Node:
 
     def numbers(self, name: str) -> dict[str, float]:
         """A star marks a value that the user has overridden."""
-        cells = {key: c.lstrip("*").replace(",", ".") for key, c in self.cells(name).items()}
+        cells = {key: c.strip("*% ").replace(",", ".") for key, c in self.cells(name).items()}
+        cells = {key: _TRUTH.get(cell.lower(), cell) for key, cell in cells.items()}
         return {key: float(c) for key, c in cells.items() if re.fullmatch(r"-?\d+(\.\d+)?", c)}
 
 
@@ -103,7 +105,8 @@ def with_junction(window: CountWindow, node: Node) -> CountWindow:
         hour = replace(window.intervals[0], pedestrians=_crossing(peds))
         window = replace(window, intervals=(hour,))
     if window.start is None:
-        growth = {k: n / 100 for k, n in node.numbers("growth").items()}
+        # Synchro allows 50% to 300%, and shows that as a factor of 0.5 to 3.
+        growth = {k: n / 100 if n > 3 else n for k, n in node.numbers("growth").items()}
         window = replace(window, growth=growth, peak_hour_factors=node.numbers("phf"))
     window = replace(window, saturation_flows=dict(_saturation_flows(node, approaches)))
     listed = frozenset(way + t for way, one in approaches.items() for t in "".join(one.lane_use))

@@ -60,7 +60,7 @@ _FILLER = _set(
     "turn turns turning movement movements vehicle vehicles veh vehs volume volumes vol count "
     "counts traffic lane bound direction dir of on in to and red int intersection interval "
     "grand min minute minutes shared only groups printed class breakdown vph motor motors school "
-    "strom"
+    "strom am pm md midday noon morning afternoon evening"
 )
 KNOWN = _FILLER.union(COMPASS, BOUND, TURNS, ASIDE, CLASSES, TOTALS, LEG, SKEW, MEASURES)
 

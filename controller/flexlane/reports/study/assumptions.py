@@ -6,6 +6,7 @@ from typing import Any
 
 from flexlane.methods import SIGNALS, is_controlled
 from flexlane.reports.study.cells import Cell, Study
+from flexlane.reports.study.terms import Terms
 from flexlane.reports.study.wording import case_name, is_all_automated, name
 from flexlane.results.overload import OVERLOAD
 from flexlane.words import listing, plural
@@ -16,7 +17,7 @@ def period(study: Study) -> str:
     cell = study.cases[study.main][0]
     counted, given = cell.counted, {**study.defaults, **cell.settings}
     if given.get("counts") and counted.period:
-        return f"The simulated period is {counted.period}, as counted."
+        return f"The simulated period is {counted.period}."
     if given.get("counts") and counted.is_peak_rate and given.get("as_counted"):
         return "The simulated period is the file's hour, all at the rate of its busiest 15 minutes."
     if given.get("counts"):
@@ -26,6 +27,18 @@ def period(study: Study) -> str:
     if seconds := given.get("duration") or sum(k["duration"] for k in given.get("periods", ())):
         return f"The simulated period is {seconds / 60:.3g} minutes of arrivals."
     return f"Each run is of {given['vehicles']:,} vehicles." if given else ""
+
+
+def factors(study: Study) -> str:
+    """By which the volumes of all cases differ from those that were given."""
+    growth, scales = study.cells[0].counted.growth, study.values_of("scale")
+    said = []
+    if growth and growth != [1] and study.cells[0].settings.get("as_counted"):
+        span = " to ".join(dict.fromkeys(map(_value, (growth[0], growth[-1]))))
+        said.append(f"The file's growth factors, {span}, are applied.")
+    if len(scales) == 1 and scales[0] not in (1, None):
+        said.append(f"All volumes are {'then ' * bool(said)}multiplied by {scales[0]:g}.")
+    return " ".join(said)
 
 
 def fleet(study: Study) -> str:
@@ -47,8 +60,13 @@ def fleet(study: Study) -> str:
 def assumptions(study: Study) -> Iterator[str]:
     """Those that follow from the scenario's fields."""
 
+    terms = Terms(study.us_terms)
+
     def shown(key: str) -> str:
         return " or ".join(map(_value, study.values_of(key)))
+
+    def metres(key: str, per: str = "") -> str:
+        return " or ".join(terms.distance(each) + per for each in study.values_of(key))
 
     def is_set(*keys: str) -> bool:
         return any(value for key in keys for value in study.values_of(key))
@@ -70,13 +88,20 @@ def assumptions(study: Study) -> Iterator[str]:
             " random, not in groups from a nearby signal, and nothing blocks their far ends."
         )
         yield (
-            f"Cars accelerate at up to {shown('max_accel')} m/s² and brake at up to"
-            f" {shown('max_decel')} m/s². They turn at up to {shown('formation_speed')} m/s"
+            f"Cars accelerate at up to {metres('max_accel', '/s²')} and brake at up to"
+            f" {metres('max_decel', '/s²')}. They turn at up to {metres('formation_speed', '/s')}"
             + (
                 ", with no limit for the passengers' comfort."
                 if None in study.values_of("max_lateral_accel")
-                else f", and at most {shown('max_lateral_accel')} m/s² sideways."
+                else ", and more slowly where the turn's radius would give more than"
+                f" {metres('max_lateral_accel', '/s²')} sideways."
             )
+        )
+    if any(cell.is_existing and cell.counted.has_permitted_turns for cell in study.cells):
+        yield (
+            "Drivers who turn across oncoming traffic want longer gaps than the Highway Capacity"
+            " Manual assumes, and only one turns as a green ends. Against a heavy flow, such a turn"
+            " has more delay than its v/c suggests."
         )
     if is_all_automated(study):
         yield "Under automated control every car is automated, as in no ordinary street today."
@@ -86,7 +111,7 @@ def assumptions(study: Study) -> Iterator[str]:
         faults = is_set("speed_noise", "position_noise", "command_delay", "packet_loss")
         yield (
             f"Automated vehicles react within {shown('reaction_time')} s, and pass as close as"
-            f" {shown('clearance')} m." + " Their sensors and radio never fail." * (not faults)
+            f" {metres('clearance')}." + " Their sensors and radio never fail." * (not faults)
         )
     if set(SIGNALS) & set(study.methods) and not (own_network or is_set("short_gaps")):
         yield "Under a signal all vehicles, automated or not, keep a human driver's gaps." + (

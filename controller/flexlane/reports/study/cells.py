@@ -78,7 +78,7 @@ class Sample(NamedTuple):
 
 
 class Counted(BaseModel):
-    """What a count file says of its junction."""
+    """What a count file or a scenario says of its junction."""
 
     site_name: str = ""
     streets: dict[str, str] = {}  # by arm
@@ -87,6 +87,9 @@ class Counted(BaseModel):
     has_timing: bool = False
     heavy_share: float | None = None
     is_peak_rate: bool = False  # whether it has a peak-hour factor
+    growth: list[float] = []  # its different factors, in order
+    bays: dict[str, dict[str, float]] = {}  # m by arm and turn, for turns that have only bays
+    has_permitted_turns: bool = False  # in its signal's plan
 
 
 @dataclass(eq=False)

@@ -107,6 +107,8 @@ def _top(cells: Sequence[Cell]) -> float:
 
 
 def _start_at_zero(axes: Axes, axis: str, means: Sequence[float]) -> None:
-    """A wide interval is cut off there, but no mean: a vehicle can beat the reference a little."""
-    top = max((axes.get_xlim() if axis == "x" else axes.get_ylim())[1], 1.0)
+    """A wide interval is cut off there and at twice the highest mean. No mean is: a vehicle can
+    beat the reference a little."""
+    top = (axes.get_xlim() if axis == "x" else axes.get_ylim())[1]
+    top = max(min(top, 2 * float(np.nanmax([0.0, *means]))), 1.0)
     axes.set(**{f"{axis}lim": (float(np.nanmin([0.0, *means])) - 0.015 * top, top)})

@@ -1,5 +1,6 @@
 """A study's summary: its warnings, and what it found."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -51,11 +52,21 @@ def findings(own: Steps, terms: Terms) -> Iterator[str]:
         yield text + (
             f" {_change(f'Against {base}, automation', signal, control)}" if signal else ""
         )
-    yield from (f"{name(k)} {_result(k)}." for k in own.cells if not k.delay.known)
+    rest = [k for k in own.cells if k not in (existing, signal, control)]
+    yield from (f"{name(k)} {_result(k)}." for k in rest)
     base_cell = comparisons.reference(own.cells)
     is_alike = signal and control and signal.samples == control.samples
     for cell in (k for k in (signal, None if is_alike else control) if k and k is not base_cell):
         yield from _worsened(cell, base_cell, terms)
+    for cell in own.cells:
+        bays = cell.counted.bays
+        full = (
+            k
+            for k, v in cell.movements.items()
+            if v.queue.mean > bays.get(k.arm, {}).get(k.turn, math.inf)
+        )
+        if names := listing(map(terms.in_a_sentence, full)):
+            yield f"Under {_named(cell)}, the queue outgrows its turning bay: {names}."
     if movement := comparisons.worst(base_cell):
         delay = figure(base_cell.movements[movement].delay.mean)
         own_name = terms.in_a_sentence(movement)

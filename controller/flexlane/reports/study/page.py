@@ -53,6 +53,7 @@ def _contents(study: Study) -> dict[str, Any]:
         "most": MOST,
         "alerts": list(findings.alerts(study)),
         "period": assumptions.period(study),
+        "factors": assumptions.factors(study),
         "fleet": assumptions.fleet(study),
         "shares": [(k.title, list(findings.findings(k, terms))) for k in findings.steps(study)],
         "growth": findings.growth(study),
@@ -95,6 +96,7 @@ def _junction(cells: Sequence[Cell], terms: Terms) -> dict[str, Any]:
         "plan": layout and draw_plan(layout, volumes, terms),
         "arms": sorted(layout.entries.items(), key=lambda k: arm_order(k[0])) if layout else [],
         "streets": cells[0].counted.streets,
+        "bays": cells[0].counted.bays,
         "volumes": volumes,
         "turns": [turn for turn in TURNS if any(turn == each for _, each in volumes)],
     }
@@ -115,6 +117,7 @@ class _Row(NamedTuple):
     volume: float
     services: Mapping[Cell, Service]
     is_total: bool
+    bay: float = math.nan  # m
 
 
 def _rows(cells: Sequence[Cell], terms: Terms) -> Iterator[_Row]:
@@ -123,7 +126,8 @@ def _rows(cells: Sequence[Cell], terms: Terms) -> Iterator[_Row]:
     for (junction, arm), shown in groupby(_movements(cells), lambda each: each[:2]):
         for each in shown:
             services = {cell: cell.movements[each] for cell in cells if each in cell.movements}
-            yield _Row(junction, terms.movement(each), _volume(cells, each), services, False)
+            bay = cells[0].counted.bays.get(arm, {}).get(each.turn, math.nan)
+            yield _Row(junction, terms.movement(each), _volume(cells, each), services, False, bay)
         own = sorted(each for each in every if each[:2] == (junction, arm))
         volume = sum(_volume(cells, each) for each in own)
         services = {cell: comparisons.together(cell, own) for cell in cells if cell.samples}

@@ -25,6 +25,9 @@ class Terms:
     def length(self, metres: float) -> float:
         return metres / FOOT if self.is_us else metres
 
+    def distance(self, metres: float) -> str:
+        return f"{round(self.length(metres), 1 if metres < 10 else 0):,g}\xa0{self.length_unit}"
+
     def speed(self, metres_a_second: float) -> float:
         return metres_a_second * 3600 / (MILE if self.is_us else 1000)
 
