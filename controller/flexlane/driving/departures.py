@@ -66,7 +66,8 @@ class Departures:
         for each in (*due, *self._soon(time + SIGHT_TIME)):
             if each.id not in self._asking:
                 given = each.position, each.speed, each.journey.driver, each.id in self._automated
-                yield self._lane(each), Driven(each.id, *given, max(each.time - time, 0.0))
+                wait, can_wait = max(each.time - time, 0.0), each.id not in self._exempt
+                yield self._lane(each), Driven(each.id, *given, wait, can_wait=can_wait)
 
     def decide(
         self, time: float, present: Container[str], sensed: Sensed | None, commands: Commands
@@ -81,12 +82,14 @@ class Departures:
             self._update(time, present, sensed)
             self._let_one_in(sensed, commands)
         commands.barred = set(self._asking)
+        threats = self._admission.lookout.humans.barred
         unseen = dict(self._steered()) if self._spots else {}
         unseen |= {each.place.lane.edge.id: -math.inf for each in commands.let_in.values()}
         for (edge, *_), spot in self._spots.items():
             is_unseen = unseen.get(edge, math.inf) < spot.reach
             if is_unseen or self._book.is_promised(spot.bodies, spot.has_tail_in_junction):
                 commands.barred.update(name for name in spot.due if name not in present)
+            commands.barred.update(k for k in spot.due.keys() & threats if k not in present)
         commands.barred -= self._exempt
 
     def _steered(self) -> list[tuple[str, float]]:

@@ -39,6 +39,7 @@ from flexlane.right_of_way.ledger import (
     LAST,
     NEAR,
     OTHER,
+    POSE,
     SPEED,
     STATION,
     WHO,
@@ -77,7 +78,7 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
             if each.line > station:
                 # With the right of way, it waits at the line rather than before it.
                 stands = each.edge in holder.turns and holder.speed < _ROLLING
-                slot = math.nan if stands else holder.slots.get(each.edge, math.nan)
+                slot = -math.inf if stands else holder.slots.get(each.edge, math.nan)
                 aim = slot, each.line, each.clear
                 break
         limit = min(holder.end * SPACING, aim[1] or math.inf)
@@ -89,11 +90,20 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
 
 @compiled
 def _note_hurries(aims: Floats, waits: Ints) -> None:
-    """Nobody loses time for its slot while one with a sooner slot waits for it."""
-    for w in range(len(waits)):
-        waiter, other = aims[waits[w, WHO]], aims[waits[w, OTHER]]
-        if waiter[SLOT] < other[SLOT]:
-            other[HURRY] = max(other[HURRY], (waits[w, NEAR] + 1) * SPACING)
+    """Nobody loses time for its slot while one with a sooner slot waits for it, directly or
+    through others."""
+    soonest, needed, changed = np.full(len(aims), np.inf), np.full(len(aims), -1), True
+    while changed:
+        changed = False
+        for w in range(len(waits) - 1, -1, -1):
+            j, i = waits[w, WHO], waits[w, OTHER]
+            slot = soonest[j] if waits[w, POSE] <= needed[j] else np.inf
+            slot = aims[j, SLOT] if aims[j, SLOT] < slot else slot
+            if slot < np.inf and not slot >= aims[i, SLOT]:
+                changed |= slot < soonest[i] or waits[w, NEAR] >= needed[i]
+                soonest[i], needed[i] = min(soonest[i], slot), max(needed[i], waits[w, NEAR] + 1)
+    for j in range(len(aims)):
+        aims[j, HURRY] = max(aims[j, HURRY], needed[j] * SPACING)
 
 
 @compiled

@@ -22,6 +22,7 @@ class Driven(NamedTuple):
     automated: bool  # then it stops before a gate, until it is taken over
     due: float | None = None  # s until it departs, if it has yet to
     side: int = 0  # to which it indicates
+    can_wait: bool = False  # off the road
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,6 +65,7 @@ class Humans:
         """`firsts` have nobody just ahead of them. `inside` are vehicles with their junctions."""
         self.comers.see(by_lane)
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
+        self.barred = set[str]()  # who may not depart, for the sake of one that cannot stop
         self._firsts, self._looks = set(firsts), self._looks + 1
         self._entered = {each: self._entered.get(each, self._looks) for each in inside}
 
@@ -75,7 +76,12 @@ class Humans:
         if not (self.attentive or outlook.committed):
             rooms = (_room_behind(holder, *each) for each in coming)
             outlook = outlook._replace(room=min([outlook.room, *rooms]))
-        return filter(None, (_race(holder, *each, outlook) for each in coming))
+        for meeting, comer in coming:
+            threat = _race(holder, meeting, comer, outlook)
+            if threat and outlook.committed and comer.driven.can_wait:
+                self.barred.add(threat.name)
+            elif threat:
+                yield threat
 
     def _coming(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook

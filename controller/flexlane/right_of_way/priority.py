@@ -64,7 +64,9 @@ class Priority:
             else:
                 later.append((other, at))
         for other, at in later:
-            is_its_own = other.refusal and other.refusal.blocker == holder.name
+            # It can give ground back to one that it holds up, but not the place where it stands.
+            why = other.refusal and other.refusal.blocker == holder.name and other.refusal.why
+            is_its_own = why and (holds or why is not Why.ROOM)
             queues = other.speed < QUEUEING and not is_its_own
             is_near = other.time_to(at) + other.delay(time) * queues < enters + crossing
             if is_near and (is_its_own or not self._blockers.is_held(other)):

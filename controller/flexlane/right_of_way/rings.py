@@ -21,7 +21,7 @@ def would_lock(holder: Holder, end: int, holders: Mapping[int, Holder]) -> Holde
 
 def would_close(holder: Holder, holders: Mapping[int, Holder]) -> Holder | None:
     """The same for one that is not on the road yet, and would take the last gap in a ring."""
-    ring = _vacate([holder], holder.pose, holders)
+    ring = _vacate([holder], holder.course.standing_from(holder.pose), holders)
     return ring[1] if len(ring) > 2 and ring[-1] is holder else None
 
 

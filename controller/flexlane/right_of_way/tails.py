@@ -21,7 +21,7 @@ from flexlane.traffic.snapshot import QUEUEING
 def tails_beside(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str, Floats]]:
     """The bodies in the next lanes of those who queue with their tails in a junction."""
     for lane, drivers in driven.items():
-        for name, position, speed, driver, _, due, _ in drivers if lane.feeders else ():
+        for name, position, speed, driver, _, due, *_ in drivers if lane.feeders else ():
             if position < driver.type.length and speed < QUEUEING and due is None:
                 for other in lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]:
                     if other is not lane and other.allows(driver.vehicle_class):
