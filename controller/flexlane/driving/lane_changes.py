@@ -72,11 +72,12 @@ class LaneChanges:
             is_open = beside and not self._is_obstructed(holder, beside, position)
             if is_open and self.change(holder, Change(side, holder.speed), side * shift > 0):
                 return
-        if (
-            shift and holder.refusal and not holder.speed
-        ):  # it may get in ahead of the one beside it
+        if shift and holder.refusal and not holder.speed:
             start = holder.end * SPACING + holder.driver.type.length + 2
-            self.change(holder, Change(1 if shift > 0 else -1, 0.0, start), True)
+            ahead = Change(1 if shift > 0 else -1, 0.0, start)  # of the one beside it
+            has_room = start + abs(shift) * self._router.change_length(0.0) <= piece.end
+            if not self.change(holder, ahead, True) and has_room and self._is_awaited(holder, lane):
+                self._takeover.lay(holder, self._takeover.rerouted(holder, ahead))
 
     def shadows(self, holder: Holder) -> Iterator[tuple[str, float]]:
         """SUMO shows a steered vehicle to the drivers of one lane only. These are the speeds at
@@ -170,6 +171,16 @@ class LaneChanges:
         if not (0 <= lane.index + side < len(lanes) and lane.lets_change(side, kind)):
             return None
         return lanes[lane.index + side] if lanes[lane.index + side].allows(kind) else None
+
+    def _is_awaited(self, holder: Holder, lane: Lane) -> bool:
+        """Whether it gives way to a driver who stands waiting to change into its own lane."""
+        return any(
+            holder.refusal and each.driven.name == holder.refusal.blocker
+            for other in lane.edge.lanes
+            for each in self.lanes.get(other, ())
+            if each.driven and each.speed < STANDING
+            if each.driven.side and other.index + each.driven.side == lane.index
+        )
 
     def _has_gap(self, holder: Holder, lane: Lane, position: float, is_needed: bool) -> bool:
         """Those under control make room for a change that is needed."""

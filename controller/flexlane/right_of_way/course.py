@@ -1,7 +1,7 @@
 """A course is the part of a vehicle's path that lies ahead, laid out pose by pose."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -27,7 +27,7 @@ from flexlane.right_of_way.ground import (
     search,
 )
 from flexlane.right_of_way.margins import DRIVERS_GAP, GENTLE, HUMAN_ROOM, Margins
-from flexlane.right_of_way.path import Path
+from flexlane.right_of_way.path import Path, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
 AHEAD = 600.0  # m that are laid out at once
@@ -173,13 +173,23 @@ def set_speeds(
             (k.since, end, k.lane.limit(driver.vehicle_class) * factor)
             for k, end in path.spans(*ends)
         ),
-        *((each.start, each.end, each.speed) for each in path.slides if each.changes_lane),
+        *_lane_change_speeds([each for each in path.slides if each.changes_lane]),
     )
     for low, high, limit in limits:
         part = rows[max(pose_at(low) - first - 1, 0) : max(pose_at(high) - first, 0), ALLOWED]
         np.minimum(part, limit, out=part)
     lateral = (1 - _SAMPLED / min(max(kind.length, 1.0), CAR.length)) * margins.lateral_accel
     _profile(rows, kind.max_accel, GENTLE * kind.max_decel, lateral, margins.step)
+
+
+def _lane_change_speeds(changes: list[Slide]) -> Iterator[tuple[float, float, float]]:
+    """Of two that overlap, the second is half over no sooner than one change after the first."""
+    for each in changes:
+        others = (k for k in changes if k is not each)
+        apart = min(
+            (abs(k.start + k.end - each.start - each.end) / 2 for k in others), default=math.inf
+        )
+        yield each.start, each.end, each.speed * min(max(apart / (each.end - each.start), 0.5), 1)
 
 
 @compiled

@@ -269,10 +269,11 @@ class Sweeps:
 
 
 def _corners(node: Node) -> Iterator[tuple[Sweep, Floats]]:
-    """Their outlines, and the kerbs at which people wait. Those may lie beyond the outlines."""
+    """Their outlines, which SUMO's people overstep by their own size, and the kerbs at which they
+    wait. Those may lie beyond the outlines."""
     for corner in node.corners:
         outline = corner.lanes[0].shape
-        yield _footway(corner, [*outline, outline[0]], 0.0)
+        yield _footway(corner, [*outline, outline[0]], 2 * _PERSON)
     for lane in (each.lane for each in node.crosswalks if node.corners):
         for end in (0, -1):
             side = 1j * lane.direction(end) * max(lane.width / 2 - _KERBSIDE, SPACING)

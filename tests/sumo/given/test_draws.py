@@ -58,6 +58,16 @@ WAITS = {
     "one that waits would take the ground that the one ahead needs": ("on_network", 810038),
     "a driver who stands before a vehicle's way may go at any time": ("with_humans", 742028),
     "a green is due while a vehicle may have to stop in the junction": ("with_humans", 742012),
+    "one loses time for its slot at the head of a queue that others wait for": (
+        "on_network",
+        2000033,
+    ),
+    "one would yield to a vehicle in whose way it stands": ("on_network", 2000199),
+    "a trailer would stop in the junction for one that is yet to depart": ("on_network", 2000070),
+    "a departure would take the last standing place of a roundabout": ("on_sites", 2000001),
+    "a driver waits for the lane of one that gives way to that driver": ("with_humans", 2000036),
+    "three lane changes overlap on a short arm": ("with_humans", 2000008),
+    "a newcomer with noisy sensors must be able to stop before the gate": ("on_network", 910049),
 }
 
 
