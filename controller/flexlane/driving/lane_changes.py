@@ -197,7 +197,7 @@ class LaneChanges:
         """By slow vehicles that have a free road ahead of them, and room to get back in."""
         kind = holder.driver.type
         wished = min(lane.limit(holder.driver.vehicle_class), kind.max_speed)
-        front, is_slow = position, False
+        front, is_slow, moves = position, False, True
         for each in (each for each in self.lanes.get(lane, ()) if each.position > position + 1):
             if each.position - each.length - front > (_ALONE if is_slow else _SIGHT):
                 break
@@ -207,7 +207,8 @@ class LaneChanges:
                 each.speed > QUEUEING and each.driven and _is_brisk(each.driven.driver, wished)
             )
             front, is_slow = each.position, is_slow or not (each.is_held or gathers)
-        return is_slow and front + 2 * _ALONE < lane.length
+            moves = each.speed >= STANDING
+        return is_slow and front + (2 * _ALONE if moves else kind.length + _SETTLING) < lane.length
 
 
 def _is_brisk(driver: Driver, wished: float) -> bool:

@@ -95,9 +95,13 @@ class Humans:
             joins = place in (path.at(leaves).lane, path.at(leaves + 1).lane)
             own = {each.lane for each in path.between(behind, meeting.enters)}
             through = {k.lane for k in path.between(behind, leaves + 1) if k.since == k.start}
+            # Drivers know a two-way lane, and look before they enter it.
+            is_two_way = isinstance(place, Lane) and place.edge.reverse and self.attentive
             for comer in comers:
                 driven, way, station, _ = comer
                 if station > meeting.last or _is_in_line(comer, own):
+                    continue
+                if is_two_way and way.lane is not place:
                     continue
                 # One that would depart on the vehicle's own way is barred while that is held.
                 is_barred = driven.due is not None and way.lane in through

@@ -19,6 +19,7 @@ from flexlane.compiled import Floats
 from flexlane.junction.swept_path import Body, SweptPath
 from flexlane.network.area import Area
 from flexlane.network.graph import Crosswalk, Edge, Lane, Link, Network, Node
+from flexlane.network.overlaps import overlaid
 from flexlane.network.traffic import Traffic
 from flexlane.network.turning import CAR
 from flexlane.right_of_way import ground
@@ -95,15 +96,16 @@ class Sweeps:
         corners = [np.concatenate(list(_lines_of(node))) for node in self._nodes]
         self._bounds = np.array([_bounds(each) for each in corners]).reshape(-1, 4)
         self._in_node, self._along = cache(self._in_node_), cache(self._along_)
-        self._wide = cache(self._wide_)
+        self._wide, self._overlaid = cache(self._wide_), cache(partial(overlaid, network))
         self._near, self._met = cache(self._near_), lru_cache(_REMEMBERED)(self._met_)
 
     def sized(self, body: Body) -> Body:
         return self._sizes.get(body, body)
 
     def is_plain(self, lane: Lane) -> bool:
+        """Whether bodies on it meet only those in line with them. Others may be on a bridge."""
         if not (link := lane.owner):
-            return True
+            return not self._overlaid(lane)
         meets = link.foes or link.forks or link.node in self._area.junctions
         return not meets and link.turn == "straight" and lane.bend < _SLIGHT
 
@@ -206,6 +208,7 @@ class Sweeps:
         edges = [
             k.edge for node in nodes for link in node.links for k in (link.origin, link.target)
         ]
+        edges += (each.edge for each in self._overlaid(lane) if not lane.owner)
         roads = (k for edge in dict.fromkeys([*edges, lane.edge]) for k in edge.lanes if k.is_road)
         found = [each for node in nodes for each in self._in_node(node)]
         found += (each for road in roads for each in self._along(road))

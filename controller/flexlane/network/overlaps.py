@@ -1,0 +1,29 @@
+"""Lanes of different roads that lie on the same ground, such as a two-way turning lane."""
+
+import numpy as np
+
+from flexlane.compiled import Floats
+from flexlane.network.graph import Lane, Network
+
+_APART = 0.6  # of the distance between lanes that lie side by side
+
+
+def overlaid(network: Network, lane: Lane) -> list[Lane]:
+    """Only of roads that meet at a junction. Others may cross on a bridge."""
+    if not lane.is_road or lane.edge.function:
+        return []
+    links = (k for name in (lane.edge.origin, lane.edge.target) for k in network.nodes[name].links)
+    edges = dict.fromkeys(each.edge for link in links for each in (link.origin, link.target))
+    own = _points(lane, lane.width)  # its ends touch the lanes before and after
+    return [
+        other
+        for edge in edges
+        for other in edge.lanes
+        if edge is not lane.edge and other.is_road
+        if (abs(own[:, None] - _points(other, 0.0)) < _APART * (lane.width + other.width) / 2).any()
+    ]
+
+
+def _points(lane: Lane, inset: float) -> Floats:
+    points: Floats = np.interp(np.arange(inset, lane.length - inset), *lane.line)
+    return points
