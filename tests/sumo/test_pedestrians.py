@@ -79,7 +79,17 @@ def test_the_baselines_serve_the_same_people(town, method, tmp_path):
     assert ours[["id", "depart_s"]].equals(theirs[["id", "depart_s"]])
     lengths = {round(end - start, 1) for arm in ARMS for start, end in walks(tmp_path, arm)}
     assert 5 <= min(lengths) <= max(lengths) <= 5.5
-    assert town.summary["delay_mean_s"] < result.summary["delay_mean_s"]
+
+
+def test_the_papers_cars_have_less_delay_among_people_than_under_a_signal():
+    ours, signal = (
+        sum(
+            run(TOWN.replace(fleet="paper", method=k, seed=n)).summary["delay_mean_s"]
+            for n in (1, 2)
+        )
+        for k in ("continuous", "signal-delay")
+    )
+    assert ours < 0.7 * signal
 
 
 @pytest.mark.parametrize("method", ["signal-actuated", "signal-delay"])
@@ -165,3 +175,9 @@ DRAWS = {
 @pytest.mark.parametrize("case", DRAWS)
 def test_draws_of_the_soak(case):
     assert soak.with_people(DRAWS[case]).status == "ok"
+
+
+def test_a_report_that_sumo_repeats_after_a_lane_change_is_no_collision():
+    """SUMO has one car in the other's lane as it pulls in ahead, and reports them ever after."""
+    fields = {"pedestrians": 200, "volume": 3000, "vehicles": 150, "arm_length": 250}
+    assert run(TOWN.replace(**fields, max_postponement=90, seed=3)).summary["status"] == "ok"

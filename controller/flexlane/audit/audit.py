@@ -78,6 +78,7 @@ class Audit:
         self.limits, self._roads, self._begin = limits, roads, begin
         self.records: dict[str, Record] = {}
         self.contacts = Contacts()
+        self._set_aside = set[tuple[str, str, Place]]()  # SUMO's reports of a wrong body
         self._frame: Frame  # the last
         self.violations: dict[str, set[frozenset[str]]] = {
             rule: set() for rule in ("clearance", "encroachment", *_OWN_RULES)
@@ -288,7 +289,9 @@ class Audit:
     def _hear(self, collision: Collision) -> None:
         """SUMO lays a body back along lanes, which is wrong for one that is steered across them.
         It takes the nearest lane for one that is placed, even a road passed long ago. The audit
-        has the true body."""
+        has the true body. SUMO repeats a report long after the two have parted."""
+        if (report := (collision.collider, collision.victim, collision.place)) in self._set_aside:
+            return
         names = [collision.collider, *([] if collision.is_person else [collision.victim])]
         contact = Contact(frozenset(names), collision.victim if collision.is_person else None)
         watched = [name for name in names if self.is_watched(name) and name in self._frame.ids]
@@ -298,6 +301,8 @@ class Audit:
             not collision.is_placed and self._roads.keeps_lane(self._body(name)) for name in watched
         ):
             self.contacts.reported.add(contact)
+        else:
+            self._set_aside.add(report)
 
     def is_watched(self, vehicle: str) -> bool:
         return vehicle in self._slots and bool(self._watched[self._slots[vehicle]])

@@ -141,12 +141,13 @@ def test_one_who_turns_to_another_crossing_has_still_waited(junction):
     """To the far corner, either way round will do. SUMO's own record says how long each stood."""
     people = '<personFlow id="p" end="80" period="9" departPos="-5">'
     result = junction(people + '<walk from="NC" to="SC" arrivalPos="-5"/></personFlow>')
-    trips = ElementTree.parse(result.folder / "tripinfo.xml").iter("personinfo")
-    stood = {each.get("id"): float(each.get("waitingTime")) for each in trips}
+    seen = ElementTree.parse(result.folder / "fcd.xml").iter("person")
+    halts = (k.get("id") for k in seen if float(k.get("speed")) < 0.1 and "_c" not in k.get("edge"))
+    stood = pd.Series(halts).value_counts() * result.scenario.step
     persons = pd.read_csv(result.folder / "persons.csv").set_index("id")
     assert persons.walk_wait_s.max() > 5
-    # A wait also has the last steps onto the crossing, and SUMO's has brief halts on the way.
-    extra = (persons.walk_wait_s - pd.Series(stood)) / persons.crossings
+    # A wait also has the last steps onto the crossing, but no brief halts on the sidewalk.
+    extra = (persons.walk_wait_s - stood) / persons.crossings
     assert extra.between(-0.5, 1.5).all()
 
 
