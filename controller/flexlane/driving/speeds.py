@@ -75,9 +75,9 @@ def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
         begun = (k for k in route.path.slides if k.start < holder.end * SPACING)
         hurry = max([holder.hurry, *(each.end for each in begun if each.changes_lane)])
         for each in route.passages:
-            if each.line > station:
-                # With the right of way, it waits at the line rather than before it.
-                stands = each.edge in holder.turns and holder.speed < _ROLLING
+            # With the right of way, it waits as far on as it can, and others hurry for it.
+            stands = each.edge in holder.turns and holder.speed < _ROLLING
+            if each.line > station or (stands and each.clear > station):
                 slot = -math.inf if stands else holder.slots.get(each.edge, math.nan)
                 aim = slot, each.line, each.clear
                 break

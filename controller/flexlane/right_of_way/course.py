@@ -185,11 +185,11 @@ def set_speeds(
 def _lane_change_speeds(changes: list[Slide]) -> Iterator[tuple[float, float, float]]:
     """Of two that overlap, the second is half over no sooner than one change after the first."""
     for each in changes:
-        others = (k for k in changes if k is not each)
-        apart = min(
-            (abs(k.start + k.end - each.start - each.end) / 2 for k in others), default=math.inf
+        (start, end), others = each[:2], (k for k in changes if k is not each)
+        apart = (
+            abs(k.start + k.end - start - end) / (k.end - k.start + end - start) for k in others
         )
-        yield each.start, each.end, each.speed * min(max(apart / (each.end - each.start), 0.5), 1)
+        yield start, end, each.speed * max(min([1.0, *apart]), 0.5)
 
 
 @compiled

@@ -70,6 +70,8 @@ WAITS = {
     "a departure would take the last standing place of a roundabout": ("on_sites", 2000001),
     "a driver waits for the lane of one that gives way to that driver": ("with_humans", 2000036),
     "three lane changes overlap on a short arm": ("with_humans", 2000008),
+    "a short lane change overlaps a long one": ("with_people", 3000044),
+    "one inside a zone waits for a vehicle whose slot follows its own": ("with_people", 3000026),
     "a newcomer with noisy sensors must be able to stop before the gate": ("on_network", 910049),
 }
 
