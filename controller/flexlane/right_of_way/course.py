@@ -183,13 +183,14 @@ def set_speeds(
 
 
 def _lane_change_speeds(changes: list[Slide]) -> Iterator[tuple[float, float, float]]:
-    """Of two that overlap, the second is half over no sooner than one change after the first."""
+    """Of two that overlap, the second is half over no sooner than one change after the first.
+    Two that coincide cover one lane's width in a little over a quarter of their length."""
     for each in changes:
         (start, end), others = each[:2], (k for k in changes if k is not each)
         apart = (
             abs(k.start + k.end - start - end) / (k.end - k.start + end - start) for k in others
         )
-        yield start, end, each.speed * max(min([1.0, *apart]), 0.5)
+        yield start, end, each.speed * max(min([1.0, *apart]), 0.25)
 
 
 @compiled
