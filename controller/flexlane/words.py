@@ -23,3 +23,9 @@ def listing(items: Iterable[str], most: int = 6) -> str:
 
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def span(numbers: Iterable[float]) -> str:
+    """From the least to the greatest, like "0.8 to 0.9", or the one that they all are."""
+    ordered = sorted(numbers)
+    return " to ".join(dict.fromkeys(f"{each:g}" for each in (ordered[0], ordered[-1])))

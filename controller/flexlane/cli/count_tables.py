@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flexlane.demand.counts import CountWindow, Site, Timing
 from flexlane.demand.counts.clock import clock
-from flexlane.words import WARNING
+from flexlane.words import WARNING, span
 
 _BOUNDS = {"NB": "Northbound", "SB": "Southbound", "EB": "Eastbound", "WB": "Westbound"}
 
@@ -40,8 +40,8 @@ def _facts(window: CountWindow) -> Iterator[str]:
         ("Peak-hour factor", window.peak_hour_factors),
         ("Saturation flow of a lane, cars an hour", window.saturation_flows),
     ):
-        if used := sorted({n for key, n in values.items() if key in window.listed}):
-            yield f"{name}: {' to '.join(dict.fromkeys(f'{n:g}' for n in (used[0], used[-1])))}"
+        if used := [n for key, n in values.items() if key in window.listed]:
+            yield f"{name}: {span(used)}"
     if u_turns := _added(interval.u_turns for interval in window.intervals):
         yield f"U-turns: {u_turns}"
     if pedestrians := _added(interval.pedestrians for interval in window.intervals):

@@ -24,7 +24,7 @@ from flexlane.errors import InputError
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import ArmSettings
-from flexlane.words import FOOT, LANES_TAKEN, TIMING_TAKEN
+from flexlane.words import FOOT, LANES_TAKEN, TIMING_TAKEN, span
 
 if TYPE_CHECKING:
     from flexlane.demand.counts import CountWindow, Timing
@@ -154,11 +154,9 @@ def _take_factors(window: CountWindow, found: _Findings) -> None:
             "a peak-hour factor of {}, so the hour runs at its busiest quarter's rate",
         ),
     ):
-        used = sorted({factors.get(key, 1) for key, count in window.movements.items() if count})
-        if used and used != [1]:
-            found.taken.append(
-                words.format(" to ".join(dict.fromkeys(f"{k:g}" for k in (used[0], used[-1]))))
-            )
+        used = {factors.get(key, 1) for key, count in window.movements.items() if count}
+        if used - {1}:
+            found.taken.append(words.format(span(used)))
 
 
 def _take_traffic(scenario: Scenario, window: CountWindow, found: _Findings) -> None:

@@ -178,9 +178,7 @@ class Departures:
         return bool(other)
 
     def _on_trial(self, departure: Departure) -> Holder | None:
-        driver, trip, place = self._start(departure)
-        angle = front_of(bodies_at(place.lane, place.position, driver)[0])[2]
-        return self._takeover.on_trial(departure.id, driver, trip, place, angle)
+        return self._takeover.on_trial(departure.id, *self._start(departure))
 
     def _start(self, departure: Departure) -> tuple[Driver, Itinerary, Place]:
         route, driver, _ = departure.journey

@@ -77,13 +77,11 @@ class Takeover:
             return False
         return not self._stands(driver, trip.route[:2], place)
 
-    def on_trial(
-        self, name: str, driver: Driver, trip: Itinerary, place: Place, angle: float
-    ) -> Holder | None:
+    def on_trial(self, name: str, driver: Driver, trip: Itinerary, place: Place) -> Holder | None:
         """One that would depart there from rest, if it would be due. It holds nothing."""
         if not self._approach.is_due(driver, trip, place, 0.0):
             return None
-        course = self._first_course(self.derated(driver), trip, place, angle, 0.0)
+        course = self._course_from_rest(self.derated(driver), trip, place)
         return self._enter(name, driver, trip, course, place.position, 0.0)
 
     def is_through(self, holder: Holder) -> bool:
@@ -171,9 +169,12 @@ class Takeover:
         return holder
 
     def _stands_(self, driver: Driver, route: tuple[str, ...], place: Place) -> bool:
-        angle = front_of(bodies_at(place.lane, place.position, driver)[0])[2]
-        course = self._first_course(driver, Itinerary(route), place, angle, 0.0)
+        course = self._course_from_rest(driver, Itinerary(route), place)
         return course.stands_at(pose_at(place.position))
+
+    def _course_from_rest(self, driver: Driver, trip: Itinerary, place: Place) -> Course:
+        angle = front_of(bodies_at(place.lane, place.position, driver)[0])[2]
+        return self._first_course(driver, trip, place, angle, 0.0)
 
     def _first_course(
         self, driver: Driver, trip: Itinerary, place: Place, angle: float, speed: float

@@ -20,8 +20,17 @@ def overlaid(network: Network, lane: Lane) -> list[Lane]:
         for edge in edges
         for other in edge.lanes
         if edge is not lane.edge and other.is_road
-        if (abs(own[:, None] - _points(other, 0.0)) < _APART * (lane.width + other.width) / 2).any()
+        if _come_within(own, _points(other, 0.0), _APART * (lane.width + other.width) / 2)
     ]
+
+
+def _come_within(own: Floats, others: Floats, metres: float) -> bool:
+    """Part by part, since all pairs of points on two long roads would fill the memory."""
+    for part in np.array_split(own, len(own) // 100 + 1) if len(own) else ():
+        near = others[abs(others - part[0]) <= abs(part - part[0]).max() + metres]
+        if (abs(part[:, None] - near) < metres).any():
+            return True
+    return False
 
 
 def _points(lane: Lane, inset: float) -> Floats:

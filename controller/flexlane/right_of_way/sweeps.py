@@ -208,7 +208,7 @@ class Sweeps:
         edges = [
             k.edge for node in nodes for link in node.links for k in (link.origin, link.target)
         ]
-        edges += (each.edge for each in self._overlaid(lane) if not lane.owner)
+        edges += (each.edge for each in self._overlaid(lane))
         roads = (k for edge in dict.fromkeys([*edges, lane.edge]) for k in edge.lanes if k.is_road)
         found = [each for node in nodes for each in self._in_node(node)]
         found += (each for road in roads for each in self._along(road))

@@ -9,7 +9,7 @@ from flexlane.reports.study.cells import Cell, Study
 from flexlane.reports.study.terms import Terms
 from flexlane.reports.study.wording import case_name, is_all_automated, name
 from flexlane.results.overload import OVERLOAD
-from flexlane.words import listing, plural
+from flexlane.words import listing, plural, span
 
 
 def period(study: Study) -> str:
@@ -34,8 +34,7 @@ def factors(study: Study) -> str:
     growth, scales = study.cells[0].counted.growth, study.values_of("scale")
     said = []
     if growth and growth != [1] and study.cells[0].settings.get("as_counted"):
-        span = " to ".join(dict.fromkeys(map(_value, (growth[0], growth[-1]))))
-        said.append(f"The file's growth factors, {span}, are applied.")
+        said.append(f"The file's growth factors, {span(growth)}, are applied.")
     if len(scales) == 1 and scales[0] not in (1, None):
         said.append(f"All volumes are {'then ' * bool(said)}multiplied by {scales[0]:g}.")
     return " ".join(said)
