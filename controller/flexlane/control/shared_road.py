@@ -31,7 +31,7 @@ from flexlane.right_of_way.people import People
 from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.sweeps import Sweeps
-from flexlane.right_of_way.tails import tails_beside
+from flexlane.right_of_way.tails import tails_behind, tails_beside
 from flexlane.signals.calls import Reading
 from flexlane.traffic.snapshot import LOOK, Commands, Itinerary, Place, Sensed, Snapshot
 
@@ -182,16 +182,18 @@ class SharedRoad:
                 seen.driven[lane].append(coming)
         self._humans.see(dict(seen.driven), seen.firsts(self._scene), seen.inside())
         self._people.see(sensed.persons)
-        tails = list(tails_beside(seen.driven))
+        tails = [*tails_beside(seen.driven), *tails_behind(seen.driven)]
         self._others = (
             np.vstack([self._people.bodies, *(body for _, body in tails)]),
             [*(each.name for each in sensed.persons), *(name for name, _ in tails)],
         )
         self._changes.lanes = seen.lanes
         self._stopping, followed, wanted = seen.stopping, set(seen.followed()), seen.wanted()
-        for holder in self.holders.values() if self._margins.has_humans else ():
-            holder.is_followed = holder in followed
-            holder.overhang = overhang(holder, seen.lanes, wanted)
+        awaited = {each.waits_for for each in sensed.persons}
+        for holder in self.holders.values():
+            holder.is_followed = holder in followed and self._margins.has_humans
+            has_company = self._margins.has_humans or awaited
+            holder.overhang = overhang(holder, seen.lanes, wanted, awaited) if has_company else 0.0
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
 

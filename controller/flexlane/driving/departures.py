@@ -93,8 +93,8 @@ class Departures:
         commands.barred -= self._exempt
 
     def _steered(self) -> list[tuple[str, float]]:
-        """The roads on which lane changes are under way, each with the station of a rear, and the
-        first last. SUMO sees such a vehicle in one lane only."""
+        """The roads on which a vehicle changes lane or forks off, each with the station of its rear,
+        and the first last. When SUMO inserts, it sees such a vehicle on one way only."""
         found = []
         for holder in self._admission.holders.values():
             path, station = holder.course.route.path, holder.station
@@ -103,6 +103,9 @@ class Departures:
                     piece = path.at(each.leaves)
                     rear = max(each.start, station) - piece.start - holder.driver.type.length
                     found.append((piece.lane.edge.id, rear))
+            tail = station - holder.driver.type.length
+            for link, line in path.lines(tail, station):
+                found += [(link.origin.edge.id, link.origin.length + tail - line)] * bool(link.forks)
         return sorted(found, reverse=True)
 
     def _soon(self, time: float) -> Iterator[Departure]:

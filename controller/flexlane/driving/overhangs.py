@@ -1,12 +1,13 @@
-"""How much longer SUMO must take a vehicle to be, to keep its drivers off the rear.
+"""How much longer SUMO must take a vehicle to be, to keep its drivers and people off the rear.
 
 SUMO has a rear bumper one length back along the lanes. In a turn the body reaches further back.
+Its people walk past a hand's breadth behind that bumper.
 """
 
 from collections.abc import Container, Mapping, Sequence
 
 from flexlane.driving.neighbours import Neighbour
-from flexlane.network.graph import Lane
+from flexlane.network.graph import Crosswalk, Lane
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import TAIL
 from flexlane.right_of_way.holder import Holder
@@ -17,14 +18,21 @@ _APART = 1.0  # m
 
 
 def overhang(
-    holder: Holder, lanes: Mapping[Lane, Sequence[Neighbour]], wanted: Container[Lane]
+    holder: Holder,
+    lanes: Mapping[Lane, Sequence[Neighbour]],
+    wanted: Container[Lane],
+    awaited: Container[str],
 ) -> float:
-    """Until the next look. Drivers wait to change into the ends of the lanes that are `wanted`.
-    It stops short of whoever is behind already, or SUMO would report a collision."""
+    """Until the next look. Drivers wait to change into the ends of the lanes that are `wanted`, and
+    people to step onto the crosswalks that are `awaited`. It stops short of whoever is behind
+    already, or SUMO would report a collision."""
     course, station, length = holder.course, holder.station, holder.driver.type.length
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
     if any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
+        metres = max(metres, _CORNER)
+    under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)
+    if holder.speed and any(isinstance(k, Crosswalk) and k.id in awaited for k in under):
         metres = max(metres, _CORNER)
     for piece in path.between(rear - metres - _APART, rear) if metres else ():
         fronts = (piece.start + each.position for each in lanes.get(piece.lane, ()))

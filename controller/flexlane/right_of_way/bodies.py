@@ -122,7 +122,8 @@ def expected_room(
         elif in_line and body[DECEL]:
             further = body[SPEED] ** 2 / (2 * body[DECEL])
             if owner >= 0:
-                sure = table[owner, ledger.END] if trusting else _sure_end(table, rows, owner)
+                is_free = trusting and not table[owner, ledger.LED]
+                sure = table[owner, ledger.END] if is_free else _sure_end(table, rows, owner)
                 further = sure * SPACING - table[owner, ledger.STATION]
             queued = room - 2 * body[HALF_LENGTH] if trusting or owner < 0 else -np.inf
             behind = max(queued, station + further) - max(gap, DRIVERS_GAP * (owner < 0))

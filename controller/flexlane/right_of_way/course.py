@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -131,6 +132,7 @@ def lay_course(
     if passed:
         _note_tails(rows, passed, kind.length)
         rows = rows[passed:]
+        _note_forks(rows, first, path, kind.length, (kind.width + sweeps.widest) / 2 + HUMAN_ROOM)
 
     def between(low: float, high: float) -> Floats:
         return rows[max(pose_at(low) - first, 0) : max(pose_at(high) - first, 0)]
@@ -205,6 +207,29 @@ def _note_tails(rows: Floats, first: int, length: float) -> None:
             touches = search(rows, k - first, high, 1, rows[k], HUMAN_ROOM + PAD)
             held = min(held, touches) if touches >= 0 else held
         rows[k, TAIL] = max(rear - held, 0.0) * SPACING
+
+
+def _note_forks(rows: Floats, first: int, path: Path, length: float, room: float) -> None:
+    """Drivers lose sight of one who forks off from them once its rear is past the place at which it
+    could wait inside the junction. So the tail stays there until the two ways are `room` apart."""
+    for link, line in path.lines(first * SPACING - length - _FORK, (first + len(rows)) * SPACING):
+        if link.via[1:]:
+            held, parted = line + link.via[0].length - _SHORT, line + _parted(link, room)
+            rears = SPACING * np.arange(first, first + len(rows)) - length
+            np.maximum(rows[:, TAIL], (rears - held) * (rears < parted), out=rows[:, TAIL])
+
+
+@lru_cache(4096)
+def _parted(link: Link, room: float) -> float:
+    """The last station of a link's second lane that is that near to the second of a fork."""
+    first, lane = link.via[:2]
+    others = [each for fork in link.forks for each in fork.via[1:]]
+    near = (
+        first.length + station
+        for station in np.arange(0, lane.length, SPACING).tolist()
+        if any(each.distance_to(complex(np.interp(station, *lane.line))) < room for each in others)
+    )
+    return max(near, default=0.0)
 
 
 def _add(known: list[Meeting], meeting: Meeting, zero: float) -> None:

@@ -167,11 +167,14 @@ class Humans:
         for link, line in comer.way.links:
             waits_at = line + (link.via[0].length if link.via[1:] else 0.0)
             can_wait = rest <= waits_at <= meeting.first + _ON_THE_LINE
-            if can_wait and any(shown.obliges(link, each) for each in own):
+            first = meeting.first - line
+            if can_wait and any(
+                shown.obliges(link, k) and _sees(comer.driven, link, k, first) for k in own
+            ):
                 return True
             # Before the place at which it could wait inside, a vehicle is not yet seen to be there.
             ours = inside.owner if inside.owner and inside is inside.owner.via[-1] else None
-            is_seen = ours and _sees(comer.driven, link, ours, meeting.first - line)
+            is_seen = ours and _sees(comer.driven, link, ours, first)
             if is_seen and rest <= meeting.first and not (shown.only and holder.speed):
                 first, other = ((name, link.node) for name in (holder.name, comer.driven.name))
                 if self._entered.get(first, math.inf) < self._entered.get(other, math.inf):

@@ -24,11 +24,13 @@ def room_for(
 
 
 def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) -> Refusal | None:
-    """For the poses from `start` to `goal`, with a queue at the next line."""
+    """For the poses from `start` to `goal`, with a queue from the last standing place before the
+    next line."""
     course, seen, end = holder.course, around.bodies, goal * SPACING
     onward = holder.passage_after(end)
     halts = (at for k, at in course.route.path.lines(end, end + QUEUE_RANGE) if not k.has_priority)
     last = min(onward.line if onward else math.inf, next(halts, end + QUEUE_RANGE)) - SPACING
+    last = course.standing_before(pose_at(last) + 1) * SPACING
     room, body = room_for(holder, around, max(last, end))
     if room < end - SPACING:
         why = Why.ROOM if room > start * SPACING else Why.BODY

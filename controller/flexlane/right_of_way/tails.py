@@ -1,5 +1,5 @@
-"""Bodies that SUMO lays down whole, with their tails in a junction: at a departure, and in the
-instant of a driver's lane change."""
+"""Where a tail may be next: after a departure, in the instant of a driver's lane change, and in a
+hairpin."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,11 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from flexlane.compiled import Floats
-from flexlane.network.graph import Lane
+from flexlane.junction.swept_path import Body
+from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.comers import Driven
-from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, X, Y
+from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, SPACING, X, Y, overlap
 from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.traffic.snapshot import QUEUEING
@@ -26,6 +27,44 @@ def tails_beside(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str,
                 for other in lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]:
                     if other is not lane and other.allows(driver.vehicle_class):
                         yield name, bodies_at(other, round(position, 1), driver)[0]
+
+
+def tails_behind(driven: Mapping[Lane, Sequence[Driven]]) -> Iterator[tuple[str, Floats]]:
+    """The ground that drivers may yet swing their tails back over, in the lanes that they leave."""
+    for lane, drivers in driven.items():
+        for name, position, _, driver, _, due, *_ in drivers:
+            for low, high, body in _swings(lane, driver) if due is None else ():
+                if low < position < high:
+                    yield name, body
+
+
+@lru_cache(4096)
+def _swings(lane: Lane, driver: Driver) -> list[tuple[float, float, Floats]]:
+    """Each with the positions on the lane between which it is to come, and nobody else can be on
+    that ground but behind the driver."""
+    lines = [(link, lane.length) for link in lane.links if not lane.owner]
+    lines += ((link, -link.length) for link in lane.feeders)
+    if link := lane.owner:
+        lines = [(link, -sum(each.length for each in link.via[: link.via.index(lane)]))]
+    found = []
+    for link, line in (each for each in lines if each[0].allows(driver.vehicle_class)):
+        metres, over = _swing(link, driver.type.body.cab)
+        if metres > SPACING:
+            body = bodies_at(link.origin, link.origin.length - metres, driver)[0]
+            found.append((line - metres - driver.type.length, line + over, body))
+    return found
+
+
+@lru_cache(4096)
+def _swing(link: Link, body: Body) -> tuple[float, float]:
+    """The metres by which a body reaches further back in its lane than it does at the line, and
+    the station after which it no longer does."""
+    lane, stations = link.origin, np.arange(0, link.length + body.length, SPACING)
+    path = Path(tuple(in_a_row((lane, *link.via, link.target), -lane.length)))
+    turning = path.poses(body, stations, lambda _: False)
+    behind = path.poses(body, stations - stations[-1] - body.length, lambda _: False)
+    _, last, first, high = overlap(turning, behind, 0.0)
+    return (len(behind) - 1 - first) * SPACING * (high >= 0), (last + 1) * SPACING
 
 
 @lru_cache(4096)
