@@ -105,7 +105,9 @@ class Departures:
                     found.append((piece.lane.edge.id, rear))
             tail = station - holder.driver.type.length
             for link, line in path.lines(tail, station):
-                found += [(link.origin.edge.id, link.origin.length + tail - line)] * bool(link.forks)
+                found += [(link.origin.edge.id, link.origin.length + tail - line)] * bool(
+                    link.forks
+                )
         return sorted(found, reverse=True)
 
     def _soon(self, time: float) -> Iterator[Departure]:

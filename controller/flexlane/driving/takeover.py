@@ -59,7 +59,11 @@ class Takeover:
         ahead = course.rows[here - course.first :][: pose_at(speed * LOOK + _NEXT), ALLOWED]
         cap = min(to_stop(own, room) if line < math.inf else math.inf, ahead.min().item())
         is_in_gate = any(line < station < clear for line, clear in course.route.gates)
-        if (speed or not is_in_gate) and not course.stands_at(here) and max(here, pose_at(rest)) < last:
+        if (
+            (speed or not is_in_gate)
+            and not course.stands_at(here)
+            and max(here, pose_at(rest)) < last
+        ):
             return cap
         holder = self._enter(name, driver, trip, course, station, speed)
         can_wait = (holder.reach - 1) * SPACING < line - SHORT / 2 or speed < STANDING

@@ -227,10 +227,9 @@ class Admission:
         return self._priority.refusal(holder, start, goal, around)
 
     def _would_lock(self, holder: Holder, goal: int) -> Refusal | None:
-        """Only one that passes a gate, and has another to pass, can close a ring."""
-        gates = holder.course.route.gates
+        """Only one that passes a stretch, and has another before it, can close a ring."""
         passes = holder.course.stretch_from(holder.end) <= goal
-        has_more = bool(gates) and gates[-1][1] > goal * SPACING
+        has_more = holder.course.stretch_from(goal) <= holder.course.last
         other = would_lock(holder, goal, self.holders) if passes and has_more else None
         return Refusal(Why.RING, other.name, number=other.number) if other else None
 
@@ -293,7 +292,8 @@ class Admission:
     def _is_in_a_ring(self, holder: Holder) -> bool:
         """In a queue that goes round a roundabout, or leads back to the vehicle itself. Only
         drivers can close one, since they do not ask."""
-        if not (holder.refusal and holder.refusal.why in _QUEUES and self.lookout.humans.are_about):
+        has_drivers = self.lookout.humans.comers.by_lane
+        if not (holder.refusal and holder.refusal.why in _QUEUES and has_drivers):
             return False
         edge = holder.course.route.path.at(holder.end * SPACING).lane.edge
         if edge.origin in self._roundabouts and edge.target in self._roundabouts:

@@ -1,7 +1,7 @@
 """Rings of waiting. Vehicles cannot reverse, so a ring must be kept from closing.
 
-Nobody is given an end that it could never leave again: one at which it would wait for others who,
-each behind the next, wait for the ground that it stands on.
+Nobody is given an end that it could never get away from. That is tried on the ledger: the vehicle's
+end is moved far on, and so are all ends that are in its way, for as long as any of them can move.
 """
 
 from collections.abc import Mapping
@@ -9,31 +9,30 @@ from collections.abc import Mapping
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.storage import QUEUE_RANGE
 
 
 def would_lock(holder: Holder, end: int, holders: Mapping[int, Holder]) -> Holder | None:
-    """The one that it would wait behind for ever, and that can go on if it stays where it is."""
-    ring = _vacate([holder], end, holders)
-    if len(ring) < 3 or ring[-1] is not holder:
-        return None
-    return None if _vacate(ring[:2], ring[1].end, holders) else ring[1]
+    """The one that it would wait behind for ever, and that can get away if it goes first."""
+    ring = _get_away(holder, end, holders)
+    return None if not ring or _get_away(ring[1], ring[1].end, holders) else ring[1]
 
 
 def would_close(holder: Holder, holders: Mapping[int, Holder]) -> Holder | None:
     """The same for one that is not on the road yet, and would take the last gap in a ring."""
-    ring = _vacate([holder], holder.course.standing_from(holder.pose), holders)
-    return ring[1] if len(ring) > 2 and ring[-1] is holder else None
+    ring = _get_away(holder, holder.course.standing_from(holder.pose), holders)
+    return ring[1] if holder in ring[1:] else None
 
 
-def _vacate(chain: list[Holder], end: int, holders: Mapping[int, Holder]) -> list[Holder]:
-    """Try whether the last one could move on from an end by its length. It changes nothing."""
-    holder = chain[-1]
-    table = holder.book.table
-    before = table[:, [ledger.ACTIVE, ledger.END]]
+def _get_away(holder: Holder, end: int, holders: Mapping[int, Holder]) -> list[Holder]:
+    """If it cannot, the chain of those who wait for each other. It changes nothing."""
+    table, columns = holder.book.table, [ledger.ACTIVE, ledger.END]
+    before = last = table[:, columns]
     holder.set(ledger.END, end)
-    length = holder.driver.type.length + table.item(holder.number, ledger.GAP)
-    ring = _push(chain, end + pose_at(length), holders)
-    table[:, [ledger.ACTIVE, ledger.END]] = before
+    while ring := _push([holder], end + pose_at(QUEUE_RANGE), holders):
+        if (last == (last := table[:, columns])).all():
+            break
+    table[:, columns] = before
     return ring
 
 

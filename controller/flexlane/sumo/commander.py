@@ -8,7 +8,7 @@ from functools import partial
 from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import VehicleType
 from flexlane.sumo.link import Link
-from flexlane.sumo.pilots import BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
+from flexlane.sumo.pilots import BY_LANE, BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
 from flexlane.traffic.snapshot import STANDING, Commands, Placement
 
 _MAY_STOP = FULL_CONTROL | 0b101  # speed mode: SUMO may also brake it, within its limit
@@ -80,7 +80,9 @@ class Commander:
         ):
             link.withheld.let_in(name)
             link.placed[name] = 0.0
-            vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE)
+            # By its route, SUMO might match it to a later visit to that road.
+            matching = BY_LANE if lane.edge.id in vehicles.getRoute(name)[1:] else BY_ROUTE
+            vehicles.moveToXY(name, lane.edge.id, lane.index, x, y, angle, matching)
 
     def _show_tails(self, tails: Mapping[str, float]) -> None:
         """A length of its own gives a vehicle a type of its own, until it gets its type back."""

@@ -10,7 +10,7 @@ from typing import Any
 from flexlane.sumo.events import Events
 
 _FAR = -1e5  # m
-_ON_ROUTE_OR_OFF_ROAD = 3
+_OFF_ROAD = 2  # matched by route, it would count as being on the road of its route that is nearest
 
 
 class Withheld:
@@ -32,7 +32,7 @@ class Withheld:
     def intercept(self) -> None:
         """Call between the halves of a step."""
         for name in (each for each in self._events.first_half["Departed"] if each in self.barred):
-            self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _ON_ROUTE_OR_OFF_ROAD)
+            self._api.vehicle.moveToXY(name, "", -1, _FAR, _FAR, 0, _OFF_ROAD)
             self.names.add(name)
 
     def departed(self) -> Sequence[str]:
