@@ -143,8 +143,8 @@ def lay_course(
         between(low - _SHORT, high)[:, STANDS] = 0
     for zero, (sweep, exposed, meeting) in sweeps.along(path, kind.body, start, stations.item(-1)):
         if isinstance(sweep.place, Link):  # one that forks from the path is in line with it
-            behind = path.between(zero + exposed[0] - kind.length - _FORK, zero + exposed[0])
-            if any(each.lane is sweep.place.origin for each in behind):
+            enters = zero + exposed[0]
+            if sweep.place.origin in path.followed(enters - kind.length - _FORK, enters, zero):
                 continue
         if sweep.used:
             between(zero + exposed[0], zero + exposed[1])[:, STANDS] = 0

@@ -93,7 +93,7 @@ class Humans:
             if not (isinstance(place, Link | Lane) and (comers := self.comers.to(place))):
                 continue
             joins = place in (path.at(leaves).lane, path.at(leaves + 1).lane)
-            own = {each.lane for each in path.between(behind, meeting.enters)}
+            own = path.followed(behind, meeting.enters, holder.station)
             through = {k.lane for k in path.between(behind, leaves + 1) if k.since == k.start}
             # Drivers know a two-way lane, and look before they enter it.
             is_two_way = isinstance(place, Lane) and place.edge.reverse and self.attentive

@@ -79,6 +79,13 @@ class Path:
     def between(self, start: float, end: float) -> Sequence[Piece]:
         return self.pieces[self.number_at(start) : self.number_at(end) + 1]
 
+    def followed(self, start: float, end: float, station: float) -> set[Lane]:
+        """The lanes between two stations whose drivers have the vehicle ahead of them, once its
+        front is at a third. Those of a lane that it has changed out of do not."""
+        pieces = self.between(start, end)
+        left = (a for a, b in pairwise(pieces) if a.lane.edge is b.lane.edge and b.since < station)
+        return {each.lane for each in set(pieces).difference(left)}
+
     def spans(self, start: float, end: float) -> Iterator[tuple[Piece, float]]:
         """The same, each with the station at which the front leaves it."""
         for n in range(self.number_at(start), self.number_at(end) + 1):

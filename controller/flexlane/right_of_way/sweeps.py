@@ -166,7 +166,7 @@ class Sweeps:
     ) -> list[Met]:
         path, stations = Path(pieces, slides), _stations(*ends)
         rows, lane = path.poses(body, stations, self.is_plain), path.at(ends[1] - 1e-3).lane
-        own = {each.lane for each in pieces if each.since < ends[1]}
+        own = path.followed(-math.inf, ends[1] - 1e-3, 0.0)
         plain, box = rows[:, ground.PLAIN].all(), _bounds(rows[:, 0] + 1j * rows[:, 1])
         sweeps, bounds = self._near(lane, int(ends[0] // _CHUNK))
         found = []

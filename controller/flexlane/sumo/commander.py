@@ -72,7 +72,7 @@ class Commander:
     def _let_in(self, name: str, placement: Placement) -> None:
         """Unless a driver has changed into its place in this very step. Then it asks again."""
         link, vehicles, (x, y, angle, (lane, *_), _) = self._link, self._vehicles, placement
-        others = filter(link.drivers.is_human, link.api.lane.getLastStepVehicleIDs(lane.id))
+        others = set(link.api.lane.getLastStepVehicleIDs(lane.id)).difference(self.speeds)
         if not any(
             math.dist(vehicles.getPosition(each), (x, y))
             < max(map(vehicles.getLength, (name, each)))
