@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 from flexlane import Scenario
 from flexlane.results.folder import NETWORK
-from flexlane.simulation.simulation import Simulation
+from flexlane.simulation.world import World
 
 for method in ("flexible", "signal"):
     with TemporaryDirectory() as work:
-        Simulation(Scenario(method=method), Path(work))
+        World(Scenario(method=method), Path(work))
         shutil.copy(Path(work, NETWORK), Path(sys.argv[1], f"{method}.net.xml"))

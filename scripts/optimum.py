@@ -17,7 +17,7 @@ from flexlane.demand.arrivals import make_demand
 from flexlane.demand.fleet import fleet
 from flexlane.motion.crossing import NO_CONFLICT, Crossings
 from flexlane.motion.kinematics import best_time
-from flexlane.simulation.simulation import Simulation
+from flexlane.simulation.world import World
 
 VEHICLES, SEEDS = 10, range(1, 11)
 HORIZON = 150  # steps of delay that no vehicle of an optimal small case comes near
@@ -65,9 +65,7 @@ def delay(scenario: Scenario, method: str) -> float:
 def main() -> None:
     with TemporaryDirectory() as folder:
         crossings = (
-            Simulation(Scenario(method="continuous"), Path(folder))
-            .zones[0]
-            .controller.book.crossings
+            World(Scenario(method="continuous"), Path(folder)).zones[0].controller.book.crossings
         )
     rows = []
     for volume in (5000, 12_000):

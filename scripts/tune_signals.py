@@ -21,7 +21,7 @@ from flexlane import Scenario
 from flexlane.control.lights import Lights
 from flexlane.results.elements import read_elements
 from flexlane.signals.choices import CHOICES, BuiltIn
-from flexlane.simulation.simulation import Simulation
+from flexlane.simulation.world import World
 from flexlane.sumo.link import connect
 from flexlane.sumo.signalling import Signalling
 
@@ -46,10 +46,10 @@ WORK = TemporaryDirectory()
 
 
 @cache
-def prepared(fields: str) -> tuple[Simulation, Path]:
+def prepared(fields: str) -> tuple[World, Path]:
     scenario = Scenario.model_validate_json(fields)
     folder = Path(mkdtemp(dir=WORK.name))
-    return Simulation(scenario, folder), folder
+    return World(scenario, folder), folder
 
 
 def time_loss(choice: BuiltIn, fields: str) -> float:

@@ -6,7 +6,7 @@ from hypothesis.internal.conjecture import providers
 
 from flexlane import Scenario
 from flexlane.control import table_cache
-from flexlane.simulation.simulation import Simulation
+from flexlane.simulation.world import World
 
 gc.set_threshold(100_000)  # as the command does
 # Else Hypothesis draws numbers from the package's source, so that every edit changes the examples.
@@ -24,7 +24,7 @@ def own_cache(tmp_path_factory):
 @pytest.fixture(scope="session")
 def make_world(tmp_path_factory):
     """Builds a scenario's network and controller, without starting SUMO."""
-    return lambda **fields: Simulation(Scenario(**fields), tmp_path_factory.mktemp("world"))
+    return lambda **fields: World(Scenario(**fields), tmp_path_factory.mktemp("world"))
 
 
 @pytest.fixture(scope="session")

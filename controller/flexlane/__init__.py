@@ -1,31 +1,40 @@
 """Signal-free intersection control with flexible lane direction, in SUMO.
 
-The names in `__all__` are the public API. Every submodule is internal.
+The names in `__all__` are the public API. Every submodule but `rl` is internal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from flexlane.choosing import Approach, Signal, SignalController
     from flexlane.errors import InputError, SimulatorError
     from flexlane.reports import report
-    from flexlane.runner import Result, run
+    from flexlane.result import Result
+    from flexlane.runner import run
     from flexlane.scenario import Scenario
     from flexlane.scenario.file import load_scenario
-    from flexlane.scheduling import Request, Scheduler, Slot, Traffic
+    from flexlane.scheduling import Human, Request, Scheduler, Slot, Traffic
+    from flexlane.stepping import Simulation, View
     from flexlane.sweeps.api import CapacityResult, SweepResult, capacity, sweep
 
 __all__ = [
+    "Approach",
     "CapacityResult",
+    "Human",
     "InputError",
     "Request",
     "Result",
     "Scenario",
     "Scheduler",
+    "Signal",
+    "SignalController",
+    "Simulation",
     "SimulatorError",
     "Slot",
     "SweepResult",
     "Traffic",
+    "View",
     "capacity",
     "load_scenario",
     "report",
@@ -35,14 +44,21 @@ __all__ = [
 
 # Each name is imported when it is first used, so that `flexlane --help` stays quick.
 _HOMES = {
+    "choosing": ("Approach", "Signal", "SignalController"),
     "errors": ("InputError", "SimulatorError"),
     "reports": ("report",),
-    "runner": ("Result", "run"),
+    "result": ("Result",),
+    "runner": ("run",),
     "scenario": ("Scenario",),
     "scenario.file": ("load_scenario",),
-    "scheduling": ("Request", "Scheduler", "Slot", "Traffic"),
+    "scheduling": ("Human", "Request", "Scheduler", "Slot", "Traffic"),
+    "stepping": ("Simulation", "View"),
     "sweeps.api": ("CapacityResult", "SweepResult", "capacity", "sweep"),
 }
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
 
 
 def __getattr__(name: str) -> Any:

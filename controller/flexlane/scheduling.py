@@ -1,5 +1,6 @@
-"""The protocol for your own scheduler; see docs/schedulers.md. Times are simulation seconds."""
+"""The protocol for your own scheduler; see docs/controllers.md. Times are simulation seconds."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -26,6 +27,20 @@ class Request:
     lane: int
     lanes: tuple[int, ...]  # those from which it may cross
     slot: Slot | None  # None until it is booked
+    type: str = "car"
+    waited: float = 0.0  # since it was first held up before this junction
+    room: float = math.inf  # m on its exit, up to the first vehicle that queues there
+
+
+@dataclass(frozen=True)
+class Human:
+    """A driver, a cyclist or a tram that the detectors show. Its route is not known."""
+
+    arm: int
+    lane: int
+    distance: float  # m to the stop line; negative inside the junction
+    speed: float  # m/s
+    length: float  # m
 
 
 class Traffic(Protocol):
@@ -43,6 +58,14 @@ class Traffic(Protocol):
     def booked(self) -> Sequence[Request]:
         """The vehicles with a slot, soonest first."""
 
+    @property
+    def humans(self) -> Sequence[Human]:
+        """Nearest first."""
+
+    @property
+    def lights(self) -> Mapping[tuple[int, int, str], str]:
+        """By arm, lane and turn: green, give way, stop, yellow or red. Empty without a signal."""
+
     def earliest(self, vehicle: Request, lane: int) -> float:
         """The soonest that it could cross from that lane if it were alone on the road."""
 
@@ -56,7 +79,9 @@ class Traffic(Protocol):
 
 
 class Scheduler(Protocol):
-    """Made without arguments, once for each zone. It may have `refused(vehicle_id, reason)`."""
+    """Made with the scenario's `parameters`, once for each zone. It may have a method
+    `refused(vehicle_id, reason)`."""
 
-    def schedule(self, traffic: Traffic) -> Mapping[str, Slot]:
-        """Slots for any of the waiting vehicles, by id. Called every `reorder_interval`."""
+    def schedule(self, traffic: Traffic) -> Mapping[str, Slot | int]:
+        """For any of the waiting vehicles, by id: a slot, or a lane for its first free slot there.
+        Called every `reorder_interval`."""

@@ -10,7 +10,7 @@ from flexlane import Scenario, run
 from flexlane.results.elements import read_elements
 from flexlane.signals import lights, signal
 from flexlane.signals.choices import CHOICES, Wave
-from flexlane.simulation.simulation import Simulation
+from flexlane.simulation.world import World
 from flexlane.sumo.binaries import run_tool
 
 BUSY = Scenario(method="signal-wave", volume=4000, vehicles=100, arm_length=150)
@@ -18,7 +18,7 @@ BUSY = Scenario(method="signal-wave", volume=4000, vehicles=100, arm_length=150)
 
 def signal_of(folder, **fields):
     scenario = Scenario(method="signal-wave", vehicles=10, **fields)
-    return Simulation(scenario, folder).signals.adaptive[0]
+    return World(scenario, folder).signals.adaptive[0]
 
 
 def test_a_road_has_permissive_leading_and_lagging_lefts(tmp_path):

@@ -2,14 +2,16 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from flexlane.audit import bodies, meters
+from flexlane.audit.conflicts import Conflict, find_conflicts
 from flexlane.audit.contacts import Contact, Contacts
 from flexlane.audit.frame import Collision, Frame, Place
 from flexlane.audit.roads import Body, Roads
@@ -71,11 +73,25 @@ class Record(NamedTuple):
     energy: float
     lateral_accel: float
     clearance: float
+    jerk: float
+    ttc: float = math.nan  # the least, once the audit is finished
+    pet: float = math.nan
 
 
 class Audit:
-    def __init__(self, limits: Criteria, roads: Roads, trace: Path, begin: float = 0.0) -> None:
+    def __init__(
+        self,
+        limits: Criteria,
+        roads: Roads,
+        trace: Path,
+        begin: float = 0.0,
+        lanes: Sequence[str] = (),
+    ) -> None:
+        """The trace has the numbers of the `lanes`."""
         self.limits, self._roads, self._begin = limits, roads, begin
+        self._lanes, self._lane_numbers = [*lanes, ""], {name: n for n, name in enumerate(lanes)}
+        self._lane_numbers[""], self._path = -1, trace
+        self.conflicts: list[Conflict] = []
         self.records: dict[str, Record] = {}
         self.contacts = Contacts()
         self._set_aside = set[tuple[str, str, Place]]()  # SUMO's reports of a wrong body
@@ -183,18 +199,20 @@ class Audit:
             return
         if frame.departed or frame.arrived:
             self._order = np.array([self._slots[vehicle] for vehicle in frame.ids], dtype=np.int64)
-        slots, poses, limits = self._order, frame.poses, self.limits
+        slots, poses, limits, names = self._order, frame.poses, self.limits, frame.ids
         if not limits.lane_width and poses[0].min() <= _OFF_ROAD:
             shown = poses[0] > _OFF_ROAD
             self._moves[slots[~shown]] = np.nan
             slots, poses = slots[shown], np.ascontiguousarray(poses[:, shown])
+            names = list(compress(names, shown))
             if not len(slots):
                 return
         stations = meters.measure(
             frame.step, slots, poses, self._watched, self._meters, self._offsets, self._meter_limits
         )
         if self.is_traced(frame.step):
-            self.trace(frame.step, self._numbers[slots], poses, stations)
+            lanes = map(self._lane_numbers.__getitem__, map(frame.lane_of, names))
+            self.trace(frame.step, self._numbers[slots], poses, stations, list(lanes))
         if self._trains:
             slots, poses = self._with_carriages(slots, poses)
         self._last = frame.step, slots, poses
@@ -215,8 +233,10 @@ class Audit:
     def is_traced(self, step: int) -> bool:
         return step % self._trace_every == 0
 
-    def trace(self, step: int, numbers: Ints, poses: Floats, stations: Floats) -> None:
-        self._trace.add(self._begin + step * self.limits.step, numbers, poses, stations)
+    def trace(
+        self, step: int, numbers: Ints, poses: Floats, stations: Floats, lanes: Sequence[int]
+    ) -> None:
+        self._trace.add(self._begin + step * self.limits.step, numbers, poses, stations, lanes)
 
     def moving_near(self, moves: Floats, within: float) -> Iterator[tuple[int, str, float]]:
         """The vehicles that moved in the last step, near some people's moves. Each comes after
@@ -255,6 +275,27 @@ class Audit:
         for vehicle in list(self._slots):
             self._close(vehicle, math.nan)
         self._trace.close()
+        self._note_conflicts()
+
+    def _note_conflicts(self) -> None:
+        """Those that the network's drawing forces are none."""
+        sizes, names = np.full((self._met, 2), np.nan), {}
+        for name, own in self.records.items():
+            sizes[own.trace_id], names[own.trace_id] = (own.length, own.width), name
+        trace, interval = np.load(self._path, mmap_mode="r"), self._trace_every * self.limits.step
+        for each in find_conflicts(trace, sizes, interval):
+            pair, lanes = [names[n] for n in each.vehicles], [self._lanes[n] for n in each.lanes]
+            if Contact(frozenset(pair)) in self.contacts.forced:
+                continue
+            if self._roads.lie_over_each_other(lanes[0], lanes[1], each.place):
+                continue
+            self.conflicts.append(each)
+            for name in pair:
+                record = self.records[name]
+                if each.is_ttc:
+                    self.records[name] = record._replace(ttc=min(each.seconds, record.ttc))
+                else:
+                    self.records[name] = record._replace(pet=min(each.seconds, record.pet))
 
     def _report(self, fault: int, one: int, other: int, gap: float) -> None:
         """With a fault of time, it is `one` that has come too soon."""
@@ -334,6 +375,7 @@ class Audit:
             energy=row[meters.ENERGY],
             lateral_accel=row[meters.LATERAL],
             clearance=clearance if clearance < bodies.NEAR else math.nan,
+            jerk=row[meters.JERK],
         )
         for rule, column in _OWN_RULES.items():
             if row[column] and self.limits.enforced:

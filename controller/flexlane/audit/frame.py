@@ -33,6 +33,7 @@ class Frame:
     arrived: Sequence[str]
     collisions: Sequence[Collision] = ()
     place_of: Callable[[str], Place] = lambda vehicle: Place("", 0.0)  # asked only when needed
+    lane_of: Callable[[str], str] = lambda vehicle: ""
 
     def pose_of(self, vehicle: str) -> list[float]:
         pose: list[float] = self.poses[:, self.ids.index(vehicle)].tolist()

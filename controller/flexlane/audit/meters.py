@@ -11,13 +11,13 @@ from flexlane.compiled import Floats, Ints, compiled
 (
     LENGTH, MAX_SPEED, MAX_ACCEL, MAX_DECEL, PIVOT,  # as in audit.Subject
     LINE_X, LINE_Y, AHEAD_X, AHEAD_Y,  # the stop line: a point on it and the direction of travel
-    SPEED, ANGLE, X, Y, STATION, LANE,  # at the last step
-    FIRST_STEP, LINE_STEP, LINE_LANE, STOPS, LANE_CHANGES, ENERGY, LATERAL,
+    SPEED, ANGLE, X, Y, STATION, LANE, ACCEL, LAST_STEP,  # at the last step
+    FIRST_STEP, LINE_STEP, LINE_LANE, STOPS, LANE_CHANGES, ENERGY, LATERAL, JERK,
     SPEEDING, JOLTING, SWERVING, SKIDDING,  # steps that broke each of a vehicle's own rules
     MEASURED,  # whether its figures are taken though no rule holds for it
     ASKEW,  # m that it has yet to drive until its rear has followed a jump of its front
-) = range(28)  # fmt: skip
-COLUMNS = 28
+) = range(31)  # fmt: skip
+COLUMNS = 31
 STANDING = 0.1  # m/s, SUMO's threshold too
 _JUMP = 1.0  # m in one step that its speed does not account for
 
@@ -56,6 +56,9 @@ def measure(
         if np.isnan(row[FIRST_STEP]):
             row[FIRST_STEP], row[SPEED], row[ANGLE] = step, speed, angle
         accel = (speed - row[SPEED]) / dt
+        if not np.isnan(row[ACCEL]) and step == row[LAST_STEP] + 1:
+            row[JERK] = max(row[JERK], abs(accel - row[ACCEL]) / dt)
+        row[ACCEL], row[LAST_STEP] = accel if step == row[LAST_STEP] + 1 else np.nan, step
         if watched[slots[i]]:
             row[SPEEDING] += speed > max(row[MAX_SPEED], row[SPEED]) + 1e-3 or speed < 0
             slack = 1e-3 + speed_slack / dt

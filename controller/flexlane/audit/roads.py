@@ -5,7 +5,7 @@ height, a lane may be narrower than a bus, or drawn shorter than it is. No drive
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache, cached_property
@@ -19,6 +19,7 @@ from flexlane.audit.frame import Place
 Points = NDArray[np.complex128]
 _ON_CENTRE = 0.15  # m
 _SAMPLING = 0.2  # m
+_NEAR = 20.0  # m
 
 
 class Ground(IntEnum):
@@ -86,13 +87,18 @@ class Roads:
         mine, theirs = self._lanes_under(one), self._lanes_under(other)
         if not (mine and theirs):
             return False
-        if self._are_stacked(one, mine, other, theirs):
+        if _are_stacked(mine.values(), theirs.values(), one.front, one.length + other.length):
             return True
         if not all(strip.is_plain for strip in (*mine.values(), *theirs.values())):
             return False
         if any(strip.shares & theirs.keys() for strip in mine.values()):
             return False
         return not (self._follows(one, other, gap) or self._follows(other, one, gap))
+
+    def lie_over_each_other(self, one: str, other: str, place: complex) -> bool:
+        """Two lanes, near a place."""
+        mine, theirs = self._strip(one), self._strip(other)
+        return bool(mine and theirs and _are_stacked([mine], [theirs], place, _NEAR))
 
     def forces_on_person(self, vehicle: Body, person: Place) -> bool:
         lanes, own = self._lanes_under(vehicle), self._strip(person.lane)
@@ -144,20 +150,20 @@ class Roads:
             for lanes, _, front in self._behind(leader, gap)
         )
 
-    def _are_stacked(
-        self, one: Body, mine: dict[str, Strip], other: Body, theirs: dict[str, Strip]
-    ) -> bool:
-        """Whether they are on roads that lie over each other, and meet at no junction."""
-        pairs = [(a, b) for a in mine.values() for b in theirs.values()]
-        if any(a.junctions & b.junctions for a, b in pairs):
-            return False
-        reach = one.length + other.length
 
-        def near(strip: Strip) -> Points:
-            points = strip.between(0.0, strip.length)
-            return points[abs(points - one.front) < reach]
+def _are_stacked(
+    mine: Collection[Strip], theirs: Collection[Strip], place: complex, reach: float
+) -> bool:
+    """Whether they lie over each other near a place, and meet at no junction."""
+    pairs = [(a, b) for a in mine for b in theirs]
+    if any(a.junctions & b.junctions for a, b in pairs):
+        return False
 
-        return any(
-            abs(near(a)[:, None] - near(b)).min(initial=math.inf) < (a.width + b.width) / 2
-            for a, b in pairs
-        )
+    def near(strip: Strip) -> Points:
+        points = strip.between(0.0, strip.length)
+        return points[abs(points - place) < reach]
+
+    return any(
+        abs(near(a)[:, None] - near(b)).min(initial=math.inf) < (a.width + b.width) / 2
+        for a, b in pairs
+    )

@@ -1,6 +1,8 @@
 """trace.npy: a thinned record of every vehicle's motion, from which reports are drawn."""
 
 import io
+from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +23,7 @@ RECORD = np.dtype(
         ("angle", "<f4"),  # degrees clockwise from north
         ("speed", "<f4"),  # m/s
         ("station", "<f4"),  # m past the stop line, negative before it; NaN if unknown
+        ("lane", "<i4"),  # its number among the network's lanes; -1 for none, and for a person
     ]
 )
 
@@ -30,12 +33,14 @@ class TraceWriter:
 
     def __init__(self, path: Path) -> None:
         self._path, self._count = path, 0
-        self._pending: list[tuple[float, Ints, Floats, Floats]] = []
+        self._pending: list[tuple[float, Ints, Floats, Floats, Sequence[int]]] = []
         path.write_bytes(self._header())
 
-    def add(self, time: float, vehicles: Ints, poses: Floats, stations: Floats) -> None:
+    def add(
+        self, time: float, vehicles: Ints, poses: Floats, stations: Floats, lanes: Sequence[int]
+    ) -> None:
         """The arrays are kept for a while, and must not be changed."""
-        self._pending.append((time, vehicles, poses, stations))
+        self._pending.append((time, vehicles, poses, stations, lanes))
         if len(self._pending) >= _BATCH:
             self._flush()
 
@@ -47,12 +52,13 @@ class TraceWriter:
     def _flush(self) -> None:
         if not self._pending:
             return
-        times, vehicles, poses, stations = zip(*self._pending, strict=True)
+        times, vehicles, poses, stations, lanes = zip(*self._pending, strict=True)
         counts, self._pending = list(map(len, vehicles)), []
         records = np.empty(sum(counts), RECORD)
         records["time"], records["vehicle"] = np.repeat(times, counts), np.concatenate(vehicles)
         records["x"], records["y"], records["angle"], records["speed"] = np.hstack(poses)
         records["station"] = np.concatenate(stations)
+        records["lane"] = np.fromiter(chain.from_iterable(lanes), np.int32, len(records))
         with self._path.open("ab") as file:
             file.write(records.tobytes())
         self._count += len(records)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from flexlane.cli import capacity, counts, examples, report, run, sweep
+from flexlane.cli import capacity, counts, examples, junctions, report, run, sweep
 from flexlane.cli.help import GroupedCommand
 from flexlane.errors import InputError, SimulatorError
 
@@ -25,6 +25,7 @@ app.command(cls=GroupedCommand)(sweep.sweep)
 app.command()(capacity.capacity)
 app.command()(report.report)
 app.command()(counts.counts)
+app.command()(junctions.junctions)
 app.command()(examples.examples)
 
 

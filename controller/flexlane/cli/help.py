@@ -8,10 +8,11 @@ from flexlane.errors import InputError
 
 # By the names of the commands' parameters. The rest are listed last.
 _GROUPS = {
-    "What to run": "scenario method methods fleet seed seeds settings",
+    "What to run": "scenario method methods fleet seed seeds settings param",
     "Generated traffic": "volume volumes split splits vehicles duration warmup scale grid",
     "People": "automated automated_types pedestrians",
-    "A count file": "counts as_counted site date start end directions date_order sheet arms codes",
+    "Part of a count file or of your network's time": "start end",
+    "A count file": "counts as_counted site date directions date_order sheet arms codes",
     "Your own SUMO network": "sumocfg net routes junction open_lanes",
     "Imperfect vehicles": "plant speed_noise position_noise command_delay packet_loss breakdown",
     "Output": "out gui fcd",

@@ -46,9 +46,18 @@ SetOption = Annotated[
         "--set", metavar="KEY=VALUE", help="Any scenario field, such as lanes=4 or mix.bus=0.1."
     ),
 ]
+ParamOption = Annotated[
+    list[str] | None,
+    Option("--param", metavar="NAME=VALUE", help="For your own class; repeat it for more."),
+]
+FromOption = Annotated[
+    str | None,
+    Option("--from", metavar="HH:MM", help="Start of the counts, or of your network's departures."),
+]
+ToOption = Annotated[str | None, Option("--to", metavar="HH:MM", help="Their end.")]
 VehiclesOption = Annotated[int | None, Option(metavar="N", help="How many arrive in all. [200]")]
 DurationOption = Annotated[
-    float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles.")
+    float | None, Option(metavar="S", help="Seconds of arrivals, in place of --vehicles or --to.")
 ]
 WarmupOption = Annotated[
     int | None,
@@ -65,7 +74,9 @@ NetOption = Annotated[Path | None, Option(metavar="FILE", help="A network, in pl
 RoutesOption = Annotated[str | None, Option(metavar="FILE[,FILE]", help="The traffic on --net.")]
 JunctionOption = Annotated[
     list[str] | None,
-    Option(metavar="ID[,ID]", help="Junctions or their signals; or all, for every signal."),
+    Option(
+        metavar="ID[,ID]", help="Ids, parts of ids or numbers from `flexlane junctions`; or all."
+    ),
 ]
 GridOption = Annotated[
     str | None, Option(metavar="RxC", help="A grid of the built-in junction, such as 4x4 or 1x5.")
@@ -108,7 +119,9 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
     return fields
 
 
-def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
+def given(
+    settings: list[str] | None, param: list[str] | None = None, **flags: Any
+) -> dict[str, Any]:
     """The scenario fields that the user set on the command line."""
     from flexlane.scenario.file import settle
 
@@ -117,6 +130,9 @@ def given(settings: list[str] | None, **flags: Any) -> dict[str, Any]:
     }
     if junctions := chosen.get("junction"):
         chosen["junction"] = ",".join(junctions)
+    if stray := [each for each in param or () if "=" not in each]:
+        raise InputError(f"--param {stray[0]}: write NAME=VALUE, such as --param slack=2")
+    settings = [*(settings or ()), *(f"parameters.{each}" for each in param or ())]
     return settle({**parse_settings(settings), **chosen}, Path.cwd())
 
 

@@ -62,8 +62,8 @@ def run(
     counts: options.CountsOption = None,
     site: selectors.SiteOption = None,
     date: selectors.DateOption = None,
-    start: selectors.FromOption = None,
-    end: selectors.ToOption = None,
+    start: options.FromOption = None,
+    end: options.ToOption = None,
     directions: selectors.DirectionsOption = None,
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
@@ -84,6 +84,7 @@ def run(
     junction: options.JunctionOption = None,
     open_lanes: options.OpenLanesOption = False,
     settings: options.SetOption = None,
+    param: options.ParamOption = None,
 ) -> None:
     """Simulate one scenario and write its run folder."""
     flags = dict(locals())

@@ -50,8 +50,8 @@ def sweep(
     counts: options.CountsOption = None,
     site: selectors.SiteOption = None,
     date: selectors.DateOption = None,
-    start: selectors.FromOption = None,
-    end: selectors.ToOption = None,
+    start: options.FromOption = None,
+    end: options.ToOption = None,
     directions: selectors.DirectionsOption = None,
     date_order: selectors.DateOrderOption = None,
     sheet: selectors.SheetOption = None,
@@ -75,6 +75,7 @@ def sweep(
     junction: options.JunctionOption = None,
     open_lanes: options.OpenLanesOption = False,
     settings: options.SetOption = None,
+    param: options.ParamOption = None,
 ) -> None:
     """Run many scenarios into CSV tables; by default, the paper's experiment.
 
@@ -82,6 +83,7 @@ def sweep(
     """
     fixed = options.given(
         settings,
+        param,
         fleet=fleet,
         vehicles=vehicles,
         duration=duration,

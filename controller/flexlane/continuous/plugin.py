@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 from flexlane.booking.booker import Booker
 from flexlane.booking.holding import first_holding_plan
-from flexlane.continuous.proposals import SLACK, Proposals, fault_of
+from flexlane.continuous.proposals import SLACK, Proposal, Proposals, fault_of
 from flexlane.continuous.revision import Revision
 from flexlane.continuous.traffic import TrafficView
 from flexlane.motion.check import Book
 from flexlane.motion.plan import Plan, State
 from flexlane.scheduling import Scheduler, Slot
+
+_HELD_UP = 1.0  # m/s
 
 
 class PluginMethod:
@@ -23,7 +25,7 @@ class PluginMethod:
         """`booked` is kept as the vehicles whose slots are the scheduler's own."""
         self._booked = booked
         self._proposals, self._booker = Proposals(scheduler, booker.fall_back), booker
-        self.cycle_steps = interval
+        self.cycle_steps, self._held_up = interval, dict[str, float]()  # each since when
 
     def admit(self, state: State, book: Book) -> Plan | None:
         return first_holding_plan(state, book, self._booker)
@@ -32,11 +34,11 @@ class PluginMethod:
         revision = Revision(self._booker, book, step)
         if not revision.unbooked:
             return []
-        traffic = TrafficView(self._booker, revision)
+        traffic = self._view(revision)
         stands = {name: state.speed == 0 for name, state in revision.unbooked.items()}
         slots, refused = self._proposals.ask(traffic, stands)
-        for name in [name for name in revision.unbooked if name in slots]:
-            outcome = self._proposed(name, slots[name], revision, traffic)
+        for name, proposal in slots.items():
+            outcome = self._proposed(name, proposal, revision, traffic)
             if isinstance(outcome, Plan):
                 revision.book(outcome)
                 self._booked.add(name)
@@ -48,6 +50,17 @@ class PluginMethod:
             self._first_come(name, revision)
         return revision.finish({})
 
+    def traffic(self, step: int, book: Book) -> TrafficView:
+        """As the scheduler will see it at a step."""
+        return self._view(Revision(self._booker, book, step))
+
+    def _view(self, revision: Revision) -> TrafficView:
+        time, before = revision.step * revision.draft.rules.step, self._held_up
+        self._held_up = {name: before[name] for name in before.keys() & revision.draft.plans.keys()}
+        for name in (k for k, state in revision.unbooked.items() if state.speed < _HELD_UP):
+            self._held_up.setdefault(name, time)
+        return TrafficView(self._booker, revision, self._held_up)
+
     def _first_come(self, name: str, revision: Revision) -> None:
         movements = self._booker.lanes(revision.unbooked[name].vehicle).values()
         if plan := revision.booking(name, movements, 0, revision.reservations):
@@ -55,7 +68,7 @@ class PluginMethod:
             self._booked.discard(name)
 
     def _proposed(
-        self, name: str, slot: Slot, revision: Revision, traffic: TrafficView
+        self, name: str, slot: Proposal, revision: Revision, traffic: TrafficView
     ) -> Plan | str:
         """The plan for a proposal, or why there is none."""
         state, rules, booker = revision.unbooked[name], revision.draft.rules, self._booker
@@ -66,6 +79,10 @@ class PluginMethod:
         lanes = tuple(booker.lanes(state.vehicle))
         if fault := fault_of(slot, lanes, soonest, booker.horizon * rules.step):
             return fault
+        if not isinstance(slot, Slot):
+            movement = traffic.crossing(name, slot).movement
+            plan = revision.booking(name, [movement], 0, revision.reservations)
+            return plan or f"the vehicles around it leave no way to a slot in lane {slot}"
         crossing, step = traffic.crossing(name, slot.lane), rules.slot(slot.time)
         # Earlier bookings may have slipped a little, and then so may this one.
         latest = step + rules.steps(SLACK)

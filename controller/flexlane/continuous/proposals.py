@@ -1,42 +1,18 @@
 """Asking a user's scheduler for slots, and telling it which are refused."""
 
-import importlib
-import importlib.util
 import math
-import sys
 from collections.abc import Callable, Mapping
-from numbers import Real
-from pathlib import Path
+from numbers import Integral, Real
+from typing import NoReturn
 
-from flexlane.errors import InputError
 from flexlane.motion.method import FallBack
+from flexlane.plugins.loading import describe_error
 from flexlane.scheduling import Scheduler, Slot, Traffic
 
 SLACK = 0.5  # s after a proposed time within which a drivable slot counts as that proposal
 _PATIENCE = 60.0  # s that a scheduler may leave a vehicle standing
 
-
-def load_scheduler(method: str) -> Scheduler:
-    """An instance of module:Class or file.py:Class. The working folder is searched too."""
-    source, name = method.rsplit(":", 1)
-    if (folder := str(Path(source).parent.absolute())) not in sys.path:
-        sys.path.append(folder)  # for good: the scheduler may import its neighbours later
-    try:
-        if source.endswith(".py"):
-            spec = importlib.util.spec_from_file_location(f"_scheduler_{Path(source).stem}", source)
-            assert spec and spec.loader
-            module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-            spec.loader.exec_module(module)
-        else:
-            module = importlib.import_module(source)
-        scheduler: Scheduler = getattr(module, name)()
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"cannot load scheduler {method}: {type(error).__name__}: {error}"
-        ) from None
-    if not callable(getattr(scheduler, "schedule", None)):
-        raise InputError(f"scheduler {method} needs a method schedule(traffic)")
-    return scheduler
+Proposal = Slot | int
 
 
 class Proposals:
@@ -44,18 +20,24 @@ class Proposals:
         self._scheduler, self._fall_back = scheduler, fall_back
         self._standing: dict[str, float] = {}  # when each waiting vehicle stopped
 
-    def ask(self, traffic: Traffic, stands: Mapping[str, bool]) -> tuple[dict[str, Slot], set[str]]:
+    def ask(
+        self, traffic: Traffic, stands: Mapping[str, bool]
+    ) -> tuple[dict[str, Proposal], set[str]]:
         """The proposals for the waiting vehicles, and those who are not to wait for one any more.
+        Slots are in the order of `stands`, and then come lanes in the scheduler's own.
 
         `stands` has every waiting vehicle.
         """
         try:
-            slots = dict(self._scheduler.schedule(traffic))
+            given = self._scheduler.schedule(traffic)
+            slots = dict(given if given is not None else _nothing())
         except (Exception, SystemExit) as error:
-            self._fall_back("scheduler_error", f"schedule raised {type(error).__name__}: {error}")
+            self._fall_back("scheduler_error", f"schedule raised {describe_error(error)}")
             return {}, set(stands)
         for name in slots.keys() - stands.keys():
             self.refuse(str(name), "it is not among the waiting vehicles")
+        timed = {k: slots[k] for k in stands if k in slots and not is_lane(slots[k])}
+        slots = timed | {name: each for name, each in slots.items() if name in stands}
         left = (name for name, is_still in stands.items() if is_still and name not in slots)
         self._standing = {name: self._standing.get(name, traffic.time) for name in left}
         for name, since in self._standing.items():
@@ -70,7 +52,7 @@ class Proposals:
             if tell := getattr(self._scheduler, "refused", None):
                 tell(vehicle, reason)
         except (Exception, SystemExit) as error:
-            self._fall_back("scheduler_error", f"refused raised {type(error).__name__}: {error}")
+            self._fall_back("scheduler_error", f"refused raised {describe_error(error)}")
 
     @staticmethod
     def conflict(slot: Slot, free: float) -> str:
@@ -80,12 +62,26 @@ class Proposals:
         )
 
 
+def _nothing() -> NoReturn:
+    raise TypeError("it must return a dictionary, which may be empty, and not None")
+
+
+def is_lane(proposal: object) -> bool:
+    return isinstance(proposal, Integral) and not isinstance(proposal, bool)
+
+
+def lane_of(proposal: Proposal) -> int:
+    return proposal.lane if isinstance(proposal, Slot) else int(proposal)
+
+
 def fault_of(
     slot: object, lanes: tuple[int, ...], soonest: Callable[[int], float], horizon: float
 ) -> str:
     """What is wrong with a proposal, whatever the other vehicles do. Times are in seconds."""
+    if is_lane(slot):
+        return "" if slot in lanes else f"lane {slot} is not one of {lanes}"
     if not (isinstance(slot, Slot) and isinstance(slot.time, Real) and math.isfinite(slot.time)):
-        return f"{slot!r:.80} is not a Slot with a finite time"
+        return f"{slot!r:.80} is not a Slot with a finite time, or a lane"
     if slot.lane not in lanes:
         return f"lane {slot.lane!r} is not one of {lanes}"
     if slot.time < (alone := soonest(slot.lane)) - 0.02:

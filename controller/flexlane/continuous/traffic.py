@@ -3,16 +3,19 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 from flexlane.booking.booker import Booker
 from flexlane.continuous.revision import Revision
 from flexlane.motion.crossing import NO_CONFLICT, Crossing
 from flexlane.motion.plan import Plan
-from flexlane.scheduling import Request, Slot
+from flexlane.scheduling import Human, Request, Slot
 
 
 class TrafficView:
-    def __init__(self, booker: Booker, revision: Revision) -> None:
+    def __init__(self, booker: Booker, revision: Revision, held_up: Mapping[str, float]) -> None:
+        """Vehicles are `held_up` since a time. At the paper's junction no exit ever fills."""
+        self.humans, self.lights, self._held_up = list[Human](), dict[Any, str](), held_up
         self._booker, self._revision, self._step = booker, revision, revision.step
         self._book, self._rules = revision.draft, revision.draft.rules
         self.time = self._step * self._rules.step
@@ -66,4 +69,6 @@ class TrafficView:
             state.lane,
             tuple(self._booker.lanes(vehicle)),
             slot,
+            vehicle.type.name,
+            self.time - self._held_up.get(vehicle.id, self.time),
         )

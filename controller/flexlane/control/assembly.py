@@ -6,7 +6,6 @@ from functools import partial
 from flexlane.booking.booker import Booker
 from flexlane.booking.first_come import FirstCome
 from flexlane.continuous.plugin import PluginMethod
-from flexlane.continuous.proposals import load_scheduler
 from flexlane.continuous.rolling import Rolling
 from flexlane.continuous.tentative import Search
 from flexlane.control.controller import Controller, Log
@@ -31,6 +30,7 @@ from flexlane.motion.method import Method
 from flexlane.motion.smoothing import Smoother
 from flexlane.motion.solvers import make_solver
 from flexlane.motion.vehicle import Vehicle, VehicleType
+from flexlane.plugins.loading import Plugins
 from flexlane.scenario import Scenario
 
 Uses = Sequence[tuple[Movement, VehicleType]]
@@ -53,7 +53,12 @@ def make_conflicts(
 
 
 def make_controller(
-    scenario: Scenario, conflicts: Conflicts, uses: Uses, margins: Margins, log: Log
+    scenario: Scenario,
+    conflicts: Conflicts,
+    uses: Uses,
+    margins: Margins,
+    log: Log,
+    plugins: Plugins,
 ) -> Controller:
     """`uses` are the movements that each type may make. The types hold the limits to plan with."""
     rules, junction = margins.rules, conflicts.junction
@@ -70,7 +75,7 @@ def make_controller(
     watch = Watch(
         rules.step, margins.alarm, margins.lag_alarm, filtered=scenario.position_noise > 0
     )
-    return Controller(_method(scenario, booker, uses, log), booker, watch, log)
+    return Controller(_method(scenario, booker, uses, log, plugins), booker, watch, log)
 
 
 def _any_lane(junction: Junction, vehicle: Vehicle) -> dict[int, Movement]:
@@ -82,7 +87,7 @@ def _fixed_lanes(junction: Junction, vehicle: Vehicle) -> dict[int, Movement]:
     return {lane: options[lane] for lane in fixed_lanes(vehicle.turn, len(options))}
 
 
-def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Method:
+def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log, plugins: Plugins) -> Method:
     steps = booker.crossings.rules.steps
     if scenario.method in LAYERED:
         return _formation(scenario, booker, uses, log)
@@ -99,7 +104,8 @@ def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Method:
             entry_delay=steps(scenario.entry_delay),
         )
         return Rolling(booker, interval, search)
-    return PluginMethod(load_scheduler(scenario.method), booker, interval, log.scheduled)
+    assert plugins.scheduler
+    return PluginMethod(plugins.scheduler(), booker, interval, log.scheduled)
 
 
 def _formation(scenario: Scenario, booker: Booker, uses: Uses, log: Log) -> Formation:

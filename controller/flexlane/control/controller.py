@@ -42,7 +42,7 @@ class Controller:
     def __init__(self, method: Method, booker: Booker, watch: Watch, log: Log) -> None:
         self.book, self.watch, self.log = Book(booker.crossings), watch, log
         self.rules = booker.crossings.rules
-        self._method, self._booker = method, booker
+        self.method, self._booker = method, booker
         self._stopping = False  # whether anyone may hold a stop plan
         self._fresh: list[Plan] = []
         self._busy = 0.0  # s spent planning since the last step ended
@@ -61,7 +61,7 @@ class Controller:
     def admit(self, state: State) -> Plan | None:
         """A newcomer's first plan, or None if it has to wait."""
         began = perf_counter()
-        plan = self._guarded(lambda: self._method.admit(state, self.book))
+        plan = self._guarded(lambda: self.method.admit(state, self.book))
         if not (plan and self._adopt([plan])):
             plan = None
         self._busy += perf_counter() - began
@@ -84,7 +84,7 @@ class Controller:
         restarting = self._stopping and now % self.rules.steps(_RESTART_INTERVAL) == 0
         if restarting:
             self._restart(step)
-        cycle = self._method.cycle_steps
+        cycle = self.method.cycle_steps
         cycling = bool(cycle and step % cycle == 0 and self.book.plans)
         if cycling:
             self._revise(step)
@@ -109,7 +109,7 @@ class Controller:
 
     def _revise(self, step: int) -> None:
         self.log.tally["cycles"] += 1
-        plans = self._guarded(lambda: self._method.revise(step, self.book, self.watch.drifts))
+        plans = self._guarded(lambda: self.method.revise(step, self.book, self.watch.drifts))
         if plans is not None and self._adopt(plans):
             self.log.tally["cycles_adopted"] += 1
             self.log.tally["replans"] += len(plans)
@@ -138,7 +138,7 @@ class Controller:
             self.log.fall_back("late_in_junction", f"{vehicle} fell behind its plan")
             return
         self.book.stalled.add(vehicle)
-        self._stopping = not self._method.books_late
+        self._stopping = not self.method.books_late
         self.log.tally["breakdowns_noticed"] += 1
         self._impose([stalled])
         self._impose(recovery.stop_behind(stalled, step, self.book, self._booker))
@@ -151,19 +151,19 @@ class Controller:
 
     def can_admit(self, state: State) -> bool:
         """Whether a newcomer could enter an empty road, at some step of a cycle."""
-        steps = range(0, self._method.cycle_steps + 1, 2)
-        return any(self._method.admit(state._replace(step=step), self.book) for step in steps)
+        steps = range(0, self.method.cycle_steps + 1, 2)
+        return any(self.method.admit(state._replace(step=step), self.book) for step in steps)
 
     def can_always_admit(self, state: State) -> bool:
         """The same whenever in a cycle it comes, for one that cannot wait but drives on."""
-        cycle, stride = self._method.cycle_steps, state.speed * self.rules.step
+        cycle, stride = self.method.cycle_steps, state.speed * self.rules.step
         steps = range(0, cycle, max(cycle // _PHASES, 1))
 
         def later(start: int, more: int) -> State:
             return state._replace(step=start + more, position=state.position + more * stride)
 
         return all(
-            any(self._method.admit(later(start, more), self.book) for more in steps)
+            any(self.method.admit(later(start, more), self.book) for more in steps)
             for start in steps
         )
 

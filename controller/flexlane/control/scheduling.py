@@ -1,40 +1,47 @@
 """Keeping each zone's schedule up to date, by the method that a scenario asks for."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 
-from flexlane.continuous.proposals import Proposals, load_scheduler
+from flexlane.continuous.proposals import Proposals
 from flexlane.control.controller import Log
 from flexlane.control.formations import Formations
 from flexlane.control.pauses import Pauses
 from flexlane.control.setting import Setting
 from flexlane.driving.lane_changes import LaneChanges
+from flexlane.driving.neighbours import Neighbour
 from flexlane.driving.routes import Change, Router
 from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.network.area import Zone
+from flexlane.network.graph import Lane
 from flexlane.right_of_way.blockers import Blockers
+from flexlane.right_of_way.comers import Comers
 from flexlane.right_of_way.course import Passage
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder
+from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.slots.headways import Headways
 from flexlane.slots.methods import FirstCome, Searching
 from flexlane.slots.plugin import Plugin
 from flexlane.slots.schedule import Entry, Method, Schedule
+from flexlane.slots.view import Sight, View
 
 _RANGE = 250.0  # m before a line from which a vehicle is scheduled
 _NEARLY_DUE = 1.0  # s that a vehicle may have left to lose when it asks for its right of way
 
 
 class Scheduling:
-    def __init__(self, setting: Setting, router: Router, sweeps: Sweeps, log: Log) -> None:
+    def __init__(
+        self, setting: Setting, router: Router, sweeps: Sweeps, comers: Comers, log: Log
+    ) -> None:
         scenario = self._scenario = setting.scenario
         self._log, self._step = log, setting.margins.step
         self._formations = Formations(setting.formations, log)
-        self.pauses = Pauses(setting.network, setting.area)
+        self.pauses, self._sight = Pauses(setting.network, setting.area), Sight({}, Shown(), comers)
         self._schedules = {
-            zone: Schedule(Headways(router, sweeps, setting.margins), self._method())
+            zone: Schedule(Headways(router, sweeps, setting.margins), self._method(setting, zone))
             for zone in setting.area.zones
         }
         self._interval = whole_steps(scenario.reorder_interval, self._step)
@@ -49,6 +56,20 @@ class Scheduling:
     def times_at_lines(self) -> list[tuple[str, str, float]]:
         """By vehicle and junction: when it was expected at the line, shortly before."""
         return [each for own in self._expected.values() for each in own]
+
+    def see(self, time: float, lanes: Mapping[Lane, Sequence[Neighbour]], shown: Shown) -> None:
+        self._sight = self._sight._replace(lanes=lanes, shown=shown)
+        self.pauses.see(time, lanes, shown)
+
+    def traffic(
+        self, time: float, holders: Collection[Holder], changes: LaneChanges, blockers: Blockers
+    ) -> Iterator[tuple[Zone, View]]:
+        """As a user's scheduler would see it now."""
+        entries = self._entries(time, self._schedules, holders, changes, blockers)
+        for zone, schedule in self._schedules.items():
+            assert isinstance(schedule.method, Plugin)
+            schedule.revise(time, entries[zone], schedule.method.fill)
+            yield zone, View(schedule, zone, self._sight)
 
     def withholds(self, holder: Holder, passage: Passage) -> str | None:
         """One that was left out of the schedule, since it was held up, goes as soon as it can."""
@@ -98,7 +119,25 @@ class Scheduling:
                 zones |= {passage.zone} if passage.line - holder.station < _RANGE else set()
         if not zones:
             return False
-        time, entries = now * self._step, defaultdict[Zone, list[Entry]](list)
+        time = now * self._step
+        entries = self._entries(time, zones, holders, changes, blockers)
+        for zone in (each for each in self._schedules if each in zones):
+            self._due[zone] = now + self._interval - now % self._interval
+            self._schedules[zone].revise(time, entries[zone])
+            self._log.tally.update(cycles=bool(entries[zone]), cycles_adopted=bool(entries[zone]))
+            for each in entries[zone]:
+                self._carry_out(time, each, changes)
+        return any(entries.values())
+
+    def _entries(
+        self,
+        time: float,
+        zones: Container[Zone],
+        holders: Iterable[Holder],
+        changes: LaneChanges,
+        blockers: Blockers,
+    ) -> dict[Zone, list[Entry]]:
+        entries = defaultdict[Zone, list[Entry]](list)
         for holder in holders:
             for passage in (k for k in holder.course.route.passages if k.clear > holder.station):
                 is_firm, route = passage.edge in holder.turns, holder.itinerary.route
@@ -112,13 +151,7 @@ class Scheduling:
                         entries[passage.zone].append(self._entry(time, holder, passage, changes))
                 if not is_firm:
                     break
-        for zone in (each for each in self._schedules if each in zones):
-            self._due[zone] = now + self._interval - now % self._interval
-            self._schedules[zone].revise(time, entries[zone])
-            self._log.tally.update(cycles=bool(entries[zone]), cycles_adopted=bool(entries[zone]))
-            for each in entries[zone]:
-                self._carry_out(time, each, changes)
-        return any(entries.values())
+        return entries
 
     def _entry(self, time: float, holder: Holder, passage: Passage, changes: LaneChanges) -> Entry:
         lanes, headways = [passage.entry], self._schedules[passage.zone].headways
@@ -138,11 +171,15 @@ class Scheduling:
                 for link, line in path.lines(passage.line, passage.clear)
             ]
 
-    def _method(self) -> Method:
+    def _method(self, setting: Setting, zone: Zone) -> Method:
         scenario = self._scenario
         if scenario.method == "continuous":
             return Searching(scenario.reorder_trials, scenario.max_postponement)
-        if is_plugin(scenario.method):
-            proposals = Proposals(load_scheduler(scenario.method), self._log.fall_back)
-            return Plugin(proposals, scenario.booking_horizon, self._log.scheduled)
+        if setting.plugins.scheduler:
+            return Plugin(
+                Proposals(setting.plugins.scheduler(), self._log.fall_back),
+                lambda schedule: View(schedule, zone, self._sight),
+                scenario.booking_horizon,
+                self._log.scheduled,
+            )
         return self._formations.method(FirstCome())

@@ -17,6 +17,7 @@ from flexlane.network.graph import Network
 from flexlane.network.nearby import junctions_nearby
 from flexlane.network.sites import Site, means_all
 from flexlane.network.traffic import Driver, Traffic
+from flexlane.plugins.loading import Plugins
 from flexlane.right_of_way.ground import PAD
 from flexlane.right_of_way.margins import Margins
 from flexlane.scenario import Scenario
@@ -38,6 +39,7 @@ class Setting:
         default_factory=dict
     )  # sites that keep their signals, and why
     notes: Sequence[str] = ()
+    plugins: Plugins = field(default_factory=Plugins)
 
     @property
     def is_automated(self) -> Callable[[str, Driver], bool]:
@@ -125,6 +127,7 @@ def take_over(
     begin: float,
     optional: bool,
     log: Log,
+    plugins: Plugins,
 ) -> Setting:
     """`optional` sites keep their signals if they cannot be controlled. One that drops out changes
     its neighbours' zones, so the rest are laid out again."""
@@ -134,7 +137,7 @@ def take_over(
         formations, notes = dict[Zone, PlannedZone](), list[str]()
         found, advice = list(_unfit(network, area, traffic)), "; choose another with --junction"
         if not found and (scenario.method in LAYERED or not scenario.shares_road):
-            formations, notes = plan_zones(scenario, area, traffic, log)
+            formations, notes = plan_zones(scenario, area, traffic, log, plugins)
             reasons = (
                 (k, too_short(scenario.method, area, k, GRID_RANGE))
                 for k in formations.values()
@@ -145,7 +148,8 @@ def take_over(
             ]
             advice = ""
         if not found:
-            return Setting(scenario, network, traffic, begin, area, formations, refused, notes)
+            given = scenario, network, traffic, begin, area
+            return Setting(*given, formations, refused, notes, plugins)
         if not optional:
             listed = "; with --open-lanes, list the junctions by name and leave that one out"
             raise InputError(

@@ -1,7 +1,7 @@
 """One step of control on a road that SUMO's drivers share: a snapshot in, commands out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from time import perf_counter
 
 import numpy as np
@@ -20,6 +20,7 @@ from flexlane.driving.neighbours import Neighbours
 from flexlane.driving.overhangs import overhang
 from flexlane.driving.routes import Router
 from flexlane.driving.takeover import Takeover
+from flexlane.network.area import Zone
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.admission import Admission
 from flexlane.right_of_way.comers import Comers
@@ -32,6 +33,7 @@ from flexlane.right_of_way.safe_speeds import safe_speeds
 from flexlane.right_of_way.scene import Scene
 from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.right_of_way.tails import tails_behind, tails_beside
+from flexlane.scheduling import Traffic
 from flexlane.signals.calls import Reading
 from flexlane.traffic.snapshot import LOOK, Commands, Itinerary, Place, Sensed, Snapshot
 
@@ -54,7 +56,7 @@ class SharedRoad:
         self._people = People(network)
         self._approach = Approach(router, sweeps, setting.reach)
         self._takeover = Takeover(self._approach, router, sweeps, book, margins)
-        self._scheduling = Scheduling(setting, router, sweeps, log)
+        self._scheduling = Scheduling(setting, router, sweeps, self._humans.comers, log)
         lookout = Lookout(self._humans, self._people, margins.time_gap)
         self._admission = Admission(
             book, lookout, self._scheduling, setting.nearby, network.roundabouts
@@ -76,6 +78,11 @@ class SharedRoad:
     @property
     def times_at_lines(self) -> list[tuple[str, str, float]]:
         return self._scheduling.times_at_lines
+
+    def traffic(self) -> Iterator[tuple[Zone, Traffic]]:
+        """As a user's scheduler would see it now."""
+        given = self.holders.values(), self._changes, self.blockers
+        return self._scheduling.traffic(self._admission.around.time, *given)
 
     def unseen(self) -> set[str]:
         """Those whom the signals need not count. Among humans, anyone may need a green."""
@@ -205,7 +212,7 @@ class SharedRoad:
         admission.around = admission.around._replace(
             states=states, operated=frozenset(lights.signals), calls=lights.calls(time)
         )
-        scheduling.pauses.see(time, self._changes.lanes, Shown(states))
+        scheduling.see(time, self._changes.lanes, Shown(states))
         self._barred.clear()
         self._looks += 1
         for holder in (k for k in self.holders.values() if k.name != self._faults.broken):

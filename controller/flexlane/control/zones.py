@@ -15,6 +15,7 @@ from flexlane.motion.vehicle import Vehicle, VehicleType
 from flexlane.network.area import Area, Zone
 from flexlane.network.traffic import Driver, Traffic
 from flexlane.network.ways import Ways, free_length
+from flexlane.plugins.loading import Plugins
 from flexlane.scenario import Scenario
 from flexlane.scenario.checks import changed_fields
 
@@ -40,14 +41,14 @@ class PlannedZone:
 
 
 def plan_zones(
-    given: Scenario, area: Area, traffic: Traffic, log: Log
+    given: Scenario, area: Area, traffic: Traffic, log: Log, plugins: Plugins
 ) -> tuple[dict[Zone, PlannedZone], list[str]]:
     """With notes. What the user has left open of the paper's grid is fitted to road and fleet."""
     layouts = [each for zone in area.zones if (each := _lay_out(area, zone, traffic))[1]]
     fitted, tries = given, _GRID_TRIES
     while layouts:
         try:
-            zones = _control(fitted, layouts, log)
+            zones = _control(fitted, layouts, log, plugins)
         except GridError as error:
             as_published, tries = given.fleet == "paper" and not given.shares_road, tries - 1
             if as_published or changed_fields(given, tuple(error.remedy)) or not tries:
@@ -97,7 +98,9 @@ def _lay_out(area: Area, zone: Zone, traffic: Traffic) -> _Layout:
     return ways, sorted(uses, key=lambda use: use[0].index)
 
 
-def _control(scenario: Scenario, layouts: Sequence[_Layout], log: Log) -> dict[Zone, PlannedZone]:
+def _control(
+    scenario: Scenario, layouts: Sequence[_Layout], log: Log, plugins: Plugins
+) -> dict[Zone, PlannedZone]:
     drivers = dict.fromkeys(driver for _, uses in layouts for _, driver in uses)
     width = min(ways.entry_of(movement).width for ways, uses in layouts for movement, _ in uses)
     shared, zones, alike = scenario.shares_road, {}, dict[object, Precedence | None]()
@@ -109,7 +112,7 @@ def _control(scenario: Scenario, layouts: Sequence[_Layout], log: Log) -> dict[Z
         junction = Junction(tuple(ways.by_movement), arms)
         passages = [(movement, kind.body) for movement, kind in uses]
         conflicts = make_conflicts(scenario, junction, passages, fleet.margins, alike)
-        controller = make_controller(scenario, conflicts, uses, fleet.margins, log)
+        controller = make_controller(scenario, conflicts, uses, fleet.margins, log, plugins)
         zones[ways.zone] = PlannedZone(ways, controller, fleet, uses)
     return zones
 

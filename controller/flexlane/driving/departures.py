@@ -93,8 +93,8 @@ class Departures:
         commands.barred -= self._exempt
 
     def _steered(self) -> list[tuple[str, float]]:
-        """The roads on which a vehicle changes lane or forks off, each with the station of its rear,
-        and the first last. When SUMO inserts, it sees such a vehicle on one way only."""
+        """The roads on which a vehicle changes lane or forks off, each with its rear's station, and
+        the first last. When SUMO inserts, it sees such a vehicle on one way only."""
         found = []
         for holder in self._admission.holders.values():
             path, station = holder.course.route.path, holder.station

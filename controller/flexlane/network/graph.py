@@ -102,6 +102,7 @@ class Edge:
     function: str  # empty for a road; else internal, crossing or walkingarea
     reverse: str = ""  # the edge that runs the other way on the same track, if any
     type: str = ""
+    street: str = ""
     limits: dict[str, float] = field(default_factory=dict)  # m/s, by vehicle class
     lanes: list[Lane] = field(default_factory=list, repr=False)
 

@@ -68,6 +68,7 @@ def _add_edge(network: Network, element: Element) -> None:
         target=element.get("to", ""),
         function="" if function in ("normal", "connector") else function,
         type=element.get("type", ""),
+        street=element.get("name", ""),
         reverse=element.get("bidi", ""),
     )
     for index, each in enumerate(element.iter("lane")):

@@ -1,12 +1,16 @@
 """The sites that a user names. A *site* is a junction, with all others that its signal governs."""
 
 from dataclasses import dataclass
+from itertools import count
 
 from flexlane.errors import InputError
 from flexlane.network.graph import Network, Node
+from flexlane.words import listing
 
 EVERY_SIGNAL = "all"
 _LISTED = 30
+_LEAST_PART = 4  # digits; fewer are a mistyped number, and no part of an id
+_MAP = "`flexlane junctions FILE` shows them on a map"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,10 @@ def find_sites(network: Network, names: str | None) -> list[Site]:
         nodes = [find_junction(network, name) for name in wanted] or [find_junction(network, None)]
     elif not (nodes := [_largest(governed) for governed in network.signals.values()]):
         raise InputError("--junction all takes every junction with a signal, and there is none")
+    return _sites(network, nodes)
+
+
+def _sites(network: Network, nodes: list[Node]) -> list[Site]:
     sites, taken = [], set[Node]()
     for node in nodes:
         if node not in taken:
@@ -45,12 +53,24 @@ def find_sites(network: Network, names: str | None) -> list[Site]:
     return sites
 
 
+def numbered(network: Network) -> dict[str, Site]:
+    """The sites with signals, from west to east. A number that is some other's id is left out."""
+    nodes = sorted(map(_largest, network.signals.values()), key=lambda node: (node.place, node.id))
+    ids = network.nodes.keys() | network.signals.keys()
+    return dict(
+        zip((k for k in map(str, count(1)) if k not in ids), _sites(network, nodes), strict=False)
+    )
+
+
 def find_junction(network: Network, name: str | None) -> Node:
-    """By its id or its signal's; without a name, that of the only signal.
+    """By its id, its signal's, its number or a part of either id; without a name, that of the only
+    signal.
 
     Of several junctions under one signal it is the largest, unless another real one is named.
     """
     by_signal = network.signals
+    if name is not None and name not in network.nodes and name not in by_signal:
+        name = _in_full(network, name)
     if named := network.nodes.get(name or ""):
         if not named.links:
             raise InputError(f"no road leads through junction {name}")
@@ -77,7 +97,24 @@ def find_junction(network: Network, name: str | None) -> Node:
     more = f" and {len(listed) - _LISTED} more" if len(listed) > _LISTED else ""
     choice = ", ".join(listed[:_LISTED]) or "there is none"
     several = ". Several may be given with commas between them, or all" * (len(by_signal) > 1)
-    raise InputError(f"{cause}; choose with --junction: {choice}{more}{several}")
+    raise InputError(f"{cause}; choose with --junction: {choice}{more}{several}. {_MAP}")
+
+
+def _in_full(network: Network, name: str) -> str:
+    """A number counts before a part of an id, and the ids of signals before any others."""
+    if name in (sites := numbered(network)):
+        return sites[name].id
+    if name.isdecimal() and len(name) < _LEAST_PART:
+        return name
+    signalled = {
+        k
+        for k, nodes in network.signals.items()
+        if any(name in each for each in (k, *(n.id for n in nodes)))
+    }
+    plain = {k for k, node in network.nodes.items() if name in k and node.links}
+    if len(found := sorted(signalled or plain)) > 1:
+        raise InputError(f"'{name}' is part of several ids: {listing(found)}. {_MAP}")
+    return found[0] if found else name
 
 
 def _largest(nodes: list[Node]) -> Node:

@@ -41,13 +41,16 @@ def report(
     out: str | os.PathLike[str] | None = None,
     gif: bool = False,
 ) -> list[Path]:
-    """Draw a run folder or a sweep folder into `out`, by default its `report`; return the files.
+    """Draw a run or a sweep, given as its folder or its result, into `out`; return the files.
+
+    By default `out` is `report` in that folder, or `out/report` for a result without one.
 
     `other` is a second run to show beside the first, and `gif` adds a short animation of the
     junction. Raises `InputError` for a folder that cannot be read or written.
     """
     folders = [Path(each) for each in (folder, other) if each is not None]
-    target = folders[0] / REPORT if out is None else Path(out)
+    home = folders[0] if getattr(folder, "folder", folder) else Path("out")
+    target = home / REPORT if out is None else Path(out)
     if sweeps := [each for each in folders if files.is_sweep(each)]:
         if other is not None or gif:
             raise InputError(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexlane.audit.trace import INTERVAL, RECORD
+from flexlane.methods import is_controlled
 from flexlane.reports.files import number, read_description, read_table, reading
 from flexlane.reports.settings import differences
 from flexlane.reports.style import label
@@ -17,6 +18,7 @@ from flexlane.results import folder as names
 
 Records = NDArray[np.void]  # of trace.RECORD
 T = TypeVar("T")
+_DRAWN = 7  # the first fields of a trace
 _BUILT_IN = "centre"  # its junction's id
 _CHUNK = 1_000_000  # records in memory at once; a town's trace may not fit as a whole
 
@@ -53,6 +55,7 @@ class Junction:
 class Recording:
     folder: Path
     method: str
+    is_controlled: bool
     warning: str  # empty for a good run
     mean_delay: float | None  # s
     centre: tuple[float, float]
@@ -98,7 +101,7 @@ def read_recording(folder: Path) -> Recording:
         vehicles = [_vehicle(row) for row in read_table(folder / names.VEHICLES)]
     with reading(folder / names.TRACE):
         trace = np.asarray(np.load(folder / names.TRACE, mmap_mode="r"))
-        if trace.dtype != RECORD or trace.ndim != 1:
+        if trace.dtype.descr[:_DRAWN] != RECORD.descr[:_DRAWN] or trace.ndim != 1:
             raise ValueError("it holds other fields than a trace")
     with reading(folder / names.SUMMARY):
         x, y = map(float, summary["centre"])
@@ -110,6 +113,7 @@ def read_recording(folder: Path) -> Recording:
     return Recording(
         folder=folder,
         method=method,
+        is_controlled=bool(summary.get("junctions_controlled", is_controlled(method))),
         warning=warning,
         mean_delay=delay,
         centre=middle.place if middle else (x, y),

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from flexlane.methods import is_controlled
 from flexlane.reports.carriages import cut_into_carriages
 from flexlane.reports.lights import Light, read_lights
 from flexlane.reports.recording import Recording, Records, Vehicle, busiest, titles
@@ -84,7 +83,7 @@ def _scene(run: Recording, title: str) -> Scene:
         tracks=list(_by_passage(run, tracks)) if run.junctions else tracks,
         lights=read_lights(run.folder, run.centre),
         walks=list(run.walks(records)),
-        is_controlled=is_controlled(run.method),
+        is_controlled=run.is_controlled,
     )
 
 

@@ -4,9 +4,10 @@ import contextlib
 import errno
 import os
 import shutil
-from collections.abc import Iterator
+import weakref
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
+from tempfile import gettempdir, mkdtemp
 
 from flexlane.errors import InputError, is_out_of_room
 
@@ -105,7 +106,9 @@ def _check_target(folder: Path) -> None:
         )
 
 
-def publish(work: Path, folder: Path) -> None:
+def publish(
+    work: Path, folder: Path, transfer: Callable[[Path, Path], object] = shutil.move
+) -> None:
     """Replace the run in `folder`, and its report, by the run in `work`.
 
     All is first copied beside the old files, so a full disk leaves those whole. Renaming needs no
@@ -117,7 +120,7 @@ def publish(work: Path, folder: Path) -> None:
         stage.mkdir()
         present = [name for name in FILES if (work / name).exists()]
         for name in present:
-            shutil.move(work / name, stage / name)
+            transfer(work / name, stage / name)
         (folder / SUMMARY).unlink(missing_ok=True)
         for name in REPORT_FILES if (folder / REPORT).is_dir() else ():
             (folder / REPORT / name).unlink(missing_ok=True)
@@ -136,12 +139,30 @@ def publish(work: Path, folder: Path) -> None:
         shutil.rmtree(stage, ignore_errors=True)
 
 
+class Workspace:
+    """A folder for SUMO to work in: it cannot take every path, and a run may fail to start.
+
+    It lasts as long as this object. A copy, in this process or another, does not keep it.
+    """
+
+    def __init__(self) -> None:
+        self.path = Path(mkdtemp(prefix="flexlane-"))
+        self.remove = weakref.finalize(self, _remove, self.path, os.getpid())
+
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        return type(None), ()
+
+
+def _remove(path: Path, process: int) -> None:
+    if process == os.getpid():
+        shutil.rmtree(path, ignore_errors=True)
+
+
 @contextlib.contextmanager
-def workspace() -> Iterator[Path]:
-    """A folder for SUMO to work in: it cannot take every path, and a run may fail to start."""
+def needing_room() -> Iterator[None]:
+    """For all that writes to a workspace."""
     try:
-        with TemporaryDirectory(prefix="flexlane-") as name:
-            yield Path(name)
+        yield
     except OSError as error:
         if not is_out_of_room(error):
             raise

@@ -22,13 +22,16 @@ _MEANS = {
     "control_energy_mean_m2_s3": "control_energy_m2_s3",
     "fuel_mean_g": "fuel_g",
     "co2_mean_g": "co2_g",
+    "jerk_mean_m_s3": "jerk_m_s3",
 }
 _PEAKS = {
     "lateral_accel_max_m_s2": "lateral_accel_m_s2",
+    "jerk_max_m_s3": "jerk_m_s3",
     "timing_error_max_s": "timing_error_s",
     "lateral_error_approach_max_m": "lateral_error_approach_m",
     "lateral_error_turn_max_m": "lateral_error_turn_m",
 }
+CRITICAL_TTC, CRITICAL_PET = 1.5, 1.0  # s
 _MOST_NAMED = 20
 _LEAST_CROSSINGS = 10
 _PACKAGES = ("flexlane", "eclipse-sumo", "libsumo", "osqp", "daqp", "numpy", "numba")
@@ -44,6 +47,7 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
         "travel_time_mean_s": _over(measured, "travel_time_s", np.mean),
         "travel_time_p95_s": _over(measured, "travel_time_s", lambda v: np.percentile(v, 95)),
         "travel_time_max_s": _over(measured, "travel_time_s", np.max),
+        "time_loss_total_s": _over(rows, "time_loss_s", np.sum),
         "throughput_veh_h": _throughput(rows),
         **{key: _over(measured, column, np.mean) for key, column in _MEANS.items()},
         "delay_human_mean_s": _over([r for r in measured if not r.automated], "delay_s", np.mean),
@@ -75,6 +79,10 @@ def safety_figures(
         "overlaps_automated": automated(overlaps),
         "overlap_pairs": _named(overlaps, humans),
         "min_clearance_m": _over(rows, "min_clearance_m", np.min),
+        "min_ttc_s": _over(rows, "min_ttc_s", np.min),
+        "min_pet_s": _over(rows, "min_pet_s", np.min),
+        "conflicts_ttc": sum(k.is_ttc and k.seconds < CRITICAL_TTC for k in audit.conflicts),
+        "conflicts_pet": sum(not k.is_ttc and k.seconds < CRITICAL_PET for k in audit.conflicts),
         "violations": sum(map(len, audit.violations.values())),
         "violations_by_rule": {
             rule: sorted(map(sorted, groups))[:_MOST_NAMED]

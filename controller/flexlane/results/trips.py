@@ -67,6 +67,9 @@ class Row(NamedTuple):
     width_m: float | None
     trace_id: int | None
     automated: int
+    min_ttc_s: float | None
+    min_pet_s: float | None
+    jerk_m_s3: float | None
 
 
 class _Costs(NamedTuple):
@@ -135,5 +138,8 @@ def _row(trip: Trip, seen: Record, costs: _Costs) -> Row:
         width_m=seen.width,
         trace_id=seen.trace_id,
         automated=int(trip.automated),
+        min_ttc_s=seen.ttc,
+        min_pet_s=seen.pet,
+        jerk_m_s3=seen.jerk,
     )
     return Row._make(map(rounded, row))

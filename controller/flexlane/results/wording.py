@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from flexlane.methods import is_controlled
+from flexlane.results.summary import CRITICAL_PET, CRITICAL_TTC
 from flexlane.scenario import Scenario
 from flexlane.words import plural
 
@@ -30,6 +30,8 @@ _LINES = {
     "Throughput": "{throughput_veh_h}",
     "Safety": "{collisions}, least clearance {min_clearance_m},"
     " peak lateral acceleration {lateral_accel_max_m_s2}",
+    "Conflicts": f"{{conflicts_ttc}} with a time to collision under {CRITICAL_TTC:g} s,"
+    f" {{conflicts_pet}} with a post-encroachment time under {CRITICAL_PET:g} s",
 }
 _TRACKING = (
     "lateral error up to {lateral_error_approach_max_m} on the approach and"
@@ -53,7 +55,7 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     if people := scenario.pedestrians:
         share += ", counted pedestrians" if people == "counted" else f", {people:g} persons an hour"
     lines = [f"{method}: {_demand(scenario)}{share}, seed {scenario.seed}", *summary["notes"]]
-    lines.append(f"  {'Fleet':<13}{_fleet(scenario)}")
+    lines.append(f"  {'Fleet':<13}{_fleet(scenario, bool(summary['junctions_controlled']))}")
     lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
     lines += [
         f"  First {kind}: {text}"
@@ -69,15 +71,15 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _fleet(scenario: Scenario) -> str:
+def _fleet(scenario: Scenario, is_controlled: bool) -> str:
     own = f"acceleration {scenario.max_accel:g} and braking {scenario.max_decel:g} m/s²"
     parts = ["your vehicle types" if scenario.own_network else own]
     if scenario.max_lateral_accel and scenario.method != "native":
         parts.append(f"turns at {scenario.max_lateral_accel:g} m/s²")
-    if is_controlled(scenario.method):
+    if is_controlled:
         parts.append(f"following {scenario.reaction_time:g} s")
         parts.append(f"encroachment {scenario.encroachment_time:g} s")
-    own_gaps = is_controlled(scenario.method) or scenario.short_gaps
+    own_gaps = is_controlled or scenario.short_gaps
     if scenario.saturation_flow and (scenario.has_humans or not own_gaps):
         parts.append(f"saturation flow {scenario.saturation_flow:,.0f} veh/h")
     return f"{scenario.fleet}: {', '.join(parts)}"
@@ -129,7 +131,14 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
             "Scheduler",
             "booked {scheduler_booked_share:.1%} of the vehicles itself".format(**summary),
         )
-    if is_controlled(scenario.method):
+    if summary["controller_chosen_share"] is not None:
+        overruled = plural(summary["fallbacks_by_kind"].get("signal_overruled", 0), "choice")
+        own = f"{summary['controller_chosen_share']:.1%}"
+        yield (
+            "Controller",
+            f"made {own} of the choices of phase itself; the rules overruled {overruled}",
+        )
+    if summary["junctions_controlled"]:
         cycles = "{cycles_adopted} of {cycles} cycles adopted, " if summary["cycles"] else ""
         kinds = ", ".join(f"{count} {kind}" for kind, count in summary["fallbacks_by_kind"].items())
         fallbacks = plural(summary["fallbacks"], "fallback")

@@ -176,8 +176,8 @@ class Humans:
             ours = inside.owner if inside.owner and inside is inside.owner.via[-1] else None
             is_seen = ours and _sees(comer.driven, link, ours, first)
             if is_seen and rest <= meeting.first and not (shown.only and holder.speed):
-                first, other = ((name, link.node) for name in (holder.name, comer.driven.name))
-                if self._entered.get(first, math.inf) < self._entered.get(other, math.inf):
+                mine, other = ((name, link.node) for name in (holder.name, comer.driven.name))
+                if self._entered.get(mine, math.inf) < self._entered.get(other, math.inf):
                     return True
         return False
 

@@ -9,6 +9,7 @@ from collections.abc import Collection
 from flexlane.methods import FIXED_TIME, LAYERED, NATIVE, is_controlled
 from flexlane.scenario.fields import Fields
 from flexlane.scenario.fleets import fleet_defaults
+from flexlane.scenario.values import parse_time
 
 DEMAND_SOURCES = ("counts", "periods", "sumocfg", "net")  # each replaces volume and split
 BUILT_IN_TYPES = ("car", "van", "bus", "truck")
@@ -23,8 +24,9 @@ COUNT_SELECTORS = (
     "arms",
     "codes",
 )
+_WINDOW = {"start": "--from", "end": "--to"}
 _BUILT_IN_ONLY = (
-    *("volume", "split", "vehicles", "duration", "periods", "mix", "types", "counts", "lanes"),
+    *("volume", "split", "vehicles", "periods", "mix", "types", "counts", "lanes"),
     *("arm_length", "lane_width", "entry_lane", "entry_speed", "vehicle_length", "vehicle_width"),
     *("max_speed", "max_accel", "max_decel", "plant", "short_gaps", "grid", "human_faults"),
     *("pedestrians", "road", "keep_left", "signal_plan", "saturation_flow"),
@@ -67,6 +69,12 @@ def demand_source(scenario: Fields) -> str | None:
     return next((key for key in DEMAND_SOURCES if getattr(scenario, key)), None)
 
 
+def window(scenario: Fields) -> list[float | None]:
+    """On a user's network: the start and the end that are asked for, in SUMO's seconds."""
+    given = ((getattr(scenario, key), flag) for key, flag in _WINDOW.items())
+    return [None if text is None else parse_time(text, flag) for text, flag in given]
+
+
 def _check_sources(scenario: Fields) -> None:
     """Refuse settings that would otherwise be ignored in silence."""
     if scenario.sumocfg and (scenario.net or scenario.routes):
@@ -85,7 +93,8 @@ def _check_sources(scenario: Fields) -> None:
         stray := changed_fields(scenario, ("counts", "plant", "road", "signal_plan"))
     ):
         raise ValueError(f"{stray[0]}: only for the single built-in junction, not with --grid")
-    if scenario.counts is None and (stray := changed_fields(scenario, COUNT_SELECTORS)):
+    selectors = tuple(k for k in COUNT_SELECTORS if not (scenario.own_network and k in _WINDOW))
+    if scenario.counts is None and (stray := changed_fields(scenario, selectors)):
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
     if scenario.counts is None and (scenario.as_counted or scenario.pedestrians == "counted"):
         flag = "--as-counted" if scenario.as_counted else "--pedestrians counted"
@@ -113,6 +122,11 @@ def _check_own_network(scenario: Fields) -> None:
             f"{', '.join(stray)}: only for the built-in road, not with --sumocfg or --net,"
             " where your SUMO files describe the road and its traffic"
         )
+    start, end = window(scenario)
+    if scenario.duration and end is not None:
+        raise ValueError("--to and --duration both set the end of the run; keep one")
+    if start is not None and end is not None and end <= start:
+        raise ValueError(f"--to {scenario.end} is not after --from {scenario.start}")
     if scenario.open_lanes and not is_controlled(scenario.method):
         raise ValueError(
             f"method {scenario.method} keeps your junction as it is; leave out --open-lanes"

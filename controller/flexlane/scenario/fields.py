@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -14,11 +14,13 @@ from pydantic import (
     Field,
 )
 
-from flexlane.methods import LAYERED, is_controlled
+from flexlane.methods import ADAPTIVE, LAYERED, is_controlled
 from flexlane.scenario.values import (
     as_name,
     as_whole,
     check_method,
+    check_parameter,
+    check_signal,
     check_split,
     join_names,
     parse_files,
@@ -40,6 +42,7 @@ Share = Annotated[Number, BeforeValidator(parse_share)]
 Split = Annotated[
     tuple[float, float, float], BeforeValidator(parse_split), AfterValidator(check_split)
 ]
+Parameter = Annotated[Any, AfterValidator(check_parameter)]
 _Length = Annotated[Number, Field(ge=0, le=2000)]
 Fault = Literal["slow", "yellow", "blind"]
 Arm = Literal["north", "east", "south", "west"]
@@ -123,6 +126,10 @@ class Fields(_Table):
     seed: Whole = Field(1, ge=0, lt=2**31)
     fleet: Annotated[Literal["paper", "ordinary"], BeforeValidator(as_name)] = "paper"
 
+    parameters: dict[Annotated[str, Field(pattern=r"^[^\W\d]\w*$")], Parameter] = Field(
+        {}, max_length=100
+    )
+
     # Demand
     volume: Number = Field(3000, ge=10, le=100_000)  # veh/h over all arms
     split: Split = (0.33, 0.33, 0.34)  # right, straight, left
@@ -152,8 +159,8 @@ class Fields(_Table):
     counts: Path | None = None
     site: str | None = Field(None, coerce_numbers_to_str=True)
     date: str | None = None
-    start: str | None = None
-    end: str | None = None
+    start: str | None = Field(None, coerce_numbers_to_str=True)
+    end: str | None = Field(None, coerce_numbers_to_str=True)
     directions: Literal["travel", "leg"] | None = None
     date_order: Literal["mdy", "dmy"] | None = None
     sheet: Annotated[str | None, BeforeValidator(join_names)] = None
@@ -211,6 +218,7 @@ class Fields(_Table):
     booking_horizon: Number = Field(45, ge=5, le=300)
 
     # Signals
+    signal: Annotated[str, AfterValidator(check_signal)] = ADAPTIVE[0]  # under a controlled method
     green_time: Number = Field(20, ge=5, le=300)
     yellow_time: Number = Field(3, ge=1, le=10)
     short_gaps: bool = False

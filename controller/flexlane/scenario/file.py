@@ -18,6 +18,7 @@ from flexlane.scenario.values import parse_files
 from flexlane.text import read_text
 
 MAX_BYTES = 1_000_000
+PLUGIN_KEYS = ("method", "signal")
 PATH_KEYS = ("counts", "sumocfg", "net")
 # Each of these sets the length of a run, so giving one withdraws the other.
 RIVALS = {"vehicles": "duration", "duration": "vehicles"}
@@ -45,10 +46,10 @@ def settle(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
                 for name in names
             ]
         elif isinstance(value, datetime.time):
-            settled[key] = value.strftime("%H:%M")
+            settled[key] = value.strftime("%H:%M:%S" if value.second else "%H:%M")
         elif isinstance(value, datetime.date):
             settled[key] = value.isoformat()
-        elif key == "method" and isinstance(value, str) and ".py:" in value:
+        elif key in PLUGIN_KEYS and isinstance(value, str) and ".py:" in value:
             settled[key] = str((folder / value).absolute())
     return settled
 
@@ -85,6 +86,8 @@ def load_scenario(path: str | os.PathLike[str], **changes: Any) -> Scenario:
     for given, replaced in RIVALS.items():
         if given in changes:
             fields.pop(replaced, None)
+    if all(isinstance(each.get("parameters"), dict) for each in (fields, changes)):
+        changes["parameters"] = fields["parameters"] | changes["parameters"]
     try:
         return Scenario(**{**fields, **changes})
     except InputError as error:

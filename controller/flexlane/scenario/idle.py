@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from flexlane.methods import LAYERED, SIGNALS, is_plugin
+from flexlane.methods import LAYERED, SIGNALS, is_controlled, is_plugin
 from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import Fields
 
 
-def idle_notes(scenario: Fields) -> Iterator[str]:
+def idle_notes(scenario: Fields, has_plugin: bool) -> Iterator[str]:
     method = scenario.method
     if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
         yield "red_runners and human_faults change only humans, and this run has none."
@@ -21,6 +21,11 @@ def idle_notes(scenario: Fields) -> Iterator[str]:
         "keep_lanes": (
             "changes only method continuous, and schedulers off the paper's junction",
             method == "continuous" or (is_plugin(method) and scenario.shares_road),
+        ),
+        "parameters": ("go only to a class of your own", has_plugin),
+        "signal": (
+            "runs only under a controlled method, among humans or pedestrians",
+            scenario.has_own_signal or (is_controlled(method) and scenario.own_network),
         ),
         "breakdown_place": ("needs a time in breakdown", scenario.breakdown is not None),
         "commit_time": ("applies only at the paper's junction", not scenario.shares_road),

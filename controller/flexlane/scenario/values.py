@@ -4,7 +4,7 @@ import os
 import re
 from typing import Any
 
-from flexlane.methods import NAMES, is_plugin
+from flexlane.methods import ADAPTIVE, NAMES, is_plugin
 
 MAX_GRID = 144  # junctions
 MAX_PEDESTRIANS = 5000  # an hour
@@ -120,5 +120,36 @@ def check_method(method: str) -> str:
     if method.strip().lower() in NAMES:
         return method.strip().lower()
     if not is_plugin(method):
-        raise ValueError(f"choose one of {', '.join(NAMES)}, or a scheduler as module:Class")
+        raise ValueError(f"choose one of {', '.join(NAMES)}, or your class as module:Class")
     return method
+
+
+def check_signal(signal: str) -> str:
+    if signal.strip().lower() in ADAPTIVE:
+        return signal.strip().lower()
+    if not is_plugin(signal):
+        raise ValueError(f"choose one of {', '.join(ADAPTIVE)}, or your class as module:Class")
+    return signal
+
+
+def check_parameter(value: Any) -> Any:
+    """It has to go into a run's scenario.toml, and come out the same."""
+    value = value.tolist() if hasattr(value, "tolist") else value  # one of NumPy's
+    if isinstance(value, list | tuple):
+        return list(map(check_parameter, value))
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if not isinstance(value, str | int | float) or (isinstance(value, float) and value - value):
+        raise ValueError("give text, a finite number, true or false, or a list of those")
+    return value
+
+
+def parse_time(text: str, flag: str) -> float:
+    """On a simulation's clock: seconds, or H:MM with or without seconds."""
+    if clock := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", text.strip()):
+        return float(
+            sum(int(n or 0) * k for n, k in zip(clock.groups(), (3600, 60, 1), strict=True))
+        )
+    if re.fullmatch(r"\d{1,9}(\.\d{1,3})?", text.strip()):
+        return float(text)
+    raise ValueError(f"{flag} {text:.40}: give a time such as 07:30, or seconds such as 27000")

@@ -41,19 +41,19 @@ class Entry:
 
 class Schedule:
     def __init__(self, headways: Headways, method: "Method") -> None:
-        self.headways, self._method = headways, method
+        self.headways, self.method = headways, method
         self.firm: list[Entry] = []  # those who hold the right of way, in their order
         self.open: list[Entry] = []  # the others, nearest first
         self.time = 0.0
 
-    def revise(self, time: float, entries: Sequence[Entry]) -> None:
+    def revise(self, time: float, entries: Sequence[Entry], method: "Method | None" = None) -> None:
         self.time = time
         self.firm = [each for each in entries if each.passage.edge in each.holder.turns]
         self.firm.sort(key=lambda each: each.holder.turns[each.passage.edge])
         self.open = [each for each in entries if each.passage.edge not in each.holder.turns]
         self.open.sort(key=lambda each: each.distance)
         if self.open:
-            self._method(self)
+            (method or self.method)(self)
         else:
             self.fill([])
         for each in entries:
@@ -98,7 +98,7 @@ class Schedule:
                 yield others[number].holder, others[number].passage
 
 
-Method = Callable[[Schedule], None]  # it fills in the open entries' lanes and slots
+Method = Callable[[Schedule], object]  # it fills in the open entries' lanes and slots
 
 
 @compiled

@@ -20,7 +20,7 @@ from flexlane.sumo.events import KINDS, Events
 from flexlane.sumo.vehicles import Drivers, stops_of
 from flexlane.sumo.withheld import Withheld
 
-_SPEED, _POSITION, _ANGLE, _DISTANCE = 0x40, 0x42, 0x43, 0x84  # TraCI's variable numbers
+_SPEED, _POSITION, _ANGLE, _LANE, _DISTANCE = 0x40, 0x42, 0x43, 0x51, 0x84  # TraCI's numbers
 _ALL_TAXIS = -1
 _ARRIVED = 2  # among the reasons for a removal
 _REROUTE_STEPS = 10  # between looks for new routes
@@ -90,7 +90,8 @@ class Link:
         self._were_placed = set(self.placed)
         if self.placed:
             self._mend_speeds(ids, poses)
-        self._frame = Frame(step, ids, poses, departed, arrived, collisions, self._place_of)
+        events = departed, arrived, collisions
+        self._frame = Frame(step, ids, poses, *events, self._place_of, self.lane_of)
         if self._routes is not None:
             self._note_changes(step, departed, self._routes)
             self.drivers.forget((*arrived, *self.rerouted))
@@ -196,6 +197,11 @@ class _SocketLink(Link):
         super().__init__(api, errors)
         self._process, self._log, self._gui = process, log, gui
         self._readings: dict[str, dict[int, Any]] = {}
+        self.lane_of = self._lane_of
+
+    def _lane_of(self, vehicle: str) -> str:
+        known = self._readings.get(vehicle)
+        return str(known[_LANE] if known else self.api.vehicle.getLaneID(vehicle))
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
         return [self._readings[vehicle][_DISTANCE] for vehicle in ids]
@@ -213,7 +219,7 @@ class _SocketLink(Link):
     def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
         for vehicle in departed:
             if vehicle in self._present:
-                self.api.vehicle.subscribe(vehicle, (_POSITION, _ANGLE, _SPEED, _DISTANCE))
+                self.api.vehicle.subscribe(vehicle, (_POSITION, _ANGLE, _SPEED, _DISTANCE, _LANE))
         self._readings = self.api.vehicle.getAllSubscriptionResults()
         rows = [self._readings[vehicle] for vehicle in ids]
         poses = np.array([(*row[_POSITION], row[_ANGLE], row[_SPEED]) for row in rows])
@@ -230,17 +236,16 @@ def require_display() -> None:
 
 @contextlib.contextmanager
 def connect(arguments: list[str], folder: Path, gui: bool, socket: bool) -> Iterator[Link]:
-    """Start SUMO; on leaving, it has written its files and is gone."""
+    """Start SUMO; on leaving, it has written its files and is gone.
+
+    libsumo holds one simulation, so a second one at the same time gets a process of its own.
+    """
     library = None if gui or socket else _libsumo()
-    if library is None:
+    if library is None or library.isLoaded():
         with _over_socket(arguments, folder, gui) as link:
             yield link
         return
     errors = library.FatalTraCIError, library.TraCIException
-    if library.isLoaded():
-        raise SimulatorError(
-            "libsumo holds one simulation per process; run in processes, or pass traci=True"
-        )
     try:
         library.start(["sumo", *arguments, "--no-warnings", "--error-log", str(folder / _LOG)])
     except errors as error:

@@ -51,7 +51,8 @@ class People:
             if crowd.poses:
                 numbers = np.array([self._numbers[name] for name in crowd.poses])
                 poses = np.array(list(crowd.poses.values())).T
-                self._audit.trace(step, numbers, poses, np.full(len(numbers), np.nan))
+                count = len(numbers)
+                self._audit.trace(step, numbers, poses, np.full(count, np.nan), [-1] * count)
 
         self._check()
 

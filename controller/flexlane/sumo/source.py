@@ -53,6 +53,9 @@ class Source(Protocol):
     def observe(self, frame: Frame) -> None:
         """Introduce new vehicles and their stop lines to the audit."""
 
+    def wishes(self) -> Mapping[str, float]:
+        """The wished departures that are known so far. New ones come last."""
+
     def finished(self, frame: Frame) -> bool: ...
 
     def waiting(self, frame: Frame) -> int: ...

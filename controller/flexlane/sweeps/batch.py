@@ -61,6 +61,11 @@ class SweepResult:
     _summary: Table
     _movements: Table
 
+    def __fspath__(self) -> str:
+        if not self.folder:
+            raise InputError("this sweep has no folder; make it with out=FOLDER")
+        return str(self.folder)
+
     @property
     def ok(self) -> bool:
         """Whether every run has the status "ok"."""

@@ -33,8 +33,9 @@ def check_demand(tasks: Iterable[Task]) -> list[str]:
 
 def check_plugins(tasks: Iterable[Task], pool: Pool, timeout: float) -> None:
     """Each is loaded in a worker, since loading it may crash or hang."""
-    for method, task in {task.scenario.method: task for task in tasks}.items():
-        if is_plugin(method):
+    different = {(k.scenario.method, k.scenario.signal, *k.scenario.parameters): k for k in tasks}
+    for (method, signal, *_), task in different.items():
+        if is_plugin(method) or is_plugin(signal):
             outcome = pool.ask({**task.request(), "load_only": True}, timeout)
             if outcome["status"] == "refused":
                 raise InputError(outcome["reason"])

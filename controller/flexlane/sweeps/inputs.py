@@ -10,6 +10,7 @@ from pathlib import Path
 from flexlane.errors import InputError
 from flexlane.methods import is_plugin
 from flexlane.scenario import Scenario
+from flexlane.scenario.file import PLUGIN_KEYS
 from flexlane.sweeps import sumo_files
 from flexlane.sweeps.plugin_files import PluginFiles, find_plugin
 from flexlane.text import read_bytes
@@ -21,7 +22,8 @@ class Inputs:
     sumocfg: Path | None
     net: Path | None
     routes: list[Path]
-    script: Path | None  # the file of a method given as file.py:Class
+    scripts: dict[str, Path]  # by key: the file of a class that is given as file.py:Class
+    named: dict[str, Path]  # by parameter: the file that it names, such as a trained model
     plugin: PluginFiles
     digests: dict[Path, str]
     stamps: dict[Path, tuple[int, int] | None]
@@ -50,21 +52,26 @@ def archive_name(path: Path) -> str:
 
 def find_inputs(scenario: Scenario) -> Inputs:
     counts, sumocfg = _absolute(scenario.counts), _absolute(scenario.sumocfg)
-    script, plugin = None, PluginFiles((), None)
-    if is_plugin(scenario.method):
-        source, name = scenario.method.rsplit(":", 1)
-        script = _absolute(Path(source)) if source.endswith(".py") else None
-        plugin = find_plugin(f"{script or source}:{name}")
+    scripts, plugin = dict[str, Path](), PluginFiles((), None)
+    for key in (each for each in PLUGIN_KEYS if is_plugin(getattr(scenario, each))):
+        source, name = getattr(scenario, key).rsplit(":", 1)
+        if script := source.endswith(".py") and _absolute(Path(source)):
+            scripts[key] = script
+        found = find_plugin(f"{script or source}:{name}")
+        plugin = PluginFiles((*plugin.files, *found.files), plugin.folder or found.folder)
+    texts = ((k, v) for k, v in scenario.parameters.items() if plugin.files and isinstance(v, str))
+    named = {k: path for k, v in texts if os.path.isfile(v) and (path := _absolute(Path(v)))}  # noqa: PTH113
     files = [*filter(None, [counts]), *(sumo_files.find_inputs(sumocfg) if sumocfg else ())]
     net, routes = _absolute(scenario.net), list(filter(None, map(_absolute, scenario.routes)))
     files += sumo_files.with_includes([net, *routes]) if net else ()
-    stamps = {file: _stamp(file) for file in (*files, *plugin.files)}
+    stamps = {file: _stamp(file) for file in (*files, *named.values(), *plugin.files)}
     return Inputs(
         counts=counts,
         sumocfg=sumocfg,
         net=net,
         routes=routes,
-        script=script,
+        scripts=scripts,
+        named=named,
         plugin=plugin,
         digests={file: _digest(file) for file in stamps},
         stamps=stamps,

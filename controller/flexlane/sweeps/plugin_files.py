@@ -1,4 +1,4 @@
-"""The source files of a user's scheduler, found without running any of them."""
+"""The source files of a user's class, found without running any of them."""
 
 import ast
 import importlib.util
@@ -22,7 +22,7 @@ def find_plugin(method: str) -> PluginFiles:
     if source.endswith(".py"):
         place = Path(source)
         if not place.is_file():
-            raise InputError(f"cannot load scheduler {method}: {place} does not exist")
+            raise InputError(f"cannot load {method}: {place} does not exist")
     else:
         place = _locate(source.split(".")[0], method)
         if place.parent.name in LIBRARY_FOLDERS or place.name == "flexlane":
@@ -39,7 +39,7 @@ def _locate(name: str, method: str) -> Path:
     """The file of a top-level module, or the folder of a package."""
     if name == "__main__":
         raise InputError(
-            f"scheduler {method}: runs are made in other processes, so put the class in a file"
+            f"{method}: runs are made in other processes, so put the class in a file"
             " and name it as file.py:Class"
         )
     try:
@@ -51,7 +51,7 @@ def _locate(name: str, method: str) -> Path:
     if spec and spec.origin and spec.has_location:
         return Path(spec.origin).absolute()
     raise InputError(
-        f"cannot load scheduler {method}: no module '{name}' is installed or in the working folder"
+        f"cannot load {method}: no module '{name}' is installed or in the working folder"
     )
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 from flexlane.methods import is_controlled
@@ -23,6 +24,7 @@ _MAIN_FIGURES = (
     *("delay_mean_s", "time_loss_mean_s", "throughput_veh_h"),
     *("walk_wait_mean_s", "walk_wait_max_s"),
 )
+_CONFLICTS = ("conflicts_ttc", "conflicts_pet")
 _PAIRED = ("travel_time", "time_loss", "delay", "control_delay")
 
 
@@ -116,6 +118,7 @@ def _cell(seeds: Seeds, figures: Sequence[str]) -> Fields:
         "runs": len(seeds),
         "failed": _failed(seeds),
         **{key: sum(known(key)) if known(key) else None for key in ("collisions", "overlaps")},
+        **{key: fmean(known(key)) if known(key) else None for key in _CONFLICTS},
         "min_clearance_m": min(known("min_clearance_m"), default=None),
     }
     for figure in figures:

@@ -31,11 +31,13 @@ class Task:
         for key in PATH_KEYS:
             fields[key] = place(file) if (file := getattr(inputs, key)) else None
         fields["routes"] = list(map(place, inputs.routes))
-        if inputs.script:
-            fields["method"] = f"{place(inputs.script)}:{self.scenario.method.rsplit(':', 1)[1]}"
+        for key, script in inputs.scripts.items():
+            fields[key] = f"{place(script)}:{fields[key].rsplit(':', 1)[1]}"
+        fields["parameters"] |= {key: place(file) for key, file in inputs.named.items()}
         folder = inputs.plugin.folder
         return {
             "scenario": fields,
+            "named_files": list(inputs.named),
             "plugin_folder": place(folder) if folder else None,
             "plugin_files": [place(file) for file in inputs.plugin.files] if folder else [],
         }
@@ -57,7 +59,8 @@ class TaskMaker:
         self._inputs: dict[tuple[object, ...], Inputs] = {}
 
     def make(self, scenario: Scenario) -> Task:
-        sources = scenario.counts, scenario.own_network, scenario.routes, scenario.method
+        plugins = scenario.method, scenario.signal, repr(scenario.parameters)
+        sources = scenario.counts, scenario.own_network, scenario.routes, *plugins
         if sources not in self._inputs:
             self._inputs[sources] = find_inputs(scenario)
         inputs = self._inputs[sources]

@@ -16,12 +16,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from flexlane.continuous.proposals import load_scheduler
 from flexlane.errors import InputError
 from flexlane.methods import is_plugin
+from flexlane.plugins.loading import load_plugins
 from flexlane.runner import run
 from flexlane.scenario import Scenario
-from flexlane.scenario.file import PATH_KEYS
+from flexlane.scenario.file import PATH_KEYS, PLUGIN_KEYS
 from flexlane.sweeps.imports import Searches, fingerprint, is_installed, own_modules, source_of
 
 _AT_START = frozenset(sys.modules)
@@ -48,19 +48,24 @@ def _answer(received: dict[str, Any]) -> dict[str, Any]:
         ):
             scenario = Scenario(**request["scenario"])
             if request.get("load_only"):
-                load_scheduler(scenario.method)
+                for make in filter(None, load_plugins(scenario)[1]):
+                    make()
                 return {"status": "ok", "reason": ""}
             result = run(scenario)
             # A study draws the junction only where there is just one.
             layout = result._layout if len(result._layout.outlines) == 1 else None
             outcome = {**result.summary, "movements": result._movements, "layout": layout}
         # Another machine's files cannot be looked at again.
-        is_local = is_plugin(scenario.method) and "archive" not in received
+        is_local = _has_plugin(request) and "archive" not in received
         return outcome | ({"imported": imported} if is_local else {})
     except InputError as error:
         return {"status": "refused", "reason": str(error)}
     except Exception as error:
         return {"status": "crashed", "reason": f"{type(error).__name__}: {error}"}
+
+
+def _has_plugin(request: dict[str, Any]) -> bool:
+    return any(is_plugin(request["scenario"][key]) for key in PLUGIN_KEYS)
 
 
 @contextlib.contextmanager
@@ -72,11 +77,12 @@ def _unpacked(request: dict[str, Any]) -> Iterator[dict[str, Any]]:
     with TemporaryDirectory() as folder:
         zipfile.ZipFile(io.BytesIO(base64.b64decode(request["archive"]))).extractall(folder)
         fields, plugin_folder = dict(request["scenario"]), request["plugin_folder"]
-        for key in (*PATH_KEYS, "method") if ".py:" in fields["method"] else PATH_KEYS:
+        for key in (*PATH_KEYS, *(k for k in PLUGIN_KEYS if ".py:" in fields[k])):
             fields[key] = fields[key] and str(Path(folder, fields[key]))
         fields["routes"] = [str(Path(folder, name)) for name in fields["routes"]]
+        named = {k: str(Path(folder, fields["parameters"][k])) for k in request["named_files"]}
         yield {
-            "scenario": fields,
+            "scenario": fields | {"parameters": fields["parameters"] | named},
             "plugin_folder": plugin_folder and str(Path(folder, plugin_folder)),
             "plugin_files": [str(Path(folder, name)) for name in request["plugin_files"]],
         }
@@ -89,7 +95,7 @@ def _fresh_plugin(request: dict[str, Any]) -> Iterator[dict[str, str]]:
     Afterwards, what is yielded has the fingerprints of the modules that the run's key lacks.
     """
     imported, path, began = dict[str, str](), list(sys.path), time.time()
-    if not is_plugin(request["scenario"]["method"]):
+    if not _has_plugin(request):
         yield imported
         return
     sys.path[:0] = filter(None, [request["plugin_folder"]])

@@ -5,7 +5,7 @@ import pytest
 
 from flexlane import InputError, Scenario, run
 from flexlane.reports.recording import read_recording
-from flexlane.simulation.simulation import Simulation
+from flexlane.simulation.world import World
 from flexlane.sumo.binaries import run_tool
 
 SIGNAL = 'type="traffic_light"'
@@ -73,7 +73,7 @@ def test_all_beats_the_signals_on_the_same_passages(street, tmp_path):
 def test_sites_too_near_to_stand_between_are_booked_together(street, tmp_path):
     scenario = street({"A": 0, "B": 20, "C": 250})
     (tmp_path / "work").mkdir()
-    zones = Simulation(scenario, tmp_path / "work").area.zones
+    zones = World(scenario, tmp_path / "work").area.zones
     assert [sorted(zone.nodes) for zone in zones] == [["A", "B"], ["C"]]
     result = run(scenario, out=tmp_path / "run")
     through = pd.read_csv(result.folder / "passages.csv").query("id == 'W-A.0'")

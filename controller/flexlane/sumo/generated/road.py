@@ -82,6 +82,7 @@ class GeneratedRoad:
         self.notes = [*self.demand.notes, *signals.yellow_notes(scenario)]
         self.notes += self._variants.notes()
         self._arrivals = {arrival.id: arrival for arrival in self.demand.arrivals}
+        self._wishes = {each.id: each.step * self.step for each in self.demand.arrivals}
         self._arrived = 0
         self._best_link = cache(self._best_link_)
         self._stop_lines: dict[int, tuple[Floats, Floats]] = {}  # by arm: a point, and the way on
@@ -159,6 +160,9 @@ class GeneratedRoad:
             self._meet(name)
         self._arrived += len(frame.arrived)
         self._attendants.attend(frame)
+
+    def wishes(self) -> dict[str, float]:
+        return self._wishes
 
     def finished(self, frame: Frame) -> bool:
         return self._arrived == self.expected and frame.step * self.step > self._walkers.last

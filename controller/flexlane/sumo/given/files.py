@@ -31,7 +31,7 @@ class GivenFiles(ObservedSource):
         if launch.matched and not traffic.departures:
             raise InputError(
                 f"no vehicle departs in the route files of {scenario.own_network};"
-                " check them, and the configuration's begin and end"
+                " check them, the configuration's begin and end, and --from and --to"
             )
         known = sorted({journey.driver.type.name for journey in traffic.journeys})
         if launch.matched and (unknown := [n for n in scenario.automated_types if n not in known]):

@@ -7,11 +7,13 @@ from pathlib import Path
 from urllib.parse import quote
 
 from flexlane.errors import InputError
+from flexlane.network.graph import Network
 from flexlane.network.reading import read_network
 from flexlane.network.sites import Site, find_sites, means_all
 from flexlane.network.traffic import Traffic
 from flexlane.results import folder as names
 from flexlane.scenario import Scenario
+from flexlane.scenario.checks import window
 from flexlane.sumo import options
 from flexlane.sumo.given.adapting import Adapter, open_xml
 from flexlane.sumo.given.config import config_of, read_config
@@ -27,6 +29,20 @@ _SUMO_SEED = 23423  # SUMO's default
 _LAST_TRIP = 3600.0  # s after the last departure for which a speed sign still matters
 
 
+def copy_network(path: Path, copy: Path) -> Network:
+    try:
+        with open_xml(path) as source, copy.open("wb") as target:
+            shutil.copyfileobj(source, target)
+    except (OSError, EOFError) as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+    return read_network(copy, str(path))
+
+
+def _clock(seconds: float) -> str:
+    whole = round(seconds)
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02} ({seconds:g} s)"
+
+
 class Launch:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._scenario, self._folder, self.notes = scenario, folder, list[str]()
@@ -35,6 +51,7 @@ class Launch:
         else:
             assert scenario.net
             self._config = config = config_of(scenario.net, scenario.routes)
+        self._shorten()
         self.matched = scenario.method != "native"  # whether it runs as a controlled run does
         self._overruled = set(overrule_options(config.options, self.matched))
         self.begin, self.end = config.time("begin", 0), config.time("end", -1)
@@ -84,6 +101,25 @@ class Launch:
             names.CONFIG, {"net-file": names.NETWORK, "route-files": names.DEMAND, **kept}
         )
 
+    def _shorten(self) -> None:
+        """To the part of the configuration's time that the scenario asks for."""
+        config, scenario, (start, end) = self._config, self._scenario, window(self._scenario)
+        first, last = config.time("begin", 0), config.time("end", -1)
+        if start is not None and "load-state" in config.files:
+            raise InputError("--from: the configuration starts from a saved state, at its time")
+        start = first if start is None else start
+        end = start + scenario.duration if scenario.duration else end
+        last = last if last >= 0 else math.inf
+        if not first <= start < last or (end is not None and end <= start):
+            span = f"from {_clock(first)}" + (f" to {_clock(last)}" if last < math.inf else " on")
+            raise InputError(f"--from and --to must lie in the configuration's time, {span}")
+        if start > first:
+            config.options["begin"] = str(start)
+        if end is not None and end < last:
+            config.options["end"] = str(end)
+        elif end is not None and end > last:
+            self.notes.append(f"The run's departures end with your files', at {_clock(last)}.")
+
     def _configured(self, name: str, chosen: dict[str, object]) -> list[str]:
         options.write_config(self._folder / name, chosen)
         return ["-c", str(self._folder / name)]
@@ -95,12 +131,7 @@ class Launch:
     def _prepare_network(self) -> list[str]:
         """Copy the network and find the junction. Returns the signals that open lanes removed."""
         scenario, network = self._scenario, self._folder / names.NETWORK
-        try:
-            with open_xml(self._config.network) as source, network.open("wb") as target:
-                shutil.copyfileobj(source, target)
-        except (OSError, EOFError) as error:
-            raise InputError(f"cannot read {self._config.network}: {error}") from None
-        self.network = read_network(network, str(self._config.network))
+        self.network = copy_network(self._config.network, network)
         self.sites = find_sites(self.network, scenario.junction)
         # A junction that has been rebuilt has no signal to keep.
         self.optional = means_all(self.network, scenario.junction) and not scenario.open_lanes

@@ -88,6 +88,9 @@ class ObservedSource:
     def settle_route(self, name: str) -> None:
         """Called as a vehicle departs, before its route is read."""
 
+    def wishes(self) -> Mapping[str, float]:
+        return self._horizon.wishes
+
     def finished(self, frame: Frame) -> bool:
         link = self.link
         if link.withheld.names or (frame.ids and frame.step % whole_steps(1.0, self.step)):

@@ -5,10 +5,12 @@ Whether the files are generated or the user's, all that follows them is the same
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from flexlane.audit.audit import Audit, Criteria
 from flexlane.audit.frame import Frame
+from flexlane.continuous.plugin import PluginMethod
 from flexlane.control.controller import Log
 from flexlane.control.disturbances import Breakdown, is_disturbed
 from flexlane.control.lights import Lights
@@ -16,12 +18,16 @@ from flexlane.control.setting import Setting, take_over
 from flexlane.control.zones import PlannedZone
 from flexlane.demand.population import Population
 from flexlane.methods import LAYERED, is_controlled
-from flexlane.network.area import find_area
+from flexlane.network.area import Zone, find_area
+from flexlane.plugins.loading import Plugins
+from flexlane.plugins.phases import Controlled
 from flexlane.results import folder as names
 from flexlane.results.passages import Place
 from flexlane.results.persons import PersonRow
 from flexlane.results.trips import Trip
 from flexlane.scenario import Scenario
+from flexlane.scheduling import Traffic
+from flexlane.signals.calls import Reading
 from flexlane.signals.choices import CHOICES, Wave
 from flexlane.simulation.ending import Ending, Watchdog
 from flexlane.simulation.entrance import Entrance
@@ -36,15 +42,18 @@ from flexlane.sumo.studied import Studied
 from flexlane.words import OUTSIDE_FORMATION, listing
 
 
-class Simulation:
-    def __init__(self, scenario: Scenario, folder: Path, socket: bool = False) -> None:
+class World:
+    def __init__(
+        self, scenario: Scenario, folder: Path, socket: bool = False, plugins: Plugins | None = None
+    ) -> None:
         self.source = source = _source(scenario, folder, socket)
+        self.plugins = plugins or Plugins()
         self._scenario, self.log, self.notes = scenario, Log(), source.notes
         self.population, self.setting = Population.of(scenario), self._take_over()
         given = source.network, source.sites, source.traffic
         self.area = area = self.setting.area if self.setting else find_area(*given)
         self.signals = signals = sort_signals(scenario, source, area, self.setting)
-        self.choice = CHOICES.get(scenario.method, Wave())
+        self.choice = CHOICES.get(scenario.signal if self.setting else scenario.method, Wave())
         self._signalling = Signalling(source, folder, signals.adaptive, signals.recorded)
         self._entrance = self._make_entrance()
         self.arguments = source.prepare(area, bool(self.setting), self._signalling.use)
@@ -58,11 +67,14 @@ class Simulation:
         reach = scenario.control_range if scenario.own_network else math.inf
         self._studied = Studied(source.network, area, reach)
         trace = folder / names.TRACE
-        self.audit = Audit(self._criteria(), self._studied.roads(), trace, source.begin)
+        self.audit = Audit(
+            self._criteria(), self._studied.roads(), trace, source.begin, list(source.network.lanes)
+        )
         self._breakdown = Breakdown(scenario, self._approach())
         self._shared: Shared | None = None
         self._people: People | None = None
-        self._frame: Frame | None = None
+        self.frame: Frame | None = None  # the last
+        self.readings: Mapping[str, Reading] = {}  # the detectors' last
 
     @property
     def zones(self) -> list[PlannedZone]:
@@ -74,12 +86,22 @@ class Simulation:
         controlled = self.area.named if self.setting else ()
         return [Place(k.id, *k.node.place, k.id in controlled) for k in self.source.sites]
 
+    @property
+    def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The south-west and north-east corners of the sites."""
+        xs, ys = zip(*(each.node.place for each in self.source.sites), strict=True)
+        return (min(xs), min(ys)), (max(xs), max(ys))
+
     def start(self, link: Link) -> None:
         source, signals, setting = self.source, self.signals, self.setting
         link.drivers.population, self._link = self.population, link
         source.start(link, self.audit)
-        self._signalling.start(link, self.choice.reach, signals.off if setting else ())
-        self._lights = Lights(signals.adaptive, self.choice)
+        self.lights, reach = Lights(signals.adaptive, self.choice, self.log), self.choice.reach
+        if make := self.plugins.controller:
+            for each in signals.adaptive:
+                own = Controlled(make(), each, self.choice, self.log.fall_back)
+                self.lights.own[each.id], reach = own, own.reach or reach
+        self._signalling.start(link, reach, signals.off if setting else ())
         if source.has_people:
             nodes = (source.network.nodes[name] for name in sorted(self._studied.nodes))
             crosswalks = [each for node in nodes for each in node.crosswalks]
@@ -87,29 +109,53 @@ class Simulation:
         if self._entrance:
             self._entrance.start(link, self._breakdown)
         elif setting:
-            given = self.audit, self._lights, signals.kept, self._breakdown, self.log
+            given = self.audit, self.lights, signals.kept, self._breakdown, self.log
             self._shared = Shared(setting, source, link, *given)
         self.watchdog = Watchdog(self._scenario, source, link)
+        self._read_detectors()
+
+    @property
+    def now(self) -> int:
+        """The next step."""
+        return self.frame.step + 1 if self.frame else 0
 
     def step(self) -> Ending | None:
         """Decide, make one step, and record it. Returns how the run has ended, if it has."""
-        now, shared = self._frame.step + 1 if self._frame else 0, self._shared
-        readings = {}
-        if self._signalling.is_read_before(now):
-            readings = self._signalling.read(shared.road.unseen() if shared else ())
-        if shared and self._frame:
-            shared.act(self._frame, readings)
+        now, shared = self.now, self._shared
+        readings = self.readings if self._signalling.is_read_before(now) else {}
+        if shared and self.frame:
+            shared.act(self.frame, readings)
         else:
-            self._lights.step(now * self.source.step, readings)
-        self._signalling.show(self._lights.shown)
+            self.lights.step(now * self.source.step, readings)
+        self._signalling.show(self.lights.shown)
         if self._entrance:
             self._entrance.before(now)
-        self._frame = frame = self._link.advance(now)
+        self.frame = frame = self._link.advance(now)
         self._record(frame)
+        self._read_detectors()
         stuck = self.watchdog.check(frame, shared.road.blockers.explain_longest if shared else str)
         if self.source.finished(frame) and (not self._people or self._people.are_done(now)):
             return Ending("finished")
         return stuck
+
+    def traffic(self) -> Iterable[tuple[Zone, Traffic]]:
+        """As a user's scheduler would see it in the next step."""
+        if self._shared:
+            return self._shared.road.traffic()
+        (zone,) = self.zones
+        method, lead = zone.controller.method, zone.controller.rules.lead_steps
+        assert isinstance(method, PluginMethod)
+        return [(zone.ways.zone, method.traffic(self.now + lead, zone.controller.book))]
+
+    def _read_detectors(self) -> None:
+        if self._signalling.is_read_before(self.now):
+            unseen = self._shared.road.unseen() if self._shared else ()
+            self.readings = self._signalling.read(unseen)
+
+    @property
+    def unseen_losses(self) -> Mapping[str, float]:
+        """By vehicle: the time loss that SUMO did not count."""
+        return self._shared.commander.unseen_losses if self._shared else {}
 
     def _record(self, frame: Frame) -> None:
         if self._scenario.has_humans or self._scenario.own_network:
@@ -128,7 +174,7 @@ class Simulation:
         for name, node, time in control.times_at_lines if control else ():
             planned[name, node].append(self.source.begin + time)
         known, population = self._link.drivers.known, self.population
-        unseen = shared.commander.unseen_losses if shared else {}
+        unseen = self.unseen_losses
 
         def completed(trip: Trip) -> Trip:
             automated = population.is_in_share(trip.id)
@@ -177,7 +223,7 @@ class Simulation:
             return None
         source = self.source
         given = source.network, source.sites, source.traffic, source.begin, source.optional
-        setting = take_over(scenario, *given, self.log)
+        setting = take_over(scenario, *given, self.log, self.plugins)
         self.notes += setting.notes
         return setting
 
