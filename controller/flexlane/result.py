@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -83,9 +84,9 @@ class Result:
         table["acceleration_m_s2"] = changes["speed_m_s"] / changes["time_s"]
         return table
 
-    def save(self, folder: Path) -> Result:
+    def save(self, folder: str | os.PathLike[str]) -> Result:
         """The same result, with its run folder written there."""
-        with names.claim(folder):
+        with names.claim(folder := Path(folder)):
             names.publish(Path(self), folder, shutil.copyfile)
         return replace(self, folder=folder, _files=(folder.absolute(), stamp(folder)))
 

@@ -86,7 +86,7 @@ def town_run(tmp_path_factory: pytest.TempPathFactory) -> Path:
             records.append((time, index, *pose, np.nan))
             if each.attrib["lane"].split("_")[0].endswith("C2") and each.attrib["lane"][0] != ":":
                 crossed[index] = time
-    np.save(folder / "trace.npy", np.array(records, RECORD))
+    np.save(folder / "trace.npy", np.array(records, RECORD.descr[:7]))
     rows = [
         Row._make([None] * len(Row._fields))._replace(
             id=name, arm=turn and f"-${edges[:4]}^$", turn=turn, measured=True, trace_id=index,

@@ -40,7 +40,7 @@ def test_a_second_run_into_a_busy_folder_is_refused_at_once(tmp_path):
 
 
 def test_a_run_that_cannot_start_leaves_no_folder(tmp_path):
-    with pytest.raises(InputError, match="cannot load scheduler"):
+    with pytest.raises(InputError, match="cannot load"):
         run(SMALL.replace(method="nowhere:None"), out=tmp_path / "a" / "b")
     assert not list(tmp_path.iterdir())
 

@@ -282,7 +282,10 @@ class Audit:
         sizes, names = np.full((self._met, 2), np.nan), {}
         for name, own in self.records.items():
             sizes[own.trace_id], names[own.trace_id] = (own.length, own.width), name
-        trace, interval = np.load(self._path, mmap_mode="r"), self._trace_every * self.limits.step
+        trace, interval = (
+            np.asarray(np.load(self._path, mmap_mode="r")),
+            self._trace_every * self.limits.step,
+        )
         for each in find_conflicts(trace, sizes, interval):
             pair, lanes = [names[n] for n in each.vehicles], [self._lanes[n] for n in each.lanes]
             if Contact(frozenset(pair)) in self.contacts.forced:

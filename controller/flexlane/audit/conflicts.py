@@ -16,13 +16,15 @@ from numpy.typing import NDArray
 from flexlane.compiled import Floats, Ints, compiled
 
 LONGEST_TTC, LONGEST_PET = 3, 5.0  # s that are looked for
-_CROSSING = math.radians(30)  # between two headings, from which two ways cross
+_SECONDS = LONGEST_TTC + 1
+_ACROSS = math.cos(math.radians(30))  # of the angle from which two ways cross
 _STRAIGHT = 0.02  # radians of a turn
 _BULGE = 1.0  # m by which a way may leave its chord in a second
 _FINE = 0.02  # s to which both times are found
 _CHUNK, _FUTURE = 200_000, 30.0  # records at a time, and seconds of the ways beyond them
-# The columns of a record. The first five are a body; `_TURNED` and `_RUN` add up along a track.
+# The columns of a record. The first seven are a body, with half its size. The last two add up.
 _X, _Y, _ANGLE, _COS, _SIN, _LENGTH, _WIDTH, _TIME, _SPEED, _RUN, _TURNED = range(11)
+_Body = tuple[float, float, float, float, float, float, float]
 
 
 class Conflict(NamedTuple):
@@ -90,30 +92,47 @@ def _link(rows: Floats, numbers: Ints, sizes: Floats, interval: float) -> Ints:
 
 
 @compiled
-def _between(rows: Floats, k: int, other: int, share: float, body: Floats) -> None:
-    for column in range(_TIME):
-        body[column] = rows[k, column] + share * (rows[other, column] - rows[k, column])
+def _body(rows: Floats, k: int) -> _Body:
+    return rows[k, 0], rows[k, 1], rows[k, 2], rows[k, 3], rows[k, 4], rows[k, 5], rows[k, 6]
 
 
 @compiled
-def _project(rows: Floats, k: int, last: int, seconds: float, body: Floats) -> int:
-    """Where one would be at its present speed. Returns the record before that place."""
-    run, low, high = rows[k, _RUN] + rows[k, _SPEED] * seconds, k, last
-    if run <= rows[k, _RUN] or run >= rows[last, _RUN]:
-        low = k if run <= rows[k, _RUN] else last
-        _between(rows, low, low, 0.0, body)
-        body[_X] += (run - rows[low, _RUN]) * body[_COS]
-        body[_Y] += (run - rows[low, _RUN]) * body[_SIN]
-        return low
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if rows[middle, _RUN] <= run else (low, middle)
-    _between(rows, low, high, (run - rows[low, _RUN]) / (rows[high, _RUN] - rows[low, _RUN]), body)
-    return low
+def _between(one: _Body, other: _Body, share: float) -> _Body:
+    return (
+        one[_X] + share * (other[_X] - one[_X]),
+        one[_Y] + share * (other[_Y] - one[_Y]),
+        one[_ANGLE] + share * (other[_ANGLE] - one[_ANGLE]),
+        one[_COS] + share * (other[_COS] - one[_COS]),
+        one[_SIN] + share * (other[_SIN] - one[_SIN]),
+        one[_LENGTH],
+        one[_WIDTH],
+    )
 
 
 @compiled
-def _beside(one: Floats, other: Floats) -> tuple[float, float]:
+def _before(runs: Floats, k: int, last: int, run: float) -> int:
+    """The last record from `k` on that has not gone further."""
+    stride = 8
+    while k + stride <= last and runs[k + stride] <= run:
+        k, stride = k + stride, 2 * stride
+    while stride > 1:
+        stride //= 2
+        k += stride * (runs[min(k + stride, last)] <= run and k + stride <= last)
+    return k
+
+
+@compiled
+def _at(rows: Floats, k: int, last: int, run: float) -> _Body:
+    """So far along a track, which is from record `k` on. Beyond its end, that goes straight on."""
+    x, y, angle, cos, sin, length, width = body = _body(rows, k)
+    metres = run - rows[k, _RUN]
+    if k == last:
+        return x + metres * cos, y + metres * sin, angle, cos, sin, length, width
+    return _between(body, _body(rows, k + 1), metres / (rows[k + 1, _RUN] - rows[k, _RUN] + 1e-9))
+
+
+@compiled
+def _beside(one: _Body, other: _Body) -> tuple[float, float]:
     """The gap across the first one's way, and the side of the other."""
     aside = (other[_Y] - one[_Y]) * one[_COS] - (other[_X] - one[_X]) * one[_SIN]
     cos = abs(one[_COS] * other[_COS] + one[_SIN] * other[_SIN])
@@ -122,7 +141,7 @@ def _beside(one: Floats, other: Floats) -> tuple[float, float]:
 
 
 @compiled
-def _gap(one: Floats, other: Floats) -> float:
+def _gap(one: _Body, other: _Body) -> float:
     """At most the distance between two bodies; not positive if they touch."""
     dx, dy = other[_X] - one[_X], other[_Y] - one[_Y]
     cos = abs(one[_COS] * other[_COS] + one[_SIN] * other[_SIN])
@@ -130,13 +149,12 @@ def _gap(one: Floats, other: Floats) -> float:
     mine = abs(dx * one[_COS] + dy * one[_SIN]) - other[_LENGTH] * cos - other[_WIDTH] * sin
     theirs = abs(dx * other[_COS] + dy * other[_SIN]) - one[_LENGTH] * cos - one[_WIDTH] * sin
     along = max(mine - one[_LENGTH], theirs - other[_LENGTH])
-    return float(max(along, _beside(one, other)[0], _beside(other, one)[0]))
+    return max(along, _beside(one, other)[0], _beside(other, one)[0])
 
 
 @compiled
-def _may_meet(one: Floats, other: Floats, second: int) -> bool:
-    """From their bodies at the two ends of a second."""
-    a, b, c, d = one[second], other[second], one[second + 1], other[second + 1]
+def _may_meet(a: _Body, b: _Body, c: _Body, d: _Body) -> bool:
+    """Two bodies at the start of a second, and the same two at its end."""
     x, y = b[_X] - a[_X], b[_Y] - a[_Y]
     dx, dy = d[_X] - c[_X] - x, d[_Y] - c[_Y] - y
     share = min(max(-(x * dx + y * dy) / (dx * dx + dy * dy + 1e-9), 0.0), 1.0)
@@ -153,14 +171,15 @@ def _may_meet(one: Floats, other: Floats, second: int) -> bool:
 
 @compiled
 def _collides(
-    rows: Floats, tracks: Ints, i: int, j: int, second: int, pair: Floats
+    rows: Floats, runs: Floats, tracks: Ints, i: int, j: int, second: int
 ) -> tuple[float, int, int]:
     """When in that second, and at which records; else a negative time."""
-    seconds, closing = float(second), 1.5 * (rows[i, _SPEED] + rows[j, _SPEED])
+    seconds, closing, one, other = float(second), 1.5 * (rows[i, _SPEED] + rows[j, _SPEED]), i, j
     while seconds <= second + 1:
-        one = _project(rows, i, tracks[i, 1], seconds, pair[0])
-        other = _project(rows, j, tracks[j, 1], seconds, pair[1])
-        gap = _gap(pair[0], pair[1])
+        mine, theirs = runs[i] + rows[i, _SPEED] * seconds, runs[j] + rows[j, _SPEED] * seconds
+        one = _before(runs, one, tracks[i, 1], mine) if mine > runs[i] else i
+        other = _before(runs, other, tracks[j, 1], theirs) if theirs > runs[j] else j
+        gap = _gap(_at(rows, one, tracks[i, 1], mine), _at(rows, other, tracks[j, 1], theirs))
         if gap <= 0:
             return seconds, one, other
         seconds += max(gap / closing, _FINE)
@@ -168,37 +187,34 @@ def _collides(
 
 
 @compiled
-def _encroaches(rows: Floats, tracks: Ints, i: int, j: int, back: int, pair: Floats) -> float:
-    """How long ago `j` was last across the ground of `i`, within so many records; else negative."""
-    first = max(j - back, tracks[j, 0])
-    turned, across = rows[j, _TURNED] - rows[first, _TURNED], math.cos(_CROSSING)
-    angle = abs((rows[i, _ANGLE] - rows[j, _ANGLE] + math.pi) % (2 * math.pi) - math.pi)
-    if angle + turned < _CROSSING:
-        return -1.0
-    if turned < _STRAIGHT / 10 and _beside(rows[j], rows[i])[0] > 0:
-        return -1.0
-    for k in range(j, first - 1, -1):
-        dx, dy = rows[i, _X] - rows[k, _X], rows[i, _Y] - rows[k, _Y]
-        reach = rows[i, _LENGTH] + rows[i, _WIDTH] + rows[k, _LENGTH] + rows[k, _WIDTH]
-        if dx * dx + dy * dy > reach * reach or _gap(rows[i], rows[k]) > 0:
-            continue
-        if rows[i, _COS] * rows[k, _COS] + rows[i, _SIN] * rows[k, _SIN] < across:
-            return _refined(rows, max(i - 1, tracks[i, 0]), i, k, min(k + 1, j), pair)
-    return -1.0
+def _crossed(rows: Floats, i: int, j: int, first: int) -> int:
+    """The last record from `first` to `j` that lies across the body of `i`, or else -1."""
+    body, turned = _body(rows, i), rows[j, _TURNED] - rows[first, _TURNED]
+    along = body[_COS] * rows[j, _COS] + body[_SIN] * rows[j, _SIN]
+    if turned < _STRAIGHT / 10 and (along > _ACROSS or _beside(_body(rows, j), body)[0] > 0):
+        return -1
+    k = j
+    while k >= first:
+        gap = _gap(body, _body(rows, k))
+        if gap <= 0 and body[_COS] * rows[k, _COS] + body[_SIN] * rows[k, _SIN] < _ACROSS:
+            return k
+        clear, k = rows[k, _RUN] - gap / 1.5, k - 1
+        while k >= first and rows[k, _RUN] > clear:
+            k -= 1
+    return -1
 
 
 @compiled
-def _refined(rows: Floats, before: int, i: int, k: int, after: int, pair: Floats) -> float:
+def _encroachment(rows: Floats, before: int, i: int, k: int, after: int) -> float:
     """Between two records of each: the one comes no later than `i`, and the other leaves no sooner
     than `k`. As the first is taken sooner, so must the second be."""
     coming, leaving = rows[i, _TIME] - rows[before, _TIME], rows[after, _TIME] - rows[k, _TIME]
     count = max(round(max(coming, leaving) / _FINE), 1)
     later, saved = count, 0.0
     for sooner in range(count + 1):
-        _between(rows, i, before, sooner / count, pair[0])
+        body = _between(_body(rows, i), _body(rows, before), sooner / count)
         while later >= 0:
-            _between(rows, k, after, later / count, pair[1])
-            if _gap(pair[0], pair[1]) <= 0:
+            if _gap(body, _between(_body(rows, k), _body(rows, after), later / count)) <= 0:
                 saved = max(saved, (sooner * coming + later * leaving) / count)
                 break
             later -= 1
@@ -210,42 +226,31 @@ def _search(
     rows: Floats, tracks: Ints, by_time: Ints, span: tuple[float, float], interval: float
 ) -> Floats:
     """Rows of: whether it is a TTC, its seconds, and the two records at which the bodies meet."""
-    found, pair, end = [(0.0, 0.0, 0, 0)][:0], np.empty((2, _TIME)), 0
-    back, ahead = round(LONGEST_PET / interval), np.empty((0, LONGEST_TTC + 1, _TIME))
+    found, runs, end = [(0.0, 0.0, 0, 0)][:0], rows[:, _RUN].copy(), 0
+    back = round(LONGEST_PET / interval)
     while end < len(rows):
         start, time = end, rows[by_time[end], _TIME]
         while end < len(rows) and rows[by_time[end], _TIME] == time:
             end += 1
         if not span[0] <= time <= span[1]:
             continue
-        frame, ahead = by_time[start:end], _room_for(ahead, end - start)
-        boxes = np.empty((len(frame), 8))  # round the way ahead, and round the way behind
-        for n, k in enumerate(frame):
-            for second in range(LONGEST_TTC + 1):
-                _project(rows, k, tracks[k, 1], float(second), ahead[n, second])
-            _bound(rows, k, max(k - back, tracks[k, 0]), ahead[n], boxes[n])
-        lefts = np.minimum(boxes[:, 0], boxes[:, 4])
-        order = np.argsort(lefts)
-        for place, n in enumerate(order):
-            right = max(boxes[n, 2], boxes[n, 6])
-            for m in order[place + 1 :]:
-                if lefts[m] > right:
-                    break
-                i, j = frame[n], frame[m]
-                may_collide = rows[i, _SPEED] + rows[j, _SPEED] > 0 and _overlap(boxes, n, m)
-                for second in range(LONGEST_TTC * may_collide):
-                    if _may_meet(ahead[n], ahead[m], second):
-                        seconds, one, other = _collides(rows, tracks, i, j, second, pair)
-                        if seconds >= 0:
-                            found.append((1.0, seconds, one, other))
-                            break
-                for one, other, own in ((i, j, m), (j, i, n)):
-                    if not (rows[one, _SPEED] and _is_in(rows, one, boxes, own)):
-                        continue
-                    seconds = _encroaches(rows, tracks, one, other, back, pair)
+        frame = by_time[start:end]
+        ahead, boxes = _look_round(rows, runs, tracks, frame, back)
+        for n, m, is_ahead in _near(boxes):
+            i, j = frame[n], frame[m]
+            for second in range(LONGEST_TTC * (is_ahead and rows[i, _SPEED] + rows[j, _SPEED] > 0)):
+                a, b = n * _SECONDS + second, m * _SECONDS + second
+                if _may_meet(
+                    _body(ahead, a), _body(ahead, b), _body(ahead, a + 1), _body(ahead, b + 1)
+                ):
+                    seconds, mine, theirs = _collides(rows, runs, tracks, i, j, second)
                     if seconds >= 0:
-                        left = max(other - round(seconds / interval), tracks[other, 0])
-                        found.append((0.0, seconds, one, left))
+                        found.append((1.0, seconds, mine, theirs))
+                        break
+            k = _crossed(rows, i, j, max(j - back, tracks[j, 0])) if not is_ahead else -1
+            if k >= 0 and rows[i, _SPEED]:
+                seconds = _encroachment(rows, max(i - 1, tracks[i, 0]), i, k, min(k + 1, j))
+                found.append((0.0, seconds, i, k))
     hits = np.empty((len(found), 4))
     for row, hit in enumerate(found):
         hits[row, 0], hits[row, 1], hits[row, 2], hits[row, 3] = hit
@@ -253,33 +258,59 @@ def _search(
 
 
 @compiled
-def _room_for(ahead: Floats, count: int) -> Floats:
-    return ahead if len(ahead) >= count else np.empty((2 * count, LONGEST_TTC + 1, _TIME))
+def _look_round(
+    rows: Floats, runs: Floats, tracks: Ints, frame: Ints, back: int
+) -> tuple[Floats, Floats]:
+    """For each of these records, its body at every whole second ahead. Then three boxes for each,
+    by their west, south, east and north: round its way ahead, its way behind, and its body."""
+    ahead, boxes = np.empty((len(frame) * _SECONDS, _TIME)), np.empty((len(frame), 12))
+    for n in range(len(frame)):
+        k = at = frame[n]
+        first, last, size = max(k - back, tracks[k, 0]), tracks[k, 1], rows[k, _WIDTH]
+        for second in range(_SECONDS):
+            run = runs[k] + rows[k, _SPEED] * second
+            at = _before(runs, at, last, run) if run > runs[k] else k
+            body = _at(rows, at, last, run)
+            for column in range(_TIME):
+                ahead[n * _SECONDS + second, column] = body[column]
+        turns = rows[min(at + 1, last), _TURNED] - rows[k, _TURNED]
+        turned = rows[k, _TURNED] - rows[first, _TURNED]
+        for axis in range(2):
+            own = size + rows[k, _LENGTH] * abs(rows[k, _COS + axis])
+            here, there = rows[k, axis], ahead[n * _SECONDS + LONGEST_TTC, axis]
+            # A way lies within its length times half its turn of its chord.
+            more = own + min(turns / 2, 0.5) * (
+                rows[k, _SPEED] * LONGEST_TTC + 4 * rows[k, _LENGTH]
+            )
+            boxes[n, axis], boxes[n, axis + 2] = min(here, there) - more, max(here, there) + more
+            there = rows[first, axis]
+            more = own + min(turned / 2, 0.5) * (runs[k] - runs[first] + 4 * rows[k, _LENGTH])
+            boxes[n, axis + 4], boxes[n, axis + 6] = (
+                min(here, there) - more,
+                max(here, there) + more,
+            )
+            boxes[n, axis + 8], boxes[n, axis + 10] = here - own, here + own
+    return ahead, boxes
 
 
 @compiled
-def _bound(rows: Floats, k: int, first: int, ahead: Floats, box: Floats) -> None:
-    """West, south, east and north, of the way ahead and then of the way back to record `first`."""
-    size = rows[k, _LENGTH] + rows[k, _WIDTH] + _BULGE
-    chord = math.hypot(rows[k, _X] - rows[first, _X], rows[k, _Y] - rows[first, _Y])
-    bulge = math.sqrt(max((rows[k, _RUN] - rows[first, _RUN]) ** 2 - chord**2, 0.0)) / 2
-    for axis in (_X, _Y):
-        low = high = rows[k, axis]
-        for second in range(1, LONGEST_TTC + 1):
-            low, high = min(low, ahead[second, axis]), max(high, ahead[second, axis])
-        box[axis], box[axis + 2] = low - size, high + size
-        box[axis + 4] = min(rows[k, axis], rows[first, axis]) - size - bulge
-        box[axis + 6] = max(rows[k, axis], rows[first, axis]) + size + bulge
-
-
-@compiled
-def _overlap(boxes: Floats, n: int, m: int) -> bool:
-    across = boxes[n, 0] <= boxes[m, 2] and boxes[m, 0] <= boxes[n, 2]
-    return bool(across and boxes[n, 1] <= boxes[m, 3] and boxes[m, 1] <= boxes[n, 3])
-
-
-@compiled
-def _is_in(rows: Floats, k: int, boxes: Floats, n: int) -> bool:
-    size, x, y = rows[k, _LENGTH] + rows[k, _WIDTH], rows[k, _X], rows[k, _Y]
-    across = boxes[n, 4] - size <= x <= boxes[n, 6] + size
-    return bool(across and boxes[n, 5] - size <= y <= boxes[n, 7] + size)
+def _near(boxes: Floats) -> list[tuple[int, int, bool]]:
+    """Pairs whose ways ahead may meet, and pairs of which the first may be on the other's trail."""
+    lefts, pairs = np.minimum(boxes[:, 0], boxes[:, 4]), [(0, 0, True)][:0]
+    order = np.argsort(lefts)
+    for place in range(len(order)):
+        n = order[place]
+        right = max(boxes[n, 2], boxes[n, 6])
+        for later in range(place + 1, len(order)):
+            m = order[later]
+            if lefts[m] > right:
+                break
+            for one, other, mine, theirs in ((n, m, 0, 0), (n, m, 8, 4), (m, n, 8, 4)):
+                if (
+                    (boxes[one, mine + 1] <= boxes[other, theirs + 3])
+                    & (boxes[other, theirs + 1] <= boxes[one, mine + 3])
+                    & (boxes[one, mine] <= boxes[other, theirs + 2])
+                    & (boxes[other, theirs] <= boxes[one, mine + 2])
+                ):
+                    pairs.append((one, other, mine == 0))
+    return pairs

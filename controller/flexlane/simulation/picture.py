@@ -45,7 +45,7 @@ class Camera:
                 driver = link.drivers.of(name)
                 ahead, kind = 1j * np.exp(-1j * np.radians(angle)), driver.type
                 corners = np.array([1j, -1j, -1j, 1j]) * kind.width / 2 - [0, 0, *[kind.length] * 2]
-                is_automated = world.population.is_automated(name, driver)
+                is_automated = world.setting and world.population.is_automated(name, driver)
                 colour = style.TURN_COLOURS["straight"] if is_automated else style.HUMAN
                 pen.polygon(self._pixels(complex(x, y) + ahead * corners), colour)
             for x, y, *_ in link.crowd.poses.values() if link.crowd else ():
