@@ -175,6 +175,8 @@ def main() -> None:
     studies |= {"capacity": capacities, "pictures": pictures}
     if data := arguments.data:
         studies |= {each.__name__: partial(each, data) for each in (counts, networks, towns, alone)}
+    if Path("agent.zip").exists():  # from scenarios/learn_signal.py, which needs PyTorch
+        studies["learning"] = partial(sweep, "learning")
     if unknown := set(arguments.studies) - set(studies):
         parser.error(f"no study {min(unknown)}; there are {', '.join(studies)}")
     for name in arguments.studies or studies:

@@ -369,6 +369,13 @@ def people() -> Rows:
             )
 
 
+def learning() -> Rows:
+    yield "Method", "Time loss, s"
+    cells = {run["method"]: runs("learning", method=run["method"]) for run in runs("learning")}
+    for method in sorted(cells, key=lambda each: sum(by_seed(cells[each], LOSS))):
+        yield f"`{method}`", mean(cells[method], LOSS)
+
+
 def as_measured(study: str) -> Callable[[], Rows]:
     return lambda: [list(runs(study)[0]), *(list(row.values()) for row in runs(study))]
 
@@ -379,7 +386,7 @@ TABLES = {
         for table in (
             *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
             *(ingredients, faults, tracking, limits, demands, networks),
-            *(real, gains, towns, alone, grid, mixed, people),
+            *(real, gains, towns, alone, grid, mixed, people, learning),
         )
     },
     **{study: as_measured(study) for study in ("optimum", "speed", "soak", "red_runners")},

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -87,8 +86,10 @@ class Result:
     def save(self, folder: str | os.PathLike[str]) -> Result:
         """The same result, with its run folder written there."""
         with names.claim(folder := Path(folder)):
-            names.publish(Path(self), folder, shutil.copyfile)
-        return replace(self, folder=folder, _files=(folder.absolute(), stamp(folder)))
+            names.publish(Path(self), folder, keep=True)
+        return replace(
+            self, folder=folder, _files=(folder.absolute(), stamp(folder)), _workspace=None
+        )
 
     def __fspath__(self) -> str:
         folder, written = self._files

@@ -8,7 +8,7 @@ from planning import state
 
 @pytest.fixture(scope="module")
 def method(make_world):
-    method = make_world(method="fcfs").zones[0].controller._method
+    method = make_world(method="fcfs").zones[0].controller.method
     assert isinstance(method, FirstCome)
     return method
 

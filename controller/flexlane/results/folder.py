@@ -5,7 +5,7 @@ import errno
 import os
 import shutil
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import gettempdir, mkdtemp
 
@@ -106,10 +106,8 @@ def _check_target(folder: Path) -> None:
         )
 
 
-def publish(
-    work: Path, folder: Path, transfer: Callable[[Path, Path], object] = shutil.move
-) -> None:
-    """Replace the run in `folder`, and its report, by the run in `work`.
+def publish(work: Path, folder: Path, keep: bool = False) -> None:
+    """Replace the run in `folder`, and its report, by the run in `work`, which may `keep` its own.
 
     All is first copied beside the old files, so a full disk leaves those whole. Renaming needs no
     room. The summary goes first and comes last, so a mix of two runs never passes for one.
@@ -120,7 +118,7 @@ def publish(
         stage.mkdir()
         present = [name for name in FILES if (work / name).exists()]
         for name in present:
-            transfer(work / name, stage / name)
+            (shutil.copyfile if keep else shutil.move)(work / name, stage / name)
         (folder / SUMMARY).unlink(missing_ok=True)
         for name in REPORT_FILES if (folder / REPORT).is_dir() else ():
             (folder / REPORT / name).unlink(missing_ok=True)

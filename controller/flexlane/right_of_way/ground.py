@@ -51,6 +51,8 @@ def make_poses(fronts: Floats, rears: Floats, plain: Floats, length: float, widt
             aside = abs(dy * cos - dx * sin) + yaw * length / 2
             notch = width / 2 + min(aside, abs(dx * cos + dy * sin) + yaw * width / 2) / 2
             rows[k, HALF_WIDTH], grown = notch, abs(notch - rows[k - 1, HALF_WIDTH])
+            rows[k, HALF_LENGTH] += yaw * width / 4  # and a corner that swings bulges beyond both
+            grown += abs(rows[k, HALF_LENGTH] - rows[k - 1, HALF_LENGTH])
             moved = math.hypot(dx, dy) + yaw * math.hypot(length, width) / 2
             rows[k, RUN] = rows[k - 1, RUN] + moved + grown
     reach = int(length / SPACING / 2) + 1

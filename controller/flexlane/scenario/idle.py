@@ -7,7 +7,7 @@ from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import Fields
 
 
-def idle_notes(scenario: Fields, has_plugin: bool) -> Iterator[str]:
+def idle_notes(scenario: Fields, has_plugin: bool = False) -> Iterator[str]:
     method = scenario.method
     if (scenario.red_runners or scenario.human_faults) and not scenario.has_humans:
         yield "red_runners and human_faults change only humans, and this run has none."
