@@ -44,7 +44,7 @@ def train(steps: int) -> PPO:
     settings = {"n_steps": 512, "batch_size": 128, "gamma": 0.95, "gae_lambda": 0.9}
     model = PPO("MlpPolicy", envs, 5e-4, seed=1000, device="cpu", **settings)
     for tenth in range(1, 11):
-        model.learn(steps // 10, reset_num_timesteps=False)
+        model.learn(max(steps // 10, 1), reset_num_timesteps=False)
         loss = -statistics.fmean(each["r"] for each in model.ep_info_buffer)
         print(f"{tenth}0%: {loss:,.0f} s lost in an episode", flush=True)
     envs.close()
@@ -71,7 +71,7 @@ def time_loss(model: PPO | None) -> float:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", nargs="?", default="agent.zip", help="[agent.zip]")
-    parser.add_argument("--steps", type=int, default=100_000, help="[100000]")
+    parser.add_argument("--steps", type=int, default=100_000, help="in rounds of 10,240 [100000]")
     given = parser.parse_args()
     agent = train(given.steps)
     agent.save(given.model)

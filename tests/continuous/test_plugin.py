@@ -50,7 +50,8 @@ def test_the_example_is_never_refused(monkeypatch):
         ),
         ("return {}", "scheduler_refused", "without a proposal"),
         ("return {'ghost': Slot(0, 30)}", "scheduler_refused", "not among the waiting"),
-        ("return 1 / 0", "scheduler_error", "ZeroDivisionError"),
+        ("return [v.id for v in traffic.waiting]", "scheduler_error", "and not a dictionary"),
+        ("return 1 / 0", "scheduler_error", "division by zero (mine.py, line 4)"),
         ("raise SystemExit", "scheduler_error", "SystemExit"),
     ],
 )

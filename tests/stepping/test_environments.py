@@ -105,6 +105,12 @@ def test_a_crossing_agent_also_runs_as_a_method(tmp_path):
     assert method.summary["scheduler_booked_share"] > 0.7
 
 
+def test_a_seed_among_the_keywords_is_the_first_episodes():
+    with gymnasium.make(NAMES[1], seed=7, **SHORT) as env:
+        seeds = [(env.reset(), env.unwrapped.result().summary["seed"])[1] for _ in range(2)]
+    assert seeds[0] == 7 != seeds[1]
+
+
 def test_the_examples_scenario_is_the_default():
     given = load_scenario(Path(__file__).parents[2] / "scenarios" / "learning.toml")
     assert gymnasium.make(NAMES[1]).unwrapped.simulation.scenario == given

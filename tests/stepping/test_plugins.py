@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from flexlane import InputError, Scenario, load_scenario, run, sweep
+from flexlane import InputError, Scenario, load_scenario, report, run, sweep
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = f"{ROOT}/scenarios/longest_queue.py:LongestQueue"
@@ -84,6 +84,8 @@ def test_a_sweep_varies_a_parameter_and_notices_a_changed_file(tmp_path):
         return dict(zip(result.runs["parameters.times"], result.runs.time_loss_mean_s, strict=True))
 
     before = losses()
+    page = report(tmp_path / "o")[-1].read_text("utf-8")
+    assert "chooses its phases" in page and "every car is automated" not in page
     model.write_text("20")
     assert before[1] != before[2] == losses()[1]
 

@@ -138,7 +138,8 @@ def test_a_result_has_its_trajectories_and_can_be_drawn(tmp_path, monkeypatch):
     assert own.lane.str.startswith(":centre").any() and "_out_" in own.lane.iloc[-1]
     gained = own.speed_m_s.iloc[-1] - own.speed_m_s.iloc[0]
     assert own.acceleration_m_s2.sum() * 0.2 == pytest.approx(gained, abs=1e-3)
-    assert Path("out/report/replay.html") in flexlane.report(result)
+    drawn = {each.name: each for each in flexlane.report(result)}
+    assert drawn["replay.html"].parts[0] == "out" and drawn["replay.html"].exists()
     saved, copy = result.save(tmp_path / "kept"), pickle.loads(pickle.dumps(result))
     del result
     assert saved.trajectories().equals(table)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from numbers import Integral, Real
-from typing import NoReturn
 
 from flexlane.motion.method import FallBack
 from flexlane.plugins.loading import describe_error
@@ -29,10 +28,13 @@ class Proposals:
         `stands` has every waiting vehicle.
         """
         try:
-            given = self._scheduler.schedule(traffic)
-            slots = dict(given if given is not None else _nothing())
+            slots = self._scheduler.schedule(traffic)
         except (Exception, SystemExit) as error:
             self._fall_back("scheduler_error", f"schedule raised {describe_error(error)}")
+            return {}, set(stands)
+        if not isinstance(slots, Mapping):
+            wanted = "a dictionary from vehicle id to Slot or lane"
+            self._fall_back("scheduler_error", f"schedule returned {slots!r:.60}, and not {wanted}")
             return {}, set(stands)
         for name in slots.keys() - stands.keys():
             self.refuse(str(name), "it is not among the waiting vehicles")
@@ -60,10 +62,6 @@ class Proposals:
             f"{slot.time:.1f} s conflicts with another vehicle's slot; that lane is next free"
             f" at {free:.1f} s"
         )
-
-
-def _nothing() -> NoReturn:
-    raise TypeError("it must return a dictionary, which may be empty, and not None")
 
 
 def is_lane(proposal: object) -> bool:

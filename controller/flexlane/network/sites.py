@@ -85,10 +85,7 @@ def find_junction(network: Network, name: str | None) -> Node:
         name = next(iter(by_signal))
     if name in by_signal:
         return _largest(by_signal[name])
-    listed = [
-        nodes[0].id if [node.id for node in nodes] == [signal] else f"{signal} (a signal)"
-        for signal, nodes in by_signal.items()
-    ] or [
+    listed = [f"{site.id} (number {number})" for number, site in numbered(network).items()] or [
         node.id for node in network.nodes.values() if len({k.origin.edge for k in node.links}) > 2
     ]
     cause = f"there is no junction or signal '{name}'"

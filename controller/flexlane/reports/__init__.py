@@ -43,13 +43,13 @@ def report(
 ) -> list[Path]:
     """Draw a run or a sweep, given as its folder or its result, into `out`; return the files.
 
-    By default `out` is `report` in that folder, or `out/report` for a result without one.
+    By default `out` is `report` in that folder, or a new folder in `out` for a result without one.
 
     `other` is a second run to show beside the first, and `gif` adds a short animation of the
     junction. Raises `InputError` for a folder that cannot be read or written.
     """
     folders = [Path(each) for each in (folder, other) if each is not None]
-    home = folders[0] if getattr(folder, "folder", folder) else Path("out")
+    home = folders[0] if getattr(folder, "folder", folder) else Path("out", folders[0].name)
     target = home / REPORT if out is None else Path(out)
     if sweeps := [each for each in folders if files.is_sweep(each)]:
         if other is not None or gif:

@@ -51,6 +51,7 @@ class Agents:
             interval=INTERVALS[task] if interval is None else interval,
             scheduling=bool(self._crossing),
         )
+        self._first_seed = self.simulation.scenario.seed if "seed" in changes else None
         with self.simulation:
             sights = self._see(self.simulation.reset())
         if not sights:
@@ -63,6 +64,11 @@ class Agents:
         self.action_spaces: dict[str, spaces.Discrete[np.int64]] = {
             name: spaces.Discrete(count) for name, (_, count) in self._sizes.items()
         }
+
+    def seed_for(self, seed: int | None) -> int | None:
+        """A seed among the keywords is that of the first episode, unless `reset` has its own."""
+        first, self._first_seed = self._first_seed, None
+        return first if seed is None else seed
 
     def reset(self, seed: int | None, dice: np.random.Generator) -> dict[str, Sight]:
         """A seed gives the traffic that `run` has with it."""
@@ -77,6 +83,8 @@ class Agents:
 
     def step(self, actions: Mapping[str, Any]) -> dict[str, Sight]:
         """An illegal action counts as booking nobody, or as keeping the phase."""
+        if not isinstance(actions, Mapping):
+            raise InputError(f"actions = {actions!r:.60}: give a dictionary from agent to action")
         view, cross, phases, illegal = self.simulation.view, dict[str, int](), {}, set[str]()
         for name, given in actions.items():
             action = self._number(name, given)

@@ -44,6 +44,7 @@ class ParallelEnv(pettingzoo.ParallelEnv):  # type: ignore[misc]
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Observation], _Infos]:
+        seed = self._agents.seed_for(seed)
         self._dice = self._dice if seed is None else np.random.default_rng(seed)
         sights, self.agents = self._agents.reset(seed, self._dice), list(self.possible_agents)
         return {k: v.observation for k, v in sights.items()}, {k: v.info for k, v in sights.items()}

@@ -30,8 +30,8 @@ class Env(gymnasium.Env[Observation, np.int64]):
         self._name, *others = agents.action_spaces
         if others:
             raise InputError(
-                f"the scenario has several junctions ({listing(agents.action_spaces)}); name one"
-                " with junction, or use flexlane.rl.parallel_env"
+                f"the scenario has several junctions ({listing(agents.action_spaces)}); use"
+                " flexlane.rl.parallel_env, or on your own network name one with junction"
             )
         self.simulation, self.render_mode = agents.simulation, render_mode
         self.observation_space = agents.observation_spaces[self._name]
@@ -40,7 +40,7 @@ class Env(gymnasium.Env[Observation, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        super().reset(seed=seed)
+        super().reset(seed=(seed := self._agents.seed_for(seed)))
         observation, _, info = self._agents.reset(seed, self.np_random)[self._name]
         return observation, info
 

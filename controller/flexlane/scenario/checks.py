@@ -95,6 +95,8 @@ def _check_sources(scenario: Fields) -> None:
         raise ValueError(f"{stray[0]}: only for the single built-in junction, not with --grid")
     selectors = tuple(k for k in COUNT_SELECTORS if not (scenario.own_network and k in _WINDOW))
     if scenario.counts is None and (stray := changed_fields(scenario, selectors)):
+        if flag := _WINDOW.get(stray[0]):
+            raise ValueError(f"{stray[0]} ({flag}) selects from --counts or your own network")
         raise ValueError(f"{stray[0]} selects from a count file; name one with --counts")
     if scenario.counts is None and (scenario.as_counted or scenario.pedestrians == "counted"):
         flag = "--as-counted" if scenario.as_counted else "--pedestrians counted"

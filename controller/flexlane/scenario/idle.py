@@ -22,7 +22,7 @@ def idle_notes(scenario: Fields, has_plugin: bool = False) -> Iterator[str]:
             "changes only method continuous, and schedulers off the paper's junction",
             method == "continuous" or (is_plugin(method) and scenario.shares_road),
         ),
-        "parameters": ("go only to a class of your own", has_plugin),
+        "parameters": ("is only for a class of your own", has_plugin),
         "signal": (
             "runs only under a controlled method, among humans or pedestrians",
             scenario.has_own_signal or (is_controlled(method) and scenario.own_network),

@@ -64,7 +64,9 @@ class Camera:
         for lane in sorted(self._world.source.network.lanes.values(), key=lambda k: k.is_road):
             if lane.edge.function != "walkingarea":
                 colour = style.ASPHALT if lane.is_road or lane.owner else style.PATH
-                width = round((lane.width - 0.3 * lane.is_road) * self._scale)
+                width = round(
+                    (lane.width * (1.7 if lane.owner else 1) - 0.3 * lane.is_road) * self._scale
+                )
                 pen.line(self._pixels(lane.line[1]), colour, max(width, 1), "curve")
         return image
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from flexlane.methods import SIGNALS, is_controlled
+from flexlane.methods import SIGNALS
 from flexlane.reports.study.cells import Cell, Study
 from flexlane.reports.study.terms import Terms
 from flexlane.reports.study.wording import case_name, is_all_automated, name
@@ -25,7 +25,8 @@ def period(study: Study) -> str:
     if given.get("sumocfg") or given.get("net"):
         return "The simulated period is that of the supplied files."
     if seconds := given.get("duration") or sum(k["duration"] for k in given.get("periods", ())):
-        return f"The simulated period is {seconds / 60:.3g} minutes of arrivals."
+        unit = "minute" if seconds == 60 else "minutes"
+        return f"The simulated period is {seconds / 60:.3g} {unit} of arrivals."
     return f"Each run is of {given['vehicles']:,} vehicles." if given else ""
 
 
@@ -70,7 +71,7 @@ def assumptions(study: Study) -> Iterator[str]:
     def is_set(*keys: str) -> bool:
         return any(value for key in keys for value in study.values_of(key))
 
-    own_network, controlled = is_set("sumocfg", "net"), any(map(is_controlled, study.methods))
+    own_network, controlled = is_set("sumocfg", "net"), study.has_control
     if own_network:
         yield (
             "The roads, vehicles and routes are those of the supplied SUMO files. Delay counts from"

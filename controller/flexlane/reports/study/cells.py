@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
+from flexlane.methods import is_controlled
 from flexlane.reports.files import number, read_description, read_table, reading
 from flexlane.reports.sweep_table import Settings
 from flexlane.results.estimates import estimate
@@ -116,6 +117,12 @@ class Cell:
         return self.figure(f"{self.measure}_mean_s")
 
     @property
+    def is_controlled(self) -> bool:
+        """A user's class may only choose a signal's phases."""
+        counts = {run.get("junctions_controlled") for run in self.runs} - {"", None}
+        return is_controlled(self.method) and counts != {"0"}
+
+    @property
     def is_existing(self) -> bool:
         """Whether it is the signal that the junction has today."""
         timed = self.counted.has_timing and self.settings.get("as_counted")
@@ -159,6 +166,10 @@ class Study:
     @property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(cell.method for cell in self.cells))
+
+    @property
+    def has_control(self) -> bool:
+        return any(cell.is_controlled for cell in self.cells)
 
     @property
     def us_terms(self) -> bool:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from flexlane.methods import is_controlled
 from flexlane.reports.study.cells import Cell, Estimate, Movement, Sample, Service
 from flexlane.results.gains import best_signal
 from flexlane.results.movements.service import level_of_service
@@ -18,7 +17,7 @@ def best_baseline(cells: Sequence[Cell]) -> Cell | None:
 
 
 def best_control(cells: Sequence[Cell]) -> Cell | None:
-    good = (cell for cell in cells if is_controlled(cell.method) and cell.delay.known)
+    good = (cell for cell in cells if cell.is_controlled and cell.delay.known)
     return min(good, key=lambda cell: cell.delay.mean, default=None)
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from flexlane.methods import is_controlled
 from flexlane.reports.study.cells import Cell, Estimate, Study
 from flexlane.reports.study.comparisons import best_baseline, reference, saving
 from flexlane.reports.sweep_table import Settings
@@ -56,6 +55,7 @@ METHODS = {
     ),
 }
 _OWN_METHOD = "Automated vehicles cross at the times that a scheduler of the author's gives them."
+_OWN_SIGNAL = "An adaptive signal. A controller of the author's chooses its phases."
 STATUSES = {
     "collision": "An automated vehicle touched a vehicle or a person.",
     "unsafe": "A safety margin was broken.",
@@ -96,7 +96,7 @@ def name(cell: Cell) -> str:
 def meaning(cell: Cell) -> str:
     if cell.is_existing and cell.method == "signal":
         return "The junction's own timing plan, run with fixed times."
-    return METHODS.get(cell.method, ("", _OWN_METHOD))[1]
+    return METHODS.get(cell.method, ("", _OWN_METHOD if cell.is_controlled else _OWN_SIGNAL))[1]
 
 
 def case_name(case: Settings) -> str:
@@ -137,5 +137,5 @@ def longest_wait(cell: Cell) -> float:
 
 
 def is_all_automated(study: Study) -> bool:
-    controlled, types = any(map(is_controlled, study.methods)), study.values_of("automated_types")
+    controlled, types = study.has_control, study.values_of("automated_types")
     return controlled and study.values_of("automated") == [1] and not any(types)
