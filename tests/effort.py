@@ -3,9 +3,9 @@
 import pytest
 
 
-def long(*values):
+def long(*values, **named):
     """A case that only `make long` runs."""
-    return pytest.param(*values, marks=pytest.mark.long)
+    return pytest.param(*values, marks=pytest.mark.long, **named)
 
 
 def with_long(quick, others):

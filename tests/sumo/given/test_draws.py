@@ -41,9 +41,9 @@ DRAWS = {
 
 
 def marked(case):
-    if DRAWS[case] in (434, 1005, 1494):
+    if DRAWS[case] in (434, 1494):
         return failing(case, because=RING)
-    return long(case) if DRAWS[case] in (816, 1435) else case
+    return long(case) if DRAWS[case] in (816, 1005, 1435) else case
 
 
 @pytest.mark.parametrize("case", list(map(marked, DRAWS)))
@@ -78,4 +78,24 @@ WAITS = {
 
 @pytest.mark.parametrize(("draw", "number"), WAITS.values(), ids=WAITS)
 def test_waiting_locks_nobody_in(draw, number):
+    assert getattr(soak, draw)(number).status == "ok"
+
+
+BODIES = {
+    "a queue is counted from the standing place at its head": ("with_humans", 3000021),
+    "a tail swings out behind a hairpin": ("with_people", 3000090),
+    "a tail hangs over a fork": ("with_humans", 3000138),
+    "a tail would stand next to a crosswalk": ("with_people", 3000066),
+    "a driver gives way only where the lanes meet": ("with_humans", 3000009),
+    "a ring would lock several moves ahead": ("on_network", 910019),
+    "a route comes back to the road on which it departs": ("on_sites", 3000174),
+    "one is let in beside an automated vehicle that SUMO still drives": ("with_humans", 4000059),
+    "a rear is still in the lane that its vehicle has left": ("with_humans", 4000038),
+}
+
+
+@pytest.mark.parametrize(
+    ("draw", "number"), [long(*case, id=name) for name, case in BODIES.items()]
+)
+def test_the_whole_body_holds_ground(draw, number):
     assert getattr(soak, draw)(number).status == "ok"

@@ -41,12 +41,13 @@ def findings(own: Steps, terms: Terms) -> Iterator[str]:
     existing, signal, control = own.existing, own.signal, own.control
     if existing:
         yield f"The existing signal {_result(existing)}."
-    theirs = [k for k in own.cells if is_plugin(k.method) and not k.is_controlled]
+    has_theirs = any(is_plugin(k.method) and not k.is_controlled for k in own.cells)
+    kind = "built-in signal" if has_theirs else "signal"
     if signal and signal is not existing:
-        text = f"The best {'built-in ' * bool(theirs)}signal that was tried, {_named(signal)}, {_result(signal)}."
+        text = f"The best {kind} that was tried, {_named(signal)}, {_result(signal)}."
         yield text + (f" {_change('A better signal alone', existing, signal)}" if existing else "")
     elif signal and any(not is_controlled(k.method) and k is not signal for k in own.cells):
-        yield f"No other {'built-in ' * bool(theirs)}signal that was tried loses less time."
+        yield f"No other {kind} that was tried loses less time."
     if control:
         text = f"{name(control)} {_result(control)}."
         base = "that signal" if signal is not existing else "the existing signal"
