@@ -55,6 +55,11 @@ class Neighbours:
             lanes[lane].append(Neighbour(station - start, speed, length, holder, is_held))
         # The last first.
         self.lanes = {lane: sorted(own, key=lambda k: k.position) for lane, own in lanes.items()}
+        for lane, drivers in self.driven.items():
+            rears = [k.position - k.length for k in self.lanes[lane] if k.speed < STANDING]
+            for n, each in enumerate(drivers if rears else ()):
+                queue = next((rear for rear in rears if rear > each.position), math.inf)
+                drivers[n] = each._replace(queue=queue)
 
     def followed(self) -> Iterator[Holder]:
         """Those under control who have a driver behind them in their lanes."""

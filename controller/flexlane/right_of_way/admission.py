@@ -139,7 +139,7 @@ class Admission:
         each of them."""
         self._note_drivers(self.holders)
         self._offered.clear()
-        self._priority.see(self.holders.values())
+        self._priority.see(self.holders.values(), self.around)
         led = defaultdict[int, set[Holder]](set)
         for number, other in self._book.behind_led():
             led[number].add(self.holders[other])
@@ -201,10 +201,13 @@ class Admission:
         passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING
         if holder.speed < _HELD_UP:
             holder.since = min(holder.since, self.around.time)
+            if holder.refusal and end < station + 1:
+                holder.first_since = min(holder.first_since, self.around.time)
             if self.lookout.humans.are_about and not holder.has_given_way:
                 holder.has_given_way = self.blockers.is_held(holder, _DRIVERS)
         elif any(line < station < clear for line, clear in holder.course.route.gates):
-            holder.since, holder.has_given_way = math.inf, False
+            holder.since = holder.first_since = math.inf
+            holder.has_given_way = False
         held = (each.edge for each in passages if each.line < end)
         holder.turns = {edge: holder.turns[edge] for edge in held if edge in holder.turns}
 

@@ -1,5 +1,6 @@
 """The vehicles that SUMO drives, and the ways by which they may come to a place."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ class Driven(NamedTuple):
     due: float | None = None  # s until it departs, if it has yet to
     side: int = 0  # to which it indicates
     can_wait: bool = False  # off the road
+    queue: float = math.inf  # the position of the rear of one who stands ahead of it in its lane
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,6 +54,7 @@ class Holder:
     hurry: float = -math.inf  # the station up to which others need it to drive on
     is_followed: bool = False  # whether a driver is behind it in its lane
     has_given_way: bool = False  # whether it has queued among drivers since its last gate
+    first_since: float = math.inf  # the time from which it has stood first before its next gate
     overhang: float = 0.0  # m by which SUMO is to take it to be longer, until the next look
     rank: int = -1  # among those who were let onto ground between standing places
     late: float = 0.0  # s that it has yet to lose for those before it, where that matters

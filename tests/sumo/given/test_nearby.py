@@ -27,6 +27,18 @@ def test_a_side_road_gives_way_to_the_main_road(cross):
     assert any(note.endswith("keep their own rules: w.") for note in good(result)["notes"])
 
 
+def test_a_stream_with_drivers_in_it_does_not_starve_a_side_road(cross):
+    routes = '<vType id="robot"/><vType id="human"/>' + "".join(
+        f'<flow id="{kind}" type="{kind}" from="Ww" to="CE" begin="{begin}" end="200" period="5"'
+        ' departSpeed="max" speedFactor="1"/>'
+        for kind, begin in (("robot", 0), ("human", 2.5))
+    )
+    routes += '<trip id="side" type="robot" depart="10" from="Xw" to="CE"/>'
+    result = run(cross(routes, via={"W": (80, "")}, more=SIDE).replace(automated_types="robot"))
+    good(result)
+    assert 55 < result.vehicles.set_index("id").time_loss_s["side"] < 90
+
+
 @pytest.mark.parametrize(("kind", "stops"), [("priority_stop", 1), ("priority", 0)])
 def test_a_stop_sign_is_obeyed(cross, kind, stops):
     trip = '<trip id="side" depart="0" from="Xw" to="CE"/>'
