@@ -16,9 +16,8 @@ def make_model(crossings, fleet):
     options = (9 * arms + 3 * turns)[:, None] + np.arange(3)
     free = np.tile(np.arange(50), (36, 1))
     headways = (crossings.headways(indices, indices) * SLOTS_PER_STEP).astype(int)
-    return Model(
-        arms, earliest + 999, options, np.tile(earliest[:, None], 3), 0 * options, headways, free
-    )
+    soonest, weights = np.tile(earliest[:, None], 3), np.ones(len(arms))
+    return Model(arms, earliest + 999, options, soonest, 0 * options, headways, free, weights)
 
 
 def fleets(most):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlane.compiled import Ints, compiled
+from flexlane.compiled import Floats, Ints, compiled
 
 _LATE_WEIGHT = 20  # cost per slot beyond a vehicle's promise
 _REACH = 36  # places that one trial moves a vehicle at most
@@ -29,6 +29,7 @@ class Model(NamedTuple):
     costs: Ints  # per vehicle and lane, added to the slot
     headways: Ints  # per first and second crossing
     soonest: Ints  # per crossing and slot: the first slot that the settled vehicles leave free
+    weights: Floats  # per vehicle: the times that its slot counts
 
 
 @compiled
@@ -117,7 +118,7 @@ def _schedule(model: Model, rows: Ints, first: int, longest: int, limit: float) 
             before -= 1
         if slot < soonest.shape[1]:
             slot = soonest[crossing, slot]
-        cost += slot + model.costs[vehicle, lane]
+        cost += int(slot * model.weights[vehicle]) + model.costs[vehicle, lane]
         cost += _LATE_WEIGHT * max(slot - model.latest[vehicle], 0)
         rows[2, place], rows[3, place], rows[5, place] = crossing, slot, cost
         rows[4, place] = max(slot, rows[4, place - 1]) if place else slot

@@ -1,7 +1,7 @@
 """The tentative schedule: a lane and a slot for each vehicle that is not booked yet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ class Search:
     keep_lanes: bool
     settling: int = 0  # from the gate, at full pace, by which lane changes are over
     entry_delay: int = _NO_PROMISE  # of an arm's last vehicle, beyond which none enters there
+    priority: Mapping[str, float] = field(default_factory=dict)  # by type: its delay's weight
 
 
 class Wish(NamedTuple):
@@ -52,7 +53,7 @@ def improve(
     step, olds = revision.step, [old.get(state.vehicle.id) for state in states]
     options = [_options(state, book, booker, search) for state in states]
     promises = [wish.promise - step if wish else _NO_PROMISE for wish in olds]
-    model = _model(states, options, promises, revision)
+    model = _model(states, options, promises, revision, search.priority)
     lanes = np.array([book.plans[state.vehicle.id].lane for state in states])
     order = _order(states, olds, lanes.tolist())
     found = anneal(model, order, lanes, 0, step)
@@ -113,6 +114,7 @@ def _model(
     options: list[dict[int, tuple[Crossing, int]]],
     promises: list[float],
     revision: Revision,
+    priority: Mapping[str, float],
 ) -> Model:
     book, step = revision.draft, revision.step
     last_booked: dict[tuple[int, int], int] = {}
@@ -144,7 +146,9 @@ def _model(
     )
     soonest = revision.reservations.soonest_table(indices, step, steps)
     arms = np.array([state.vehicle.arm for state in states])
-    return Model(arms, _in_slots(promises), table[0], table[1], table[2], headways, soonest)
+    weights = np.array([priority.get(state.vehicle.type.name, 1) for state in states], np.float64)
+    latest = _in_slots(promises)
+    return Model(arms, latest, table[0], table[1], table[2], headways, soonest, weights)
 
 
 def _in_slots(steps: Floats | list[float]) -> Ints:

@@ -102,6 +102,7 @@ def _method(scenario: Scenario, booker: Booker, uses: Uses, log: Log, plugins: P
             keep_lanes=scenario.keep_lanes,
             settling=steps(scenario.commit_time) + booker.crossings.rules.lane_change_steps,
             entry_delay=steps(scenario.entry_delay),
+            priority=scenario.priority,
         )
         return Rolling(booker, interval, search)
     assert plugins.scheduler

@@ -8,6 +8,7 @@ from flexlane.control.controller import Log
 from flexlane.control.formations import Formations
 from flexlane.control.pauses import Pauses
 from flexlane.control.setting import Setting
+from flexlane.demand.weights import Weights
 from flexlane.driving.lane_changes import LaneChanges
 from flexlane.driving.neighbours import Neighbour
 from flexlane.driving.routes import Change, Router
@@ -174,7 +175,9 @@ class Scheduling:
     def _method(self, setting: Setting, zone: Zone) -> Method:
         scenario = self._scenario
         if scenario.method == "continuous":
-            return Searching(scenario.reorder_trials, scenario.max_postponement)
+            return Searching(
+                scenario.reorder_trials, scenario.max_postponement, Weights.of(scenario)
+            )
         if setting.plugins.scheduler:
             return Plugin(
                 Proposals(setting.plugins.scheduler(), self._log.fall_back),

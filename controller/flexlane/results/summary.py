@@ -1,7 +1,8 @@
 """The figures of summary.json; docs/outputs.md defines them."""
 
 import platform
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Container, Sequence
 from importlib.metadata import version
 from typing import Any
 
@@ -53,6 +54,27 @@ def traffic_figures(rows: Sequence[Row]) -> dict[str, Any]:
         "delay_human_mean_s": _over([r for r in measured if not r.automated], "delay_s", np.mean),
         "delay_automated_mean_s": _over([r for r in measured if r.automated], "delay_s", np.mean),
         **{key: _over(rows, column, lambda v: np.abs(v).max()) for key, column in _PEAKS.items()},
+    }
+
+
+def type_figures(rows: Sequence[Row], priority: Container[str]) -> dict[str, Any]:
+    """`priority` has the types that the scenario gives one."""
+    measured, by_type = [row for row in rows if row.measured], defaultdict[str, list[Row]](list)
+    for row in measured:
+        by_type[row.type].append(row)
+    favoured = [row for row in measured if row.type in priority]
+    others = [row for row in measured if row.type not in priority] if priority else []
+    return {
+        "delay_priority_mean_s": _over(favoured, "delay_s", np.mean),
+        "delay_others_mean_s": _over(others, "delay_s", np.mean),
+        "by_type": {
+            name: {
+                "measured": len(own),
+                "delay_mean_s": _over(own, "delay_s", np.mean),
+                "time_loss_mean_s": _over(own, "time_loss_s", np.mean),
+            }
+            for name, own in sorted(by_type.items())
+        },
     }
 
 

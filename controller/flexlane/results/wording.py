@@ -20,6 +20,7 @@ _VERDICTS = {
     "interrupted": "ENDED EARLY",
 }
 _ROUTINE = ("solver_failure",)  # fallbacks whose messages are for summary.json alone
+_MOST_TYPES = 6  # whose delays are shown; summary.json has all
 _LINES = {
     "Vehicles": "{completed} of {vehicles} arrived; {measured} are measured",
     "Travel time": "mean {travel_time_mean_s}, 95th percentile {travel_time_p95_s},"
@@ -124,6 +125,10 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     if summary["lateral_error_turn_max_m"] is not None:
         lines["Tracking"] = _TRACKING
     yield from ((label, line.format(**shown)) for label, line in lines.items())
+    if 1 < len(types := summary["by_type"]) <= _MOST_TYPES or scenario.priority:
+        named = types if len(types) <= _MOST_TYPES else [k for k in types if k in scenario.priority]
+        delays = (f"{name} {_show('delay_s', types[name]['delay_mean_s'])}" for name in named)
+        yield "Type's delay", ", ".join(delays)
     if breakdown := summary.get("breakdown"):
         yield "Breakdown", "{vehicle} at {time_s:g} s".format(**breakdown)
     if summary["scheduler_booked_share"] is not None:

@@ -148,6 +148,10 @@ def _check_mix(scenario: Fields) -> None:
                 f"mix: no vehicle type '{name}'; use {', '.join(BUILT_IN_TYPES)}"
                 f" or define [types.{name}]"
             )
+    known = dict.fromkeys(["car", *BUILT_IN_TYPES, *scenario.types])
+    for name in () if scenario.own_network else scenario.priority:
+        if name not in known:
+            raise ValueError(f"priority: no vehicle type '{name}'; use {', '.join(known)}")
     total = sum(scenario.mix.values())
     if total > 1.001 or ("car" in scenario.mix and total < 0.999):
         raise ValueError(f"mix: the shares sum to {total:g}; leave out car to give it the rest")

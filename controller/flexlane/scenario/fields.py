@@ -142,6 +142,8 @@ class Fields(_Table):
     scale: Number = Field(1, gt=0, le=100)
     mix: dict[str, Annotated[Number, Field(ge=0, le=1)]] = Field({}, max_length=8)
     types: dict[str, TypeSettings] = Field({}, max_length=8)
+    # By vehicle type: the times that its delay counts
+    priority: dict[str, Annotated[Number, Field(ge=1, le=20)]] = Field({}, max_length=100)
 
     # Human drivers
     automated: Share = Field(1, ge=0, le=1)  # of the vehicles

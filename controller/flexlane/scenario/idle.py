@@ -6,6 +6,8 @@ from flexlane.methods import LAYERED, SIGNALS, is_controlled, is_plugin
 from flexlane.scenario.checks import changed_fields
 from flexlane.scenario.fields import Fields
 
+_WEIGHING = ("signal-wave", "signal-pressure")
+
 
 def idle_notes(scenario: Fields, has_plugin: bool = False) -> Iterator[str]:
     method = scenario.method
@@ -21,6 +23,11 @@ def idle_notes(scenario: Fields, has_plugin: bool = False) -> Iterator[str]:
         "keep_lanes": (
             "changes only method continuous, and schedulers off the paper's junction",
             method == "continuous" or (is_plugin(method) and scenario.shares_road),
+        ),
+        "priority": (
+            "weighs delays only under continuous, signal-wave and signal-pressure",
+            method in ("continuous", *_WEIGHING)
+            or (is_controlled(method) and scenario.is_mixed and scenario.signal in _WEIGHING),
         ),
         "parameters": ("is only for a class of your own", has_plugin),
         "signal": (

@@ -20,6 +20,11 @@ class Seen(NamedTuple):
     length: float
     lost: float = 0.0  # s, against the speed limit, since it was first seen
     share: float = 1.0  # below 1 where its lane forks before the line
+    weight: float = 1.0  # the times that its delay counts
+
+    @property
+    def worth(self) -> float:
+        return self.share * self.weight
 
     @property
     def stands(self) -> bool:

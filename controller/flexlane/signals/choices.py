@@ -52,8 +52,8 @@ class Wave:
             first, needs = seen[0], view.needs(heads)
             # At the line and waiting for a red, it holds up those who are still coming too.
             blocks = first.distance < first.length and any(shown[n] == "r" for n in needs)
-            stalled = sum(each.share for each in seen if each.stands or blocks) * first.stands
-            coming = sum(each.share for each in seen) - stalled
+            stalled = sum(each.worth for each in seen if each.stands or blocks) * first.stands
+            coming = sum(each.worth for each in seen) - stalled
             for n in heads:
                 worth = 1 + view.waited(n) / self.patience
                 held = self.hold if shown[n] in GREENS else 1

@@ -31,7 +31,7 @@ def summarise(
 ) -> dict[str, Any]:
     """`method` is the name that the user knows it by."""
     log = world.log
-    traffic = figures.traffic_figures(rows)
+    traffic = figures.traffic_figures(rows) | figures.type_figures(rows, scenario.priority)
     safety = figures.safety_figures(rows, world.audit, world.population.runs_red)
     facts, status, reason, notes = (
         world.facts(),

@@ -17,6 +17,7 @@ from flexlane.control.lights import Lights
 from flexlane.control.setting import Setting, take_over
 from flexlane.control.zones import PlannedZone
 from flexlane.demand.population import Population
+from flexlane.demand.weights import Weights
 from flexlane.methods import LAYERED, is_controlled
 from flexlane.network.area import Zone, find_area
 from flexlane.plugins.loading import Plugins
@@ -101,7 +102,9 @@ class World:
             for each in signals.adaptive:
                 own = Controlled(make(), each, self.choice, self.log.fall_back)
                 self.lights.own[each.id], reach = own, own.reach or reach
-        self._signalling.start(link, reach, signals.off if setting else ())
+        self._signalling.start(
+            link, reach, signals.off if setting else (), Weights.of(self._scenario)
+        )
         if source.has_people:
             nodes = (source.network.nodes[name] for name in sorted(self._studied.nodes))
             crosswalks = [each for node in nodes for each in node.crosswalks]

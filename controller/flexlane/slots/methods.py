@@ -8,6 +8,7 @@ import numpy as np
 from flexlane.booking.booker import LANE_CHANGE_COST
 from flexlane.continuous.annealing import Model, anneal
 from flexlane.continuous.tentative import TRIALS_PER_SECOND, WEAVING_LOSS, WINDOW
+from flexlane.demand.weights import Weights
 from flexlane.motion.crossing import NO_CONFLICT
 from flexlane.right_of_way.holder import Holder
 from flexlane.slots.schedule import Entry, Schedule
@@ -34,8 +35,8 @@ class FirstCome:
 class Searching:
     """Method `continuous`: search on from the last schedule for a better order and better lanes."""
 
-    def __init__(self, trials: int, postponement: float) -> None:
-        self._trials, self._postponement = trials, postponement
+    def __init__(self, trials: int, postponement: float, weigh: Weights) -> None:
+        self._trials, self._postponement, self._weigh = trials, postponement, weigh
         self._promises = WeakKeyDictionary[Holder, tuple[int, float]]()
 
     def __call__(self, schedule: Schedule) -> None:
@@ -83,4 +84,6 @@ class Searching:
         arms = np.array([id(each.lane.edge) for each in entries])
         rows, soonest, costs = table.astype(np.int64)
         no_gaps = np.zeros((count, 0), np.int64)
-        return Model(arms, np.array(latest, np.int64), rows, soonest, costs, ticks, no_gaps)
+        weights = np.array([self._weigh(each.holder.driver) for each in entries], np.float64)
+        promised = np.array(latest, np.int64)
+        return Model(arms, promised, rows, soonest, costs, ticks, no_gaps, weights)

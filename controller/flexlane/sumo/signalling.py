@@ -5,6 +5,7 @@ from pathlib import Path
 
 from flexlane.audit.audit import Audit
 from flexlane.audit.signals import LOOK, Waits, breaches
+from flexlane.demand.weights import Weights
 from flexlane.motion.rules import whole_steps
 from flexlane.results import folder as names
 from flexlane.results.elements import read_signal_changes
@@ -32,12 +33,11 @@ class Signalling:
             events = (xml.element("timedEvent", {**event, "source": each}) for each in recorded)
             xml.write(folder / names.RECORDER, "additional", events)
 
-    def start(self, link: Link, reach: float, off: Sequence[str]) -> None:
+    def start(self, link: Link, reach: float, off: Sequence[str], weights: Weights) -> None:
         """The detectors see `reach` metres. The signals that are `off` show nothing."""
         self._link, interval = link, self._every * self._source.step
-        self._detectors = {
-            each.id: Detectors(link.api, each.signalled, reach, interval) for each in self._adaptive
-        }
+        given = reach, interval, lambda name: weights(link.drivers.of(name))
+        self._detectors = {k.id: Detectors(link.api, k.signalled, *given) for k in self._adaptive}
         for name in off:
             link.api.trafficlight.setProgram(name, "off")
 

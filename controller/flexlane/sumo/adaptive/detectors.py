@@ -1,7 +1,8 @@
 """What detectors round a signal show: the lane, position, speed and length of each vehicle."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flexlane.network.graph import Crosswalk, Lane, Link
@@ -9,6 +10,7 @@ from flexlane.signals.calls import Reading, Seen
 from flexlane.signals.design import Signalled
 
 _BUTTON = [Seen(0.0, 0.0, 0.0)]
+_REMEMBERED = 1024  # vehicles
 
 
 class _Feed(NamedTuple):
@@ -20,8 +22,16 @@ class _Feed(NamedTuple):
 
 
 class Detectors:
-    def __init__(self, api: Any, signalled: Signalled, reach: float, interval: float) -> None:
-        """They are read every `interval` seconds."""
+    def __init__(
+        self,
+        api: Any,
+        signalled: Signalled,
+        reach: float,
+        interval: float,
+        weigh: Callable[[str], float],
+    ) -> None:
+        """They are read every `interval` seconds. `weigh` gives a vehicle's priority."""
+        self._weigh = lru_cache(_REMEMBERED)(weigh)
         self._api, self._signalled, self._reach, self._interval = api, signalled, reach, interval
         self._feeds = defaultdict[Lane, list[_Feed]](list)
         for number, lane in enumerate(signalled.lanes):
@@ -45,8 +55,8 @@ class Detectors:
                 slowed = 1 - speed / lane.speed if speed < lane.speed else 0.0
                 self._lost[name] = lost = before.get(name, 0.0) + slowed * self._interval
                 for each in near:
-                    distance = each.distance - position
-                    seen[each.approach].append(Seen(distance, speed, length, lost, each.share))
+                    own = speed, length, lost, each.share, self._weigh(name)
+                    seen[each.approach].append(Seen(each.distance - position, *own))
         buttons = (_BUTTON * is_called(api, each) for each in self._signalled.crosswalks)
         halted = {lane: api.lane.getLastStepHaltingNumber(lane) for lane in self._exit_lanes}
         exits = {n: sum(halted[k] * share for k, share in own) for n, own in self._exits.items()}

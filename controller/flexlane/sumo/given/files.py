@@ -34,11 +34,12 @@ class GivenFiles(ObservedSource):
                 " check them, the configuration's begin and end, and --from and --to"
             )
         known = sorted({journey.driver.type.name for journey in traffic.journeys})
-        if launch.matched and (unknown := [n for n in scenario.automated_types if n not in known]):
-            raise InputError(
-                f"automated_types: no vehicle has the type '{unknown[0]}'; the route files use"
-                f" {', '.join(known[:_LISTED])}{' and more' * (len(known) > _LISTED)}"
-            )
+        for key in ("automated_types", "priority") if launch.matched else ():
+            if unknown := [name for name in getattr(scenario, key) if name not in known]:
+                raise InputError(
+                    f"{key}: no vehicle has the type '{unknown[0]}'; the route files use"
+                    f" {', '.join(known[:_LISTED])}{' and more' * (len(known) > _LISTED)}"
+                )
         ridden = {k.driver.type.name for k in traffic.journeys if not k.driver.can_be_automated}
         launch.notes += (
             f"Type {name} is a cyclist or a tram, and those are never automated."
