@@ -196,3 +196,8 @@ def test_no_red_is_too_long_where_queues_of_trucks_stand_in_each_others_way():
 @pytest.mark.parametrize("number", [3, 8, 11, 29, 46, 143, 151, 630, 9119, 9123])
 def test_draws_of_the_soak(number):
     assert soak.with_humans(number).status == "ok"
+
+
+def test_no_lane_change_begins_beside_a_bus_that_may_take_the_lane_that_is_left():
+    fields = {"volume": 2700, "automated": 0.5, "vehicles": 220, "mix": {"bus": 0.06}}
+    assert run(Scenario(**fields, method="continuous", seed=2)).summary["status"] == "ok"

@@ -103,12 +103,14 @@ class LaneChanges:
         is_near = slide.start - station < _PREPARING * holder.speed + _SETTLING
         if not (is_near or station > piece.start):
             return math.inf
-        side = piece.lane.index - path.at(slide.leaves).lane.index
+        old = path.at(slide.leaves).lane
+        side = piece.lane.index - old.index
         beyond = None if is_held else self._beside(holder, piece.lane, side)
+        behind = None if is_held or old.owner else self._beside(holder, old, -side)
         slowest = max(_DROPPING, (holder.speed - 2 * _DROPPING) * (not is_near))
         speed, position = math.inf, station - piece.start
         passed = slide.leaves - piece.start - kind.length - 2  # it merges ahead of one that stands
-        for lane, sight in ((piece.lane, _SIGHT), (beyond, 0.0)):
+        for lane, sight in ((piece.lane, _SIGHT), (beyond, 0.0), (behind, 0.0)):
             for each in self.lanes.get(lane, ()) if lane else ():
                 gap = each.position - each.length - position - 2
                 is_ahead = -each.length - 2 - kind.length * (not is_held) < gap < sight

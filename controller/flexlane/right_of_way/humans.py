@@ -124,8 +124,8 @@ class Humans:
             if not _is_at_red(each, slide.start - zero, outlook.shown)
         )
         old = self.comers.to(path.at(slide.leaves).lane)
-        waiting = (k for k in old if 0 != k.way.side == k.driven.side and k.way.start == 0)
-        others = *comers, *(each for each in waiting if each.way.lane is not piece.lane)
+        beyond = (k for k in old if k.way.side and k.way.start == 0 and k.driven.due is None)
+        others = *comers, *(each for each in beyond if each.way.lane is not piece.lane)
         for driven in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
             # One that cannot stop before it would touch that driver is safest if it drives on.
             touches = merging.intrudes(holder, slide, driven.driver.type.width)
