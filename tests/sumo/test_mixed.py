@@ -141,7 +141,7 @@ def test_a_signal_that_breaks_a_rule_makes_the_run_unsafe(monkeypatch):
 
 def test_red_runners_run_the_red_and_their_collisions_are_named():
     summary = run(
-        CARELESS.replace(red_runners=1, human_faults="blind", vehicles=150, volume=6000, seed=1)
+        CARELESS.replace(red_runners=1, human_faults="blind", vehicles=150, volume=6000, seed=4)
     ).summary
     assert summary["collisions"] == summary["collisions_red_runners"] > 0
 

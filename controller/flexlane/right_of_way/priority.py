@@ -54,8 +54,9 @@ class Priority:
         return None
 
     def _older(self, holder: Holder, start: int, goal: int) -> Holder | None:
-        """One that is overdue, and whose way it would cross from a standing place."""
-        if not (self._overdue and holder.course.stands_at(max(start - 1, holder.pose))):
+        """One that is overdue, and across whose way it would lead drivers from a standing place."""
+        can_wait = holder.is_followed and holder.course.stands_at(max(start - 1, holder.pose))
+        if not (self._overdue and can_wait):
             return None
         links = holder.course.route.path.links(start * SPACING, goal * SPACING)
         older = (k for k in self._overdue if k.first_since < holder.first_since)
