@@ -146,7 +146,7 @@ class Humans:
             return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body
             return not outlook.committed or holder.speed >= STANDING
-        if not way.side and way.start + driven.queue < min(meeting.first, 0.0):
+        if self.attentive and not way.side and way.start + driven.queue < min(meeting.first, 0.0):
             return False  # it comes up to a queue, and is no sooner than those who stand in it
         if driven.speed >= STANDING:
             return True

@@ -168,7 +168,10 @@ def test_one_junction_of_a_grid_is_taken_over_until_the_configurations_end(grid)
 
 @pytest.mark.parametrize(
     ("junction", "message"),
-    [(None, "2 junctions with signals.*A0 .number 1., B1"), ("Z9", "no junction or signal 'Z9'.*A0")],
+    [
+        (None, "2 junctions with signals.*A0 .number 1., B1"),
+        ("Z9", "no junction or signal 'Z9'.*A0"),
+    ],
 )
 def test_an_unclear_junction_lists_the_candidates(grid, junction, message):
     with pytest.raises(InputError, match=message):
