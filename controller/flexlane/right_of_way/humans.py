@@ -88,6 +88,7 @@ class Humans:
     ) -> Iterator[tuple[Meeting, Comer]]:
         path = holder.course.route.path
         behind = holder.station - holder.driver.type.length - _BEHIND
+        under = path.at(holder.station).lane
         for meeting in meetings if self.comers.by_lane else ():
             place, leaves = meeting.sweep.place, meeting.leaves
             if not (isinstance(place, Link | Lane) and (comers := self.comers.to(place))):
@@ -101,7 +102,7 @@ class Humans:
                 driven, way, station, _ = comer
                 if station > meeting.last or _is_in_line(comer, own):
                     continue
-                if is_two_way and way.lane is not place:
+                if _is_behind(comer, place, under) or (is_two_way and way.lane is not place):
                     continue
                 # One that would depart on the vehicle's own way is barred while that is held.
                 is_barred = driven.due is not None and way.lane in through
@@ -186,6 +187,13 @@ class Humans:
 
 def _is_in_line(comer: Comer, own: set[Lane]) -> bool:
     return comer.way.lane in own or any(link.origin in own for link, _ in comer.way.links)
+
+
+def _is_behind(comer: Comer, place: Link | Lane, lane: Lane) -> bool:
+    """Whether it gets to a place only through the lane that the vehicle is in, from its start."""
+    stays = isinstance(place, Link) or not place.allows(comer.driven.driver.vehicle_class)
+    enters = any(link.target is lane and link is not place for link, _ in comer.way.links)
+    return enters and (stays or not comer.way.side)
 
 
 def _sees(driven: Driven, link: Link, other: Link, first: float) -> bool:

@@ -55,6 +55,8 @@ def could_straddle(
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
             room, body = room_for(holder, around, next(lines, slide.end + QUEUE_RANGE), False)
             needed, book = min(slide.end, slide.leaves + length) - 1, holder.book
+            if goal * SPACING < needed and not holder.course.stands_at(goal):  # it was cut short
+                return Refusal(Why.ROOM, holder.name, stop)
             if body < 0 or room >= needed:
                 waits, owners = book.pending(holder.number), around.bodies[:, bodies.OWNER]
                 other = bodies.unsure_wait(book.table, book.rows, waits, pose_at(needed))

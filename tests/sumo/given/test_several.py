@@ -91,7 +91,7 @@ def test_a_junction_with_pedestrians_is_controlled_among_the_others(street, tmp_
 
 def test_a_wrong_name_in_a_list_is_named(street):
     with pytest.raises(
-        InputError, match="no junction or signal 'X'; choose with --junction: A .number 1., B"
+        InputError, match=r"no junction or signal 'X'; choose with --junction: A .number 1., B"
     ):
         run(street(THREE).replace(junction="A,X"))
 
