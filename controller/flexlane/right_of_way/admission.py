@@ -175,7 +175,8 @@ class Admission:
                 holder.give_way = min(holder.give_way, straddles.room)
             if blocked:
                 holder.give_way = min(holder.give_way, waiting_place(holder, blocked.room))
-            room = holder.give_way if blocked or threat else math.inf
+            is_cut_short = straddles and not holder.course.stands_at(goal)
+            room = holder.give_way if blocked or threat or is_cut_short else math.inf
             if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
                 return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
