@@ -10,8 +10,7 @@ from flexlane.continuous.traffic import TrafficView
 from flexlane.motion.check import Book
 from flexlane.motion.plan import Plan, State
 from flexlane.scheduling import Scheduler, Slot
-
-_HELD_UP = 1.0  # m/s
+from flexlane.traffic.snapshot import HELD_UP
 
 
 class PluginMethod:
@@ -57,7 +56,7 @@ class PluginMethod:
     def _view(self, revision: Revision) -> TrafficView:
         time, before = revision.step * revision.draft.rules.step, self._held_up
         self._held_up = {name: before[name] for name in before.keys() & revision.draft.plans.keys()}
-        for name in (k for k, state in revision.unbooked.items() if state.speed < _HELD_UP):
+        for name in (k for k, state in revision.unbooked.items() if state.speed < HELD_UP):
             self._held_up.setdefault(name, time)
         return TrafficView(self._booker, revision, self._held_up)
 

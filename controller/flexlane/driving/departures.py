@@ -105,9 +105,8 @@ class Departures:
                     found.append((piece.lane.edge.id, rear))
             tail = station - holder.driver.type.length
             for link, line in path.lines(tail, station):
-                found += [(link.origin.edge.id, link.origin.length + tail - line)] * bool(
-                    link.forks
-                )
+                if link.forks:
+                    found.append((link.origin.edge.id, link.origin.length + tail - line))
         return sorted(found, reverse=True)
 
     def _soon(self, time: float) -> Iterator[Departure]:

@@ -58,12 +58,8 @@ class Takeover:
         room = (last * SPACING + SHORT if last * SPACING + SPACING > rest else line) - station
         ahead = course.rows[here - course.first :][: pose_at(speed * LOOK + _NEXT), ALLOWED]
         cap = min(to_stop(own, room) if line < math.inf else math.inf, ahead.min().item())
-        is_in_gate = any(line < station < clear for line, clear in course.route.gates)
-        if (
-            (speed or not is_in_gate)
-            and not course.stands_at(here)
-            and max(here, pose_at(rest)) < last
-        ):
+        can_wait = speed or not course.route.is_in_gate(station)
+        if can_wait and not course.stands_at(here) and max(here, pose_at(rest)) < last:
             return cap
         holder = self._enter(name, driver, trip, course, station, speed)
         can_wait = (holder.reach - 1) * SPACING < line - SHORT / 2 or speed < STANDING

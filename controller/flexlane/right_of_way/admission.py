@@ -23,8 +23,8 @@ from flexlane.right_of_way.storage import could_straddle, lack_of_room, room_for
 from flexlane.right_of_way.surroundings import Surroundings
 from flexlane.right_of_way.timing import lateness
 from flexlane.right_of_way.waiting import waiting_place
+from flexlane.traffic.snapshot import HELD_UP
 
-_HELD_UP = 1.0  # m/s
 _DRIVERS, _QUEUES = (Why.HUMAN, Why.LED), (Why.ROOM, Why.BODY, Why.LED)
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 
@@ -177,7 +177,7 @@ class Admission:
                 holder.give_way = min(holder.give_way, waiting_place(holder, blocked.room))
             is_cut_short = straddles and not holder.course.stands_at(goal)
             room = holder.give_way if blocked or threat or is_cut_short else math.inf
-            if room < math.inf and holder.speed < _HELD_UP:  # others may use what it cannot get to
+            if room < math.inf and holder.speed < HELD_UP:  # others may use what it cannot get to
                 return self._book.retract(holder.number, pose_at(max(room, holder.straight_at)))
         return None
 
@@ -194,19 +194,19 @@ class Admission:
         if holder.refusal.why in (Why.ROOM, Why.TURN) and self.blockers.is_own_queue(holder):
             return goal
         gates, end = holder.course.route.gates, holder.end * SPACING
-        if not any(line < end < clear for line, clear in gates):
+        if not holder.course.route.is_in_gate(end):
             return -math.inf
         return min([goal, *(pose_at(line) for line, _ in gates if line > end)])
 
     def _note_progress(self, holder: Holder) -> None:
         passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING
-        if holder.speed < _HELD_UP:
+        if holder.speed < HELD_UP:
             holder.since = min(holder.since, self.around.time)
             if holder.refusal and end < station + 1:
                 holder.first_since = min(holder.first_since, self.around.time)
             if self.lookout.humans.are_about and not holder.has_given_way:
                 holder.has_given_way = self.blockers.is_held(holder, _DRIVERS)
-        elif any(line < station < clear for line, clear in holder.course.route.gates):
+        elif holder.course.route.is_in_gate(station):
             holder.since = holder.first_since = math.inf
             holder.has_given_way = False
         held = (each.edge for each in passages if each.line < end)

@@ -72,6 +72,9 @@ class Route(NamedTuple):
     # The stations between which it may not wait, even if it would be in nobody's way.
     unbroken: tuple[tuple[float, float], ...]
 
+    def is_in_gate(self, station: float) -> bool:
+        return any(line < station < clear for line, clear in self.gates)
+
 
 @dataclass(frozen=True, eq=False)
 class Course:

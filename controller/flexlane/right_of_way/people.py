@@ -51,7 +51,8 @@ class People:
                     yield Threat(person.name, max(meeting.enters, holder.station), True)
                 near = [] if is_on else [n for n in near if n not in walking]
             # One who stands may be waiting for the junction to be empty.
-            if outlook.committed and holder.speed < QUEUEING and _is_inside(holder):
+            is_slow = outlook.committed and holder.speed < QUEUEING
+            if is_slow and holder.course.route.is_in_gate(holder.station):
                 near = [n for n in near if n in walking]
             for person in self._before_it_is_over(holder, meeting, near, outlook):
                 # It is enough to be able to stop for one who may never come.
@@ -144,10 +145,6 @@ class People:
         box = person.x + ahead * cos, person.y + ahead * sin, cos, sin, stride + person.length / 2
         room = WALKING_ROOM + PAD if crossing else HUMAN_ROOM
         return [*box, 0.0 if crossing else person.width / 2, on_sidewalk, person.speed, 0, room, -1]
-
-
-def _is_inside(holder: Holder) -> bool:
-    return any(line < holder.station < clear for line, clear in holder.course.route.gates)
 
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexlane.choosing import Signal
+from flexlane.traffic.snapshot import QUEUEING
 
 _NEAR = 50.0  # m
-_QUEUEING = 2.0  # m/s
 
 
 class SignalTask:
@@ -18,7 +18,7 @@ class SignalTask:
         values: list[float] = []
         for each in signal.approaches:
             near = sum([k.distance < _NEAR for k in each.vehicles])
-            queued = sum([k.speed < _QUEUEING for k in each.vehicles])
+            queued = sum([k.speed < QUEUEING for k in each.vehicles])
             values += len(each.vehicles) / 15, near / 7, queued / 15, each.waited / 120
             values += each.beyond / 15, signal.phase in each.phases
         values += (n == signal.phase for n in range(len(signal.phases)))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Collection
 from typing import Any
 
 from flexlane.methods import ADAPTIVE, NAMES, is_plugin
@@ -116,20 +117,16 @@ def check_split(split: tuple[float, float, float]) -> tuple[float, float, float]
     return split
 
 
-def check_method(method: str) -> str:
-    if method.strip().lower() in NAMES:
+def check_method(method: str, names: Collection[str] = NAMES) -> str:
+    if method.strip().lower() in names:
         return method.strip().lower()
     if not is_plugin(method):
-        raise ValueError(f"choose one of {', '.join(NAMES)}, or your class as module:Class")
+        raise ValueError(f"choose one of {', '.join(names)}, or your class as module:Class")
     return method
 
 
 def check_signal(signal: str) -> str:
-    if signal.strip().lower() in ADAPTIVE:
-        return signal.strip().lower()
-    if not is_plugin(signal):
-        raise ValueError(f"choose one of {', '.join(ADAPTIVE)}, or your class as module:Class")
-    return signal
+    return check_method(signal, ADAPTIVE)
 
 
 def check_parameter(value: Any) -> Any:

@@ -9,6 +9,7 @@ from flexlane.network.graph import Lane
 from flexlane.network.traffic import Driver
 
 STANDING = 0.1  # m/s, below which SUMO counts anyone as waiting
+HELD_UP = 1.0  # m/s, below which a vehicle is taken to be waiting
 QUEUEING = 2.0  # m/s, below which a vehicle is taken to be in a queue
 LOOK = 0.3  # s from one reading of the sensors to the next
 
