@@ -48,6 +48,9 @@ class Setting:
     @property
     def attentive(self) -> bool:
         """Whether all human drivers give way."""
+        gates = (self.network.nodes[name] for name in (*self.area.junctions, *self.nearby))
+        if any(not each.is_regulated and self._has_drivers(each.id) for each in gates):
+            return False
         return "blind" not in self.scenario.human_faults and all(k.attentive for k in self._humans)
 
     @property

@@ -186,6 +186,9 @@ class Node:
     corners: list[Edge] = field(default_factory=list, repr=False)  # SUMO's walking areas
     # Those that lead onto a carriageway, and so are not apart from the traffic.
     open_areas: list[Edge] = field(default_factory=list, repr=False)
+    # By corner: where each footway ends on it, and in which direction one steps off that.
+    entrances: dict[Edge, list[tuple[complex, complex]]] = field(default_factory=dict, repr=False)
+    is_regulated: bool = True  # else SUMO's drivers heed nobody there
 
     @property
     def signals(self) -> list[str]:

@@ -131,16 +131,16 @@ def _add_footways(network: Network, connections: list[dict[str, str]]) -> None:
         for area, other in (ends, ends[::-1]):
             if area.edge.function != "walkingarea":
                 continue
+            node, end = network.nodes[area.edge.node], -1 if other is ends[0] else 0
+            entrance = complex(other.line[1][end]), other.direction(end) * (1 if end else -1)
+            node.entrances.setdefault(area.edge, []).append(entrance)
             if other.edge in crosswalks:
                 crosswalk = crosswalks[other.edge]
                 crosswalk.kerbs.append(area.edge)
                 if "tl" in each:
                     crosswalk.signal = each["tl"]
                     crosswalk.heads.append(int(each["linkIndex"]))
-            elif (
-                other.is_road
-                and area.edge not in (node := network.nodes[area.edge.node]).open_areas
-            ):
+            elif other.is_road and area.edge not in node.open_areas:
                 node.open_areas.append(area.edge)
 
 
@@ -151,6 +151,7 @@ def _add_foes(network: Network, node: Node, inner: list[str], rows: list[dict[st
     if len(rows) != len(links) or not rows:
         for one in node.links:
             one.foes = [each for each in node.links if each.origin.edge is not one.origin.edge]
+        node.is_regulated = bool(rows) or not any(each.foes for each in node.links)
         return
     crosswalks = {each.lane.id: each for each in node.crosswalks}
 

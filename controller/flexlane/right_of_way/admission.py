@@ -125,6 +125,8 @@ class Admission:
         holder.turns = {each.edge: 0 for each in holder.course.route.passages}
         other = would_close(holder, self.holders)
         refusal = Refusal(Why.RING, other.name) if other else self.request(holder, holder.pose + 1)
+        if holder.late > 0:  # it has no standing place at which to hold back
+            refusal = Refusal(Why.TURN, self.holders[self._book.awaited(holder.number)].name)
         del self.holders[holder.number]
         return refusal
 

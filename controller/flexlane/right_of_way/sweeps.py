@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache, partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -272,11 +272,15 @@ class Sweeps:
 
 
 def _corners(node: Node) -> Iterator[tuple[Sweep, Floats]]:
-    """Their outlines, which SUMO's people overstep by their own size, and the kerbs at which they
-    wait. Those may lie beyond the outlines."""
+    """Their outlines, which SUMO's people overstep by their own size; the ways over them; and the
+    kerbs at which people wait. Ways and kerbs may lie beyond the outlines."""
     for corner in node.corners:
-        outline = corner.lanes[0].shape
+        outline, width = corner.lanes[0].shape, corner.lanes[0].width
         yield _footway(corner, [*outline, outline[0]], 2 * _PERSON)
+        for (start, onward), (end, back) in combinations(node.entrances.get(corner, ()), 2):
+            straight = min(abs(end - start) / 4, width / 2)  # as far as SUMO's people walk on
+            way = start, start + straight * onward, end + straight * back, end
+            yield _footway(corner, [(k.real, k.imag) for k in way], max(width - 2 * _KERBSIDE, 0.0))
     for lane in (each.lane for each in node.crosswalks if node.corners):
         for end in (0, -1):
             side = 1j * lane.direction(end) * max(lane.width / 2 - _KERBSIDE, SPACING)

@@ -19,6 +19,7 @@ from flexlane.sumo.crowd import Crowd
 from flexlane.sumo.events import KINDS, Events
 from flexlane.sumo.vehicles import Drivers, stops_of
 from flexlane.sumo.withheld import Withheld
+from flexlane.traffic import snapshot
 
 _SPEED, _POSITION, _ANGLE, _LANE, _DISTANCE = 0x40, 0x42, 0x43, 0x51, 0x84  # TraCI's numbers
 _ALL_TAXIS = -1
@@ -101,6 +102,11 @@ class Link:
         """The vehicle arrives in the next step, wherever SUMO has it."""
         self.api.vehicle.remove(name, _ARRIVED)
         self._ended.append(name)
+
+    def has_skipped(self, name: str, place: snapshot.Place) -> bool:
+        """On a route that passes a road twice, SUMO may take a placed vehicle for the later one."""
+        is_there = place.lane.is_road and self.lane_of(name) == place.lane.id
+        return is_there and self.edge_of(name) > place.edge
 
     @property
     def speeds(self) -> dict[str, float]:

@@ -60,7 +60,7 @@ class Snapshot:
     drivers: Mapping[str, Driver]
     sensed: Sensed | None = None  # every `LOOK`, and when an automated vehicle appears
     appeared: Collection[str] = ()
-    gone: Collection[str] = ()  # arrived, teleported or parked
+    gone: Collection[str] = ()  # arrived, teleported, parked, or moved along its route by SUMO
     itineraries: Mapping[str, Itinerary] = field(default_factory=dict)  # those that are news
     off_lane: Collection[str] = ()  # SUMO has them on a wrong lane, so they must be placed again
 

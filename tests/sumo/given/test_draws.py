@@ -72,6 +72,7 @@ WAITS = {
     "three lane changes overlap on a short arm": ("with_humans", 2000008),
     "one inside a zone waits for a vehicle whose slot follows its own": ("with_people", 3000026),
     "a newcomer with noisy sensors must be able to stop before the gate": ("on_network", 910049),
+    "SUMO takes a placed vehicle for its next lap of a roundabout": ("with_people", 6000014),
 }
 
 
@@ -96,6 +97,9 @@ BODIES = {
     "a route comes back to the road on which it departs": ("on_sites", 3000174),
     "one is let in beside an automated vehicle that SUMO still drives": ("with_humans", 4000059),
     "a rear is still in the lane that its vehicle has left": ("with_humans", 4000038),
+    "people's way over a corner leads beyond its outline": ("with_people", 5000049),
+    "one who waits on that way sets out": ("with_people", 7000002),
+    "one would depart into an unregulated junction, and stand there": ("with_humans", 5000010),
 }
 
 
