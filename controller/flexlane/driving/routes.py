@@ -228,6 +228,11 @@ class Router:
             forks = link and len(one.lane.links_to(link.target.edge.id)) > 1
             if link and forks and link.origin is one.lane and one.end >= floor:
                 yield Slide(one.end - SEAM, one.end + link.length, one.end, one.end, 0j)
+        path = Path(tuple(pieces))  # it bridges the shortest lanes, where SUMO would follow them
+        for each in (k for k in pieces if k.lane.length < SEAM and k.start >= floor):
+            ends = path.points(np.array([each.start, each.end]))
+            if np.abs(ends - each.lane.line[1][[0, -1]]).max() > _SMOOTH / 4:
+                yield Slide(each.start - SEAM, each.end, each.start, each.start, 0j)
 
     def _best_link(
         self,
@@ -289,8 +294,7 @@ class Router:
             shared = bool(edge.reverse or (after and after.edge.reverse))
             passable = bool(links) and all(map(self.is_driven, links))
             passable &= not shared or bool(self._area.zone_of(edge.target))
-            # A trip that ends at a gate ends on ground that its traffic sweeps.
-            at_gate = self.is_gate(edge.target) and (passable or not onward)
+            at_gate = self.is_gate(edge.target) and passable if onward else self._ends_at_gate(edge)
             if at_gate or not (after and links):
                 metres = edge.length if at_gate else math.inf
                 after = Leg(edge, passable, metres, at_gate, metres)
@@ -300,6 +304,12 @@ class Router:
                 after = Leg(edge, passable, metres, free, metres if free else after.run_up)
             legs.append(after)
         return legs[::-1]
+
+    def _ends_at_gate(self, edge: Edge) -> bool:
+        """Whether a trip that ends with this road ends on ground that a gate's traffic sweeps."""
+        beyond = (k.target.edge for lane in edge.lanes for k in lane.links)
+        near = (each for each in beyond if each.length < self._sweeps.longest)
+        return any(self.is_gate(each.target) for each in (edge, *near))
 
     def _finish(self, path: Path, end: float, ending: Ending, length: float) -> Route:
         passages, gates = list[Passage](), list[tuple[float, float]]()
