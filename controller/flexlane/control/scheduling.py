@@ -15,7 +15,7 @@ from flexlane.driving.routes import Change, Router
 from flexlane.methods import is_plugin
 from flexlane.motion.rules import whole_steps
 from flexlane.network.area import Zone
-from flexlane.network.graph import Lane
+from flexlane.network.graph import Lane, Link
 from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.comers import Comers
 from flexlane.right_of_way.course import Passage
@@ -30,6 +30,7 @@ from flexlane.slots.schedule import Entry, Method, Schedule
 from flexlane.slots.view import Sight, View
 
 _RANGE = 250.0  # m before a line from which a vehicle is scheduled
+_BY_RULES = "continuous", "fcfs"  # the methods that leave the order to a junction among drivers
 _NEARLY_DUE = 1.0  # s that a vehicle may have left to lose when it asks for its right of way
 
 
@@ -51,6 +52,9 @@ class Scheduling:
         self._chooses_lanes = (
             scenario.method == "continuous" or self._is_plugin
         ) and not scenario.keep_lanes
+        zones = set(setting.area.zones) - setting.whole if scenario.method in _BY_RULES else ()
+        self._shared = {k: [n for n in setting.area.links if n.node in k.nodes] for k in zones}
+        self._ruled: set[Zone] = set()
         self._expected: dict[tuple[str, int], list[tuple[str, str, float]]] = {}
 
     @property
@@ -61,6 +65,16 @@ class Scheduling:
     def see(self, time: float, lanes: Mapping[Lane, Sequence[Neighbour]], shown: Shown) -> None:
         self._sight = self._sight._replace(lanes=lanes, shown=shown)
         self.pauses.see(time, lanes, shown)
+        self._ruled = {zone for zone, links in self._shared.items() if self._has_drivers(links)}
+
+    @property
+    def ruled(self) -> frozenset[str]:
+        """The junctions that have no schedule now. Drivers keep none, and one that they upset is
+        worse than the order of the lights and signs."""
+        return frozenset(node for zone in self._ruled for node in zone.nodes)
+
+    def _has_drivers(self, links: Iterable[Link]) -> bool:
+        return any(not k.driven.automated for each in links for k in self._sight.comers.to(each))
 
     def traffic(
         self, time: float, holders: Collection[Holder], changes: LaneChanges, blockers: Blockers
@@ -116,8 +130,9 @@ class Scheduling:
         zones = {zone for zone, due in self._due.items() if now >= due}
         for holder in () if self._is_plugin else askers:
             passage = holder.passage_after(holder.end * SPACING - 1)
-            if passage and passage.edge not in holder.slots and not holder.refusal:
-                zones |= {passage.zone} if passage.line - holder.station < _RANGE else set()
+            is_new = passage and passage.edge not in holder.slots and not holder.refusal
+            if passage and is_new and passage.line - holder.station < _RANGE:
+                zones |= {passage.zone} - self._ruled
         if not zones:
             return False
         time = now * self._step
@@ -146,7 +161,7 @@ class Scheduling:
                     continue  # it has departed with its tail there
                 if passage.zone in zones and passage.line - holder.station < _RANGE:
                     may_be_held = holder.speed < 1 if is_firm else not self._is_plugin
-                    if may_be_held and blockers.is_held(holder):
+                    if passage.zone in self._ruled or (may_be_held and blockers.is_held(holder)):
                         holder.slots.pop(passage.edge, None)
                     else:
                         entries[passage.zone].append(self._entry(time, holder, passage, changes))

@@ -72,7 +72,7 @@ class SharedRoad:
         # These hold from one look to the next.
         self._caps: dict[str, float] = {}
         self._others = self._people.bodies, list[str]()  # people and tails, with their names
-        self._stopping, self._barred = set[str](), set[Head]()
+        self._stopping, self._waiting, self._barred = set[str](), set[str](), set[Head]()
         self._aims, self._looks = speeds.aims_of((), book), 0
 
     @property
@@ -108,6 +108,7 @@ class SharedRoad:
         if self.holders:
             self._drive(snapshot, commands)
         commands.caps, commands.stopping = self._caps, self._stopping
+        commands.waiting = self._waiting
         next_time = self._setting.begin + time + self._margins.step
         self._departures.decide(next_time, scene.rows, sensed, commands)
         if sensed and self.holders:
@@ -209,10 +210,13 @@ class SharedRoad:
         Returns whether a schedule was revised."""
         admission, scheduling, lights = self._admission, self._scheduling, self._lights
         states, time = {**sensed.lights, **lights.shown}, admission.around.time
-        admission.around = admission.around._replace(
-            states=states, operated=frozenset(lights.signals), calls=lights.calls(time)
-        )
         scheduling.see(time, self._changes.lanes, Shown(states))
+        admission.around = admission.around._replace(
+            states=states,
+            operated=frozenset(lights.signals),
+            ruled=scheduling.ruled,
+            calls=lights.calls(time),
+        )
         self._barred.clear()
         self._looks += 1
         for holder in (k for k in self.holders.values() if k.name != self._faults.broken):
@@ -233,6 +237,8 @@ class SharedRoad:
             if not course.stands_at(end) or (at_stretch and scheduling.is_due(holder, time)):
                 admission.ask(holder)
         self._aims = speeds.aims_of(self.holders.values(), self._book)
+        if self._margins.has_humans:
+            self._waiting = {k.name for k in self.holders.values() if k.waits_for_signal}
         self.blockers.note_waits(time)
         return has_planned
 

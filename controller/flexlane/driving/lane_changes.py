@@ -6,6 +6,7 @@ sooner wherever the next lane has a gap.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 
 from flexlane.driving.neighbours import Neighbour
 from flexlane.driving.routes import Change, Router
@@ -22,6 +23,7 @@ from flexlane.right_of_way.path import Slide
 from flexlane.right_of_way.safe_speeds import following
 from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
+_START = attrgetter("start")
 _SIGHT = 70.0  # m ahead within which a slow vehicle matters
 _SLOW = 0.5  # of the speed that the one behind would like
 _ALONE = 25.0  # m of free road ahead of slow vehicles that show them to be no queue
@@ -58,7 +60,7 @@ class LaneChanges:
     def consider(self, holder: Holder) -> None:
         path, trip = holder.course.route.path, holder.itinerary
         piece = path.at(path.straight_from(holder.end * SPACING))
-        lane, position = piece.lane, holder.station - piece.start
+        lane, position, holder.lacks_gap = piece.lane, holder.station - piece.start, False
         if lane.owner or len(lane.edge.lanes) < 2:
             return
         good = self._router.good_lanes(holder.driver, trip, piece.edge)
@@ -72,6 +74,7 @@ class LaneChanges:
             is_open = beside and not self._is_obstructed(holder, beside, position)
             if is_open and self.change(holder, Change(side, holder.speed), side * shift > 0):
                 return
+        holder.lacks_gap = bool(shift)
         if shift and holder.refusal and not holder.speed:
             start = holder.end * SPACING + holder.driver.type.length + 2
             ahead = Change(1 if shift > 0 else -1, 0.0, start)  # of the one beside it
@@ -95,10 +98,27 @@ class LaneChanges:
 
     def falling_in(self, holder: Holder) -> float:
         """The speed at which it gets behind the drivers beside it, before it changes lane."""
+        slides, station, end = holder.course.route.path.slides, holder.station, holder.end * SPACING
+        changes = [k for k in slides if k.changes_lane and k.leaves > station]
+        due = [each for each in changes if each.start < end] or sorted(changes, key=_START)[:1]
+        speeds = (self._falling_in(holder, each) for each in due)
+        return min([self._letting_pass(holder), *speeds]) if due else math.inf
+
+    def _letting_pass(self, holder: Holder) -> float:
+        """Beside drivers who are as fast, it would never find a gap."""
+        lane, start, *_ = holder.course.route.path.at(holder.station)
+        speeds = [
+            each.speed - _DROPPING
+            for other in (lane.edge.lanes if holder.lacks_gap else ())
+            for each in self.lanes.get(other, ())
+            if other is not lane and each.driven and each.speed > 3 * _DROPPING
+            if abs(start + each.position - holder.station) < _ALONE
+        ]
+        slowest = holder.speed - holder.driver.type.max_decel * LOOK / 2
+        return max(min(speeds, default=math.inf), slowest)
+
+    def _falling_in(self, holder: Holder, slide: Slide) -> float:
         path, kind, station = holder.course.route.path, holder.driver.type, holder.station
-        changes = (k for k in path.slides if k.changes_lane and k.leaves > station)
-        if not (slide := min(changes, key=lambda each: each.start, default=None)):
-            return math.inf
         piece, is_held = path.at(slide.joins + SPACING), slide.start < holder.end * SPACING
         is_near = slide.start - station < _PREPARING * holder.speed + _SETTLING
         if not (is_near or station > piece.start):

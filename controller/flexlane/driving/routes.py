@@ -321,6 +321,8 @@ class Router:
                 last = [*pieces][-1]
                 line, clear = last.end - link.length, last.end + length
                 gates += [(line, clear)] * (line < end)
+                if line < end and (link.signal or self._area.foes(link)):  # else it only forks
+                    unbroken.append((line, clear))
                 if not (zone := self._area.zone_of(link.node)):
                     continue
                 inner = link.origin.edge.id in zone.inner
@@ -332,4 +334,4 @@ class Router:
                     passages.append(Passage(zone, (link,), line, clear, last.edge))
         unbroken += ((k.line, k.clear) for k in passages if k.zone in self._whole)
         made = tuple(each for each in passages if each.line < end)
-        return Route(path, end, ending, made, tuple(gates), (*unbroken, *gates))
+        return Route(path, end, ending, made, tuple(gates), tuple(unbroken))

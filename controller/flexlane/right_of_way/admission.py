@@ -25,7 +25,7 @@ from flexlane.right_of_way.timing import lateness
 from flexlane.right_of_way.waiting import waiting_place
 from flexlane.traffic.snapshot import HELD_UP
 
-_DRIVERS, _QUEUES = (Why.HUMAN, Why.LED), (Why.ROOM, Why.BODY, Why.LED)
+_QUEUES = Why.ROOM, Why.BODY, Why.LED
 _MOVE = 8  # poses by which one that is stuck in the way moves up at a time
 
 
@@ -101,6 +101,7 @@ class Admission:
             or self._clear(holder, goal, [*passages], zones)
             or self._could_straddle(holder, holder.end, goal)
             or self._would_lock(holder, goal)
+            or self._claim(holder, goal)
         )
         self._asking.remove(holder)
         if refusal:
@@ -108,11 +109,6 @@ class Admission:
             if not holder.refusal:  # it was asked for another's sake
                 holder.set(ledger.BLOCKER, max(refusal.number, ledger.NOBODY))
         else:
-            if holder.course.stretch_from(holder.pose) > holder.end:
-                holder.rank = next(self._turns)
-            self._book.claim(holder.number, goal)
-            self._note_drivers([holder.number])
-            self._hold_back(holder)
             holder.refusal = None
             holder.set(ledger.BLOCKER, ledger.NOBODY)
             for passage in (each for each in passages if each.edge not in holder.turns):
@@ -206,11 +202,8 @@ class Admission:
             holder.since = min(holder.since, self.around.time)
             if holder.refusal and end < station + 1:
                 holder.first_since = min(holder.first_since, self.around.time)
-            if self.lookout.humans.are_about and not holder.has_given_way:
-                holder.has_given_way = self.blockers.is_held(holder, _DRIVERS)
         elif holder.course.route.is_in_gate(station):
             holder.since = holder.first_since = math.inf
-            holder.has_given_way = False
         held = (each.edge for each in passages if each.line < end)
         holder.turns = {edge: holder.turns[edge] for edge in held if edge in holder.turns}
 
@@ -232,6 +225,21 @@ class Admission:
             return refusal
         return self._priority.refusal(holder, start, goal, around)
 
+    def _claim(self, holder: Holder, goal: int) -> Refusal | None:
+        """One that has to give way gets no place in a line of waiting vehicles: only a gap."""
+        end, give_way, start = holder.end, holder.give_way, holder.course.stretch_from(holder.pose)
+        if start > end:
+            holder.rank = next(self._turns)
+        self._book.claim(holder.number, goal)
+        self._note_drivers([holder.number])
+        self._hold_back(holder)
+        if holder.late > 0 and start > end and self._priority.needs_gap(holder, self.around):
+            other = self.holders[self._book.awaited(holder.number)]
+            self._book.retract(holder.number, end + 1)
+            holder.late, holder.give_way = 0.0, give_way
+            return Refusal(Why.PRIORITY, other.name, number=other.number)
+        return None
+
     def _would_lock(self, holder: Holder, goal: int) -> Refusal | None:
         """Only one that passes a stretch, and has another before it, can close a ring."""
         passes = holder.course.stretch_from(holder.end) <= goal
@@ -249,13 +257,16 @@ class Admission:
             for number in set(waits[:, ledger.OTHER].tolist()):
                 if (other := self.holders[number]).rank < holder.rank:  # so never in a ring
                     delays[number] = other.delay(time)
-            holder.late, station = lateness(book.table, book.rows, waits, delays)
+            holder.late, station = lateness(
+                book.table, book.rows, waits, delays, self.lookout.time_gap
+            )
             holder.give_way = min(holder.give_way, waiting_place(holder, station))
 
     def _could_straddle(self, holder: Holder, start: int, goal: int) -> Refusal | None:
         humans = self.lookout.humans
-        given = holder, self.around, start, goal, humans.widest
-        return could_straddle(*given) if humans.are_about else None
+        return (
+            could_straddle(holder, self.around, start, goal, humans) if humans.are_about else None
+        )
 
     def _clear(
         self, holder: Holder, goal: int, passages: list[Passage], zones: Iterable[Zone]

@@ -69,10 +69,10 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
 @compiled
 def _sure_end(table: Floats, rows: Floats, j: int) -> int:
     """The last pose that a vehicle holds before any stretch that may yet be taken from it, unless
-    a driver or a person may stop it sooner."""
+    it has to heed a driver or a person sooner."""
     base, end = int(table[j, ledger.BASE]), int(table[j, ledger.END])
     k = min(ledger.reach(table, j, 0.0), end)
-    end = k if table[j, ledger.LED] else int(min(end, table[j, ledger.HEEDS] / SPACING))
+    end = int(min(end, table[j, ledger.HEEDS] / SPACING))
     while k < end and (rows[base + k + 1, STANDS] or not rows[base + k, STANDS]):
         k += 1
     return k
@@ -120,13 +120,16 @@ def expected_room(
         if not moves:
             behind = station - gap * in_line
         elif in_line and body[DECEL]:
-            further = body[SPEED] ** 2 / (2 * body[DECEL])
+            queued = room - 2 * body[HALF_LENGTH]
+            behind = max(queued, station + body[SPEED] ** 2 / (2 * body[DECEL]))
             if owner >= 0:
-                is_free = trusting and not table[owner, ledger.LED]
-                sure = table[owner, ledger.END] if is_free else _sure_end(table, rows, owner)
-                further = sure * SPACING - table[owner, ledger.STATION]
-            queued = room - 2 * body[HALF_LENGTH] if trusting or owner < 0 else -np.inf
-            behind = max(queued, station + further) - max(gap, DRIVERS_GAP * (owner < 0))
+                is_led, start = table[owner, ledger.LED], station - table[owner, ledger.STATION]
+                if not trusting:
+                    sure = start + _sure_end(table, rows, owner) * SPACING
+                    behind = min(behind, sure) if is_led else sure
+                elif not is_led:
+                    behind = max(queued, start + table[owner, ledger.END] * SPACING)
+            behind -= max(gap, DRIVERS_GAP * (owner < 0))
         else:
             continue
         if behind < room:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.course import Course, Passage
-from flexlane.right_of_way.ground import PLACED, SPACING
+from flexlane.right_of_way.ground import PLACED, ROUNDING, SPACING
 from flexlane.right_of_way.sweeps import Meeting
 from flexlane.right_of_way.timing import soonest_slot, time_to
 from flexlane.traffic.snapshot import Itinerary
@@ -53,7 +53,7 @@ class Holder:
     top: float = math.inf  # m/s at most, until the next look
     hurry: float = -math.inf  # the station up to which others need it to drive on
     is_followed: bool = False  # whether a driver is behind it in its lane
-    has_given_way: bool = False  # whether it has queued among drivers since its last gate
+    lacks_gap: bool = False  # whether it was last refused a lane change that its route needs
     first_since: float = math.inf  # the time from which it has stood first before its next gate
     overhang: float = 0.0  # m by which SUMO is to take it to be longer, until the next look
     rank: int = -1  # among those who were let onto ground between standing places
@@ -121,6 +121,14 @@ class Holder:
         end = max([station, *(each.end + each.lag * length + SPACING for each in begun)])
         enters = any(line < end and clear > station for line, clear in self.course.route.gates)
         return station if enters else end
+
+    @property
+    def waits_for_signal(self) -> bool:
+        """Whether it has yet to be given the right of way across the next that it comes to."""
+        route, station = self.course.route, self.station
+        lines = (at for k, at in route.path.lines(station, math.inf) if k.signal and at >= station)
+        line = next(lines, -math.inf)
+        return self.end * SPACING < line and route.is_in_gate(line + ROUNDING)
 
     def can_stop_at(self, station: float) -> bool:
         return (self.reach - 1) * SPACING <= station

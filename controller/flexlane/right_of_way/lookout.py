@@ -24,7 +24,7 @@ _UNTOLD = 60.0  # s
 
 class Lookout:
     def __init__(self, humans: Humans, people: People, time_gap: float) -> None:
-        self.humans, self.people, self._time_gap = humans, people, time_gap
+        self.humans, self.people, self.time_gap = humans, people, time_gap
 
     def heed(
         self, holder: Holder, around: Surroundings, stretch: tuple[int, int], is_held: bool
@@ -37,14 +37,15 @@ class Lookout:
         if not (self.humans.attentive or committed):  # else they would see it held up
             room = bodies.behind_drivers(book.table, book.rows, around.bodies, holder.number, goal)
         delay = holder.delay(around.time)
-        outlook = Outlook(committed, delay, shown, self._time_gap, is_held, room)
+        outlook = Outlook(committed, delay, shown, self.time_gap, is_held, room)
         walking = outlook
-        # A call that came before it began to wait goes first. If it has green itself, it gives way
-        # only to a walk, and only to one that is overdue.
+        # A call goes first: among drivers always, and else if it came before the vehicle began to
+        # wait. One that has green itself gives way only to a walk that is overdue.
         if around.calls and not committed:
             lines = holder.course.route.path.lines(start * SPACING, goal * SPACING)
             has_green = all(shown.lets_go(link) for link, _ in lines)
-            since = max(-math.inf if has_green else holder.since, around.time - _CALLS_FIRST)
+            asked = math.inf if around.ruled else holder.since
+            since = max(-math.inf if has_green else asked, around.time - _CALLS_FIRST)
             older = {head: k for head, (k, at) in around.calls.items() if at < since}
             walking = outlook._replace(shown=Shown(around.states, older))
             outlook = outlook if has_green else walking
@@ -71,7 +72,7 @@ class Lookout:
 
     def has_gap(self, holder: Holder, around: Surroundings, slide: Slide, piece: Piece) -> bool:
         """For a lane change that is not on its path yet."""
-        outlook = Outlook(False, 0.0, Shown(around.states), self._time_gap)
+        outlook = Outlook(False, 0.0, Shown(around.states), self.time_gap)
         return not any(self.humans.beside(holder, slide, piece, outlook))
 
     def _merging(
@@ -104,7 +105,7 @@ class Lookout:
                 # One that may have to wait for somebody in the junction cannot say for how long.
                 is_held_up = stretch[0] <= holder.reach and holder.heeds < stretch[1] * SPACING
                 delay = _UNTOLD if is_held_up else holder.delay(around.time)
-                outlook = Outlook(False, delay, shown, self._time_gap)
+                outlook = Outlook(False, delay, shown, self.time_gap)
                 meetings = holder.meetings(*stretch)
                 threats = (k.threats(holder, meetings, outlook) for k in (self.people, self.humans))
                 if not all(k.passing and holder.can_stop_at(k.station) for k in chain(*threats)):

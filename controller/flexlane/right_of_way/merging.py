@@ -44,7 +44,8 @@ def in_the_way(
             easy = now * _COURTESY * driver.time_gap
             easy += max(now**2 / kind.max_decel - pace**2 / own.max_decel, 0.0) / 2
             hard = _closing(then, max(driver.emergency_decel, kind.max_decel), pace, own.max_decel)
-            is_clear = ahead > kind.length or (gap > easy and least > hard + _BESIDE)
+            leads = ahead - kind.length > _closing(speed, own.max_decel, now, kind.max_decel)
+            is_clear = leads or (gap > easy and least > hard + _BESIDE)
         if not is_clear:
             yield driven
 

@@ -43,15 +43,22 @@ class Priority:
             return Refusal(Why.TURN, other.name, number=other.number)
         for link, line in holder.course.route.path.lines(start * SPACING, goal * SPACING):
             is_kept = link.node in self._junctions
-            if (is_kept or shown.states) and line > holder.station:
+            if (is_kept or shown.states or around.ruled) and line > holder.station:
                 if is_kept and shown.stops(link) and holder.speed >= STANDING:
                     return Refusal(Why.SIGN, link.node)
-                other = None if is_overdue else self._first(holder, link, line, shown, around.time)
+                other = None if is_overdue else self._first(holder, link, line, shown, around)
                 if other:
                     return Refusal(Why.PRIORITY, other.name, number=other.number)
                 if any(shown.obliges(link, foe) for foe in link.foes):
                     break
         return None
+
+    def needs_gap(self, holder: Holder, around: Surroundings) -> bool:
+        """Whether a line that it holds is one without priority, where the rules give the order."""
+        lines = holder.course.route.path.lines(holder.station, holder.end * SPACING)
+        ruled = (k for k, line in lines if line > holder.station and k.node in around.ruled)
+        lacks = any(Shown(around.states).letter(each) not in "GMO" for each in ruled)
+        return lacks and not _is_overdue(holder, around)
 
     def _older(self, holder: Holder, start: int, goal: int) -> Holder | None:
         """One that is overdue, and across whose way it would lead drivers from a standing place."""
@@ -63,7 +70,7 @@ class Priority:
         return next((k for k in older if not self._overdue[k].isdisjoint(links)), None)
 
     def _first(
-        self, holder: Holder, link: Link, line: float, shown: Shown, time: float
+        self, holder: Holder, link: Link, line: float, shown: Shown, around: Surroundings
     ) -> Holder | None:
         """One whom it would hold up, and has to give way to. It follows those who were let through
         before it, and owes nothing to one that is held up anyway."""
@@ -73,7 +80,7 @@ class Priority:
             if shown.obliges(link, foe) or (shown.lets_go(foe) and not shown.lets_go(link))
             for other, at in self._approaching().get(foe, ())
             if other is not holder
-            if other.is_followed or other.has_given_way or link.node in self._junctions
+            if other.is_followed or link.node in self._junctions or link.node in around.ruled
         ]
         enters, holds = holder.time_to(line), line < holder.end * SPACING
         crossing = holder.time_to(line + link.length + holder.driver.type.length) - enters
@@ -88,7 +95,7 @@ class Priority:
             why = other.refusal and other.refusal.blocker == holder.name and other.refusal.why
             is_its_own = why and (holds or why is not Why.ROOM)
             queues = other.speed < QUEUEING and not is_its_own
-            is_near = other.time_to(at) + other.delay(time) * queues < enters + crossing
+            is_near = other.time_to(at) + other.delay(around.time) * queues < enters + crossing
             if is_near and (is_its_own or not self._blockers.is_held(other)):
                 return other
         return None

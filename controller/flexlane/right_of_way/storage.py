@@ -8,7 +8,9 @@ from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
+from flexlane.right_of_way.humans import Humans
 from flexlane.right_of_way.lights import Shown
+from flexlane.right_of_way.margins import DRIVERS_GAP
 from flexlane.right_of_way.merging import last_stop
 from flexlane.right_of_way.surroundings import Surroundings
 
@@ -27,16 +29,21 @@ def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) ->
     """For the poses from `start` to `goal`, with a queue from the last standing place before the
     next line."""
     course, seen, end = holder.course, around.bodies, goal * SPACING
-    onward = holder.passage_after(end)
-    halts = (at for k, at in course.route.path.lines(end, end + QUEUE_RANGE) if not k.has_priority)
-    last = min(onward.line if onward else math.inf, next(halts, end + QUEUE_RANGE)) - SPACING
+    onward, shown = holder.passage_after(end), Shown(around.states)
+    waits = onward.line if onward and onward.links[0].node not in around.ruled else math.inf
+    halts = (
+        line
+        for link, line in course.route.path.lines(end, end + QUEUE_RANGE)
+        if not (link.has_priority or (link.node in around.ruled and shown.letter(link) == "G"))
+    )
+    last = min(waits, next(halts, end + QUEUE_RANGE)) - SPACING
     last = course.standing_before(pose_at(last) + 1) * SPACING
     room, body = room_for(holder, around, max(last, end))
     if room < end - SPACING:
         why = Why.ROOM if room > start * SPACING else Why.BODY
         return Refusal(why, around.names[body], room, int(seen[body, bodies.OWNER]))
     for link, line in course.route.path.lines(holder.station, end):
-        if line > holder.station and not Shown(around.states).lets_go(link):  # a driver stops there
+        if line > holder.station and not shown.lets_go(link):  # a driver stops there
             room, body = room_for(holder, around, line)
             if body >= 0 and seen[body, bodies.OWNER] < 0:
                 return Refusal(Why.BODY, around.names[body], room)
@@ -44,19 +51,28 @@ def lack_of_room(holder: Holder, around: Surroundings, start: int, goal: int) ->
 
 
 def could_straddle(
-    holder: Holder, around: Surroundings, start: int, goal: int, width: float
+    holder: Holder, around: Surroundings, start: int, goal: int, humans: Humans
 ) -> Refusal | None:
     """Drivers do not see a body that stands across two lanes. So there has to be room to finish a
-    change, even if all ahead stop wherever they may. Until then it leaves room for that `width`."""
+    change, even if all ahead stop wherever they may. Until then it leaves room for the widest."""
     path, length = holder.course.route.path, holder.driver.type.length
+    width = humans.widest
     for slide in (each for each in path.slides if each.changes_lane):
         is_asked = start * SPACING - 1 < slide.end and slide.start < goal * SPACING
         if is_asked and holder.can_stop_at(stop := last_stop(holder, slide, width)):
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
-            room, body = room_for(holder, around, next(lines, slide.end + QUEUE_RANGE), False)
+            line = next(lines, slide.end + QUEUE_RANGE)
+            room, body = room_for(holder, around, line, False)
             needed, book = min(slide.end, slide.leaves + length) - 1, holder.book
             if goal * SPACING < needed and not holder.course.stands_at(goal):  # it was cut short
                 return Refusal(Why.ROOM, holder.name, stop)
+            # Those who are ahead of it in that lane, but not in line with its course, queue too.
+            piece = path.at(slide.joins + SPACING)
+            drivers = humans.comers.by_lane.get(piece.lane, ())
+            ahead = [k for k in drivers if holder.station < piece.start + k.position < slide.end]
+            queue = sum(each.driver.type.length + DRIVERS_GAP for each in ahead)
+            if ahead and room - queue < needed:
+                return Refusal(Why.ROOM, ahead[0].name, stop)
             if body < 0 or room >= needed:
                 waits, owners = book.pending(holder.number), around.bodies[:, bodies.OWNER]
                 other = bodies.unsure_wait(book.table, book.rows, waits, pose_at(needed))

@@ -16,4 +16,5 @@ class Surroundings(NamedTuple):
     names: Sequence[str] = ()  # of the bodies
     states: Mapping[str, str] = {}  # of the signals that are on
     operated: frozenset[str] = frozenset()  # those whose greens are requests
+    ruled: frozenset[str] = frozenset()  # the zones' junctions whose own rules give the order now
     calls: Mapping[Head, tuple[str, float]] = {}  # the greens on their way: letter, and since when

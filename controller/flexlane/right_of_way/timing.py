@@ -5,7 +5,17 @@ import math
 import numpy as np
 
 from flexlane.compiled import Floats, Ints, compiled
-from flexlane.right_of_way.ground import ALLOWED, FRONT_X, PACE, PLACED, SPACING, STANDS, TIME
+from flexlane.right_of_way.ground import (
+    ALLOWED,
+    COS,
+    FRONT_X,
+    PACE,
+    PLACED,
+    SIN,
+    SPACING,
+    STANDS,
+    TIME,
+)
 from flexlane.right_of_way.ledger import (
     ACCEL,
     BASE,
@@ -19,6 +29,8 @@ from flexlane.right_of_way.ledger import (
     STATION,
     WHO,
 )
+
+_ALONG = 0.8  # the cosine of an angle within which one follows another
 
 
 @compiled
@@ -49,7 +61,9 @@ def soonest_slot(table: Floats, rows: Floats, j: int, line: float, clear: float)
 
 
 @compiled
-def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> tuple[float, float]:
+def lateness(
+    table: Floats, rows: Floats, waits: Ints, delays: Floats, time_gap: float
+) -> tuple[float, float]:
     """The seconds that a vehicle would stand between standing places for these waits, and the first
     station at which it would. `delays` are those that the others expect; NaN for one to ignore."""
     most, first = 0.0, np.inf
@@ -57,6 +71,8 @@ def lateness(table: Floats, rows: Floats, waits: Ints, delays: Floats) -> tuple[
         j, pose, i, near = waits[w, WHO], waits[w, POSE], waits[w, OTHER], waits[w, NEAR]
         if not rows[int(table[j, BASE]) + pose, STANDS]:
             passes = time_to(table, rows, i, (near + 1) * SPACING) + delays[i]
+            own, other = rows[int(table[j, BASE]) + pose], rows[int(table[i, BASE]) + near]
+            passes += time_gap * (own[COS] * other[COS] + own[SIN] * other[SIN] < _ALONG)
             late = passes - time_to(table, rows, j, pose * SPACING)
             if late > 0 or (late <= 0 and table[i, HEEDS] < near * SPACING):
                 most, first = max(most, late), min(first, pose * SPACING)

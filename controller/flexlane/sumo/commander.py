@@ -12,6 +12,8 @@ from flexlane.sumo.pilots import BY_LANE, BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_L
 from flexlane.traffic.snapshot import STANDING, Commands, Placement
 
 _MAY_STOP = FULL_CONTROL | 0b101  # speed mode: SUMO may also brake it, within its limit
+# Drivers on a permissive green give way to all who would pass their lines, whatever those show.
+_HEEDS_RED = FULL_CONTROL | 0b10000
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
 
 
@@ -20,7 +22,7 @@ class Commander:
         self._link, self._vehicles, self._step = link, link.api.vehicle, step
         self._teleport_time, self._second = teleport_time, whole_steps(1.0, step)
         self.speeds: dict[str, float] = {}  # the last that each vehicle under control was given
-        self._stopping, self._capped = set[str](), set[str]()
+        self._modes, self._capped = dict[str, int](), set[str]()
         self.placed: Mapping[str, Placement] = {}
         self._lengthened: dict[str, VehicleType] = {}
         # Seconds lost while too far from any lane for SUMO to count them, by vehicle.
@@ -41,11 +43,11 @@ class Commander:
         for name in commands.taken:
             vehicles.setLaneChangeMode(name, 0)
             before.pop(name, None)
-        for name in self._stopping.symmetric_difference(commands.stopping).union(commands.taken):
+        modes = dict.fromkeys(commands.waiting, _HEEDS_RED)
+        modes |= dict.fromkeys(commands.stopping, _MAY_STOP)
+        for name in {k for k, _ in modes.items() ^ self._modes.items()}.union(commands.taken):
             if name in commands.speeds:
-                vehicles.setSpeedMode(
-                    name, _MAY_STOP if name in commands.stopping else FULL_CONTROL
-                )
+                vehicles.setSpeedMode(name, modes.get(name, FULL_CONTROL))
         for name, speed in commands.entry_speeds.items():
             vehicles.setPreviousSpeed(name, speed)
         # SUMO soon forgets the speed set for a vehicle that has a stop to make, or is placed.
@@ -62,7 +64,7 @@ class Commander:
             vehicles.setLateralLanePosition(name, 0.0)
         self._show_tails({name: k.tail for name, k in commands.placements.items() if k.tail})
         self.placed = commands.placements
-        self._stopping, self._capped = set(commands.stopping), set(commands.caps)
+        self._modes, self._capped = modes, set(commands.caps)
         link.withheld.barred = commands.barred
         for name, placement in commands.let_in.items():
             link.midway.append(partial(self._let_in, name, placement))
@@ -149,4 +151,4 @@ class Commander:
         link.placed[name], self.speeds[name] = link.speeds[name], _CREEP
         link.set_speed(name, _CREEP)
         vehicles.setSpeedMode(name, FULL_CONTROL)
-        self._stopping.discard(name)
+        self._modes.pop(name, None)

@@ -85,6 +85,7 @@ class Commands:
     placements: dict[str, Placement] = field(default_factory=dict)
     arriving: list[str] = field(default_factory=list)  # were placed, and are at their trips' ends
     stopping: Collection[str] = ()  # those that SUMO may brake further, for their stops
+    waiting: Collection[str] = ()  # those without the right of way across their next signal
     caps: Mapping[str, float] = field(default_factory=dict)  # on those not yet taken over
     entry_speeds: dict[str, float] = field(default_factory=dict)  # for those put in too fast
     barred: set[str] = field(default_factory=set)  # may not depart
