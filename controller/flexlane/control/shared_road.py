@@ -85,9 +85,10 @@ class SharedRoad:
         return self._scheduling.traffic(self._admission.around.time, *given)
 
     def unseen(self) -> set[str]:
-        """Those whom the signals need not count. Among humans, anyone may need a green."""
-        if self._humans.are_about:
-            return set()
+        """Those whom the signals need not count. Among drivers, all need a green who do not hold
+        the right of way."""
+        if self._admission.around.ruled:
+            return self.holders.keys() - self._waiting
         free = (k for k in self.holders.values() if not self.blockers.is_held(k, _WANTING_GREEN))
         return {each.name for each in free}
 

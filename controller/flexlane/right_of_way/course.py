@@ -27,7 +27,7 @@ from flexlane.right_of_way.ground import (
     TIME,
     search,
 )
-from flexlane.right_of_way.margins import DRIVERS_GAP, GENTLE, HUMAN_ROOM, Margins
+from flexlane.right_of_way.margins import DRIVERS_GAP, HUMAN_ROOM, Margins
 from flexlane.right_of_way.path import Path, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
@@ -36,6 +36,7 @@ _FORK = 30.0  # m in which two ways have parted
 _RUN_OUT = 10.0  # m beyond the end of a trip
 # A heading may peak between two poses. The sideways limit is cut by this over a body's length.
 _SAMPLED = 0.3  # m
+_FOR_BENDS = 0.95  # the share of its braking with which it slows for a bend or a limit
 _SHORT = 0.3  # m before a line at which a vehicle stands
 
 
@@ -184,7 +185,7 @@ def set_speeds(
         part = rows[max(pose_at(low) - first - 1, 0) : max(pose_at(high) - first, 0), ALLOWED]
         np.minimum(part, limit, out=part)
     lateral = (1 - _SAMPLED / min(max(kind.length, 1.0), CAR.length)) * margins.lateral_accel
-    _profile(rows, kind.max_accel, GENTLE * kind.max_decel, lateral, margins.step)
+    _profile(rows, kind.max_accel, _FOR_BENDS * kind.max_decel, lateral, margins.step)
 
 
 def _lane_change_speeds(changes: list[Slide]) -> Iterator[tuple[float, float, float]]:

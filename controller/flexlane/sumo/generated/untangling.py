@@ -67,6 +67,8 @@ class Untangling:
         lanes, inner, length = self._lanes, link.via[0], self._vehicles.getLength(name)
         if any(map(lanes.getLastStepOccupancy, (inner.id, *lanes.getInternalFoes(inner.id)))):
             return
+        if any(self._is_rushing(foe.origin) for foe in link.foes):
+            return
         # On a grid the exit may be full.
         last = lanes.getLastStepVehicleIDs(link.target.id)[:1]
         if any(self._is_in_the_way(each, length) for each in last):
@@ -75,6 +77,13 @@ class Untangling:
         place = (inner.id, length + _ROOM) if beyond < 0 else (link.target.id, beyond)
         self._vehicles.moveTo(name, *place)
         self._count += 1
+
+    def _is_rushing(self, lane: Lane) -> bool:
+        """Whether the first on a lane might not stop at its line. One may cross on red."""
+        for name in self._lanes.getLastStepVehicleIDs(lane.id)[-1:]:
+            speed, room = self._vehicles.getSpeed(name), -self._vehicles.getLanePosition(name)
+            return bool(self._drivers.of(name).stopping_distance(speed) > lane.length + room)
+        return False
 
     def _is_in_the_way(self, name: str, length: float) -> bool:
         rear = self._vehicles.getLanePosition(name) - self._vehicles.getLength(name)
