@@ -17,6 +17,7 @@ from flexlane.right_of_way.comers import Comer, Comers, Driven
 from flexlane.right_of_way.ground import SPACING, overlap
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
+from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweeps
 from flexlane.traffic.snapshot import QUEUEING, STANDING
@@ -128,10 +129,10 @@ class Humans:
         beyond = (k for k in old if k.way.side and k.way.start == 0 and k.driven.due is None)
         others = *comers, *(each for each in beyond if each.way.lane is not piece.lane)
         for driven in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
-            # One that cannot stop before it would touch that driver is safest if it drives on.
-            touches = merging.intrudes(holder, slide, driven.driver.type.width)
+            # One that cannot stop clear of that driver's way is safest if it drives on.
+            touches = merging.intrudes(holder, slide, driven.driver.type.width + HUMAN_ROOM)
             stop = merging.last_stop(holder, slide, self.widest)
-            yield Threat(driven.name, stop if holder.can_stop_at(touches) else math.inf)
+            yield Threat(driven.name, stop if holder.can_stop_at(touches - SPACING) else math.inf)
 
     def _may_come(self, holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> bool:
         (driven, way, station, _), shown = comer, outlook.shown
