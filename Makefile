@@ -36,7 +36,7 @@ lint: $(TOOLS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY)
+bench: $(TOOLS)
 	$(BIN)/python scripts/optimum.py
 	$(BIN)/python scripts/speed.py
 	$(BIN)/python scripts/tables.py

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
+from flexlane.compiled import seal_cache
 from flexlane.demand.as_counted import as_counted
 from flexlane.errors import is_out_of_room
 from flexlane.plugins.loading import Plugins
@@ -63,6 +64,7 @@ class Episode:
 
     def close(self) -> None:
         self._sumo.close()
+        seal_cache()
         if self._workspace:
             self._workspace.remove()
 

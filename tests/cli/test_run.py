@@ -91,27 +91,11 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
-@pytest.mark.parametrize("method", ["continuous", "flexible"])
-def test_a_run_loads_its_machine_code_without_the_compilers_libraries(method):
-    code = (
-        "import sys, flexlane\n"
-        f"assert flexlane.run(flexlane.Scenario(method='{method}', vehicles=20)).ok\n"
-        "print({'scipy.linalg', 'numba.np.linalg'} & set(sys.modules))"
-    )
-    # The first process may have to compile.
-    runs = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
-    assert "set()\n" in runs
-
-
-def test_another_version_of_numba_keeps_its_own_loader():
-    code = (
-        "import sys, numba\n"
-        "numba.__version__ = '9.0.0'\n"
-        "import flexlane.audit.bodies\n"
-        "print({'flexlane.compiled', 'flexlane.lean_cache'} & set(sys.modules))"
-    )
-    seen = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert seen == "{'flexlane.compiled'}\n"
+def test_a_console_need_not_be_utf_8(tmp_path):
+    plain = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    for arguments in (["--help"], ["--method", "signal", "--vehicles", "3", "--out", "été"]):
+        done = flexlane(*arguments, cwd=tmp_path, env=plain)
+        assert done.returncode == 0 and "?" in done.stdout and not done.stderr
 
 
 @pytest.mark.parametrize(

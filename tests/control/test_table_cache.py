@@ -52,6 +52,7 @@ def test_another_road_body_or_margin_has_tables_of_its_own(tables, change, tmp_p
         lambda data: b"",
         lambda data: data[: len(data) // 2],
         lambda data: data[:9000] + bytes(k ^ 1 for k in data[9000:9100]) + data[9100:],
+        lambda data: data[:60] + b"\xff" * 40 + data[100:],  # the start of the packed stream
     ],
 )
 def test_a_damaged_file_is_made_again(tables, damage, tmp_path):

@@ -11,7 +11,8 @@ from typer import Argument
 from flexlane.errors import InputError
 from flexlane.words import plural
 
-_SHIPPED = Path(__file__).parents[1] / "examples"
+_PACKAGE = Path(__file__).parents[1]
+_SHIPPED = _PACKAGE / "examples", _PACKAGE.parents[1] / "scenarios"  # as built, and in a checkout
 
 
 def examples(
@@ -23,7 +24,8 @@ def examples(
     with TemporaryDirectory() as name:
         write_town(Path(name))
         files = {folder / each.name: each for each in Path(name).iterdir()}
-        files |= {folder / "scenarios" / k.name: k for k in _SHIPPED.iterdir() if k.is_file()}
+        shipped = next(each for each in _SHIPPED if each.is_dir())
+        files |= {folder / "scenarios" / k.name: k for k in shipped.iterdir() if k.is_file()}
         try:
             new = [target for target in files if not target.exists()]
             (folder / "scenarios").mkdir(parents=True, exist_ok=True)

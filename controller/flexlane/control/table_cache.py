@@ -7,7 +7,6 @@ cache is only a help: whatever goes wrong with it, the tables are computed.
 import contextlib
 import hashlib
 import os
-import zipfile
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -33,7 +32,7 @@ def cached(conflicts: Conflicts) -> Iterator[None]:
     folder = Path(named) if named else user_cache_path("flexlane", appauthor=False)
     digest = hashlib.sha256(_code() + conflicts.fingerprint()).hexdigest()
     path = folder / f"conflicts-{digest}.npz"
-    with contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    with contextlib.suppress(Exception):  # a damaged archive raises errors of many kinds
         with path.open("rb") as file, np.load(file) as saved:
             conflicts.restore(saved["rows"], saved["values"])
         os.utime(path)

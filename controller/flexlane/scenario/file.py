@@ -40,7 +40,7 @@ def settle(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
     for key, value in fields.items():
         if key in PATH_KEYS and isinstance(value, str):
             settled[key] = (folder / value).absolute()
-        elif key == "routes" and isinstance(names := parse_files(value), list | tuple):
+        elif key == "routes" and isinstance(names := parse_files(value, folder), list | tuple):
             settled[key] = [
                 str((folder / name).absolute()) if isinstance(name, str | Path) else name
                 for name in names

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from flexlane.methods import ADAPTIVE, NAMES, is_plugin
@@ -37,8 +38,17 @@ def parse_numbers(value: Any) -> Any:
     return [value] if type(value) in (int, float) else parse_names(value)
 
 
-def parse_files(value: Any) -> Any:
-    return [value] if isinstance(value, os.PathLike) else parse_names(value)
+def parse_files(value: Any, folder: Path = Path()) -> Any:
+    """A comma parts two names, unless it is within that of a file as seen from the `folder`."""
+    if not isinstance(value, str):
+        return [value] if isinstance(value, os.PathLike) else value
+    parts, names = value.split(","), []
+    while parts:
+        starts = (",".join(parts[:n]).strip() for n in range(len(parts), 1, -1))
+        name = next((k for k in starts if os.path.isfile(folder / k)), parts[0])  # noqa: PTH113
+        names += filter(None, [name.strip()])
+        del parts[: name.count(",") + 1]
+    return names
 
 
 def join_names(value: Any) -> Any:

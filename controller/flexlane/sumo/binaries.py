@@ -40,17 +40,18 @@ def explain(output: str) -> str:
     return "\n".join(lines[max(first, 0) :][:4])
 
 
-def run_tool(name: str, arguments: Sequence[str], folder: Path) -> None:
+def run_tool(name: str, arguments: Sequence[str], folder: Path) -> bytes:
+    """Returns what it prints."""
     done = subprocess.run(
         [program(name), *arguments],
         cwd=folder,
         env=environment(),
         capture_output=True,
-        text=True,
-        errors="replace",
         check=False,
     )
+    reason = explain(done.stderr.decode(errors="replace"))
     if done.returncode == 1:  # SUMO's programs exit with 1 for what they were given
-        raise InputError(f"{name} refused its input: {explain(done.stderr)}")
+        raise InputError(f"{name} refused its input: {reason}")
     if done.returncode:
-        raise SimulatorError(f"{name} could not run: {explain(done.stderr)}")
+        raise SimulatorError(f"{name} could not run: {reason}")
+    return done.stdout

@@ -51,16 +51,11 @@ class Link:
         self.midway: list[Callable[[], None]] = []  # commands for when all have moved in it
         self._pending: set[str] | None = None
         self._routes: dict[str, str] | None = None
-        self.lane_of: Callable[[str], str] = _direct(api, "vehicle", "getLaneID")
-        self.position_of: Callable[[str], float] = _direct(api, "vehicle", "getLanePosition")
-        self.edge_of: Callable[[str], int] = _direct(api, "vehicle", "getRouteIndex")
-        self.set_speed: Callable[[str, float], None] = _direct(api, "vehicle", "setSpeed")
-        self._position, self._angle, self._speed, self._distance = (
-            _direct(api, "vehicle", f"get{name}")
-            for name in ("Position", "Angle", "Speed", "Distance")
-        )
-        self._advance = _direct(api, "simulation", "step")
-        self.events = Events({k: _direct(api, "simulation", f"get{k}IDList") for k in KINDS})
+        self.lane_of: Callable[[str], str] = api.vehicle.getLaneID
+        self.position_of: Callable[[str], float] = api.vehicle.getLanePosition
+        self.edge_of: Callable[[str], int] = api.vehicle.getRouteIndex
+        self.set_speed: Callable[[str, float], None] = api.vehicle.setSpeed
+        self.events = Events({k: getattr(api.simulation, f"get{k}IDList") for k in KINDS})
         self.withheld, self._ended = Withheld(api, self.events), list[str]()
 
     def advance(self, step: int) -> Frame:
@@ -71,7 +66,7 @@ class Link:
             self.withheld.intercept()
             while self.midway:
                 self.midway.pop()()
-        self._advance(0.0)
+        self.api.simulation.step(0.0)
         self._pending, self._speeds, self.step = None, None, step
         departed, arrived, ids = (
             self.withheld.departed(),
@@ -170,23 +165,17 @@ class Link:
         return self._pending
 
     def odometers(self, ids: Sequence[str]) -> list[float]:
-        return list(map(self._distance, ids))
+        return list(map(self.api.vehicle.getDistance, ids))
 
     def failure(self, error: Exception) -> str | None:
         """Why SUMO stopped, or None if the user closed its window."""
         return f"SUMO stopped: {error}"
 
     def _poses(self, ids: list[str], departed: Sequence[str]) -> Any:
-        places = zip(*map(self._position, ids), strict=True)
-        rows = chain(*places, map(self._angle, ids), map(self._speed, ids))
+        vehicles = self.api.vehicle
+        places = zip(*map(vehicles.getPosition, ids), strict=True)
+        rows = chain(*places, map(vehicles.getAngle, ids), map(vehicles.getSpeed, ids))
         return np.fromiter(rows, float, 4 * len(ids)).reshape(4, -1)
-
-
-def _direct(api: Any, domain: str, name: str) -> Callable[..., Any]:
-    """libsumo wraps its functions in Python ones, which cost as much again as a simple call."""
-    native = getattr(getattr(api, "_libsumo", None), f"{domain}_{name}", None)
-    call: Callable[..., Any] = native or getattr(getattr(api, domain), name)
-    return call
 
 
 class _SocketLink(Link):

@@ -1,7 +1,7 @@
 """The options that runs give SUMO, and the file that holds them."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping
+from pathlib import Path, PurePath
 
 from flexlane.results import folder as names
 from flexlane.sumo import xml
@@ -24,6 +24,11 @@ OFFLINE = {
     "xml-validation.routes": "never",
     "xml-validation.net": "never",
 }
+
+
+def file_list(paths: Iterable[PurePath]) -> str:
+    """SUMO decodes escapes, but only after it has decided whether a path is relative."""
+    return ",".join(str(each).replace("%", "%25") for each in paths)
 
 
 def write_config(path: Path, options: Mapping[str, object]) -> None:

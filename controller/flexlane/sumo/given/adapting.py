@@ -53,7 +53,8 @@ class Adapter:
         """The file as the run needs it: the file itself, or else a changed copy."""
         try:
             with open_xml(path) as file:
-                if not any(_NEEDS_CHANGE.search(chunk) for chunk in _chunks(file)):
+                is_listable = set(",;").isdisjoint(str(path))  # these part SUMO's lists of files
+                if is_listable and not any(_NEEDS_CHANGE.search(chunk) for chunk in _chunks(file)):
                     return path
         except (OSError, EOFError) as error:
             raise InputError(f"cannot read {path}: {error}") from None

@@ -36,21 +36,20 @@ def seconds(text: str) -> float:
     return sum(float(part) * unit for part, unit in parts)
 
 
-def read_config(path: Path, work: Path) -> Config:
+def read_config(path: Path) -> Config:
     """SUMO reads the file and writes it back, so that every spelling it takes is understood."""
     if not path.is_file():
         raise InputError(f"cannot read the SUMO configuration {path}: there is no such file")
-    saved = work / "given.sumocfg"
-    run_tool("sumo", [*_as_arguments(path), "--save-configuration", str(saved)], path.parent)
+    saved = run_tool("sumo", [*_as_arguments(path), "--save-configuration", "stdout"], path.parent)
     options = {
         option.tag: option.attrib["value"]
-        for section in ElementTree.parse(saved).getroot()
+        for section in ElementTree.fromstring(saved)
         if section.tag not in _DROPPED_SECTIONS
         for option in section
         if not option.tag.endswith(("output", ".file", "gui-settings-file"))
     }
     files = {
-        key: [_locate(name.strip(), path, work) for name in options.pop(key).split(",") if name]
+        key: [_locate(name.strip(), path) for name in options.pop(key).split(",") if name]
         for key in _FILE_LISTS
         if key in options
     }
@@ -109,10 +108,9 @@ def _as_arguments(path: Path) -> list[str]:
     ]
 
 
-def _locate(name: str, config: Path, work: Path) -> Path:
-    """SUMO saves a path escaped, and relative to the saved file or to where it ran."""
-    for folder in (config.parent, work):
-        for spelling in (unquote(name), name):
-            if (path := Path(os.path.normpath(folder / spelling))).is_file():
-                return path.absolute()
+def _locate(name: str, config: Path) -> Path:
+    """SUMO takes a name with escapes such as %20, and without."""
+    for spelling in (unquote(name), name):
+        if (path := Path(os.path.normpath(config.parent / spelling))).is_file():
+            return path.absolute()
     raise InputError(f"{config} names {Path(unquote(name)).name}, but there is no such file")

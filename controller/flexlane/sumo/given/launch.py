@@ -4,7 +4,6 @@ import math
 import shutil
 from collections.abc import Collection
 from pathlib import Path
-from urllib.parse import quote
 
 from flexlane.errors import InputError
 from flexlane.network.graph import Network
@@ -47,7 +46,7 @@ class Launch:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._scenario, self._folder, self.notes = scenario, folder, list[str]()
         if scenario.sumocfg:
-            self._config = config = read_config(scenario.sumocfg, folder)
+            self._config = config = read_config(scenario.sumocfg)
         else:
             assert scenario.net
             self._config = config = config_of(scenario.net, scenario.routes)
@@ -155,11 +154,7 @@ class Launch:
         self._limits = adapter.limits
         return {
             **config.options,
-            **{
-                key: ",".join(quote(str(path)) for path in each)
-                for key, each in paths.items()
-                if each
-            },
+            **{key: options.file_list(each) for key, each in paths.items() if each},
             **options.OFFLINE,
             "seed": (int(config.options.get("seed", _SUMO_SEED)) + scenario.seed - 1) % 2**31,
             "scale": float(config.options.get("scale", 1)) * scenario.scale,

@@ -27,7 +27,7 @@ class Listed(NamedTuple):
 def list_signals(path: Path, fields: Mapping[str, Any], work: Path) -> list[Listed]:
     """`fields` are a scenario's. The network is left in `work`."""
     is_network = path.name.lower().endswith((".xml", ".xml.gz")) and ".sumocfg" not in path.name
-    config = config_of(path, ()) if is_network else read_config(path, work)
+    config = config_of(path, ()) if is_network else read_config(path)
     network = copy_network(config.network, work / names.NETWORK)
     if not (sites := numbered(network)):
         raise InputError(
