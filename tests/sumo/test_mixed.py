@@ -9,8 +9,11 @@ import pytest
 import fcd
 import soak
 from flexlane import InputError, Scenario, run
+from flexlane.network.reading import read_network
 from flexlane.right_of_way.humans import Humans
 from flexlane.signals import lights
+from flexlane.sumo.generated.untangling import Untangling
+from flexlane.sumo.link import connect
 from flexlane.words import COMPLETE
 
 BUSY = Scenario(method="continuous", automated=0.5, volume=3000, vehicles=80, arm_length=250)
@@ -18,6 +21,7 @@ COMMANDS = (
     *("setSpeed", "setSpeedMode", "setLaneChangeMode", "changeLane", "moveTo", "moveToXY"),
     *("setPreviousSpeed", "slowDown"),
 )
+LONG = pytest.mark.long
 USUAL = {"right": 0, "straight": 1, "left": 2}
 
 
@@ -34,13 +38,41 @@ def test_it_is_safe_by_sumos_own_record(busy):
     assert busy.vehicles[same].equals(baseline.vehicles[same])
 
 
-@pytest.mark.long
-def test_it_keeps_up_with_the_signal():
+@pytest.mark.parametrize(
+    ("share", "seeds", "most"), [(0.9, [1], 0.8), pytest.param(0.5, range(1, 6), 1, marks=LONG)]
+)
+def test_it_beats_the_signal_that_it_starts_from(share, seeds, most):
     def loss(method):
-        runs = (run(BUSY.replace(method=method, seed=seed)) for seed in range(1, 6))
+        runs = (run(BUSY.replace(method=method, automated=share, seed=seed)) for seed in seeds)
         return sum(each.summary["time_loss_mean_s"] for each in runs)
 
-    assert loss("continuous") < 1.05 * loss("signal-delay")
+    assert loss("continuous") < most * loss("signal-wave")
+
+
+def test_without_automated_vehicles_it_is_that_signal():
+    ours, theirs = (run(BUSY.replace(method=k, automated=0)) for k in ("continuous", "signal-wave"))
+    assert ours.vehicles.time_loss_s.equals(theirs.vehicles.time_loss_s)
+
+
+@pytest.mark.parametrize(("metres", "is_helped"), [(30, False), (200, True)])
+def test_a_driver_is_helped_across_only_if_crossing_traffic_can_stop(busy, metres, is_helped):
+    net = busy.folder / "network.net.xml"
+    with connect(["-n", str(net), "--step-length", "0.1"], busy.folder, False, False) as link:
+        vehicles, signals = link.api.vehicle, link.api.trafficlight
+        for arm, way, lane, back, speed in (
+            ("west", "east", 0, 1, 0),
+            ("north", "south", 1, metres, 14),
+        ):
+            link.api.route.add(arm, [f"{arm}_in", f"{way}_out"])
+            start = {"departPos": str(250 - back), "departSpeed": str(speed)}
+            vehicles.add(arm, arm, departLane=str(lane), **start)
+            vehicles.setLaneChangeMode(arm, 0)
+        signals.setRedYellowGreenState("centre", "G" * len(signals.getControlledLinks("centre")))
+        link.advance(0)
+        helper = Untangling(link, read_network(net), 0.1, False)
+        for _ in range(3):
+            helper.step(0)
+        assert bool(helper.notes()) == is_helped
 
 
 def test_those_that_sumo_drives_are_measured_like_everyone_else(busy):

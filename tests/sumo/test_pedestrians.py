@@ -181,3 +181,10 @@ def test_a_report_that_sumo_repeats_after_a_lane_change_is_no_collision():
     """SUMO has one car in the other's lane as it pulls in ahead, and reports them ever after."""
     fields = {"pedestrians": 200, "volume": 3000, "vehicles": 150, "arm_length": 250}
     assert run(TOWN.replace(**fields, max_postponement=90, seed=3)).summary["status"] == "ok"
+
+
+@pytest.mark.long
+def test_those_who_have_waited_for_people_do_not_cross_one_by_one():
+    busy = Scenario(volume=2700, vehicles=180, pedestrians=200, seed=3)
+    ours, theirs = (run(busy.replace(method=each)) for each in ("continuous", "signal-wave"))
+    assert ours.ok and ours.summary["time_loss_mean_s"] < 0.8 * theirs.summary["time_loss_mean_s"]

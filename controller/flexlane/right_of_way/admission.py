@@ -226,14 +226,17 @@ class Admission:
         return self._priority.refusal(holder, start, goal, around)
 
     def _claim(self, holder: Holder, goal: int) -> Refusal | None:
-        """One that has to give way gets no place in a line of waiting vehicles: only a gap."""
+        """One that has to give way gets only a gap that it can use at once. With a place in a line
+        of waiting vehicles, they would cross one by one, each from rest."""
         end, give_way, start = holder.end, holder.give_way, holder.course.stretch_from(holder.pose)
         if start > end:
             holder.rank = next(self._turns)
         self._book.claim(holder.number, goal)
         self._note_drivers([holder.number])
         self._hold_back(holder)
-        if holder.late > 0 and start > end and self._priority.needs_gap(holder, self.around):
+        is_late = holder.late > 0 and start > end
+        among_people = is_late and self.lookout.meets_people(holder, start)
+        if is_late and self._priority.needs_gap(holder, among_people, self.around):
             other = self.holders[self._book.awaited(holder.number)]
             self._book.retract(holder.number, end + 1)
             holder.late, holder.give_way = 0.0, give_way
@@ -251,7 +254,10 @@ class Admission:
         """Among drivers and people, it enters only when those before it will be gone as it gets
         there."""
         holder.late, start = 0.0, holder.course.stretch_from(holder.pose)
-        if start <= holder.end and self.lookout.has_company(holder, start):
+        lookout = self.lookout
+        if start <= holder.end and (
+            lookout.humans.are_about or lookout.meets_people(holder, start)
+        ):
             book, time = self._book, self.around.time
             waits, delays = book.pending(holder.number), np.full(len(book.table), np.nan)
             for number in set(waits[:, ledger.OTHER].tolist()):

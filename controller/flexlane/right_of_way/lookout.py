@@ -64,11 +64,10 @@ class Lookout:
                     return refusal
         return refusal
 
-    def has_company(self, holder: Holder, start: int) -> bool:
-        """Whether drivers or people may come to what it holds from a pose on."""
-        if self.humans.are_about or not len(self.people.bodies):
-            return self.humans.are_about
-        return self.people.are_at(holder, holder.meetings(start, holder.end))
+    def meets_people(self, holder: Holder, start: int) -> bool:
+        """Whether any may come to what it holds from a pose on."""
+        meetings = holder.meetings(start, holder.end) if len(self.people.bodies) else ()
+        return any(not each.sweep.body for each in meetings)
 
     def has_gap(self, holder: Holder, around: Surroundings, slide: Slide, piece: Piece) -> bool:
         """For a lane change that is not on its path yet."""

@@ -10,7 +10,7 @@ from flexlane.compiled import Floats
 from flexlane.network.graph import Crosswalk, Edge, Network
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import pose_at
-from flexlane.right_of_way.ground import FRONT_X, FRONT_Y, PAD, SPACING, X, Y
+from flexlane.right_of_way.ground import PAD, SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.humans import Outlook, Threat
 from flexlane.right_of_way.margins import HUMAN_ROOM, WALKING_ROOM
@@ -19,7 +19,6 @@ from flexlane.right_of_way.waiting import can_stay_off_footways
 from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING, Person
 
 _BRISK = 1.6  # m/s that anyone may walk at
-_SHORT_WALK = 12.0  # m
 
 
 class People:
@@ -43,14 +42,15 @@ class People:
             place = meeting.sweep.place
             if not (isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook))):
                 continue
-            walking = [n for n in near if self._persons[n].speed >= STANDING]
             is_corner = isinstance(place, Edge)
+            across = () if is_corner else self._by_road.get(place.id, ())  # these only pause
+            walking = [n for n in near if self._persons[n].speed >= STANDING or n in across]
             is_on = holder.station > meeting.enters + SPACING and not outlook.shown.only
             if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
                 for person in self._before_it_stands(holder, meeting, walking):
                     yield Threat(person.name, max(meeting.enters, holder.station), True)
                 near = [] if is_on else [n for n in near if n not in walking]
-            # One who stands may be waiting for the junction to be empty.
+            # One who stands at the kerb may be waiting for the junction to be empty.
             is_slow = outlook.committed and holder.speed < QUEUEING
             if is_slow and holder.course.route.is_in_gate(holder.station):
                 near = [n for n in near if n in walking]
@@ -63,16 +63,6 @@ class People:
                     or (person.road == place.id and not is_corner)
                 )
                 yield Threat(person.name, meeting.enters, not will_come)
-
-    def are_at(self, holder: Holder, meetings: Iterable[Meeting]) -> bool:
-        """Whether anyone is within a short walk of where a vehicle meets these footways."""
-        stations = [each.enters for each in meetings if not each.sweep.body]
-        if not (self._persons and stations):
-            return False
-        course = holder.course
-        rows = course.rows[[max(pose_at(each) - course.first, 0) for each in stations]]
-        apart = rows[:, None, [FRONT_X, FRONT_Y]] - self.bodies[:, [X, Y]]
-        return bool(np.square(apart).sum(axis=2).min() < _SHORT_WALK**2)
 
     def has(self, name: str) -> bool:
         return any(each.name == name for each in self._persons)

@@ -53,12 +53,13 @@ class Priority:
                     break
         return None
 
-    def needs_gap(self, holder: Holder, around: Surroundings) -> bool:
-        """Whether a line that it holds is one without priority, where the rules give the order."""
+    def needs_gap(self, holder: Holder, among_people: bool, around: Surroundings) -> bool:
+        """Where the rules give the order, if a line that it holds is one without priority. Else if
+        people may upset the schedule."""
         lines = holder.course.route.path.lines(holder.station, holder.end * SPACING)
-        ruled = (k for k, line in lines if line > holder.station and k.node in around.ruled)
+        ruled = [k for k, line in lines if line > holder.station and k.node in around.ruled]
         lacks = any(Shown(around.states).letter(each) not in "GMO" for each in ruled)
-        return lacks and not _is_overdue(holder, around)
+        return (lacks if ruled else among_people) and not _is_overdue(holder, around)
 
     def _older(self, holder: Holder, start: int, goal: int) -> Holder | None:
         """One that is overdue, and across whose way it would lead drivers from a standing place."""

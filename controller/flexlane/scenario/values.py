@@ -42,7 +42,7 @@ def parse_files(value: Any, folder: Path = Path()) -> Any:
     """A comma parts two names, unless it is within that of a file as seen from the `folder`."""
     if not isinstance(value, str):
         return [value] if isinstance(value, os.PathLike) else value
-    parts, names = value.split(","), []
+    parts, names = value.split(","), list[str]()
     while parts:
         starts = (",".join(parts[:n]).strip() for n in range(len(parts), 1, -1))
         name = next((k for k in starts if os.path.isfile(folder / k)), parts[0])  # noqa: PTH113

@@ -20,8 +20,6 @@ from flexlane.traffic.snapshot import Itinerary
 
 _BEFORE, _BEYOND = 12.0, 15.0  # m before a zone's line, and after the rear is out
 _FOLLOWING = 0.5  # m more between two in line
-_LINE = pose_at(_BEFORE)  # the row of a crossing at the line
-_COARSE = 2.5  # m/s to which speeds at the line are rounded
 
 
 class Headways:
@@ -30,7 +28,7 @@ class Headways:
     def __init__(self, router: Router, sweeps: Sweeps, margins: Margins) -> None:
         self._router, self._sweeps, self._margins = router, sweeps, margins
         self._known: dict[tuple[object, ...], int] = {}
-        self._crossings: list[tuple[Floats, float, int]] = []  # poses, braking, the pose when out
+        self._crossings: list[tuple[Floats, float]] = []  # the poses, and the braking
         self._table = np.full((64, 64), np.nan)
 
     def crossing(self, holder: Holder, passage: Passage, entry: Lane) -> int:
@@ -39,10 +37,7 @@ class Headways:
         key = entry, route, kind.name, round(trip.speed_factor, 1)
         if key not in self._known:
             self._known[key] = self._add(holder.driver, Itinerary(route, key[-1] or 0.1), entry)
-        # The speed at the line from which it would have gathered, or lost, its present one.
-        square = holder.speed**2 + 2 * kind.max_accel * (passage.line - holder.station)
-        speed = _COARSE * round(math.sqrt(max(square, 0.0)) / _COARSE)
-        return self._started(self._known[key], speed, kind.max_accel)
+        return self._known[key]
 
     def among(self, crossings: Sequence[int] | Ints) -> Floats:
         """In seconds from the first's slot to the second's; minus infinity if they never meet."""
@@ -51,32 +46,12 @@ class Headways:
         for row, column in np.argwhere(np.isnan(table)).tolist():
             pair = crossings[row], crossings[column]
             if math.isnan(self._table[pair]):
-                (first, one, _), (second, other, _) = (self._crossings[each] for each in pair)
+                (first, one), (second, other) = (self._crossings[each] for each in pair)
                 self._table[pair] = _headway(
                     first, second, one, other, self._margins.near, self._margins.time_gap
                 )
             table[row, column] = self._table[pair]
         return table
-
-    def _started(self, crossing: int, speed: float, accel: float) -> int:
-        """The same crossing, by one that is still gathering speed. It is out at the same time."""
-        rows, decel, clear = self._crossings[crossing]
-        if speed >= rows.item(_LINE, PACE):
-            return crossing
-        if (key := (crossing, speed)) not in self._known:
-            slow = rows.copy()
-            squares = speed**2 + 2 * accel * SPACING * (np.arange(len(rows)) - _LINE)
-            slow[:, PACE] = np.minimum(rows[:, PACE], np.sqrt(squares.clip(1e-3)))
-            slow[1:, TIME] = np.cumsum(2 * SPACING / (slow[1:, PACE] + slow[:-1, PACE]))
-            slow[:, TIME] += rows[clear, TIME] - slow[clear, TIME]
-            self._keep(key, slow[np.argmax(squares >= 0) :], decel, clear)
-        return self._known[key]
-
-    def _keep(self, key: tuple[object, ...], rows: Floats, decel: float, clear: int) -> None:
-        self._known[key] = len(self._crossings)
-        self._crossings.append((rows, decel, clear))
-        if len(self._crossings) > (size := len(self._table)):
-            self._table = np.pad(self._table, (0, size), constant_values=np.nan)
 
     def _add(self, driver: Driver, trip: Itinerary, entry: Lane) -> int:
         body = self._sweeps.sized(driver.type.body)
@@ -93,7 +68,10 @@ class Headways:
             rows = route.path.poses(body, stations, self._sweeps.is_plain)
             set_speeds(rows, first, route.path, driver, trip.speed_factor, self._margins)
             rows[:, TIME] -= rows[-first, TIME]
-            self._keep(alike, rows, kind.max_decel, _LINE + pose_at(clear))
+            self._known[alike] = len(self._crossings)
+            self._crossings.append((rows, kind.max_decel))
+            if len(self._crossings) > (size := len(self._table)):
+                self._table = np.pad(self._table, (0, size), constant_values=np.nan)
         return self._known[alike]
 
 
