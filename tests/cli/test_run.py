@@ -95,7 +95,8 @@ def test_a_console_need_not_be_utf_8(tmp_path):
     plain = {**os.environ, "PYTHONIOENCODING": "ascii"}
     for arguments in (["--help"], ["--method", "signal", "--vehicles", "3", "--out", "été"]):
         done = flexlane(*arguments, cwd=tmp_path, env=plain)
-        assert done.returncode == 0 and "?" in done.stdout and not done.stderr
+        assert done.returncode == 0 and not done.stderr
+    assert "m/s?" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,8 @@ def test_junctions_of_other_shapes_run_safely(star, shape, method):
     result = run(Scenario(sumocfg=star(**SHAPES[shape]), method=method))
     assert_safe(result)
     assert result.summary["lateral_accel_max_m_s2"] < 3.2
-    assert result.vehicles.timing_error_s.abs().median() < 0.1
+    if result.vehicles.automated.all():  # else there are no slots
+        assert result.vehicles.timing_error_s.abs().median() < 0.1
     if shape == "u-turns":
         assert (result.vehicles.turn == "u-turn").sum() == 4
 

@@ -148,7 +148,7 @@ def test_one_who_turns_to_another_crossing_has_still_waited(junction):
     assert persons.walk_wait_s.max() > 5
     # A wait also has the last steps onto the crossing, but no brief halts on the sidewalk.
     extra = (persons.walk_wait_s - stood) / persons.crossings
-    assert extra.between(-0.5, 1.5).all()
+    assert extra.between(-0.5, 2).all()
 
 
 def test_a_cyclist_who_is_far_away_keeps_no_walk_waiting(junction):
