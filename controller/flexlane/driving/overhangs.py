@@ -4,7 +4,7 @@ SUMO has a rear bumper one length back along the lanes. In a turn the body reach
 Its people walk past a hand's breadth behind that bumper.
 """
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from flexlane.driving.neighbours import Neighbour
 from flexlane.network.graph import Crosswalk, Lane
@@ -20,8 +20,8 @@ _APART = 1.0  # m
 def overhang(
     holder: Holder,
     lanes: Mapping[Lane, Sequence[Neighbour]],
-    wanted: Container[Lane],
-    awaited: Container[str],
+    wanted: Collection[Lane],
+    awaited: Collection[str],
 ) -> float:
     """Until the next look. Drivers wait to change into the ends of the lanes that are `wanted`, and
     people to step onto the crosswalks that are `awaited`. It stops short of whoever is behind
@@ -29,10 +29,14 @@ def overhang(
     course, station, length = holder.course, holder.station, holder.driver.type.length
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
-    if any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
+    if wanted and any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
         metres = max(metres, _CORNER)
     under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)
-    if holder.speed and any(isinstance(k, Crosswalk) and k.id in awaited for k in under):
+    if (
+        awaited
+        and holder.speed
+        and any(isinstance(k, Crosswalk) and k.id in awaited for k in under)
+    ):
         metres = max(metres, _CORNER)
     for piece in path.between(rear - metres - _APART, rear) if metres else ():
         fronts = (piece.start + each.position for each in lanes.get(piece.lane, ()))

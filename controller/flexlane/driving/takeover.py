@@ -87,28 +87,24 @@ class Takeover:
 
     def is_through(self, holder: Holder) -> bool:
         """Whether it is out of its last gate, and near another junction or far down the exit."""
-        course, station = holder.course, holder.station
-        if (
-            course.route.ending is Ending.LINE
-            and course.is_whole
-            and holder.pose + 1 >= course.last
-        ):
+        course, route, station = holder.course, holder.course.route, holder.station
+        ends = route.ending is Ending.LINE and course.is_whole
+        if ends and holder.pose + 1 >= course.last:
             return True
-        clear = max((each.clear for each in course.route.passages), default=-math.inf)
-        is_out = all(station >= end for _, end in course.route.gates)
-        if not is_out or holder.is_placed:
+        clear = max((each.clear for each in route.passages), default=-math.inf)
+        is_far = station - clear > self._router.exit_range
+        if not (ends or is_far) or any(station < end for _, end in route.gates):
             return False
-        if any(each.changes_lane and each.end > station for each in course.route.path.slides):
+        if holder.is_placed or not course.stands_at(holder.pose):
             return False
-        if self._book.awaits_steered(holder.number):
+        if any(each.changes_lane and each.end > station for each in route.path.slides):
             return False
         horizon = ledger.horizon(self._book.table, holder.number, self._margins.notice)
-        if course.route.ending is Ending.LINE and course.is_whole and course.stands_at(holder.pose):
-            last = max(course.standing_before(course.last), holder.pose)
-            if horizon + 1 > last * SPACING:
-                return True
-        is_far = station - clear > self._router.exit_range and course.stands_at(holder.pose)
-        return is_far and self._has_no_gate_near(holder)
+        last = max(course.standing_before(course.last), holder.pose)
+        is_due = (ends and horizon + 1 > last * SPACING) or (
+            is_far and self._has_no_gate_near(holder)
+        )
+        return is_due and not self._book.awaits_steered(holder.number)
 
     def renew(self, holder: Holder) -> None:
         """Lay out more of its course, if little is left."""

@@ -158,6 +158,9 @@ class Admission:
     def _review(self, holder: Holder, led: Iterable[Holder]) -> None:
         """It waits for those who are `led` by drivers."""
         entered, around = holder.course.route.path.entered, self.around
+        if holder.course.stretch_from(holder.pose) > holder.end:
+            holder.give_way, holder.heeds, holder.late = math.inf, math.inf, 0.0
+            return None
         crosses = any(each.course.route.path.at(each.station).lane not in entered for each in led)
         holder.give_way = holder.heeds = math.inf
         self._hold_back(holder)

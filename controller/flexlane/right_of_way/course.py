@@ -101,8 +101,7 @@ class Course:
 
     def standing_before(self, pose: int) -> int:
         """If there is none, the pose before the first."""
-        found = np.flatnonzero(self.rows[: max(min(pose, self.last) - self.first, 0), STANDS])
-        return self.first + (found.item(-1) if len(found) else -1)
+        return self.first + _last_standing(self.rows, max(min(pose, self.last) - self.first, 0) - 1)
 
     def stretch_from(self, pose: int) -> int:
         """The next pose that is no standing place, or else the one after the last."""
@@ -260,6 +259,13 @@ def settled(path: Path, station: float, length: float) -> float:
 def _next(rows: Floats, k: int, stands: float) -> int:
     while k < len(rows) and rows[k, STANDS] != stands:
         k += 1
+    return k
+
+
+@compiled
+def _last_standing(rows: Floats, k: int) -> int:
+    while k >= 0 and not rows[k, STANDS]:
+        k -= 1
     return k
 
 

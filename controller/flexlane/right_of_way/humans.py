@@ -92,7 +92,15 @@ class Humans:
         under = path.at(holder.station).lane
         for meeting in meetings if self.comers.by_lane else ():
             place, leaves = meeting.sweep.place, meeting.leaves
-            if not (isinstance(place, Link | Lane) and (comers := self.comers.to(place))):
+            comers = self.comers.to(place) if isinstance(place, Link | Lane) else []
+            comers = [
+                each
+                for each in comers
+                if each.station <= meeting.last
+                and self._sweeps.takes(each.driven.driver.type.body, meeting.sweep)
+                and not _is_at_red(each, meeting.first, outlook.shown)
+            ]
+            if not (comers and isinstance(place, Link | Lane)):
                 continue
             joins = place in (path.at(leaves).lane, path.at(leaves + 1).lane)
             own = path.followed(behind, meeting.enters, holder.station)
@@ -100,8 +108,8 @@ class Humans:
             # Drivers know a two-way lane, and look before they enter it.
             is_two_way = isinstance(place, Lane) and place.edge.reverse and self.attentive
             for comer in comers:
-                driven, way, station, _ = comer
-                if station > meeting.last or _is_in_line(comer, own):
+                driven, way, *_ = comer
+                if _is_in_line(comer, own):
                     continue
                 if _is_behind(comer, place, under) or (is_two_way and way.lane is not place):
                     continue
@@ -109,8 +117,7 @@ class Humans:
                 is_barred = driven.due is not None and way.lane in through
                 if is_barred or (joins and (outlook.committed or not driven.due)):
                     continue
-                takes = self._sweeps.takes(driven.driver.type.body, meeting.sweep)
-                if takes and self._may_come(holder, meeting, comer, outlook):
+                if self._may_come(holder, meeting, comer, outlook):
                     yield meeting, comer
 
     def beside(
@@ -138,8 +145,6 @@ class Humans:
         (driven, way, station, _), shown = comer, outlook.shown
         heads = [(link.signal, link.head) for link, line in way.links if station <= line]
         if shown.only and not any(head in shown.only for head in heads):
-            return False
-        if _is_at_red(comer, meeting.first, shown):
             return False
         own = holder.course.route.path.links(
             holder.station - holder.driver.type.length, meeting.leaves
@@ -226,8 +231,10 @@ def _rest(comer: Comer) -> float:
 
 def _is_at_red(comer: Comer, before: float, shown: Shown) -> bool:
     """Whether it can stop for one before a station."""
-    lines = (line for link, line in comer.way.links if shown.holds(link))
-    return any(_rest(comer) <= line <= before + _ON_THE_LINE for line in lines)
+    for link, line in comer.way.links:
+        if link.signal and shown.holds(link) and _rest(comer) <= line <= before + _ON_THE_LINE:
+            return True
+    return False
 
 
 def _room_behind(holder: Holder, meeting: Meeting, comer: Comer) -> float:

@@ -137,11 +137,7 @@ class Ledger:
 
     def pending(self, number: int) -> Ints:
         """A vehicle's waits that are not over yet."""
-        waits = self.waits[: self.count[0]]
-        waits = waits[waits[:, WHO] == number]
-        reached = self.table[waits[:, OTHER], STATION] + ROUNDING
-        found: Ints = waits[(waits[:, NEAR] + 1) * SPACING > reached]
-        return found
+        return _pending(self.table, self.waits, self.count, number)
 
     def awaited(self, number: int) -> int:
         """The next vehicle that has to pass before this one can go on, or `NOBODY`."""
@@ -157,20 +153,15 @@ class Ledger:
     def sure_room(self, number: int, time_gap: float) -> float:
         """The station that a vehicle gets to even if all that it waits for brake fully now,
         and it stays as far behind them as the time gap now puts it."""
-        waits = self.waits[: self.count[0]]
-        waits = waits[waits[:, WHO] == number]
-        others = self.table[waits[:, OTHER]]
-        speeds = others[:, SPEED]
-        rests = others[:, STATION] + speeds * (speeds / (2 * others[:, DECEL]) - time_gap)
-        return float(np.min(rests + (waits[:, POSE] - waits[:, NEAR]) * SPACING, initial=math.inf))
+        return _sure_room(self.table, self.waits, self.count, number, time_gap)
 
-    def behind_led(self) -> list[list[int]]:
+    def behind_led(self) -> list[tuple[int, int]]:
         """The pairs of one that waits and one that is `LED`."""
         waits = self.waits[: self.count[0]]
         others = self.table[waits[:, OTHER]]
         pending = (others[:, LED] > 0) & (waits[:, NEAR] * SPACING > others[:, STATION])
-        pairs: list[list[int]] = waits[pending][:, [WHO, OTHER]].tolist()
-        return pairs
+        pairs = np.unique(waits[pending, WHO] * len(self.table) + waits[pending, OTHER])
+        return [divmod(each, len(self.table)) for each in pairs.tolist()]
 
     def is_across(self, number: int) -> bool:
         """Whether a newcomer is on ground that another holds, other than in line with it."""
@@ -235,6 +226,27 @@ def _prune(table: Floats, waits: Ints, count: Ints) -> None:
                 waits[kept, column] = waits[w, column]
             kept += 1
     count[0] = kept
+
+
+@compiled
+def _pending(table: Floats, waits: Ints, count: Ints, j: int) -> Ints:
+    found, kept = np.empty(count[0], np.int64), 0
+    for w in range(count[0]):
+        if waits[w, WHO] == j:
+            found[kept] = w
+            kept += (waits[w, NEAR] + 1) * SPACING > table[waits[w, OTHER], STATION] + ROUNDING
+    return waits[found[:kept]]
+
+
+@compiled
+def _sure_room(table: Floats, waits: Ints, count: Ints, j: int, time_gap: float) -> float:
+    room = np.inf
+    for w in range(count[0]):
+        if waits[w, WHO] == j:
+            other = table[waits[w, OTHER]]
+            rest = other[STATION] + other[SPEED] * (other[SPEED] / (2 * other[DECEL]) - time_gap)
+            room = min(room, rest + (waits[w, POSE] - waits[w, NEAR]) * SPACING)
+    return room
 
 
 @compiled
