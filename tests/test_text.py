@@ -23,6 +23,12 @@ def test_windows_code_page(tmp_path: Path) -> None:
     assert read(tmp_path, TEXT.encode("cp1252")) == TEXT
 
 
+@pytest.mark.parametrize("text", ["Ø 12 €\n", "# é\n# é", "x"])
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_a_few_letters_are_enough(tmp_path: Path, text: str, encoding: str) -> None:
+    assert read(tmp_path, text.encode(encoding)) == text
+
+
 def test_line_endings_are_normalised(tmp_path: Path) -> None:
     assert read(tmp_path, b"a\r\nb\rc\n\x1a") == "a\nb\nc\n"
 
@@ -36,7 +42,6 @@ def test_empty_file(tmp_path: Path) -> None:
     [
         (b"x" * 1001, "limit of 1,000 bytes"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not a text file"),
-        (TEXT.encode("utf-16")[:-1], "plain text in UTF-8"),
     ],
 )
 def test_bad_content_is_refused(tmp_path: Path, data: bytes, message: str) -> None:

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
 from flexlane.errors import InputError
 
 _ENCODINGS = [
-    *("utf_8", "cp1252"),  # other code pages agree on ASCII: a name may be spoilt, but no number
-    *(f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")),
+    *("ascii", "utf-8", "utf-8-sig"),
+    *(f"utf-{bits}{order}" for bits in (16, 32) for order in ("", "-le", "-be")),
+    "cp1252",  # other code pages agree with it on ASCII: a name may be spoilt, but no number
 ]
 
 
@@ -38,8 +37,11 @@ def read_bytes(path: Path, *, limit_bytes: int, what: str) -> bytes:
 
 
 def decode(data: bytes, *, name: str) -> str:
-    found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=1.0).best()
-    # Old DOS programs end files with Ctrl-Z.
-    if found is None or "\x00" in (text := str(found).lstrip("\ufeff").rstrip("\x00\x1a")):
+    from chardet import detect
+
+    data = data.removesuffix(b"\x1a")  # old DOS programs end files with Ctrl-Z
+    found = detect(data, include_encodings=_ENCODINGS, max_bytes=2**31)
+    if not (encoding := found["encoding"]):
         raise InputError(f"The {name} is not a text file. Save it as plain text in UTF-8.")
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x00")
     return text.replace("\r\n", "\n").replace("\r", "\n")
