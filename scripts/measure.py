@@ -128,17 +128,16 @@ def alone(data: Path) -> None:
 
 
 def share_curve() -> None:
-    """A panel for each volume, with all four cases in it."""
-    delays: dict[tuple[str, str, str], list[float]] = defaultdict(list)
+    """A panel for each volume, with all methods in it."""
+    losses: dict[tuple[str, str, str], list[float]] = defaultdict(list)
     for run in read(DATA / "mixed.csv"):
-        more = [key for key in ("keep_lanes", "short_gaps") if run[key] == "True"]
-        name = " with ".join([run["method"], *more])
-        delays[run["volume"], name, run["automated"]].append(float(run["delay_mean_s"]))
+        key = run["volume"], run["method"], run["automated"]
+        losses[key].append(float(run["time_loss_mean_s"]))
     panels: dict[Settings, list[Point]] = defaultdict(list)
-    for (volume, name, share), values in delays.items():
+    for (volume, name, share), values in losses.items():
         panels[(("volume", volume),)].append(Point(name, share, tuple(values), 0))
-    shares = list(dict.fromkeys(share for _, _, share in delays))
-    curve = Sweep("Mean delay", "automated", shares, (), panels, 0)
+    shares = list(dict.fromkeys(share for _, _, share in losses))
+    curve = Sweep("Mean time loss", "automated", shares, (), panels, 0)
     next(draw_sweep(curve)).savefig(ROOT / "docs" / "mixed.png", dpi=120)
 
 

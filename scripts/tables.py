@@ -50,12 +50,6 @@ def by_seed(cell: Runs, figure: str, seeds: range = SEEDS) -> list[float]:
     return [float(row[figure]) for row in cell]
 
 
-def driven_on(cell: Runs) -> Runs:
-    """For a table that shows collisions: SUMO's drivers go on, so their times are whole."""
-    is_whole = (k["status"].endswith("collision") and k["completed"] == k["vehicles"] for k in cell)
-    return [run | {"status": "ok"} if ok else run for run, ok in zip(cell, is_whole, strict=True)]
-
-
 def interval(values: Sequence[float], sign: str = "", digits: int = 1) -> str:
     middle, _, half_width = estimate(values)
     return f"{middle:{sign}.{digits}f} ± {half_width:.{digits if half_width >= 0.095 else 2}f}"
@@ -233,8 +227,8 @@ def on_network(study: str, network: str) -> tuple[dict[str, Runs], str]:
     cells: dict[str, Runs] = {}
     for run in runs(study, network=network):
         flags = [run["method"], *["--open-lanes"] * (run.get("open_lanes") == "True")]
-        if float(share := run.get("automated", 1)) < 1:
-            flags.append(f"--automated {share}")
+        if float(automated := run.get("automated", 1)) < 1:
+            flags.append(f"--automated {automated}")
         cells.setdefault(" ".join(flags), []).append(run)
     losses = {name: statistics.fmean(whole(cell, LOSS)) for name, cell in cells.items()}
     return cells, best_signal(losses)
@@ -321,48 +315,47 @@ def grid() -> Rows:
         yield f"`{name}`", *(mean(cell, LOSS, FEW_SEEDS) for cell in cells)
 
 
+def with_best_signal(study: str, **case: object) -> tuple[Runs, Runs]:
+    """The runs of `continuous`, and those of the signal that loses least."""
+    names = dict.fromkeys(run["method"] for run in runs(study))
+    cells = {name: runs(study, method=name, **case) for name in names}
+    for name, cell in cells.items():  # SUMO's drivers go on after they have touched each other
+        cells[name] = [k | {"status": "ok"} if k["status"] in COMPLETE else k for k in cell]
+    best = best_signal({name: sum(by_seed(cell, LOSS)) for name, cell in cells.items()})
+    return cells["continuous"], cells[best]
+
+
+def share(ours: Runs, theirs: Runs, figure: str = LOSS) -> str:
+    return f"{sum(by_seed(ours, figure)) / sum(by_seed(theirs, figure)):.2f}"
+
+
 def mixed() -> Rows:
     shares = list(dict.fromkeys(run["automated"] for run in runs("mixed")))
-    yield "Volume", "Method", *(f"{float(share):.0%} automated" for share in shares)
-    plain = {"keep_lanes": "False", "short_gaps": "False"}
-    cases = {
-        "`signal-delay`": {**plain, "method": "signal-delay"},
-        "`signal-delay` with `short_gaps`": {
-            **plain,
-            "method": "signal-delay",
-            "short_gaps": "True",
-        },
-        "`continuous` with `keep_lanes`": {**plain, "method": "continuous", "keep_lanes": "True"},
-        "`continuous`": {**plain, "method": "continuous"},
-    }
+    yield "Volume", "Figure", *(f"{float(each):.0%} automated" for each in shares)
     for volume in dict.fromkeys(run["volume"] for run in runs("mixed")):
-        cells = {
-            name: [runs("mixed", volume=volume, automated=share, **case) for share in shares]
-            for name, case in cases.items()
-        }
-        for number, (name, row) in enumerate(cells.items()):
-            yield veh_h([volume])[0] * (number == 0), name, *(mean(cell, DELAY) for cell in row)
-        for label, key in (("all vehicles", DELAY), ("humans alone", "delay_human_mean_s")):
-            pairs = zip(cells["`continuous`"], cells["`signal-delay`"], strict=True)
-            ratios = (sum(by_seed(ours, key)) / sum(by_seed(theirs, key)) for ours, theirs in pairs)
-            yield "", f"`continuous` over `signal-delay`, {label}", *(f"{r:.2f}" for r in ratios)
+        pairs = [with_best_signal("mixed", volume=volume, automated=each) for each in shares]
+        best = (f"{mean(cell, LOSS)}, `{cell[0]['method']}`" for _, cell in pairs)
+        yield *veh_h([volume]), "The best signal, s", *best
+        yield "", "`continuous`, s", *(mean(cell, LOSS) for cell, _ in pairs)
+        yield "", "As a share of the best", *(share(*pair) for pair in pairs)
+        humans = (share(*pair, "delay_human_mean_s") for pair in pairs)
+        yield "", "The humans' delay, as a share", *humans
 
 
 def people() -> Rows:
     yield (
-        *("Automated", "Persons an hour", "Method", "Vehicles' delay, s", "As a share"),
+        *("Automated", "Persons an hour", "Method", "Vehicles' time loss, s", "As a share"),
         *("Mean wait, s", "Longest wait, s", "Collisions"),
     )
     cases = dict.fromkeys((run["automated"], run["pedestrians"]) for run in runs("people"))
-    for share, persons in cases:
-        case = {"automated": share, "pedestrians": persons}
-        signal = driven_on(runs("people", method="signal-delay", **case))
-        for cell in (signal, runs("people", method="continuous", **case)):
+    for automated, persons in cases:
+        ours, signal = with_best_signal("people", automated=automated, pedestrians=persons)
+        for cell in (signal, ours):
             yield (
-                *(k * (cell is signal) for k in (f"{float(share):.0%}", f"{float(persons):g}")),
+                *(k * (cell is signal) for k in (f"{float(automated):.0%}", f"{float(persons):g}")),
                 f"`{cell[0]['method']}`",
-                mean(cell, DELAY),
-                f"{sum(by_seed(cell, DELAY)) / sum(by_seed(signal, DELAY)):.2f}",
+                mean(cell, LOSS),
+                share(cell, signal),
                 mean(cell, "walk_wait_mean_s"),
                 f"{max(by_seed(cell, 'walk_wait_max_s')):.0f}",
                 f"{sum(by_seed(cell, 'collisions')):g}",

@@ -42,11 +42,3 @@ def test_a_real_networks_failed_run_is_named_beside_its_figure():
     runs[0]["completed"] = "8"
     with pytest.raises(ValueError, match="for each seed"):
         tables.time_loss(runs)
-
-
-def test_a_collision_is_published_only_if_everyone_arrived():
-    runs = [
-        {"status": status, "vehicles": "200", "completed": completed}
-        for status, completed in (("collision", "200"), ("collision", "199"), ("unsafe", "200"))
-    ]
-    assert [run["status"] for run in tables.driven_on(runs)] == ["ok", "collision", "unsafe"]
