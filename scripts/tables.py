@@ -18,7 +18,7 @@ from flexlane.words import COMPLETE
 
 PAGES = (ROOT / "docs" / "results.md", ROOT / "README.md")
 SEEDS, FEW_SEEDS = range(1, 11), range(1, 4)
-TRAVEL, LOSS, DELAY = "travel_time_mean_s", "time_loss_mean_s", "delay_mean_s"
+TRAVEL, LOSS = "travel_time_mean_s", "time_loss_mean_s"
 VOLUMES = ("1000", "2000", "3000", "4000", "5000")
 EVEN = "0.33,0.33,0.34"
 SPLITS = (EVEN, "0.25,0.25,0.5", "0.25,0.5,0.25", "0.5,0.25,0.25")
