@@ -71,7 +71,9 @@ ScaleOption = Annotated[
 ]
 SumocfgOption = Annotated[Path | None, Option(metavar="FILE", help="Use your own SUMO network.")]
 NetOption = Annotated[Path | None, Option(metavar="FILE", help="A network, in place of --sumocfg.")]
-RoutesOption = Annotated[str | None, Option(metavar="FILE[,FILE]", help="The traffic on --net.")]
+RoutesOption = Annotated[
+    str | None, Option(metavar="FILE[,FILE]", help="The traffic on a .net.xml file.")
+]
 JunctionOption = Annotated[
     list[str] | None,
     Option(

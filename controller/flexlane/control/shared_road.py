@@ -67,7 +67,7 @@ class SharedRoad:
         given = book, self._takeover, self._admission, self._humans.comers
         self._departures = Departures(network, departures, automated, *given)
         self.holders, self.blockers = self._tracking.holders, self._admission.blockers
-        self.handed_back_early = 0
+        self.handed_back_early, self._was_ruled = 0, False
         self._trips: dict[str, Itinerary] = {}
         # These hold from one look to the next.
         self._caps: dict[str, float] = {}
@@ -78,6 +78,10 @@ class SharedRoad:
     @property
     def times_at_lines(self) -> list[tuple[str, str, float]]:
         return self._scheduling.times_at_lines
+
+    def notes(self) -> list[str]:
+        note = "While drivers were near a junction, it had no schedule: its lights and signs ruled."
+        return [note] * self._was_ruled + self.blockers.notes()
 
     def traffic(self) -> Iterator[tuple[Zone, Traffic]]:
         """As a user's scheduler would see it now."""
@@ -218,6 +222,7 @@ class SharedRoad:
             ruled=scheduling.ruled,
             calls=lights.calls(time),
         )
+        self._was_ruled |= bool(admission.around.ruled and self.holders)
         self._barred.clear()
         self._looks += 1
         for holder in (k for k in self.holders.values() if k.name != self._faults.broken):

@@ -213,7 +213,7 @@ class World:
             self.notes.append(
                 f"{OUTSIDE_FORMATION}, and were booked first come, first served: {count}."
             )
-        self.notes += road.blockers.notes() if road else ()
+        self.notes += road.notes() if road else ()
         return {
             "breakdown": self._breakdown.record,
             "junctions_controlled": sum(place.controlled for place in self.places),

@@ -33,6 +33,8 @@ def route(crossroads: Crossroads, arm: int, turn: str) -> tuple[str, ...]:
 def links(scenario: Scenario) -> list[Connection]:
     # Where SUMO's drivers bring each vehicle into its lane, the network must say which.
     fixed = scenario.method in SIGNALS or (scenario.shares_road and scenario.method in FIXED_LANES)
+    # One that waits for a person in a lane for all turns holds up those whom the walk does not.
+    fixed |= scenario.method == "continuous" and bool(scenario.pedestrians)
     return list(Crossroads.of(scenario).connections(fixed or scenario.is_mixed))
 
 
