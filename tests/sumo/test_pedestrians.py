@@ -43,7 +43,8 @@ def test_everyone_crosses_safely_by_sumos_own_record(town):
         min(fcd.least_gap_to_people(town.folder), 5),
         summary["walk_clearance_min_m"] or 5,
     )
-    assert 0 <= least - found < 0.5 and found >= 1 and not fcd.run_over(town.folder, within=0.25)
+    assert -0.001 < least - found < 0.5 and found >= 1  # the summary is rounded
+    assert not fcd.run_over(town.folder, within=0.25)
     assert min(end - start for arm in ARMS for start, end in walks(town.folder, arm)) > 4.99
 
 
