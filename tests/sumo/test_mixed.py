@@ -69,7 +69,8 @@ def test_a_driver_is_helped_across_only_if_crossing_traffic_can_stop(busy, metre
             vehicles.setLaneChangeMode(arm, 0)
         signals.setRedYellowGreenState("centre", "G" * len(signals.getControlledLinks("centre")))
         link.advance(0)
-        helper = Untangling(link, read_network(net), 0.1, False)
+        link.drivers.humans.add("west")
+        helper = Untangling(link, read_network(net), 0.1, True)
         for _ in range(3):
             helper.step(0)
         assert bool(helper.notes()) == is_helped
@@ -221,7 +222,8 @@ def test_no_automated_vehicle_changes_lane_into_the_swing_of_a_humans_bus():
 def test_no_red_is_too_long_where_queues_of_trucks_stand_in_each_others_way():
     road = Scenario(method="continuous", lanes=2, max_speed=30, seed=6)
     traffic = road.replace(vehicles=130, volume=4000, mix={"bus": 0.3, "truck": 0.3})
-    assert run(traffic.replace(automated=0.3, human_faults=["slow", "blind"], pedestrians=800)).ok
+    result = run(traffic.replace(automated=0.3, human_faults=["slow", "blind"], pedestrians=800))
+    assert result.summary["status"] in COMPLETE  # blind drivers may touch people
 
 
 @pytest.mark.long

@@ -124,9 +124,9 @@ class Holder:
 
     @property
     def waits_for_signal(self) -> bool:
-        """Whether it has yet to be given the right of way across the next that it comes to."""
-        route, station = self.course.route, self.station
-        lines = (at for k, at in route.path.lines(station, math.inf) if k.signal and at >= station)
+        """Whether it still lacks the right of way across the next that its rear comes to."""
+        route, rear = self.course.route, self.station - self.driver.type.length
+        lines = (at for k, at in route.path.lines(rear, math.inf) if k.signal and at >= rear)
         line = next(lines, -math.inf)
         return self.end * SPACING < line and route.is_in_gate(line + ROUNDING)
 

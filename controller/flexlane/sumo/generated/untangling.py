@@ -5,6 +5,8 @@ other needs. Real drivers would nose across. SUMO's wait for ever, and no settin
 model rules that out.
 """
 
+from itertools import filterfalse
+
 from flexlane.motion.rules import whole_steps
 from flexlane.network.graph import Lane, Link, Network
 from flexlane.sumo.link import Link as Connection
@@ -67,7 +69,7 @@ class Untangling:
         lanes, inner, length = self._lanes, link.via[0], self._vehicles.getLength(name)
         if any(map(lanes.getLastStepOccupancy, (inner.id, *lanes.getInternalFoes(inner.id)))):
             return
-        if any(self._is_rushing(foe.origin) for foe in link.foes):
+        if self._mixed and any(self._is_rushing(foe.origin) for foe in link.foes):
             return
         # On a grid the exit may be full.
         last = lanes.getLastStepVehicleIDs(link.target.id)[:1]
@@ -79,8 +81,10 @@ class Untangling:
         self._count += 1
 
     def _is_rushing(self, lane: Lane) -> bool:
-        """Whether the first on a lane might not stop at its line. One may cross on red."""
-        for name in self._lanes.getLastStepVehicleIDs(lane.id)[-1:]:
+        """Whether the first on a lane may cross on red, and might no longer stop."""
+        for name in filterfalse(
+            self._drivers.is_human, self._lanes.getLastStepVehicleIDs(lane.id)[-1:]
+        ):
             speed, room = self._vehicles.getSpeed(name), -self._vehicles.getLanePosition(name)
             return bool(self._drivers.of(name).stopping_distance(speed) > lane.length + room)
         return False
