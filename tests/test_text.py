@@ -42,6 +42,7 @@ def test_empty_file(tmp_path: Path) -> None:
     [
         (b"x" * 1001, "limit of 1,000 bytes"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not a text file"),
+        (TEXT.encode("utf-16")[:-1], "Save it again as UTF-8"),
     ],
 )
 def test_bad_content_is_refused(tmp_path: Path, data: bytes, message: str) -> None:

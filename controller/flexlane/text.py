@@ -43,5 +43,12 @@ def decode(data: bytes, *, name: str) -> str:
     found = detect(data, include_encodings=_ENCODINGS, max_bytes=2**31)
     if not (encoding := found["encoding"]):
         raise InputError(f"The {name} is not a text file. Save it as plain text in UTF-8.")
-    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x00")
+    try:
+        text = data.decode(encoding, "strict" if encoding.lower().startswith("utf") else "replace")
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"The {name} starts as {error.encoding} but breaks at byte {error.start}. "
+            "Save it again as UTF-8."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00")
     return text.replace("\r\n", "\n").replace("\r", "\n")
