@@ -6,7 +6,6 @@ sooner wherever the next lane has a gap.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from operator import attrgetter
 
 from flexlane.driving.neighbours import Neighbour
 from flexlane.driving.routes import Change, Router
@@ -23,7 +22,6 @@ from flexlane.right_of_way.path import Slide
 from flexlane.right_of_way.safe_speeds import following
 from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
-_START = attrgetter("start")
 _SIGHT = 70.0  # m ahead within which a slow vehicle matters
 _SLOW = 0.5  # of the speed that the one behind would like
 _ALONE = 25.0  # m of free road ahead of slow vehicles that show them to be no queue
@@ -60,7 +58,8 @@ class LaneChanges:
     def consider(self, holder: Holder) -> None:
         path, trip = holder.course.route.path, holder.itinerary
         piece = path.at(path.straight_from(holder.end * SPACING))
-        lane, position, holder.lacks_gap = piece.lane, holder.station - piece.start, False
+        lane, position = piece.lane, holder.station - piece.start
+        holder.lacks_gap = False
         if lane.owner or len(lane.edge.lanes) < 2:
             return
         good = self._router.good_lanes(holder.driver, trip, piece.edge)
@@ -100,9 +99,10 @@ class LaneChanges:
         """The speed at which it gets behind the drivers beside it, before it changes lane."""
         slides, station, end = holder.course.route.path.slides, holder.station, holder.end * SPACING
         changes = [k for k in slides if k.changes_lane and k.leaves > station]
-        due = [each for each in changes if each.start < end] or sorted(changes, key=_START)[:1]
-        speeds = (self._falling_in(holder, each) for each in due)
-        return min([self._letting_pass(holder), *speeds]) if due else math.inf
+        if not changes:
+            return math.inf
+        due = [k for k in changes if k.start < end] or [min(changes, key=lambda each: each.start)]
+        return min(self._letting_pass(holder), *(self._falling_in(holder, each) for each in due))
 
     def _letting_pass(self, holder: Holder) -> float:
         """Beside drivers who are as fast, it would never find a gap."""

@@ -5,8 +5,6 @@ other needs. Real drivers would nose across. SUMO's wait for ever, and no settin
 model rules that out.
 """
 
-from itertools import filterfalse
-
 from flexlane.motion.rules import whole_steps
 from flexlane.network.graph import Lane, Link, Network
 from flexlane.sumo.link import Link as Connection
@@ -82,12 +80,11 @@ class Untangling:
 
     def _is_rushing(self, lane: Lane) -> bool:
         """Whether the first on a lane may cross on red, and might no longer stop."""
-        for name in filterfalse(
-            self._drivers.is_human, self._lanes.getLastStepVehicleIDs(lane.id)[-1:]
-        ):
-            speed, room = self._vehicles.getSpeed(name), -self._vehicles.getLanePosition(name)
-            return bool(self._drivers.of(name).stopping_distance(speed) > lane.length + room)
-        return False
+        name = next(reversed(self._lanes.getLastStepVehicleIDs(lane.id)), None)
+        if name is None or self._drivers.is_human(name):
+            return False
+        needed = self._drivers.of(name).stopping_distance(self._vehicles.getSpeed(name))
+        return bool(needed > lane.length - self._vehicles.getLanePosition(name))
 
     def _is_in_the_way(self, name: str, length: float) -> bool:
         rear = self._vehicles.getLanePosition(name) - self._vehicles.getLength(name)
