@@ -21,6 +21,7 @@ LINK_RANGE = 1000.0  # m to the next gate within which a vehicle stays under con
 _EASY = 0.3  # the cost of a lane change that can wait, as on a road of 100 m
 _FORBIDDEN = 100.0  # the cost of one across a solid line
 _SHORTEST_CHANGE, _TIGHT_CHANGE = 8.0, 16.0  # m: from rest, and where a road leaves no more room
+_SHUNT = 2.0  # m
 _LAG = 0.15  # of its length
 _SMOOTH = 0.08  # m sideways between two lanes' ends, which is too little to steer round
 _COMFORT = 3.0  # m/s² sideways where two lanes do not meet
@@ -184,8 +185,13 @@ class Router:
         length = min(self.change_length(speed), max(math.floor(room), _TIGHT_CHANGE))
         for left in range(abs(shift), 0, -1):
             switch = max(high, low) - (left - 0.5) * min(length, room)
-            start = max(switch - length / 2, floor)
-            self._change(pieces, slides, 1 if shift > 0 else -1, start, switch, length)
+            own = length
+            if self._margins.has_humans and switch - length / 2 < floor and floor > piece.since:
+                # Drivers would lose sight of its tail long before that is out of their lane. It
+                # would shunt, which SUMO cannot show, so it goes sideways.
+                own = max(2 * (switch - floor), _SHUNT)
+            start = max(switch - own / 2, floor)
+            self._change(pieces, slides, 1 if shift > 0 else -1, start, switch, own)
 
     def _change(
         self,
@@ -207,6 +213,7 @@ class Router:
             # A tail that lagged would be left in a lane whose drivers no longer see the vehicle.
             # At the line it does lag, so that the front can pull out before a neighbour's.
             lag = 1.0 if start + length / 2 > old.end + SEAM else _LAG
+            lag *= length >= _SHORTEST_CHANGE
             ends = start, start + length, switch, switch
             slides.append(Slide(*ends, there - here, speed, lag=lag))
 

@@ -7,7 +7,17 @@ import numpy as np
 from flexlane.compiled import Floats
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.course import Route, pose_at
-from flexlane.right_of_way.ground import COS, HALF_LENGTH, PAD, SIN, SPACING, X, Y, is_in_line
+from flexlane.right_of_way.ground import (
+    COS,
+    HALF_LENGTH,
+    PAD,
+    PLAIN,
+    SIN,
+    SPACING,
+    X,
+    Y,
+    is_in_line,
+)
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import WALKING_ROOM
 from flexlane.right_of_way.path import Path, Slide
@@ -48,8 +58,11 @@ def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) ->
     # Nor does it swerve at anyone else, or into the ground before a driver, who may move up.
     before = group[(group[:, bodies.DECEL] > 0) & (group[:, bodies.OWNER] < 0)]
     before[:, [X, Y]] += before[:, [COS, SIN]] * before[:, [HALF_LENGTH]] * 2
+    coming = seen[(seen[:, bodies.OWNER] >= 0) & (seen[:, bodies.SPEED] >= STANDING)]
+    for each in coming:
+        each[:PLAIN] = book.at_rest(int(each[bodies.OWNER]))[:PLAIN]
     ahead = course.rows, holder.pose - course.first, last - course.first
-    others = [each for each in (*standing, *before) if bodies.contact(*ahead, each) < 0]
+    others = [each for each in (*standing, *before, *coming) if bodies.contact(*ahead, each) < 0]
     stations, beside = np.arange(start, past + _RAMP, SPACING), pose_at(past - start) - 1
     steady = tuple(each for each in route.path.slides if not each.returns)
     line = Path(route.path.pieces, steady).points(stations)

@@ -45,8 +45,8 @@ class Takeover:
     def take(
         self, name: str, driver: Driver, trip: Itinerary, place: Place, pose: Floats, seen: Floats
     ) -> Holder | float:
-        """If it has first to get to a standing place, slow for a bend or fall back from a body,
-        its highest speed until the next look."""
+        """If it has first to drive on to a standing place, slow for a bend or fall back from a
+        body, its highest speed until the next look."""
         book, own, (*_, angle, speed) = self._book, self.derated(driver), pose.tolist()
         kind, station = own.type, place.position
         course = self._first_course(own, trip, place, angle, speed)
@@ -58,8 +58,7 @@ class Takeover:
         room = (last * SPACING + SHORT if last * SPACING + SPACING > rest else line) - station
         ahead = course.rows[here - course.first :][: pose_at(speed * LOOK + _NEXT), ALLOWED]
         cap = min(to_stop(own, room) if line < math.inf else math.inf, ahead.min().item())
-        can_wait = speed or not course.route.is_in_gate(station)
-        if can_wait and not course.stands_at(here) and max(here, pose_at(rest)) < last:
+        if speed and not course.stands_at(here) and max(here, pose_at(rest)) < last:
             return cap
         holder = self._enter(name, driver, trip, course, station, speed)
         can_wait = (holder.reach - 1) * SPACING < line - SHORT / 2 or speed < STANDING

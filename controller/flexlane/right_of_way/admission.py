@@ -117,7 +117,7 @@ class Admission:
 
     def try_out(self, holder: Holder) -> Refusal | None:
         """The request of one that is not on the road yet, and has no slot to wait for."""
-        self.holders[holder.number] = holder
+        self.holders[holder.number], holder.is_on_trial = holder, True
         holder.turns = {each.edge: 0 for each in holder.course.route.passages}
         other = would_close(holder, self.holders)
         refusal = Refusal(Why.RING, other.name) if other else self.request(holder, holder.pose + 1)

@@ -147,7 +147,7 @@ def lay_course(
     for zero, (sweep, exposed, meeting) in sweeps.along(path, kind.body, start, stations.item(-1)):
         if isinstance(sweep.place, Link):  # one that forks from the path is in line with it
             enters = zero + exposed[0]
-            if sweep.place.origin in path.followed(enters - kind.length - _FORK, enters, zero):
+            if sweep.place.origin in path.followed(enters - kind.length - _FORK, enters, enters):
                 continue
         if sweep.used:
             between(zero + exposed[0], zero + exposed[1])[:, STANDS] = 0

@@ -48,6 +48,7 @@ class Holder:
     book: ledger.Ledger
     number: int  # in the ledger
     taken_at: float = -math.inf  # the station of its takeover
+    is_on_trial: bool = False  # whether it has yet to depart, and so is committed to nothing
     refusal: Refusal | None = None  # of its last request
     give_way: float = math.inf  # the station before which it must be able to stop for others
     top: float = math.inf  # m/s at most, until the next look

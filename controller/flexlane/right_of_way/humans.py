@@ -20,11 +20,12 @@ from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweeps
-from flexlane.traffic.snapshot import QUEUEING, STANDING
+from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
 _BEHIND = 10.0  # m behind its rear within which a lane counts as a vehicle's own
 _ON_THE_LINE = 0.3  # m
+_DECLINING = 8.0  # s for which a driver stands, though way is given, before that is taken as a no
 
 
 class Outlook(NamedTuple):
@@ -55,6 +56,7 @@ class Humans:
         self.comers, self._sweeps, self.attentive = comers, sweeps, attentive
         self.widest = sweeps.widest
         self._entered, self._looks = dict[tuple[str, str], int](), 0
+        self._offers: dict[str, tuple[int, int]] = {}  # the first and last looks that left one way
         self.see({}, (), ())
 
     def see(
@@ -69,6 +71,8 @@ class Humans:
         self.barred = set[str]()  # who may not depart, for the sake of one that cannot stop
         self._firsts, self._looks = set(firsts), self._looks + 1
         self._entered = {each: self._entered.get(each, self._looks) for each in inside}
+        standing = (k.name for each in by_lane.values() for k in each if k.speed < STANDING)
+        self._offers = {name: self._offers[name] for name in standing if name in self._offers}
 
     def threats(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
@@ -166,7 +170,15 @@ class Humans:
         # At its line it looks first, and so sees one that sets off at a line too and may go there.
         is_in_time = station <= 0 and holder.speed < QUEUEING and all(map(shown.lets_go, own))
         looks = self.attentive and any(_sees(driven, place, k, meeting.first) for k in own)
-        return not (is_in_time and looks)
+        return not ((is_in_time and looks) or self._declines(driven.name))
+
+    def _declines(self, name: str) -> bool:
+        """Drivers do not tell whom they wait for. One who leaves unused the way that is given may
+        be waiting for those who give it. If it sets off after all, they heed it like any other."""
+        first, last = self._offers.get(name, (self._looks, self._looks))
+        first = first if (self._looks - last) * LOOK < _DECLINING / 2 else self._looks
+        self._offers[name] = first, self._looks
+        return (self._looks - first) * LOOK > _DECLINING
 
     def _gives_way(
         self, holder: Holder, own: list[Link], meeting: Meeting, comer: Comer, shown: Shown
@@ -266,7 +278,8 @@ def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> T
     if square > 0 and (speed - math.sqrt(square)) / kind.max_decel < arrives:
         return None
     reach, enters = holder.station + holder.speed**2 / (2 * own.max_decel), meeting.enters + SPACING
-    if reach > enters and (holder.station > enters or metres > speed * arrives):
+    is_there = reach > enters and not holder.is_on_trial
+    if is_there and (holder.station > enters or metres > speed * arrives):
         course = holder.course
         braking = course.rows[holder.pose - course.first : holder.reach - course.first + 1]
         if any(overlap(braking, each, 0.0)[1] >= 0 for each in meeting.sweep.rows):

@@ -108,6 +108,12 @@ class Ledger:
     def end(self, number: int) -> int:
         return int(self.table.item(number, END))
 
+    def at_rest(self, number: int) -> Floats:
+        """The pose in which it can be standing."""
+        row = int(self.table.item(number, BASE)) + reach(self.table, number, self.step)
+        pose: Floats = self.rows[row]
+        return pose
+
     def in_the_way(self, number: int, goal: int) -> tuple[int, int]:
         """Who keeps a vehicle from all ground up to a pose, and the end that this one would need
         to be out of the way. That is its present end if going further would not help."""
@@ -494,6 +500,9 @@ def _cascade(table: Floats, rows: Floats, waits: Ints, count: Ints, step: float)
             is_endless = waits[w, NEAR] >= table[i, END] and not is_leaving(table, i)
             if pose <= table[j, END] and is_endless:
                 _cut(table, rows, j, pose, step)  # it has kept itself able to stop for that wait
+                if not rows[int(table[j, BASE] + table[j, END]), STANDS]:
+                    # The further it went, the less room would be left to go round the obstacle.
+                    _cut(table, rows, j, reach(table, j, step) + 1, step)
                 table[j, END], changed = min(table[j, END], pose - 1), True
     _prune(table, waits, count)
 

@@ -32,7 +32,7 @@ class Lookout:
         """Keep a vehicle able to stop for all who may get in its way, and name one who is expected
         to."""
         start, goal = stretch
-        committed = start <= (holder.reach if is_held else holder.end)
+        committed = start <= (holder.reach if is_held else holder.end) and not holder.is_on_trial
         book, room, shown = holder.book, math.inf, Shown(around.states)
         if not (self.humans.attentive or committed):  # else they would see it held up
             room = bodies.behind_drivers(book.table, book.rows, around.bodies, holder.number, goal)

@@ -45,7 +45,7 @@ class People:
             is_corner = isinstance(place, Edge)
             across = () if is_corner else self._by_road.get(place.id, ())  # these only pause
             walking = [n for n in near if self._persons[n].speed >= STANDING or n in across]
-            is_on = holder.station > meeting.enters + SPACING and not outlook.shown.only
+            is_on = outlook.committed and holder.station > meeting.enters + SPACING
             if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
                 for person in self._before_it_stands(holder, meeting, walking):
                     yield Threat(person.name, max(meeting.enters, holder.station), True)

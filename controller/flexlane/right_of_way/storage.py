@@ -68,11 +68,17 @@ def could_straddle(
                 return Refusal(Why.ROOM, holder.name, stop)
             # Those who are ahead of it in that lane, but not in line with its course, queue too.
             piece = path.at(slide.joins + SPACING)
-            drivers = humans.comers.by_lane.get(piece.lane, ())
-            ahead = [k for k in drivers if holder.station < piece.start + k.position < slide.end]
-            queue = sum(each.driver.type.length + DRIVERS_GAP for each in ahead)
-            if ahead and room - queue < needed:
-                return Refusal(Why.ROOM, ahead[0].name, stop)
+            ahead = {
+                each.name: each.driver.type.length + DRIVERS_GAP
+                for each in humans.comers.by_lane.get(piece.lane, ())
+                if holder.station
+                < piece.start + each.position
+                < slide.end + each.driver.type.length
+            }
+            if ahead:
+                rest = around._replace(bodies=around.bodies[[k not in ahead for k in around.names]])
+                if room_for(holder, rest, line, False)[0] - sum(ahead.values()) < needed:
+                    return Refusal(Why.ROOM, next(iter(ahead)), stop)
             if body < 0 or room >= needed:
                 waits, owners = book.pending(holder.number), around.bodies[:, bodies.OWNER]
                 other = bodies.unsure_wait(book.table, book.rows, waits, pose_at(needed))

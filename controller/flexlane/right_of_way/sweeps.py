@@ -165,15 +165,19 @@ class Sweeps:
         self, pieces: tuple[Piece, ...], slides: tuple[Slide, ...], body: Body, *ends: float
     ) -> list[Met]:
         path, stations = Path(pieces, slides), _stations(*ends)
-        rows, lane = path.poses(body, stations, self.is_plain), path.at(ends[1] - 1e-3).lane
+        every, lane = path.poses(body, stations, self.is_plain), path.at(ends[1] - 1e-3).lane
         own = path.followed(-math.inf, ends[1] - 1e-3, 0.0)
-        plain, box = rows[:, ground.PLAIN].all(), _bounds(rows[:, 0] + 1j * rows[:, 1])
+        kept = path.followed(-math.inf, ends[1] - 1e-3, ends[1])
+        plain, box = every[:, ground.PLAIN].all(), _bounds(every[:, 0] + 1j * every[:, 1])
         sweeps, bounds = self._near(lane, int(ends[0] // _CHUNK))
         found = []
         for number in _overlapping(bounds, box, body.length / 2):
-            sweep = sweeps[number]
-            if (place := sweep.place) in own or (isinstance(place, Link) and place.origin in own):
+            sweep, start, rows = sweeps[number], ends[0], every
+            if (place := sweep.place) in own or (isinstance(place, Link) and place.origin in kept):
                 continue
+            if isinstance(place, Link) and place.origin in own:  # in line, until it is out of there
+                passed = math.ceil((path.straight_from(start) - start) / SPACING)
+                start, rows = start + passed * SPACING, every[passed:]
             if isinstance(place, Edge) and place in self._network.nodes[place.node].open_areas:
                 if lane.owner and lane.owner.node == place.node:  # people cross as they like there
                     found.append(Met(sweep, (0.0, 0.0), Meeting(sweep, ends[0], ends[1], 0.0, 0.0)))
@@ -189,9 +193,9 @@ class Sweeps:
                     trail = sweep.body.trail if sweep.body else 0.0
                     if sweep.body and joins:  # a long one's tail is still across the way
                         trail = max(sweep.body.length - CAR.length, 0.0)
-                    zeros = ends[0], ends[0], sweep.start, sweep.start + trail
+                    zeros = start, start, sweep.start, sweep.start + trail
                     meeting = Meeting(sweep, *np.add(span, zeros).tolist())
-                found.append(Met(sweep, (ends[0] + exposed[0], ends[0] + exposed[1]), meeting))
+                found.append(Met(sweep, (start + exposed[0], start + exposed[1]), meeting))
         return found
 
     def _margins(self, sweep: Sweep) -> tuple[float, float]:
