@@ -332,17 +332,19 @@ class Audit:
 
     def _hear(self, collision: Collision) -> None:
         """SUMO lays a body back along lanes, which is wrong for one that is steered across them.
-        It takes the nearest lane for one that is placed, even a road passed long ago. The audit
-        has the true body. SUMO repeats a report long after the two have parted."""
+        It takes the nearest lane for one that is placed, even a road passed long ago, and draws a
+        train straight across a junction. The audit has the true bodies. SUMO repeats a report long
+        after the two have parted."""
         if (report := (collision.collider, collision.victim, collision.place)) in self._set_aside:
             return
         names = [collision.collider, *([] if collision.is_person else [collision.victim])]
         contact = Contact(frozenset(names), collision.victim if collision.is_person else None)
         watched = [name for name in names if self.is_watched(name) and name in self._frame.ids]
+        is_true = not collision.is_placed and self._trains.keys().isdisjoint(names)
         if not (watched or self._roads.are_studied(collision.place)):
             self.contacts.elsewhere.add(contact)
         elif not self.limits.enforced or all(
-            not collision.is_placed and self._roads.keeps_lane(self._body(name)) for name in watched
+            is_true and self._roads.keeps_lane(self._body(name)) for name in watched
         ):
             self.contacts.reported.add(contact)
         else:

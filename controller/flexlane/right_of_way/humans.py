@@ -19,7 +19,7 @@ from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Piece, Slide
-from flexlane.right_of_way.sweeps import Meeting, Sweeps
+from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
@@ -67,6 +67,7 @@ class Humans:
     ) -> None:
         """`firsts` have nobody just ahead of them. `inside` are vehicles with their junctions."""
         self.comers.see(by_lane)
+        self._by_sweep: dict[Sweep, list[Comer]] = {}
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
         self.barred = set[str]()  # who may not depart, for the sake of one that cannot stop
         self._firsts, self._looks = set(firsts), self._looks + 1
@@ -95,13 +96,13 @@ class Humans:
         behind = holder.station - holder.driver.type.length - _BEHIND
         under = path.at(holder.station).lane
         for meeting in meetings if self.comers.by_lane else ():
+            if not (comers := self._on(meeting.sweep)):
+                continue
             place, leaves = meeting.sweep.place, meeting.leaves
-            comers = self.comers.to(place) if isinstance(place, Link | Lane) else []
             comers = [
                 each
                 for each in comers
                 if each.station <= meeting.last
-                and self._sweeps.takes(each.driven.driver.type.body, meeting.sweep)
                 and not _is_at_red(each, meeting.first, outlook.shown)
             ]
             if not (comers and isinstance(place, Link | Lane)):
@@ -123,6 +124,14 @@ class Humans:
                     continue
                 if self._may_come(holder, meeting, comer, outlook):
                     yield meeting, comer
+
+    def _on(self, sweep: Sweep) -> list[Comer]:
+        """Those who may come to cover it."""
+        if (found := self._by_sweep.get(sweep)) is None:
+            comers = self.comers.to(sweep.place) if isinstance(sweep.place, Link | Lane) else []
+            found = [k for k in comers if self._sweeps.takes(k.driven.driver.type.body, sweep)]
+            self._by_sweep[sweep] = found
+        return found
 
     def beside(
         self, holder: Holder, slide: Slide, piece: Piece, outlook: Outlook

@@ -17,6 +17,7 @@ from flexlane.right_of_way.ground import (
     HALF_LENGTH,
     HALF_WIDTH,
     PLACED,
+    PLAIN,
     ROUNDING,
     RUN,
     SIN,
@@ -174,8 +175,8 @@ class Ledger:
         return _is_across(self.table, self.rows, number, self._near)
 
     def is_promised(self, bodies: Floats, wholly: bool) -> bool:
-        """Whether anybody holds ground of these. Unless `wholly`, one that is leaving it in line,
-        or has left it, does not count."""
+        """Whether anybody holds ground of these. Unless `wholly`, one that is leaving it along
+        its lane, or has left it, does not count."""
         return _is_promised(self.table, self.rows, bodies, self._near, wholly)
 
     def settle(self, number: int) -> Ints:
@@ -524,7 +525,8 @@ def _is_promised(table: Floats, rows: Floats, bodies: Floats, near: float, wholl
             body, base = bodies[n], int(table[i, BASE])
             low = base + int(table[i, TRAIL]) if wholly else _row(table, i)
             k = search(rows, low, max(base + int(table[i, END]), low), 1, body, near)
-            if k >= 0 and (wholly or k > low or not is_in_line(body, rows[k], near)):
+            leaves = k == low and rows[k, PLAIN] and is_in_line(body, rows[k], near)
+            if k >= 0 and (wholly or not leaves):
                 return True
     return False
 

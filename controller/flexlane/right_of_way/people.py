@@ -48,7 +48,7 @@ class People:
             is_on = outlook.committed and holder.station > meeting.enters + SPACING
             if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
                 for person in self._before_it_stands(holder, meeting, walking):
-                    yield Threat(person.name, max(meeting.enters, holder.station), True)
+                    yield Threat(person.name, meeting.enters, True)
                 near = [] if is_on else [n for n in near if n not in walking]
             # One who stands at the kerb may be waiting for the junction to be empty.
             is_slow = outlook.committed and holder.speed < QUEUEING

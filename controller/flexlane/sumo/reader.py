@@ -3,10 +3,19 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 
 from flexlane.audit.frame import Frame
-from flexlane.network.graph import Network
+from flexlane.network.graph import Lane, Network
 from flexlane.network.traffic import Driver
 from flexlane.sumo.link import Link
-from flexlane.traffic.snapshot import LOOK, Itinerary, Person, Place, Placement, Sensed, Snapshot
+from flexlane.traffic.snapshot import (
+    HELD_UP,
+    LOOK,
+    Itinerary,
+    Person,
+    Place,
+    Placement,
+    Sensed,
+    Snapshot,
+)
 
 _PARKING = 1  # among the flags of a stop
 _BLINKERS, _WISHES = 0b11, {1: 0b10, -1: 0b100}  # among its signals, and its lane change state
@@ -22,6 +31,7 @@ class Reader:
         self._trips: dict[str, Itinerary] = {}
         self._stops: dict[str, object] = {}  # the next of those who have any, as SUMO gives it
         self._sizes: dict[str, tuple[float, float]] = {}
+        self._wishes: dict[tuple[str, Lane], int] = {}  # for the lane on that side
 
     def read(
         self, frame: Frame, controlled: Container[str], placed: Mapping[str, Placement]
@@ -41,7 +51,7 @@ class Reader:
             places = dict(self._places(each for each in frame.ids if each not in controlled))
             lights = link.api.trafficlight.getRedYellowGreenState
             shown = {name: lights(name) for name in self._signals}
-            waiting, sides = (link.pending(), link.withheld.names), dict(self._indicating(places))
+            waiting, sides = (link.pending(), link.withheld.names), self._indicating(places)
             sensed = Sensed(places, list(self._persons()), *waiting, shown, sides)
         trips = {name: self._itinerary(name) for name in news}
         trips = {k: trip for k, trip in trips.items() if self._trips.get(k) != trip}
@@ -63,13 +73,17 @@ class Reader:
                 edge = 0 if name in humans else link.edge_of(name)
                 yield name, Place(lane, link.position_of(name), edge)
 
-    def _indicating(self, places: Mapping[str, Place]) -> Iterator[tuple[str, int]]:
-        vehicles = self._vehicles
+    def _indicating(self, places: Mapping[str, Place]) -> dict[str, int]:
+        """In a queue, SUMO drops a driver's wish for a step now and then."""
+        vehicles, before, self._wishes = self._vehicles, self._wishes, {}
         for name, (lane, *_) in places.items():
+            if (name, lane) in before and self._link.speeds[name] < HELD_UP:
+                self._wishes[name, lane] = before[name, lane]
             sides = [side for side in _WISHES if 0 <= lane.index + side < len(lane.edge.lanes)]
             for side in sides if sides and vehicles.getSignals(name) & _BLINKERS else ():
                 if vehicles.getLaneChangeState(name, side)[0] & _WISHES[side]:
-                    yield name, side
+                    self._wishes[name, lane] = side
+        return {name: side for (name, _), side in self._wishes.items()}
 
     def _next_stop(self, name: str) -> object:
         return [
