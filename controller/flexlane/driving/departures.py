@@ -157,7 +157,7 @@ class Departures:
         before[:, [X, Y]] += own[:, [COS, SIN]] * driver.min_gap
         return not (
             self._book.is_promised(own, True)
-            or any(bodies.is_beside(body, seen) for body in (*own, before[0]))
+            or any(bodies.is_beside(body, seen, self._book.near) for body in (*own, before[0]))
             or self._comers.could_hit(lane, *ends)
         )
 
@@ -171,7 +171,12 @@ class Departures:
         return not refusal
 
     def _is_in_the_way(self, departure: Departure) -> bool:
-        return self._takeover.is_in_the_way(*self._start(departure))
+        """In any lane, since SUMO may choose another than it did on the empty road."""
+        driver, trip, place = self._start(departure)
+        lanes = (k for k in place.lane.edge.lanes if k.allows(driver.vehicle_class))
+        return any(
+            self._takeover.is_in_the_way(driver, trip, place._replace(lane=k)) for k in lanes
+        )
 
     def _is_in_a_ring(self, departure: Departure) -> bool:
         holder = self._on_trial(departure) if _is_led_to(self._lane(departure).edge) else None

@@ -152,15 +152,15 @@ def behind_drivers(table: Floats, rows: Floats, bodies: Floats, j: int, last: in
 
 
 @compiled
-def is_beside(body: Floats, bodies: Floats) -> bool:
-    """Whether any is within its room of a body, or would be if it rolled on for a second."""
+def is_beside(body: Floats, bodies: Floats, room: float) -> bool:
+    """Whether a driver or a person is that near to a body, or would be after another second."""
     found = False
     for n in range(len(bodies)):
         other = bodies[n].copy()
         metres = max(other[SPEED], 0.0) / 2
         other[X], other[Y] = other[X] + metres * other[COS], other[Y] + metres * other[SIN]
         other[HALF_LENGTH] += metres
-        found |= other[OWNER] == -1 and box_distance(body, other) < other[ROOM]
+        found |= other[OWNER] == -1 and box_distance(body, other) < max(other[ROOM], room)
     return found
 
 

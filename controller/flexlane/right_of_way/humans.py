@@ -289,11 +289,17 @@ def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> T
     reach, enters = holder.station + holder.speed**2 / (2 * own.max_decel), meeting.enters + SPACING
     is_there = reach > enters and not holder.is_on_trial
     if is_there and (holder.station > enters or metres > speed * arrives):
-        course = holder.course
-        braking = course.rows[holder.pose - course.first : holder.reach - course.first + 1]
-        if any(overlap(braking, each, 0.0)[1] >= 0 for each in meeting.sweep.rows):
-            return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
-        return Threat(driven.name, holder.station, True)  # it is within the margin, and no more
+        stops = (holder.reach + 1) * SPACING
+        is_spared = not _touches(holder, meeting.sweep, holder.station, stops)
+        if is_spared and _touches(holder, meeting.sweep, stops, meeting.leaves):
+            return Threat(driven.name, holder.station, True)  # it is within the margin, and no more
+        return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
     is_crossing = speed >= STANDING and isinstance(place, Link) and _rest(comer) > 0
     passing = driven.due is None and (is_crossing or left < speed * (arrives + outlook.delay))
     return Threat(driven.name, meeting.enters, passing)
+
+
+def _touches(holder: Holder, sweep: Sweep, start: float, end: float) -> bool:
+    course = holder.course
+    low, high = (max(math.floor(each / SPACING) - course.first, 0) for each in (start, end))
+    return any(overlap(course.rows[low:high], each, 0.0)[1] >= 0 for each in sweep.rows)

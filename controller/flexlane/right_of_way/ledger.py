@@ -60,7 +60,7 @@ _STRIDE = 2.0  # m by which a claim runs ahead of the need, so that few are made
 class Ledger:
     def __init__(self, near: float, touch: float, step: float, memory: int) -> None:
         """`memory` is how many steps of everyone's past are kept."""
-        self._near, self._touch, self.step = near, touch, step
+        self.near, self._touch, self.step = near, touch, step
         self.table, self.past = np.zeros((0, FIELDS)), np.zeros((0, memory, 3))
         self.rows, self._used = np.zeros((0, COLUMNS)), 0
         self.waits, self.count = np.zeros((1 << 16, 5), np.int64), np.zeros(1, np.int64)
@@ -118,23 +118,23 @@ class Ledger:
     def in_the_way(self, number: int, goal: int) -> tuple[int, int]:
         """Who keeps a vehicle from all ground up to a pose, and the end that this one would need
         to be out of the way. That is its present end if going further would not help."""
-        return _in_the_way(self.table, self.rows, number, goal, self._near)
+        return _in_the_way(self.table, self.rows, number, goal, self.near)
 
     def end_in_the_way(self, number: int, goal: int) -> tuple[int, int, int]:
         """The same for ends alone, with the last pose that is free between the two."""
-        return _end_in_the_way(self.table, self.rows, number, goal, self._near)
+        return _end_in_the_way(self.table, self.rows, number, goal, self.near)
 
     def claim(self, number: int, goal: int) -> None:
         """Only when nobody is in the way."""
         self._make_room()
-        _claim(self.table, self.rows, self.waits, self.count, number, goal, self._near, self._touch)
+        _claim(self.table, self.rows, self.waits, self.count, number, goal, self.near, self._touch)
 
     def extend(self, notice: float) -> Ints:
         """Move every end on to where it will be needed, as far as that is over standing places.
         Returns the vehicles that need more."""
         self._make_room()
         given = self.table, self.rows, self.waits, self.count
-        return _extend(*given, notice, self._near, self._touch)
+        return _extend(*given, notice, self.near, self._touch)
 
     def retract(self, number: int, pose: int) -> None:
         """Take back the ground from a pose on, and so from all who would wait for it there.
@@ -172,18 +172,18 @@ class Ledger:
 
     def is_across(self, number: int) -> bool:
         """Whether a newcomer is on ground that another holds, other than in line with it."""
-        return _is_across(self.table, self.rows, number, self._near)
+        return _is_across(self.table, self.rows, number, self.near)
 
     def is_promised(self, bodies: Floats, wholly: bool) -> bool:
         """Whether anybody holds ground of these. Unless `wholly`, one that is leaving it along
         its lane, or has left it, does not count."""
-        return _is_promised(self.table, self.rows, bodies, self._near, wholly)
+        return _is_promised(self.table, self.rows, bodies, self.near, wholly)
 
     def settle(self, number: int) -> Ints:
         """Give a newcomer the ground that it needs to stop. Returns those who now wait for it."""
         self._make_room()
         given = self.table, self.rows, self.waits, self.count
-        return _settle(*given, number, self.step, self._near, self._touch)
+        return _settle(*given, number, self.step, self.near, self._touch)
 
     def _make_room(self) -> None:
         if 2 * self.count[0] > len(self.waits):

@@ -102,7 +102,10 @@ class Lookout:
                 return holder
             for stretch in () if stands else holder.stretches():
                 # One that may have to wait for somebody in the junction cannot say for how long.
-                is_held_up = stretch[0] <= holder.reach and holder.heeds < stretch[1] * SPACING
+                # Attentive drivers would see it stand there for another vehicle.
+                queues = not self.humans.attentive and len(holder.book.pending(holder.number))
+                may_stop = queues or holder.heeds < stretch[1] * SPACING
+                is_held_up = stretch[0] <= holder.reach and may_stop
                 delay = _UNTOLD if is_held_up else holder.delay(around.time)
                 outlook = Outlook(False, delay, shown, self.time_gap)
                 meetings = holder.meetings(*stretch)
