@@ -326,8 +326,9 @@ class Audit:
             return roads.forces(one, other, self.limits.clearance * (fault == bodies.TOO_CLOSE))
         row, time = self._meters[self._slots[other_name]], self.limits.encroachment_time
         trail = (row[meters.SPEED] + row[meters.MAX_DECEL] * time / 2) * time  # at most
-        return roads.forces(one, other, trail) and (
-            roads.is_in_lane_of(one, other, trail) or roads.is_in_lane_of(other, one, trail)
+        return roads.lie_over_each_other(one.place.lane, other.place.lane, one.front) or (
+            roads.forces(one, other, trail)
+            and (roads.is_in_lane_of(one, other, trail) or roads.is_in_lane_of(other, one, trail))
         )
 
     def _hear(self, collision: Collision) -> None:

@@ -85,8 +85,8 @@ class Roads:
     def forces(self, one: Body, other: Body, gap: float) -> bool:
         """Whether the drawing alone brings two vehicles so near. In one lane they owe a `gap`."""
         mine, theirs = self._lanes_under(one), self._lanes_under(other)
-        if not (mine and theirs):
-            return False
+        if not (mine and theirs):  # one may change lane on a bridge
+            return self.lie_over_each_other(one.place.lane, other.place.lane, one.front)
         if _are_stacked(mine.values(), theirs.values(), one.front, one.length + other.length):
             return True
         if not all(strip.is_plain for strip in (*mine.values(), *theirs.values())):

@@ -44,7 +44,8 @@ def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) ->
     first = bodies.contact(course.rows, holder.pose - course.first, last - course.first, body)
     pose, route = course.rows[first], course.route
     meets = (course.first + first) * SPACING
-    start = max(holder.reach * SPACING, meets - _RAMP)
+    here = holder.pose * SPACING
+    start = max(holder.reach * SPACING if holder.speed else here, meets - _RAMP)
     past = meets + 2 * body[HALF_LENGTH] + kind.length + 1
     passing = course.rows[first : pose_at(past) - course.first]
     if body[bodies.DECEL] and any(is_in_line(each, body, body[bodies.ROOM]) for each in passing):
@@ -63,17 +64,18 @@ def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) ->
         each[:PLAIN] = book.at_rest(int(each[bodies.OWNER]))[:PLAIN]
     ahead = course.rows, holder.pose - course.first, last - course.first
     others = [each for each in (*standing, *before, *coming) if bodies.contact(*ahead, each) < 0]
-    stations, beside = np.arange(start, past + _RAMP, SPACING), pose_at(past - start) - 1
+    stations, beside = np.arange(here, past + _RAMP, SPACING), pose_at(past - here) - 1
     steady = tuple(each for each in route.path.slides if not each.returns)
     line = Path(route.path.pieces, steady).points(stations)
     room = min(each.lane.width for each in route.path.between(start, past)) / 2
     # One that stands too near to steer round would shunt, which SUMO cannot show. It goes sideways.
     lags = (1.0,) * (start <= meets - 1) + (0.0,) * (holder.speed < STANDING)
     for lag, offset in product(lags, _OFFSETS):
-        aside = max(meets - SPACING, start + offset / 2)
+        aside = max(meets - SPACING, start + offset / 2, start + 2 * SPACING)
         swerve = Slide(start, past + _RAMP, aside, past, offset * away, returns=True, lag=lag)
         path = Path(route.path.pieces, (*route.path.slides, swerve))
-        if among_drivers and lag and np.abs(path.points(stations) - line).max() >= room:
+        most = room if among_drivers and lag else _OFFSETS[-1] + PAD  # with its other swerves
+        if np.abs(path.points(stations) - line).max() >= most:
             continue
         rows = path.poses(kind.body, stations, lambda _: False)
         checks = *((beside, each) for each in group), *((len(rows) - 1, each) for each in others)

@@ -39,6 +39,10 @@ MATCHED = {
     "intermodal-collision.action": "warn",
     "intermodal-collision.stoptime": "0",
 }
+_INSERTION_CHECKS = (
+    "collision leaderGap followerGap junction stop arrivalSpeed oncomingTrain pedestrian bidi"
+    " laneChange"
+)
 # They steer a vehicle themselves, so that no plan could be followed.
 _STEERING_DEVICES = ("toc", "fcd-replay")
 # Every vehicle gets the first two. A blue light would slow others in spite of their commands.
@@ -69,6 +73,10 @@ def overrule_options(options: dict[str, str], matched: bool) -> list[str]:
         if _device(key) in _SET_DEVICES[matched] and key not in forced:
             del options[key]
             changed.append(key)
+    if matched:  # `speedLimit` would drop a vehicle that departs too fast for a slowed turn
+        checks = options.get("insertion-checks", "all").replace("all", _INSERTION_CHECKS).split()
+        forced["insertion-checks"] = " ".join(k for k in checks if k != "speedLimit") or "none"
+        changed += ["insertion-checks"] * ("speedLimit" in checks)
     options |= forced
     return changed
 
