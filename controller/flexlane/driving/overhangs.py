@@ -11,7 +11,7 @@ from flexlane.network.graph import Crosswalk, Lane
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import TAIL
 from flexlane.right_of_way.holder import Holder
-from flexlane.traffic.snapshot import LOOK
+from flexlane.traffic.snapshot import LOOK, QUEUEING
 
 _CORNER = 2.0  # m; a driver would else change lane onto the corner of one that turns off
 _APART = 1.0  # m
@@ -29,7 +29,9 @@ def overhang(
     course, station, length = holder.course, holder.station, holder.driver.type.length
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
-    if wanted and any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
+    is_stranded = holder.speed < QUEUEING and path.at(station).lane.owner  # drivers join askew
+    left = path.between(rear - _CORNER, station)[:-1] if wanted else ()
+    if is_stranded or any(each.lane in wanted for each in left):
         metres = max(metres, _CORNER)
     under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)
     if (

@@ -33,7 +33,8 @@ _SHARP = math.radians(30)  # within a body's length
 
 @compiled
 def make_poses(fronts: Floats, rears: Floats, plain: Floats, length: float, width: float) -> Floats:
-    """From rows of x and y. As in SUMO, a body points from where its rear is on its line."""
+    """From rows of x and y. As in SUMO, a body points from where its rear is on its line.
+    On a lane that is drawn longer than it is, SUMO lets nobody nearer than that rear."""
     count = len(fronts)
     rows, heading = np.zeros((count, COLUMNS)), 0.0
     for k in range(count):
@@ -41,9 +42,11 @@ def make_poses(fronts: Floats, rears: Floats, plain: Floats, length: float, widt
         heading += (turn + math.pi) % (2 * math.pi) - math.pi
         cos, sin = math.cos(heading), math.sin(heading)
         rows[k, FRONT_X], rows[k, FRONT_Y], rows[k, HEADING] = fronts[k, 0], fronts[k, 1], heading
-        rows[k, X], rows[k, Y] = fronts[k, 0] - cos * length / 2, fronts[k, 1] - sin * length / 2
+        drawn = math.hypot(fronts[k, 0] - rears[k, 0], fronts[k, 1] - rears[k, 1])
+        half = max(length, drawn * plain[k]) / 2
+        rows[k, X], rows[k, Y] = fronts[k, 0] - cos * half, fronts[k, 1] - sin * half
         rows[k, COS], rows[k, SIN] = cos, sin
-        rows[k, HALF_LENGTH], rows[k, HALF_WIDTH] = length / 2, width / 2
+        rows[k, HALF_LENGTH], rows[k, HALF_WIDTH] = half, width / 2
         if k:
             dx, dy = rows[k, X] - rows[k - 1, X], rows[k, Y] - rows[k - 1, Y]
             yaw = abs(heading - rows[k - 1, HEADING])

@@ -7,7 +7,17 @@ import numpy as np
 from flexlane.compiled import Floats
 from flexlane.junction.swept_path import Body
 from flexlane.network.graph import Lane
-from flexlane.right_of_way.ground import COS, HALF_LENGTH, HALF_WIDTH, PLAIN, SIN, X, Y
+from flexlane.right_of_way.ground import (
+    COS,
+    FRONT_X,
+    FRONT_Y,
+    HALF_LENGTH,
+    HALF_WIDTH,
+    PLAIN,
+    SIN,
+    X,
+    Y,
+)
 from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.traffic.snapshot import Place
 
@@ -45,7 +55,7 @@ class Train:
         stations, length = station - self._behind, self._carriage.length
         boxes = path.poses(self._carriage, stations, bool)
         fronts, rears = path.points(stations), path.points(stations, length)
-        longer = (np.abs(fronts - rears) - length).clip(0) / 2
-        boxes[:, [X, Y]] -= boxes[:, [COS, SIN]] * longer[:, None]
-        boxes[:, HALF_LENGTH], boxes[:, HALF_WIDTH] = length / 2 + longer, self._carriage.width / 2
+        halves = np.abs(fronts - rears).clip(length) / 2
+        boxes[:, [X, Y]] = boxes[:, [FRONT_X, FRONT_Y]] - boxes[:, [COS, SIN]] * halves[:, None]
+        boxes[:, HALF_LENGTH], boxes[:, HALF_WIDTH] = halves, self._carriage.width / 2
         return boxes[:, :PLAIN]
