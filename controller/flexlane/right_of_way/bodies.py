@@ -83,7 +83,10 @@ def unsure_wait(table: Floats, rows: Floats, waits: Ints, pose: int) -> int:
     """One who may stop in the way of these waits before a pose, or else -1."""
     for w in range(len(waits)):
         other = waits[w, ledger.OTHER]
-        if waits[w, ledger.POSE] <= pose and _sure_end(table, rows, other) <= waits[w, ledger.NEAR]:
+        sure = _sure_end(table, rows, other)
+        if table[other, ledger.LED]:  # it may never get to its end
+            sure = min(sure, ledger.reach(table, other, 0.0))
+        if waits[w, ledger.POSE] <= pose and sure <= waits[w, ledger.NEAR]:
             return int(other)
     return -1
 
