@@ -15,18 +15,20 @@ _Span = tuple[float, float]
 
 def waiting_place(holder: Holder, station: float) -> float:
     """For one that may not pass a station yet. Best is a standing place, or one between two
-    junctions that nobody sweeps; then any in a lane, any on a road, and any off the footways."""
+    junctions that nobody sweeps; then any in a lane, any on a road, and off the footways in as
+    few ways as it can be."""
     course, walked = holder.course, _footways(holder)
     if not holder.station < station < course.last * SPACING:
         return station
     standing = course.standing_before(pose_at(station) + 1) * SPACING
     between = _before(station, [*walked, *course.route.unbroken])
-    swept = ((each.enters, each.leaves) for each in course.meetings if each.sweep.used)
+    swept = [(each.enters, each.leaves) for each in course.meetings if each.sweep.used]
     free = _before(station, [*walked, *course.route.unbroken, *swept])
     has_passed = any(standing < clear <= free for _, clear in course.route.gates)
     best = free if has_passed else min(standing, station)
     outside = _before(station, [*walked, *course.route.gates])
-    places = best, free, between, outside, _before(station, walked)
+    edges = (_before(low - SPACING, walked) for low, high in swept if low < station < high)
+    places = best, free, between, outside, *edges, _before(station, walked)
     return next(filter(holder.can_stop_at, places), station)
 
 
