@@ -203,10 +203,11 @@ class SharedRoad:
         self._changes.lanes = seen.lanes
         self._stopping, followed, wanted = seen.stopping, set(seen.followed()), seen.wanted()
         awaited = {each.waits_for for each in sensed.persons}
+        around = seen.lanes, wanted, awaited, self._humans.comers
         for holder in self.holders.values():
             holder.is_followed = holder in followed and self._margins.has_humans
             has_company = self._margins.has_humans or awaited
-            holder.overhang = overhang(holder, seen.lanes, wanted, awaited) if has_company else 0.0
+            holder.overhang = overhang(holder, *around) if has_company else 0.0
         for name, cap in (k for each in self.holders.values() for k in self._changes.shadows(each)):
             self._caps[name] = min(cap, self._caps.get(name, cap))
 

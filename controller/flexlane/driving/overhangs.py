@@ -8,13 +8,15 @@ from collections.abc import Collection, Mapping, Sequence
 
 from flexlane.driving.neighbours import Neighbour
 from flexlane.network.graph import Crosswalk, Lane
+from flexlane.right_of_way.comers import Comers
 from flexlane.right_of_way.course import pose_at
-from flexlane.right_of_way.ground import TAIL
+from flexlane.right_of_way.ground import SPACING, TAIL
 from flexlane.right_of_way.holder import Holder
 from flexlane.traffic.snapshot import LOOK, QUEUEING
 
 _CORNER = 2.0  # m; a driver would else change lane onto the corner of one that turns off
 _APART = 1.0  # m
+_SWEPT = 0.7  # the share of its length for which a body that lies across two lanes covers the first
 
 
 def overhang(
@@ -22,6 +24,7 @@ def overhang(
     lanes: Mapping[Lane, Sequence[Neighbour]],
     wanted: Collection[Lane],
     awaited: Collection[str],
+    comers: Comers,
 ) -> float:
     """Until the next look. Drivers wait to change into the ends of the lanes that are `wanted`, and
     people to step onto the crosswalks that are `awaited`. It stops short of whoever is behind
@@ -33,6 +36,7 @@ def overhang(
     left = path.between(rear - _CORNER, station)[:-1] if wanted else ()
     if is_stranded or any(each.lane in wanted for each in left):
         metres = max(metres, _CORNER)
+    metres = max(metres, _to_lane_start(holder, comers))
     under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)
     if (
         awaited
@@ -44,3 +48,15 @@ def overhang(
         fronts = (piece.start + each.position for each in lanes.get(piece.lane, ()))
         metres = min([metres, *(rear - front - _APART for front in fronts if front < rear)])
     return max(metres, 0.0)
+
+
+def _to_lane_start(holder: Holder, comers: Comers) -> float:
+    """A driver who pulls out just beyond a junction leaves its tail there, and so sweeps over one
+    that stands ahead. So none that is long enough for that is let into the lane behind it."""
+    length = holder.driver.type.length
+    lane, start, since, _ = holder.course.route.path.at(holder.station - length)
+    rear, rest = holder.station - length - start, holder.reach * SPACING - length - start
+    if lane.owner or since > start or len(lane.edge.lanes) < 2 or rest > comers.longest:
+        return 0.0
+    behind = (k for k in comers.to(lane) if k.station < rear and not k.way.side)
+    return rear * any(_SWEPT * each.driven.driver.type.length > rest for each in behind)

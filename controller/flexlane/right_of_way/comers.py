@@ -58,6 +58,8 @@ class Comers:
 
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
         self.by_lane, self._coming = by_lane, dict[Link | Lane, list[Comer]]()
+        lengths = (each.driver.type.length for own in by_lane.values() for each in own)
+        self.longest = max(lengths, default=0.0)
 
     def to(self, place: Link | Lane) -> list[Comer]:
         if place not in self._coming:
