@@ -333,7 +333,7 @@ class Admission:
         lines = (line for _, line in path.lines(end, goal * SPACING) if not circles)
         changes = (k.start for k in path.slides if k.changes_lane and k.leaves > end + 2)
         limit = min([goal * SPACING, *(line for line in lines if line > end), *changes])
-        room = min(room_for(holder, self.around, limit)[0], limit)
+        room = min(room_for(holder, self.around, limit)[0], limit, holder.heeds)
         goal = min(
             pose_at(room if circles else waiting_place(holder, room)) - 2, holder.end + _MOVE
         )

@@ -159,9 +159,10 @@ class Humans:
         heads = [(link.signal, link.head) for link, line in way.links if station <= line]
         if shown.only and not any(head in shown.only for head in heads):
             return False
-        own = holder.course.route.path.links(
-            holder.station - holder.driver.type.length, meeting.leaves
-        )
+        path, rear = holder.course.route.path, holder.station - holder.driver.type.length
+        own = path.links(rear, meeting.leaves)
+        if rear < holder.taken_at:  # drivers do not see a tail that was put into their junction
+            own = [k for k in own if path.entered.get(k.via[0], -math.inf) > holder.taken_at]
         if self.attentive and self._gives_way(holder, own, meeting, comer, shown):
             return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body

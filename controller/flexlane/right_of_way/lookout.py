@@ -58,7 +58,8 @@ class Lookout:
             for threat in threats:
                 holder.heeds = min(holder.heeds, waiting_place(holder, threat.station))
                 holder.give_way = min(holder.give_way, holder.heeds)
-                if not (threat.passing or refusal) and threat.station < math.inf:
+                can_wait = threat.passing and not holder.is_on_trial
+                if not (can_wait or refusal) and threat.station < math.inf:
                     refusal = Refusal(why, threat.name)
                 if refusal and not committed:
                     return refusal

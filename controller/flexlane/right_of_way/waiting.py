@@ -27,8 +27,8 @@ def waiting_place(holder: Holder, station: float) -> float:
     has_passed = any(standing < clear <= free for _, clear in course.route.gates)
     best = free if has_passed else min(standing, station)
     outside = _before(station, [*walked, *course.route.gates])
-    edges = (_before(low - SPACING, walked) for low, high in swept if low < station < high)
-    places = best, free, between, outside, *edges, _before(station, walked)
+    edges = [low - SPACING for low, high in swept if low < station < high]
+    places = best, free, between, outside, *(_before(k, walked) for k in (*edges, station)), *edges
     return next(filter(holder.can_stop_at, places), station)
 
 
