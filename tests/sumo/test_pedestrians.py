@@ -10,7 +10,7 @@ import shapely
 
 import fcd
 import soak
-from effort import failing, long, with_long
+from effort import long, with_long
 from flexlane import InputError, Scenario, run
 from flexlane.right_of_way.people import People
 from flexlane.sumo.generated.network import build_network
@@ -173,10 +173,7 @@ DRAWS = {
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(
-    "case",
-    [failing(k, because="a person waits too long") if n == 145 else k for k, n in DRAWS.items()],
-)
+@pytest.mark.parametrize("case", DRAWS)
 def test_draws_of_the_soak(case):
     assert soak.with_people(DRAWS[case]).status == "ok"
 

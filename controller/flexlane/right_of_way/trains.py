@@ -35,7 +35,8 @@ class Train:
     def see(self, place: Place) -> None:
         """It has come by the way on which its tail moves least. After a departure or a lane change,
         SUMO may have the tail on any, and on one that leads to the lane before."""
-        (lane, position, _), known, options = place, self._lanes, []
+        (lane, position, _), options = place, []
+        known = [each.owner.target if each.owner else each for each in self._lanes]
         own = [each for each in known if each.edge is lane.edge and position < self._length]
         self._lanes = list(dict.fromkeys([*own, lane]))
         for last in self._lanes:

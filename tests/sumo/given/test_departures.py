@@ -49,7 +49,7 @@ def test_the_socket_gives_the_same_waits(cross):
     assert run(scenario).vehicles.equals(run(scenario, traci=True).vehicles)
 
 
-@pytest.mark.parametrize(("automated", "seed"), [(1, 1), (1, 2), (0.5, 1)])
+@pytest.mark.parametrize(("automated", "seed"), [(1, 1), (1, 2), (0.5, 1), (0.5, 4)])
 def test_nobody_crosses_where_a_trip_starts_with_its_tail_in_the_junction(cross, automated, seed):
     long_ones = '<vType id="semi" vClass="trailer"/><vType id="bus" vClass="bus"/>'
     starts = "".join(

@@ -98,15 +98,21 @@ BODIES = {
     "people's way over a corner leads beyond its outline": ("with_people", 5000049),
     "one who waits on that way sets out": ("with_people", 7000002),
     "one would depart into an unregulated junction, and stand there": ("with_humans", 5000010),
+    "a car beside a tram has to change lane at the line": ("with_people", 3000066),
+    "a bus leaves its stop at the line for the next lane": ("with_humans", 910022),
+    "a bus ahead in the new lane has yet to join its queue": ("with_humans", 9000016),
+    "one would depart under the tail of a trailer that turns round": ("with_humans", 9000053),
+    "a van turns round from the lane that a car has just left": ("with_humans", 9100010),
+    "a driver who waits for the old lane drops its wish for a step": ("with_humans", 9200027),
+    "a tram would depart under the swinging tail of a bus": ("with_people", 9200025),
+    "a tram changes lane as it leaves a U-turn": ("with_people", 8000018),
+    "a swerve would lead onto the ground of one that waits for it": ("with_people", 3000161),
+    "noise would let one creep on beside a person": ("with_people", 9200070),
+    "a driver leaves unused the way that is given": ("with_humans", 8000010),
 }
 
 
-@pytest.mark.parametrize(
-    ("draw", "number"),
-    [
-        *(long(*case, id=name) for name, case in BODIES.items()),
-        failing("with_people", 3000066, because="a vehicle is locked in, and SUMO then moves it"),
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize(("draw", "number"), BODIES.values(), ids=BODIES)
 def test_the_whole_body_holds_ground(draw, number):
     assert getattr(soak, draw)(number).status == "ok"
