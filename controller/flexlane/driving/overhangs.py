@@ -12,7 +12,7 @@ from flexlane.right_of_way.comers import Comers
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING, TAIL
 from flexlane.right_of_way.holder import Holder
-from flexlane.traffic.snapshot import LOOK, QUEUEING
+from flexlane.traffic.snapshot import LOOK
 
 _CORNER = 2.0  # m; a driver would else change lane onto the corner of one that turns off
 _APART = 1.0  # m
@@ -32,9 +32,7 @@ def overhang(
     course, station, length = holder.course, holder.station, holder.driver.type.length
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
-    is_stranded = holder.speed < QUEUEING and path.at(station).lane.owner  # drivers join askew
-    left = path.between(rear - _CORNER, station)[:-1] if wanted else ()
-    if is_stranded or any(each.lane in wanted for each in left):
+    if wanted and any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
         metres = max(metres, _CORNER)
     metres = max(metres, _to_lane_start(holder, comers))
     under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)

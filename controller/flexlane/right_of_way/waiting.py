@@ -28,6 +28,7 @@ def waiting_place(holder: Holder, station: float) -> float:
     best = free if has_passed else min(standing, station)
     outside = _before(station, [*walked, *course.route.gates])
     edges = [low - SPACING for low, high in swept if low < station < high]
+    edges = [each for each in edges if course.route.path.straight_from(each) == each]
     places = best, free, between, outside, *(_before(k, walked) for k in (*edges, station)), *edges
     return next(filter(holder.can_stop_at, places), station)
 

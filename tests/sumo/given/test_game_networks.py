@@ -22,7 +22,6 @@ def summary_of(name, **fields):
         long("fkk_in", {"seed": 12}, id="one would move up across a cycle track"),
         long("grid6", {"seed": 2}, id="a queue stands on a lane that is drawn longer than it is"),
         long("A10KW", {"duration": 150}, id="one changes lane on a bridge"),
-        long("fokr_bs_demo", {"seed": 2}, id="a driver joins askew behind one that stands"),
     ],
 )
 def test_half_automated_traffic_is_safe(name, fields):

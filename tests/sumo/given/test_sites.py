@@ -6,7 +6,7 @@ import libsumo
 import pytest
 
 import fcd
-from effort import failing, long
+from effort import long
 from flexlane import InputError, Scenario, load_scenario, run, sweep
 from flexlane.right_of_way import course
 from flexlane.sumo.binaries import run_tool
@@ -471,12 +471,7 @@ MIXED = """
 )
 
 
-HEEDLESS = "a driver whose type ignores those in the junction runs into one"
-
-
-@pytest.mark.parametrize(
-    "kind", ["priority", long("traffic_light"), failing("right_before_left", because=HEEDLESS)]
-)
+@pytest.mark.parametrize("kind", ["priority", long("traffic_light"), long("right_before_left")])
 def test_humans_keep_the_rules_of_any_junction(cross, tmp_path, kind):
     scenario = cross(MIXED, kind=kind, lanes=2).replace(automated_types="robot")
     result = run(scenario, out=tmp_path / "run")
