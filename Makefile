@@ -38,7 +38,7 @@ lint: $(TOOLS)
 
 bench: $(TOOLS)
 	$(BIN)/python scripts/optimum.py
-	$(BIN)/python scripts/speed.py
+	$(BIN)/python scripts/speed.py $(call flag,data,DATA)
 	$(BIN)/python scripts/tables.py
 
 results: $(READY)

@@ -2,7 +2,7 @@
 
     python scripts/measure.py [STUDY ...] [--data FOLDER]
 
-It resumes where it stopped. FOLDER holds the public networks and counts that docs/results.md
+It resumes where it stopped. FOLDER holds the public networks that docs/results.md
 names; without it, their figures stay as they are.
 """
 
@@ -22,8 +22,8 @@ from flexlane.reports.sweep_figure import draw_sweep
 from flexlane.reports.sweep_table import Point, Settings, Sweep
 
 SWEEPS = (
-    *("methods", "splits", "regrouping", "paper", "comfort"),
-    *("tidal", "ingredients", "faults", "limits", "grid", "mixed", "people"),
+    *("methods", "regrouping", "paper", "ordinary"),
+    *("ingredients", "faults", "limits", "grid", "mixed", "people"),
 )
 # Each search starts near its answer, which saves runs and does not change it.
 CAPACITIES = (
@@ -35,10 +35,6 @@ CAPACITIES = (
     ({"method": "flexible"}, 5000),
     ({"method": "fixed"}, 3000),
 )
-COUNTS = {
-    "Utah DOT site 7204": {"counts": "counts/utah_7204_5min.csv"},
-    "Bullhead City site 75": {"counts": "counts/bullhead_utdf8.csv", "site": "75"},
-}
 NETWORKS = {"ingolstadt1": "ingolstadt1/ingolstadt1.sumocfg"}
 TOWNS = {
     "cologne3": "cologne3/cologne3.sumocfg",
@@ -88,16 +84,6 @@ def capacities() -> None:
     save("capacity", rows)
 
 
-def counts(data: Path) -> None:
-    rows = []
-    for name, fields in COUNTS.items():
-        scenario = flexlane.Scenario(**{**fields, "counts": data / fields["counts"]})
-        out = OUT / f"counts-{scenario.counts.stem}"
-        methods = ["continuous", "flexible", "signal-delay"]
-        rows += runs_of(flexlane.sweep(scenario, methods=methods, out=out), demand=name)
-    save("counts", rows)
-
-
 def networks(data: Path) -> None:
     rows = []
     for name, path in NETWORKS.items():
@@ -125,6 +111,17 @@ def alone(data: Path) -> None:
         result = flexlane.sweep(settings=settings, methods=methods, seeds=3, out=out)
         rows += runs_of(result, network=name)
     save("alone", rows)
+
+
+def shares(data: Path) -> None:
+    """A quarter of an hour. SUMO drives a baseline's vehicles alike at every share."""
+    rows, cases = [], [{"method": name} for name in ADAPTIVE]
+    cases += ({"method": "continuous", "automated": share} for share in (0.25, 0.5, 0.9))
+    for name in ("ingolstadt1", "cologne3", "ingolstadt7"):
+        settings = {"sumocfg": data / (NETWORKS | TOWNS)[name], "junction": "all", "duration": 900}
+        result = flexlane.sweep(settings=settings, cases=cases, seeds=3, out=OUT / f"shares-{name}")
+        rows += runs_of(result, network=name)
+    save("shares", rows)
 
 
 def share_curve() -> None:
@@ -173,7 +170,7 @@ def main() -> None:
     studies = {name: lambda name=name: sweep(name) for name in SWEEPS}
     studies |= {"capacity": capacities, "pictures": pictures}
     if data := arguments.data:
-        studies |= {each.__name__: partial(each, data) for each in (counts, networks, towns, alone)}
+        studies |= {each.__name__: partial(each, data) for each in (networks, towns, alone, shares)}
     if Path("agent.zip").exists():  # from scenarios/learn_signal.py, which needs PyTorch
         studies["learning"] = partial(sweep, "learning")
     if unknown := set(arguments.studies) - set(studies):

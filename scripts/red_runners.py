@@ -16,7 +16,7 @@ BASE = Scenario(
 CASES = (
     ("`continuous`", "continuous", True),
     ("`continuous`, trusting them to stop", "continuous", False),
-    ("`signal-delay`", "signal-delay", True),
+    ("`signal-wave`", "signal-wave", True),
 )
 
 

@@ -1,5 +1,9 @@
-"""Measure each speed figure beside its reference or target. Run it on an idle machine (Unix)."""
+"""Measure the speed figures. Run it on an idle machine (Unix).
 
+python scripts/speed.py [--data FOLDER]
+"""
+
+import argparse
 import json
 import os
 import subprocess
@@ -15,7 +19,7 @@ from figures import save
 from flexlane.sumo.binaries import program
 
 FLEXLANE = [sys.executable, "-m", "flexlane"]
-PAIRS, TARGETS = 5, {"continuous": 3, "flexible": 4}
+PAIRS, METHODS = 5, ("continuous", "flexible")
 ROWS: list[dict[str, str]] = []
 
 
@@ -48,27 +52,25 @@ def against_plain(seconds: Sequence[float], plains: Sequence[float]) -> str:
     return f"{median(seconds):.1f} s, {median(ratios):.1f} times ({spread})"
 
 
-def show(figure: str, measured: str, target: str) -> None:
-    print(f"| {figure} | {measured} | {target} |", flush=True)
-    ROWS.append({"Figure": figure, "Measured": measured, "Target": target})
+def show(figure: str, measured: str) -> None:
+    print(f"{figure}: {measured}", flush=True)
+    ROWS.append({"Figure": figure, "Measured": measured})
 
 
 def show_cycles(label: str, summary: dict[str, Any]) -> None:
     measured = "{plan_time_p99_ms:.0f} ms, {plan_time_max_ms:.0f} ms".format(**summary)
-    show(f"Planning cycle, {label}: 99th percentile, worst", measured, "100 ms, 400 ms")
+    show(f"Planning round, {label}: 99th percentile, worst", measured)
 
 
 def main(folder: Path) -> None:
-    print("| Figure | Measured | Target |\n|---|---|---|")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    for method in TARGETS:  # fills the caches, if nothing has yet
+    for method in METHODS:  # fills the caches, if nothing has yet
         run(folder, f"--method {method} --vehicles 20")
     show(
         "`flexlane --help`",
         f"{min(measure([*FLEXLANE, '--help'])[0] for _ in range(3)):.2f} s",
-        "0.3 s",
     )
-    show("The default run", "{:.1f} s, {:.0f} MB".format(*run(folder, "")), "5 s, 500 MB")
+    show("The default run", "{:.1f} s, {:.0f} MB".format(*run(folder, "")))
     quarter = "--volume 5000 --duration 900"
     sumo, turns = plain_sumo(folder / "signal", f"--method signal {quarter}"), []
     for _ in range(PAIRS):  # each has a plain run right beside it, since a machine's pace drifts
@@ -78,14 +80,14 @@ def main(folder: Path) -> None:
         turns.append((plain, first, second))
         print(f"{first:.1f} s, plain {plain:.1f} s, {second:.1f} s", file=sys.stderr)
     plains, *others = zip(*turns, strict=True)
-    show("15 minutes at 5,000 veh/h, plain `sumo` on the signal run", f"{median(plains):.1f} s", "")
-    for (method, target), seconds in zip(TARGETS.items(), others, strict=True):
+    show("15 minutes at 5,000 veh/h, plain `sumo` on the signal run", f"{median(plains):.1f} s")
+    for method, seconds in zip(METHODS, others, strict=True):
         measured = against_plain(seconds, plains)
-        show(f"The same under `{method}`", measured, f"{target} times; goal 1.5")
+        show(f"The same under `{method}`", measured)
     show_cycles("`flexible` at 5,000 veh/h", summary)
     summary = run(folder, "--method continuous --volume 12000 --duration 900")[2]
     show_cycles("`continuous` at 12,000 veh/h", summary)
-    show("Longest travel time in that run", "{travel_time_max_s:.1f} s".format(**summary), "90 s")
+    show("Longest travel time in that run", "{travel_time_max_s:.1f} s".format(**summary))
     for method, volume, queue in (("continuous", 5000, ""), ("fixed", 10_000, ", queue outside")):
         few, many = (
             run(folder, f"--method {method} --volume {volume} --vehicles {n}") for n in (200, 2000)
@@ -94,7 +96,6 @@ def main(folder: Path) -> None:
         show(
             f"2,000 vehicles against 200, `{method}` at {volume:,}{queue}: time, memory",
             measured,
-            "11, 1.5",
         )
 
 
@@ -107,20 +108,37 @@ def grids(folder: Path) -> None:
         passages = len((folder / "passages.csv").read_text().splitlines()) - 1
         costs[side] = seconds / passages, megabytes
         if side == 4:
-            sumo = plain_sumo(folder / "signal", f"--method signal-delay {flags}")
+            sumo = plain_sumo(folder / "signal", f"--method signal-wave {flags}")
             pairs = [
                 (run(folder, f"--method continuous {flags}")[0], measure(sumo)[0])
                 for _ in range(PAIRS)
             ]
             measured = against_plain(*zip(*pairs, strict=True))
-            show("A 4x4 grid, `continuous` against plain `sumo` with signals", measured, "5 times")
+            show("A 4x4 grid, `continuous` against plain `sumo` with signals", measured)
     time_each, memory = (large / small for small, large in zip(costs[2], costs[8], strict=True))
     measured = f"{time_each:.2f} times, {memory:.1f} times"
-    show("64 junctions against 4: time for each passage, memory", measured, "1.5, 16")
+    show("64 junctions against 4: time for each passage, memory", measured)
+
+
+def town(folder: Path, data: Path) -> None:
+    sumocfg = data / "ingolstadt7" / "ingolstadt7.sumocfg"
+    flags = "--method continuous --junction all --duration 600 --automated"
+    span = ["--step-length", "0.1", "--end", "58200", "--no-warnings", "--no-step-log"]
+    sumo = [program("sumo"), "-c", str(sumocfg), *span]
+    for share in (1, 0.5):
+        own = [*FLEXLANE, "run", *flags.split(), str(share), "--sumocfg", str(sumocfg)]
+        pairs = [(measure([*own, "--out", str(folder)])[0], measure(sumo)[0]) for _ in range(PAIRS)]
+        figure = f"Ten minutes of `ingolstadt7`, {share:.0%} automated"
+        show(figure, against_plain(*zip(*pairs, strict=True)))
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path)
+    data = parser.parse_args().data
     with TemporaryDirectory() as name:
         main(Path(name))
         grids(Path(name))
+        if data:
+            town(Path(name), data)
     save("speed", ROWS)

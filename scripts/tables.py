@@ -85,17 +85,21 @@ def capacity_of(method: str) -> int:
 
 
 def headline() -> Rows:
-    names = {
-        "`continuous`": ": any lane, and a crossing time for each vehicle",
-        "`fcfs`": ": fixed lanes, first come, first served",
-        SHORT_GAPS: ": the best signal, with automated vehicles' gaps",
-        "`signal-wave`": ": the best signal, with human drivers' gaps",
-        "`flexible`": ": the paper's method",
-        "`fixed`": ": the paper's method on fixed lanes",
-    }
-    yield "Method", "Travel time, s", "Capacity, veh/h"
-    for name in sorted(names, key=lambda name: sum(by_seed(at_even_split(name, "5000"), TRAVEL))):
-        yield name + names[name], mean(at_even_split(name, "5000")), f"{capacity_of(name):,}"
+    yield "Road and traffic", "The best signal", "`continuous`", "As a share"
+    for label, study, case in (
+        ("Built-in junction, 5,000 veh/h, the paper's fleet", "methods", {"short_gaps": False}),
+        ("The same, ordinary fleet", "ordinary", {}),
+        ("Built-in junction, 2,700 veh/h, half automated", "mixed", {"automated": 0.5}),
+    ):
+        ours, best = with_best_signal(study, volume=2700 if study == "mixed" else 5000, **case)
+        yield label, mean(best, LOSS), mean(ours, LOSS), share(ours, best)
+    for label, study, network, flags in (
+        ("Three real signals in Cologne", "towns", "cologne3", ""),
+        ("A real junction in Ingolstadt", "networks", "ingolstadt1", ""),
+        ("The same, half automated", "networks", "ingolstadt1", " --automated 0.5"),
+    ):
+        cells, best = on_network(study, network)
+        yield label, time_loss(cells[best]), *against(cells[f"continuous{flags}"], cells[best])
 
 
 def paper() -> Rows:
@@ -141,20 +145,11 @@ def methods() -> Rows:
     yield "`flexible` less `signal-wave`", *(interval(each, "+") for each in differences)
 
 
-def crossed(study: str, names: Sequence[str], key: str, columns: Mapping[str, str]) -> Rows:
-    yield "Method", *columns.values()
-    for name in names:
-        yield f"`{name}`", *(mean(runs(study, method=name, **{key: each})) for each in columns)
-
-
-def splits() -> Rows:
-    columns = {split: split.replace(",", ", ") for split in SPLITS}
-    return crossed("splits", ("continuous", "signal-delay"), "split", columns)
-
-
-def comfort() -> Rows:
-    columns = dict(zip(VOLUMES[::2], veh_h(VOLUMES[::2]), strict=True))
-    return crossed("comfort", ("continuous", "fcfs", "signal-delay", "signal"), "volume", columns)
+def ordinary() -> Rows:
+    volumes = list(dict.fromkeys(run["volume"] for run in runs("ordinary")))
+    yield "Method", *veh_h(volumes)
+    for name in dict.fromkeys(run["method"] for run in runs("ordinary")):
+        yield f"`{name}`", *(mean(runs("ordinary", method=name, volume=k), LOSS) for k in volumes)
 
 
 def capacity() -> Rows:
@@ -209,17 +204,6 @@ def _limit(made: Runs, key: str) -> str:
         return f"`ok` at {made[-1][key]}, the most allowed"
     failure = f"`{made[bad]['status']}` at {made[bad][key]}"
     return f"`ok` at {made[bad - 1][key]}, {failure}" if bad else f"{failure}, the least tried"
-
-
-def demands() -> Rows:
-    names = ("continuous", "fcfs", "signal-delay", "flexible", "fixed")
-    yield "Demand", *(f"`{name}`" for name in names)
-    yield "`tidal.toml`, invented", *(mean(runs("tidal", method=name)) for name in names)
-    counted = runs("counts") if (DATA / "counts.csv").exists() else []
-    for demand in dict.fromkeys(run["demand"] for run in counted):
-        cells = [runs("counts", demand=demand, method=name) for name in names]
-        label = f"{demand}, {int(cells[0][0]['vehicles']):,} vehicles in the peak hour"
-        yield label, *(mean(cell) if cell else "Not run" for cell in cells)
 
 
 def on_network(study: str, network: str) -> tuple[dict[str, Runs], str]:
@@ -279,13 +263,6 @@ def whole_networks() -> Iterable[tuple[str, dict[str, Runs], str]]:
             yield f"`{network}`", *on_network(study, network)
 
 
-def real() -> Rows:
-    yield "Network", "Its own signals", "The best signal", "`continuous`", "As a share of the best"
-    for network, cells, best in whole_networks():
-        own, least = (time_loss(cells[each]) for each in ("native-matched", best))
-        yield network, own, f"{least}, `{best}`", *against(cells["continuous"], cells[best])
-
-
 def gains() -> Rows:
     yield "Network", "Against", "Time loss, s", "Stops", "Fuel, g", "CO₂, g"
     for network, cells, best in whole_networks():
@@ -296,11 +273,18 @@ def gains() -> Rows:
 
 
 def networks() -> Rows:
-    return (row[1:] for row in by_network("networks"))
+    yield from by_network("networks")
+    yield from list(by_network("towns"))[1:]
 
 
-def towns() -> Rows:
-    return by_network("towns")
+def shares() -> Rows:
+    automated = list(dict.fromkeys(k["automated"] for k in runs("shares", method="continuous")))
+    yield "Network", "The best signal, s", *(f"{float(each):.0%} automated" for each in automated)
+    for network in dict.fromkeys(run["network"] for run in runs("shares")):
+        cells, best = on_network("shares", network)
+        ours = (cells[f"continuous --automated {float(each)}"] for each in automated)
+        ratios = (against(cell, cells[best])[1] + failures(cell) for cell in ours)
+        yield f"`{network}`", f"{time_loss(cells[best])}, `{best}`", *ratios
 
 
 def alone() -> Rows:
@@ -310,7 +294,7 @@ def alone() -> Rows:
 def grid() -> Rows:
     volumes = list(dict.fromkeys(run["volume"] for run in runs("grid")))
     yield "Method", *veh_h(volumes)
-    for name in ("continuous", "signal-delay"):
+    for name in ("continuous", "signal-wave"):
         cells = (runs("grid", method=name, volume=volume) for volume in volumes)
         yield f"`{name}`", *(mean(cell, LOSS, FEW_SEEDS) for cell in cells)
 
@@ -377,9 +361,9 @@ TABLES = {
     **{
         table.__name__: table
         for table in (
-            *(headline, paper, claims, regrouping, methods, splits, comfort, capacity),
-            *(ingredients, faults, tracking, limits, demands, networks),
-            *(real, gains, towns, alone, grid, mixed, people, learning),
+            *(headline, paper, claims, regrouping, methods, ordinary, capacity),
+            *(ingredients, faults, tracking, limits, networks),
+            *(gains, shares, alone, grid, mixed, people, learning),
         )
     },
     **{study: as_measured(study) for study in ("optimum", "speed", "soak", "red_runners")},

@@ -42,3 +42,23 @@ def test_a_real_networks_failed_run_is_named_beside_its_figure():
     runs[0]["completed"] = "8"
     with pytest.raises(ValueError, match="for each seed"):
         tables.time_loss(runs)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    pages = [*tables.ROOT.glob("*.md"), *tables.ROOT.glob("docs/*.md")]
+    links = [
+        (page, page.parent / (name or page.name), anchor)
+        for page in pages
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    ]
+    broken = [
+        (page.name, target.name, anchor)
+        for page, target, anchor in links
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert len(links) > 100 and not broken

@@ -144,7 +144,7 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
             f"made {own} of the choices of phase itself; the rules overruled {overruled}",
         )
     if summary["junctions_controlled"]:
-        cycles = "{cycles_adopted} of {cycles} cycles adopted, " if summary["cycles"] else ""
+        cycles = "{cycles_adopted} of {cycles} rounds adopted, " if summary["cycles"] else ""
         kinds = ", ".join(f"{count} {kind}" for kind, count in summary["fallbacks_by_kind"].items())
         fallbacks = plural(summary["fallbacks"], "fallback")
         fallbacks += f" to a safe plan ({kinds})" * bool(kinds)
