@@ -207,7 +207,7 @@ def main() -> int:
             {
                 "Drawn": label,
                 "Runs": len(outcomes) - left_out,
-                "Passages": f"{passages:,}",
+                "Trips": f"{passages:,}",
                 "Failed": len(outcomes) - left_out - statuses["ok"] - statuses[DECLINED],
                 "Declined": statuses[DECLINED],
                 "Left out": left_out,

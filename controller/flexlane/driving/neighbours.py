@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Mapping
 from itertools import dropwhile
 from typing import NamedTuple
 
-from flexlane.network.graph import Lane
+from flexlane.network.graph import Lane, Link
 from flexlane.right_of_way.bodies import is_queued
 from flexlane.right_of_way.comers import Driven
 from flexlane.right_of_way.course import Ending
@@ -84,16 +84,16 @@ class Neighbours:
             if first.speed < STANDING and not is_queued(body, scene.bodies):
                 yield first.name
 
-    def inside(self) -> Iterator[tuple[str, str]]:
-        """Who is in which junction. One under control counts from where drivers see it there, and
+    def inside(self) -> Iterator[tuple[str, Link]]:
+        """Who is on which link. One under control counts from where drivers see it there, and
         only if it has driven in: SUMO does not note when one came that was put there."""
         for lane, own in self.lanes.items():
             if link := lane.owner:
-                yield from ((each.driven.name, link.node) for each in own if each.driven)
+                yield from ((each.driven.name, link) for each in own if each.driven)
                 for holder in (each.holder for each in own if each.holder):
                     entered = holder.course.route.path.entered.get(link.via[0], -math.inf)
                     if lane is link.via[-1] and entered > holder.taken_at:
-                        yield holder.name, link.node
+                        yield holder.name, link
 
     def has_room(self, lane: Lane, coming: Driven) -> bool:
         """Whether nobody stands where one would depart, on its lane or just before it."""

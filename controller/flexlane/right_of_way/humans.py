@@ -56,6 +56,7 @@ class Humans:
         self.comers, self._sweeps, self.attentive = comers, sweeps, attentive
         self.widest = sweeps.widest
         self._entered, self._looks = dict[tuple[str, str], int](), 0
+        self._last_entered: dict[Link, int] = {}  # the look at which anyone last did
         self._offers: dict[str, tuple[int, int]] = {}  # the first and last looks that left one way
         self.see({}, (), ())
 
@@ -63,15 +64,20 @@ class Humans:
         self,
         by_lane: Mapping[Lane, Sequence[Driven]],
         firsts: Iterable[str],
-        inside: Iterable[tuple[str, str]],
+        inside: Iterable[tuple[str, Link]],
     ) -> None:
-        """`firsts` have nobody just ahead of them. `inside` are vehicles with their junctions."""
+        """`firsts` have nobody just ahead of them. `inside` are vehicles with their links."""
         self.comers.see(by_lane)
         self._by_sweep: dict[Sweep, list[Comer]] = {}
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
         self.barred = set[str]()  # who may not depart, for the sake of one that cannot stop
         self._firsts, self._looks = set(firsts), self._looks + 1
-        self._entered = {each: self._entered.get(each, self._looks) for each in inside}
+        before, self._entered = self._entered, {}
+        for name, link in inside:
+            self._entered[name, link.node] = before.get((name, link.node), self._looks)
+            self._last_entered[link] = max(
+                self._entered[name, link.node], self._last_entered.get(link, 0)
+            )
         standing = (k.name for each in by_lane.values() for k in each if k.speed < STANDING)
         self._offers = {name: self._offers[name] for name in standing if name in self._offers}
 
@@ -142,12 +148,18 @@ class Humans:
         comers = (
             each
             for each in self.comers.to(piece.lane)
-            if each.driven.due is None and own.isdisjoint(each.way.lanes)
+            if each.driven.due is None
+            if own.isdisjoint(each.way.lanes) or zero + each.station > holder.station
             if not _is_at_red(each, slide.start - zero, outlook.shown)
         )
         old = self.comers.to(path.at(slide.leaves).lane)
         beyond = (k for k in old if k.way.side and k.way.start == 0 and k.driven.due is None)
-        others = *comers, *(each for each in beyond if each.way.lane is not piece.lane)
+        rear = holder.station - holder.driver.type.length - zero
+        others = [
+            each
+            for each in (*comers, *(k for k in beyond if k.way.lane is not piece.lane))
+            if not (each.way.side and each.station < rear and self._declines(each.driven))
+        ]
         for driven in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
             # One that cannot stop clear of that driver's way is safest if it drives on.
             touches = merging.intrudes(holder, slide, driven.driver.type.width + HUMAN_ROOM)
@@ -180,14 +192,16 @@ class Humans:
         # At its line it looks first, and so sees one that sets off at a line too and may go there.
         is_in_time = station <= 0 and holder.speed < QUEUEING and all(map(shown.lets_go, own))
         looks = self.attentive and any(_sees(driven, place, k, meeting.first) for k in own)
-        return not ((is_in_time and looks) or self._declines(driven.name))
+        return not ((is_in_time and looks) or self._declines(driven, place.foes))
 
-    def _declines(self, name: str) -> bool:
-        """Drivers do not tell whom they wait for. One who leaves unused the way that is given may
-        be waiting for those who give it. If it sets off after all, they heed it like any other."""
-        first, last = self._offers.get(name, (self._looks, self._looks))
+    def _declines(self, driven: Driven, foes: Iterable[Link] = ()) -> bool:
+        """Drivers do not tell whom they wait for. One who leaves unused the way that is given,
+        while no `foes` pass, may be waiting for those who give it. If it sets off after all, they
+        heed it like any other."""
+        first, last = self._offers.get(driven.name, (self._looks, self._looks))
         first = first if (self._looks - last) * LOOK < _DECLINING / 2 else self._looks
-        self._offers[name] = first, self._looks
+        self._offers[driven.name] = first, self._looks
+        first = max([first, *(self._last_entered.get(each, 0) for each in foes)])
         return (self._looks - first) * LOOK > _DECLINING
 
     def _gives_way(

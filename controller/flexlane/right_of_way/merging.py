@@ -37,7 +37,9 @@ def in_the_way(
         gap = metres - own.length - ahead - now * seconds  # when it is seen, if it keeps its speed
         least = gap - (then - now) * max(blind - (then - now) / (2 * kind.max_accel), 0.0)
         if way.side:  # it may change into the same lane at the same time
-            is_clear = ahead + now * soonest - metres > kind.length + _BESIDE or least > _BESIDE
+            fastest = min(math.sqrt(speed**2 + 2 * own.max_accel * metres), slide.speed)
+            needed = kind.length + _BESIDE + _closing(fastest, own.max_decel, now, kind.max_decel)
+            is_clear = ahead + now * soonest - metres > needed or least > _BESIDE
         elif now < STANDING:  # in a queue, it moves up no further than its own gap
             is_clear = not -own.length - min(_BESIDE, metres) < ahead - metres < kind.length
         else:

@@ -109,6 +109,8 @@ BODIES = {
     "a swerve would lead onto the ground of one that waits for it": ("with_people", 3000161),
     "noise would let one creep on beside a person": ("with_people", 9200070),
     "a driver leaves unused the way that is given": ("with_humans", 8000010),
+    "a driver who has waited long for a gap takes the first": ("with_humans", 11000069),
+    "the driver ahead changes into the same lane": ("with_humans", 11000176),
 }
 
 
