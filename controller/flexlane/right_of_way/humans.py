@@ -18,14 +18,14 @@ from flexlane.right_of_way.ground import SPACING, overlap
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
 from flexlane.right_of_way.margins import HUMAN_ROOM
+from flexlane.right_of_way.offers import Offers
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
-from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
+from flexlane.traffic.snapshot import QUEUEING, STANDING
 
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
 _BEHIND = 10.0  # m behind its rear within which a lane counts as a vehicle's own
 _ON_THE_LINE = 0.3  # m
-_DECLINING = 8.0  # s for which a driver stands, though way is given, before that is taken as a no
 
 
 class Outlook(NamedTuple):
@@ -56,8 +56,7 @@ class Humans:
         self.comers, self._sweeps, self.attentive = comers, sweeps, attentive
         self.widest = sweeps.widest
         self._entered, self._looks = dict[tuple[str, str], int](), 0
-        self._last_entered: dict[Link, int] = {}  # the look at which anyone last did
-        self._offers: dict[str, tuple[int, int]] = {}  # the first and last looks that left one way
+        self._offers = Offers()
         self.see({}, (), ())
 
     def see(
@@ -72,14 +71,12 @@ class Humans:
         self.are_about = any(not k.automated for each in by_lane.values() for k in each)
         self.barred = set[str]()  # who may not depart, for the sake of one that cannot stop
         self._firsts, self._looks = set(firsts), self._looks + 1
-        before, self._entered = self._entered, {}
+        before, self._entered, entered = self._entered, {}, dict[Link, int]()
         for name, link in inside:
-            self._entered[name, link.node] = before.get((name, link.node), self._looks)
-            self._last_entered[link] = max(
-                self._entered[name, link.node], self._last_entered.get(link, 0)
-            )
+            self._entered[name, link.node] = look = before.get((name, link.node), self._looks)
+            entered[link] = max(look, entered.get(link, 0))
         standing = (k.name for each in by_lane.values() for k in each if k.speed < STANDING)
-        self._offers = {name: self._offers[name] for name in standing if name in self._offers}
+        self._offers.see(self._looks, standing, entered)
 
     def threats(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
@@ -154,11 +151,11 @@ class Humans:
         )
         old = self.comers.to(path.at(slide.leaves).lane)
         beyond = (k for k in old if k.way.side and k.way.start == 0 and k.driven.due is None)
-        rear = holder.station - holder.driver.type.length - zero
+        rear, declines = holder.station - holder.driver.type.length - zero, self._offers.is_declined
         others = [
             each
             for each in (*comers, *(k for k in beyond if k.way.lane is not piece.lane))
-            if not (each.way.side and each.station < rear and self._declines(each.driven))
+            if not (each.way.side and each.station < rear and declines(each.driven.name))
         ]
         for driven in merging.in_the_way(holder, slide, zero, others, outlook.time_gap):
             # One that cannot stop clear of that driver's way is safest if it drives on.
@@ -192,17 +189,7 @@ class Humans:
         # At its line it looks first, and so sees one that sets off at a line too and may go there.
         is_in_time = station <= 0 and holder.speed < QUEUEING and all(map(shown.lets_go, own))
         looks = self.attentive and any(_sees(driven, place, k, meeting.first) for k in own)
-        return not ((is_in_time and looks) or self._declines(driven, place.foes))
-
-    def _declines(self, driven: Driven, foes: Iterable[Link] = ()) -> bool:
-        """Drivers do not tell whom they wait for. One who leaves unused the way that is given,
-        while no `foes` pass, may be waiting for those who give it. If it sets off after all, they
-        heed it like any other."""
-        first, last = self._offers.get(driven.name, (self._looks, self._looks))
-        first = first if (self._looks - last) * LOOK < _DECLINING / 2 else self._looks
-        self._offers[driven.name] = first, self._looks
-        first = max([first, *(self._last_entered.get(each, 0) for each in foes)])
-        return (self._looks - first) * LOOK > _DECLINING
+        return not ((is_in_time and looks) or self._offers.is_declined(driven.name, place.foes))
 
     def _gives_way(
         self, holder: Holder, own: list[Link], meeting: Meeting, comer: Comer, shown: Shown
