@@ -12,7 +12,7 @@ from flexlane.right_of_way.comers import Comers
 from flexlane.right_of_way.course import pose_at
 from flexlane.right_of_way.ground import SPACING, TAIL
 from flexlane.right_of_way.holder import Holder
-from flexlane.traffic.snapshot import LOOK
+from flexlane.traffic.snapshot import LOOK, QUEUEING
 
 _CORNER = 2.0  # m; a driver would else change lane onto the corner of one that turns off
 _APART = 1.0  # m
@@ -32,7 +32,13 @@ def overhang(
     course, station, length = holder.course, holder.station, holder.driver.type.length
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
-    if wanted and any(each.lane in wanted for each in path.between(rear - _CORNER, station)[:-1]):
+    # In a turn, its corner hangs back over a line that a driver may draw up to.
+    lingers = holder.speed < QUEUEING and any(
+        link.turn != "straight" and 0 < rear - line < holder.driver.type.width / 2
+        for link, line in path.lines(rear - _CORNER, rear)
+    )
+    left = path.between(rear - _CORNER, station)[:-1] if wanted else ()
+    if lingers or any(each.lane in wanted for each in left):
         metres = max(metres, _CORNER)
     metres = max(metres, _to_lane_start(holder, comers))
     under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)
