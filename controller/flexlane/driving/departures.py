@@ -171,12 +171,7 @@ class Departures:
         return not refusal
 
     def _is_in_the_way(self, departure: Departure) -> bool:
-        """In any lane, since SUMO may choose another than it did on the empty road."""
-        driver, trip, place = self._start(departure)
-        lanes = (k for k in place.lane.edge.lanes if k.allows(driver.vehicle_class))
-        return any(
-            self._takeover.is_in_the_way(driver, trip, place._replace(lane=k)) for k in lanes
-        )
+        return self._takeover.is_in_the_way(*self._start(departure))
 
     def _is_in_a_ring(self, departure: Departure) -> bool:
         holder = self._on_trial(departure) if _is_led_to(self._lane(departure).edge) else None
