@@ -32,10 +32,12 @@ def overhang(
     course, station, length = holder.course, holder.station, holder.driver.type.length
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
-    # In a turn, its corner hangs back over a line that a driver may draw up to.
+    # In a turn, its corner hangs back over a line that a driver may draw up to. From a link's
+    # second lane, placing it would hide it from that driver.
     lingers = holder.speed < QUEUEING and any(
         link.turn != "straight" and 0 < rear - line < holder.driver.type.width / 2
         for link, line in path.lines(rear - _CORNER, rear)
+        if path.at(station).lane is link.via[0]
     )
     left = path.between(rear - _CORNER, station)[:-1] if wanted else ()
     if lingers or any(each.lane in wanted for each in left):
