@@ -33,7 +33,7 @@ def overhang(
     rows = course.rows[holder.pose - course.first :][: pose_at(holder.speed * LOOK) + 1]
     metres, path, rear = float(rows[:, TAIL].max()), course.route.path, station - length
     # In a turn, its corner hangs back over a line that a driver may draw up to. From a link's
-    # second lane, placing it would hide it from that driver.
+    # second lane, SUMO does not show that driver a longer body.
     lingers = holder.speed < QUEUEING and any(
         link.turn != "straight" and 0 < rear - line < holder.driver.type.width / 2
         for link, line in path.lines(rear - _CORNER, rear)
