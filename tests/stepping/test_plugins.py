@@ -101,7 +101,7 @@ def test_a_scheduler_sees_humans_lights_types_waits_and_exits(tmp_path):
         "    return {k.id: k.lane for k in traffic.waiting if k.waited > 3}\n"
     )
     fields = {"automated": 0.5, "mix": {"van": 0.3}, "grid": "1x2", "arm_length": 70}
-    fields |= {"volume": 4000}  # so that a queue forms between the junctions
+    fields |= {"volume": 6000, "vehicles": 80}  # so that a queue forms between the junctions
     fields |= {"method": f"{tmp_path}/mine.py:Mine", "parameters": {"log": tmp_path / "log"}}
     summary = run(Scenario(**SMALL | fields)).summary
     calls = map(json.loads, (tmp_path / "log").read_text().splitlines())
