@@ -86,12 +86,13 @@ def capacity_of(method: str) -> int:
 
 def headline() -> Rows:
     yield "Road and traffic", "The best signal", "`continuous`", "As a share"
+    plain, half = {"volume": 5000, "short_gaps": False}, {"volume": 2700, "automated": 0.5}
     for label, study, case in (
-        ("Built-in junction, 5,000 veh/h, the paper's fleet", "methods", {"short_gaps": False}),
-        ("The same, ordinary fleet", "ordinary", {}),
-        ("Built-in junction, 2,700 veh/h, half automated", "mixed", {"automated": 0.5}),
+        ("Built-in junction, 5,000 veh/h, the paper's fleet", "methods", plain),
+        ("The same, ordinary fleet", "ordinary", {"volume": 5000}),
+        ("Built-in junction, 2,700 veh/h, half automated", "mixed", half),
     ):
-        ours, best = with_best_signal(study, volume=2700 if study == "mixed" else 5000, **case)
+        ours, best = with_best_signal(study, **case)
         yield label, mean(best, LOSS), mean(ours, LOSS), share(ours, best)
     for label, study, network, flags in (
         ("Three real signals in Cologne", "towns", "cologne3", ""),
@@ -145,11 +146,15 @@ def methods() -> Rows:
     yield "`flexible` less `signal-wave`", *(interval(each, "+") for each in differences)
 
 
-def ordinary() -> Rows:
-    volumes = list(dict.fromkeys(run["volume"] for run in runs("ordinary")))
+def losses_by_volume(study: str, seeds: range) -> Rows:
+    volumes = list(dict.fromkeys(run["volume"] for run in runs(study)))
     yield "Method", *veh_h(volumes)
-    for name in dict.fromkeys(run["method"] for run in runs("ordinary")):
-        yield f"`{name}`", *(mean(runs("ordinary", method=name, volume=k), LOSS) for k in volumes)
+    for name in dict.fromkeys(run["method"] for run in runs(study)):
+        yield f"`{name}`", *(mean(runs(study, method=name, volume=k), LOSS, seeds) for k in volumes)
+
+
+def ordinary() -> Rows:
+    return losses_by_volume("ordinary", SEEDS)
 
 
 def capacity() -> Rows:
@@ -292,11 +297,7 @@ def alone() -> Rows:
 
 
 def grid() -> Rows:
-    volumes = list(dict.fromkeys(run["volume"] for run in runs("grid")))
-    yield "Method", *veh_h(volumes)
-    for name in ("continuous", "signal-wave"):
-        cells = (runs("grid", method=name, volume=volume) for volume in volumes)
-        yield f"`{name}`", *(mean(cell, LOSS, FEW_SEEDS) for cell in cells)
+    return losses_by_volume("grid", FEW_SEEDS)
 
 
 def with_best_signal(study: str, **case: object) -> tuple[Runs, Runs]:
