@@ -214,21 +214,22 @@ def _note_tails(rows: Floats, first: int, length: float) -> None:
 
 def _note_forks(rows: Floats, first: int, path: Path, length: float, room: float) -> None:
     """Drivers lose sight of one who forks off from them once its rear is past the place at which it
-    could wait inside the junction. So the tail stays there until the two ways are `room` apart."""
+    could wait inside the junction, or in a U-turn past the line. So the tail stays there until the
+    two ways are `room` apart."""
     for link, line in path.lines(first * SPACING - length - _FORK, (first + len(rows)) * SPACING):
-        if link.via[1:]:
-            held, parted = line + link.via[0].length - _SHORT, line + _parted(link, room)
+        if link.via[1:] or link.turn == "u-turn":
+            seen = link.via[0].length * (link.turn != "u-turn")
+            held, parted = line + seen - _SHORT, line + _parted(link, room)
             rears = SPACING * np.arange(first, first + len(rows)) - length
             np.maximum(rows[:, TAIL], (rears - held) * (rears < parted), out=rows[:, TAIL])
 
 
 @lru_cache(4096)
 def _parted(link: Link, room: float) -> float:
-    """The last station of a link's second lane that is that near to the second of a fork."""
-    first, lane = link.via[:2]
-    others = [each for fork in link.forks for each in fork.via[1:]]
+    """The last station of a link at which it is that near to a fork's last lane."""
+    lane, others = link.via[-1], [each for fork in link.forks for each in fork.via[-1:]]
     near = (
-        first.length + station
+        link.length - lane.length + station
         for station in np.arange(0, lane.length, SPACING).tolist()
         if any(each.distance_to(complex(np.interp(station, *lane.line))) < room for each in others)
     )
