@@ -18,7 +18,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
+from numba.extending import intrinsic, is_jitted
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -43,6 +43,19 @@ def compiled(function: Function) -> Function:
                 for each in files:
                     each.unlink(missing_ok=True)
     return cast(Function, loop)
+
+
+def _borrow(_: Any, array: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        owner = context.data_model_manager[array].get_field_position("meminfo")
+        return builder.insert_value(values[0], values[0].type.elements[owner](None), owner)
+
+    return array(array), emit
+
+
+# In compiled code: an argument without the count of its references. Numba counts each row that is
+# handed on, which takes longer than the geometry done with it. No part of it may be returned.
+borrowed = cast(Callable[[Floats], Floats], intrinsic(_borrow))
 
 
 @atexit.register

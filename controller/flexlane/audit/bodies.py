@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 
 NEAR = 10.0  # m: bodies farther apart than this do not count towards the least clearance
 TOUCHING, TOO_CLOSE, TOO_SOON = 0, 1, 2
@@ -156,6 +156,7 @@ def record_moves(
     step: int, slots: Ints, poses: Floats, sizes: Floats, moves: Floats, dt: float
 ) -> None:
     """Enter this step in each slot's ring of moves. A jump is a move without a start."""
+    moves = borrowed(moves)
     now, before = step % moves.shape[1], (step - 1) % moves.shape[1]
     for i in range(len(slots)):
         slot, x, y, angle, stride = (
@@ -201,6 +202,7 @@ def compare(
     `clearances` is lowered to each slot's least so far above the `limit`, and `earlier` is from
     `moments_within`. Returns rows of (slot, slot, what is wrong, their distance).
     """
+    moves = borrowed(moves)
     now, found = step % moves.shape[1], [(0, 0, 0, 0.0)][:0]
     strides, trails = _bounds(moves, slots, now, 1), _bounds(moves, slots, now, moves.shape[1])
     pairs = _suspects(slots, compared, clearances, limit, strides, trails)

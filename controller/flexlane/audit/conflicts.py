@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 
 LONGEST_TTC, LONGEST_PET = 3, 5.0  # s that are looked for
 _SECONDS = LONGEST_TTC + 1
@@ -226,6 +226,7 @@ def _search(
     rows: Floats, tracks: Ints, by_time: Ints, span: tuple[float, float], interval: float
 ) -> Floats:
     """Rows of: whether it is a TTC, its seconds, and the two records at which the bodies meet."""
+    rows = borrowed(rows)
     found, runs, end = [(0.0, 0.0, 0, 0)][:0], rows[:, _RUN].copy(), 0
     back = round(LONGEST_PET / interval)
     while end < len(rows):

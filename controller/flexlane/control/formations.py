@@ -113,7 +113,7 @@ class Formations:
             self._left[holder] = passage.edge
             return
         path, behind = holder.course.route.path, holder.station - holder.driver.type.length
-        if any(k.changes_lane and behind < k.end and k.start < passage.line for k in path.slides):
+        if any(behind < k.end and k.start < passage.line for k in path.changes):
             return
         if any(each.clear > holder.station > each.line for each in holder.course.route.passages):
             return

@@ -75,11 +75,11 @@ class Tracking:
         for holder in filter(None, map(self.holders.get, snapshot.off_lane)):
             path, length = holder.course.route.path, holder.driver.type.length
             holder.placed = settled(path, holder.station, length)
-        adrift = (
+        adrift = [
             at
-            for at, each in enumerate(holders)
-            if each.placed > stations.item(at) or each.overhang
-        )
+            for at, (each, station) in enumerate(zip(holders, stations.tolist(), strict=True))
+            if each.placed > station or each.overhang
+        ]
         for at in sorted({*np.flatnonzero(fronts[:, 3]).tolist(), *adrift}):
             holder, station = holders[at], stations.item(at)
             route, (x, y, heading, *_) = holder.course.route, fronts[at].tolist()

@@ -98,8 +98,8 @@ class Departures:
         found = []
         for holder in self._admission.holders.values():
             path, station = holder.course.route.path, holder.station
-            for each in path.slides:
-                if each.changes_lane and station < each.end and each.start < holder.end * SPACING:
+            for each in path.changes:
+                if station < each.end and each.start < holder.end * SPACING:
                     piece = path.at(each.leaves)
                     rear = max(each.start, station) - piece.start - holder.driver.type.length
                     found.append((piece.lane.edge.id, rear))

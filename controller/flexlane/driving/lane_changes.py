@@ -85,7 +85,7 @@ class LaneChanges:
         """SUMO shows a steered vehicle to the drivers of one lane only. These are the speeds at
         which automated vehicles in the other follow it, before they are taken over."""
         path, kind, station = holder.course.route.path, holder.driver.type, holder.station
-        for slide in (k for k in path.slides if k.changes_lane and k.start < station < k.end):
+        for slide in (k for k in path.changes if k.start < station < k.end):
             piece = path.at(slide.leaves + (SPACING if station <= slide.leaves else -SPACING))
             rear = station - piece.start - kind.length
             behind = [k for k in self.lanes.get(piece.lane, ()) if k.position < rear]
@@ -97,10 +97,11 @@ class LaneChanges:
 
     def falling_in(self, holder: Holder) -> float:
         """The speed at which it gets behind the drivers beside it, before it changes lane."""
-        slides, station, end = holder.course.route.path.slides, holder.station, holder.end * SPACING
-        changes = [k for k in slides if k.changes_lane and k.leaves > station]
-        if not changes:
+        if not (
+            changes := [k for k in holder.course.route.path.changes if k.leaves > holder.station]
+        ):
             return math.inf
+        end = holder.end * SPACING
         due = [k for k in changes if k.start < end] or [min(changes, key=lambda each: each.start)]
         return min(self._letting_pass(holder), *(self._falling_in(holder, each) for each in due))
 
@@ -144,7 +145,7 @@ class LaneChanges:
         """A change whose ground was taken back waits for the next gap, or is given up."""
         start = holder.end * SPACING
         goal = holder.course.standing_from(holder.end + 1) * SPACING
-        if any(k.changes_lane and start <= k.start < goal for k in holder.course.route.path.slides):
+        if any(start <= k.start < goal for k in holder.course.route.path.changes):
             self._takeover.lay(holder, self._takeover.rerouted(holder))
 
     def change(self, holder: Holder, change: Change, is_needed: bool = False) -> bool:

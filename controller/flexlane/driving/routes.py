@@ -320,9 +320,7 @@ class Router:
 
     def _finish(self, path: Path, end: float, ending: Ending, length: float) -> Route:
         passages, gates = list[Passage](), list[tuple[float, float]]()
-        unbroken = [
-            (each.start, each.end + each.lag * length) for each in path.slides if each.changes_lane
-        ]
+        unbroken = [(each.start, each.end + each.lag * length) for each in path.changes]
         for link, pieces in groupby(path.pieces, lambda piece: piece.lane.owner):
             if link and self.is_gate(link.node):
                 last = [*pieces][-1]

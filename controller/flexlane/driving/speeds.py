@@ -4,11 +4,12 @@ Its right of way caps all that, and is kept even where these formulas alone woul
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
 
 import numpy as np
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.junction.swept_path import box_distance
 from flexlane.right_of_way import bodies as body_columns
 from flexlane.right_of_way.bodies import OWNER, ROOM, contact
@@ -69,23 +70,32 @@ _EDGING = 2e-5  # m/s; SUMO's drivers give way only to a vehicle that has not qu
 
 def aims_of(holders: Iterable[Holder], book: Ledger) -> Floats:
     """Nobody loses time for a slot at a gate or in a lane change."""
-    aims = np.zeros((len(book.table), COLUMNS))
-    for holder in holders:
-        route, station, aim = holder.course.route, holder.station, (math.nan, 0.0, 0.0)
-        begun = (k for k in route.path.slides if k.start < holder.end * SPACING)
-        hurry = max([holder.hurry, *(each.end for each in begun if each.changes_lane)])
-        for each in route.passages:
-            # With the right of way, it waits as far on as it can, and others hurry for it.
-            stands = each.edge in holder.turns and holder.speed < _ROLLING
-            if each.line > station or (stands and each.clear > station):
-                slot = -math.inf if stands else holder.slots.get(each.edge, math.nan)
-                aim = slot, each.line, each.clear
-                break
-        limit = min(holder.end * SPACING, aim[1] or math.inf)
-        hurry = max([hurry, *(clear for line, clear in route.gates if line < limit)])
-        aims[holder.number] = *aim, hurry, holder.give_way, holder.top
+    aims, states = (
+        np.zeros((len(book.table), COLUMNS)),
+        book.table[:, [STATION, SPEED, END]].tolist(),
+    )
+    found = {each.number: _aim(each, *states[each.number]) for each in holders}
+    if found:
+        aims[list(found)] = list(found.values())
     _note_hurries(aims, book.waits[: book.count[0]])
     return aims
+
+
+def _aim(holder: Holder, station: float, speed: float, end: float) -> tuple[float, ...]:
+    route, hurry, aim = holder.course.route, holder.hurry, (math.nan, 0.0, 0.0)
+    for change in route.path.changes:
+        if change.start < end * SPACING:
+            hurry = max(hurry, change.end)
+    for each in route.passages:
+        # With the right of way, it waits as far on as it can, and others hurry for it.
+        stands = speed < _ROLLING and each.edge in holder.turns
+        if each.line > station or (stands and each.clear > station):
+            slot = -math.inf if stands else holder.slots.get(each.edge, math.nan)
+            aim = slot, each.line, each.clear
+            break
+    if passed := bisect_left(route.gates, (min(end * SPACING, aim[1] or math.inf),)):
+        hurry = max(hurry, route.gates[passed - 1][1])
+    return *aim, hurry, holder.give_way, holder.top
 
 
 @compiled
@@ -190,6 +200,7 @@ def choose_speeds(
     times: tuple[float, float, float, float],
 ) -> tuple[Floats, Ints]:
     """By vehicle: its speed for the next step, and the body that holds it back most, or -1."""
+    table, rows, aims, bodies = borrowed(table), borrowed(rows), borrowed(aims), borrowed(bodies)
     time, step, time_gap, human_gap = times
     speeds, leaders = np.zeros(len(table)), np.full(len(table), -1)
     for j in range(len(table)):

@@ -50,7 +50,7 @@ def way_round(holder: Holder, seen: Floats, near: float, among_drivers: bool) ->
     passing = course.rows[first : pose_at(past) - course.first]
     if body[bodies.DECEL] and any(is_in_line(each, body, body[bodies.ROOM]) for each in passing):
         return None  # it queues on the same way
-    if any(k.changes_lane and k.end > start and k.start < past + _RAMP for k in route.path.slides):
+    if any(k.end > start and k.start < past + _RAMP for k in route.path.changes):
         return None
     away = 1j * complex(pose[COS], pose[SIN])
     away *= np.sign((complex(pose[X] - body[X], pose[Y] - body[Y]) / away).real)

@@ -90,13 +90,14 @@ class Takeover:
         ends = route.ending is Ending.LINE and course.is_whole
         if ends and holder.pose + 1 >= course.last:
             return True
-        clear = max((each.clear for each in route.passages), default=-math.inf)
-        is_far = station - clear > self._router.exit_range
-        if not (ends or is_far) or any(station < end for _, end in route.gates):
+        if route.gates and station < route.gates[-1][1]:
+            return False
+        is_far = all(station - each.clear > self._router.exit_range for each in route.passages)
+        if not (ends or is_far):
             return False
         if holder.is_placed or not course.stands_at(holder.pose):
             return False
-        if any(each.changes_lane and each.end > station for each in route.path.slides):
+        if any(each.end > station for each in route.path.changes):
             return False
         horizon = ledger.horizon(self._book.table, holder.number, self._margins.notice)
         last = max(course.standing_before(course.last), holder.pose)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flexlane.compiled import Floats, compiled
+from flexlane.compiled import Floats, borrowed, compiled
 from flexlane.junction.layout import Path, Point
 
 SPACING = 0.1  # m between sampled poses
@@ -150,6 +150,7 @@ def _last_poses(
     far: float,
     near: float,
 ) -> Floats:
+    first, second = borrowed(first), borrowed(second)
     last = np.full((2, len(second)), -np.inf)
     for block in range(0, len(second), 2 * _HALF_BLOCK + 1):
         # One wide look from the middle of a block of poses bounds the search for all of them.

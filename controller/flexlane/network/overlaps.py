@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flexlane.compiled import Floats
+from flexlane.compiled import Floats, compiled
 from flexlane.network.graph import Lane, Network
 
 _APART = 0.6  # of the distance between lanes that lie side by side
@@ -24,12 +24,17 @@ def overlaid(network: Network, lane: Lane) -> list[Lane]:
     ]
 
 
+@compiled
 def _come_within(own: Floats, others: Floats, metres: float) -> bool:
-    """Part by part, since all pairs of points on two long roads would fill the memory."""
-    for part in np.array_split(own, len(own) // 100 + 1) if len(own) else ():
-        near = others[abs(others - part[0]) <= abs(part - part[0]).max() + metres]
-        if (abs(part[:, None] - near) < metres).any():
-            return True
+    """Points that are far away let it skip those that are sure to be too."""
+    stride = np.abs(np.diff(others)).max() if len(others) > 1 else np.inf
+    for point in own:
+        k = 0
+        while k < len(others):
+            spare = abs(point - others[k]) - metres
+            if spare < 0:
+                return True
+            k += 1 + int(min(spare / stride, len(others)))
     return False
 
 

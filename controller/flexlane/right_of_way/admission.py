@@ -13,7 +13,7 @@ from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way import bodies, ledger
 from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.course import Passage, pose_at
-from flexlane.right_of_way.ground import SPACING, STANDS
+from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.lights import Head
 from flexlane.right_of_way.lookout import Lookout
@@ -200,15 +200,17 @@ class Admission:
         return min([goal, *(pose_at(line) for line, _ in gates if line > end)])
 
     def _note_progress(self, holder: Holder) -> None:
-        passages, station, end = holder.course.route.passages, holder.station, holder.end * SPACING
+        route, station, end = holder.course.route, holder.station, holder.end * SPACING
         if holder.speed < HELD_UP:
             holder.since = min(holder.since, self.around.time)
             if holder.refusal and end < station + 1:
                 holder.first_since = min(holder.first_since, self.around.time)
-        elif holder.course.route.is_in_gate(station):
+        elif route.is_in_gate(station):
             holder.since = holder.first_since = math.inf
-        held = (each.edge for each in passages if each.line < end)
-        holder.turns = {edge: holder.turns[edge] for edge in held if edge in holder.turns}
+        if turns := holder.turns:
+            holder.turns = {
+                k.edge: turns[k.edge] for k in route.passages if k.line < end and k.edge in turns
+            }
 
     def _note_drivers(self, numbers: Iterable[int]) -> None:
         book, seen = self._book, self.around.bodies
@@ -311,7 +313,7 @@ class Admission:
         as drivers do. Programs that are kept may never show the two greens together."""
         course = holder.course
         if station < holder.red < course.last * SPACING:
-            course.rows[pose_at(holder.red) - 1 - course.first, STANDS] = 1
+            course.make_standing(pose_at(holder.red) - 1)
             self._book.lay(holder.number, course.first, course.rows, course.beyond)
         holder.red = station
 
@@ -331,7 +333,7 @@ class Admission:
         lane. It crosses a line only if it `circles`: a ring can turn only if all move up."""
         path, end = holder.course.route.path, holder.end * SPACING
         lines = (line for _, line in path.lines(end, goal * SPACING) if not circles)
-        changes = (k.start for k in path.slides if k.changes_lane and k.leaves > end + 2)
+        changes = (k.start for k in path.changes if k.leaves > end + 2)
         limit = min([goal * SPACING, *(line for line in lines if line > end), *changes])
         room = min(room_for(holder, self.around, limit)[0], limit, holder.heeds)
         goal = min(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.junction.swept_path import box_distance
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.ground import (
@@ -100,6 +100,7 @@ def expected_room(
     Whatever stands is taken to stay, and whatever drives ahead to queue before the pose `last`.
     If it is `trusting`, those under control do so too, and use up their rights of way first.
     """
+    rows, bodies = borrowed(rows), borrowed(bodies)
     base, gap = int(table[j, ledger.BASE]), table[j, ledger.GAP]
     low = base + int(min(table[j, ledger.STATION] / SPACING, last))
     contacts = np.full(len(bodies), -1)
@@ -143,6 +144,7 @@ def expected_room(
 @compiled
 def behind_drivers(table: Floats, rows: Floats, bodies: Floats, j: int, last: int) -> float:
     """The station that a vehicle gets to, up to a pose, if the drivers ahead of it brake now."""
+    rows, bodies = borrowed(rows), borrowed(bodies)
     base, room = int(table[j, ledger.BASE]), np.inf
     low = base + int(min(table[j, ledger.STATION] / SPACING, last))
     for n in range(len(bodies)):
@@ -170,6 +172,7 @@ def is_beside(body: Floats, bodies: Floats, room: float) -> bool:
 @compiled
 def is_queued(body: Floats, bodies: Floats) -> bool:
     """Whether a vehicle stands just ahead of a body, in whichever lane."""
+    bodies = borrowed(bodies)
     ahead, found = body.copy(), False
     ahead[X] += body[COS] * (body[HALF_LENGTH] + DRIVERS_GAP)
     ahead[Y] += body[SIN] * (body[HALF_LENGTH] + DRIVERS_GAP)
@@ -184,6 +187,7 @@ def is_queued(body: Floats, bodies: Floats) -> bool:
 def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
     """Whether one under control is askew to the first of some poses and too near it, or a driver
     is moving across any of them."""
+    rows, bodies = borrowed(rows), borrowed(bodies)
     found = False
     for n in range(len(bodies)):
         body = bodies[n]
@@ -197,6 +201,7 @@ def is_crossed(rows: Floats, bodies: Floats, room: float) -> bool:
 @compiled
 def mark_led(table: Floats, rows: Floats, bodies: Floats, waits: Ints, numbers: Ints) -> None:
     """Those of these with a driver ahead on the ground that they hold, and all who wait for any."""
+    table, rows, bodies = borrowed(table), borrowed(rows), borrowed(bodies)
     for j in numbers:
         table[j, ledger.LED], base = 0, int(table[j, ledger.BASE])
         high = base + int(table[j, ledger.END])
@@ -220,6 +225,7 @@ def could_reach(rows: Floats, times: Floats, people: Floats) -> Ints:
 
     Nobody turns round: in a time, a person gets anywhere in the circle that lies that far ahead.
     """
+    rows = borrowed(rows)
     found, count = np.empty(len(people), np.int64), 0
     point = np.zeros(PLAIN)
     for n in range(len(people)):

@@ -62,18 +62,19 @@ class Comers:
         self.longest = max(lengths, default=0.0)
 
     def to(self, place: Link | Lane) -> list[Comer]:
-        if place not in self._coming:
-            self._coming[place] = [
+        if (found := self._coming.get(place)) is None:
+            ways, by_lane = self._ways(place), self.by_lane
+            found = self._coming[place] = [
                 Comer(each, way, way.start + each.position, _top(each, way))
-                for way in self._ways(place)
-                for each in self.by_lane.get(way.lane, ())
+                for way in map(ways.__getitem__, filter(by_lane.__contains__, ways))
+                for each in by_lane[way.lane]
                 if self._can_take(each, way)
             ]
-        return self._coming[place]
+        return found
 
     def could_hit(self, lane: Lane, rear: float, front: float) -> bool:
         """Whether a driver is between two stations of a lane, or could not stop before them."""
-        for way in (each for each in self._ways(lane) if not each.side):
+        for way in (each for each in self._ways(lane).values() if not each.side):
             for each in (k for k in self.by_lane.get(way.lane, ()) if k.due is None):
                 low = rear - each.driver.stopping_distance(each.speed) - each.driver.min_gap
                 if low < way.start + each.position < front + each.driver.type.length:
@@ -95,7 +96,7 @@ def _top(driven: Driven, way: Way) -> float:
     return max(min(driven.driver.type.max_speed, _SPEEDING * way.limit), driven.speed)
 
 
-def _ways_to(place: Link | Lane) -> list[Way]:
+def _ways_to(place: Link | Lane) -> dict[Lane, Way]:
     """The shortest from each lane. One who needs a lane change to get to a link drives so as to be
     able to stop at its line, and so is seen in good time once it is made."""
     found: dict[Lane, Way] = {}
@@ -121,4 +122,4 @@ def _ways_to(place: Link | Lane) -> list[Way]:
             is_in_sight = -way.start < max(_LEAST_SIGHT, SIGHT_TIME * way.limit)
             for link in way.lane.feeders if is_in_sight and way.lane.is_road else ():
                 back_over(link, way)
-    return list(found.values())
+    return found

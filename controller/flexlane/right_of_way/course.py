@@ -1,15 +1,16 @@
 """A course is the part of a vehicle's path that lies ahead, laid out pose by pose."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from flexlane.compiled import Floats, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.network.area import Zone
 from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
@@ -74,38 +75,61 @@ class Route(NamedTuple):
     unbroken: tuple[tuple[float, float], ...]
 
     def is_in_gate(self, station: float) -> bool:
-        return any(line < station < clear for line, clear in self.gates)
+        passed = bisect_left(self.gates, (station,))
+        return passed > 0 and station < self.gates[passed - 1][1]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Course:
     route: Route
     first: int  # the number of the first row's pose; pose k is at station k * SPACING
     rows: Floats
     meetings: list[Meeting]  # the nearest first
     beyond: Floats  # the poses with which it will go on from a stop, or once it is released
+    last: int = field(init=False)
+    # In turn, the first pose of a stretch between standing places, and the first after it.
+    _bounds: list[int] = field(init=False)
+    _within: dict[tuple[int, int], list[Meeting]] = field(init=False, default_factory=dict)
 
-    @property
-    def last(self) -> int:
-        return self.first + len(self.rows) - 1
+    def __post_init__(self) -> None:
+        self.last = self.first + len(self.rows) - 1
+        self.make_standing(self.last)
 
     @property
     def is_whole(self) -> bool:
         return self.last * SPACING > self.route.end - 2 * _SHORT - SPACING
 
+    def make_standing(self, pose: int) -> None:
+        self.rows[pose - self.first, STANDS] = 1
+        self._bounds = (self.first + _changes(self.rows)).tolist()
+
     def stands_at(self, pose: int) -> bool:
-        return bool(self.rows.item(pose - self.first, STANDS))
+        return not bisect_right(self._bounds, pose) % 2
 
     def standing_from(self, pose: int) -> int:
-        return self.first + _next(self.rows, min(pose, self.last) - self.first, 1.0)
+        passed = bisect_right(self._bounds, pose)
+        return self._bounds[passed] if passed % 2 else min(pose, self.last)
 
     def standing_before(self, pose: int) -> int:
         """If there is none, the pose before the first."""
-        return self.first + _last_standing(self.rows, max(min(pose, self.last) - self.first, 0) - 1)
+        pose = max(min(pose, self.last), self.first) - 1
+        passed = bisect_right(self._bounds, pose)
+        return self._bounds[passed - 1] - 1 if passed % 2 else pose
 
     def stretch_from(self, pose: int) -> int:
-        """The next pose that is no standing place, or else the one after the last."""
-        return self.first + _next(self.rows, pose - self.first, 0.0)
+        """The next pose that is no standing place, or else one after the last."""
+        passed = bisect_right(self._bounds, pose)
+        if passed == len(self._bounds):
+            return max(pose, self.last + 1)
+        return pose if passed % 2 else self._bounds[passed]
+
+    def meetings_before(self, goal: int, station: float) -> list[Meeting]:
+        """Those that begin before a pose, and end beyond a station."""
+        key = goal, math.floor(station / _FORK)
+        if key not in self._within:
+            low, high = key[1] * _FORK, goal * SPACING
+            self._within[key] = [k for k in self.meetings if k.leaves > low and k.enters < high]
+        return [each for each in self._within[key] if each.leaves > station]
 
 
 def pose_at(station: float) -> int:
@@ -157,7 +181,6 @@ def lay_course(
         inside = between(line - _SHORT, line + link.length)[:, STANDS]
         if link.foes and len(inside):  # to a driver, one that has crossed a line is in the way
             inside[: inside.argmin()] = 0
-    rows[-1, STANDS] = 1
     for each in path.slides:
         between(each.start, settled(path, each.end, kind.length))[:, PLACED] = 1
     every = (each for own in meetings.values() for each in own)
@@ -178,7 +201,7 @@ def set_speeds(
             (k.since, end, k.lane.limit(driver.vehicle_class) * factor)
             for k, end in path.spans(*ends)
         ),
-        *_lane_change_speeds([each for each in path.slides if each.changes_lane]),
+        *_lane_change_speeds(path.changes),
     )
     for low, high, limit in limits:
         part = rows[max(pose_at(low) - first - 1, 0) : max(pose_at(high) - first, 0), ALLOWED]
@@ -202,6 +225,7 @@ def _lane_change_speeds(changes: list[Slide]) -> Iterator[tuple[float, float, fl
 def _note_tails(rows: Floats, first: int, length: float) -> None:
     """Where a path folds back, a body lies on the way of a driver who follows it at a proper gap.
     That one cannot back up, so the tail stays there from when the rear passes."""
+    rows = borrowed(rows)
     held = np.inf
     for k in range(len(rows) - 1, first - 1, -1):
         rear = k - length / SPACING
@@ -257,21 +281,18 @@ def settled(path: Path, station: float, length: float) -> float:
 
 
 @compiled
-def _next(rows: Floats, k: int, stands: float) -> int:
-    while k < len(rows) and rows[k, STANDS] != stands:
-        k += 1
-    return k
-
-
-@compiled
-def _last_standing(rows: Floats, k: int) -> int:
-    while k >= 0 and not rows[k, STANDS]:
-        k -= 1
-    return k
+def _changes(rows: Floats) -> Ints:
+    """The poses at which standing places end and begin."""
+    found, count = np.empty(len(rows), np.int64), 0
+    for k in range(len(rows)):
+        if rows[k, STANDS] == count % 2:
+            found[count], count = k, count + 1
+    return found[:count]
 
 
 @compiled
 def _profile(rows: Floats, accel: float, decel: float, lateral: float, step: float) -> None:
+    rows = borrowed(rows)
     count = len(rows)
     for k in range(count - 2, -1, -1):
         speed = min(rows[k, ALLOWED], math.sqrt(rows[k + 1, ALLOWED] ** 2 + 2 * decel * SPACING))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.junction.swept_path import box_distance
 
 SPACING = 0.25  # m
@@ -28,6 +28,7 @@ COLUMNS = 17
 
 _SAME_LANE = 1.0  # m beside a body's axis
 _SAME_WAY = 0.5  # the cosine of the angle between two headings
+_BLOCK = 16  # poses that are first tested as one box
 _SHARP = math.radians(30)  # within a body's length
 
 
@@ -120,14 +121,40 @@ def overlap(mine: Floats, theirs: Floats, reach: float) -> tuple[int, int, int, 
 
     The second is negative if there are none.
     """
+    mine, theirs = borrowed(mine), borrowed(theirs)
     first, last, low, high = len(mine), -1, len(theirs), -1
-    end = len(theirs) - 1
-    for k in range(len(mine)):
-        size = mine[k, HALF_LENGTH] + mine[k, HALF_WIDTH] + reach
-        if not are_far(theirs, 0, end, mine[k, X], mine[k, Y], size):
-            q = search(theirs, end, 0, -1, mine[k], reach)
-            if q >= 0 and not (mine[k, PLAIN] and theirs[q, PLAIN]):
-                sooner = search(theirs, 0, min(low, q), 1, mine[k], reach)
-                first, last, high = min(first, k), k, max(high, q)
-                low = min(low, q if sooner < 0 else sooner)
+    contacts = last_contacts(mine, theirs, reach)
+    for k, q in enumerate(contacts):
+        if q >= 0 and not (mine[k, PLAIN] and theirs[q, PLAIN]):
+            sooner = search(theirs, 0, min(low, q), 1, mine[k], reach)
+            first, last, high = min(first, k), k, max(high, q)
+            low = min(low, q if sooner < 0 else sooner)
     return first, last, low, high
+
+
+@compiled
+def last_contacts(mine: Floats, theirs: Floats, reach: float) -> Ints:
+    """For each of one's poses, the last of the other's that is within reach, or -1."""
+    found, around = np.full(len(mine), -1), np.zeros(PLAIN + 1)
+    for start in range(0, len(mine), _BLOCK):
+        _enclose(mine[start : start + _BLOCK], around)
+        top = search(theirs, len(theirs) - 1, 0, -1, borrowed(around), reach)
+        for k in range(start, min(start + _BLOCK, len(mine)) if top >= 0 else start):
+            found[k] = search(theirs, top, 0, -1, mine[k], reach)
+    return found
+
+
+@compiled
+def _enclose(rows: Floats, box: Floats) -> None:
+    """Make the box one that has all these poses in it."""
+    for column in range(PLAIN):
+        box[column] = rows[len(rows) // 2, column]
+    for k in range(len(rows)):
+        dx, dy = rows[k, X] - box[X], rows[k, Y] - box[Y]
+        cos = abs(rows[k, COS] * box[COS] + rows[k, SIN] * box[SIN])
+        sin = abs(rows[k, SIN] * box[COS] - rows[k, COS] * box[SIN])
+        length, width = rows[k, HALF_LENGTH], rows[k, HALF_WIDTH]
+        along = abs(dx * box[COS] + dy * box[SIN]) + length * cos + width * sin
+        across = abs(dy * box[COS] - dx * box[SIN]) + length * sin + width * cos
+        box[HALF_LENGTH] = max(box[HALF_LENGTH], along)
+        box[HALF_WIDTH] = max(box[HALF_WIDTH], across)

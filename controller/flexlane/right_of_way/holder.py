@@ -118,7 +118,7 @@ class Holder:
         """The station at which it has finished any lane change that it has begun, if that is before
         the next gate; else its own."""
         station, length = self.station, self.driver.type.length
-        begun = (k for k in self.course.route.path.slides if k.changes_lane and k.start < station)
+        begun = (k for k in self.course.route.path.changes if k.start < station)
         end = max([station, *(each.end + each.lag * length + SPACING for each in begun)])
         enters = any(line < end and clear > station for line, clear in self.course.route.gates)
         return station if enters else end
@@ -146,8 +146,7 @@ class Holder:
 
     def meetings(self, start: int, goal: int) -> list[Meeting]:
         """Those between two poses that it has yet to get clear of."""
-        low, high = max((start - 1) * SPACING, self.station), goal * SPACING
-        return [each for each in self.course.meetings if each.leaves > low and each.enters < high]
+        return self.course.meetings_before(goal, max((start - 1) * SPACING, self.station))
 
     def passages(self, start: int, goal: int) -> list[Passage]:
         low, high = (start + 1) * SPACING, goal * SPACING

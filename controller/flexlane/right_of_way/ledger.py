@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.junction.swept_path import box_distance
 from flexlane.right_of_way.ground import (
     COLUMNS,
@@ -64,7 +64,7 @@ class Ledger:
         self.table, self.past = np.zeros((0, FIELDS)), np.zeros((0, memory, 3))
         self.rows, self._used = np.zeros((0, COLUMNS)), 0
         self.waits, self.count = np.zeros((1 << 16, 5), np.int64), np.zeros(1, np.int64)
-        self._courses: dict[int, tuple[int, int, Floats]] = {}
+        self._courses: dict[int, tuple[int, Floats, Floats]] = {}
         self.now = 0
 
     def enter(self, station: float, speed: float) -> int:
@@ -88,18 +88,19 @@ class Ledger:
 
     def lay(self, number: int, first: int, rows: Floats, beyond: Floats) -> None:
         """Give a vehicle a course from pose `first` on, which leaves what it holds as it is."""
-        last, rows = first + len(rows) - 1, np.concatenate([rows, beyond])
-        self._courses[number], laid = (first, last, rows), [number]
-        if self._used + len(rows) > len(self.rows):
-            needed = sum(len(each) for *_, each in self._courses.values())
+        self._courses[number], laid = (first, rows, beyond), [number]
+        if self._used + len(rows) + len(beyond) > len(self.rows):
+            needed = sum(len(own) + len(more) for _, own, more in self._courses.values())
             if 2 * needed > len(self.rows):
                 self.rows = np.empty((max(3 * needed, 1 << 16), COLUMNS))
             self._used, laid = 0, list(self._courses)
         for each in laid:
-            first, last, rows = self._courses[each]
-            self.rows[self._used : self._used + len(rows)] = rows
-            self.table[each, BASE:VANISHES] = self._used - first, first, last, first + len(rows) - 1
-            self._used += len(rows)
+            first, rows, beyond = self._courses[each]
+            last, base = first + len(rows) - 1, self._used - first
+            self.table[each, BASE:VANISHES] = base, first, last, last + len(beyond)
+            for part in (rows, beyond):
+                self.rows[self._used : self._used + len(part)] = part
+                self._used += len(part)
 
     def advance(self, now: int, trail: int) -> None:
         """Note where everyone is. Ground is held for `trail` steps after it has been left."""
@@ -346,6 +347,7 @@ def _is_wished(table: Floats, rows: Floats, j: int, pose: int, i: int, near: flo
 
 @compiled
 def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> tuple[int, int]:
+    table, rows = borrowed(table), borrowed(rows)
     base = int(table[j, BASE])
     for i in range(len(table)):
         if i == j or not table[i, ACTIVE] or _is_far(table, rows, j, goal, i, near):
@@ -374,6 +376,7 @@ def _in_the_way(table: Floats, rows: Floats, j: int, goal: int, near: float) -> 
 def _end_in_the_way(
     table: Floats, rows: Floats, j: int, goal: int, near: float
 ) -> tuple[int, int, int]:
+    table, rows = borrowed(table), borrowed(rows)
     blocker, free, onward = NOBODY, goal, _onward(table, rows, j, goal, LAST)
     for i in range(len(table)):
         if i != j and table[i, ACTIVE] and not _is_far(table, rows, j, onward, i, near):
@@ -430,6 +433,7 @@ def _claim(
     near: float,
     touch: float,
 ) -> None:
+    table, rows = borrowed(table), borrowed(rows)
     poses = int(table[j, END]) + 1, goal
     for i in range(len(table)):
         if i != j and table[i, ACTIVE] and not _is_far(table, rows, j, goal, i, near):
@@ -443,6 +447,7 @@ def _claim(
 def _extend(
     table: Floats, rows: Floats, waits: Ints, count: Ints, notice: float, near: float, touch: float
 ) -> Ints:
+    table, rows = borrowed(table), borrowed(rows)
     asking, askers = np.empty(len(table), np.int64), 0
     for j in range(len(table)):
         if not table[j, ACTIVE] or table[j, STALLED] or table[j, END] == table[j, LAST]:
@@ -510,6 +515,7 @@ def _cascade(table: Floats, rows: Floats, waits: Ints, count: Ints, step: float)
 
 @compiled
 def _is_across(table: Floats, rows: Floats, j: int, near: float) -> bool:
+    table, rows = borrowed(table), borrowed(rows)
     found, body = False, rows[int(table[j, BASE] + table[j, END]) + 1]
     for i in range(len(table)):
         if i != j and table[i, ACTIVE]:
@@ -520,6 +526,7 @@ def _is_across(table: Floats, rows: Floats, j: int, near: float) -> bool:
 
 @compiled
 def _is_promised(table: Floats, rows: Floats, bodies: Floats, near: float, wholly: bool) -> bool:
+    table, rows = borrowed(table), borrowed(rows)
     for i in range(len(table)):
         for n in range(len(bodies) if table[i, ACTIVE] else 0):
             body, base = bodies[n], int(table[i, BASE])
@@ -542,6 +549,7 @@ def _settle(
     near: float,
     touch: float,
 ) -> Ints:
+    table, rows = borrowed(table), borrowed(rows)
     behind, found, body = np.empty(len(table), np.int64), 0, rows[_row(table, j)]
     for i in range(len(table)):
         if i != j and table[i, ACTIVE]:

@@ -79,8 +79,8 @@ class Lookout:
         self, holder: Holder, stretch: tuple[int, int], outlook: Outlook
     ) -> Iterator[Threat]:
         path, (low, high) = holder.course.route.path, (each * SPACING for each in stretch)
-        for slide in path.slides if self.humans.comers.by_lane else ():
-            if slide.changes_lane and slide.end > low and slide.start < high:
+        for slide in path.changes if self.humans.comers.by_lane else ():
+            if slide.end > low and slide.start < high:
                 piece = path.at(slide.joins + SPACING)
                 yield from self.humans.beside(holder, slide, piece, outlook)
 

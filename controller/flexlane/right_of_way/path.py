@@ -71,13 +71,14 @@ class Path:
         return {each.lane: each.since for each in self.pieces[::-1]}
 
     def number_at(self, station: float) -> int:
-        return max(bisect_left(self._sinces, station) - 1, 0)
+        return (bisect_left(self._sinces, station) or 1) - 1
 
     def at(self, station: float) -> Piece:
-        return self.pieces[self.number_at(station)]
+        return self.pieces[(bisect_left(self._sinces, station) or 1) - 1]
 
     def between(self, start: float, end: float) -> Sequence[Piece]:
-        return self.pieces[self.number_at(start) : self.number_at(end) + 1]
+        sinces = self._sinces
+        return self.pieces[(bisect_left(sinces, start) or 1) - 1 : bisect_left(sinces, end) or 1]
 
     def followed(self, start: float, end: float, station: float) -> set[Lane]:
         """The lanes between two stations whose drivers have the vehicle ahead of them, once its
@@ -104,9 +105,21 @@ class Path:
 
     def lines(self, start: float, end: float) -> Iterator[tuple[Link, float]]:
         """The links that it enters, each with the station of its line."""
-        for lane, line, *_ in self.between(start, end):
-            if lane.owner and lane is lane.owner.via[0]:
-                yield lane.owner, line
+        sinces = self._sinces
+        low, high = (bisect_left(sinces, start) or 1) - 1, bisect_left(sinces, end) or 1
+        return filter(None, self._lines[low:high])
+
+    @cached_property
+    def _lines(self) -> list[tuple[Link, float] | None]:
+        return [
+            (lane.owner, line) if lane.owner and lane is lane.owner.via[0] else None
+            for lane, line, *_ in self.pieces
+        ]
+
+    @cached_property
+    def changes(self) -> list[Slide]:
+        """The slides that change lane."""
+        return [each for each in self.slides if each.changes_lane]
 
     def points(self, stations: Floats, behind: float = 0.0) -> Any:
         """Of a body, so many metres `behind` its front; as complex numbers, for rising stations."""

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.right_of_way import ledger
 from flexlane.right_of_way.ground import ROUNDING, SPACING
 from flexlane.right_of_way.ledger import AGE, DECEL, HARDEST, SPEED, STATION, is_leaving
@@ -41,6 +41,7 @@ def safe_speeds(book: ledger.Ledger, time_gap: float) -> Floats:
 def _safe_speeds(
     table: Floats, past: Floats, waits: Ints, count: int, now: int, step: float, time_gap: float
 ) -> Floats:
+    table, past = borrowed(table), borrowed(past)
     speeds, memory = np.zeros(len(table)), past.shape[1]
     for j in range(len(table)):
         if table[j, ledger.ACTIVE]:

@@ -57,7 +57,7 @@ def could_straddle(
     change, even if all ahead stop wherever they may. Until then it leaves room for the widest."""
     path, length = holder.course.route.path, holder.driver.type.length
     width = humans.widest
-    for slide in (each for each in path.slides if each.changes_lane):
+    for slide in path.changes:
         is_asked = start * SPACING - 1 < slide.end and slide.start < goal * SPACING
         if is_asked and holder.can_stop_at(stop := last_stop(holder, slide, width)):
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))

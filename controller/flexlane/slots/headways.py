@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlane.compiled import Floats, Ints, compiled
+from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.driving.routes import Router
 from flexlane.network.graph import Lane
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way.course import Passage, pose_at, set_speeds
-from flexlane.right_of_way.ground import PACE, SPACING, TIME, is_in_line, search
+from flexlane.right_of_way.ground import PACE, SPACING, TIME, is_in_line, last_contacts
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import Margins
 from flexlane.right_of_way.path import Path, Piece
@@ -43,7 +43,7 @@ class Headways:
         """In seconds from the first's slot to the second's; minus infinity if they never meet."""
         numbers = np.asarray(crossings)
         table: Floats = self._table[numbers[:, None], numbers]
-        for row, column in np.argwhere(np.isnan(table)).tolist():
+        for row, column in np.argwhere(np.isnan(table)).tolist() if np.isnan(table).any() else ():
             pair = crossings[row], crossings[column]
             if math.isnan(self._table[pair]):
                 (first, one), (second, other) = (self._crossings[each] for each in pair)
@@ -80,10 +80,10 @@ def _headway(
     first: Floats, second: Floats, first_decel: float, decel: float, near: float, time_gap: float
 ) -> float:
     """The second can stop for as long as the first could still come to rest in its way."""
+    first, second = borrowed(first), borrowed(second)
     least, last = -np.inf, len(first) - 1
-    for k in range(1, len(second)):
-        q = search(first, last, 0, -1, second[k], near)
-        if q >= 0:
+    for k, q in enumerate(last_contacts(second, first, near)):
+        if k and q >= 0:
             q += 1 + int(_FOLLOWING / SPACING) * is_in_line(second[k], first[q], near)
             if q <= last:
                 braking = second[k, PACE] / (2 * decel) - first[q, PACE] / (2 * first_decel)
