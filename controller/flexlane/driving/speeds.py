@@ -13,6 +13,7 @@ from flexlane.compiled import Floats, Ints, borrowed, compiled
 from flexlane.junction.swept_path import box_distance
 from flexlane.right_of_way import bodies as body_columns
 from flexlane.right_of_way.bodies import OWNER, ROOM, contact
+from flexlane.right_of_way.course import Ending
 from flexlane.right_of_way.ground import (
     ALLOWED,
     COS,
@@ -63,6 +64,7 @@ _EASING = 0.5  # the share of its braking with which it loses time for its slot
 _BESIDE = 1.5  # m short of a body that is not in line at which it stops, to be able to steer round
 _FOLLOWING = 0.6  # m
 _ROLLING = 1.0  # m/s
+_AT_STOP = 0.01  # m beyond its stop that it aims at, so that SUMO is the one to halt it
 _ON_TIME = 0.03  # s
 _CREEP = 0.05  # m/s; it rather stands than goes slower
 _EDGING = 2e-5  # m/s; SUMO's drivers give way only to a vehicle that has not quite stopped
@@ -95,7 +97,8 @@ def _aim(holder: Holder, station: float, speed: float, end: float) -> tuple[floa
             break
     if passed := bisect_left(route.gates, (min(end * SPACING, aim[1] or math.inf),)):
         hurry = max(hurry, route.gates[passed - 1][1])
-    return *aim, hurry, holder.give_way, holder.top
+    stop = route.end + _AT_STOP if route.ending is Ending.STOP else math.inf
+    return *aim, hurry, min(holder.give_way, stop), holder.top
 
 
 @compiled

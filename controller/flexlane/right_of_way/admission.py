@@ -130,7 +130,8 @@ class Admission:
         self, head: Head, coming: Mapping[Head, str], walk: Crosswalk | None
     ) -> Holder | None:
         """The vehicle for which a green or a walk has to wait. `coming` are all that are due."""
-        return self.lookout.blocker_of(head, coming, walk, self.holders.values(), self.around)
+        given = self.holders.values(), self.around, self.blockers
+        return self.lookout.blocker_of(head, coming, walk, *given)
 
     def review(self) -> Iterator[Holder]:
         """Take back what has become unsafe or useless, from those who can still stop, and give

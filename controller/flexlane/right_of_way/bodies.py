@@ -67,23 +67,37 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
 
 
 @compiled
-def _sure_end(table: Floats, rows: Floats, j: int) -> int:
-    """The last pose that a vehicle holds before any stretch that may yet be taken from it, unless
-    it has to heed a driver or a person sooner."""
-    base, end = int(table[j, ledger.BASE]), int(table[j, ledger.END])
-    k = min(ledger.reach(table, j, 0.0), end)
-    end = int(min(end, table[j, ledger.HEEDS] / SPACING))
-    while k < end and (rows[base + k + 1, STANDS] or not rows[base + k, STANDS]):
-        k += 1
-    return k
+def mark_sure(table: Floats, rows: Floats, waits: Ints) -> None:
+    """The pose that each is sure to get to without a stop. That is before any stretch that may yet
+    be taken from it, and before any driver, person or vehicle that it may have to wait for."""
+    for j in np.flatnonzero(table[:, ledger.ACTIVE]):
+        base, end = int(table[j, ledger.BASE]), int(table[j, ledger.END])
+        k = min(ledger.reach(table, j, 0.0), end)
+        end = int(min(end, table[j, ledger.HEEDS] / SPACING))
+        while k < end and (rows[base + k + 1, STANDS] or not rows[base + k, STANDS]):
+            k += 1
+        table[j, ledger.SURE] = k
+    changed = True
+    while changed:
+        changed = False
+        for w in range(len(waits)):
+            j, pose, other = waits[w, ledger.WHO], waits[w, ledger.POSE], waits[w, ledger.OTHER]
+            near, sure = waits[w, ledger.NEAR], table[j, ledger.SURE]
+            if not rows[int(table[j, ledger.BASE]) + pose, STANDS]:  # it may hold back for that
+                is_pending = near * SPACING > table[other, ledger.STATION]
+                sure = min(sure, ledger.reach(table, j, 0.0)) if is_pending else sure
+            if table[other, ledger.SURE] <= near:
+                sure = min(sure, pose - 1)
+            changed |= sure < table[j, ledger.SURE]
+            table[j, ledger.SURE] = sure
 
 
 @compiled
-def unsure_wait(table: Floats, rows: Floats, waits: Ints, pose: int) -> int:
+def unsure_wait(table: Floats, waits: Ints, pose: int) -> int:
     """One who may stop in the way of these waits before a pose, or else -1."""
     for w in range(len(waits)):
         other = waits[w, ledger.OTHER]
-        sure = _sure_end(table, rows, other)
+        sure = table[other, ledger.SURE]
         if table[other, ledger.LED]:  # it may never get to its end
             sure = min(sure, ledger.reach(table, other, 0.0))
         if waits[w, ledger.POSE] <= pose and sure <= waits[w, ledger.NEAR]:
@@ -98,7 +112,8 @@ def expected_room(
     """The station that a vehicle can expect to get to, and the body that it would stand behind.
 
     Whatever stands is taken to stay, and whatever drives ahead to queue before the pose `last`.
-    If it is `trusting`, those under control do so too, and use up their rights of way first.
+    If it is `trusting`, those under control do so too, and use up their rights of way first. Else
+    they get as far as `mark_sure` has found.
     """
     rows, bodies = borrowed(rows), borrowed(bodies)
     base, gap = int(table[j, ledger.BASE]), table[j, ledger.GAP]
@@ -129,7 +144,7 @@ def expected_room(
             if owner >= 0:
                 is_led, start = table[owner, ledger.LED], station - table[owner, ledger.STATION]
                 if not trusting:
-                    sure = start + _sure_end(table, rows, owner) * SPACING
+                    sure = start + table[owner, ledger.SURE] * SPACING
                     behind = min(behind, sure) if is_led else sure
                 elif not is_led:
                     behind = max(queued, start + table[owner, ledger.END] * SPACING)

@@ -47,8 +47,9 @@ from flexlane.right_of_way.margins import GENTLE
     LED,  # whether it has to wait for a driver whom nobody commands
     HEEDS,  # the station before which it must be able to stop for a driver or a person
     AGE,  # steps since the last news that it has heard
-) = range(21)  # fmt: skip
-FIELDS = 21
+    SURE,  # the pose that it will get to without a stop
+) = range(22)  # fmt: skip
+FIELDS = 22
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
 _BLOCK = 2  # poses that share one wait

@@ -6,6 +6,7 @@ from itertools import chain
 
 from flexlane.network.graph import Crosswalk
 from flexlane.right_of_way import bodies
+from flexlane.right_of_way.blockers import Blockers
 from flexlane.right_of_way.ground import SPACING
 from flexlane.right_of_way.holder import Holder, Refusal, Why
 from flexlane.right_of_way.humans import Humans, Outlook, Threat
@@ -91,6 +92,7 @@ class Lookout:
         walk: Crosswalk | None,
         holders: Iterable[Holder],
         around: Surroundings,
+        blockers: Blockers,
     ) -> Holder | None:
         """The vehicle for which a green or a walk has to wait. `coming` are all that are due."""
         shown = Shown(around.states, coming, [head])
@@ -99,7 +101,8 @@ class Lookout:
             # One that stands out of their way hurts nobody, and may be waiting for those very ones.
             waits = holder.give_way < holder.station + 1 and holder.course.stands_at(holder.pose)
             stands = holder.speed < STANDING and (walk or waits)
-            if stands and _is_on(holder, walk) and not self._waits_for_person(holder):
+            causes = (refusal.blocker for _, refusal in blockers.chain(holder))
+            if stands and _is_on(holder, walk) and not any(map(self.people.has, causes)):
                 return holder
             for stretch in () if stands else holder.stretches():
                 # One that may have to wait for somebody in the junction cannot say for how long.
@@ -117,9 +120,6 @@ class Lookout:
             if walk and is_recent and holder.since < since and self._waits_to_pass(holder, walk):
                 return holder
         return None
-
-    def _waits_for_person(self, holder: Holder) -> bool:
-        return bool(holder.refusal and self.people.has(holder.refusal.blocker))
 
     def _waits_to_pass(self, holder: Holder, walk: Crosswalk) -> bool:
         """Whether it waits for people to get across elsewhere, and needs this crosswalk too."""

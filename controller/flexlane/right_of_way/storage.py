@@ -62,8 +62,9 @@ def could_straddle(
         if is_asked and holder.can_stop_at(stop := last_stop(holder, slide, width)):
             lines = (line for _, line in path.lines(slide.end, slide.end + QUEUE_RANGE))
             line = next(lines, slide.end + QUEUE_RANGE)
-            room, body = room_for(holder, around, line, False)
             needed, book = min(slide.end, slide.leaves + length) - 1, holder.book
+            bodies.mark_sure(book.table, book.rows, book.waits[: book.count[0]])
+            room, body = room_for(holder, around, line, False)
             if goal * SPACING < needed and not holder.course.stands_at(goal):  # it was cut short
                 return Refusal(Why.ROOM, holder.name, stop)
             # Those who are ahead of it in that lane, but not in line with its course, queue too.
@@ -81,7 +82,7 @@ def could_straddle(
                     return Refusal(Why.ROOM, next(iter(ahead)), stop)
             if body < 0 or room >= needed:
                 waits, owners = book.pending(holder.number), around.bodies[:, bodies.OWNER]
-                other = bodies.unsure_wait(book.table, book.rows, waits, pose_at(needed))
+                other = bodies.unsure_wait(book.table, waits, pose_at(needed))
                 body = int(np.argmax(owners == other)) if other >= 0 else -1
             if body >= 0:
                 owner = int(around.bodies[body, bodies.OWNER])
