@@ -1,11 +1,15 @@
 """Lanes of different roads that lie on the same ground, such as a two-way turning lane."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from flexlane.compiled import Floats, compiled
 from flexlane.network.graph import Lane, Network
 
 _APART = 0.6  # of the distance between lanes that lie side by side
+_FOLD = 0.1  # m
 
 
 def overlaid(network: Network, lane: Lane) -> list[Lane]:
@@ -36,6 +40,19 @@ def _come_within(own: Floats, others: Floats, metres: float) -> bool:
                 return True
             k += 1 + int(min(spare / stride, len(others)))
     return False
+
+
+@lru_cache(4096)
+def folded_from(lane: Lane) -> float:
+    """The position from which a road lies under a link that leaves its end backwards, if any does."""
+    if lane.is_road and lane.links:
+        end, ahead = lane.line[1][-1], lane.direction(-1)
+        ways = (each.line[1] for link in lane.links for each in link.via[:1])
+        points = (np.concatenate([[end], *ways]) - end) / ahead
+        metres = -points.real[abs(points.imag) < lane.width].min()
+        if metres > _FOLD:
+            return float(lane.length - metres - lane.width)
+    return math.inf
 
 
 def _points(lane: Lane, inset: float) -> Floats:

@@ -7,6 +7,7 @@ from functools import partial
 
 from flexlane.motion.rules import whole_steps
 from flexlane.motion.vehicle import VehicleType
+from flexlane.network.overlaps import folded_from
 from flexlane.sumo.link import Link
 from flexlane.sumo.pilots import BY_LANE, BY_ROUTE, FULL_CONTROL, SUMO_CHANGES_LANE, SUMO_DRIVES
 from flexlane.traffic.snapshot import STANDING, Commands, Placement
@@ -103,15 +104,17 @@ class Commander:
             vehicles.setLength(name, self._lengthened[name].length + tail)
 
     def _place(self, name: str, placement: Placement, speed: float) -> None:
-        x, y, angle, (lane, *_), _ = placement
+        x, y, angle, (lane, position, _), _ = placement
         if name in self.placed and not self._link.lane_of(name):
             wished = min(
                 lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)
             )
             self.unseen_losses[name] += self._step * max(1 - speed / wished, 0.0)
         self._link.placed[name] = speed
+        # By its route, SUMO takes the nearest lane, which may be a link that folds back over it.
+        matching = BY_LANE if position > folded_from(lane) else BY_ROUTE
         move = partial(
-            self._vehicles.moveToXY, name, lane.edge.id, lane.index, x, y, angle, BY_ROUTE
+            self._vehicles.moveToXY, name, lane.edge.id, lane.index, x, y, angle, matching
         )
         if (beside := self._lane_beside(name, placement)) is None:
             move()
