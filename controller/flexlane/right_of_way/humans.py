@@ -215,7 +215,8 @@ class Humans:
 
 
 def _is_in_line(comer: Comer, own: set[Lane]) -> bool:
-    return comer.way.lane in own or any(link.origin in own for link, _ in comer.way.links)
+    lanes = (each for link, _ in comer.way.links for each in (link.origin, *link.via))
+    return comer.way.lane in own or not own.isdisjoint(lanes)
 
 
 def _is_behind(comer: Comer, place: Link | Lane, lane: Lane) -> bool:
