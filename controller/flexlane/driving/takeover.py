@@ -26,6 +26,7 @@ _LEEWAY = 0.05  # m/s by which a newcomer or its follower may be too fast, for o
 _ONTO = 0.001  # m; at the very start of a lane, a front counts as on the one before
 _CRAWL = 2.0  # m/s; if it stood, it might never get away from what is too near
 _EASING = 0.5  # the share of its braking with which it falls back until it can be taken over
+_ASKING = 32  # departures whose courses are kept, since they ask at every look
 _NEXT = 2.0  # m in which a newcomer must keep the limits without slowing
 
 
@@ -41,6 +42,7 @@ class Takeover:
         self._approach, self._router, self._sweeps, self._book = approach, router, sweeps, book
         self._margins, self.derated = margins, cache(self._derated)
         self._stands = lru_cache(4096)(self._stands_)
+        self._course_from_rest = lru_cache(_ASKING)(self._course_from_rest_)
 
     def take(
         self, name: str, driver: Driver, trip: Itinerary, place: Place, pose: Floats, seen: Floats
@@ -169,7 +171,7 @@ class Takeover:
         course = self._course_from_rest(driver, Itinerary(route), place)
         return course.stands_at(pose_at(place.position))
 
-    def _course_from_rest(self, driver: Driver, trip: Itinerary, place: Place) -> Course:
+    def _course_from_rest_(self, driver: Driver, trip: Itinerary, place: Place) -> Course:
         angle = front_of(bodies_at(place.lane, place.position, driver)[0])[2]
         return self._first_course(driver, trip, place, angle, 0.0)
 
