@@ -17,11 +17,11 @@ from flexlane.right_of_way.comers import Comer, Comers, Driven
 from flexlane.right_of_way.ground import SPACING, overlap
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.lights import Shown
-from flexlane.right_of_way.margins import HUMAN_ROOM
+from flexlane.right_of_way.margins import GENTLE, HUMAN_ROOM
 from flexlane.right_of_way.offers import Offers
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
-from flexlane.traffic.snapshot import QUEUEING, STANDING
+from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
 _BEHIND = 10.0  # m behind its rear within which a lane counts as a vehicle's own
@@ -174,6 +174,8 @@ class Humans:
             own = [k for k in own if path.entered.get(k.via[0], -math.inf) > holder.taken_at]
         if self.attentive and self._gives_way(holder, own, meeting, comer, shown):
             return False
+        if self.attentive and _enters_first(holder, own, meeting, comer, outlook):
+            return False
         if driven.due is not None:  # SUMO puts nobody in who would run into a standing body
             return not outlook.committed or holder.speed >= STANDING
         if self.attentive and not way.side and way.start + driven.queue < min(meeting.first, 0.0):
@@ -212,6 +214,28 @@ class Humans:
                 if self._entered.get(mine, math.inf) < self._entered.get(other, math.inf):
                     return True
         return False
+
+
+def _enters_first(
+    holder: Holder, own: list[Link], meeting: Meeting, comer: Comer, outlook: Outlook
+) -> bool:
+    """Whether a vehicle that need not give way will be seen in the junction before the driver gets
+    there. It is slow enough to stop inside if it is held up on the way."""
+    (driven, way, station, _), shown, kind = comer, outlook.shown, holder.driver.type
+    stopping = holder.speed * (LOOK + holder.speed / (2 * GENTLE * kind.max_decel))
+    for link, line in way.links if not shown.only else ():
+        for ours in (k for k in own if len(k.via) == 1 and k in link.foes):
+            at = holder.course.route.path.entered.get(ours.via[0], -math.inf)
+            may_go = shown.lets_go(ours) and not shown.obliges(ours, link)
+            if may_go and holder.station <= at < meeting.enters - stopping:
+                seconds = holder.time_to(at + _ON_THE_LINE) + outlook.delay + LOOK
+                seconds = max(seconds - (driven.due or 0.0), 0.0)
+                speed = driven.speed + driven.driver.type.max_accel * seconds
+                there = station + (driven.speed + speed) / 2 * seconds
+                rest = _rest(comer._replace(driven=driven._replace(speed=speed), station=there))
+                if there < line and rest <= meeting.first:
+                    return _sees(driven, link, ours, meeting.first - line)
+    return False
 
 
 def _is_in_line(comer: Comer, own: set[Lane]) -> bool:
