@@ -264,7 +264,8 @@ class Audit:
     def _with_carriages(self, slots: Ints, poses: Floats) -> tuple[Ints, Floats]:
         for name, (train, own) in self._trains.items():
             if (front := slots == own[0]).any():
-                carriages = train.poses(poses[:, front][:, 0], self._frame.place_of(name))
+                place = self._frame.place_of(name)
+                carriages = train.poses(poses[:, front][:, 0], place, self._roads)
                 slots, poses = (
                     np.append(slots[~front], own),
                     np.hstack([poses[:, ~front], carriages]),

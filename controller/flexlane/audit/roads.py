@@ -115,6 +115,12 @@ class Roads:
         ]
         return bool(lines) and body.distance_to(np.concatenate(lines)) <= other.width / 2
 
+    def leads_to(self, point: complex, place: Place, metres: float) -> bool:
+        """Whether a point lies on a lane, about so many metres before a place."""
+        lanes = self._behind(Body(place, point, 1, metres, 0.0), 0.0)
+        lines = (k.between(at - metres - 1, at - metres + 1) for _, k, at in lanes if at >= metres)
+        return any(abs(each - point).min() < 1 for each in lines)
+
     def _ground(self, place: Place) -> Ground:
         strip = self._strip(place.lane)
         inside = strip and strip.studied[0] <= place.position <= strip.studied[1]

@@ -7,7 +7,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from flexlane.network.graph import Lane, Link
-from flexlane.right_of_way.bodies import is_queued
+from flexlane.right_of_way.bodies import just_ahead
 from flexlane.right_of_way.comers import Driven
 from flexlane.right_of_way.course import Ending
 from flexlane.right_of_way.holder import Holder
@@ -81,7 +81,7 @@ class Neighbours:
         """The drivers who stand with nobody ahead of them."""
         for first in filter(None, (own[-1].driven for own in self.lanes.values())):
             body = scene.vehicles[scene.rows[first.name]]
-            if first.speed < STANDING and not is_queued(body, scene.bodies):
+            if first.speed < STANDING and just_ahead(body, scene.bodies) < 0:
                 yield first.name
 
     def inside(self) -> Iterator[tuple[str, Link]]:

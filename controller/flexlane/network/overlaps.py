@@ -44,7 +44,7 @@ def _come_within(own: Floats, others: Floats, metres: float) -> bool:
 
 @lru_cache(4096)
 def folded_from(lane: Lane) -> float:
-    """The position from which a road lies under a link that leaves its end backwards, if any does."""
+    """The position from which a road lies under a link that leaves its end backwards."""
     if lane.is_road and lane.links:
         end, ahead = lane.line[1][-1], lane.direction(-1)
         ways = (each.line[1] for link in lane.links for each in link.via[:1])

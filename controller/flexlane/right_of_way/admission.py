@@ -65,6 +65,7 @@ class Admission:
         is_in_the_way = not holder.course.stands_at(holder.end)
         blocker = max(refusal.number, ledger.NOBODY) if refusal else ledger.NOBODY
         holder.set(ledger.BLOCKER, blocker)
+        holder.set(ledger.QUEUE, self._queue(refusal) if refusal else ledger.NOBODY)
         holder.set(ledger.WISH, self._wish(holder, goal))
         if refusal and refusal.why is Why.RED and not holder.speed:
             self._note_red(holder, refusal.room)
@@ -199,6 +200,11 @@ class Admission:
         if not holder.course.route.is_in_gate(end):
             return -math.inf
         return min([goal, *(pose_at(line) for line, _ in gates if line > end)])
+
+    def _queue(self, refusal: Refusal) -> int:
+        seen, names = self.around.bodies, self.around.names
+        is_driver = refusal.why in _QUEUES and refusal.number < 0 and refusal.blocker in names
+        return bodies.next_owner(seen, names.index(refusal.blocker)) if is_driver else ledger.NOBODY
 
     def _note_progress(self, holder: Holder) -> None:
         route, station, end = holder.course.route, holder.station, holder.end * SPACING

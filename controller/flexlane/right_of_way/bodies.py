@@ -185,17 +185,27 @@ def is_beside(body: Floats, bodies: Floats, room: float) -> bool:
 
 
 @compiled
-def is_queued(body: Floats, bodies: Floats) -> bool:
-    """Whether a vehicle stands just ahead of a body, in whichever lane."""
-    bodies = borrowed(bodies)
-    ahead, found = body.copy(), False
-    ahead[X] += body[COS] * (body[HALF_LENGTH] + DRIVERS_GAP)
-    ahead[Y] += body[SIN] * (body[HALF_LENGTH] + DRIVERS_GAP)
+def just_ahead(body: Floats, bodies: Floats) -> int:
+    """A vehicle that stands just ahead of a body, in whichever lane, or else -1."""
+    bodies, ahead = borrowed(bodies), body.copy()
+    ahead[X] += ahead[COS] * (ahead[HALF_LENGTH] + DRIVERS_GAP)
+    ahead[Y] += ahead[SIN] * (ahead[HALF_LENGTH] + DRIVERS_GAP)
     ahead[HALF_LENGTH] = DRIVERS_GAP / 2
-    for other in bodies:
-        if other[SPEED] < STANDING and other[DECEL] and other[OWNER] != EXPECTED:
-            found |= box_distance(ahead, other) <= 0
-    return found
+    for k, other in enumerate(bodies):
+        stands = other[SPEED] < STANDING and other[DECEL] and other[OWNER] != EXPECTED
+        if stands and box_distance(ahead, other) <= 0:
+            return k
+    return -1
+
+
+@compiled
+def next_owner(bodies: Floats, n: int) -> int:
+    """The first one under control for whom a driver queues, or else -1."""
+    for _ in range(len(bodies)):
+        if n < 0 or bodies[n, OWNER] >= 0:
+            break
+        n = just_ahead(bodies[n], bodies)
+    return max(int(bodies[n, OWNER]), -1) if n >= 0 else -1
 
 
 @compiled

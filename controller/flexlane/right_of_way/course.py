@@ -237,13 +237,11 @@ def _note_tails(rows: Floats, first: int, length: float) -> None:
 
 
 def _note_forks(rows: Floats, first: int, path: Path, length: float, room: float) -> None:
-    """Drivers lose sight of one who forks off from them once its rear is past the place at which it
-    could wait inside the junction, or in a U-turn past the line. So the tail stays there until the
-    two ways are `room` apart."""
+    """Drivers lose sight of one who forks off from them into a U-turn, or a link of two lanes. So
+    the tail stays before the line until the two ways are `room` apart."""
     for link, line in path.lines(first * SPACING - length - _FORK, (first + len(rows)) * SPACING):
         if link.via[1:] or link.turn == "u-turn":
-            seen = link.via[0].length * (link.turn != "u-turn")
-            held, parted = line + seen - _SHORT, line + _parted(link, room)
+            held, parted = line - _SHORT, line + _parted(link, room)
             rears = SPACING * np.arange(first, first + len(rows)) - length
             np.maximum(rows[:, TAIL], (rears - held) * (rears < parted), out=rows[:, TAIL])
 

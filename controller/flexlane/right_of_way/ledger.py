@@ -43,13 +43,14 @@ from flexlane.right_of_way.margins import GENTLE
     END, TRAIL,  # the last pose that it holds, and the first that it has not left for long enough
     WISH, SINCE,  # the pose up to which it was refused ground, and since when it has been held up
     BLOCKER,  # the vehicle whose end or wish is in its way, or -1
+    QUEUE,  # the vehicle behind which the driver queues who is in its way, or -1
     STALLED,  # whether it has broken down
     LED,  # whether it has to wait for a driver whom nobody commands
     HEEDS,  # the station before which it must be able to stop for a driver or a person
     AGE,  # steps since the last news that it has heard
     SURE,  # the pose that it will get to without a stop
-) = range(22)  # fmt: skip
-FIELDS = 22
+) = range(23)  # fmt: skip
+FIELDS = 23
 WHO, POSE, OTHER, NEAR, TOUCH = range(5)  # of a wait; the last two are poses of the other
 NOBODY = -1
 _BLOCK = 2  # poses that share one wait
@@ -78,12 +79,13 @@ class Ledger:
         self.table[number], self.past[number] = 0, (station, speed, math.inf)
         columns = [ACTIVE, STATION, SPEED, END, TRAIL, WISH, SINCE, BLOCKER]
         self.table[number, columns] = 1, station, speed, pose - 1, pose, -math.inf, math.inf, NOBODY
-        self.table[number, HEEDS] = math.inf
+        self.table[number, [HEEDS, QUEUE]] = math.inf, NOBODY
         return number
 
     def leave(self, number: int) -> None:
         self.table[number, ACTIVE] = 0
-        self.table[self.table[:, BLOCKER] == number, BLOCKER] = NOBODY
+        for column in (BLOCKER, QUEUE):
+            self.table[self.table[:, column] == number, column] = NOBODY
         del self._courses[number]
         _prune(self.table, self.waits, self.count)
 
@@ -340,7 +342,7 @@ def _is_wished(table: Floats, rows: Floats, j: int, pose: int, i: int, near: flo
     if search(rows, high, low, -1, rows[own + int(table[j, END])], near) >= 0:
         return False  # it is on that ground already, and must be able to leave
     for _ in range(len(table)):  # nor may one be barred for whom the other waits
-        i = int(table[i, BLOCKER])
+        i = int(table[i, BLOCKER if table[i, BLOCKER] >= 0 else QUEUE])
         if i == j or i < 0:
             break
     return i != j

@@ -51,8 +51,7 @@ class People:
                     yield Threat(person.name, meeting.enters, True)
                 near = [] if is_on else [n for n in near if n not in walking]
             # One who stands at the kerb may be waiting for the junction to be empty.
-            is_slow = outlook.committed and holder.speed < QUEUEING
-            if is_slow and holder.course.route.is_in_gate(holder.station):
+            if outlook.committed and holder.speed < QUEUEING:
                 near = [n for n in near if n in walking]
             for person in self._before_it_is_over(holder, meeting, near, outlook):
                 # It is enough to be able to stop for one who may never come.
