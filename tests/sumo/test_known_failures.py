@@ -12,11 +12,22 @@ DRAWS = {
     "with_people": (14, 70, 81, 101, 114, 144, 146, 160, 170, 173, 1029, 515120, 600009, 3000161),
 }
 
+CAUSES = {
+    "a leader's own leader stops it beside a lane change": ("with_humans", 12000016),
+    "a driver follows through a long turn": ("with_humans", 12000044),
+    "a link folds back over the road before it": ("with_people", 12000001),
+    "a stop is at the very end of a lane": ("with_people", 12000009),
+    "a person waits for a driver who waits for the vehicle": ("with_people", 12000230),
+    "a driver queues between two that wait for each other": ("with_people", 12100015),
+    "a driver forks off behind one that waits on its second lane": ("with_people", 12100034),
+}
+
 
 @pytest.mark.parametrize(
     ("draw", "number"),
     [
         *(long(draw, n) for draw, numbers in DRAWS.items() for n in numbers),
+        *(long(*draw, id=cause) for cause, draw in CAUSES.items()),
         failing("with_people", 133, because="people wait behind a jam of drivers"),
     ],
 )

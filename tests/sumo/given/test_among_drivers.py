@@ -62,3 +62,20 @@ def test_one_that_needs_the_next_lane_drops_behind_the_driver_beside_it(cross, t
     result = run(scenario, out=tmp_path / "run", fcd=True)
     assert good(result) and fcd.least_clearance(result.folder) > 0.5
     assert result.vehicles.stops.max() == 0
+
+
+def test_one_with_green_merges_into_a_stream_of_drivers_that_has_green_too(cross, tmp_path):
+    routes = (
+        f'{TYPES}<vType id="keeper" sigma="0" speedDev="0" lcKeepRight="0" lcSpeedGain="0"/>'
+        '<flow id="h" type="keeper" from="WC" to="CS" end="90" period="7" departLane="1"'
+        ' departSpeed="max"/><trip id="av" type="robot" from="WC" to="CS" depart="20"'
+        ' departLane="0" departPos="-2"/>'
+    )
+    scenario = cross(routes, lanes=2).replace(automated_types="robot")
+    connect(tmp_path, "WC 0 CS 0", "WC 1 CS 0")
+    network = ElementTree.parse(tmp_path / "n.net.xml")
+    for phase in network.iter("phase"):
+        phase.set("state", phase.get("state").replace("g", "G"))
+    network.write(tmp_path / "n.net.xml")
+    result = run(scenario)
+    assert good(result) and result.vehicles.set_index("id").time_loss_s["av"] < 20
