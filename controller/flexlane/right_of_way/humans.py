@@ -323,7 +323,9 @@ def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> T
         return Threat(driven.name, math.inf)  # it is first, and safest if it drives on
     is_crossing = speed >= STANDING and isinstance(place, Link) and _rest(comer) > 0
     passing = driven.due is None and (is_crossing or left < speed * (arrives + outlook.delay))
-    return Threat(driven.name, meeting.enters, passing)
+    # One that changes lane as it leaves a turn is still askew, and reaches out of its new lane.
+    is_askew = comer.way.side and meeting.first <= kind.length
+    return Threat(driven.name, meeting.enters - kind.width * bool(is_askew), passing)
 
 
 def _touches(holder: Holder, sweep: Sweep, start: float, end: float) -> bool:

@@ -150,7 +150,9 @@ class Commander:
         else:
             lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
             pose = *vehicles.getPosition(name), vehicles.getAngle(name)
-        link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, BY_ROUTE))
+        # By its route, SUMO might put one that stands at a line just beyond it, and askew.
+        matching = BY_ROUTE if lane[0].startswith(":") else BY_LANE
+        link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, matching))
         link.placed[name], self.speeds[name] = link.speeds[name], _CREEP
         link.set_speed(name, _CREEP)
         vehicles.setSpeedMode(name, FULL_CONTROL)
