@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from flexlane.motion.rules import whole_steps
@@ -15,6 +15,7 @@ from flexlane.traffic.snapshot import STANDING, Commands, Placement
 _MAY_STOP = FULL_CONTROL | 0b101  # speed mode: SUMO may also brake it, within its limit
 # Drivers on a permissive green give way to all who would pass their lines, whatever those show.
 _HEEDS_RED = FULL_CONTROL | 0b10000
+_END = 0.1  # m within which SUMO does not tell two points apart
 _CREEP = 0.11  # m/s: just above what SUMO counts as waiting
 
 
@@ -104,23 +105,35 @@ class Commander:
             vehicles.setLength(name, self._lengthened[name].length + tail)
 
     def _place(self, name: str, placement: Placement, speed: float) -> None:
-        x, y, angle, (lane, position, _), _ = placement
+        lane = placement.place.lane
         if name in self.placed and not self._link.lane_of(name):
             wished = min(
                 lane.speed * self._vehicles.getSpeedFactor(name), self._vehicles.getMaxSpeed(name)
             )
             self.unseen_losses[name] += self._step * max(1 - speed / wished, 0.0)
         self._link.placed[name] = speed
-        # By its route, SUMO takes the nearest lane, which may be a link that folds back over it.
-        matching = BY_LANE if position > folded_from(lane) else BY_ROUTE
-        move = partial(
-            self._vehicles.moveToXY, name, lane.edge.id, lane.index, x, y, angle, matching
-        )
+        move = self._move(name, placement)
         if (beside := self._lane_beside(name, placement)) is None:
             move()
         else:  # SUMO drops a vehicle's stops on a road if it is placed from one lane into the next
             self._vehicles.changeLane(name, beside, self._step)
             self._link.midway.append(move)
+
+    def _move(self, name: str, placement: Placement) -> Callable[[], None]:
+        """By its route, SUMO takes the nearest lane. That may be of a link beside its own, or of
+        one that folds back over its road. By the lane, it may end the route, unless the point is
+        on that lane's line and the vehicle has not passed it."""
+        (x, y, angle, (lane, position, edge), _), link = placement, self._link
+        is_unclear = lane.owner or position > folded_from(lane)
+        is_on = (
+            is_unclear
+            and _END < position < lane.length - _END
+            and lane.distance_to(complex(x, y)) < _END / 2
+            and (now := link.lane_of(name))
+            and (link.edge_of(name), now.startswith(":")) <= (edge, bool(lane.owner))
+        )
+        given = lane.edge.id, lane.index, x, y, angle, BY_LANE if is_on else BY_ROUTE
+        return partial(self._vehicles.moveToXY, name, *given)
 
     def _lane_beside(self, name: str, placement: Placement) -> int | None:
         """The lane that SUMO would put it in, if that is another on the road of a stop."""
@@ -146,13 +159,12 @@ class Commander:
         so it does, and is put back within the step."""
         vehicles, link = self._vehicles, self._link
         if placement:
-            lane, pose = (placement.place.lane.edge.id, placement.place.lane.index), placement[:3]
-        else:
+            link.midway.append(self._move(name, placement))
+        else:  # by its route, SUMO might put one that stands at a line just beyond it, and askew
             lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
             pose = *vehicles.getPosition(name), vehicles.getAngle(name)
-        # By its route, SUMO might put one that stands at a line just beyond it, and askew.
-        matching = BY_ROUTE if lane[0].startswith(":") else BY_LANE
-        link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, matching))
+            matching = BY_ROUTE if lane[0].startswith(":") else BY_LANE
+            link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, matching))
         link.placed[name], self.speeds[name] = link.speeds[name], _CREEP
         link.set_speed(name, _CREEP)
         vehicles.setSpeedMode(name, FULL_CONTROL)
