@@ -70,7 +70,9 @@ def contact(rows: Floats, low: int, high: int, body: Floats) -> int:
 def mark_sure(table: Floats, rows: Floats, waits: Ints) -> None:
     """The pose that each is sure to get to without a stop. That is before any stretch that may yet
     be taken from it, and before any driver, person or vehicle that it may have to wait for."""
-    for j in np.flatnonzero(table[:, ledger.ACTIVE]):
+    for j in range(len(table)):
+        if not table[j, ledger.ACTIVE]:
+            continue
         base, end = int(table[j, ledger.BASE]), int(table[j, ledger.END])
         k = min(ledger.reach(table, j, 0.0), end)
         end = int(min(end, table[j, ledger.HEEDS] / SPACING))

@@ -240,10 +240,9 @@ def _note_forks(rows: Floats, first: int, path: Path, length: float, room: float
     """Drivers lose sight of one who forks off from them into a U-turn, or a link of two lanes. So
     the tail stays before the line until the two ways are `room` apart."""
     for link, line in path.lines(first * SPACING - length - _FORK, (first + len(rows)) * SPACING):
-        if link.via[1:] or link.turn == "u-turn":
-            held, parted = line - _SHORT, line + _parted(link, room)
-            rears = SPACING * np.arange(first, first + len(rows)) - length
-            np.maximum(rows[:, TAIL], (rears - held) * (rears < parted), out=rows[:, TAIL])
+        if (link.via[1:] or link.turn == "u-turn") and (parted := _parted(link, room)):
+            rears = SPACING * np.arange(first, first + len(rows)) - length - line
+            np.maximum(rows[:, TAIL], (rears + _SHORT) * (rears < parted), out=rows[:, TAIL])
 
 
 @lru_cache(4096)

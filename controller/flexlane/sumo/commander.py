@@ -122,7 +122,7 @@ class Commander:
     def _move(self, name: str, placement: Placement) -> Callable[[], None]:
         """By its route, SUMO takes the nearest lane. That may be of a link beside its own, or of
         one that folds back over its road. By the lane, it may end the route, unless the point is
-        on that lane's line and the vehicle has not passed it."""
+        on that lane's line, and SUMO has the vehicle there or just before."""
         (x, y, angle, (lane, position, edge), _), link = placement, self._link
         is_unclear = lane.owner or position > folded_from(lane)
         is_on = (
@@ -130,7 +130,8 @@ class Commander:
             and _END < position < lane.length - _END
             and lane.distance_to(complex(x, y)) < _END / 2
             and (now := link.lane_of(name))
-            and (link.edge_of(name), now.startswith(":")) <= (edge, bool(lane.owner))
+            and link.edge_of(name) == edge
+            and (lane.owner or not now.startswith(":"))
         )
         given = lane.edge.id, lane.index, x, y, angle, BY_LANE if is_on else BY_ROUTE
         return partial(self._vehicles.moveToXY, name, *given)
