@@ -13,9 +13,11 @@ import os
 import random
 import sys
 import time
-from collections import Counter
-from collections.abc import Callable
-from multiprocessing import Pool
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -29,6 +31,7 @@ DISTURBED = {"speed_noise": 0.1, "position_noise": 0.2, "command_delay": 0.2, "p
 LEFT_OUT = ("refused", "jammed in plain SUMO")
 DECLINED, _MOST_DECLINED = "declined", 0.02
 _MOST_DRAWS = 100_000
+_AHEAD = 25  # draws for each process, so that a slow one does not leave the others idle
 _MOST_SECONDS = 120  # of computing; a run that still crawls then fails as `interrupted`
 
 
@@ -140,6 +143,20 @@ def journal_folder(parent: Path) -> Path:
     return parent / digest.hexdigest()[:12]
 
 
+def in_order(
+    run: Callable[[int], Outcome], numbers: Iterator[int], jobs: int
+) -> Generator[Outcome, None, None]:
+    """A draw that kills its process raises `BrokenProcessPool`, where a plain pool would hang."""
+    pool = ProcessPoolExecutor(jobs, initializer=gc.set_threshold, initargs=(100_000,))
+    try:
+        pending = deque(pool.submit(run, each) for each in islice(numbers, _AHEAD * jobs))
+        while pending:
+            yield pending.popleft().result()
+            pending += (pool.submit(run, each) for each in islice(numbers, 1))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def soak(
     run: Callable[[int], Outcome],
     first: int,
@@ -154,8 +171,8 @@ def soak(
     journal.write_text("".join(f"{line}\n" for line in lines))
     known = {each.number: each for each in (Outcome(*json.loads(line)) for line in lines)}
     numbers, outcomes, runs, passages = range(first, first + _MOST_DRAWS), [], 0, 0
-    with Pool(jobs, gc.set_threshold, (100_000,)) as pool, journal.open("a") as file:
-        fresh = pool.imap(run, (number for number in numbers if number not in known))
+    unknown = (number for number in numbers if number not in known)
+    with closing(in_order(run, unknown, jobs)) as fresh, journal.open("a") as file:
         for number in numbers:
             if enough(runs):
                 break

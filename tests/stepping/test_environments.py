@@ -50,7 +50,7 @@ def test_pettingzoo_accepts_it(task):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_it_runs_in_processes(name):
-    envs = gymnasium.make_vec(name, 2, "async", duration=5, arm_length=80)
+    envs = gymnasium.make_vec(name, 2, "async", vehicles=4, arm_length=80)
     envs.reset(seed=1)
     ended = sum(envs.step(envs.action_space.sample())[2] for _ in range(130))
     envs.close()

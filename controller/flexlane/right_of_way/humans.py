@@ -21,6 +21,7 @@ from flexlane.right_of_way.margins import GENTLE, HUMAN_ROOM
 from flexlane.right_of_way.offers import Offers
 from flexlane.right_of_way.path import Piece, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
+from flexlane.right_of_way.waiting import before
 from flexlane.traffic.snapshot import LOOK, QUEUEING, STANDING
 
 _LATE_BRAKING = 1.15  # times its braking; SUMO's drivers come up to a line at their very limit
@@ -89,6 +90,14 @@ class Humans:
             threat = _race(holder, meeting, comer, outlook)
             if threat and outlook.committed and comer.driven.can_wait:
                 self.barred.add(threat.name)
+            elif threat and outlook.committed and threat.station < math.inf:
+                # It must not wait in the way of those whom it has been outrunning. If it cannot
+                # help that, it rather drives on with no time to spare.
+                clear = before(threat.station, ((k.enters, k.leaves) for k, _ in coming))
+                if holder.can_stop_at(clear):
+                    yield threat._replace(station=clear)
+                elif _race(holder, meeting, comer, outlook._replace(time_gap=0.0)):
+                    yield threat
             elif threat:
                 yield threat
 

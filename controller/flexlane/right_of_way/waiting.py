@@ -21,28 +21,29 @@ def waiting_place(holder: Holder, station: float) -> float:
     if not holder.station < station < course.last * SPACING:
         return station
     standing = course.standing_before(pose_at(station) + 1) * SPACING
-    between = _before(station, [*walked, *course.route.unbroken])
+    between = before(station, [*walked, *course.route.unbroken])
     swept = [(each.enters, each.leaves) for each in course.meetings if each.sweep.used]
-    free = _before(station, [*walked, *course.route.unbroken, *swept])
+    free = before(station, [*walked, *course.route.unbroken, *swept])
     has_passed = any(standing < clear <= free for _, clear in course.route.gates)
     best = free if has_passed else min(standing, station)
-    outside = _before(station, [*walked, *course.route.gates])
+    outside = before(station, [*walked, *course.route.gates])
     edges = [low - SPACING for low, high in swept if low < station < high]
     edges = [each for each in edges if course.route.path.straight_from(each) == each]
-    places = best, free, between, outside, *(_before(k, walked) for k in (*edges, station)), *edges
+    places = best, free, between, outside, *(before(k, walked) for k in (*edges, station)), *edges
     return next(filter(holder.can_stop_at, places), station)
 
 
 def can_stay_off_footways(holder: Holder, station: float) -> bool:
     """Whether it can stop before those that lead up to a station."""
-    return holder.can_stop_at(_before(station, _footways(holder)))
+    return holder.can_stop_at(before(station, _footways(holder)))
 
 
 def _footways(holder: Holder) -> list[_Span]:
     return [(each.enters, each.leaves) for each in holder.course.meetings if not each.sweep.body]
 
 
-def _before(station: float, spans: Iterable[_Span]) -> float:
+def before(station: float, spans: Iterable[_Span]) -> float:
+    """The last station up to that one which is in none of the spans."""
     for low, high in sorted(spans, reverse=True):
         station = low - SPACING if low < station < high else station
     return station

@@ -132,6 +132,7 @@ class Commander:
             and (now := link.lane_of(name))
             and link.edge_of(name) == edge
             and (lane.owner or not now.startswith(":"))
+            and link.is_first_visit(name)
         )
         given = lane.edge.id, lane.index, x, y, angle, BY_LANE if is_on else BY_ROUTE
         return partial(self._vehicles.moveToXY, name, *given)
@@ -164,7 +165,8 @@ class Commander:
         else:  # by its route, SUMO might put one that stands at a line just beyond it, and askew
             lane = vehicles.getRoadID(name), vehicles.getLaneIndex(name)
             pose = *vehicles.getPosition(name), vehicles.getAngle(name)
-            matching = BY_ROUTE if lane[0].startswith(":") else BY_LANE
+            is_safe = not lane[0].startswith(":") and link.is_first_visit(name)
+            matching = BY_LANE if is_safe else BY_ROUTE
             link.midway.append(partial(vehicles.moveToXY, name, *lane, *pose, matching))
         link.placed[name], self.speeds[name] = link.speeds[name], _CREEP
         link.set_speed(name, _CREEP)

@@ -103,6 +103,12 @@ class Link:
         is_there = place.lane.is_road and self.lane_of(name) == place.lane.id
         return is_there and self.edge_of(name) > place.edge
 
+    def is_first_visit(self, name: str) -> bool:
+        """To its road. One that is placed by its lane is taken back to that in its route, and SUMO
+        crashes if it then drives on by another link."""
+        route, edge = self.api.vehicle.getRoute(name), self.edge_of(name)
+        return bool(route.index(route[edge]) == edge)
+
     @property
     def speeds(self) -> dict[str, float]:
         """At the last step."""
