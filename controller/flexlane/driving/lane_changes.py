@@ -78,7 +78,8 @@ class LaneChanges:
             start = holder.end * SPACING + holder.driver.type.length + 2
             ahead = Change(1 if shift > 0 else -1, 0.0, start)  # of the one beside it
             has_room = start + abs(shift) * self._router.change_length(0.0) <= piece.end
-            if not self.change(holder, ahead, True) and has_room and self._is_awaited(holder, lane):
+            is_awaited = has_room and self._is_awaited(holder, lane, position)
+            if not self.change(holder, ahead, True) and is_awaited:
                 self._takeover.lay(holder, self._takeover.rerouted(holder, ahead))
 
     def shadows(self, holder: Holder) -> Iterator[tuple[str, float]]:
@@ -195,15 +196,17 @@ class LaneChanges:
             return None
         return lanes[lane.index + side] if lanes[lane.index + side].allows(kind) else None
 
-    def _is_awaited(self, holder: Holder, lane: Lane) -> bool:
-        """Whether it gives way to a driver who stands waiting to change into its own lane."""
-        return any(
-            holder.refusal and each.driven.name == holder.refusal.blocker
-            for other in lane.edge.lanes
-            for each in self.lanes.get(other, ())
-            if each.driven and each.speed < STANDING
-            if each.driven.side and other.index + each.driven.side == lane.index
-        )
+    def _is_awaited(self, holder: Holder, lane: Lane, position: float) -> bool:
+        """Whether it waits for one who stands waiting to change into its own lane. Of two under
+        control, that is the one behind."""
+        blocker = holder.refusal and holder.refusal.blocker
+        for other in (each for each in lane.edge.lanes if each is not lane):
+            for each in (k for k in self.lanes.get(other, ()) if k.speed < STANDING):
+                if each.holder and each.holder.name == blocker:
+                    return each.position < position and lane in each.holder.course.route.path.entered
+                if each.driven and each.driven.name == blocker:
+                    return other.index + each.driven.side == lane.index
+        return False
 
     def _has_gap(self, holder: Holder, lane: Lane, position: float, is_needed: bool) -> bool:
         """Those under control make room for a change that is needed."""

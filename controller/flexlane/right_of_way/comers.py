@@ -3,8 +3,8 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 from flexlane.network.graph import Lane, Link
@@ -52,8 +52,9 @@ class Comer(NamedTuple):
 
 
 class Comers:
-    def __init__(self, is_gate: Callable[[str], bool]) -> None:
-        self._is_gate, self._ways, self._is_open = is_gate, cache(_ways_to), cache(self._is_open_)
+    def __init__(self, is_gate: Callable[[str], bool], attentive: bool = True) -> None:
+        self._is_gate, self._is_open = is_gate, cache(self._is_open_)
+        self._ways = cache(partial(_ways_to, attentive))
         self.see({})
 
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
@@ -96,9 +97,16 @@ def _top(driven: Driven, way: Way) -> float:
     return max(min(driven.driver.type.max_speed, _SPEEDING * way.limit), driven.speed)
 
 
-def _ways_to(place: Link | Lane) -> dict[Lane, Way]:
+def _from_beside(way: Way) -> list[Way]:
+    lane = way.lane
+    beside = lane.edge.lanes[max(lane.index - 1, 0) : lane.index + 2]
+    others = (each for each in beside if each.is_road and each is not lane)
+    return [replace(way, lane=each, side=lane.index - each.index) for each in others]
+
+
+def _ways_to(attentive: bool, place: Link | Lane) -> dict[Lane, Way]:
     """The shortest from each lane. One who needs a lane change to get to a link drives so as to be
-    able to stop at its line, and so is seen in good time once it is made."""
+    able to stop at its line, and if `attentive` sees a vehicle in the junction in good time."""
     found: dict[Lane, Way] = {}
     pending = deque[Way]()
 
@@ -112,10 +120,9 @@ def _ways_to(place: Link | Lane) -> dict[Lane, Way]:
     if isinstance(place, Link):
         found[place.target] = Way(place.target, place.length, (), place.target.speed)
         back_over(place, Way(place.target, place.length, (), place.via[0].speed))
+        pending += () if attentive else _from_beside(pending[-1])
     else:
-        beside = place.edge.lanes[max(place.index - 1, 0) : place.index + 2]
-        lanes = place, *(each for each in beside if each.is_road)
-        pending += (Way(each, 0.0, (), place.speed, place.index - each.index) for each in lanes)
+        pending += (own := Way(place, 0.0, (), place.speed), *_from_beside(own))
     while pending:
         if (way := pending.popleft()).lane not in found:
             found[way.lane] = way

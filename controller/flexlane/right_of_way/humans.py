@@ -92,12 +92,15 @@ class Humans:
                 self.barred.add(threat.name)
             elif threat and outlook.committed and threat.station < math.inf:
                 # It must not wait in the way of those whom it has been outrunning. If it cannot
-                # help that, it rather drives on with no time to spare.
+                # help that, it waits only if it has to and can be gone before they come.
                 clear = before(threat.station, ((k.enters, k.leaves) for k, _ in coming))
                 if holder.can_stop_at(clear):
                     yield threat._replace(station=clear)
                 elif _race(holder, meeting, comer, outlook._replace(time_gap=0.0)):
-                    yield threat
+                    under = (k for k in coming if k[0].enters < threat.station < k[0].leaves)
+                    seconds = min((_soonest(*each)[0] for each in under), default=math.inf)
+                    if meeting.last - comer.station < seconds * max(comer.driven.speed, STANDING):
+                        yield threat
             elif threat:
                 yield threat
 
@@ -302,16 +305,23 @@ def _room_behind(holder: Holder, meeting: Meeting, comer: Comer) -> float:
     return entered[link.target] + _rest(comer) - link.length - comer.driven.driver.type.length
 
 
+def _soonest(meeting: Meeting, comer: Comer) -> tuple[float, float]:
+    """The seconds in which a driver can be there, and its speed then."""
+    driven, _, station, top = comer
+    accel, speed, metres = driven.driver.type.max_accel, driven.speed, meeting.first - station
+    then = min(math.sqrt(speed**2 + 2 * accel * max(metres, 0.0)), top)
+    cruising = (max(metres, 0.0) - (then**2 - speed**2) / (2 * accel)) / top
+    return (driven.due or 0.0) + (then - speed) / accel + cruising, then
+
+
 def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> Threat | None:
     """None if one of the two is sure to be clear before the other comes."""
-    driven, _, station, top = comer
+    driven, station = comer.driven, comer.station
     kind, speed, metres = driven.driver.type, driven.speed, max(meeting.first - station, 0.0)
     # One that has found no room to depart may find none for long, so it holds only what it needs.
     if driven.due == 0 and metres > driven.driver.stopping_distance(speed):
         return None
-    then = min(math.sqrt(speed**2 + 2 * kind.max_accel * metres), top)
-    soonest = (driven.due or 0.0) + (then - speed) / kind.max_accel
-    soonest += (metres - (then**2 - speed**2) / (2 * kind.max_accel)) / top
+    soonest, then = _soonest(meeting, comer)
     place, own = meeting.sweep.place, holder.driver.type
     if (place.target if isinstance(place, Link) else place) in holder.course.route.path.entered:
         ours = holder.speed**2 + 2 * own.max_accel * max(meeting.leaves - holder.station, 0.0)
