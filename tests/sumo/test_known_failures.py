@@ -20,6 +20,11 @@ CAUSES = {
     "a person waits for a driver who waits for the vehicle": ("with_people", 12000230),
     "a driver queues between two that wait for each other": ("with_people", 12100015),
     "a driver forks off behind one that waits on its second lane": ("with_people", 12100034),
+    "a driver changes lane just before a junction without rules": ("with_humans", 12300006),
+    "a stop for one driver would be in the way of another": ("with_people", 12000221),
+    "a truck and a van stand abreast, and would swap lanes": ("with_people", 12400004),
+    "a tram's tail is in one junction and its front in the next": ("with_people", 13000077),
+    "a tram closes a ring, and a cyclist follows a bus round a corner": ("with_people", 13000058),
 }
 
 

@@ -203,7 +203,9 @@ class LaneChanges:
         for other in (each for each in lane.edge.lanes if each is not lane):
             for each in (k for k in self.lanes.get(other, ()) if k.speed < STANDING):
                 if each.holder and each.holder.name == blocker:
-                    return each.position < position and lane in each.holder.course.route.path.entered
+                    return (
+                        each.position < position and lane in each.holder.course.route.path.entered
+                    )
                 if each.driven and each.driven.name == blocker:
                     return other.index + each.driven.side == lane.index
         return False

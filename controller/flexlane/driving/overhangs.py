@@ -51,8 +51,10 @@ def overhang(
     ):
         metres = max(metres, _CORNER)
     for piece in path.between(rear - metres - _APART, rear) if metres else ():
-        fronts = (piece.start + each.position for each in lanes.get(piece.lane, ()))
-        metres = min([metres, *(rear - front - _APART for front in fronts if front < rear)])
+        for each in (k for k in lanes.get(piece.lane, ()) if piece.start + k.position < rear):
+            # With more than its own gap, it would move up at every look.
+            apart = min(_APART, each.driven.driver.min_gap / 2) if each.driven else _APART
+            metres = min(metres, rear - piece.start - each.position - apart)
     return max(metres, 0.0)
 
 

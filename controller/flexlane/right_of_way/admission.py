@@ -333,7 +333,14 @@ class Admission:
         edge = holder.course.route.path.at(holder.end * SPACING).lane.edge
         if edge.origin in self._roundabouts and edge.target in self._roundabouts:
             return True
-        return any(refusal.blocker == holder.name for _, refusal in self.blockers.chain(holder))
+        waiter: Holder | None = holder
+        seen = set[Holder]()
+        while waiter and waiter not in seen and (chain := list(self.blockers.chain(waiter))):
+            if any(refusal.blocker == holder.name for _, refusal in chain):
+                return True
+            seen.add(waiter)
+            waiter = self.holders.get(self._queue(chain[-1][1]))
+        return waiter is holder and bool(seen)
 
     def _move_up(self, holder: Holder, goal: int, circles: bool) -> None:
         """One that is in the way already follows a queue as far as that goes, but not into another

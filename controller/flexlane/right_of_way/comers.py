@@ -52,9 +52,10 @@ class Comer(NamedTuple):
 
 
 class Comers:
-    def __init__(self, is_gate: Callable[[str], bool], attentive: bool = True) -> None:
+    def __init__(self, is_gate: Callable[[str], bool], attentive: bool, longest: float) -> None:
+        """`longest` is the length of any vehicle."""
         self._is_gate, self._is_open = is_gate, cache(self._is_open_)
-        self._ways = cache(partial(_ways_to, attentive))
+        self._ways = cache(partial(_ways_to, attentive, longest))
         self.see({})
 
     def see(self, by_lane: Mapping[Lane, Sequence[Driven]]) -> None:
@@ -104,7 +105,17 @@ def _from_beside(way: Way) -> list[Way]:
     return [replace(way, lane=each, side=lane.index - each.index) for each in others]
 
 
-def _ways_to(attentive: bool, place: Link | Lane) -> dict[Lane, Way]:
+def _beyond(lane: Lane, start: float, end: float) -> Iterator[Way]:
+    """The lanes after one, as far as a front can be on them while its tail is before that one."""
+    onward = [k.via[0] if k.via else k.target for k in lane.links]
+    if link := lane.owner:
+        onward = [(*link.via, link.target)[link.via.index(lane) + 1]]
+    for each in onward if start + lane.length < end else ():
+        yield Way(each, start + lane.length, (), each.speed)
+        yield from _beyond(each, start + lane.length, end)
+
+
+def _ways_to(attentive: bool, longest: float, place: Link | Lane) -> dict[Lane, Way]:
     """The shortest from each lane. One who needs a lane change to get to a link drives so as to be
     able to stop at its line, and if `attentive` sees a vehicle in the junction in good time."""
     found: dict[Lane, Way] = {}
@@ -129,4 +140,7 @@ def _ways_to(attentive: bool, place: Link | Lane) -> dict[Lane, Way]:
             is_in_sight = -way.start < max(_LEAST_SIGHT, SIGHT_TIME * way.limit)
             for link in way.lane.feeders if is_in_sight and way.lane.is_road else ():
                 back_over(link, way)
+    if isinstance(place, Link):
+        for way in _beyond(place.target, place.length, place.length + longest):
+            found.setdefault(way.lane, way)
     return found

@@ -28,7 +28,7 @@ from flexlane.right_of_way.ground import (
     TIME,
     search,
 )
-from flexlane.right_of_way.margins import DRIVERS_GAP, HUMAN_ROOM, Margins
+from flexlane.right_of_way.margins import HUMAN_ROOM, Margins
 from flexlane.right_of_way.path import Path, Slide
 from flexlane.right_of_way.sweeps import Meeting, Sweep, Sweeps
 
@@ -157,7 +157,7 @@ def lay_course(
     stations = SPACING * np.arange(first - passed, last + 1, dtype=np.float64)
     rows = path.poses(kind.body, stations, sweeps.is_plain)
     if passed:
-        _note_tails(rows, passed, kind.length)
+        _note_tails(rows, passed, kind.length, sweeps.least_gap)
         rows = rows[passed:]
         _note_forks(rows, first, path, kind.length, (kind.width + sweeps.widest) / 2 + HUMAN_ROOM)
 
@@ -222,15 +222,15 @@ def _lane_change_speeds(changes: list[Slide]) -> Iterator[tuple[float, float, fl
 
 
 @compiled
-def _note_tails(rows: Floats, first: int, length: float) -> None:
-    """Where a path folds back, a body lies on the way of a driver who follows it at a proper gap.
+def _note_tails(rows: Floats, first: int, length: float, gap: float) -> None:
+    """Where a path folds back, a body lies on the way of a driver who follows it at that gap.
     That one cannot back up, so the tail stays there from when the rear passes."""
     rows = borrowed(rows)
     held = np.inf
     for k in range(len(rows) - 1, first - 1, -1):
         rear = k - length / SPACING
         if not rows[k, PLAIN]:
-            high = int(rear - DRIVERS_GAP / SPACING)
+            high = int(rear - gap / SPACING)
             touches = search(rows, k - first, high, 1, rows[k], HUMAN_ROOM + PAD)
             held = min(held, touches) if touches >= 0 else held
         rows[k, TAIL] = max(rear - held, 0.0) * SPACING

@@ -92,6 +92,7 @@ class Sweeps:
         self._usual = min(sorted(self._sizes.values()), key=lambda k: abs(k.length - CAR.length))
         self.longest = max(body.cab.length for body in bodies)
         self.widest = max(body.width for body in bodies)
+        self.least_gap = min(each.driver.min_gap for each in traffic.journeys)
         self._nodes = [node for node in network.nodes.values() if node.links]
         corners = [np.concatenate(list(_lines_of(node))) for node in self._nodes]
         self._bounds = np.array([_bounds(each) for each in corners]).reshape(-1, 4)
