@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from flexlane.network.graph import Lane, Link
@@ -37,6 +37,16 @@ class Way:
     limit: float  # m/s, the highest on the way
     side: int = 0  # of the lane change that it ends with, if any
 
+    @cached_property
+    def limits(self) -> list[tuple[float, float]]:
+        """In m/s, each with the station at which it ends. Only those of the turns are exact."""
+        found = list[tuple[float, float]]()
+        for link, line in (each for each in self.links if each[0].turn != "straight"):
+            own = (k for each in link.via for k in (each.speed, *each.signs, *each.edge.limits.values()))
+            limit = max(own, default=math.inf)
+            found += (line, math.inf), (line + link.length, limit)
+        return [*found, (math.inf, math.inf)]
+
     @property
     def lanes(self) -> Iterator[Lane]:
         yield self.lane
@@ -49,6 +59,21 @@ class Comer(NamedTuple):
     way: Way
     station: float
     top: float  # m/s that it may reach
+
+    def soonest(self, goal: float, haste: float = _SPEEDING) -> tuple[float, float]:
+        """The seconds in which it can be at a station, and its speed then, if it drives at `haste`
+        times the limits. It has to slow for turns, and is taken to need no time for that."""
+        driven, way, at, top = self
+        seconds, speed, accel = driven.due or 0.0, driven.speed, driven.driver.type.max_accel
+        haste = max(haste, speed / way.lane.speed)
+        for end, limit in way.limits:
+            if (metres := min(end, goal) - at) > 0:
+                most = min(haste * min(limit, way.limit), top)
+                speed = min(speed, most)
+                then = min(math.sqrt(speed**2 + 2 * accel * metres), most)
+                seconds += (then - speed) ** 2 / (2 * accel * then) + metres / then
+                at, speed = at + metres, then
+        return seconds, speed
 
 
 class Comers:

@@ -98,7 +98,7 @@ class Humans:
                     yield threat._replace(station=clear)
                 elif _race(holder, meeting, comer, outlook._replace(time_gap=0.0)):
                     under = (k for k in coming if k[0].enters < threat.station < k[0].leaves)
-                    seconds = min((_soonest(*each)[0] for each in under), default=math.inf)
+                    seconds = min((k.soonest(m.first)[0] for m, k in under), default=math.inf)
                     if meeting.last - comer.station < seconds * max(comer.driven.speed, STANDING):
                         yield threat
             elif threat:
@@ -238,8 +238,10 @@ def _enters_first(
     for link, line in way.links if not shown.only else ():
         for ours in (k for k in own if len(k.via) == 1 and k in link.foes):
             at = holder.course.route.path.entered.get(ours.via[0], -math.inf)
-            may_go = shown.lets_go(ours) and not shown.obliges(ours, link)
-            if may_go and holder.station <= at < meeting.enters - stopping:
+            if shown.lets_go(ours) and holder.station <= at < meeting.enters - stopping:
+                clear = holder.time_to(meeting.leaves) + outlook.delay
+                if shown.obliges(ours, link) and comer.soonest(meeting.first, 1.0)[0] < clear:
+                    return False
                 seconds = holder.time_to(at + _ON_THE_LINE) + outlook.delay + LOOK
                 seconds = max(seconds - (driven.due or 0.0), 0.0)
                 speed = driven.speed + driven.driver.type.max_accel * seconds
@@ -265,8 +267,12 @@ def _is_behind(comer: Comer, place: Link | Lane, lane: Lane) -> bool:
 def _sees(driven: Driven, link: Link, other: Link, first: float) -> bool:
     """Whether it would stop for one on the other link before the station `first` of its own. It
     goes by where the lanes meet, and a long body may sweep ground before that."""
-    joins = link.target is other.target
-    return other in link.foes and (joins or _enters(link, other) - driven.driver.min_gap <= first)
+    if other not in link.foes or link.target is other.target:
+        return other in link.foes
+    stops = (enters := _enters(link, other)) - driven.driver.min_gap
+    if link.via[1:] and enters > link.via[0].length:  # it draws right up to where it may wait
+        stops = max(stops, link.via[0].length - _ON_THE_LINE)
+    return stops <= first
 
 
 @lru_cache(4096)
@@ -305,15 +311,6 @@ def _room_behind(holder: Holder, meeting: Meeting, comer: Comer) -> float:
     return entered[link.target] + _rest(comer) - link.length - comer.driven.driver.type.length
 
 
-def _soonest(meeting: Meeting, comer: Comer) -> tuple[float, float]:
-    """The seconds in which a driver can be there, and its speed then."""
-    driven, _, station, top = comer
-    accel, speed, metres = driven.driver.type.max_accel, driven.speed, meeting.first - station
-    then = min(math.sqrt(speed**2 + 2 * accel * max(metres, 0.0)), top)
-    cruising = (max(metres, 0.0) - (then**2 - speed**2) / (2 * accel)) / top
-    return (driven.due or 0.0) + (then - speed) / accel + cruising, then
-
-
 def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> Threat | None:
     """None if one of the two is sure to be clear before the other comes."""
     driven, station = comer.driven, comer.station
@@ -321,7 +318,7 @@ def _race(holder: Holder, meeting: Meeting, comer: Comer, outlook: Outlook) -> T
     # One that has found no room to depart may find none for long, so it holds only what it needs.
     if driven.due == 0 and metres > driven.driver.stopping_distance(speed):
         return None
-    soonest, then = _soonest(meeting, comer)
+    soonest, then = comer.soonest(meeting.first)
     place, own = meeting.sweep.place, holder.driver.type
     if (place.target if isinstance(place, Link) else place) in holder.course.route.path.entered:
         ours = holder.speed**2 + 2 * own.max_accel * max(meeting.leaves - holder.station, 0.0)
