@@ -35,7 +35,7 @@ from flexlane.right_of_way.sweeps import Sweeps
 from flexlane.right_of_way.tails import tails_behind, tails_beside
 from flexlane.scheduling import Traffic
 from flexlane.signals.calls import Reading
-from flexlane.traffic.snapshot import LOOK, Commands, Itinerary, Place, Sensed, Snapshot
+from flexlane.traffic.snapshot import LOOK, STANDING, Commands, Itinerary, Place, Sensed, Snapshot
 
 _WANTING_GREEN = (Why.HUMAN, Why.LED, Why.PERSON, Why.RED)
 
@@ -111,7 +111,7 @@ class SharedRoad:
         self._admission.around = around
         asking = self._book.extend(self._margins.notice)
         has_planned = sensed and self._admit(snapshot, sensed, asking.tolist())
-        self._lights.step(time + self._margins.step, readings, self._admits)
+        self._switch(time + self._margins.step, readings)
         if self.holders:
             self._drive(snapshot, commands)
         commands.caps, commands.stopping = self._caps, self._stopping
@@ -250,6 +250,17 @@ class SharedRoad:
             self._waiting = {k.name for k in self.holders.values() if k.waits_for_signal}
         self.blockers.note_waits(time)
         return has_planned
+
+    def _switch(self, time: float, readings: Mapping[str, Reading]) -> None:
+        """A walk does not wait for one that stands. So that one stays until it has looked again."""
+        lights, walks = self._lights, set[object]()
+        before = lights.shown if lights.walks else {}
+        lights.step(time, readings, self._admits)
+        if before and (shown := lights.shown) != before:
+            walks = {k for (s, n), k in lights.walks.items() if before[s][n] == "r" != shown[s][n]}
+        for each in (k for k in self.holders.values() if k.speed < STANDING) if walks else ():
+            if any(k.sweep.place in walks for k in each.meetings(each.pose, each.end)):
+                self._aims[each.number, speeds.TOP] = 0.0
 
     def _admits(self, head: Head, coming: Mapping[Head, str]) -> bool:
         walk = self._lights.walks.get(head)

@@ -37,7 +37,7 @@ class People:
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
         """A vehicle enters a crosswalk or cuts a corner only if it will be over before anyone can
-        get near. Once it is there, it stands before anyone who is walking can."""
+        get near. Once it is there, and on a verge, it stands before anyone who is walking can."""
         for meeting in meetings if self._persons else ():
             place = meeting.sweep.place
             if not (isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook))):
@@ -46,6 +46,7 @@ class People:
             across = () if is_corner else self._by_road.get(place.id, ())  # these only pause
             walking = [n for n in near if self._persons[n].speed >= STANDING or n in across]
             is_on = outlook.committed and holder.station > meeting.enters + SPACING
+            is_on |= meeting.sweep.is_verge
             if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
                 for person in self._before_it_stands(holder, meeting, walking):
                     yield Threat(person.name, meeting.enters, True)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache, partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -50,6 +50,7 @@ class Sweep:
     used: bool  # whether any route is known to lead there
     start: float
     lay: Callable[[], list[Floats]]  # a row of poses for each way that a tail can come by
+    is_verge: bool = False  # whether people only stray onto it, and do not stay there
 
     @cached_property
     def rows(self) -> list[Floats]:
@@ -285,7 +286,9 @@ def _corners(node: Node) -> Iterator[tuple[Sweep, Floats]]:
         for (start, onward), (end, back) in combinations(node.entrances.get(corner, ()), 2):
             straight = min(abs(end - start) / 4, width / 2)  # as far as SUMO's people walk on
             way = start, start + straight * onward, end + straight * back, end
-            yield _footway(corner, [(k.real, k.imag) for k in way], max(width - 2 * _KERBSIDE, 0.0))
+            line = [(each.real, each.imag) for each in way]
+            sweep, box = _footway(corner, line, max(width - 2 * _KERBSIDE, 0.0))
+            yield replace(sweep, is_verge=True), box
     for lane in (each.lane for each in node.crosswalks if node.corners):
         for end in (0, -1):
             side = 1j * lane.direction(end) * max(lane.width / 2 - _KERBSIDE, SPACING)
