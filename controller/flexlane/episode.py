@@ -87,6 +87,7 @@ class Episode:
         world.finish()
         if ending.status in ("finished", "stuck"):
             names.require_whole(work)
+        self.link.withheld.strike_from(work / names.FCD)
         trips = world.trips()
         rows = make_rows(trips, world.audit.records, work / names.TRIPS)
         movements, layout = measure_movements(

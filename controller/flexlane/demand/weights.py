@@ -19,5 +19,6 @@ class Weights:
         return cls(scenario.priority, "@" if scenario.own_network else ".")
 
     def __call__(self, driver: Driver) -> float:
-        usual = _EMERGENCY if driver.vehicle_class == "emergency" else 1.0
-        return self.by_type.get(driver.type.name.partition(self.variant)[0], usual)
+        name = driver.type.name.partition(self.variant)[0]
+        usual = _EMERGENCY if "emergency" in (name, driver.vehicle_class) else 1.0
+        return self.by_type.get(name, usual)

@@ -57,5 +57,7 @@ def _draw_turn(axes: Axes, lines: Sequence[Approach], turn: str) -> None:
     known = [curve[np.isfinite(curve[:, 0])] for curve in curves]
     speeds = np.array([np.interp(places, k[:, 0], k[:, 1], np.nan, np.nan) for k in known])
     # Where passages of unlike lengths begin, the median would jump from one kind to the other.
-    passed = np.isfinite(speeds).mean(axis=0) > (0.9 if lines[0].vehicle.junction else 0)
+    # Where lines end, the fastest end first.
+    least = np.where(places > 0, 0.9, 0.9 if lines[0].vehicle.junction else 0)
+    passed = np.isfinite(speeds).mean(axis=0) > least
     axes.plot(places[passed], np.nanmedian(speeds[:, passed], axis=0), color=style.INK)

@@ -57,7 +57,7 @@ def describe(scenario: Scenario, summary: Mapping[str, Any]) -> str:
         share += ", counted pedestrians" if people == "counted" else f", {people:g} persons an hour"
     lines = [f"{method}: {_demand(scenario)}{share}, seed {scenario.seed}", *summary["notes"]]
     lines.append(f"  {'Fleet':<13}{_fleet(scenario, bool(summary['junctions_controlled']))}")
-    lines += [f"  {label:<13}{text}" for label, text in _figures(scenario, summary)]
+    lines += [f"  {label:<12} {text}" for label, text in _figures(scenario, summary)]
     lines += [
         f"  First {kind}: {text}"
         for kind, text in summary["fallback_messages"].items()
@@ -105,6 +105,8 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
         lines["Vehicles"] += (
             ", and the {measured_at_line} that cross the line give travel time and delay"
         )
+    if summary["junctions_controlled"] > 1:
+        shown["control_delay_mean_s"] += " at each junction"
     if summary["throughput_veh_h"] is None:
         lines["Throughput"] = "n/a: the run is too short to measure it"
     if scenario.has_humans or summary["delay_human_mean_s"] is not None:
@@ -128,9 +130,10 @@ def _figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[s
     if 1 < len(types := summary["by_type"]) <= _MOST_TYPES or scenario.priority:
         named = types if len(types) <= _MOST_TYPES else [k for k in types if k in scenario.priority]
         delays = (f"{name} {_show('delay_s', types[name]['delay_mean_s'])}" for name in named)
-        yield "Type's delay", ", ".join(delays)
+        yield "Type delays", ", ".join(delays)
     if breakdown := summary.get("breakdown"):
-        yield "Breakdown", "{vehicle} at {time_s:g} s".format(**breakdown)
+        where = f"({scenario.breakdown_place}), for {scenario.breakdown_duration:g} s"
+        yield "Breakdown", "{vehicle} at {time_s:g} s ".format(**breakdown) + where
     if summary["scheduler_booked_share"] is not None:
         yield (
             "Scheduler",

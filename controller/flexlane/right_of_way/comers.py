@@ -42,7 +42,11 @@ class Way:
         """In m/s, each with the station at which it ends. Only those of the turns are exact."""
         found = list[tuple[float, float]]()
         for link, line in (each for each in self.links if each[0].turn != "straight"):
-            own = (k for each in link.via for k in (each.speed, *each.signs, *each.edge.limits.values()))
+            own = (
+                k
+                for each in link.via
+                for k in (each.speed, *each.signs, *each.edge.limits.values())
+            )
             limit = max(own, default=math.inf)
             found += (line, math.inf), (line + link.length, limit)
         return [*found, (math.inf, math.inf)]

@@ -1,6 +1,7 @@
 """The carriages of trams and trains. SUMO shows only their fronts."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Train:
         self._behind = self._carriage.length * np.arange(count)[::-1]
         self.boxes: Floats = np.empty((0, PLAIN))
         self._lanes: list[Lane] = []  # all that it has been in on its present road
+        self._earlier: list[tuple[Lane, ...]] = []  # from those of a road that its tail is on
 
     def see(self, place: Place) -> None:
         """It has come by the way on which its tail moves least. After a departure or a lane change,
@@ -38,12 +40,16 @@ class Train:
         (lane, position, _), options = place, []
         known = [each.owner.target if each.owner else each for each in self._lanes]
         own = [each for each in known if each.edge is lane.edge and position < self._length]
+        if self._lanes and lane.edge is not self._lanes[0].edge:
+            changed = [(each,) for each in self._lanes] * (len(self._lanes) > 1)
+            self._earlier = [(*way, lane) for way in (*self._earlier, *changed)]
+        self._earlier = [k for k in self._earlier if _span(k[1:-1]) + position < self._length]
         self._lanes = list(dict.fromkeys([*own, lane]))
-        for last in self._lanes:
-            for lanes in lead_ins(last, self._length - position):
-                path = Path(tuple(in_a_row((*lanes, last), -sum(k.length for k in lanes))))
+        for way in (ways := [*((each,) for each in self._lanes), *self._earlier]):
+            for lanes in lead_ins(way[0], self._length - position - _span(way[:-1])):
+                path = Path(tuple(in_a_row((*lanes, *way), -_span((*lanes, *way[:-1])))))
                 options.append(self._boxes(path, position))
-        if len(self.boxes) == len(self._behind) and len(self._lanes) == 1:
+        if len(self.boxes) == len(self._behind) and len(ways) == 1:
             options = [min(options, key=lambda k: np.abs(k - self.boxes)[:, [X, Y]].sum())]
         self.boxes = np.vstack(options)
 
@@ -60,3 +66,7 @@ class Train:
         boxes[:, [X, Y]] = boxes[:, [FRONT_X, FRONT_Y]] - boxes[:, [COS, SIN]] * halves[:, None]
         boxes[:, HALF_LENGTH], boxes[:, HALF_WIDTH] = halves, self._carriage.width / 2
         return boxes[:, :PLAIN]
+
+
+def _span(lanes: Iterable[Lane]) -> float:
+    return sum(each.length for each in lanes)
