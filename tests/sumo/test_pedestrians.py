@@ -189,3 +189,15 @@ def test_those_who_have_waited_for_people_do_not_cross_one_by_one():
     busy = Scenario(volume=2700, vehicles=180, pedestrians=200, seed=3)
     ours, theirs = (run(busy.replace(method=each)) for each in ("continuous", "signal-wave"))
     assert ours.ok and ours.summary["time_loss_mean_s"] < 0.8 * theirs.summary["time_loss_mean_s"]
+
+
+def test_sumos_record_has_nobody_who_waits_to_depart(tmp_path):
+    scenario = Scenario(method="continuous", automated=0.5, pedestrians=400, vehicles=60)
+    result, speeds = run(scenario, out=tmp_path, fcd=True), {}
+    assert 'x="-100000' not in (tmp_path / "fcd.xml").read_text()
+    for _, vehicles in fcd.steps(tmp_path):
+        for name, each in vehicles.items():
+            speeds.setdefault(name, []).append(float(each["speed"]))
+    assert speeds.keys() == set(result.vehicles.id)
+    assert any(own[0] < 1 for own in speeds.values())  # it has waited
+    assert all(abs(one - other) < 1 for own in speeds.values() for one, other in pairwise(own))

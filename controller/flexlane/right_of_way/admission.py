@@ -241,7 +241,7 @@ class Admission:
         """One that has to give way gets only a gap that it can use at once. With a place in a line
         of waiting vehicles, they would cross one by one, each from rest."""
         end, give_way, start = holder.end, holder.give_way, holder.course.stretch_from(holder.pose)
-        if start > end:
+        if holder.course.stands_at(end) and holder.course.stretch_from(end) <= goal:
             holder.rank = next(self._turns)
         self._book.claim(holder.number, goal)
         self._note_drivers([holder.number])

@@ -46,6 +46,8 @@ class People:
             across = () if is_corner else self._by_road.get(place.id, ())  # these only pause
             walking = [n for n in near if self._persons[n].speed >= STANDING or n in across]
             is_on = outlook.committed and holder.station > meeting.enters + SPACING
+            if isinstance(place, Crosswalk) and not is_on and _runs_beside(holder, meeting, place):
+                is_on, walking = True, near
             is_on |= meeting.sweep.is_verge
             if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
                 for person in self._before_it_stands(holder, meeting, walking):
@@ -139,3 +141,10 @@ class People:
 
 def _is_among(crosswalk: Crosswalk, outlook: Outlook) -> bool:
     return any((crosswalk.signal, head) in outlook.shown.only for head in crosswalk.heads)
+
+
+def _runs_beside(holder: Holder, meeting: Meeting, crosswalk: Crosswalk) -> bool:
+    """Whether it goes straight on along a crosswalk, which may reach into its lane."""
+    links = holder.course.route.path.links(meeting.enters, meeting.leaves)
+    foes = crosswalk.foes  # a junction without rules lists none
+    return bool(foes) and all(each.turn == "straight" and each not in foes for each in links)

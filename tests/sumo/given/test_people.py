@@ -277,3 +277,26 @@ def test_the_last_car_that_fits_behind_a_red_stands_clear_of_the_crossing(street
     trips += '<trip id="av" type="robot" depart="0" from="WC" to="SE" departPos="-9.6"/>'
     result = street(trips + OVER_THE_EXIT, gap=21, red=90, automated_types="robot")
     assert result.summary["walk_wait_max_s"] < 30
+
+
+def test_people_who_walk_past_a_side_road_do_not_stop_the_main_road(tmp_path):
+    """SUMO's corners are as wide as its crosswalks, and reach beyond a sidewalk into the lane."""
+    nodes = "".join(f'<node id="{k}" x="{x}" y="{y}"/>' for k, (x, y) in ENDS.items() if k != "W")
+    edges = "".join(
+        f'<edge id="{a}{b}" from="{a}" to="{b}" sidewalkWidth="2"/>' for a, b in ("SC", "CN", "CE")
+    )
+    files = {
+        "n": f'<nodes><node id="C" x="0" y="0" type="traffic_light"/>{nodes}</nodes>',
+        "e": f"<edges>{edges}</edges>",
+        "x": '<connections><crossing node="C" edges="CE"/></connections>',
+    }
+    build(tmp_path, files)
+    (tmp_path / "r.xml").write_text(
+        '<routes><flow id="car" from="SC" to="CN" end="80" period="5" departSpeed="max"/>'
+        '<personFlow id="p" end="90" period="3" departPos="-8">'
+        '<walk from="SC" to="CN" arrivalPos="8"/></personFlow></routes>'
+    )
+    files = {"net": tmp_path / "n.net.xml", "routes": tmp_path / "r.xml"}
+    result = run(Scenario(method="continuous", **files), out=tmp_path / "run", fcd=True)
+    assert result.ok and not fcd.run_over(result.folder)
+    assert result.summary["time_loss_mean_s"] < 15

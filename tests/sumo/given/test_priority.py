@@ -59,3 +59,12 @@ def test_a_priority_must_name_a_type(cross):
 def test_a_method_that_weighs_nothing_says_so():
     notes = run(Scenario(method="fcfs", vehicles=5, priority={"car": 2})).summary["notes"]
     assert any(note.startswith("priority weighs delays only under") for note in notes)
+
+
+def test_a_generated_type_named_emergency_goes_first():
+    fields = BUSES | {"method": "signal-wave", "volume": 4000}
+    delays = {}
+    for name in ("emergency", "taxi"):
+        own = {"mix": {name: 0.1}, "types": {name: {"length": 6}}}
+        delays[name] = run(Scenario(**fields | own)).summary["by_type"][name]["delay_mean_s"]
+    assert delays["emergency"] < 0.7 * delays["taxi"]
