@@ -167,8 +167,7 @@ def _behind(
         at_rest = not_before(metres + further - gap, np.inf, GENTLE * decel, step)
         if not (braking or speed):  # to creep up to one who may step out is worse than to stand
             return at_rest
-        # On the move, one under control is followed at the time gap alone.
-        metres -= min(gap, _FOLLOWING) if body[OWNER] >= 0 else gap
+        metres -= min(gap, _FOLLOWING) if braking else gap  # on the move, the time gap counts
         safe = following(metres + further, time_gap, decel, 0.0)
         return float(min(safe, max(metres, 0.0) / time_gap, max(at_rest, speed)))
     if body[OWNER] >= 0:

@@ -11,6 +11,7 @@ from flexlane.right_of_way.ground import PAD, SPACING
 from flexlane.right_of_way.holder import Holder
 from flexlane.right_of_way.margins import GENTLE, HUMAN_ROOM
 from flexlane.right_of_way.path import Slide
+from flexlane.right_of_way.timing import freed_in
 from flexlane.traffic.snapshot import STANDING
 
 _CRAWL = 3.0  # m/s that a lane change reaches even in a queue
@@ -27,7 +28,9 @@ def in_the_way(
         return
     metres, pace = seen - station, _least_speed(holder, slide, time_gap)
     soonest = holder.time_to(seen)
-    seconds = max(soonest, metres / max((speed + pace) / 2, _CRAWL))
+    book = holder.book
+    freed = freed_in(book.table, book.rows, book.waits[: book.count[0]], holder.number, seen)
+    seconds = max(soonest, metres / max((speed + pace) / 2, _CRAWL), freed + time_gap)
     # Drivers are watched at every look, so they can surprise it only once it cannot stop.
     blind = seconds - max(slide.start - holder.reach * SPACING, 0.0) / max(speed, _CRAWL)
     for driven, way, at, top in comers:

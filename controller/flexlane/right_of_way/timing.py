@@ -80,6 +80,19 @@ def lateness(
 
 
 @compiled
+def freed_in(table: Floats, rows: Floats, waits: Ints, j: int, station: float) -> float:
+    """The seconds until all that a vehicle waits for up to a station have left that ground, at the
+    soonest. It is negative if they have."""
+    most = -np.inf
+    for w in range(len(waits)):
+        if waits[w, WHO] == j and waits[w, POSE] * SPACING <= station:
+            i, left = waits[w, OTHER], (waits[w, NEAR] + 1) * SPACING
+            since = max(table[i, STATION] - left, 0.0) / max(table[i, SPEED], 1e-9)
+            most = max(most, time_to(table, rows, i, left) - since)
+    return most
+
+
+@compiled
 def fronts_at(table: Floats, rows: Floats, numbers: Ints, stations: Floats) -> Floats:
     """For each: x, y, heading, whether it must be placed there, and the metres to the next pose."""
     found = np.empty((len(numbers), 5))
