@@ -36,8 +36,11 @@ def main() -> None:
     faulthandler.enable()
     gc.set_threshold(100_000)  # a run makes many objects and few cycles
     print("ready", file=answers, flush=True)
-    for line in requests:
+    for number, line in enumerate(requests):
         print(json.dumps(_answer(json.loads(line))), file=answers, flush=True)
+        gc.collect()  # the run itself is a cycle, of some 30 MB
+        if not number:
+            gc.freeze()  # Numba's many objects need not be searched again
 
 
 def _answer(received: dict[str, Any]) -> dict[str, Any]:
