@@ -10,6 +10,7 @@ from flexlane.motion.vehicle import VehicleType
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import merging
 from flexlane.right_of_way.comers import Comer, Driven
+from flexlane.right_of_way.ledger import Ledger
 from flexlane.right_of_way.path import Slide, _eased
 
 
@@ -43,10 +44,9 @@ def test_at_its_last_stop_it_leaves_room_for_a_body_to_pass(seed):
 @pytest.mark.parametrize(("gap", "is_in_the_way"), [(2, True), (20, False)])
 def test_a_slower_driver_ahead_counts_until_it_can_be_followed(gap, is_in_the_way, monkeypatch):
     monkeypatch.setattr(merging, "_least_speed", lambda *given: 20.0)
-    driver = Driver(VehicleType("car", 5, 1.8, 20, 2.4, 4))
-    holder = SimpleNamespace(
-        driver=driver, station=0, speed=20, reach=200, time_to=lambda m: m / 20
-    )
+    driver, book = Driver(VehicleType("car", 5, 1.8, 20, 2.4, 4)), Ledger(0.5, 0.1, 0.1, 20)
+    holder = SimpleNamespace(driver=driver, station=0, speed=20, reach=200, book=book, number=0)
+    holder.time_to = lambda metres: metres / 20
     ahead = Comer(Driven("h", 5 + gap, 17, driver, False), SimpleNamespace(side=0), 5 + gap, 20)
     found = merging.in_the_way(holder, Slide(50, 90, 70, 70, 3.5, 20), 0, [ahead], 1.0)
     assert bool(list(found)) == is_in_the_way

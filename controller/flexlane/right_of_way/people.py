@@ -24,9 +24,12 @@ _BRISK = 1.6  # m/s that anyone may walk at
 class People:
     def __init__(self, network: Network) -> None:
         self._network, self._roads_at = network, cache(self._roads_at_)
+        self._persons: Sequence[Person] = ()
         self.see(())
 
     def see(self, persons: Sequence[Person]) -> None:
+        before = {each.name: each for each in self._persons}
+        persons = [_with_sidesteps(each, before.get(each.name, each)) for each in persons]
         self._persons, self._by_road = persons, dict[str, list[int]]()
         for number, each in enumerate(persons):
             self._by_road.setdefault(each.road, []).append(number)
@@ -148,3 +151,9 @@ def _runs_beside(holder: Holder, meeting: Meeting, crosswalk: Crosswalk) -> bool
     links = holder.course.route.path.links(meeting.enters, meeting.leaves)
     foes = crosswalk.foes  # a junction without rules lists none
     return bool(foes) and all(each.turn == "straight" and each not in foes for each in links)
+
+
+def _with_sidesteps(person: Person, before: Person) -> Person:
+    """SUMO gives a person who only steps aside the speed 0."""
+    has_stepped = math.hypot(person.x - before.x, person.y - before.y) > STANDING * LOOK
+    return person._replace(speed=max(person.speed, STANDING * has_stepped))

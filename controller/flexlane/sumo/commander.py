@@ -40,7 +40,9 @@ class Commander:
         for name in commands.released:
             vehicles.setSpeedMode(name, SUMO_DRIVES)
             vehicles.setLaneChangeMode(name, SUMO_CHANGES_LANE)
-            if name in self.placed and link.has_skipped(name, place := self.placed[name].place):
+            if name in self.placed and link.is_on_another_lap(
+                name, place := self.placed[name].place
+            ):
                 vehicles.setRoute(name, vehicles.getRoute(name)[place.edge :])
         for name in commands.taken:
             vehicles.setLaneChangeMode(name, 0)

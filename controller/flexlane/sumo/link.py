@@ -98,10 +98,10 @@ class Link:
         self.api.vehicle.remove(name, _ARRIVED)
         self._ended.append(name)
 
-    def has_skipped(self, name: str, place: snapshot.Place) -> bool:
-        """On a route that passes a road twice, SUMO may take a placed vehicle for the later one."""
+    def is_on_another_lap(self, name: str, place: snapshot.Place) -> bool:
+        """On a route that passes a road twice, SUMO may take a placed one for the other time."""
         is_there = place.lane.is_road and self.lane_of(name) == place.lane.id
-        return is_there and self.edge_of(name) > place.edge
+        return is_there and self.edge_of(name) != place.edge
 
     def is_first_visit(self, name: str) -> bool:
         """To its road. One that is placed by its lane is taken back to that in its route, and SUMO

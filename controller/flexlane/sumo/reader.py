@@ -58,7 +58,7 @@ class Reader:
         self._trips.update(trips)
         there = (name for name in placed if name in link.speeds)
         lost = [name for name in there if not self._is_at(name, placed[name].place)]
-        gone += (name for name in lost if link.has_skipped(name, placed[name].place))
+        gone += (name for name in lost if link.is_on_another_lap(name, placed[name].place))
         seen = frame.step, frame.ids, frame.poses, self._drivers, sensed
         return Snapshot(*seen, link.appeared, gone, trips, lost)
 
