@@ -43,13 +43,11 @@ def overhang(
     if lingers or any(each.lane in wanted for each in left):
         metres = max(metres, _CORNER)
     metres = max(metres, _to_lane_start(holder, comers))
-    under = (each.sweep.place for each in course.meetings if each.enters < station < each.leaves)
-    if (
-        awaited
-        and holder.speed
-        and any(isinstance(k, Crosswalk) and k.id in awaited for k in under)
-    ):
-        metres = max(metres, _CORNER)
+    for sweep, enters, leaves, *_ in course.meetings if awaited and holder.speed else ():
+        place = sweep.place
+        if enters < station < leaves and isinstance(place, Crosswalk) and place.id in awaited:
+            middle = (enters + leaves - length) / 2  # of the crosswalk
+            metres = max(metres, _CORNER, rear + holder.speed * LOOK - middle)
     for piece in path.between(rear - metres - _APART, rear) if metres else ():
         for each in (k for k in lanes.get(piece.lane, ()) if piece.start + k.position < rear):
             # With more than its own gap, it would move up at every look.
