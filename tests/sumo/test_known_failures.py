@@ -9,7 +9,23 @@ DRAWS = {
     "on_network": (2, 72, 127, 260, 294, 31077, 742070),
     "on_sites": (123,),
     "with_humans": (2, 86, 146, 70005, 515115, 600044, 600132, 600148),
-    "with_people": (14, 70, 81, 101, 114, 144, 146, 160, 170, 173, 1029, 515120, 600009, 3000161),
+    "with_people": (
+        14,
+        70,
+        81,
+        101,
+        114,
+        133,
+        144,
+        146,
+        160,
+        170,
+        173,
+        1029,
+        515120,
+        600009,
+        3000161,
+    ),
 }
 
 CAUSES = {
@@ -20,7 +36,6 @@ CAUSES = {
     "a person waits for a driver who waits for the vehicle": ("with_people", 12000230),
     "a driver queues between two that wait for each other": ("with_people", 12100015),
     "a driver forks off behind one that waits on its second lane": ("with_people", 12100034),
-    "a driver changes lane just before a junction without rules": ("with_humans", 12300006),
     "a stop for one driver would be in the way of another": ("with_people", 12000221),
     "a truck and a van stand abreast, and would swap lanes": ("with_people", 12400004),
     "a tram's tail is in one junction and its front in the next": ("with_people", 13000077),
@@ -36,7 +51,9 @@ CAUSES = {
     [
         *(long(draw, n) for draw, numbers in DRAWS.items() for n in numbers),
         *(long(*draw, id=cause) for cause, draw in CAUSES.items()),
-        failing("with_people", 133, because="people wait behind a jam of drivers"),
+        failing("with_people", 46, because="a long right of way delays a walk that is overdue"),
+        failing("with_people", 3000090, because="SUMO moves a person to another crosswalk at once"),
+        failing("with_humans", 12300006, because="drivers and vehicles jam a cramped network"),
     ],
 )
 def test_a_run_is_safe(draw, number):

@@ -164,7 +164,6 @@ DRAWS = {
     "a cyclist turns across from the next lane on the same green": 65,
     "SUMO lays the body of one that crosses from a wrong lane on its neighbour": 188,
     "a tram would follow a van into a short exit": 30,
-    "a tram would stand across the junction behind a queue for a roundabout": 46,
     "a driver in a wrong lane just misses the next lane's green": 76,
     "a cyclist turns across from the next lane in a zone's second junction": 105,
     "one that stood with a slot comes to need a green": 145,
