@@ -73,7 +73,7 @@ def _draw_arm(axes: Axes, lines: Sequence[Approach]) -> None:
     axes.add_collection(LineCollection(curves, colors=colours, linewidths=0.8, linestyles=dashes))
     ends = [(k.vehicle.turn, k.time[-1], k.station[-1]) for k in lines if k.station[-1] > 0]
     style.mark_turns(axes, ends, 4.5)
-    axes.axhline(0, color=style.INK, linewidth=0.8)
+    axes.axhline(0, color=style.INK, linewidth=0.8, alpha=0.4, zorder=1)
     axes.set(xlabel="Time (s)", ylabel="Distance past the stop line (m)", ymargin=0.02)
     axes.autoscale_view()
     if not lines:

@@ -231,8 +231,9 @@ class Humans:
 def _enters_first(
     holder: Holder, own: list[Link], meeting: Meeting, comer: Comer, outlook: Outlook
 ) -> bool:
-    """Whether a vehicle that need not give way will be seen in the junction before the driver gets
-    there. It is slow enough to stop inside if it is held up on the way."""
+    """Whether a vehicle will be seen in the junction before the driver gets there, and is slow
+    enough to stop inside if it is held up. If it has to give way, a driver who keeps to the limits
+    must not even have to brake."""
     (driven, way, station, _), shown, kind = comer, outlook.shown, holder.driver.type
     stopping = holder.speed * (LOOK + holder.speed / (2 * GENTLE * kind.max_decel))
     for link, line in way.links if not shown.only else ():

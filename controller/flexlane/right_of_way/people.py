@@ -40,7 +40,7 @@ class People:
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
         """A vehicle enters a crosswalk or cuts a corner only if it will be over before anyone can
-        get near. Once it is there, and on a verge, it stands before anyone who is walking can."""
+        get near. Once it is there, or if it only passes along an edge, it stands before they can."""
         for meeting in meetings if self._persons else ():
             place = meeting.sweep.place
             if not (isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook))):
@@ -50,12 +50,14 @@ class People:
             walking = [n for n in near if self._persons[n].speed >= STANDING or n in across]
             is_on = outlook.committed and holder.station > meeting.enters + SPACING
             if isinstance(place, Crosswalk) and not is_on and _runs_beside(holder, meeting, place):
-                is_on, walking = True, near
-            is_on |= meeting.sweep.is_verge
-            if is_on or (is_corner and not can_stay_off_footways(holder, meeting.enters)):
-                for person in self._before_it_stands(holder, meeting, walking):
-                    yield Threat(person.name, meeting.enters, True)
-                near = [] if is_on else [n for n in near if n not in walking]
+                yield from self._stops_for(holder, meeting, near)
+                continue
+            if is_on or meeting.sweep.is_verge:
+                yield from self._stops_for(holder, meeting, walking)
+                continue
+            if is_corner and not can_stay_off_footways(holder, meeting.enters):
+                yield from self._stops_for(holder, meeting, walking)
+                near = [n for n in near if n not in walking]
             # One who stands at the kerb may be waiting for the junction to be empty.
             if outlook.committed and holder.speed < QUEUEING:
                 near = [n for n in near if n in walking]
@@ -76,13 +78,14 @@ class People:
         edges = self._network.edges
         return any(k.name == name and edges[k.road].function == "crossing" for k in self._persons)
 
-    def _before_it_stands(self, holder: Holder, meeting: Meeting, who: list[int]) -> list[Person]:
-        """If it gathers speed until the next look, and then brakes."""
+    def _stops_for(self, holder: Holder, meeting: Meeting, who: list[int]) -> list[Threat]:
+        """Those who could get near before it stands, if it gathers speed until the next look."""
         kind = holder.driver.type
         speed = holder.speed + kind.max_accel * LOOK
         rest = holder.station + speed * LOOK + speed**2 / (2 * kind.max_decel)
         seconds = LOOK + speed / kind.max_decel
-        return self._reaching(holder, meeting, who, min(rest, meeting.leaves), (seconds, seconds))
+        near = self._reaching(holder, meeting, who, min(rest, meeting.leaves), (seconds, seconds))
+        return [Threat(each.name, meeting.enters, True) for each in near]
 
     def _before_it_is_over(
         self, holder: Holder, meeting: Meeting, who: list[int], outlook: Outlook
