@@ -40,7 +40,7 @@ class People:
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
     ) -> Iterator[Threat]:
         """A vehicle enters a crosswalk or cuts a corner only if it will be over before anyone can
-        get near. Once it is there, or if it only passes along an edge, it stands before they can."""
+        get near. Once it is there, or only passes along an edge, it stands before they can."""
         for meeting in meetings if self._persons else ():
             place = meeting.sweep.place
             if not (isinstance(place, Crosswalk | Edge) and (near := self._near(place, outlook))):
