@@ -76,7 +76,8 @@ class Humans:
         for name, link in inside:
             self._entered[name, link.node] = look = before.get((name, link.node), self._looks)
             entered[link] = max(look, entered.get(link, 0))
-        standing = (k.name for each in by_lane.values() for k in each if k.speed < STANDING)
+        every = (each for own in by_lane.values() for each in own)
+        standing = (each.name for each in every if each.speed < STANDING or each.due == 0)
         self._offers.see(self._looks, standing, entered)
 
     def threats(
@@ -88,7 +89,7 @@ class Humans:
             outlook = outlook._replace(room=min([outlook.room, *rooms]))
         for meeting, comer in coming:
             threat = _race(holder, meeting, comer, outlook)
-            if threat and outlook.committed and comer.driven.can_wait:
+            if threat and self._may_bar(comer.driven, outlook):
                 self.barred.add(threat.name)
             elif threat and outlook.committed and threat.station < math.inf:
                 # It must not wait in the way of those whom it has been outrunning. If it cannot
@@ -103,6 +104,11 @@ class Humans:
                         yield threat
             elif threat:
                 yield threat
+
+    def _may_bar(self, driven: Driven, outlook: Outlook) -> bool:
+        """A departure that stays away may lack the very room in which the vehicle waits for it."""
+        stays = driven.can_wait and driven.due == 0 and self._offers.is_declined(driven.name)
+        return stays or (driven.can_wait and outlook.committed)
 
     def _coming(
         self, holder: Holder, meetings: Iterable[Meeting], outlook: Outlook
