@@ -13,7 +13,7 @@ from flexlane.network.graph import Lane, Link
 from flexlane.network.traffic import Driver
 from flexlane.right_of_way import bodies
 from flexlane.right_of_way.comers import Driven
-from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, SPACING, X, Y, overlap
+from flexlane.right_of_way.ground import COS, HALF_LENGTH, PLAIN, SIN, SPACING, X, Y, last_contacts
 from flexlane.right_of_way.margins import HUMAN_ROOM
 from flexlane.right_of_way.path import Path, in_a_row, lead_ins
 from flexlane.traffic.snapshot import QUEUEING
@@ -48,23 +48,27 @@ def _swings(lane: Lane, driver: Driver) -> list[tuple[float, float, Floats]]:
         lines = [(link, -sum(each.length for each in link.via[: link.via.index(lane)]))]
     found = []
     for link, line in (each for each in lines if each[0].allows(driver.vehicle_class)):
-        metres, over = _swing(link, driver.type.body.cab)
-        if metres > SPACING:
-            body = bodies_at(link.origin, link.origin.length - metres, driver)[0]
-            found.append((line - metres - driver.type.length, line + over, body))
+        for depth, over in _swing(link, driver.type.body.cab):
+            front = link.origin.length - depth + driver.type.length
+            found.append((line - depth, line + over, bodies_at(link.origin, front, driver)[0]))
     return found
 
 
 @lru_cache(4096)
-def _swing(link: Link, body: Body) -> tuple[float, float]:
-    """The metres by which a body reaches further back in its lane than it does at the line, and
-    the station after which it no longer does."""
+def _swing(link: Link, body: Body) -> list[tuple[float, float]]:
+    """Each time that a body swings back in the lane that it leaves: how far before the line it
+    then reaches, and the station after which it never does again."""
     lane, stations = link.origin, np.arange(0, link.length + body.length, SPACING)
     path = Path(tuple(in_a_row((lane, *link.via, link.target), -lane.length)))
     turning = path.poses(body, stations, lambda _: False)
-    behind = path.poses(body, stations - stations[-1] - body.length, lambda _: False)
-    _, last, first, high = overlap(turning, behind, 0.0)
-    return (len(behind) - 1 - first) * SPACING * (high >= 0), (last + 1) * SPACING
+    behind = path.poses(body, stations - stations[-1], lambda _: False)[::-1].copy()
+    depths = last_contacts(turning, behind, 0.0).tolist()
+    return [
+        (depth * SPACING, (k + 1) * SPACING)
+        for k, depth in enumerate(depths)
+        if k and depths[k - 1] <= depth > max(depths[k + 1 :], default=-1)
+        if depth > min(depths[:k]) + 1
+    ]
 
 
 @lru_cache(4096)
