@@ -43,6 +43,7 @@ CAUSES = {
     "a merge is held up half-way by the time gap to its new leader": ("with_humans", 13000523),
     "a van swings back over the lane that it has left": ("with_humans", 14000058),
     "one waits for a departure that lacks the room in which it waits": ("with_humans", 14000034),
+    "SUMO takes a trailer back to its first lap as it leaves a junction": ("with_people", 14000002),
     "a tram closes a ring, and a cyclist follows a bus round a corner": ("with_people", 13000058),
     "a tram changes lane on a road that is shorter than it is": ("with_people", 13000414),
 }

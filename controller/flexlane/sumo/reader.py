@@ -58,13 +58,22 @@ class Reader:
         self._trips.update(trips)
         there = (name for name in placed if name in link.speeds)
         lost = [name for name in there if not self._is_at(name, placed[name].place)]
-        gone += (name for name in lost if link.is_on_another_lap(name, placed[name].place))
+        gone += (name for name in lost if self._must_start_anew(name, placed[name].place))
         seen = frame.step, frame.ids, frame.poses, self._drivers, sensed
         return Snapshot(*seen, link.appeared, gone, trips, lost)
 
     def _is_at(self, name: str, place: Place) -> bool:
         """On a route that passes a road twice, SUMO may take it for the other time."""
         return self._link.lane_of(name) == place.lane.id and self._link.edge_of(name) == place.edge
+
+    def _must_start_anew(self, name: str, place: Place) -> bool:
+        """From a later lap it might arrive at once. On an earlier one it stays placed until it is
+        all in its lane, since SUMO has its tail on the way of that lap."""
+        is_in_lane = place.position > self._drivers[name].type.length
+        link = self._link
+        return link.is_on_another_lap(name, place) and (
+            is_in_lane or link.edge_of(name) > place.edge
+        )
 
     def _places(self, names: Iterator[str]) -> Iterator[tuple[str, Place]]:
         link, lanes, humans = self._link, self._network.lanes, self._link.drivers.humans
