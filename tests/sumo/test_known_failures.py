@@ -55,7 +55,6 @@ CAUSES = {
         *(long(draw, n) for draw, numbers in DRAWS.items() for n in numbers),
         *(long(*draw, id=cause) for cause, draw in CAUSES.items()),
         failing("with_people", 46, because="a long right of way delays a walk that is overdue"),
-        failing("with_people", 3000090, because="SUMO moves a person to another crosswalk at once"),
         failing("with_people", 14000105, because="a person walks up to a truck on a corner"),
         failing("with_people", 14000122, because="a tram changes lane as it turns round"),
         failing("with_people", 14000165, because="a tram sets off across the edge of a turn"),

@@ -88,6 +88,7 @@ def test_a_short_lane_change_that_overlaps_a_long_one_keeps_the_rules():
 
 BODIES = {
     "a queue is counted from the standing place at its head": ("with_humans", 3000021),
+    "a tail swings out behind a hairpin": ("with_people", 3000090),
     "a tail hangs over a fork": ("with_humans", 3000138),
     "a driver gives way only where the lanes meet": ("with_humans", 3000009),
     "a ring would lock several moves ahead": ("on_network", 910019),
