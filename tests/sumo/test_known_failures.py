@@ -55,6 +55,7 @@ CAUSES = {
         *(long(draw, n) for draw, numbers in DRAWS.items() for n in numbers),
         *(long(*draw, id=cause) for cause, draw in CAUSES.items()),
         failing("with_people", 46, because="a long right of way delays a walk that is overdue"),
+        failing("with_people", 910030, because="two with noisy sensors wait for each other"),
         failing("with_people", 14000105, because="a person walks up to a truck on a corner"),
         failing("with_people", 14000122, because="a tram changes lane as it turns round"),
         failing("with_people", 14000165, because="a tram sets off across the edge of a turn"),

@@ -29,11 +29,10 @@ class People:
 
     def see(self, persons: Sequence[Person]) -> None:
         before = {each.name: each for each in self._persons}
-        persons = [_with_sidesteps(each, before.get(each.name, each)) for each in persons]
         self._persons, self._by_road = persons, dict[str, list[int]]()
         for number, each in enumerate(persons):
             self._by_road.setdefault(each.road, []).append(number)
-        rows = [self._body(each) for each in persons]
+        rows = [self._body(_with_sidesteps(k, before.get(k.name, k))) for k in persons]
         self.bodies: Floats = np.array(rows).reshape(-1, bodies.COLUMNS)
 
     def threats(
@@ -157,6 +156,6 @@ def _runs_beside(holder: Holder, meeting: Meeting, crosswalk: Crosswalk) -> bool
 
 
 def _with_sidesteps(person: Person, before: Person) -> Person:
-    """SUMO gives a person who only steps aside the speed 0."""
+    """SUMO gives a person who only steps aside the speed 0. Nobody may brush past that one."""
     has_stepped = math.hypot(person.x - before.x, person.y - before.y) > STANDING * LOOK
     return person._replace(speed=max(person.speed, STANDING * has_stepped))

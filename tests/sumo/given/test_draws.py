@@ -106,7 +106,6 @@ BODIES = {
     "a driver who waits for the old lane drops its wish for a step": ("with_humans", 9200027),
     "a tram would depart under the swinging tail of a bus": ("with_people", 9200025),
     "a tram changes lane as it leaves a U-turn": ("with_people", 8000018),
-    "a swerve would lead onto the ground of one that waits for it": ("with_people", 910030),
     "noise would let one creep on beside a person": ("with_people", 9200070),
     "a driver leaves unused the way that is given": ("with_humans", 8000010),
     "a driver who has waited long for a gap takes the first": ("with_humans", 11000069),
